@@ -1,0 +1,3 @@
+from weaklink.cli._app import app
+
+app(prog_name="weaklink")

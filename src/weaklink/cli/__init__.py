@@ -1,0 +1,1 @@
+"""The `weaklink` command. Its flags are public; these modules are private."""

@@ -1,0 +1,85 @@
+"""The text of one row as one observation."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from weaklink._errors import InputError
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_YES = {"yes", "y", "true", "t", "1", "1.0"}
+_NO = {"no", "n", "false", "f", "0", "0.0"}
+_LARGEST_COUNT = 10**9
+
+
+class Observation(NamedTuple):
+    """The strength lies in [low, high]; 0 and infinity are open ends."""
+
+    low: float
+    high: float
+    specimens: int
+
+
+def parse_row(cells: Mapping[str, str], factors: Mapping[str, float]) -> Observation:
+    """`cells` holds the text of each role; `factors` converts each column of stress."""
+    strength, low_text, high_text = (
+        cells.get(role, "") for role in ("strength", "strength_low", "strength_high")
+    )
+    if strength and (low_text or high_text):
+        raise InputError("it has both a strength and an interval. Keep one of them.")
+    if strength:
+        sign = strength[0] if strength[0] in "<>≤≥" else ""
+        number = strength[1:].removeprefix("=").strip() if sign else strength
+        low = high = _stress(number, "strength", factors)
+        if sign:
+            low, high = (low, math.inf) if sign in ">≥" else (0.0, high)
+    else:
+        low, high = _interval(low_text, high_text, factors)
+    if censored := cells.get("censored", ""):
+        high = _apply_censoring(censored, low, high)
+    return Observation(low, high, _count(cells["count"]) if "count" in cells else 1)
+
+
+def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tuple[float, float]:
+    is_open = not low_text or (_NUMBER.fullmatch(low_text) and float(low_text) == 0)
+    low = 0.0 if is_open else _stress(low_text, "strength_low", factors)
+    is_open = high_text.lower() in ("", "inf")
+    high = math.inf if is_open else _stress(high_text, "strength_high", factors)
+    if low == 0 and high == math.inf:
+        raise InputError("the strength is missing. Fill it in, or delete the row.")
+    if low > high:
+        raise InputError(f"strength_low {low_text} is above strength_high {high_text}. Swap them.")
+    return low, high
+
+
+def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
+    if not _NUMBER.fullmatch(text):
+        raise InputError(
+            f"{role} '{text}' is not a number. Write it like 123.4, or >123.4 for a survivor."
+        )
+    value = float(text) * factors[role]
+    if value <= 0:
+        raise InputError(f"{role} is {text}, but must be above zero. Correct or delete the row.")
+    if not 1e-30 < value < 1e30:
+        raise InputError(f"{role} {text} is beyond any real stress. Correct or delete the row.")
+    return value
+
+
+def _apply_censoring(text: str, low: float, high: float) -> float:
+    if text.lower() not in _YES | _NO:
+        raise InputError(f"censored is '{text}'. Write yes for a survivor and no for a failure.")
+    survived = text.lower() in _YES
+    if survived and low == high:
+        return math.inf
+    if survived != (high == math.inf):
+        state = "survived" if high == math.inf else "broke"
+        raise InputError(f"censored is '{text}', but the stress says it {state}. Correct one.")
+    return high
+
+
+def _count(text: str) -> int:
+    value = float(text) if _NUMBER.fullmatch(text) else math.nan
+    if not (0 <= value <= _LARGEST_COUNT and value.is_integer()):
+        raise InputError(f"count is '{text}'. Write the number of specimens, as a whole number.")
+    return int(value)

@@ -1,0 +1,84 @@
+"""Units as labs spell them, converted by pint."""
+
+import functools
+import math
+import re
+import threading
+from typing import Any
+
+from weaklink._errors import InputError
+
+UNITLESS = "none"
+
+# Headers are often all in lower case, where pint would read "mpa" as nothing and "mPa" as milli.
+_STRESS_SPELLINGS = {
+    "pa": "Pa",
+    "kpa": "kPa",
+    "mpa": "MPa",
+    "gpa": "GPa",
+    "psi": "psi",
+    "ksi": "ksi",
+    "n/mm2": "N/mm²",
+    "n/m2": "N/m²",
+    "kn/mm2": "kN/mm²",
+    "mn/m2": "MN/m²",
+    "gn/m2": "GN/m²",
+    "kg/cm2": "kgf/cm²",
+    "kgf/cm2": "kgf/cm²",
+    "kg/mm2": "kgf/mm²",
+    "kgf/mm2": "kgf/mm²",
+}
+# Only products of names with small powers reach pint, whose parser evaluates arithmetic.
+_FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
+_UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
+_PINT = threading.Lock()
+
+
+def stress_unit(text: str) -> str:
+    """The standard spelling of a unit of stress, or "none"."""
+    compact = re.sub(r"_per_", "/", text.strip()).replace(" ", "")
+    key = re.sub(r"\^|\*\*", "", compact.lower()).replace("²", "2").replace("_", "/")
+    if key == UNITLESS:
+        return UNITLESS
+    if key in _STRESS_SPELLINGS:
+        return _STRESS_SPELLINGS[key]
+    compact = re.sub(r"(?<=[A-Za-z])(?:\*\*)?(\d)", r"^\1", compact)
+    if _factor(compact, "MPa") is None:
+        raise InputError(
+            f"'{text}' is not a unit of stress. Use one such as MPa, GPa, N/mm², psi or ksi, "
+            "or 'none' for numbers without a unit."
+        )
+    return compact
+
+
+def conversion_factor(unit: str, to: str) -> float:
+    """What to multiply by, between two units of one kind in their standard spelling."""
+    factor = 1.0 if unit == to else _factor(unit, to)
+    if factor is None:
+        raise InputError(f"{unit} cannot be converted to {to}.")
+    return factor
+
+
+def same_unit(first: str, second: str) -> bool:
+    """True also for two names of one unit, such as MPa and N/mm²."""
+    return first == second or math.isclose(_factor(first, second) or 0, 1)
+
+
+@functools.cache
+def _factor(unit: str, to: str) -> float | None:
+    if not _UNIT.fullmatch(unit):
+        return None
+    with _PINT:
+        import pint  # slow to load, and not needed by a study that is all in MPa
+
+        try:
+            return float(_registry().Quantity(1.0, unit).to(to).magnitude)
+        except (pint.PintError, ValueError):
+            return None
+
+
+@functools.cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()

@@ -1,0 +1,1 @@
+"""Figures, one a module. Each takes stored results and returns a Matplotlib figure."""

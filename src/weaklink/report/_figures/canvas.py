@@ -1,0 +1,69 @@
+"""The look that all figures share."""
+
+import math
+from typing import IO, Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+
+from weaklink.report import _format as fmt
+
+# Told apart by readers with any common colour blindness, and by line style in grey print.
+BLUE, ORANGE, GREEN, PURPLE, GREY, INK = (
+    "#17558f",
+    "#d55e00",
+    "#009e73",
+    "#aa4499",
+    "#8a93a0",
+    "#1c2430",
+)
+LINE_STYLES: dict[str, dict[str, Any]] = {
+    "mle": {"color": ORANGE, "linestyle": "-", "label": "Maximum likelihood"},
+    "lsq": {"color": GREEN, "linestyle": "--", "label": "Least squares"},
+}
+
+mpl.rcParams.update(
+    {
+        "font.size": 9.5,
+        "text.parse_math": False,  # a user's $ is text
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e6e9ed",
+        "legend.edgecolor": "none",
+        "legend.framealpha": 0.9,
+        "lines.linewidth": 1.5,
+        "svg.hashsalt": "weaklink",
+    }
+)
+
+
+def new_figure(height: float = 4.3) -> Figure:
+    return Figure(figsize=(7.2, height), layout="constrained")
+
+
+def save_svg(figure: Figure, file: IO[bytes]) -> None:
+    figure.savefig(
+        file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+
+
+def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
+    """Plain numbers on a logarithmic axis, however many decades it spans."""
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    if high / low < 3:
+        ticks = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+    else:
+        for steps in ((1, 1.5, 2, 3, 4, 6), (1, 2, 5), (1, 3), (1,)):
+            ticks = np.outer(10.0 ** np.arange(first, last + 1), steps).ravel()
+            if ((ticks >= low) & (ticks <= high)).sum() <= most:
+                break
+    ticks = ticks[(ticks >= low) & (ticks <= high)]
+    ticks = ticks[:: math.ceil(max(1, ticks.size) / most)]
+    labels = [f"{t:,.7g}" if 1e-4 <= t < 1e6 else fmt.scientific(t, 3) for t in ticks]
+    axis.set_ticks(ticks, labels)
+    axis.set_minor_locator(ticker.NullLocator())

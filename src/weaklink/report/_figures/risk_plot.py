@@ -1,0 +1,50 @@
+"""Failure probability against stress, far below the data."""
+
+import math
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.figure import Figure
+
+from weaklink.report import _format as fmt
+from weaklink.report._figures.canvas import BLUE, GREY, LINE_STYLES, mark_log_axis, new_figure
+from weaklink.report._results import DatasetResults
+
+
+def risk_plot(results: DatasetResults) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    risks, design = results.table("curves/risk"), results.design
+    stress = risks["stress"].unique()
+    other_styles = iter((":", "-."))
+    for prior, curve in risks.groupby("prior", sort=False):
+        style = {"lw": 2.2} if prior == results.prior else {"lw": 1.2, "ls": next(other_styles)}
+        label = f"Full posterior, {prior} prior"
+        axes.plot(curve["stress"], curve["probability"], color=BLUE, label=label, **style)
+    for estimator, style in LINE_STYLES.items():
+        if fit := results.estimates(estimator):
+            log_hazard = np.clip(fit["modulus"] * np.log(stress / fit["scale"]), -200, 5)
+            label = f"Best fit, {style['label'].lower()}"
+            axes.plot(stress, -np.expm1(-np.exp(log_hazard)), **style | {"label": label})
+    axes.plot(
+        design["stress"],
+        design["failure_probability"],
+        "o",
+        color=BLUE,
+        mec="white",
+        ms=8,
+        label="Design stresses",
+    )
+    axes.axvspan(
+        results.weakest, stress[-1], color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
+    )
+    lowest = design["failure_probability"].min() / 5
+    axes.set(xscale="log", yscale="log")
+    axes.set(xlabel=fmt.with_unit("Stress", results.unit), ylabel="Failure probability")
+    powers = 10.0 ** np.arange(math.ceil(math.log10(lowest)), 1)
+    axes.set_yticks(powers, [fmt.scientific(p, 1) if p < 1 else "1" for p in powers])
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
+    mark_log_axis(axes.xaxis, stress[0], stress[-1])
+    axes.set(xlim=stress[[0, -1]], ylim=(lowest, 1.5))
+    axes.legend(loc="upper left")
+    return figure

@@ -1,0 +1,84 @@
+"""The Weibull plot, on whose axes a Weibull distribution is a straight line."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from weaklink.report import _format as fmt
+from weaklink.report._figures.canvas import BLUE, GREY, INK, LINE_STYLES, mark_log_axis, new_figure
+from weaklink.report._results import DatasetResults
+
+_TICKS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.999])
+
+
+def height_of(probability: np.ndarray) -> np.ndarray:
+    result: np.ndarray = np.log(-np.log1p(-probability))
+    return result
+
+
+def weibull_plot(results: DatasetResults) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    stress = draw_specimens(axes, results)
+    band = results.table("curves/band")
+    if not band.empty:
+        label = f"{fmt.percent(results.settings['confidence'])} band"
+        limits = band[["lower", "upper"]].clip(stress[0] / 1e3, stress[-1] * 1e3)
+        axes.fill_betweenx(
+            np.log(band["hazard"]), *limits.T.to_numpy(), color=BLUE, alpha=0.15, lw=0, label=label
+        )
+    for estimator, style in LINE_STYLES.items():
+        if fit := results.estimates(estimator):
+            axes.plot(stress, fit["modulus"] * np.log(stress / fit["scale"]), **style)
+    axes.legend(loc="upper left")
+    return figure
+
+
+def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
+    """Draw the data on Weibull axes; returns stresses that span the plot."""
+    points, specimens = results.table("curves/points"), results.table("specimens")
+    height = height_of(points["probability"].to_numpy())
+    exact = (points["low"] == points["high"]).to_numpy()
+    survivors = np.unique(specimens.loc[specimens["censored"], "strength"])
+    shown = np.r_[points["high"], points.loc[points["low"] > 0, "low"], survivors]
+    margin = max(1.005, (shown.max() / shown.min()) ** 0.18) if np.ptp(shown) else 1.2
+    left, right = shown.min() / margin, shown.max() * margin
+    bottom, top = height.min() - 0.7, height.max() + 0.6
+    if exact.any():
+        size = 4.5 if len(points) < 60 else 3
+        axes.plot(
+            points["stress"][exact],
+            height[exact],
+            "o",
+            ms=size,
+            color=INK,
+            zorder=3,
+            label="Specimens",
+        )
+    if not exact.all():
+        ranged = points[~exact]
+        axes.hlines(height[~exact], ranged["low"].clip(left), ranged["high"], color=INK, lw=0.8)
+        axes.plot(
+            ranged["stress"],
+            height[~exact],
+            "o",
+            ms=3.5,
+            color=INK,
+            mfc="white",
+            mew=0.8,
+            zorder=3,
+            label="Known within an interval",
+        )
+    if survivors.size:
+        survivors = survivors[:: 1 + survivors.size // 200]
+        level = np.full(survivors.size, bottom + 0.025 * (top - bottom))
+        axes.plot(survivors, level, ">", ms=5, color=GREY, label="Survived this stress")
+    axes.set(
+        xscale="log", xlabel=fmt.with_unit("Stress", results.unit), ylabel="Failure probability"
+    )
+    axes.set_yticks(
+        height_of(_TICKS), [f"{100 * p:.5f}".rstrip("0").rstrip(".") + "%" for p in _TICKS]
+    )
+    mark_log_axis(axes.xaxis, left, right)
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    return np.geomspace(left, right, 100)

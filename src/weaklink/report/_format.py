@@ -1,0 +1,81 @@
+"""Numbers and names as a reader wants them."""
+
+import math
+
+MISSING = "–"
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SPACE = "\N{NO-BREAK SPACE}"
+
+METHOD_NAMES = {
+    "lsq": "Least-squares line",
+    "mle": "Maximum-likelihood line",
+    "tolerance": "Tolerance bound",
+    "predictive": "Posterior predictive",
+}
+ESTIMATOR_NAMES = {"mle": "Maximum likelihood", "lsq": "Least squares"}
+PLOTTING_POSITION_FORMULAS = {
+    "hazen": "(i − ½)/n",
+    "mean": "i/(n + 1)",
+    "median": "(i − 0.3)/(n + 0.4)",
+    "blom": "(i − ⅜)/(n + ¼)",
+}
+
+
+def number(value: float, digits: int = 3) -> str:
+    """`digits` significant digits, but whole numbers in full; powers of ten where far from 1."""
+    if math.isnan(value):
+        return MISSING
+    if math.isinf(value) or value == 0:
+        return {math.inf: "∞", -math.inf: "−∞", 0: "0"}[value]
+    exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])
+    if not -4 <= exponent < 6:
+        return scientific(value, digits)
+    return f"{value:,.{max(0, digits - 1 - exponent)}f}".replace("-", "−")
+
+
+def scientific(value: float, digits: int) -> str:
+    mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
+    power = "10" + str(int(exponent)).translate(_SUPERSCRIPT)
+    if float(mantissa) == 1:
+        return power
+    return f"{mantissa.replace('-', '−')}{_SPACE}×{_SPACE}{power}"
+
+
+def probability(value: float) -> str:
+    if math.isnan(value) or value == 0:
+        return number(value)
+    return f"{value:.3g}" if value > 0.0999 else scientific(value, 3)
+
+
+def percent(value: float) -> str:
+    return f"{100 * value:.4g}%"
+
+
+def quantity(value: float, unit: str, digits: int = 3) -> str:
+    text = number(value, digits)
+    return text if math.isnan(value) or not is_unit(unit) else f"{text}{_SPACE}{unit}"
+
+
+def interval(lower: float, upper: float, unit: str = "", digits: int = 3) -> str:
+    if math.isnan(lower) and math.isnan(upper):
+        return MISSING
+    while digits < 6 and lower != upper and number(lower, digits) == number(upper, digits):
+        digits += 1
+    return f"{number(lower, digits)} to {quantity(upper, unit, digits)}"
+
+
+def times(factor: float) -> str:
+    """'4.2 times'."""
+    return f"{number(factor, 2)} times"
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if is_unit(unit) else label
+
+
+def is_unit(unit: object) -> bool:
+    return isinstance(unit, str) and unit != "" and not unit.endswith("none")

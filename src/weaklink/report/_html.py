@@ -1,0 +1,81 @@
+"""Building blocks of HTML. Every plain string that passes through is escaped."""
+
+import base64
+import io
+from collections.abc import Collection, Iterable, Sequence
+
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from weaklink.report._figures.canvas import save_svg
+
+
+def join(parts: Iterable[str]) -> Markup:
+    return Markup("\n").join(part for part in parts if part)
+
+
+def element(tag: str, *content: str, style: str = "") -> Markup:
+    opening = Markup('<{} class="{}">' if style else "<{}>").format(tag, style)
+    return opening + join(content) + Markup("</{}>").format(tag)
+
+
+def paragraph(*sentences: str, style: str = "") -> Markup:
+    return element("p", *sentences, style=style)
+
+
+def heading(text: str, level: int = 2) -> Markup:
+    return element(f"h{level}", text)
+
+
+def link(text: str, address: str) -> Markup:
+    return Markup('<a href="{}">{}</a>').format(address, text)
+
+
+def bullets(items: Iterable[str], style: str = "") -> Markup:
+    return element("ul", *(element("li", item) for item in items), style=style)
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> Markup:
+    return element("dl", *(element("dt", term) + element("dd", value) for term, value in pairs))
+
+
+def table(
+    header: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    *,
+    caption: str = "",
+    text_columns: Collection[int] = (0,),
+    marked: Collection[int] = (),
+    group_size: int = 0,
+) -> Markup:
+    """Columns are aligned as numbers unless listed as text; `marked` rows are highlighted."""
+
+    def row_of(tag: str, cells: Sequence[str], style: str = "") -> Markup:
+        aligned = (
+            element(tag, cell, style="" if index in text_columns else "number")
+            for index, cell in enumerate(cells)
+        )
+        return element("tr", *aligned, style=style)
+
+    body = [row_of("td", cells, "marked" if i in marked else "") for i, cells in enumerate(rows)]
+    size = group_size or max(1, len(body))
+    groups = (element("tbody", *body[start : start + size]) for start in range(0, len(body), size))
+    grid = element("table", element("thead", row_of("th", header)), *groups)
+    note = paragraph(caption, style="caption") if caption else ""
+    return element("div", element("div", grid, style="scroll"), note, style="table")
+
+
+def figure(drawing: Figure, description: str, caption: str) -> Markup:
+    buffer = io.BytesIO()
+    save_svg(drawing, buffer)
+    image = Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(
+        description, base64.b64encode(buffer.getvalue()).decode()
+    )
+    return element("figure", image, element("figcaption", caption))
+
+
+def show(content: str) -> None:
+    """Display in a notebook. The classes keep Jupyter from reading a user's $ as mathematics."""
+    from IPython.display import HTML, display
+
+    display(HTML(str(element("div", content, style="tex2jax_ignore mathjax_ignore"))))

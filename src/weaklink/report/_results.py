@@ -1,0 +1,96 @@
+"""One dataset's stored results, as the report sees them."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+class DatasetResults:
+    """Reads each file on first use, through the functions given."""
+
+    def __init__(
+        self,
+        read_table: Callable[[str], pd.DataFrame],
+        read_record: Callable[[str], dict[str, Any]],
+        read_draws: Callable[[], dict[str, np.ndarray]],
+    ) -> None:
+        self.table = functools.cache(read_table)
+        self.record = functools.cache(read_record)
+        self.draws = functools.cache(read_draws)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.record("provenance")["settings"])
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.settings["simulated"])
+
+    @property
+    def title(self) -> str:
+        title = str(self.settings["title"])
+        unmarked = self.simulated and "simulated" not in title.lower()
+        return f"{title} (simulated)" if unmarked else title
+
+    @property
+    def unit(self) -> str:
+        return str(self.table("specimens")["unit"].iloc[0])
+
+    @property
+    def prior(self) -> str:
+        return str(self.table("allowable")["prior"].iloc[0])
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """The rows marked for design, from the largest failure probability to the smallest."""
+        table = self.table("allowable")
+        return table[table["design"]]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.findings("warning")
+
+    def findings(self, severity: str) -> list[str]:
+        table = self.table("findings")
+        return list(table.loc[table["severity"] == severity, "message"])
+
+    @functools.cached_property
+    def counts(self) -> dict[str, int]:
+        """How many specimens there are in all, and of each kind."""
+        table = self.table("specimens")
+        survived, ranged = table["censored"], table["strength"].isna()
+        kinds = {"survivors": survived, "failures": ~survived, "intervals": ranged}
+        counts = {name: int(table.loc[rows, "count"].sum()) for name, rows in kinds.items()}
+        return {"specimens": int(table["count"].sum()), **counts}
+
+    @property
+    def weakest(self) -> float:
+        """The lowest stress at or below which a specimen is known to have broken."""
+        broken = self.table("specimens").query("not censored")
+        return float(broken["strength"].fillna(broken["strength_high"]).min())
+
+    def fit(self, estimator: str, model: str = "weibull") -> pd.DataFrame:
+        """The rows of one fit, by parameter."""
+        fits = self.table("fits")
+        return fits[(fits["model"] == model) & (fits["estimator"] == estimator)].set_index(
+            "parameter"
+        )
+
+    def estimates(self, estimator: str, model: str = "weibull") -> dict[str, float]:
+        """Empty where the fit has none."""
+        return dict(self.fit(estimator, model)["estimate"].dropna())
+
+    def allowable(self, method: str, probability: float) -> pd.Series:
+        table = self.table("allowable")
+        rows = (table["method"] == method) & (table["failure_probability"] == probability)
+        return table[rows].iloc[0]
+
+    def predictive_by_prior(self, probability: float) -> dict[str, float]:
+        table = self.table("allowable_by_prior")
+        rows = table[
+            (table["method"] == "predictive") & (table["failure_probability"] == probability)
+        ]
+        return dict(rows.set_index("prior")["stress"].dropna())

@@ -1,0 +1,1 @@
+"""Parts of a report, one topic a module. Each takes stored results and returns HTML."""

@@ -1,0 +1,71 @@
+"""What was read, what computed it, and who signs for it."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._results import DatasetResults
+
+_MOST_ROWS_LISTED = 500
+
+
+def data(results: DatasetResults) -> Markup:
+    reading, specimens = results.record("reading"), results.table("specimens")
+    columns = [
+        f"{role}: “{column['header']}”"
+        + (f" in {column['unit']}" if fmt.is_unit(column["unit"]) else "")
+        for role, column in reading["columns"].items()
+    ]
+    facts = [
+        ("Columns read", "; ".join(columns)),
+        (
+            "Columns not used",
+            "; ".join(f"“{name}”" for name in reading["unused_columns"]) or "none",
+        ),
+        ("Lines skipped", _skipped(reading["skipped"])),
+        (fmt.with_unit("Strengths", results.unit), _listing(specimens)),
+    ]
+    return html.join([html.heading("Data"), html.facts(facts)])
+
+
+def provenance(results: DatasetResults) -> Markup:
+    reading, record = results.record("reading"), results.record("provenance")
+    facts = [
+        ("Raw file", reading["file"]),
+        ("Its SHA-256", reading["sha256"]),
+        ("Results and settings", f"results/{record['version']}/{record['dataset']}/"),
+        ("Seed", str(record["seed"])),
+        ("Software", software(record["packages"])),
+    ]
+    lines = (html.paragraph(label) for label in ("Prepared by, date", "Reviewed by, date"))
+    signatures = html.element("div", *lines, style="signatures")
+    return html.join([html.heading("Provenance"), html.facts(facts), signatures])
+
+
+def software(packages: dict[str, str]) -> str:
+    return ", ".join(f"{name}\N{NO-BREAK SPACE}{version}" for name, version in packages.items())
+
+
+def _skipped(skipped: list[dict[str, Any]]) -> str:
+    listed = "; ".join(f"{row['line']} ({row['reason']})" for row in skipped[:_MOST_ROWS_LISTED])
+    rest = len(skipped) - _MOST_ROWS_LISTED
+    return f"{listed}; and {rest:,} more, listed in reading.json" if rest > 0 else listed or "none"
+
+
+def _listing(specimens: pd.DataFrame) -> str:
+    if len(specimens) > _MOST_ROWS_LISTED:
+        return f"{len(specimens):,} rows, listed in specimens.csv"
+    entries = []
+    for row in specimens.to_dict("records"):
+        if math.isnan(row["strength"]):
+            text = f"{row['strength_low']:.6g}–{row['strength_high']:.6g}"
+        else:
+            text = f"{'>' if row['censored'] else ''}{row['strength']:.6g}"
+        entries.append(
+            text + (f"\N{NO-BREAK SPACE}(×{row['count']:,})" if row["count"] > 1 else "")
+        )
+    return ", ".join(entries)

@@ -1,0 +1,103 @@
+"""The index of a study, which compares its datasets."""
+
+import math
+from typing import Any
+from urllib.parse import quote
+
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._figures.study_plot import modulus_plot
+from weaklink.report._results import DatasetResults
+from weaklink.report._sections.record import software
+
+Study = dict[str, DatasetResults]
+
+_MOST_PROBABILITIES = 4
+
+
+def title(study: Study, manifest: dict[str, Any]) -> Markup:
+    config = manifest["config"]
+    subtitle = f"{fmt.plural(len(study), 'dataset')}, results version {config['version']}."
+    return html.join([html.heading(config["title"], 1), html.paragraph(subtitle, style="subtitle")])
+
+
+def design_stresses(study: Study) -> Markup:
+    stresses = {
+        name: dict(results.design.set_index("failure_probability")["stress"])
+        for name, results in study.items()
+    }
+    smallest = {min(by_probability) for by_probability in stresses.values()}
+    shared = set.intersection(*map(set, stresses.values()))
+    probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
+
+    def cell(name: str, probability: float) -> str:
+        stress = stresses[name].get(probability)
+        if stress is None:
+            return fmt.MISSING
+        return "cannot tell" if math.isnan(stress) else fmt.quantity(stress, study[name].unit)
+
+    grid = html.table(
+        ("Dataset", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
+        [
+            (
+                _link(name, results),
+                *(cell(name, p) for p in probabilities),
+                str(len(results.warnings)),
+            )
+            for name, results in study.items()
+        ],
+        caption="The stress that a part like the specimens may carry at each failure probability, "
+        "with no safety factor. Read a dataset's warnings before using its numbers.",
+    )
+    return html.element("section", html.heading("Design stresses"), grid, style="answer")
+
+
+def comparison(study: Study) -> Markup:
+    rows = []
+    for name, results in study.items():
+        cells = [_link(name, results), f"{results.counts['specimens']:,}"]
+        for row in results.fit("mle").itertuples():
+            cells += [
+                fmt.quantity(row.estimate, row.unit),
+                fmt.interval(row.lower, row.upper, row.unit),
+            ]
+        rows.append(cells)
+    levels = sorted({results.settings["confidence"] for results in study.values()})
+    level = " or ".join(map(fmt.percent, levels))
+    parts = [
+        html.heading("The datasets compared"),
+        html.table(
+            ("Dataset", "Specimens", "Modulus", "Interval", "Scale", "Interval"),
+            rows,
+            caption=f"Two-parameter Weibull fits by maximum likelihood, with {level} intervals.",
+        ),
+    ]
+    if fitted := [results for results in study.values() if results.estimates("mle")]:
+        caption = "The higher the modulus, the less the scatter, and the closer to its typical strength a part may be loaded."
+        parts.append(html.figure(modulus_plot(fitted), "Weibull modulus of each dataset", caption))
+    return html.join(parts)
+
+
+def warnings(study: Study) -> Markup:
+    parts = [
+        html.heading(_link(name, results), 3) + html.bullets(results.warnings)
+        for name, results in study.items()
+        if results.warnings
+    ]
+    return html.join([html.heading("Warnings"), *parts] if parts else [])
+
+
+def provenance(manifest: dict[str, Any]) -> Markup:
+    facts = [
+        ("Manifest", f"results/{manifest['config']['version']}/manifest.json"),
+        ("Study fingerprint", manifest["fingerprint"]),
+        ("Seed", str(manifest["seeds"]["study"])),
+        ("Software", software(manifest["packages"])),
+    ]
+    return html.join([html.heading("Provenance"), html.facts(facts)])
+
+
+def _link(name: str, results: DatasetResults) -> Markup:
+    return html.link(results.title, f"{quote(name)}.html")

@@ -1,0 +1,59 @@
+"""The fitted Weibull distribution and its posterior."""
+
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._figures.posterior_plot import posterior_plot
+from weaklink.report._figures.risk_plot import risk_plot
+from weaklink.report._figures.weibull_plot import weibull_plot
+from weaklink.report._results import DatasetResults
+
+
+def plot(results: DatasetResults) -> Markup:
+    if results.table("curves/points").empty:
+        return html.join([html.heading("Weibull plot"), html.paragraph("No specimen broke.")])
+    position = fmt.PLOTTING_POSITION_FORMULAS[results.settings["plotting_position"]]
+    caption = (
+        "Strengths from one Weibull distribution scatter about a straight line, whose slope is "
+        f"the modulus. The specimen of rank i among n stands at {position}."
+    )
+    if not results.table("curves/band").empty:
+        caption += (
+            " The band shows where the true line may lie; single specimens can fall outside it."
+        )
+    drawing = html.figure(weibull_plot(results), "Weibull plot of the specimens", caption)
+    return html.join([html.heading("Weibull plot"), drawing])
+
+
+def posterior(results: DatasetResults) -> Markup:
+    title = html.heading("How well the parameters are known")
+    if not results.draws():
+        return html.join([title, html.paragraph("These data give no posterior; see the warnings.")])
+    summary = results.table("posterior").set_index(["prior", "parameter"]).loc[results.prior]
+    modulus, scale = summary.loc["modulus"], summary.loc["scale"]
+    text = html.paragraph(
+        f"With {fmt.percent(modulus['confidence'])} probability the modulus lies in the range "
+        f"{fmt.interval(modulus['lower'], modulus['upper'])}, and the scale (the stress that breaks "
+        f"63% of specimens) in {fmt.interval(scale['lower'], scale['upper'], results.unit)}.",
+        "A low modulus means wide scatter, so the low end of its range sets the risk at small stresses.",
+    )
+    caption = (
+        f"The joint posterior under the {results.prior} prior, with each parameter's own "
+        "distribution at the side. The contours hold the stated share of it. The blue curves and "
+        "the grey draws are computed independently, and should agree."
+    )
+    drawing = html.figure(posterior_plot(results), "Joint posterior of modulus and scale", caption)
+    return html.join([title, text, drawing])
+
+
+def risk(results: DatasetResults) -> Markup:
+    if results.table("curves/risk").empty:
+        return Markup()
+    caption = (
+        "A best fit takes one pair of parameters for the truth. The full posterior averages the "
+        "risk over every pair that the data allow. The two agree where specimens broke, and "
+        "diverge at lower stresses."
+    )
+    drawing = html.figure(risk_plot(results), "Failure probability against stress", caption)
+    return html.join([html.heading("Failure probability against stress"), drawing])

@@ -1,0 +1,22 @@
+"""The answer as plain text, for the end of a run."""
+
+import math
+import textwrap
+
+from weaklink.report import _format as fmt
+from weaklink.report._results import DatasetResults
+
+
+def summarise(study: dict[str, DatasetResults]) -> str:
+    lines = ["", "Design stresses, for parts like the specimens"]
+    for name, results in study.items():
+        lines += ["", f"{name}: {fmt.plural(results.counts['specimens'], 'specimen')}"]
+        for row in results.design.itertuples():
+            stress = fmt.quantity(row.stress, results.unit)
+            answer = "these data cannot tell" if math.isnan(row.stress) else stress
+            lines.append(f"  failure probability {row.failure_probability:<8g} {answer}")
+        for warning in results.warnings:
+            lines += textwrap.wrap(
+                warning, 96, initial_indent="  Warning: ", subsequent_indent="    "
+            )
+    return "\n".join(lines).replace("\N{NO-BREAK SPACE}", " ") + "\n"

@@ -1,0 +1,105 @@
+"""The stress that a part may carry at a given probability of failure."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats._arguments import require_between, require_choice, require_probability
+from weaklink.stats._fit import Fit, fit
+from weaklink.stats._posterior.prior import Prior, as_prior
+from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats._sample import Sample, as_sample
+
+METHODS = ("lsq", "mle", "tolerance", "predictive")
+
+
+class Allowables:
+    """Allowable stresses of one sample by every method, with each fit and posterior made once.
+
+    The methods raise NoEstimateError where the data cannot give the number.
+    """
+
+    def __init__(self, sample: Sample, confidence: float, **line_options: str) -> None:
+        self._sample, self._confidence, self._line_options = sample, confidence, line_options
+        self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
+        self._fits: dict[str, Fit] = {}
+
+    def posterior(self, prior: Prior) -> WeibullPosterior:
+        if prior not in self._posteriors:
+            try:
+                self._posteriors[prior] = WeibullPosterior(self._sample, prior)
+            except NoEstimateError as error:
+                self._posteriors[prior] = error
+        posterior = self._posteriors[prior]
+        if isinstance(posterior, NoEstimateError):
+            raise posterior
+        return posterior
+
+    def tolerance_bound(
+        self, probability: float, confidence: float, size_ratio: float = 1
+    ) -> float:
+        # Only the reference prior makes this a confidence bound, so no other is offered.
+        posterior = self.posterior(Prior.reference())
+        return _usable(posterior.stress_quantile(probability, 1 - confidence, size_ratio))
+
+    def stress(self, method: str, probability: float, prior: Prior, size_ratio: float = 1) -> float:
+        if method == "tolerance":
+            return self.tolerance_bound(probability, self._confidence, size_ratio)
+        if method == "predictive":
+            return _usable(self.posterior(prior).predictive_stress(probability, size_ratio))
+        if method not in self._fits:
+            options = self._line_options if method == "lsq" else {}
+            self._fits[method] = fit(self._sample, "weibull", method, modulus=None, **options)
+        return _usable(plug_in_stress(self._fits[method], probability, size_ratio))
+
+
+def plug_in_stress(result: Fit, probability: float, size_ratio: float = 1) -> float:
+    """The fitted distribution's quantile, taking the estimates for the truth."""
+    solution = result._solved()
+    return solution.model.quantile(np.array(probability), solution.estimates, size_ratio).item()
+
+
+def _usable(stress: float) -> float:
+    if stress == 0:
+        raise NoEstimateError(
+            "The data cannot show that any stress above zero is this safe. Break more specimens, "
+            "or state a prior on the modulus from an earlier campaign."
+        )
+    if stress == np.inf:
+        raise NoEstimateError("The data put no upper limit on this stress.")
+    return stress
+
+
+def allowable_stress(
+    x: ArrayLike | Sample,
+    failure_probability: float,
+    method: str = "predictive",
+    prior: str | Prior = "reference",
+    size_ratio: float = 1.0,
+    *,
+    confidence: float = 0.95,
+) -> float:
+    """The stress at which a part fails with the given probability, under the Weibull model.
+
+    >>> disks = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
+    >>> round(allowable_stress(disks, 1e-3), 2), round(allowable_stress(disks, 1e-3, "mle"), 2)
+    (18.08, 26.92)
+
+    Args:
+        x: breaking stresses, or a Sample. The result has their unit.
+        method: "predictive" averages the risk over the posterior, and is the one to design to.
+            "tolerance" is a lower confidence bound. "mle" and "lsq" take a best fit for the
+            truth, and understate the risk.
+        prior: "reference", "flat" or a Prior. Only the predictive method uses it.
+        size_ratio: the part's effective size over the specimen's.
+        confidence: of the one-sided tolerance bound.
+
+    Raises:
+        NoEstimateError: if the data cannot give this stress.
+    """
+    require_probability(failure_probability)
+    require_choice("method", method, METHODS)
+    require_between("size_ratio", size_ratio, 0)
+    require_between("confidence", confidence, 0, 1)
+    allowables = Allowables(as_sample(x), confidence)
+    return allowables.stress(method, failure_probability, as_prior(prior), size_ratio)

@@ -1,0 +1,35 @@
+"""Array types and helpers shared by the numerical code."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+# Small enough to stay in the processor's cache, large enough to hide NumPy's call overhead.
+_BLOCK_ELEMENTS = 65_536
+
+
+def blocks(rows: int, row_length: int) -> Iterator[slice]:
+    """Slices of rows that keep a temporary array small, however large the whole is."""
+    step = max(1, _BLOCK_ELEMENTS // max(1, row_length))
+    for start in range(0, rows, step):
+        yield slice(start, min(start + step, rows))
+
+
+def log_one_minus_exp(x: Floats) -> Floats:
+    """ln(1 − eˣ) for x ≤ 0, with full accuracy near 0."""
+    with np.errstate(divide="ignore"):
+        result: Floats = np.log(-np.expm1(x))
+    return result
+
+
+def bisect(is_below: Callable[[Floats], Flags], low: Floats, high: Floats, steps: int) -> Floats:
+    """Solve many monotone problems at once; `is_below` holds at `low` and fails at `high`."""
+    for _ in range(steps):
+        middle = (low + high) / 2
+        below = is_below(middle)
+        low, high = np.where(below, middle, low), np.where(below, high, middle)
+    return (low + high) / 2

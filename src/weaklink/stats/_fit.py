@@ -1,0 +1,141 @@
+"""Fitting a distribution to a sample."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from weaklink._errors import InputError, NoEstimateError
+from weaklink.stats._arguments import require_between, require_choice, require_replicates
+from weaklink.stats._estimators.lsq import REGRESSIONS
+from weaklink.stats._problem import OK, Estimator, Interval, Options, Precision, Solution
+from weaklink.stats._ranks import PLOTTING_POSITIONS
+from weaklink.stats._registry import ESTIMATORS, MODELS
+from weaklink.stats._sample import Sample, as_sample
+
+
+class _Missing(NoEstimateError, KeyError):
+    __str__ = NoEstimateError.__str__
+
+
+class _NoParameters(dict[str, float]):
+    """Empty, and says why when asked for a value, so that no NaN travels on unnoticed."""
+
+    def __init__(self, reason: str) -> None:
+        self._reason = reason
+
+    def __missing__(self, name: str) -> NoReturn:
+        raise _Missing(self._reason)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The result of `weaklink.fit`.
+
+    Attributes:
+        parameters: the estimates by name, in the data's unit. Empty unless `status` is "ok";
+            asking for one then raises NoEstimateError.
+        status: "ok", "no finite estimate" or "not applicable".
+        note: why there is no estimate, or the convention that the estimator used.
+    """
+
+    model: str
+    estimator: str
+    parameters: Mapping[str, float]
+    status: str
+    note: str
+    _solution: Solution | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def log_likelihood(self) -> float:
+        """ln L at the estimates, with densities per unit of stress."""
+        solution = self._solved()
+        return float(solution.model.log_likelihood(solution.sample._sorted, solution.estimates)[0])
+
+    def intervals(
+        self,
+        confidence: float = 0.95,
+        *,
+        replicates: int = 1999,
+        rng: int | np.random.Generator | None = 1,
+    ) -> dict[str, Interval]:
+        """A two-sided interval and a standard error for each parameter that was estimated.
+
+        `replicates` and `rng` matter only where the method is a simulation.
+        """
+        require_between("confidence", confidence, 0, 1)
+        require_replicates(replicates)
+        solution = self._solved()
+        precision = Precision(confidence, replicates, np.random.default_rng(rng))
+        return solution.estimator.intervals(solution, precision)
+
+    def _solved(self) -> Solution:
+        if self._solution is None:
+            raise NoEstimateError(self.note)
+        return self._solution
+
+
+def fit(
+    x: ArrayLike | Sample,
+    model: str = "weibull",
+    estimator: str = "mle",
+    *,
+    plotting_position: str | None = None,
+    regression: str | None = None,
+    modulus: float | None = None,
+) -> Fit:
+    """Fit a strength distribution.
+
+    >>> round(fit([62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]).parameters["modulus"], 3)
+    5.231
+
+    Args:
+        x: breaking stresses, or a Sample.
+        model: "weibull", P = 1 − exp(−(σ/scale)^modulus).
+        estimator: "mle" or "lsq".
+        plotting_position: for least squares, the probability of rank i among n: "hazen"
+            (i − ½)/n, the default; "mean" i/(n + 1); "median" (i − 0.3)/(n + 0.4); or "blom".
+        regression: for linear least squares, "probability_on_stress", the default, or
+            "stress_on_probability".
+        modulus: hold the Weibull modulus at this value.
+    """
+    require_choice("model", model, MODELS)
+    require_choice(f"The estimator of {model}", estimator, ESTIMATORS[model])
+    distribution, method = MODELS[model], ESTIMATORS[model][estimator]
+    options = _options(method, f"{model}, {estimator}", plotting_position, regression, modulus)
+    sample = as_sample(x)
+    status = method.admit(sample)
+    if status.code == OK:
+        estimates = method.solve(distribution, sample._batch, options)
+        parameters = {p.name: p.of(estimates).item() for p in distribution.parameters}
+        if all(map(math.isfinite, parameters.values())):
+            solution = Solution(distribution, method, options, sample, estimates)
+            return Fit(model, estimator, parameters, *status, solution)
+        status = method.explain(distribution, sample, options)
+    return Fit(model, estimator, _NoParameters(status.note), *status)
+
+
+def _options(
+    method: Estimator,
+    label: str,
+    plotting_position: str | None,
+    regression: str | None,
+    modulus: float | None,
+) -> Options:
+    options = Options()
+    if plotting_position is not None:
+        require_choice("plotting_position", plotting_position, PLOTTING_POSITIONS)
+        options = options._replace(plotting_position=plotting_position)
+    if regression is not None:
+        require_choice("regression", regression, REGRESSIONS)
+        options = options._replace(regression=regression)
+    if modulus is not None:
+        require_between("modulus", modulus, 0)
+        options = options._replace(modulus=float(modulus))
+    for name, value in zip(Options._fields, (plotting_position, regression, modulus), strict=True):
+        if value is not None and name not in method.options:
+            raise InputError(f"{name} has no effect on this fit ({label}). Leave it out.")
+    return options

@@ -1,0 +1,1 @@
+"""Strength distributions, one family a module."""

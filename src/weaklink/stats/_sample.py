@@ -1,0 +1,158 @@
+"""A validated set of strength observations."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from weaklink._errors import InputError
+from weaklink.stats._arrays import Flags, Floats
+from weaklink.stats._batch import Batch
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Sample:
+    """Strengths in any one unit, with survivors, intervals, counts and proof tests.
+
+    >>> Sample([62, 69, 73, 80], censored=[False, False, False, True], count=[1, 1, 2, 5]).n
+    9
+    >>> Sample.from_intervals(low=[0, 50, 70], high=[50, 70, float("inf")]).failures
+    2
+
+    Args:
+        strength: the stress at which each specimen broke, or which it survived.
+        censored: true where the specimen survived that stress.
+        count: how many specimens each row stands for.
+        proof_stress: a stress that the specimens had to survive to be in the sample at all,
+            one for all or one a row; 0 for none.
+    """
+
+    _batch: Batch
+
+    def __init__(
+        self,
+        strength: ArrayLike,
+        *,
+        censored: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        proof_stress: ArrayLike | None = None,
+    ) -> None:
+        low = high = _numbers("strength", strength)
+        if not (low.min() > 0 and low.max() < np.inf):
+            _require("strength", low, (low > 0) & (low < np.inf), "a positive, finite number")
+        if censored is not None:
+            high = np.where(_flags("censored", censored, low.size), np.inf, low)
+        self._store(low, high, count, proof_stress)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        low: ArrayLike,
+        high: ArrayLike,
+        *,
+        count: ArrayLike | None = None,
+        proof_stress: ArrayLike | None = None,
+    ) -> "Sample":
+        """Strengths known to lie between limits.
+
+        Equal limits are an exact strength, `high=inf` a survivor, and `low=0` a specimen that
+        broke somewhere below `high`.
+        """
+        lows = _numbers("low", low)
+        highs = _numbers("high", high, lows.size)
+        _require("low", lows, (lows >= 0) & (lows < np.inf), "a finite number, 0 or more")
+        _require("high", highs, (highs >= lows) & (highs > 0), "positive and not below low")
+        _require("high", highs, (lows > 0) | (highs < np.inf), "finite where low is 0")
+        sample = cls.__new__(cls)
+        sample._store(np.where(lows > 0, lows, -np.inf), highs, count, proof_stress)
+        return sample
+
+    def _store(
+        self, low: Floats, high: Floats, count: ArrayLike | None, proof_stress: ArrayLike | None
+    ) -> None:
+        counts = proof = None
+        if count is not None:
+            counts = _numbers("count", count, low.size)
+            whole = (counts >= 1) & (counts < np.inf) & (counts == np.floor(counts))
+            _require("count", counts, whole, "a whole number, 1 or more")
+            counts = counts[None] if counts.max() > 1 else None
+        if proof_stress is not None:
+            proof = _proof_stresses(proof_stress, low, high)
+        if proof is not None and low is not high:
+            low = np.maximum(low, proof[0])
+        lows = low[None]
+        batch = Batch(lows, lows if low is high else high[None], counts, proof)
+        object.__setattr__(self, "_batch", batch)
+
+    @property
+    def n(self) -> int:
+        """The number of specimens."""
+        count = self._batch.count
+        return self._batch.low.size if count is None else int(count.sum())
+
+    @property
+    def failures(self) -> int:
+        """The number of specimens that broke."""
+        return int(self._batch.weight[self._batch.failed].sum())
+
+    def __repr__(self) -> str:
+        return f"Sample(n={self.n}, failures={self.failures})"
+
+    @cached_property
+    def _sorted(self) -> Batch:
+        """Distinct rows in rising order, so that row order and repeats cannot change a result."""
+        batch = self._batch
+        columns = [batch.low[0], batch.high[0]]
+        if batch.proof is not None:
+            columns.append(batch.proof[0])
+        order = np.lexsort(columns[::-1])
+        table = np.stack(columns)[:, order]
+        starts = np.flatnonzero(np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)])
+        count = np.add.reduceat(batch.weight[0][order], starts)
+        table = table[:, starts]
+        proof = None if batch.proof is None else table[2:3]
+        return Batch(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
+
+
+def as_sample(x: ArrayLike | Sample) -> Sample:
+    return x if isinstance(x, Sample) else Sample(x)
+
+
+def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{name} has masked values. Remove them first.")
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a list of numbers ({error}).") from None
+    if array.ndim != 1 or array.size == 0:
+        raise InputError(f"{name} must be a flat list with at least one number.")
+    if size is not None and array.size != size:
+        raise InputError(f"{name} has {array.size} values for {size} rows. Give one a row.")
+    return array
+
+
+def _flags(name: str, values: ArrayLike, size: int) -> Flags:
+    if isinstance(values, np.ndarray) and values.dtype == bool and values.shape == (size,):
+        return values
+    numbers = _numbers(name, values, size)
+    _require(name, numbers, (numbers == 0) | (numbers == 1), "True or False")
+    flags: Flags = numbers == 1
+    return flags
+
+
+def _proof_stresses(proof_stress: ArrayLike, low: Floats, high: Floats) -> Floats | None:
+    if np.ndim(proof_stress) == 0:
+        proof_stress = np.full(low.size, proof_stress)
+    proof = _numbers("proof_stress", proof_stress, low.size)
+    _require("proof_stress", proof, (proof >= 0) & (proof < np.inf), "finite, 0 or more")
+    passed = np.where(high < np.inf, high > proof, low >= proof)
+    _require("proof_stress", proof, passed, "below the specimen's strength")
+    return np.where(proof > 0, proof, -np.inf)[None] if proof.any() else None
+
+
+def _require(name: str, values: Floats, valid: Flags, wanted: str) -> None:
+    if not valid.all():
+        index = int(np.argmin(valid))
+        raise InputError(f"{name}[{index}] is {values[index]:g}, but must be {wanted}.")

@@ -1,0 +1,1 @@
+"""Config, workflow steps, result files and provenance. Private."""

@@ -1,0 +1,7 @@
+"""Where the workflow and the example study are: inside an installed wheel, or in the checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+ROOT = PACKAGE / "_bundled" if (PACKAGE / "_bundled").is_dir() else PACKAGE.parents[1]
+WORKFLOW = ROOT / "workflow"

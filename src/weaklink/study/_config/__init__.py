@@ -1,0 +1,1 @@
+"""The study's config file: its keys, and how it is read and checked."""

@@ -1,0 +1,174 @@
+"""Every key of the config. These models are the source of validation and of the JSON schema."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
+
+from weaklink.reading._units import UNITLESS, stress_unit
+from weaklink.stats._arguments import SMALLEST_PROBABILITY
+
+CONFIG_FORMAT = 1
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W_](?:[\w.-]{0,78}[^\W_])?", name):
+        raise ValueError(
+            f"'{name}' becomes a file name, so use at most 80 letters and digits, with _ . or - "
+            "between them. Free text can go in `title`"
+        )
+    return name
+
+
+def _dataset_name(name: str) -> str:
+    if name.lower() == "index" or name.lower().endswith((".json", ".csv")):
+        raise ValueError(f"'{name}' would clash with one of the study's own files. Rename it")
+    return _folder_name(name)
+
+
+def _output_unit(text: str) -> str:
+    if (unit := stress_unit(text)) == UNITLESS:
+        raise ValueError("give a unit of stress; for data without one, set `unit: none`")
+    return unit
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_unset(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        return {
+            key: v for key, v in content.items() if v is not None or key not in cls.model_fields
+        }
+
+
+class StatedPrior(Section):
+    """A gamma distribution for the Weibull modulus, such as an earlier campaign's."""
+
+    modulus_mean: float = Field(gt=0.01, lt=10_000)
+    modulus_sd: float = Field(ge=0.001, le=1000)
+
+
+class Sampler(Section):
+    """How many posterior draws PyMC makes."""
+
+    chains: int = Field(4, ge=2, le=16)
+    draws: int = Field(2000, ge=10, le=100_000)
+    """For each chain."""
+    tune: int = Field(500, ge=10, le=100_000)
+
+
+class Columns(Section):
+    """Headers of columns that are not found by their usual names."""
+
+    strength: str | None = None
+    strength_low: str | None = None
+    strength_high: str | None = None
+    count: str | None = None
+    censored: str | None = None
+
+
+_Probability = Annotated[float, Field(ge=SMALLEST_PROBABILITY, lt=1)]
+_Prior = Annotated[
+    Annotated[Literal["reference", "flat"], Tag("[name]")] | Annotated[StatedPrior, Tag("[keys]")],
+    Discriminator(lambda value: "[keys]" if isinstance(value, dict | StatedPrior) else "[name]"),
+]
+
+
+class Settings(Section):
+    """Keys that may stand under `defaults` or on a dataset."""
+
+    unit: Annotated[str, AfterValidator(stress_unit)] | None = None
+    """The unit of the file's stresses, if it names none; `none` for unitless data."""
+    output_unit: Annotated[str, AfterValidator(_output_unit)] = "MPa"
+    """The unit of stress in the results."""
+    columns: Columns = Columns()
+    failure_probabilities: list[_Probability] = Field(
+        [1e-2, 1e-3, 1e-6], min_length=1, max_length=20
+    )
+    confidence: float = Field(0.95, ge=0.5, le=0.999)
+    """Intervals are two-sided, tolerance bounds one-sided."""
+    prior: _Prior = "reference"
+    flat_modulus_min: float = Field(0.25, ge=0.001, le=100)
+    """The flat prior's lower limit on the modulus."""
+    plotting_position: Literal["hazen", "mean", "median", "blom"] = "hazen"
+    regression: Literal["probability_on_stress", "stress_on_probability"] = "probability_on_stress"
+    sampler: Sampler = Sampler()
+
+    @field_validator("failure_probabilities")
+    @classmethod
+    def _in_falling_order(cls, values: list[float]) -> list[float]:
+        return sorted(set(values), reverse=True)
+
+
+class Dataset(Settings):
+    file: str = Field(min_length=1)
+    """The measurements, relative to the study's folder."""
+    title: str | None = None
+    """Heads the report; the dataset's name if left out."""
+    source: str | None = None
+    """Credit for the data, printed in the report."""
+    simulated: bool = False
+    """Marks the data as simulated wherever they appear."""
+
+
+class Config(Section):
+    """A weaklink study."""
+
+    format: int = CONFIG_FORMAT
+    version: Annotated[str, AfterValidator(_folder_name)] = "v1"
+    """Names the folders results/VERSION and reports/VERSION."""
+    title: str = "Strength study"
+    seed: int = Field(1, ge=0)
+    defaults: Settings = Settings()
+    datasets: dict[Annotated[str, AfterValidator(_dataset_name)], Dataset] = {}
+
+    @field_validator("format")
+    @classmethod
+    def _is_readable(cls, value: int) -> int:
+        if value != CONFIG_FORMAT:
+            raise ValueError(f"this weaklink reads format {CONFIG_FORMAT} only. Upgrade weaklink")
+        return value
+
+    @field_validator("datasets")
+    @classmethod
+    def _differ_in_more_than_case(cls, datasets: dict[str, Dataset]) -> dict[str, Dataset]:
+        if len({name.casefold() for name in datasets}) < len(datasets):
+            raise ValueError("two names differ only in case, which some disks confuse. Rename one")
+        return datasets
+
+    def resolved(self) -> "Config":
+        """The same study with the defaults written into each dataset."""
+        defaults = self.defaults.model_dump(exclude_unset=True)
+        datasets = {
+            name: Dataset.model_validate(
+                merged({"title": name, **defaults}, dataset.model_dump(exclude_unset=True))
+            )
+            for name, dataset in self.datasets.items()
+        }
+        return self.model_copy(update={"datasets": datasets})
+
+
+def merged(base: Any, override: Any) -> Any:
+    """Mappings are merged key by key; anything else is replaced."""
+    if not (isinstance(base, dict) and isinstance(override, dict)):
+        return override
+    return base | {key: merged(base.get(key), value) for key, value in override.items()}

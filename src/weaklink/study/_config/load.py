@@ -1,0 +1,90 @@
+"""The config file as a validated study, or as messages that name the line and the cure."""
+
+import difflib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, get_args, get_origin
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from weaklink._errors import InputError
+from weaklink.study._config.keys import Config, Section, merged
+from weaklink.study._config.yaml_text import Document, Place
+
+CONFIG_FILE = Path("config/config.yaml")
+
+
+def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Config:
+    """The study in `folder`, with defaults resolved and Snakemake's `--config` values on top."""
+    document = Document(folder / CONFIG_FILE)
+    content = merged(document.content, dict(overrides)) if overrides else document.content
+    try:
+        config = Config.model_validate(content).resolved()
+    except ValidationError as error:
+        raise InputError("\n".join(_message(e, document) for e in error.errors())) from None
+    if not config.datasets:
+        raise InputError(
+            f"{document.path} lists no dataset. Put a file in data/raw/ and add it under "
+            "`datasets`, like this:\n  datasets:\n    bars:\n      file: data/raw/bars.csv"
+        )
+    missing = [
+        f"{_where(('datasets', name, 'file'), document)}: there is no file {dataset.file}. "
+        "Give its path from the study's folder."
+        for name, dataset in config.datasets.items()
+        if not (folder / dataset.file).is_file()
+    ]
+    if missing:
+        raise InputError("\n".join(missing))
+    return config
+
+
+def _message(error: ErrorDetails, document: Document) -> str:
+    # Parts in brackets are pydantic's names for the branches of a union, not keys of the file.
+    place = tuple(part for part in error["loc"] if not str(part).startswith("["))
+    if error["type"] == "extra_forbidden":
+        known = _keys_at(place[:-1])
+        close = difflib.get_close_matches(str(place[-1]), known, n=1)
+        cure = f"Did you mean `{close[0]}`?" if close else f"The keys here are {', '.join(known)}."
+        problem = f"unknown key. {cure}"
+    elif error["type"] == "missing":
+        problem = "this key is required. Add it."
+    elif error["type"] in ("model_type", "dict_type"):
+        problem = "expected indented `key: value` lines here."
+    elif error["type"] == "value_error":
+        problem = str(error["ctx"]["error"]).rstrip(".") + "."
+    else:
+        problem = f"{error['msg'].replace('Input should', 'should')}, not {error['input']!r:.60}."
+    return f"{_where(place, document)}: {problem}"
+
+
+def _where(place: Place, document: Document) -> str:
+    parents = (place[:length] for length in range(len(place), 0, -1))
+    line = next((document.lines[parent] for parent in parents if parent in document.lines), None)
+    key = ".".join(part for part in place if isinstance(part, str))
+    return ", ".join(filter(None, [str(document.path), line and f"line {line}", key]))
+
+
+def _keys_at(place: Place) -> list[str]:
+    kinds: list[Any] = [Config]
+    for part in place:
+        inner = [
+            kind.model_fields[part].annotation if _is_section(kind) else get_args(kind)[-1]
+            for kind in kinds
+            if not _is_section(kind) or part in kind.model_fields
+        ]
+        kinds = [kind for annotation in inner for kind in _containers(annotation)]
+    return [key for kind in kinds if _is_section(kind) for key in kind.model_fields]
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Section)
+
+
+def _containers(annotation: Any) -> Iterator[Any]:
+    """The sections, lists and mappings that a type stands for, through unions and annotations."""
+    if _is_section(annotation) or get_origin(annotation) in (list, dict):
+        yield annotation
+    else:
+        for argument in get_args(annotation):
+            yield from _containers(argument)

@@ -1,0 +1,55 @@
+"""Result files: written whole or not at all, and safe to open in a spreadsheet."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+# A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
+_FORMULA_START = r"^(?=[=+\-@\t\r'])"
+_TEXT_COLUMNS = dict.fromkeys(("dataset", "title", "target", "group", "note", "message"), str)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary file that takes the place of `path` once the block has succeeded."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+
+
+def write_json(path: Path, content: Any) -> None:
+    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def write_table(path: Path, table: pd.DataFrame, digits: int = 10) -> None:
+    table = table.replace(_FORMULA_START, "'", regex=True)
+    write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(
+        path,
+        dtype=_TEXT_COLUMNS,
+        keep_default_na=False,
+        na_values=[""],
+        float_precision="round_trip",
+    )
+    texts = {column: "" for column in _TEXT_COLUMNS if column in table}
+    return table.fillna(texts).replace(r"^'", "", regex=True)

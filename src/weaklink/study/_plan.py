@@ -1,0 +1,116 @@
+"""What the Snakefile needs to know of a study: its datasets, folders and jobs."""
+
+import json
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from weaklink._errors import InputError
+from weaklink.stats._registry import ESTIMATORS
+from weaklink.study._bundled import PACKAGE, WORKFLOW
+from weaklink.study._config.load import load_config
+from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
+
+_STEPS = PACKAGE / "study" / "_steps"
+_PAGE_STYLE = PACKAGE / "report" / "style.css"
+
+
+class Study:
+    """Paths are relative to the study's folder, in which Snakemake runs."""
+
+    def __init__(self, folder: Path, overrides: Mapping[str, Any] | None = None) -> None:
+        self._folder = folder
+        self.config = load_config(folder, overrides)
+        self.datasets = list(self.config.datasets)
+        self.results = f"results/{self.config.version}"
+        self.reports = f"reports/{self.config.version}"
+        self.fits = [
+            (model, name) for model, estimators in ESTIMATORS.items() for name in estimators
+        ]
+
+    @cached_property
+    def input_hashes(self) -> dict[str, str]:
+        files = {dataset.file for dataset in self.config.datasets.values()}
+        return {file: file_sha256(self._folder / file) for file in sorted(files)}
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with anything that could change a result."""
+        code = code_sha256(*sorted(_STEPS.glob("*.py")))
+        return value_sha256([self.config.model_dump(), self.input_hashes, code])
+
+    def job(self, step: str, *keys: str, notebook: str | None = None) -> Callable[[Any], str]:
+        """A rule's one parameter: the step, the settings named, and a hash of its code.
+
+        Snakemake reruns a job when this text changes. It would not notice by itself that
+        imported code changed, or that a raw file did under an older time stamp.
+        """
+        sources, extra = [_STEPS / f"{step}.py"], {}
+        if notebook:
+            sources += [WORKFLOW / "notebooks" / f"{notebook}.py", _PAGE_STYLE]
+            extra = {"template": notebook}
+
+        def describe(wildcards: Any) -> str:
+            known = self._settings(step, dict(wildcards.items()))
+            settings = {key: known[key] for key in keys} | extra
+            return json.dumps({"step": step, "settings": settings, "code": code_sha256(*sources)})
+
+        return describe
+
+    def _settings(self, step: str, wildcards: dict[str, str]) -> dict[str, Any]:
+        config = self.config
+        if "dataset" not in wildcards:
+            return {
+                "title": config.title,
+                "datasets": self.datasets,
+                "results": self.results,
+                "config": config.model_dump(),
+                "seeds": {name: derive_seed(config.seed, name) for name in self.datasets},
+                "input_hashes": self.input_hashes,
+                "fingerprint": self.fingerprint,
+            }
+        name = wildcards["dataset"]
+        dataset = config.datasets[name].model_dump()
+        own_seed = derive_seed(config.seed, name)
+        known = dataset | wildcards
+        if "estimator" in wildcards:
+            used = ESTIMATORS[wildcards["model"]][wildcards["estimator"]].options
+            known["options"] = {key: dataset[key] for key in used if dataset.get(key) is not None}
+        others = [value for key, value in sorted(wildcards.items()) if key != "dataset"]
+        return known | {
+            "results": f"{self.results}/{name}",
+            "settings": dataset,
+            "version": config.version,
+            "study_seed": config.seed,
+            "seed": derive_seed(own_seed, step, *others),
+            "sha256": self.input_hashes[dataset["file"]],
+        }
+
+    def bookkeeping_stamp(self) -> str:
+        """A file as old as Snakemake's record of which settings made which result.
+
+        If that record is lost, Snakemake takes any result for current. As an input of every
+        chain of jobs, the new stamp makes it recompute them instead.
+        """
+        stamp = Path(".snakemake/weaklink.stamp")
+        if not (self._folder / stamp).exists():
+            (self._folder / stamp).parent.mkdir(exist_ok=True)
+            (self._folder / stamp).touch()
+        return str(stamp)
+
+    def check_data(self) -> None:
+        """Read every raw file, and raise one error that lists all that is wrong."""
+        from weaklink.study._steps.ingest import read_dataset  # loads pandas
+
+        problems = []
+        for dataset in self.config.datasets.values():
+            try:
+                columns = dataset.columns.model_dump()
+                read_dataset(
+                    self._folder / dataset.file, dataset.unit, dataset.output_unit, columns
+                )
+            except InputError as error:
+                problems.append(str(error))
+        if problems:
+            raise InputError("\n".join(dict.fromkeys(problems)))

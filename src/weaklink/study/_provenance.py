@@ -1,0 +1,82 @@
+"""Fingerprints of files, code and packages, and the seeds of jobs."""
+
+import ast
+import functools
+import hashlib
+import json
+import platform
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import weaklink
+from weaklink.study._bundled import PACKAGE
+
+_PACKAGES = (
+    "arviz",
+    "matplotlib",
+    "nbconvert",
+    "numba",
+    "numpy",
+    "nutpie",
+    "pandas",
+    "papermill",
+    "pint",
+    "pydantic",
+    "pymc",
+    "pytensor",
+    "scipy",
+    "snakemake",
+)
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def value_sha256(value: Any) -> str:
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
+
+
+def derive_seed(seed: int, *names: str) -> int:
+    """A seed of its own for each name, so that no job's numbers depend on any other job."""
+    return int(value_sha256([seed, *names])[:12], 16)
+
+
+@functools.cache
+def package_versions() -> dict[str, str]:
+    own = {"python": platform.python_version(), "weaklink": weaklink.__version__}
+    return own | {name: metadata.version(name) for name in _PACKAGES}
+
+
+@functools.cache
+def code_sha256(*sources: Path) -> str:
+    """Changes with these files, any part of weaklink that they import, or a package's version."""
+    reached, waiting = set(), list(sources)
+    while waiting:
+        if (path := waiting.pop()) not in reached:
+            reached.add(path)
+            waiting += _imports(path)
+    return value_sha256([sorted(map(_source_sha256, reached)), package_versions()])
+
+
+_source_sha256 = functools.cache(file_sha256)
+
+
+@functools.cache
+def _imports(path: Path) -> list[Path]:
+    """The package's modules that a file imports, wherever in the file it does so."""
+    if path.suffix != ".py" or path == PACKAGE / "__init__.py":
+        return []
+    names = []
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.ImportFrom) and node.module:
+            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
+        elif isinstance(node, ast.Import):
+            names += [alias.name for alias in node.names]
+    stems = [
+        PACKAGE.joinpath(*name.split(".")[1:]) for name in names if name.startswith("weaklink.")
+    ]
+    files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
+    return [file for file in files if file.is_file()]

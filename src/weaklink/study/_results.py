@@ -1,0 +1,33 @@
+"""Stored results, opened for the reports and the command line."""
+
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from weaklink.report._results import DatasetResults
+from weaklink.study._files import read_json, read_table
+
+
+def open_dataset(folder: str | Path) -> DatasetResults:
+    folder = Path(folder)
+
+    def draws() -> dict[str, np.ndarray]:
+        with h5py.File(folder / "posterior.nc") as file:
+            names = ("modulus", "scale") if "posterior" in file else ()
+            return {name: file["posterior"][name][:].ravel() for name in names}
+
+    return DatasetResults(
+        read_table=lambda name: read_table(folder / f"{name}.csv"),
+        read_record=lambda name: read_json(folder / f"{name}.json"),
+        read_draws=draws,
+    )
+
+
+def open_study(folder: str | Path, datasets: list[str]) -> dict[str, DatasetResults]:
+    return {name: open_dataset(Path(folder) / name) for name in datasets}
+
+
+def open_manifest(folder: str | Path) -> dict[str, Any]:
+    return dict(read_json(Path(folder) / "manifest.json"))

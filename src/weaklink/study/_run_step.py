@@ -1,0 +1,25 @@
+"""Calls the step function of a Snakemake job."""
+
+import importlib
+import json
+import threading
+from pathlib import Path
+from typing import Any
+
+# Jobs are threads, and two threads that import one package at once can see it half made.
+_IMPORTING = threading.Lock()
+
+
+def run_step(job: str, inputs: Any, outputs: Any) -> None:
+    """Pass the job's settings and its named files to the step's `run`, as keyword arguments.
+
+    Unnamed inputs only order the jobs.
+    """
+    description = json.loads(job)
+    with _IMPORTING:
+        step = importlib.import_module(f"weaklink.study._steps.{description['step']}")
+    files = {
+        name: Path(value) if isinstance(value, str) else [Path(item) for item in value]
+        for name, value in (*inputs.items(), *outputs.items())
+    }
+    step.run(**files, **description["settings"])

@@ -1,0 +1,96 @@
+"""The points and curves that the report's figures draw."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats._plot_points import plot_points
+from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.study._files import write_table
+from weaklink.study._inputs import PriorSetting, load_sample, priors_to_compare
+
+_DEEPEST_EXTRAPOLATION = 1e4  # below this share of the weakest specimen, a plot shows nothing
+_WIDEST_SCALE_RANGE = 1e3
+_TAIL = 0.0003
+
+
+def run(
+    *,
+    specimens: Path,
+    points: Path,
+    band: Path,
+    risk: Path,
+    joint: Path,
+    marginals: Path,
+    failure_probabilities: list[float],
+    confidence: float,
+    prior: PriorSetting,
+    flat_modulus_min: float,
+    plotting_position: str,
+) -> None:
+    sample, unit = load_sample(specimens)
+    write_table(
+        points, pd.DataFrame(plot_points(sample, plotting_position)._asdict()).assign(unit=unit)
+    )
+    priors = priors_to_compare(prior, flat_modulus_min)
+    posteriors = []
+    for belief in priors:
+        with suppress(NoEstimateError):
+            posteriors.append(WeibullPosterior(sample, belief))
+    tables = dict.fromkeys((band, risk, joint, marginals), pd.DataFrame())
+    if posteriors and posteriors[0].prior == priors[0]:
+        tables[band] = _band(posteriors[0], confidence, sample.n)
+        tables[risk] = _risks(
+            posteriors, min(failure_probabilities), float(sample._batch.high.min())
+        )
+        tables[joint], tables[marginals] = _densities(posteriors[0])
+    for path, table in tables.items():
+        write_table(path, table.assign(unit=unit), digits=6)
+
+
+def _band(posterior: WeibullPosterior, confidence: float, n: int) -> pd.DataFrame:
+    probability = -np.expm1(-np.geomspace(0.1 / n, np.log(n) + 6, 25))
+    levels = {"lower": (1 - confidence) / 2, "upper": (1 + confidence) / 2}
+    limits = {
+        name: [posterior.stress_quantile(p, level) for p in probability]
+        for name, level in levels.items()
+    }
+    return pd.DataFrame({"hazard": -np.log1p(-probability), **limits})
+
+
+def _risks(posteriors: list[WeibullPosterior], smallest: float, weakest: float) -> pd.DataFrame:
+    lowest = max(posteriors[0].predictive_stress(smallest / 5), weakest / _DEEPEST_EXTRAPOLATION)
+    highest = min(posteriors[0].predictive_stress(0.99), weakest * _DEEPEST_EXTRAPOLATION)
+    return pd.DataFrame(
+        {"prior": posterior.prior._name, "stress": stress, "probability": posterior.risk(stress)}
+        for posterior in posteriors
+        for stress in np.geomspace(min(lowest, weakest), highest, 60)
+    )
+
+
+def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Densities per unit of ln σ₀ and ln m, on a grid that holds nearly all of the posterior."""
+    middle = posterior.scale_quantile(0.5)
+    ends = [posterior.scale_quantile(level) for level in (_TAIL, 1 - _TAIL)]
+    scale = np.geomspace(
+        *np.clip(ends, middle / _WIDEST_SCALE_RANGE, middle * _WIDEST_SCALE_RANGE), 61
+    )
+    density = posterior.joint_density(scale)
+    step = posterior.log_modulus[1] - posterior.log_modulus[0]
+    ends = [posterior.modulus_quantile(level) for level in (_TAIL / 2, 1 - _TAIL / 4)]
+    node = np.unique(np.searchsorted(posterior.modulus, np.linspace(ends[0], ends[1], 61)))
+    modulus = posterior.modulus[node]
+    joint = {
+        "scale": np.repeat(scale, node.size),
+        "modulus": np.tile(modulus, scale.size),
+        "density": density[:, node].ravel(),
+    }
+    marginals = {
+        "parameter": ["modulus"] * node.size + ["scale"] * scale.size,
+        "value": np.r_[modulus, scale],
+        "density": np.r_[posterior.weight[node] / step, density.sum(axis=1) * step],
+    }
+    return pd.DataFrame(joint), pd.DataFrame(marginals)

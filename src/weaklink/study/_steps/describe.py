@@ -1,0 +1,22 @@
+"""One dataset's provenance, kept apart from the manifest so that other datasets leave it alone."""
+
+from pathlib import Path
+from typing import Any
+
+from weaklink.study._files import write_json
+from weaklink.study._provenance import package_versions
+
+
+def run(
+    *, record: Path, dataset: str, settings: dict[str, Any], version: str, study_seed: int
+) -> None:
+    write_json(
+        record,
+        {
+            "dataset": dataset,
+            "version": version,
+            "seed": study_seed,
+            "settings": settings,
+            "packages": package_versions(),
+        },
+    )

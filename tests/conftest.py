@@ -1,0 +1,56 @@
+import shutil
+
+import pytest
+
+from helpers import HARD, RAW, run_study, weaklink_command, write_config
+
+UNSAFE_TEXT = '<script>alert("x")</script> $x^{ & {braces} =1+1'
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The bundled study, run from nothing on two cores. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("example") / "études de résistance"
+    assert weaklink_command("init", folder, "--example").returncode == 0
+    run_study(folder, "--cores", 2)
+    return folder
+
+
+@pytest.fixture
+def example_copy(example, tmp_path):
+    return shutil.copytree(example, tmp_path / "copy")
+
+
+@pytest.fixture(scope="session")
+def unsafe_text():
+    return UNSAFE_TEXT
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    """A study of data and settings at the edges. Tests must not change it."""
+    folder = tmp_path_factory.mktemp("awkward")
+    shutil.copytree(HARD, folder / "data")
+    shutil.copy(RAW / "zns_disks.csv", folder / "data/zns {a} $b.csv")
+    shutil.copy(RAW / "silica_fibres_short.csv", folder / "data")
+    (folder / "data/unbroken.csv").write_text("strength_mpa\n>10\n>12\n")
+    (folder / "data/two.csv").write_text("strength,<b>note</b>\n3,a\n\n4,b\n")
+    zns = {"file": "data/zns {a} $b.csv"}
+    datasets = {
+        path.stem: {"file": f"data/{path.name}"} for path in (folder / "data").glob("*_*.csv")
+    }
+    datasets |= {
+        "unbroken": {"file": "data/unbroken.csv"},
+        "two": {"file": "data/two.csv", "unit": "none"},
+        "unsafe": zns | {"title": UNSAFE_TEXT, "source": UNSAFE_TEXT, "simulated": True},
+        "flat_ksi": zns | {"prior": "flat", "output_unit": "ksi"},
+        "conflict": zns | {"prior": {"modulus_mean": 20, "modulus_sd": 1}},
+        "short_chains": zns | {"sampler": {"draws": 20, "tune": 20}},
+        "rescued": {
+            "file": "data/only_failure_is_largest.csv",
+            "prior": {"modulus_mean": 5, "modulus_sd": 1},
+        },
+    }
+    write_config(folder, {"title": UNSAFE_TEXT, "datasets": datasets})
+    run_study(folder)
+    return folder

@@ -1,0 +1,98 @@
+"""Shared by the tests: data, and ways to run a study."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from weaklink import Sample
+from weaklink.reading._specimens import read_specimens
+from weaklink.study._inputs import to_sample
+
+ROOT = Path(__file__).parents[1]
+RAW, HARD = ROOT / "data/raw", ROOT / "tests/data"
+ZNS = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
+
+
+def read_sample(path):
+    return to_sample(read_specimens(path, unit=None, output_unit="MPa", columns={}).specimens)
+
+
+def public_file(name):
+    """Other people's data, which is not part of this repository."""
+    folder = os.environ.get("WEAKLINK_PUBLIC_DATA")
+    if not folder:
+        pytest.skip("WEAKLINK_PUBLIC_DATA is not set")
+    return Path(folder) / name
+
+
+def to_digits(printed):
+    """Equal to a value as printed: within half a unit of its last digit."""
+    mantissa, _, exponent = printed.partition("e")
+    step = 10.0 ** (int(exponent or 0) - len(mantissa.partition(".")[2]))
+    return pytest.approx(float(printed), abs=0.5001 * step, rel=0)
+
+
+def mixed_observations(seed, n=25):
+    """Limits of simulated strengths: exact, survivors, intervals and upper limits."""
+    rng = np.random.default_rng(seed)
+    x = 100 * rng.weibull(4, n)
+    low, high, kind = x.copy(), x.copy(), np.arange(n) % 5
+    low[kind == 1], high[kind == 1] = 0.9 * x[kind == 1], np.inf
+    low[kind == 2], high[kind == 2] = 0.9 * x[kind == 2], 1.15 * x[kind == 2]
+    low[3], high[3] = 0, 1.2 * x[3]
+    return low, high
+
+
+def mixed_sample(seed, n=25):
+    return Sample.from_intervals(*mixed_observations(seed, n))
+
+
+def weaklink_command(*args, env=None, cwd=None):
+    command = [sys.executable, "-m", "weaklink", *map(str, args)]
+    environment = os.environ | (env or {})
+    return subprocess.run(command, capture_output=True, text=True, env=environment, cwd=cwd)
+
+
+def run_study(folder, *args, env=None):
+    done = weaklink_command("run", folder, *args, env=env)
+    assert done.returncode == 0, done.stderr[-4000:]
+    return done
+
+
+def pending_jobs(folder, env=None):
+    """The (rule, dataset) pairs that a run would execute."""
+    done = run_study(folder, "--", "--dry-run", env=env)
+    jobs = set()
+    for block in re.split(r"\n(?=(?:local)?rule \w+:\n)", done.stdout + done.stderr)[1:]:
+        dataset = re.search(r"wildcards: .*?dataset=([^,\s]+)", block)
+        jobs.add((re.match(r"\w+ (\w+)", block)[1], dataset and dataset[1]))
+    return jobs
+
+
+def write_config(folder, config):
+    (folder / "config").mkdir(parents=True, exist_ok=True)
+    text = yaml.safe_dump(config, allow_unicode=True, sort_keys=False)
+    (folder / "config/config.yaml").write_text(text, encoding="utf-8")
+
+
+def read_config(folder):
+    return yaml.safe_load((folder / "config/config.yaml").read_text(encoding="utf-8"))
+
+
+def result_table(folder, dataset, name):
+    return pd.read_csv(folder / "results/v1" / dataset / f"{name}.csv")
+
+
+def page_text(folder, name):
+    """What a reader sees of a report."""
+    from bs4 import BeautifulSoup
+
+    page = BeautifulSoup((folder / f"reports/v1/{name}.html").read_bytes(), "html.parser")
+    return " ".join(page.main.get_text(" ").split())

@@ -1,0 +1,37 @@
+import re
+
+import weaklink
+from helpers import ROOT
+from weaklink.study._config.keys import Config
+
+MAY_IMPORT = {
+    "stats": set(),
+    "reading": {"stats"},
+    "report": {"stats"},
+    "study": {"reading", "report", "stats"},
+    "cli": {"study", "reading", "report", "stats"},
+}
+
+
+def test_imports_run_one_way():
+    for path in (ROOT / "src/weaklink").glob("*/**/*.py"):
+        layer = path.relative_to(ROOT / "src/weaklink").parts[0]
+        text = path.read_text(encoding="utf-8")
+        imported = set(re.findall(r"^\s*(?:from|import) weaklink\.([a-z]\w*)", text, re.MULTILINE))
+        assert imported <= MAY_IMPORT[layer] | {layer}, path
+
+
+def test_every_public_name_resolves_and_is_documented():
+    page = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for name in weaklink.__all__:
+        assert getattr(weaklink, name).__doc__ and f"`{name}" in page
+
+
+def test_every_config_key_is_documented():
+    schema, page = (
+        Config.model_json_schema(),
+        (ROOT / "config/README.md").read_text(encoding="utf-8"),
+    )
+    for section in (schema, *schema["$defs"].values()):
+        for key in section["properties"]:
+            assert re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", page), key

@@ -1,0 +1,94 @@
+import json
+import re
+import shutil
+
+import pytest
+
+from helpers import page_text, read_config
+
+
+def names(folder):
+    return ["index", *read_config(folder)["datasets"]]
+
+
+def test_the_zinc_sulfide_report_opens_with_the_answer_and_shows_both_priors(example):
+    text = page_text(example, "zns_disks")
+    assert "may carry 1.38 MPa at a failure probability of 10⁻⁶" in text[:300]
+    assert "1.38 MPa (reference), 2.01 MPa (flat)" in text
+    assert "flat 2.01 MPa 4.26 × 10⁻⁵ 3.18 × 10⁻⁵" in text
+    order = [
+        "Answer",
+        "Warnings",
+        "Weibull plot",
+        "against stress",
+        "each method",
+        "Methods",
+        "Provenance",
+    ]
+    assert sorted(order, key=text.index) == order
+
+
+@pytest.mark.parametrize("study", ["example", "awkward"])
+def test_reports_show_no_code_raw_float_or_stray_output(study, request):
+    folder = request.getfixturevalue(study)
+    for name in names(folder):
+        text = page_text(folder, name)
+        assert not re.search(r"\bnan\b|\binf\b|None|\d\.\d{7}|\de[-+]\d|import |show\(", text), name
+        notebook = json.loads((folder / f"reports/v1/{name}.ipynb").read_bytes())
+        outputs = [output for cell in notebook["cells"] for output in cell.get("outputs", [])]
+        assert {output["output_type"] for output in outputs} == {"display_data"}, name
+        assert str(folder) not in json.dumps(notebook, ensure_ascii=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("only_failure_is_largest", "These data cannot tell what stress is safe"),
+        ("unbroken", "No specimen broke"),
+        ("two", "cannot tell the design stress at 10⁻⁶"),
+        ("two", "1 line of the file held no specimen"),
+        ("mostly_censored", "no useful stress"),
+        ("short_chains", "The PyMC draws failed their checks"),
+        ("conflict", "conflicts with these specimens"),
+        ("rescued", "rests on the stated prior"),
+        ("unsafe", "These data are simulated"),
+        ("silica_fibres_short", "differ in size"),
+    ],
+)
+def test_warnings_stand_at_the_top(awkward, name, words):
+    assert words in page_text(awkward, name).partition("Weibull plot")[0]
+
+
+def test_a_users_text_stays_text(awkward, unsafe_text):
+    for name in ("index", "unsafe"):
+        assert unsafe_text in page_text(awkward, name)
+        assert "<script" not in (awkward / f"reports/v1/{name}.html").read_text(encoding="utf-8")
+    assert "<b>note</b>" in page_text(awkward, "two")
+
+
+@pytest.mark.parametrize("study", ["example", "awkward"])
+def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if chromium is None:
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    folder, images = request.getfixturevalue(study), 0
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=chromium).new_page()
+        page.set_viewport_size({"width": 390, "height": 800})
+        problems, requested = [], []
+        page.on("request", lambda sent: requested.append(sent.url))
+        page.on("requestfailed", lambda sent: problems.append(sent.url))
+        page.on("console", lambda message: problems.append(message.text))
+        for name in names(folder):
+            page.goto((folder / f"reports/v1/{name}.html").as_uri())
+            widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
+            assert all(widths), name
+            images += len(widths)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
+            for link in page.evaluate("[...document.links].map(a => a.getAttribute('href'))"):
+                assert (folder / "reports/v1" / link).is_file()
+    assert images > len(names(folder))
+    assert problems == []
+    assert len([url for url in requested if not url.startswith("data:")]) == len(names(folder))

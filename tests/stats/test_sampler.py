@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from helpers import ZNS, mixed_observations, mixed_sample
+from weaklink import Prior, Sample
+from weaklink.stats._posterior import sampler
+from weaklink.stats._posterior.diagnostics import check_draws
+from weaklink.stats._posterior.quadrature import WeibullPosterior
+
+
+def draw(sample, prior, seed=1):
+    return sampler.draw(sample, prior, near_modulus=3, chains=4, draws=2000, tune=500, seed=seed)
+
+
+def failed(draws, sample, prior):
+    return {c.check for c in check_draws(draws, WeibullPosterior(sample, prior)) if not c.passed}
+
+
+def proof_tested():
+    low, high = mixed_observations(2)
+    return Sample.from_intervals(low, high, proof_stress=0.7 * low * (np.arange(low.size) % 2))
+
+
+@pytest.mark.parametrize("prior", [Prior.reference(), Prior.flat(), Prior.on_modulus(6, 1)])
+@pytest.mark.parametrize("sample", [Sample(ZNS), mixed_sample(1), proof_tested()])
+def test_draws_agree_with_the_quadrature_from_one_compiled_model(sample, prior):
+    assert failed(draw(sample, prior), sample, prior) == set()
+    assert sampler._compiled_model.cache_info().misses == 1
+
+
+def test_the_seed_fixes_the_draws():
+    first, same, other = (draw(Sample(ZNS), Prior.reference(), seed) for seed in (1, 1, 2))
+    assert np.array_equal(first.parameters["scale"], same.parameters["scale"])
+    assert not np.array_equal(first.parameters["scale"], other.parameters["scale"])
+
+
+def test_the_cross_check_notices_draws_from_a_slightly_different_posterior():
+    draws = draw(Sample(ZNS), Prior.flat())
+    assert failed(draws, Sample(ZNS), Prior.reference()) == {"quadrature_gap"}
+
+
+def test_a_stray_chain_and_a_divergence_are_noticed():
+    sample, prior = Sample(ZNS), Prior.reference()
+    draws = draw(sample, prior)
+    stray = draws.parameters | {"modulus": draws.parameters["modulus"] + [[2], [0], [0], [0]]}
+    assert {"r_hat", "ess_bulk"} <= failed(replace(draws, parameters=stray), sample, prior)
+    diverging = np.arange(8000).reshape(4, -1) == 7
+    assert failed(replace(draws, statistics={"diverging": diverging}), sample, prior) == {
+        "divergences"
+    }

@@ -1,0 +1,70 @@
+import pytest
+
+from weaklink import InputError
+from weaklink.study._config.load import load_config
+
+DATASET = "datasets:\n  a:\n    file: a.csv\n"
+
+
+@pytest.fixture
+def load(tmp_path):
+    (tmp_path / "config").mkdir()
+    (tmp_path / "a.csv").touch()
+
+    def load(text, overrides=None, encoding="utf-8"):
+        (tmp_path / "config/config.yaml").write_text(text, encoding=encoding)
+        return load_config(tmp_path, overrides)
+
+    return load
+
+
+def test_a_dataset_overrides_the_defaults_key_by_key(load):
+    defaults = "defaults:\n  confidence: 0.9\n  prior: flat\n  sampler: {draws: 50, tune: 60}\n"
+    own = "    prior: {modulus_mean: 8, modulus_sd: 2}\n    sampler: {tune: 70}\n"
+    dataset = load(defaults + DATASET + own).datasets["a"]
+    assert (dataset.confidence, dataset.prior.modulus_mean, dataset.title) == (0.9, 8, "a")
+    assert dataset.sampler.model_dump() == {"chains": 4, "draws": 50, "tune": 70}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_values_mean_what_they_look_like(load, encoding):
+    text = "version: 1.10\ndatasets:\n  no: &x\n    file: a.csv\n    failure_probabilities: [1e-6, 0.1]\n"
+    config = load(text + "  b:\n    <<: *x\n    unit: none\n", encoding=encoding)
+    assert config.version == "1.10"
+    assert config.datasets["no"].failure_probabilities == [0.1, 1e-6]
+    assert (config.datasets["b"].file, config.datasets["b"].unit) == ("a.csv", "none")
+
+
+def test_command_line_values_win(load):
+    assert load("version: v1\n" + DATASET, {"version": 2}).version == "2"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "lists no dataset"),
+        ("- a", "expected indented"),
+        ("sead: 1\n" + DATASET, "line 1, sead: unknown key. Did you mean `seed`"),
+        (DATASET + "    unti: MPa", "line 4, datasets.a.unti: .*Did you mean `unit`"),
+        (DATASET + "    sampler: {drews: 5}", "Did you mean `draws`"),
+        (DATASET + "    prior: {modulus_mean: 5, modulus_std: 1}", "Did you mean `modulus_sd`"),
+        (DATASET + "    prior: jeffreys", "line 4.*'reference' or 'flat'"),
+        (DATASET + "    confidence: 95", "line 4.*less than or equal to 0.999"),
+        (DATASET + "    failure_probabilities: [0]", "line 4.*greater than"),
+        (DATASET + "    unit: kg", "not a unit of stress"),
+        (DATASET + "  a:\n    file: a.csv", "line 4: 'a' is given twice"),
+        (DATASET + "  A:\n    file: a.csv", "differ only in case"),
+        ("datasets:\n  a:\n    unit: MPa", "datasets.a.file: this key is required"),
+        ("datasets:\n  a:\n    file: b.csv", "line 3.*there is no file b.csv"),
+        ("datasets:\n  a:\n  b: {file: a.csv}", "line 2.*datasets.a"),
+        ("datasets:\n  ../a: {file: a.csv}", "becomes a file name"),
+        ("datasets:\n  Index: {file: a.csv}", "clash"),
+        ("version: ../x\n" + DATASET, "becomes a file name"),
+        ("format: 2\n" + DATASET, "Upgrade weaklink"),
+        ("seed: [1\n" + DATASET, "line 2: not valid YAML"),
+        ("a: &a [*a]", "expands too far"),
+    ],
+)
+def test_mistakes_name_the_line_and_the_cure(load, text, message):
+    with pytest.raises(InputError, match=f"config.yaml.*{message}"):
+        load(text)

@@ -1,0 +1,107 @@
+"""What runs again after a change, and what does not."""
+
+import os
+import shutil
+
+import pytest
+
+from helpers import ROOT, pending_jobs, read_config, run_study, weaklink_command, write_config
+
+SUMMARY = {(rule, None) for rule in ("summarise_study", "write_manifest", "render_index", "all")}
+
+
+def stamps(folder):
+    files = [path for name in ("results/v1", "reports/v1") for path in (folder / name).rglob("*.*")]
+    return {path: path.stat().st_mtime_ns for path in files}
+
+
+def rules_for(jobs, dataset):
+    assert {name for _, name in jobs} == {dataset, None}
+    return {rule for rule, name in jobs if name}
+
+
+def test_a_second_run_does_nothing_but_print_the_answer(example_copy):
+    before = stamps(example_copy)
+    (example_copy / "data/raw/zns_disks.csv").touch()
+    output = run_study(example_copy).stdout
+    assert stamps(example_copy) == before
+    assert "1.38 MPa" in output and "Warning" in output and output.rstrip().endswith("index.html")
+
+
+def test_a_new_dataset_runs_only_its_own_jobs_and_the_summary(example_copy):
+    config = read_config(example_copy)
+    config["datasets"] = {"new": {"file": "data/raw/zns_disks.csv"}} | config["datasets"]
+    write_config(example_copy, config)
+    jobs = pending_jobs(example_copy)
+    assert {"read_specimens", "sample_posterior", "render_report"} <= rules_for(jobs, "new")
+    assert jobs >= SUMMARY
+
+
+def test_new_content_under_an_old_time_stamp_is_noticed(example_copy):
+    path = example_copy / "data/raw/zns_disks.csv"
+    path.write_text(path.read_text().replace("62", "61"))
+    os.utime(path, (0, 0))
+    rules = rules_for(pending_jobs(example_copy), "zns_disks")
+    assert {"read_specimens", "fit_model", "compute_allowable", "render_report"} <= rules
+    assert "Design stresses" not in run_study(example_copy, "--", "--dry-run").stdout
+
+
+@pytest.mark.parametrize(
+    ("setting", "rerun", "kept"),
+    [
+        ({"failure_probabilities": [1e-5]}, "compute_allowable", "sample_posterior"),
+        ({"prior": "flat"}, "sample_posterior", "fit_model"),
+        ({"plotting_position": "blom"}, "fit_model", "sample_posterior"),
+        ({"title": "Disks"}, "render_report", "compute_allowable"),
+    ],
+)
+def test_a_setting_reruns_only_what_uses_it(example_copy, setting, rerun, kept):
+    config = read_config(example_copy)
+    config["datasets"]["zns_disks"] |= setting
+    write_config(example_copy, config)
+    rules = rules_for(pending_jobs(example_copy), "zns_disks")
+    assert rerun in rules and kept not in rules
+
+
+@pytest.mark.parametrize(
+    ("file", "rerun", "kept"),
+    [
+        ("src/weaklink/stats/_posterior/hazard.py", "compute_allowable", "read_specimens"),
+        ("src/weaklink/stats/_posterior/sampler.py", "sample_posterior", "fit_model"),
+        ("src/weaklink/report/_figures/risk_plot.py", "render_report", "list_findings"),
+        ("workflow/notebooks/study.py", "render_index", "render_report"),
+    ],
+)
+def test_changed_code_reruns_only_what_imports_it(example_copy, tmp_path, file, rerun, kept):
+    for name in ("src", "workflow"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    with (tmp_path / file).open("a") as source:
+        source.write("\nCHANGED = True\n")
+    rules = {rule for rule, _ in pending_jobs(example_copy, {"PYTHONPATH": str(tmp_path / "src")})}
+    assert rerun in rules and kept not in rules
+
+
+def test_results_are_not_trusted_once_snakemakes_records_are_lost(example_copy):
+    shutil.rmtree(example_copy / ".snakemake")
+    assert ("compute_allowable", "zns_disks") in pending_jobs(example_copy)
+
+
+def test_a_dataset_alone_on_one_core_gives_the_same_bytes_in_a_new_version(example_copy):
+    before, name = stamps(example_copy), "silica_fibres_1m"
+    config = read_config(example_copy)
+    write_config(example_copy, config | {"datasets": {name: config["datasets"][name]}})
+    output = run_study(example_copy, "--cores", 1, "--", "--config", "version=v2").stdout
+    assert "reports/v2/index.html" in output and stamps(example_copy) == before
+    first, second = (example_copy / "results" / version / name for version in ("v1", "v2"))
+    for path in [*first.rglob("*.csv"), first / "posterior.nc"]:
+        assert path.read_bytes() == (second / path.relative_to(first)).read_bytes(), path.name
+
+
+def test_bad_data_stop_the_run_before_any_result_is_lost(example_copy):
+    before = stamps(example_copy)
+    with (example_copy / "data/raw/zns_disks.csv").open("a") as file:
+        file.write("broken\n")
+    done = weaklink_command("run", example_copy)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert "zns_disks.csv, line 15: strength 'broken' is not a number" in done.stderr
+    assert stamps(example_copy) == before

@@ -1,0 +1,100 @@
+"""The result files of whole runs."""
+
+import hashlib
+import json
+
+import pytest
+
+from helpers import read_config, result_table, to_digits
+
+
+def zns(folder, name, index):
+    return result_table(folder, "zns_disks", name).set_index(index).sort_index()
+
+
+@pytest.mark.parametrize(
+    ("estimator", "modulus", "scale"),
+    [("lsq", "5.43378", "100.584"), ("mle", "5.230908", "100.8337")],
+)
+def test_salamins_fits(example, estimator, modulus, scale):
+    fit = zns(example, "fits", ["model", "estimator", "parameter"]).loc["weibull", estimator]
+    assert list(fit["estimate"]) == [to_digits(modulus), to_digits(scale)]
+
+
+@pytest.mark.parametrize(
+    ("prior", "method", "at_1e_3", "at_1e_6"),
+    [
+        ("flat", "lsq", "28.214", "7.913"),
+        ("flat", "mle", "26.924", "7.187"),
+        ("flat", "predictive", "20.390", "2.008"),
+        ("reference", "predictive", "18.0795", "1.37867"),
+        ("reference", "tolerance", "11.5275", "1.36804"),
+    ],
+)
+def test_salamins_stresses(example, prior, method, at_1e_3, at_1e_6):
+    table = zns(example, "allowable_by_prior", ["prior", "method", "failure_probability"])
+    stresses = table.loc[prior, method].loc[[1e-3, 1e-6], "stress"]
+    assert list(stresses) == [to_digits(at_1e_3), to_digits(at_1e_6)]
+
+
+@pytest.mark.parametrize(
+    ("method", "risks"),
+    [
+        ("lsq", ["3.376e-3", "7.001e-4", "1.637e-4", "4.260e-5"]),
+        ("mle", ["2.820e-3", "5.595e-4", "1.261e-4", "3.183e-5"]),
+    ],
+)
+def test_salamins_real_risks(example, method, risks):
+    table = zns(example, "allowable_by_prior", ["prior", "method", "failure_probability"])
+    found = table.loc["flat", method].loc[[1e-3, 1e-4, 1e-5, 1e-6], "predictive_probability"]
+    assert list(found) == [to_digits(risk) for risk in risks]
+
+
+@pytest.mark.parametrize("study", ["example", "awkward"])
+def test_one_row_is_for_design_and_carries_its_stated_risk(study, request):
+    folder = request.getfixturevalue(study)
+    for name in read_config(folder)["datasets"]:
+        table = result_table(folder, name, "allowable")
+        assert set(table.groupby(["target", "failure_probability"])["design"].sum()) == {1}
+        design = table[table["design"]].dropna(subset="stress")
+        assert list(design["predictive_probability"]) == pytest.approx(
+            list(design["failure_probability"])
+        )
+
+
+def test_the_prior_and_the_unit_follow_the_config(awkward):
+    design = result_table(awkward, "flat_ksi", "allowable").query("design").iloc[-1]
+    assert (design["unit"], design["stress"] * 6.894757) == ("ksi", to_digits("2.008"))
+
+
+def test_no_number_is_stored_where_no_estimate_exists(awkward):
+    for name, column in [("fits", "estimate"), ("allowable", "stress"), ("basis", "stress")]:
+        table = result_table(awkward, "only_failure_is_largest", name)
+        assert table[column].isna().all() and "ok" not in set(table["status"])
+
+
+def test_the_bundled_posteriors_pass_their_checks_and_open_in_arviz(example):
+    import arviz
+
+    for name in read_config(example)["datasets"]:
+        assert result_table(example, name, "diagnostics")["passed"].all()
+    data = arviz.from_netcdf(example / "results/v1/zns_disks/posterior.nc")
+    median = zns(example, "posterior", ["prior", "parameter"]).loc[
+        ("reference", "modulus"), "median"
+    ]
+    assert arviz.summary(data).loc["modulus", "mean"] == pytest.approx(median, rel=0.03)
+
+
+def test_the_manifest_holds_the_hash_of_every_input_and_result(example):
+    folder = example / "results/v1"
+    manifest = json.loads((folder / "manifest.json").read_bytes())
+
+    def sha256(path):
+        return hashlib.sha256(path.read_bytes()).hexdigest()
+
+    files = [path for path in folder.rglob("*") if path.is_file() and path.name != "manifest.json"]
+    assert manifest["results"] == {str(path.relative_to(folder)): sha256(path) for path in files}
+    inputs = {dataset["file"] for dataset in read_config(example)["datasets"].values()}
+    assert manifest["inputs"] == {file: sha256(example / file) for file in inputs}
+    assert manifest["format"] == 1 and "pymc" in manifest["packages"]
+    assert manifest["config"]["datasets"]["zns_disks"]["plotting_position"] == "hazen"

@@ -1,0 +1,54 @@
+# %% tags=["parameters"]
+folder = "../../results/v1/zns_disks"
+
+# %%
+from weaklink.report._html import show
+from weaklink.report._sections import allowable, answer, parameters, record, weibull
+from weaklink.study._results import open_dataset
+
+results = open_dataset(folder)
+
+# %%
+show(answer.title(results))
+show(answer.answer(results))
+show(answer.warnings(results))
+
+# %%
+show(weibull.plot(results))
+show(weibull.posterior(results))
+show(weibull.risk(results))
+
+# %%
+show(allowable.by_method(results))
+show(allowable.by_prior(results))
+show(parameters.estimates(results))
+show(parameters.sampler_checks(results))
+
+# %% [markdown]
+# ## Methods
+#
+# **Model.** A brittle part breaks at its worst flaw, which leads to the Weibull distribution:
+# the probability of failure at a stress σ is 1 − exp(−(σ/σ₀)<sup>m</sup>), with modulus m and
+# scale σ₀. An unbroken specimen enters the likelihood as stronger than its stress, and an
+# interval as the probability between its limits.
+#
+# **Lines.** The least-squares and maximum-likelihood stresses are read off the fitted line. They
+# ignore that a small sample leaves its slope uncertain, so they carry more risk than intended.
+#
+# **Posterior predictive.** The failure probability is averaged over the posterior of m and σ₀,
+# and the design stress is where that average equals the intended risk. With the reference prior
+# and every strength measured, parts designed this way from repeated test campaigns fail at just
+# the stated rate, provided that the Weibull model holds.
+#
+# **Tolerance bound.** With the stated confidence, no more than the intended share of parts is
+# weaker than this stress. It is Lawless's conditional bound, and does not depend on the prior
+# chosen. It says nothing of how bad the other campaigns are, so its real risk can lie on either
+# side of the intended one.
+#
+# **Computation.** Small probabilities come from numerical integration (quadrature), since random
+# draws seldom reach the low moduli that decide them. PyMC samples the same posterior
+# independently, as a check.
+
+# %%
+show(record.data(results))
+show(record.provenance(results))

@@ -1,0 +1,65 @@
+import os
+import re
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+from types import SimpleNamespace
+
+# Before NumPy loads: threaded sums would make the last digit depend on the number of cores.
+for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ[variable] = "1"
+
+from weaklink._errors import InputError
+from weaklink.study._plan import Study
+from weaklink.study._run_step import run_step
+
+
+@contextmanager
+def plain_errors():
+    try:
+        yield
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+with plain_errors():
+    study = Study(Path(), config)
+
+STAMP = study.bookkeeping_stamp()
+DATASET = f"{study.results}/{{dataset}}"
+
+
+wildcard_constraints:
+    dataset="|".join(map(re.escape, study.datasets)),
+    model=r"\w+",
+    estimator=r"\w+",
+
+
+def analysis_results(wildcards):
+    """A dataset's files, but for its findings, which are drawn from these."""
+    sources = [
+        rules.read_specimens,
+        rules.gather_fits,
+        rules.sample_posterior,
+        rules.compute_allowable,
+        rules.compute_curves,
+        rules.describe_dataset,
+    ]
+    return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
+
+
+def fit_tables(wildcards):
+    return [
+        rules.fit_model.output.table.format(dataset=wildcards.dataset, model=model, estimator=name)
+        for model, name in study.fits
+    ]
+
+
+def all_results(wildcards):
+    files = list(rules.summarise_study.output)
+    for name in study.datasets:
+        dataset = SimpleNamespace(dataset=name)
+        files += analysis_results(dataset) + fit_tables(dataset)
+        files += expand(rules.list_findings.output, dataset=name)
+    return files

@@ -1,0 +1,24 @@
+rule read_specimens:
+    """Validate a raw file, and convert its stresses to the unit of the results."""
+    input:
+        STAMP,
+    output:
+        specimens=f"{DATASET}/specimens.csv",
+        record=f"{DATASET}/reading.json",
+    params:
+        # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
+        job=study.job("ingest", "file", "sha256", "unit", "output_unit", "columns"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule describe_dataset:
+    """Record the settings and package versions behind a dataset's results."""
+    input:
+        STAMP,
+    output:
+        record=f"{DATASET}/provenance.json",
+    params:
+        job=study.job("describe", "dataset", "settings", "version", "study_seed"),
+    run:
+        run_step(params.job, input, output)

@@ -1,0 +1,24 @@
+rule list_findings:
+    """Put a dataset's warnings into words."""
+    input:
+        analysis_results,
+    output:
+        table=f"{DATASET}/findings.csv",
+    params:
+        job=study.job("findings", "results"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule render_report:
+    """Run the dataset notebook, and render it as HTML."""
+    input:
+        analysis_results,
+        rules.list_findings.output.table,
+    output:
+        notebook=f"{study.reports}/{{dataset}}.ipynb",
+        page=f"{study.reports}/{{dataset}}.html",
+    params:
+        job=study.job("report", "title", "results", notebook="dataset"),
+    run:
+        run_step(params.job, input, output)

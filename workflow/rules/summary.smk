@@ -1,0 +1,36 @@
+rule summarise_study:
+    """Collect the design stresses of all datasets."""
+    input:
+        expand(rules.compute_allowable.output.allowable, dataset=study.datasets),
+        expand(rules.list_findings.output.table, dataset=study.datasets),
+    output:
+        table=f"{study.results}/summary.csv",
+    params:
+        job=study.job("summary", "results", "datasets"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule write_manifest:
+    """Record the config, versions and seeds, and the hash of every input and result."""
+    input:
+        files=all_results,
+    output:
+        manifest=f"{study.results}/manifest.json",
+    params:
+        job=study.job("manifest", "config", "seeds", "input_hashes", "fingerprint"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule render_index:
+    """Run the study notebook, and render it as HTML."""
+    input:
+        rules.write_manifest.output.manifest,
+    output:
+        notebook=f"{study.reports}/index.ipynb",
+        page=f"{study.reports}/index.html",
+    params:
+        job=study.job("report", "title", "results", "datasets", notebook="study"),
+    run:
+        run_step(params.job, input, output)
