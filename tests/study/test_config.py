@@ -28,7 +28,10 @@ def test_a_dataset_overrides_the_defaults_key_by_key(load):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_values_mean_what_they_look_like(load, encoding):
-    text = "version: 1.10\ndatasets:\n  no: &x\n    file: a.csv\n    failure_probabilities: [1e-6, 0.1]\n"
+    text = (
+        "version: 1.10\ndatasets:\n  no: &x\n    file: a.csv\n    failure_probabilities: [1e-6, "
+        "0.1]\n"
+    )
     config = load(text + "  b:\n    <<: *x\n    unit: none\n", encoding=encoding)
     assert config.version == "1.10"
     assert config.datasets["no"].failure_probabilities == [0.1, 1e-6]

@@ -89,7 +89,8 @@ def fit(
 ) -> Fit:
     """Fit a strength distribution.
 
-    >>> round(fit([62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]).parameters["modulus"], 3)
+    >>> disks = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
+    >>> round(fit(disks).parameters["modulus"], 3)
     5.231
 
     Args:

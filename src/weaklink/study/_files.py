@@ -49,7 +49,6 @@ def read_table(path: Path) -> pd.DataFrame:
         dtype=_TEXT_COLUMNS,
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
     )
     texts = {column: "" for column in _TEXT_COLUMNS if column in table}
     return table.fillna(texts).replace(r"^'", "", regex=True)

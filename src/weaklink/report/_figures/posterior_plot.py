@@ -30,8 +30,10 @@ def posterior_plot(results: DatasetResults) -> Figure:
     _draw_contours(main, joint)
     for estimator, marker in (("mle", "o"), ("lsq", "s")):
         if fit := results.estimates(estimator):
-            style = LINE_STYLES[estimator] | {"linestyle": "none"}
-            main.plot(fit["scale"], fit["modulus"], marker=marker, mec="white", ms=7, **style)
+            color, label = (LINE_STYLES[estimator][key] for key in ("color", "label"))
+            main.plot(
+                fit["scale"], fit["modulus"], marker, color=color, mec="white", ms=7, label=label
+            )
     marginals = dict(list(results.table("curves/marginals").groupby("parameter")))
 
     edges = np.geomspace(scale[0], scale[-1], 41)

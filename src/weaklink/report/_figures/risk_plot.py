@@ -18,14 +18,17 @@ def risk_plot(results: DatasetResults) -> Figure:
     stress = risks["stress"].unique()
     other_styles = iter((":", "-."))
     for prior, curve in risks.groupby("prior", sort=False):
-        style = {"lw": 2.2} if prior == results.prior else {"lw": 1.2, "ls": next(other_styles)}
+        width, dashes = (2.2, "-") if prior == results.prior else (1.2, next(other_styles))
         label = f"Full posterior, {prior} prior"
-        axes.plot(curve["stress"], curve["probability"], color=BLUE, label=label, **style)
+        axes.plot(
+            curve["stress"], curve["probability"], color=BLUE, lw=width, ls=dashes, label=label
+        )
     for estimator, style in LINE_STYLES.items():
         if fit := results.estimates(estimator):
             log_hazard = np.clip(fit["modulus"] * np.log(stress / fit["scale"]), -200, 5)
             label = f"Best fit, {style['label'].lower()}"
-            axes.plot(stress, -np.expm1(-np.exp(log_hazard)), **style | {"label": label})
+            risk = -np.expm1(-np.exp(log_hazard))
+            axes.plot(stress, risk, color=style["color"], ls=style["linestyle"], label=label)
     axes.plot(
         design["stress"],
         design["failure_probability"],

@@ -32,7 +32,8 @@ def by_method(results: DatasetResults) -> Markup:
         marked=[index for index, design in enumerate(table["design"]) if design],
         group_size=methods,
         caption=f"The real risk is the predictive failure probability under the {results.prior} "
-        f"prior. The tolerance bound is one-sided, at {fmt.percent(results.settings['confidence'])} "
+        f"prior. The tolerance bound is one-sided, at "
+        f"{fmt.percent(results.settings['confidence'])} "
         f"confidence. {_reasons(table)}",
     )
     return html.join([html.heading("Allowable stress by each method"), grid, _basis(results)])
@@ -99,7 +100,10 @@ def _describe_priors(results: DatasetResults) -> str:
     )
     if results.prior == "stated":
         mean, sd = settings["prior"]["modulus_mean"], settings["prior"]["modulus_sd"]
-        text += f" The stated prior is a gamma distribution for m, with mean {mean:g} and standard deviation {sd:g}."
+        text += (
+            f" The stated prior is a gamma distribution for m, with mean {mean:g} and standard "
+            f"deviation {sd:g}."
+        )
     return text
 
 

@@ -65,6 +65,7 @@ def sampler_checks(results: DatasetResults) -> Markup:
     grid = html.table(
         ("Check", "Worst value", "Required", "Result"),
         rows,
-        caption=f"{sampler['chains']} chains of {sampler['draws']:,} draws, by NUTS (PyMC with nutpie).",
+        caption=f"{sampler['chains']} chains of {sampler['draws']:,} draws, "
+        "by NUTS (PyMC with nutpie).",
     )
     return html.join([html.heading("Checks of the posterior", 3), grid])

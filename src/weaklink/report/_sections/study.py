@@ -75,7 +75,10 @@ def comparison(study: Study) -> Markup:
         ),
     ]
     if fitted := [results for results in study.values() if results.estimates("mle")]:
-        caption = "The higher the modulus, the less the scatter, and the closer to its typical strength a part may be loaded."
+        caption = (
+            "The higher the modulus, the less the scatter, and the closer to its typical strength "
+            "a part may be loaded."
+        )
         parts.append(html.figure(modulus_plot(fitted), "Weibull modulus of each dataset", caption))
     return html.join(parts)
 

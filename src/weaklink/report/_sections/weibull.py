@@ -34,9 +34,11 @@ def posterior(results: DatasetResults) -> Markup:
     modulus, scale = summary.loc["modulus"], summary.loc["scale"]
     text = html.paragraph(
         f"With {fmt.percent(modulus['confidence'])} probability the modulus lies in the range "
-        f"{fmt.interval(modulus['lower'], modulus['upper'])}, and the scale (the stress that breaks "
+        f"{fmt.interval(modulus['lower'], modulus['upper'])}, and the scale (the stress that "
+        f"breaks "
         f"63% of specimens) in {fmt.interval(scale['lower'], scale['upper'], results.unit)}.",
-        "A low modulus means wide scatter, so the low end of its range sets the risk at small stresses.",
+        "A low modulus means wide scatter, so the low end of its range sets the risk at small "
+        "stresses.",
     )
     caption = (
         f"The joint posterior under the {results.prior} prior, with each parameter's own "

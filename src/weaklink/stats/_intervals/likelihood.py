@@ -1,7 +1,7 @@
 """Intervals for two-parameter maximum likelihood: exact where possible, else by profile."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from weaklink.stats._intervals.information import standard_errors
 from weaklink.stats._intervals.profile import allowed_drop, profile_limits
@@ -41,7 +41,7 @@ def _conditional(solution: Solution, precision: Precision) -> _Limits:
 def _known_modulus(solution: Solution, precision: Precision) -> _Limits:
     """With r failures, r·(estimate/scale)ᵐ has a gamma distribution of shape r."""
     failures, (location, spread, _) = solution.sample.failures, solution.estimates
-    pivot = special.gammaincinv(failures, precision.levels) / failures
+    pivot = scipy.special.gammaincinv(failures, precision.levels) / failures
     high, low = np.exp(location - spread * np.log(pivot))
     return {"scale": (float(low), float(high))}
 

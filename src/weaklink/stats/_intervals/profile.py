@@ -3,8 +3,7 @@
 from typing import Literal
 
 import numpy as np
-from scipy import special
-from scipy.optimize import elementwise
+import scipy
 
 from weaklink.stats._arrays import Floats
 from weaklink.stats._batch import Batch
@@ -14,7 +13,7 @@ from weaklink.stats._models.standard import Standard
 
 def allowed_drop(confidence: float) -> float:
     """How far ln L may fall below its maximum inside the interval: half a χ² quantile."""
-    return float(special.erfinv(confidence) ** 2)
+    return float(scipy.special.erfinv(confidence) ** 2)
 
 
 def profile_limits(
@@ -30,6 +29,8 @@ def profile_limits(
 
     Returns an array of shape (2, rows). A limit that the likelihood never sets is open.
     """
+    from scipy.optimize import elementwise  # SciPy does not load this one on first use
+
     rows = np.tile(np.arange(len(y.low)), 2)
     side = np.repeat([-1.0, 1.0], len(y.low))
 

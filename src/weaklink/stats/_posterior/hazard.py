@@ -8,8 +8,7 @@ one factor for each interval. Every array here has one entry for each node in th
 from typing import Protocol
 
 import numpy as np
-from scipy import special
-from scipy.interpolate import CubicSpline
+import scipy
 
 from weaklink.stats._arrays import Floats, bisect, blocks
 from weaklink.stats._models.standard import SMALLEST_EXTREME
@@ -35,15 +34,17 @@ class GammaHazard:
 
     def __init__(self, shape: Floats) -> None:
         self._shape = shape
-        self.log_norm: Floats = special.gammaln(shape)
+        self.log_norm: Floats = scipy.special.gammaln(shape)
 
     def log_pdf(self, v: Floats) -> Floats:
         return self._shape * v + SMALLEST_EXTREME.log_survival(v) - self.log_norm
 
     def cdf(self, v: Floats) -> Floats:
         # Below −700, eᵛ underflows; the first term of the series is then exact.
-        tail = np.exp(self._shape * np.minimum(v, -700) - special.gammaln(self._shape + 1))
-        return np.where(v < -700, tail, special.gammainc(self._shape, np.exp(np.minimum(v, 700))))
+        tail = np.exp(self._shape * np.minimum(v, -700) - scipy.special.gammaln(self._shape + 1))
+        return np.where(
+            v < -700, tail, scipy.special.gammainc(self._shape, np.exp(np.minimum(v, 700)))
+        )
 
     def log_risk(self, exposure: Floats) -> Floats:
         # The survival is (1 + eˣ)^(−shape), and ln(1 + eˣ) is eˣ to the last bit below −36.
@@ -63,11 +64,13 @@ class IntervalHazard:
         self._low, self._width = low, high - low
         self._grid = low + self._width * self._fractions[:, None]
         log_density = np.stack([self._log_density(v) for v in self._grid])
-        total = special.logsumexp(log_density, axis=0)
+        total = scipy.special.logsumexp(log_density, axis=0)
         self.log_norm: Floats = total + np.log(self._width / (nodes - 1))
         self._log_mass = log_density - total
         density = np.exp(self._log_mass) * (nodes - 1)
-        self._cdf_pieces = CubicSpline(self._fractions, density).antiderivative().c
+        self._cdf_pieces = (
+            scipy.interpolate.CubicSpline(self._fractions, density).antiderivative().c
+        )
 
     def _log_density(self, v: Floats) -> Floats:
         total = self._shape * v + SMALLEST_EXTREME.log_survival(v)

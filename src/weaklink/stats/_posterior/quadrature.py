@@ -9,8 +9,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, special
-from scipy.interpolate import CubicSpline
+import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats._arrays import Floats, blocks, log_one_minus_exp
@@ -55,10 +54,12 @@ class WeibullPosterior:
         self.modulus = np.exp(self.log_modulus)
         self._slices = self._slice(self.modulus)
         log_density = self._slices.log_density - self._slices.log_density.max()
-        self._cdf = CubicSpline(self.log_modulus, np.exp(log_density)).antiderivative()
+        self._cdf = scipy.interpolate.CubicSpline(
+            self.log_modulus, np.exp(log_density)
+        ).antiderivative()
         if at_limit:  # Gregory's weights mend the trapezoid rule where the density is cut off
             log_density[:3] += np.log([3 / 8, 7 / 6, 23 / 24])
-        self._log_weight = log_density - special.logsumexp(log_density)
+        self._log_weight = log_density - scipy.special.logsumexp(log_density)
         self.weight: Floats = np.exp(self._log_weight)
 
     def risk(self, stress: float, size_ratio: float = 1.0) -> float:
@@ -88,7 +89,7 @@ class WeibullPosterior:
     def modulus_quantile(self, level: float) -> float:
         start, stop = self.log_modulus[[0, -1]]
         target = level * self._cdf(stop)
-        return math.exp(optimize.brentq(lambda t: self._cdf(t) - target, start, stop))
+        return math.exp(scipy.optimize.brentq(lambda t: self._cdf(t) - target, start, stop))
 
     def log_modulus_moments(self) -> tuple[float, float]:
         """The posterior mean and standard deviation of ln m."""
@@ -110,7 +111,7 @@ class WeibullPosterior:
         return float(largest + np.log(np.exp(terms - largest).sum()))
 
     def _solve(self, rising: Callable[[float], float]) -> float:
-        """The stress at which a function of its logarithm is zero; 0 or inf past a float's range."""
+        """The stress at which a function of its logarithm is zero; 0 or inf if out of range."""
         typical = float(self.modulus[self.weight.argmax()])
         side = -1 if rising(0.0) > 0 else 1
         near, far = 0.0, side / typical
@@ -118,7 +119,7 @@ class WeibullPosterior:
             if abs(far) > 1500:
                 return 0.0 if side < 0 else math.inf
             near, far = far, 3 * far
-        y = optimize.brentq(rising, near, far, xtol=1e-12 / typical) + self._log_unit
+        y = scipy.optimize.brentq(rising, near, far, xtol=1e-12 / typical) + self._log_unit
         return 0.0 if y < -700 else math.inf if y > 700 else math.exp(y)
 
     def _find_range(self) -> tuple[float, float, bool]:

@@ -62,7 +62,7 @@ def _where(place: Place, document: Document) -> str:
     parents = (place[:length] for length in range(len(place), 0, -1))
     line = next((document.lines[parent] for parent in parents if parent in document.lines), None)
     key = ".".join(part for part in place if isinstance(part, str))
-    return ", ".join(filter(None, [str(document.path), line and f"line {line}", key]))
+    return ", ".join(filter(None, [str(document.path), f"line {line}" if line else "", key]))
 
 
 def _keys_at(place: Place) -> list[str]:

@@ -75,9 +75,8 @@ def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]
     """Densities per unit of ln σ₀ and ln m, on a grid that holds nearly all of the posterior."""
     middle = posterior.scale_quantile(0.5)
     ends = [posterior.scale_quantile(level) for level in (_TAIL, 1 - _TAIL)]
-    scale = np.geomspace(
-        *np.clip(ends, middle / _WIDEST_SCALE_RANGE, middle * _WIDEST_SCALE_RANGE), 61
-    )
+    low, high = np.clip(ends, middle / _WIDEST_SCALE_RANGE, middle * _WIDEST_SCALE_RANGE)
+    scale = np.geomspace(low, high, 61)
     density = posterior.joint_density(scale)
     step = posterior.log_modulus[1] - posterior.log_modulus[0]
     ends = [posterior.modulus_quantile(level) for level in (_TAIL / 2, 1 - _TAIL / 4)]

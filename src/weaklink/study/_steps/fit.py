@@ -12,21 +12,10 @@ from weaklink.stats._registry import MODELS
 from weaklink.study._files import write_table
 from weaklink.study._inputs import load_sample
 
-_COLUMNS = [
-    "model",
-    "estimator",
-    "parameter",
-    "estimate",
-    "std_error",
-    "lower",
-    "upper",
-    "unit",
-    "status",
-    "confidence",
-    "interval_method",
-    "std_error_method",
-    "note",
-]
+_COLUMNS = (
+    "model estimator parameter estimate std_error lower upper unit status "
+    "confidence interval_method std_error_method note"
+).split()
 
 
 def run(
