@@ -1,5 +1,7 @@
 import shutil
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from helpers import HARD, RAW, run_study, weaklink_command, write_config
@@ -35,9 +37,18 @@ def awkward(tmp_path_factory):
     shutil.copy(RAW / "silica_fibres_short.csv", folder / "data")
     (folder / "data/unbroken.csv").write_text("strength_mpa\n>10\n>12\n")
     (folder / "data/two.csv").write_text("strength,<b>note</b>\n3,a\n\n4,b\n")
+    rng = np.random.default_rng(1)
+    batches = {UNSAFE_TEXT: 100, "=B": 100, "007": 60}
+    rows = [
+        (name, round(x, 1)) for name, scale in batches.items() for x in scale * rng.weibull(9, 15)
+    ]
+    pd.DataFrame(rows, columns=["group", "strength_mpa"]).to_csv(
+        folder / "data/simulated_batches.csv", index=False
+    )
     zns = {"file": "data/zns {a} $b.csv"}
     datasets = {
-        path.stem: {"file": f"data/{path.name}"} for path in (folder / "data").glob("*_*.csv")
+        path.stem: {"file": f"data/{path.name}"}
+        for path in sorted((folder / "data").glob("*_*.csv"))
     }
     datasets |= {
         "unbroken": {"file": "data/unbroken.csv"},
@@ -45,6 +56,14 @@ def awkward(tmp_path_factory):
         "unsafe": zns | {"title": UNSAFE_TEXT, "source": UNSAFE_TEXT, "simulated": True},
         "flat_ksi": zns | {"prior": "flat", "output_unit": "ksi"},
         "conflict": zns | {"prior": {"modulus_mean": 20, "modulus_sd": 1}},
+        "simulated_batches": {"file": "data/simulated_batches.csv", "simulated": True},
+        "mostly_censored": {
+            "file": "data/mostly_censored.csv",
+            "failure_probabilities": [0.5, 1e-6],
+        },
+        "proofed": zns
+        | {"proof_stress": "0.06 GPa", "prior": {"modulus_mean": 5, "modulus_sd": 1}},
+        "fixed": zns | {"fixed_modulus": 4},
         "short_chains": zns | {"sampler": {"draws": 20, "tune": 20}},
         "rescued": {
             "file": "data/only_failure_is_largest.csv",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 if _TYPE_CHECKING:
     from weaklink._errors import InputError, NoEstimateError
     from weaklink.stats._allowable import allowable_stress
+    from weaklink.stats._choice.goodness import GoodnessOfFit, goodness_of_fit
     from weaklink.stats._fit import Fit, fit
     from weaklink.stats._posterior.prior import Prior
     from weaklink.stats._problem import Interval
@@ -18,6 +19,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Fit",
+    "GoodnessOfFit",
     "InputError",
     "Interval",
     "NoEstimateError",
@@ -25,11 +27,13 @@ __all__ = [
     "Sample",
     "allowable_stress",
     "fit",
+    "goodness_of_fit",
 ]
 
 # Loaded on first use, so that `weaklink --help` and the report's notebooks need no SciPy.
 _HOMES = {
     "Fit": "stats._fit",
+    "GoodnessOfFit": "stats._choice.goodness",
     "InputError": "_errors",
     "Interval": "stats._problem",
     "NoEstimateError": "_errors",
@@ -37,6 +41,7 @@ _HOMES = {
     "Sample": "stats._sample",
     "allowable_stress": "stats._allowable",
     "fit": "stats._fit",
+    "goodness_of_fit": "stats._choice.goodness",
 }
 
 

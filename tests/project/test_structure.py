@@ -1,4 +1,7 @@
 import re
+import runpy
+
+import pandas as pd
 
 import weaklink
 from helpers import ROOT
@@ -35,3 +38,8 @@ def test_every_config_key_is_documented():
     for section in (schema, *schema["$defs"].values()):
         for key in section["properties"]:
             assert re.search(rf"`[^`\n]*\b{key}\b[^`\n]*`", page), key
+
+
+def test_the_simulated_files_are_what_the_committed_script_makes():
+    for name, table in runpy.run_path(ROOT / "data/simulate.py")["simulated_tables"]().items():
+        pd.testing.assert_frame_equal(pd.read_csv(ROOT / f"data/raw/{name}.csv"), table)

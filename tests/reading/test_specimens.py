@@ -55,6 +55,18 @@ def test_every_kind_of_observation_keeps_its_line(read):
     assert reading.unused_columns == ["label"]
 
 
+def test_each_row_may_state_its_unit(read):
+    assert list(read("strength,Unit\n1,GPa\n2,mpa\n").specimens["strength"]) == pytest.approx(
+        [1000, 2]
+    )
+
+
+def test_batches_and_proof_stresses_are_read(read):
+    table = read("Group,strength_mpa,proof_stress_gpa\nA,500,0.1\n=B,600,\n").specimens
+    assert list(table["group"]) == ["A", "=B"]
+    np.testing.assert_allclose(table["proof_stress"], [100, np.nan])
+
+
 def test_a_column_can_be_chosen_by_name(read):
     reading = read("Sigma f (GPa),strength_mpa\n1,5\n", strength="Sigma f")
     assert reading.specimens["strength"].item() == 1000
@@ -70,7 +82,21 @@ def test_the_fibre_files_hold_what_their_source_says():
     assert (len(short.specimens), short.specimens["censored"].sum()) == (33, 22)
 
 
-@pytest.mark.parametrize("column", ["event", "Run-out", "frequency", "time (h)"])
+@pytest.mark.parametrize(
+    "column",
+    [
+        "event",
+        "Run-out",
+        "Survived?",
+        "is_censored",
+        "n",
+        "Number of specimens",
+        "time (h)",
+        "fracture_origin",
+        "Gage length (mm)",
+        "Batch",
+    ],
+)
 def test_an_unused_column_that_may_matter_is_a_warning(read, column):
     assert column in read(f"strength_mpa,{column}\n5,1\n6,0\n").warnings[0]
     assert not read(f"strength_mpa,{column}x\n5,1\n6,1\n").warnings
@@ -82,6 +108,12 @@ def test_an_unused_column_that_may_matter_is_a_warning(read, column):
         ("", {}, "holds no specimens"),
         ("strength_mpa\n", {}, "holds no specimens"),
         ("strength\n5\n", {}, "names no unit"),
+        ("strength,unit\n5,ksi\n", {"unit": "MPa"}, "line 2: its unit is ksi"),
+        ("StrengthGPa\n5\n", {"unit": "MPa", "strength": "StrengthGPa"}, "is in GPa"),
+        ("S [GPa] new\n5\n", {"unit": "MPa", "strength": "S [GPa] new"}, "is in GPa"),
+        ("id,strength_mpa\n1,5\nMean,5\n", {}, "line 3: 'Mean' marks a summary"),
+        ("strength_mpa,proof_stress_mpa\n5,6\n", {}, "line 2: .*not above the proof stress"),
+        ("strength_mpa,group\n5,\n", {}, "line 2: the group is missing"),
         ("load\n5\n", {}, "no column is named strength.*'load'"),
         ("strength_mpa\n5\n", {"strength": "sigma"}, "no column is named 'sigma'"),
         ("strength_mpa,Strength (ksi)\n5,6\n", {}, "could each be the strength"),

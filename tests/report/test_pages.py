@@ -48,6 +48,11 @@ def test_reports_show_no_code_raw_float_or_stray_output(study, request):
         ("two", "cannot tell the design stress at 10⁻⁶"),
         ("two", "1 line of the file held no specimen"),
         ("mostly_censored", "no useful stress"),
+        ("mostly_censored", "higher than any specimen was shown to carry"),
+        ("simulated_batches", "The batches differ by more than chance"),
+        ("proofed", "parts that have not been proof-tested"),
+        ("fixed", "The modulus is held at 4"),
+        ("heavy_ties", "This figure is unproven"),
         ("short_chains", "The PyMC draws failed their checks"),
         ("conflict", "conflicts with these specimens"),
         ("rescued", "rests on the stated prior"),
@@ -60,7 +65,7 @@ def test_warnings_stand_at_the_top(awkward, name, words):
 
 
 def test_a_users_text_stays_text(awkward, unsafe_text):
-    for name in ("index", "unsafe"):
+    for name in ("index", "unsafe", "simulated_batches"):
         assert unsafe_text in page_text(awkward, name)
         assert "<script" not in (awkward / f"reports/v1/{name}.html").read_text(encoding="utf-8")
     assert "<b>note</b>" in page_text(awkward, "two")
@@ -92,3 +97,21 @@ def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
     assert images > len(names(folder))
     assert problems == []
     assert len([url for url in requested if not url.startswith("data:")]) == len(names(folder))
+
+
+def test_the_fibres_are_not_one_weibull_population_and_the_disks_cannot_choose(example):
+    fibres, disks = (page_text(example, name) for name in ("silica_fibres_1m", "zns_disks"))
+    for words in ("do not follow one Weibull", "2.03, 2.55 and 3.33", "every candidate fails"):
+        assert words in fibres and words not in disks
+    assert "no clear distinction" in disks
+
+
+def test_simulated_data_are_called_simulated_wherever_they_appear(example):
+    for name, dataset in read_config(example)["datasets"].items():
+        labels = (
+            name,
+            dataset["file"],
+            dataset["title"].lower(),
+            page_text(example, name)[:120].lower(),
+        )
+        assert {"simulated" in label for label in labels} == {dataset.get("simulated", False)}

@@ -52,8 +52,9 @@ def test_quadrature_matches_a_brute_force_double_integral(prior, kind):
     assert expect(scale * 1.0005e-3 ** (1 / m) < bound) == pytest.approx(0.05, abs=2e-4)
 
 
-def test_narrow_intervals_tend_to_exact_values():
-    narrow = Sample.from_intervals(np.subtract(ZNS, 1e-3), np.add(ZNS, 1e-3))
+@pytest.mark.parametrize("half_width", [1e-3, 1e-4, 1e-13])
+def test_narrow_intervals_tend_to_exact_values(half_width):
+    narrow = Sample.from_intervals(np.subtract(ZNS, half_width), np.add(ZNS, half_width))
     for method in ("predictive", "tolerance", "mle"):
         expected = weaklink.allowable_stress(ZNS, 1e-6, method)
         assert weaklink.allowable_stress(narrow, 1e-6, method) == pytest.approx(expected, rel=1e-5)
@@ -118,6 +119,11 @@ def test_a_larger_part_fails_like_a_chain_of_specimens(method):
     [
         (Sample([5, 9], censored=[False, True]), "reference", "no lower limit on the Weibull"),
         (Sample(ZNS, proof_stress=60), "reference", "no lower limit on the Weibull"),
+        (
+            Sample.from_intervals([0, 3, 0, 5], [3, np.inf, 5, np.inf], count=[1, 9, 9, 1]),
+            "reference",
+            "pass or fail",
+        ),
         (Sample([5, 6, 7, 8]), "flat", "needs 5 failures"),
         (Sample([5, 6]), "reference", "any stress above zero"),
     ],

@@ -3,6 +3,7 @@ import pytest
 from scipy import stats
 
 import weaklink
+from helpers import ZNS
 from weaklink import Sample
 from weaklink.stats._simulation import Campaign
 
@@ -48,3 +49,12 @@ def test_grouped_data_are_grouped_in_the_same_classes():
 def test_proof_tested_repeats_follow_the_truncated_distribution():
     low, _, law = repeats(Sample(STRENGTHS[STRENGTHS > 80], proof_stress=80))
     assert stats.kstest(law.sf(low.ravel()) / law.sf(80), "uniform").pvalue > 1e-3
+
+
+def test_finely_rounded_data_get_the_intervals_of_exact_data():
+    rounded = Sample.from_intervals(np.subtract(ZNS, 0.5), np.add(ZNS, 0.5))
+    exact, coarse = (
+        weaklink.fit(x, estimator="lsq").intervals(replicates=19_999)["modulus"]
+        for x in (ZNS, rounded)
+    )
+    assert (coarse.lower, coarse.upper) == pytest.approx((exact.lower, exact.upper), rel=0.03)

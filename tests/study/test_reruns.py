@@ -105,3 +105,16 @@ def test_bad_data_stop_the_run_before_any_result_is_lost(example_copy):
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert "zns_disks.csv, line 15: strength 'broken' is not a number" in done.stderr
     assert stamps(example_copy) == before
+
+
+def test_results_of_a_partial_run_with_other_settings_are_not_shown_as_current(example_copy):
+    target = "results/v1/zns_disks/allowable.csv"
+    run_study(example_copy, "--", target, "--config", "defaults={output_unit: ksi}")
+    assert "Design stresses" not in run_study(example_copy, "--", "--dry-run").stdout
+
+
+def test_an_edited_result_never_reaches_a_report(example_copy):
+    path = example_copy / "results/v1/zns_disks/allowable.csv"
+    path.write_text(path.read_text().replace("1.37867", "99.0000"))
+    done = weaklink_command("run", example_copy)
+    assert done.returncode == 2 and "allowable.csv was changed after it was computed" in done.stderr

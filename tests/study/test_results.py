@@ -3,9 +3,11 @@
 import hashlib
 import json
 
+import pandas as pd
 import pytest
 
-from helpers import read_config, result_table, to_digits
+import weaklink
+from helpers import ZNS, read_config, result_table, to_digits
 
 
 def zns(folder, name, index):
@@ -98,3 +100,41 @@ def test_the_manifest_holds_the_hash_of_every_input_and_result(example):
     assert manifest["inputs"] == {file: sha256(example / file) for file in inputs}
     assert manifest["format"] == 1 and "pymc" in manifest["packages"]
     assert manifest["config"]["datasets"]["zns_disks"]["plotting_position"] == "hazen"
+
+
+def test_the_weakest_batch_sets_the_design_stress_when_batches_differ(awkward):
+    table = result_table(awkward, "simulated_batches", "allowable")
+    predictive = table.query("method == 'predictive' and failure_probability == 0.01")
+    assert predictive.loc[predictive["stress"].idxmin(), "design"]
+    raw = pd.read_csv(awkward / "data/simulated_batches.csv")
+    expected = weaklink.allowable_stress(raw.query("group == '007'")["strength_mpa"], 0.01)
+    assert predictive.query("group == '007'")["stress"].item() == pytest.approx(expected)
+    assert "'=B" in set(table["group"])
+
+
+def test_a_fixed_modulus_and_a_proof_stress_reach_the_fits(awkward):
+    fixed = result_table(awkward, "fixed", "fits").query(
+        "model == 'weibull' and parameter == 'modulus'"
+    )
+    assert list(fixed["estimate"]) == pytest.approx([4] * 6)
+    proofed = result_table(awkward, "proofed", "fits").iloc[0]["estimate"]
+    assert proofed == pytest.approx(
+        weaklink.fit(weaklink.Sample(ZNS, proof_stress=60)).parameters["modulus"]
+    )
+
+
+def test_kittls_bins_give_his_chi_square_values(example):
+    table = result_table(example, "glass_cylinders_5mm", "comparison").set_index("model")
+    found = table.loc[["weibull3", "normal", "lognormal"]]
+    assert list(found["chi_square"]) == [to_digits(value) for value in ("1.62", "4.09", "1.73")]
+    assert list(found["chi_square_df"]) == [2, 3, 3]
+
+
+@pytest.mark.parametrize("study", ["example", "awkward"])
+def test_every_estimate_has_an_interval_and_names_its_method(study, request):
+    folder = request.getfixturevalue(study)
+    for name in read_config(folder)["datasets"]:
+        fits = result_table(folder, name, "fits").query(
+            "status == 'ok' and interval_method != 'held fixed'"
+        )
+        assert fits[["interval_method", "lower", "upper", "std_error"]].notna().all(axis=None), name

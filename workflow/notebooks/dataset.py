@@ -3,7 +3,7 @@ folder = "../../results/v1/zns_disks"
 
 # %%
 from weaklink.report._html import show
-from weaklink.report._sections import allowable, answer, parameters, record, weibull
+from weaklink.report._sections import allowable, answer, groups, models, parameters, record, weibull
 from weaklink.study._results import open_dataset
 
 results = open_dataset(folder)
@@ -21,6 +21,15 @@ show(weibull.risk(results))
 # %%
 show(allowable.by_method(results))
 show(allowable.by_prior(results))
+show(allowable.planning(results))
+show(groups.comparison(results))
+
+# %%
+show(models.choice(results))
+show(models.robustness(results))
+show(allowable.by_model(results))
+
+# %%
 show(parameters.estimates(results))
 show(parameters.sampler_checks(results))
 
@@ -44,6 +53,11 @@ show(parameters.sampler_checks(results))
 # weaker than this stress. It is Lawless's conditional bound, and does not depend on the prior
 # chosen. It says nothing of how bad the other campaigns are, so its real risk can lie on either
 # side of the intended one.
+#
+# **Tests of fit.** The Anderson–Darling, Kolmogorov–Smirnov and Cramér–von Mises p-values count
+# how often a simulated repeat of this test, censored alike and fitted anew, lies as far from its
+# own fit. The first weighs the tails most, and decides the warning. AIC is −2 ln L plus twice the
+# number of parameters.
 #
 # **Computation.** Small probabilities come from numerical integration (quadrature), since random
 # draws seldom reach the low moduli that decide them. PyMC samples the same posterior

@@ -1,17 +1,16 @@
-POSTERIOR_SETTINGS = ("failure_probabilities", "confidence", "prior", "flat_modulus_min")
-
-
 rule compute_allowable:
     """Find the allowable stresses by each method and under each prior, by quadrature."""
     input:
         specimens=rules.read_specimens.output.specimens,
+        group_tests=rules.compare_groups.output.tests,
     output:
         allowable=f"{DATASET}/allowable.csv",
         by_prior=f"{DATASET}/allowable_by_prior.csv",
         basis=f"{DATASET}/basis.csv",
-        posterior=f"{DATASET}/posterior.csv",
     params:
-        job=study.job("allowable", *POSTERIOR_SETTINGS, "plotting_position", "regression"),
+        job=study.job(
+            "allowable", *POSTERIOR_SETTINGS, "plotting_position", "regression", "fixed_modulus"
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -28,5 +27,17 @@ rule compute_curves:
         marginals=f"{DATASET}/curves/marginals.csv",
     params:
         job=study.job("curves", *POSTERIOR_SETTINGS, "plotting_position"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule plan_tests:
+    """Foresee the design stress after more specimens."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+    output:
+        table=f"{DATASET}/planning.csv",
+    params:
+        job=study.job("planning", "failure_probabilities", "prior", "flat_modulus_min", "seed"),
     run:
         run_step(params.job, input, output)

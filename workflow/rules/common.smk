@@ -28,6 +28,7 @@ with plain_errors():
 
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
+POSTERIOR_SETTINGS = ("failure_probabilities", "confidence", "prior", "flat_modulus_min")
 
 
 wildcard_constraints:
@@ -41,7 +42,13 @@ def analysis_results(wildcards):
     sources = [
         rules.read_specimens,
         rules.gather_fits,
+        rules.compare_models,
+        rules.check_evidence,
+        rules.compare_groups,
+        rules.compute_model_curves,
         rules.sample_posterior,
+        rules.summarise_posterior,
+        rules.plan_tests,
         rules.compute_allowable,
         rules.compute_curves,
         rules.describe_dataset,

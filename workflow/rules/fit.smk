@@ -5,7 +5,7 @@ rule fit_model:
     output:
         table=f"{DATASET}/fits/{{model}}-{{estimator}}.csv",
     params:
-        job=study.job("fit", "model", "estimator", "options", "confidence", "seed"),
+        job=study.job("fit", "model", "estimator", "options", "confidence", "replicates", "seed"),
     run:
         run_step(params.job, input, output)
 

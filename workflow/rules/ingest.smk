@@ -7,7 +7,7 @@ rule read_specimens:
         record=f"{DATASET}/reading.json",
     params:
         # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
-        job=study.job("ingest", "file", "sha256", "unit", "output_unit", "columns"),
+        job=study.job("ingest", "file", "sha256", "unit", "output_unit", "columns", "proof_stress"),
     run:
         run_step(params.job, input, output)
 

@@ -9,3 +9,15 @@ rule sample_posterior:
         job=study.job("posterior", "prior", "flat_modulus_min", "sampler", "seed"),
     run:
         run_step(params.job, input, output)
+
+
+rule summarise_posterior:
+    """Find the medians and credible intervals under each prior, by quadrature."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+    output:
+        table=f"{DATASET}/posterior.csv",
+    params:
+        job=study.job("posterior_summary", "confidence", "prior", "flat_modulus_min"),
+    run:
+        run_step(params.job, input, output)

@@ -1,6 +1,5 @@
 """`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer."""
 
-import json
 import subprocess
 import sys
 from pathlib import Path
@@ -15,28 +14,20 @@ from weaklink.study._plan import Study
 def run_study(folder: Path, cores: int | None, snakemake_args: list[str]) -> int:
     """Returns Snakemake's exit status."""
     study = Study(folder, _overrides(folder, snakemake_args))
-    if not _is_current(folder, study):
-        study.check_data()
+    if not study.results_are_current():
+        study.check_files()
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
     command += ["--cores", str(cores or "all"), "--keep-going", *snakemake_args]
     status = subprocess.run(command, cwd=folder, check=False).returncode
     index = folder / study.reports / "index.html"
     # After a dry run or a single target, the stored results may belong to other settings.
-    if status == 0 and _is_current(folder, study) and index.exists():
+    if status == 0 and study.results_are_current() and index.exists():
         from weaklink.report._terminal import summarise  # loads pandas
         from weaklink.study._results import open_study
 
         print(summarise(open_study(folder / study.results, study.datasets)))
         print(f"Report: {index}")
     return status
-
-
-def _is_current(folder: Path, study: Study) -> bool:
-    try:
-        manifest = json.loads((folder / study.results / "manifest.json").read_bytes())
-    except (OSError, ValueError):
-        return False
-    return bool(manifest.get("fingerprint") == study.fingerprint)
 
 
 def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:

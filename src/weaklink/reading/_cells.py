@@ -1,13 +1,12 @@
 """The text of one row as one observation."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
 from weaklink._errors import InputError
+from weaklink.reading._units import NUMBER
 
-_NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _YES = {"yes", "y", "true", "t", "1", "1.0"}
 _NO = {"no", "n", "false", "f", "0", "0.0"}
 _LARGEST_COUNT = 10**9
@@ -19,9 +18,13 @@ class Observation(NamedTuple):
     low: float
     high: float
     specimens: int
+    proof_stress: float
+    group: str
 
 
-def parse_row(cells: Mapping[str, str], factors: Mapping[str, float]) -> Observation:
+def parse_row(
+    cells: Mapping[str, str], factors: Mapping[str, float], proof_stress: float
+) -> Observation:
     """`cells` holds the text of each role; `factors` converts each column of stress."""
     strength, low_text, high_text = (
         cells.get(role, "") for role in ("strength", "strength_low", "strength_high")
@@ -38,12 +41,25 @@ def parse_row(cells: Mapping[str, str], factors: Mapping[str, float]) -> Observa
         low, high = _interval(low_text, high_text, factors)
     if censored := cells.get("censored", ""):
         high = _apply_censoring(censored, low, high)
-    return Observation(low, high, _count(cells["count"]) if "count" in cells else 1)
+    if not _is_nothing(cells.get("proof_stress", "")):
+        proof_stress = _stress(cells["proof_stress"], "proof_stress", factors)
+    if proof_stress >= high or (high == math.inf and proof_stress > low):
+        raise InputError(
+            "the strength is not above the proof stress. List only specimens that passed the "
+            "proof test."
+        )
+    if cells.get("group") == "":
+        raise InputError("the group is missing. Name the specimen's batch.")
+    count = _count(cells["count"]) if "count" in cells else 1
+    return Observation(low, high, count, proof_stress, cells.get("group", ""))
+
+
+def _is_nothing(text: str) -> bool:
+    return not text or (bool(NUMBER.fullmatch(text)) and float(text) == 0)
 
 
 def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tuple[float, float]:
-    is_open = not low_text or (_NUMBER.fullmatch(low_text) and float(low_text) == 0)
-    low = 0.0 if is_open else _stress(low_text, "strength_low", factors)
+    low = 0.0 if _is_nothing(low_text) else _stress(low_text, "strength_low", factors)
     is_open = high_text.lower() in ("", "inf")
     high = math.inf if is_open else _stress(high_text, "strength_high", factors)
     if low == 0 and high == math.inf:
@@ -54,7 +70,7 @@ def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tu
 
 
 def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
-    if not _NUMBER.fullmatch(text):
+    if not NUMBER.fullmatch(text):
         raise InputError(
             f"{role} '{text}' is not a number. Write it like 123.4, or >123.4 for a survivor."
         )
@@ -79,7 +95,7 @@ def _apply_censoring(text: str, low: float, high: float) -> float:
 
 
 def _count(text: str) -> int:
-    value = float(text) if _NUMBER.fullmatch(text) else math.nan
+    value = float(text) if NUMBER.fullmatch(text) else math.nan
     if not (0 <= value <= _LARGEST_COUNT and value.is_integer()):
         raise InputError(f"count is '{text}'. Write the number of specimens, as a whole number.")
     return int(value)

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
-from weaklink.reading._units import UNITLESS, same_unit, stress_unit
+from weaklink.reading._units import UNITLESS, same_unit, stress_unit, stress_units_in
 
-STRESS_ROLES = ("strength", "strength_low", "strength_high")
-ROLES = (*STRESS_ROLES, "count", "censored")
+STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
+ROLES = (*STRESS_ROLES, "count", "censored", "group", "unit")
 
 _BRACKETED = re.compile(r"(?P<name>.*?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]", re.DOTALL)
 
@@ -43,7 +43,11 @@ def find_columns(
             "Rename one, or choose with `columns: {strength: NAME}`."
         )
     return {
-        role: Column(i, header[i], _unit_of(header[i], unit) if role in STRESS_ROLES else None)
+        role: Column(
+            i,
+            header[i],
+            _unit_of(header[i], unit, "unit" in indices) if role in STRESS_ROLES else None,
+        )
         for role, i in indices.items()
     }
 
@@ -67,11 +71,12 @@ def _is_stress_unit(text: str) -> bool:
 
 
 def _normalised(name: str) -> str:
-    return re.sub(r"[\s_-]+", "_", name.strip().lower())
+    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
 def _role_of(text: str) -> str:
-    return split_header(text)[0]
+    name = split_header(text)[0]
+    return "unit" if name == "units" else name
 
 
 def _index_of(name: str, role: str, header: list[str]) -> int:
@@ -85,10 +90,16 @@ def _index_of(name: str, role: str, header: list[str]) -> int:
     return matches[0]
 
 
-def _unit_of(header: str, configured: str | None) -> str:
+def _unit_of(header: str, configured: str | None, in_each_row: bool) -> str | None:
+    """None if only the rows name it."""
+    mentioned = stress_units_in(header)
+    if len(mentioned) > 1:
+        raise InputError(f"the column '{header}' names several units. Keep the right one.")
     text = split_header(header)[1]
+    if mentioned and not (text and stress_units_in(text)):
+        text = mentioned.pop()
     if text is None:
-        if configured is None:
+        if configured is None and not in_each_row:
             raise InputError(
                 f"the column '{header}' names no unit. Set the dataset's `unit`, such as "
                 "`unit: MPa`, or `unit: none` for numbers without one."

@@ -1,6 +1,6 @@
 """A raw file as validated specimens. Every row is either read, listed as skipped, or an error."""
 
-import re
+import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,32 +10,12 @@ import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading._cells import parse_row
-from weaklink.reading._columns import Column, find_columns, split_header
-from weaklink.reading._table import Table, read_table
-from weaklink.reading._units import UNITLESS, conversion_factor
+from weaklink.reading._columns import STRESS_ROLES, Column, find_columns
+from weaklink.reading._suspects import refuse_summary, suspicions
+from weaklink.reading._table import read_table
+from weaklink.reading._units import UNITLESS, conversion_factor, same_unit, stress_in, stress_unit
 
 _MOST_ERRORS_SHOWN = 10
-
-# Columns that are not used, though they would change the answer if they mean what they suggest.
-_SUSPECT_COLUMNS = {
-    r"(gauge_)?(length|area|volume)(_.*)?": (
-        "the specimens differ in size, but are analysed as if all had one size. "
-        "Split the file by size."
-    ),
-    r"(stress_rate|rate|time)(_.*)?": (
-        "the specimens were loaded at different rates or for different times, but are analysed "
-        "as one sample. Split the file by test condition."
-    ),
-    r"origin": "the specimens have different fracture origins, but are analysed as one population.",
-    r"event|status|state|cens\w*|fail(ed|ure)?|broken?|surviv\w*|suspen\w*|run_?out": (
-        "some specimens may have survived, but they are analysed as failures. "
-        "Mark survivors in a `censored` column, or with >."
-    ),
-    r"counts|freq\w*|quantity|qty": (
-        "a row may stand for several specimens, but is counted once. "
-        "If so, set `columns: {count: NAME}`."
-    ),
-}
 
 
 @dataclass(frozen=True)
@@ -48,7 +28,12 @@ class Reading:
 
 
 def read_specimens(
-    path: Path, *, unit: str | None, output_unit: str, columns: Mapping[str, str]
+    path: Path,
+    *,
+    unit: str | None,
+    output_unit: str,
+    columns: Mapping[str, str],
+    proof_stress: str | None = None,
 ) -> Reading:
     """Stresses come back in `output_unit`, unless the file has none."""
     table = read_table(path)
@@ -58,12 +43,17 @@ def read_specimens(
         raise InputError(f"{path}, header: {error}") from None
     if unit == UNITLESS:
         output_unit = UNITLESS
-    factors = {role: conversion_factor(c.unit, output_unit) for role, c in found.items() if c.unit}
+    factors_for = functools.cache(lambda row_unit: _factors(found, row_unit, output_unit))
+    if proof_stress and "proof_stress" in found:
+        raise InputError(f"{path} has a proof_stress column, and the config sets one. Remove one.")
+    proof = stress_in(proof_stress, output_unit) if proof_stress else 0.0
     rows, skipped, errors = [], list(table.skipped), []
     for line, cells in table.rows:
         try:
             _check_width(cells, table.header)
-            observation = parse_row({role: cells[c.index] for role, c in found.items()}, factors)
+            refuse_summary(cells)
+            texts = {role: cells[column.index] for role, column in found.items()}
+            observation = parse_row(texts, factors_for(texts.get("unit")), proof)
         except InputError as error:
             errors.append(f"{path}, line {line}: {error}")
         else:
@@ -83,7 +73,7 @@ def read_specimens(
         found,
         [table.header[index] for index in unused],
         sorted(skipped),
-        [warning for index in unused for warning in _suspicions(table, index)],
+        [warning for index in unused for warning in suspicions(table, index)],
     )
 
 
@@ -95,8 +85,10 @@ def _check_width(cells: list[str], header: list[str]) -> None:
         )
 
 
-def _tabulate(rows: list[tuple[int, float, float, int]], unit: str) -> pd.DataFrame:
-    line, low, high, count = (np.array(column) for column in zip(*rows, strict=True))
+def _tabulate(rows: list[tuple[int, float, float, int, float, str]], unit: str) -> pd.DataFrame:
+    line, low, high, count, proof_stress, group = (
+        np.array(column) for column in zip(*rows, strict=True)
+    )
     survived = high == np.inf
     single = survived | (low == high)
     return pd.DataFrame(
@@ -107,16 +99,24 @@ def _tabulate(rows: list[tuple[int, float, float, int]], unit: str) -> pd.DataFr
             "strength_high": np.where(single, np.nan, high),
             "count": count,
             "censored": survived,
+            "proof_stress": np.where(proof_stress > 0, proof_stress, np.nan),
+            "group": group,
             "unit": unit,
         }
     )
 
 
-def _suspicions(table: Table, index: int) -> list[str]:
-    name = split_header(table.header[index])[0]
-    varies = len({cells[index] for _, cells in table.rows}) > 1
-    return [
-        f"The column '{table.header[index]}' is not used. It suggests that {consequence}"
-        for pattern, consequence in _SUSPECT_COLUMNS.items()
-        if varies and re.fullmatch(pattern, name)
-    ]
+def _factors(
+    columns: dict[str, Column], row_unit: str | None, output_unit: str
+) -> dict[str, float]:
+    """What converts each column of stress; a row may state its unit in a cell of its own."""
+    stated = None if row_unit is None else stress_unit(row_unit)
+    factors = {}
+    for role in columns.keys() & STRESS_ROLES:
+        unit = columns[role].unit or stated
+        if stated and unit and not same_unit(stated, unit):
+            raise InputError(
+                f"its unit is {stated}, but the header or config says {unit}. Correct one."
+            )
+        factors[role] = conversion_factor(str(unit), output_unit)
+    return factors

@@ -9,6 +9,7 @@ from typing import Any
 from weaklink._errors import InputError
 
 UNITLESS = "none"
+NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 # Headers are often all in lower case, where pint would read "mpa" as nothing and "mPa" as milli.
 _STRESS_SPELLINGS = {
@@ -57,6 +58,30 @@ def conversion_factor(unit: str, to: str) -> float:
     if factor is None:
         raise InputError(f"{unit} cannot be converted to {to}.")
     return factor
+
+
+def stress_units_in(text: str) -> set[str]:
+    """The usual units of stress anywhere in a header: 'Strength [GPa] corrected', 'sigmaGPa'."""
+    text = re.sub(r"(?<=[a-z])(?=[MG]Pa)", " ", text).replace("_per_", "/")
+    words = re.findall(
+        r"[a-z]+/[a-z]+2|[a-z]+", re.sub(r"\^|\*\*", "", text.lower()).replace("²", "2")
+    )
+    return {_STRESS_SPELLINGS[word] for word in words if word in _STRESS_SPELLINGS}
+
+
+def split_stress(text: str) -> tuple[float, str]:
+    """'2.5 GPa' as its number and its unit, which is "none" for a bare number."""
+    match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*(.*)", text)
+    if not match or not 0 < float(match[1]) < math.inf:
+        raise InputError(
+            f"'{text}' is not a stress. Write a positive number and its unit, like 60 MPa."
+        )
+    return float(match[1]), stress_unit(match[2]) if match[2] else UNITLESS
+
+
+def stress_in(text: str, unit: str) -> float:
+    value, own_unit = split_stress(text)
+    return value * conversion_factor(own_unit, unit)
 
 
 def same_unit(first: str, second: str) -> bool:

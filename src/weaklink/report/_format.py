@@ -12,7 +12,22 @@ METHOD_NAMES = {
     "tolerance": "Tolerance bound",
     "predictive": "Posterior predictive",
 }
-ESTIMATOR_NAMES = {"mle": "Maximum likelihood", "lsq": "Least squares"}
+ESTIMATOR_NAMES = {
+    "mle": "Maximum likelihood",
+    "mle_unbiased": "Unbiased maximum likelihood",
+    "lsq": "Least squares",
+    "nlsq": "Nonlinear least squares",
+    "moments": "Moments",
+    "en12603": "EN 12603",
+}
+MODEL_NAMES = {
+    "weibull": "Weibull",
+    "weibull3": "three-parameter Weibull",
+    "normal": "normal",
+    "lognormal": "lognormal",
+    "lognormal3": "shifted lognormal",
+    "gumbel": "smallest extreme value",
+}
 PLOTTING_POSITION_FORMULAS = {
     "hazen": "(i − ½)/n",
     "mean": "i/(n + 1)",
@@ -44,7 +59,34 @@ def scientific(value: float, digits: int) -> str:
 def probability(value: float) -> str:
     if math.isnan(value) or value == 0:
         return number(value)
+    if 0.999 < value < 1:
+        return f"{value:.6g}"
     return f"{value:.3g}" if value > 0.0999 else scientific(value, 3)
+
+
+def p_value(value: float, replicates: float = math.inf) -> str:
+    """A simulated p-value at its floor is only an upper limit."""
+    if value <= 1.001 / (replicates + 1):
+        return f"≤{_SPACE}{number(value, 1)}"
+    return f"<{_SPACE}0.0001" if value < 1e-4 else number(value, 2)
+
+
+def p_phrase(value: float, replicates: float) -> str:
+    text = p_value(value, replicates)
+    return f"p{_SPACE}{text}" if text[0] in "≤<" else f"p{_SPACE}={_SPACE}{text}"
+
+
+def decimals(value: float, places: int = 1) -> str:
+    return MISSING if math.isnan(value) else f"{value:z,.{places}f}".replace("-", "−")
+
+
+def listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def model_title(model: str) -> str:
+    name = MODEL_NAMES.get(model, model)
+    return name[0].upper() + name[1:]
 
 
 def percent(value: float) -> str:

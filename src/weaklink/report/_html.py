@@ -23,6 +23,11 @@ def paragraph(*sentences: str, style: str = "") -> Markup:
     return element("p", *sentences, style=style)
 
 
+def with_detail(text: str, detail: str) -> Markup:
+    """For a table's cell: a value, with small print under it."""
+    return join([text, element("small", detail)])
+
+
 def heading(text: str, level: int = 2) -> Markup:
     return element(f"h{level}", text)
 
@@ -46,9 +51,11 @@ def table(
     caption: str = "",
     text_columns: Collection[int] = (0,),
     marked: Collection[int] = (),
-    group_size: int = 0,
 ) -> Markup:
-    """Columns are aligned as numbers unless listed as text; `marked` rows are highlighted."""
+    """Columns are aligned as numbers unless listed as text; `marked` rows are highlighted.
+
+    A row whose first cell is empty continues the one above, with no rule between them.
+    """
 
     def row_of(tag: str, cells: Sequence[str], style: str = "") -> Markup:
         aligned = (
@@ -57,9 +64,12 @@ def table(
         )
         return element("tr", *aligned, style=style)
 
-    body = [row_of("td", cells, "marked" if i in marked else "") for i, cells in enumerate(rows)]
-    size = group_size or max(1, len(body))
-    groups = (element("tbody", *body[start : start + size]) for start in range(0, len(body), size))
+    bodies: list[list[Markup]] = []
+    for index, cells in enumerate(rows):
+        if cells[0] or not bodies:
+            bodies.append([])
+        bodies[-1].append(row_of("td", cells, "marked" if index in marked else ""))
+    groups = (element("tbody", *body) for body in bodies)
     grid = element("table", element("thead", row_of("th", header)), *groups)
     note = paragraph(caption, style="caption") if caption else ""
     return element("div", element("div", grid, style="scroll"), note, style="table")

@@ -72,6 +72,12 @@ class DatasetResults:
         broken = self.table("specimens").query("not censored")
         return float(broken["strength"].fillna(broken["strength_high"]).min())
 
+    @property
+    def highest_carried(self) -> float:
+        """The highest stress that any specimen is known to have reached."""
+        table = self.table("specimens")
+        return float(table["strength"].fillna(table["strength_low"]).max())
+
     def fit(self, estimator: str, model: str = "weibull") -> pd.DataFrame:
         """The rows of one fit, by parameter."""
         fits = self.table("fits")
@@ -83,8 +89,18 @@ class DatasetResults:
         """Empty where the fit has none."""
         return dict(self.fit(estimator, model)["estimate"].dropna())
 
+    @property
+    def doubts_the_model(self) -> bool:
+        return "poor_fit" in set(self.table("findings")["topic"]) and not self.batches_differ
+
+    @property
+    def batches_differ(self) -> bool:
+        tests = self.table("group_tests")
+        return bool(tests.loc[tests["hypothesis"] == "both", "rejected"].any())
+
     def allowable(self, method: str, probability: float) -> pd.Series:
-        table = self.table("allowable")
+        """The row of the Weibull model for all specimens."""
+        table = self.table("allowable").query("model == 'weibull' and group == ''")
         rows = (table["method"] == method) & (table["failure_probability"] == probability)
         return table[rows].iloc[0]
 

@@ -1,5 +1,8 @@
 """The stress that a part may carry at a given probability of failure."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,6 +11,7 @@ from weaklink.stats._arguments import require_between, require_choice, require_p
 from weaklink.stats._fit import Fit, fit
 from weaklink.stats._posterior.prior import Prior, as_prior
 from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats._registry import ESTIMATORS
 from weaklink.stats._sample import Sample, as_sample
 
 METHODS = ("lsq", "mle", "tolerance", "predictive")
@@ -19,15 +23,17 @@ class Allowables:
     The methods raise NoEstimateError where the data cannot give the number.
     """
 
-    def __init__(self, sample: Sample, confidence: float, **line_options: str) -> None:
-        self._sample, self._confidence, self._line_options = sample, confidence, line_options
+    def __init__(
+        self, sample: Sample, confidence: float, fit_options: Mapping[str, Any] | None = None
+    ) -> None:
+        self.sample, self._confidence, self._fit_options = sample, confidence, fit_options or {}
         self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
-        self._fits: dict[str, Fit] = {}
+        self._fits: dict[tuple[str, str], Fit] = {}
 
     def posterior(self, prior: Prior) -> WeibullPosterior:
         if prior not in self._posteriors:
             try:
-                self._posteriors[prior] = WeibullPosterior(self._sample, prior)
+                self._posteriors[prior] = WeibullPosterior(self.sample, prior)
             except NoEstimateError as error:
                 self._posteriors[prior] = error
         posterior = self._posteriors[prior]
@@ -47,16 +53,23 @@ class Allowables:
             return self.tolerance_bound(probability, self._confidence, size_ratio)
         if method == "predictive":
             return _usable(self.posterior(prior).predictive_stress(probability, size_ratio))
-        if method not in self._fits:
-            options = self._line_options if method == "lsq" else {}
-            self._fits[method] = fit(self._sample, "weibull", method, modulus=None, **options)
-        return _usable(plug_in_stress(self._fits[method], probability, size_ratio))
+        return self.plug_in("weibull", method, probability, size_ratio)
 
-
-def plug_in_stress(result: Fit, probability: float, size_ratio: float = 1) -> float:
-    """The fitted distribution's quantile, taking the estimates for the truth."""
-    solution = result._solved()
-    return solution.model.quantile(np.array(probability), solution.estimates, size_ratio).item()
+    def plug_in(
+        self, model: str, estimator: str, probability: float, size_ratio: float = 1
+    ) -> float:
+        """The fitted distribution's quantile, taking the estimates for the truth."""
+        if (model, estimator) not in self._fits:
+            used = ESTIMATORS[model][estimator].options
+            options = {key: value for key, value in self._fit_options.items() if key in used}
+            self._fits[model, estimator] = fit(self.sample, model, estimator, **options)
+        solution = self._fits[model, estimator]._solved()
+        stress = solution.model.quantile(
+            np.array(probability), solution.estimates, size_ratio
+        ).item()
+        if stress < 0:
+            raise NoEstimateError("This model exceeds that risk under no load at all.")
+        return _usable(stress)
 
 
 def _usable(stress: float) -> float:

@@ -33,3 +33,8 @@ def bisect(is_below: Callable[[Floats], Flags], low: Floats, high: Floats, steps
         below = is_below(middle)
         low, high = np.where(below, middle, low), np.where(below, high, middle)
     return (low + high) / 2
+
+
+def evenly_spaced(count: Floats, size: int) -> np.ndarray:
+    """Columns of `size` specimens spread evenly through the sample; all, if it has that many."""
+    return np.searchsorted(np.cumsum(count), (np.arange(size) + 0.5) * count.sum() / size)

@@ -44,6 +44,10 @@ class Batch:
     def weight(self) -> Floats:
         return np.broadcast_to(1.0 if self.count is None else self.count, self.low.shape)
 
+    def mean(self, values: Floats) -> Floats:
+        """Of each row, with counts as weights."""
+        return np.vecdot(values, self.weight) / self.weight.sum(axis=1)
+
     def midpoints(self) -> Floats:
         """One stress for each specimen: the middle of an interval, or its finite end."""
         if self.all_exact:

@@ -38,7 +38,7 @@ class Fit:
     Attributes:
         parameters: the estimates by name, in the data's unit. Empty unless `status` is "ok";
             asking for one then raises NoEstimateError.
-        status: "ok", "no finite estimate" or "not applicable".
+        status: "ok", "no finite estimate", "no interior maximum" or "not applicable".
         note: why there is no estimate, or the convention that the estimator used.
     """
 
@@ -95,13 +95,16 @@ def fit(
 
     Args:
         x: breaking stresses, or a Sample.
-        model: "weibull", P = 1 − exp(−(σ/scale)^modulus).
-        estimator: "mle" or "lsq".
+        model: "weibull" or "weibull3", P = 1 − exp(−((σ − threshold)/scale)^modulus);
+            "normal" (mean, sd); "lognormal" or "lognormal3" (log_mean and log_sd of
+            ln(σ − threshold)); or "gumbel", P = 1 − exp(−exp((σ − location)/scale)).
+        estimator: "mle" for any model. Also "mle_unbiased", "lsq", "nlsq", "moments" and
+            "en12603" for weibull; "lsq" and "moments" for weibull3; "moments" for lognormal3.
         plotting_position: for least squares, the probability of rank i among n: "hazen"
             (i − ½)/n, the default; "mean" i/(n + 1); "median" (i − 0.3)/(n + 0.4); or "blom".
         regression: for linear least squares, "probability_on_stress", the default, or
             "stress_on_probability".
-        modulus: hold the Weibull modulus at this value.
+        modulus: hold the modulus at this value; for weibull, and for the moments of weibull3.
     """
     require_choice("model", model, MODELS)
     require_choice(f"The estimator of {model}", estimator, ESTIMATORS[model])
@@ -112,10 +115,11 @@ def fit(
     if status.code == OK:
         estimates = method.solve(distribution, sample._batch, options)
         parameters = {p.name: p.of(estimates).item() for p in distribution.parameters}
-        if all(map(math.isfinite, parameters.values())):
-            solution = Solution(distribution, method, options, sample, estimates)
+        solution = Solution(distribution, method, options, sample, estimates)
+        refusal = method.veto(solution)
+        if refusal is None and all(map(math.isfinite, parameters.values())):
             return Fit(model, estimator, parameters, *status, solution)
-        status = method.explain(distribution, sample, options)
+        status = refusal or method.explain(sample)
     return Fit(model, estimator, _NoParameters(status.note), *status)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from weaklink.stats._arrays import Floats
 from weaklink.stats._batch import Batch
-from weaklink.stats._ranks import MOST_RANKED_FAILURES, rank
+from weaklink.stats._problem import Solution
+from weaklink.stats._ranks import MOST_RANKED_FAILURES, count_at_or_above, rank
 from weaklink.stats._sample import Sample
 
 _MOST_POINTS = 600
@@ -24,11 +25,12 @@ def plot_points(sample: Sample, plotting_position: str) -> PlotPoints:
     """One point a failure; of very many, the weakest and a spread of the rest.
 
     An interval stands at its midpoint, and a strength known only by an upper limit at the limit.
+    If every specimen was proof-tested, the probabilities are among those that passed.
     """
     batch = sample._sorted
     if sample.failures > MOST_RANKED_FAILURES:
         fewer = np.ceil(batch.weight * MOST_RANKED_FAILURES / (2 * sample.failures))
-        batch = Batch(batch.low, batch.high, fewer)
+        batch = Batch(batch.low, batch.high, fewer, batch.proof)
     ranked = rank(batch, plotting_position)
     stress, probability = (values[ranked.weight > 0] for values in ranked[:2])
     failed = np.flatnonzero(batch.failed[0])
@@ -43,3 +45,23 @@ def plot_points(sample: Sample, plotting_position: str) -> PlotPoints:
         shown = np.union1d(shown[:_ALL_OF_THE_LOWEST], np.searchsorted(height, rest))
     low, high = np.maximum(batch.low[0], 0)[column[shown]], batch.high[0, column[shown]]
     return PlotPoints(stress[shown], low, high, probability[shown])
+
+
+def before_proof_test(probability: Floats, solution: Solution) -> Floats:
+    """Plotting positions with the share that this fit says the lowest proof stress removed."""
+    proof = solution.sample._batch.proof
+    if proof is None:
+        return probability
+    passed = solution.model.log_survival(proof.min(keepdims=True), solution.estimates).item()
+    return -np.expm1(passed + np.log1p(-probability))
+
+
+def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
+    """The distinct failure stresses, and the estimated share that has failed by each."""
+    batch = sample._sorted
+    stress, count, failed = batch.midpoints()[0], batch.weight[0], batch.failed[0]
+    steps, step_of = np.unique(stress[failed], return_inverse=True)
+    at_risk = count_at_or_above(stress, count, steps)
+    if batch.proof is not None:
+        at_risk -= count_at_or_above(batch.proof[0], count, steps)
+    return steps, 1 - np.cumprod(1 - np.bincount(step_of, count[failed]) / at_risk)

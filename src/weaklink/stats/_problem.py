@@ -12,7 +12,10 @@ from weaklink.stats._sample import Sample
 
 OK = "ok"
 NO_ESTIMATE = "no finite estimate"
+NO_INTERIOR = "no interior maximum"
 NOT_APPLICABLE = "not applicable"
+
+MIDPOINTS = "Intervals stand at their midpoints."
 
 
 class Options(NamedTuple):
@@ -70,7 +73,7 @@ class Solution(NamedTuple):
         return self.estimator.solve(self.model, batch, self.options)
 
 
-def explain_no_estimate(model: Model, sample: Sample, options: Options) -> Status:
+def explain_no_estimate(sample: Sample) -> Status:
     batch = sample._batch
     if not sample.failures:
         reason = "No specimen broke, so the data put no upper limit on the strength."
@@ -90,6 +93,15 @@ def _takes_anything(sample: Sample) -> Status:
     return Status(OK, "")
 
 
+def admit_complete(sample: Sample) -> Status:
+    """For estimators that need a value for every specimen."""
+    batch = sample._batch
+    if batch.proof is not None or not batch.failed.all() or batch.low.min() == -np.inf:
+        reason = "It needs every specimen's strength: no survivors, open limits or proof test."
+        return Status(NOT_APPLICABLE, reason)
+    return Status(OK, MIDPOINTS if batch.has_intervals else "")
+
+
 @dataclass(frozen=True)
 class Estimator:
     """`solve` fits each row of a batch, and gives NaN for a row that has no estimate."""
@@ -97,5 +109,8 @@ class Estimator:
     solve: Callable[[Model, Batch, Options], Estimates]
     intervals: Callable[[Solution, Precision], dict[str, Interval]]
     options: tuple[str, ...] = ()
+    equivariant: bool = True  # shifts and stretches with the data, on the model's axis
     admit: Callable[[Sample], Status] = _takes_anything  # a refusal, or the convention used
-    explain: Callable[[Model, Sample, Options], Status] = explain_no_estimate
+    explain: Callable[[Sample], Status] = explain_no_estimate
+    # Refuses estimates that count in a bootstrap but are no fit, such as one on a boundary.
+    veto: Callable[[Solution], Status | None] = lambda solution: None

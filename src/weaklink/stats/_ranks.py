@@ -31,7 +31,7 @@ def rank(batch: Batch, plotting_position: str) -> Ranked:
     batch = _one_column_a_failure(batch)
     stress = batch.midpoints()
     total = float(batch.weight[0].sum())
-    if batch.all_exact:
+    if batch.proof is None and (batch.all_exact or batch.failed.all()):
         stress, weight = np.sort(stress, axis=1), np.ones((1, stress.shape[1]))
         ranks = np.cumsum(weight, axis=1)
     else:
@@ -41,10 +41,19 @@ def rank(batch: Batch, plotting_position: str) -> Ranked:
             for values in (stress, batch.failed.astype(float), batch.weight)
         )
         at_risk = total - np.cumsum(count, axis=1) + count
+        if batch.proof is not None:  # a specimen is not at risk until its proof stress
+            at_risk -= count_at_or_above(batch.proof[0], batch.weight[0], stress)
+            at_risk = np.maximum(at_risk, 1)
         ranks = (total + 1) * -np.expm1(np.cumsum(weight * -np.log1p(1 / at_risk), axis=1))
     offset = PLOTTING_POSITIONS[plotting_position]
     probability = np.where(weight > 0, (ranks - offset) / (total + 1 - 2 * offset), 0.5)
     return Ranked(stress, probability, weight)
+
+
+def count_at_or_above(values: Floats, count: Floats, limits: Floats) -> Floats:
+    order = np.argsort(values)
+    from_here = np.append(np.cumsum(count[order][::-1])[::-1], 0)
+    return from_here[np.searchsorted(values[order], limits)]
 
 
 def _one_column_a_failure(batch: Batch) -> Batch:
@@ -53,4 +62,5 @@ def _one_column_a_failure(batch: Batch) -> Batch:
     failed = batch.failed.any(axis=0)
     column = np.repeat(np.arange(failed.size), np.where(failed, batch.count[0], 1).astype(int))
     count = np.where(failed, 1.0, batch.count)[:, column]
-    return Batch(batch.low[:, column], batch.high[:, column], count)
+    proof = None if batch.proof is None else batch.proof[:, column]
+    return Batch(batch.low[:, column], batch.high[:, column], count, proof)

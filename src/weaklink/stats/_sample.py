@@ -64,6 +64,10 @@ class Sample:
         _require("low", lows, (lows >= 0) & (lows < np.inf), "a finite number, 0 or more")
         _require("high", highs, (highs >= lows) & (highs > 0), "positive and not below low")
         _require("high", highs, (lows > 0) | (highs < np.inf), "finite where low is 0")
+        # Across so narrow an interval the density is constant, and its probability is rounding.
+        narrow = highs - lows < 1e-6 * lows
+        lows = np.where(narrow, (lows + highs) / 2, lows)
+        highs = np.where(narrow, lows, highs)
         sample = cls.__new__(cls)
         sample._store(np.where(lows > 0, lows, -np.inf), highs, count, proof_stress)
         return sample
@@ -98,6 +102,13 @@ class Sample:
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, failures={self.failures})"
+
+    def _recounted(self, count: Floats) -> "Sample":
+        """The rows of `_sorted` with other counts, which may be 0."""
+        batch, kept = self._sorted, count > 0
+        proof = None if batch.proof is None else np.maximum(batch.proof[0, kept], 0)
+        low, high = np.maximum(batch.low[0, kept], 0), batch.high[0, kept]
+        return Sample.from_intervals(low, high, count=count[kept], proof_stress=proof)
 
     @cached_property
     def _sorted(self) -> Batch:

@@ -1,7 +1,8 @@
 """Result files: written whole or not at all, and safe to open in a spreadsheet."""
 
+import dataclasses
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,9 @@ import pandas as pd
 
 # A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
 _FORMULA_START = r"^(?=[=+\-@\t\r'])"
-_TEXT_COLUMNS = dict.fromkeys(("dataset", "title", "target", "group", "note", "message"), str)
+_TEXT_COLUMNS = dict.fromkeys(
+    ("dataset", "title", "target", "group", "note", "message", "chi_square_note", "test_note"), str
+)
 
 
 @contextmanager
@@ -41,6 +44,12 @@ def read_json(path: Path) -> Any:
 def write_table(path: Path, table: pd.DataFrame, digits: int = 10) -> None:
     table = table.replace(_FORMULA_START, "'", regex=True)
     write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def write_records(path: Path, kind: type, records: Iterable[Any]) -> None:
+    """Dataclass instances as a table, which keeps its header when there are none."""
+    columns = [field.name for field in dataclasses.fields(kind)]
+    write_table(path, pd.DataFrame(map(dataclasses.asdict, records), columns=columns))
 
 
 def read_table(path: Path) -> pd.DataFrame:

@@ -23,8 +23,17 @@ def to_sample(table: pd.DataFrame) -> Sample:
     low = table["strength"].fillna(table["strength_low"])
     high = table["strength"].fillna(table["strength_high"])
     return Sample.from_intervals(
-        low, np.where(table["censored"], np.inf, high), count=table["count"]
+        low,
+        np.where(table["censored"], np.inf, high),
+        count=table["count"],
+        proof_stress=table["proof_stress"].fillna(0),
     )
+
+
+def load_groups(specimens: Path) -> dict[str, Sample]:
+    """The batches, in the order of the file; none unless there are several."""
+    groups = read_table(specimens).groupby("group", sort=False)
+    return {str(name): to_sample(rows) for name, rows in groups} if len(groups) > 1 else {}
 
 
 def to_prior(setting: PriorSetting, flat_modulus_min: float) -> Prior:

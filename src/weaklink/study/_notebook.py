@@ -41,6 +41,7 @@ def execute(template: Path, parameters: dict[str, Any], folder: Path) -> Noteboo
         parameters,
         progress_bar=False,
         start_timeout=600,
+        shutdown_kernel="immediate",  # a graceful one is slower, and may print an interrupt
         kernel_manager_class=_PrivateKernel,
         # papermill's own `cwd` would change the folder of every thread in this process.
         resources={"metadata": {"path": str(folder.resolve())}},

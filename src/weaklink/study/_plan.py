@@ -11,6 +11,7 @@ from weaklink.stats._registry import ESTIMATORS
 from weaklink.study._bundled import PACKAGE, WORKFLOW
 from weaklink.study._config.load import load_config
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
+from weaklink.study._seals import edited_files
 
 _STEPS = PACKAGE / "study" / "_steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
@@ -76,7 +77,10 @@ class Study:
         known = dataset | wildcards
         if "estimator" in wildcards:
             used = ESTIMATORS[wildcards["model"]][wildcards["estimator"]].options
-            known["options"] = {key: dataset[key] for key in used if dataset.get(key) is not None}
+            given = dataset | {
+                "modulus": dataset["fixed_modulus"] if wildcards["model"] == "weibull" else None
+            }
+            known["options"] = {key: given[key] for key in used if given[key] is not None}
         others = [value for key, value in sorted(wildcards.items()) if key != "dataset"]
         return known | {
             "results": f"{self.results}/{name}",
@@ -99,16 +103,34 @@ class Study:
             (self._folder / stamp).touch()
         return str(stamp)
 
-    def check_data(self) -> None:
-        """Read every raw file, and raise one error that lists all that is wrong."""
+    def results_are_current(self) -> bool:
+        """Whether the stored results are, byte for byte, those of these settings and inputs."""
+        folder = self._folder / self.results
+        try:
+            manifest = json.loads((folder / "manifest.json").read_bytes())
+            return manifest["fingerprint"] == self.fingerprint and all(
+                file_sha256(folder / name) == sha256 for name, sha256 in manifest["results"].items()
+            )
+        except (OSError, ValueError, KeyError):
+            return False
+
+    def check_files(self) -> None:
+        """Read every raw file and stored result; raise one error that lists all that is wrong."""
         from weaklink.study._steps.ingest import read_dataset  # loads pandas
 
-        problems = []
+        problems = [
+            f"{path} was changed after it was computed. Move it away, and it will be made anew."
+            for path in edited_files(self._folder, self.results)
+        ]
         for dataset in self.config.datasets.values():
             try:
                 columns = dataset.columns.model_dump()
                 read_dataset(
-                    self._folder / dataset.file, dataset.unit, dataset.output_unit, columns
+                    self._folder / dataset.file,
+                    dataset.unit,
+                    dataset.output_unit,
+                    columns,
+                    dataset.proof_stress,
                 )
             except InputError as error:
                 problems.append(str(error))

@@ -6,6 +6,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from weaklink.study._seals import seal, unseal
+
 # Jobs are threads, and two threads that import one package at once can see it half made.
 _IMPORTING = threading.Lock()
 
@@ -22,4 +24,8 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
         name: Path(value) if isinstance(value, str) else [Path(item) for item in value]
         for name, value in (*inputs.items(), *outputs.items())
     }
+    for path in outputs:
+        unseal(Path(path))
     step.run(**files, **description["settings"])
+    for path in outputs:
+        seal(Path(path))

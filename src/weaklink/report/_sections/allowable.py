@@ -11,26 +11,27 @@ from weaklink.report._results import DatasetResults
 
 
 def by_method(results: DatasetResults) -> Markup:
-    table = results.table("allowable")
+    table = results.table("allowable").query("model == 'weibull' and (group == '' or design)")
     if table["stress"].isna().all():
         return Markup()
-    methods = table["method"].nunique()
+    is_first = ~table["failure_probability"].duplicated()
     rows = [
         (
-            fmt.probability(row.failure_probability) if index % methods == 0 else "",
-            fmt.METHOD_NAMES[row.method] + (" (design)" if row.design else ""),
+            fmt.probability(row.failure_probability) if first else "",
+            fmt.METHOD_NAMES[row.method]
+            + (f", batch “{row.group}”" if row.group else "")
+            + (" (design)" if row.design else ""),
             fmt.quantity(row.stress, results.unit),
             fmt.probability(row.predictive_probability),
-            _multiple(row.predictive_probability / row.failure_probability),
+            fmt.number(row.predictive_probability / row.failure_probability, 2),
         )
-        for index, row in enumerate(table.itertuples())
+        for first, row in zip(is_first, table.itertuples(), strict=True)
     ]
     grid = html.table(
         ("Intended risk", "Method", "Stress", "Real risk", "Real ÷ intended"),
         rows,
         text_columns=(0, 1),
         marked=[index for index, design in enumerate(table["design"]) if design],
-        group_size=methods,
         caption=f"The real risk is the predictive failure probability under the {results.prior} "
         f"prior. The tolerance bound is one-sided, at "
         f"{fmt.percent(results.settings['confidence'])} "
@@ -71,10 +72,72 @@ def by_prior(results: DatasetResults) -> Markup:
         ],
         text_columns=(0, 1),
         marked=range(0, len(rows), priors),
-        group_size=priors,
         caption=f"{_describe_priors(results)} {_reasons(table[table['method'] == 'predictive'])}",
     )
     return html.join([html.heading("Dependence on the prior", 3), grid])
+
+
+def by_model(results: DatasetResults) -> Markup:
+    table = results.table("allowable").query("method == 'mle'")
+    fitted = results.table("comparison").query("status == 'ok'")["model"]
+    if fitted.empty:
+        return Markup()
+
+    def cells(rows: pd.DataFrame, missing: str) -> list[str]:
+        return [missing if math.isnan(s) else fmt.quantity(s, results.unit) for s in rows["stress"]]
+
+    rows = [(fmt.model_title(m), *cells(table[table["model"] == m], "none")) for m in fitted]
+    grid = html.table(
+        (
+            "Best fit of",
+            *(f"at {fmt.probability(p)}" for p in results.design["failure_probability"]),
+        ),
+        [*rows, ("Design stress", *cells(results.design, fmt.MISSING))],
+        marked=[len(rows)],
+        caption="Each row takes its maximum-likelihood fit for the truth. “None” means that the "
+        "model exceeds that risk under no load at all.",
+    )
+    text = html.paragraph(
+        "Models that agree where the specimens broke can be far apart below them, and no fit to "
+        "these specimens can settle which is right there. The design stays with the two-parameter "
+        "Weibull distribution because it follows from how a brittle part fails, at its worst flaw, "
+        "and so keeps its form from one size to another. The normal and lognormal distributions "
+        "do not. A threshold claims that no part ever breaks below some stress, which a few "
+        "specimens cannot show, and the smallest extreme value lets unloaded parts break."
+    )
+    return html.join([html.heading("Allowable stress under each model", 3), text, grid])
+
+
+def planning(results: DatasetResults) -> Markup:
+    table = results.table("planning")
+    if table.empty:
+        return Markup()
+    rows = []
+    for probability, futures in table.groupby("failure_probability", sort=False):
+        now = fmt.quantity(results.allowable("predictive", probability)["stress"], results.unit)
+        rows.append(
+            (
+                fmt.probability(probability),
+                now,
+                *(fmt.quantity(s, results.unit) for s in futures["median"]),
+            )
+        )
+        ranges = (
+            f"({fmt.interval(row.lower, row.upper, digits=2)})" for row in futures.itertuples()
+        )
+        rows.append(("", "", *ranges))
+    pooled = " It treats the batches as one." if results.batches_differ else ""
+    grid = html.table(
+        (
+            "Intended risk",
+            "Now",
+            *(f"With {extra} more" for extra in table["extra_specimens"].unique()),
+        ),
+        rows,
+        caption="The median predictive stress over simulated continuations of this test, and the "
+        f"range that holds 80% of them. New specimens can lower it as well as raise it.{pooled}",
+    )
+    return html.join([html.heading("What more specimens would bring", 3), grid])
 
 
 def _basis(results: DatasetResults) -> Markup:
@@ -110,7 +173,3 @@ def _describe_priors(results: DatasetResults) -> str:
 def _reasons(table: pd.DataFrame) -> str:
     notes = table.loc[table["stress"].isna(), "note"].unique()
     return f"Where a stress is missing: {' '.join(notes)}" if len(notes) else ""
-
-
-def _multiple(factor: float) -> str:
-    return fmt.MISSING if math.isnan(factor) else fmt.number(factor, 2)

@@ -60,8 +60,11 @@ def _headline(results: DatasetResults, row: pd.Series) -> list[Markup]:
             style="headline",
         )
     ]
+    if results.doubts_the_model:
+        text = "This figure is unproven: the specimens contradict the model behind it."
+        parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
     line = results.allowable("mle", probability)
-    if line["predictive_probability"] > 1.5 * probability:
+    if line["predictive_probability"] > 1.5 * probability and not row["group"]:
         parts.append(
             html.paragraph(
                 f"The best-fit line would allow {fmt.quantity(line['stress'], results.unit)}, but "
@@ -77,7 +80,9 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
         (
             fmt.probability(row.failure_probability),
             "cannot tell" if math.isnan(row.stress) else fmt.quantity(row.stress, results.unit),
-            _distance(row.extrapolation_factor),
+            "above every test"
+            if row.stress > results.highest_carried
+            else _distance(row.extrapolation_factor),
         )
         for row in design.itertuples()
     ]

@@ -1,11 +1,20 @@
 """Tables of fitted parameters and of the sampler's checks."""
 
+from collections import defaultdict
+from typing import Any
+
+import pandas as pd
 from markupsafe import Markup
 
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
 
+_PARAMETER_NAMES = {
+    "sd": "Standard deviation",
+    "log_mean": "Mean of ln",
+    "log_sd": "Deviation of ln",
+}
 _CHECK_NAMES = {
     "divergences": ("Divergent steps", "at most"),
     "r_hat": ("R-hat", "at most"),
@@ -16,37 +25,43 @@ _CHECK_NAMES = {
 
 
 def estimates(results: DatasetResults) -> Markup:
-    rows, notes = [], []
-    for estimator, fit in results.table("fits").groupby("estimator", sort=False):
-        name = fmt.ESTIMATOR_NAMES[str(estimator)]
-        notes += [f"{name}: {note}" for note in fit["note"].unique() if note]
-        for index, row in enumerate(fit.itertuples()):
-            rows.append(
-                (
-                    "" if index else name,
-                    row.parameter,
-                    fmt.quantity(row.estimate, row.unit, 4),
-                    fmt.quantity(row.std_error, row.unit, 2),
-                    fmt.interval(row.lower, row.upper, row.unit),
-                    "" if index else row.interval_method if row.status == "ok" else row.status,
-                )
-            )
     level = fmt.percent(results.settings["confidence"])
-    grid = html.table(
-        (
-            "Estimator",
-            "Parameter",
-            "Estimate",
-            "Standard error",
-            f"{level} interval",
-            "Interval method",
-        ),
-        rows,
-        text_columns=(0, 1, 5),
-        group_size=2,
-        caption=" ".join(notes),
+    text = html.paragraph(
+        f"Under each estimate stand its {level} interval and its standard error.", style="caption"
     )
-    return html.join([html.heading("Fitted parameters"), grid])
+    models = results.table("fits").groupby("model", sort=False)
+    tables = [_model_table(str(model), fits) for model, fits in models]
+    return html.join([html.heading("Fitted parameters"), text, *tables])
+
+
+def _model_table(model: str, fits: pd.DataFrame) -> Markup:
+    rows: list[tuple[str, ...]] = []
+    notes = defaultdict(list)
+    for estimator, fit in fits.groupby("estimator", sort=False):
+        name, first = fmt.ESTIMATOR_NAMES.get(str(estimator), str(estimator)), fit.iloc[0]
+        if first["note"]:
+            notes[first["note"]].append(name)
+        if first["status"] == "ok":
+            method = html.with_detail(name, f"Interval: {fit['interval_method'].iloc[-1]}")
+            rows.append((method, *map(_estimate_cell, fit.to_dict("records"))))
+        else:
+            rows.append(
+                (html.with_detail(name, first["status"].capitalize()), *[fmt.MISSING] * len(fit))
+            )
+    names = [_PARAMETER_NAMES.get(name, name.capitalize()) for name in fits["parameter"].unique()]
+    caption = " ".join(f"{fmt.listed(estimators)}: {note}" for note, estimators in notes.items())
+    return html.table((fmt.model_title(model), *names), rows, caption=caption)
+
+
+def _estimate_cell(row: dict[Any, Any]) -> Markup:
+    value = fmt.quantity(row["estimate"], row["unit"], 4)
+    if row["interval_method"] == "held fixed":
+        return html.with_detail(value, "held fixed")
+    details = (
+        f"{fmt.interval(row['lower'], row['upper'])}; "
+        f"±\N{NO-BREAK SPACE}{fmt.number(row['std_error'], 2)}"
+    )
+    return html.with_detail(value, details)
 
 
 def sampler_checks(results: DatasetResults) -> Markup:

@@ -29,6 +29,13 @@ def data(results: DatasetResults) -> Markup:
         ("Lines skipped", _skipped(reading["skipped"])),
         (fmt.with_unit("Strengths", results.unit), _listing(specimens)),
     ]
+    if (proof := specimens["proof_stress"].dropna()).size:
+        stresses = (
+            fmt.quantity(proof.min(), results.unit)
+            if proof.nunique() == 1
+            else fmt.interval(proof.min(), proof.max(), results.unit)
+        )
+        facts.append(("Proof stress", stresses))
     return html.join([html.heading("Data"), html.facts(facts)])
 
 

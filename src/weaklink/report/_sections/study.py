@@ -36,7 +36,10 @@ def design_stresses(study: Study) -> Markup:
         stress = stresses[name].get(probability)
         if stress is None:
             return fmt.MISSING
-        return "cannot tell" if math.isnan(stress) else fmt.quantity(stress, study[name].unit)
+        if math.isnan(stress):
+            return "cannot tell"
+        text = fmt.quantity(stress, study[name].unit)
+        return html.with_detail(text, "unproven") if study[name].doubts_the_model else text
 
     grid = html.table(
         ("Dataset", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
@@ -59,19 +62,18 @@ def comparison(study: Study) -> Markup:
     for name, results in study.items():
         cells = [_link(name, results), f"{results.counts['specimens']:,}"]
         for row in results.fit("mle").itertuples():
-            cells += [
-                fmt.quantity(row.estimate, row.unit),
-                fmt.interval(row.lower, row.upper, row.unit),
-            ]
-        rows.append(cells)
+            limits = fmt.interval(row.lower, row.upper)
+            cells.append(html.with_detail(fmt.quantity(row.estimate, row.unit), limits))
+        rows.append([*cells, _weibull_test(results)])
     levels = sorted({results.settings["confidence"] for results in study.values()})
     level = " or ".join(map(fmt.percent, levels))
     parts = [
         html.heading("The datasets compared"),
         html.table(
-            ("Dataset", "Specimens", "Modulus", "Interval", "Scale", "Interval"),
+            ("Dataset", "Specimens", "Modulus", "Scale", "Weibull fit"),
             rows,
-            caption=f"Two-parameter Weibull fits by maximum likelihood, with {level} intervals.",
+            caption=f"Two-parameter Weibull fits by maximum likelihood, with {level} intervals "
+            "and the Anderson–Darling test at the 5% level.",
         ),
     ]
     if fitted := [results for results in study.values() if results.estimates("mle")]:
@@ -100,6 +102,14 @@ def provenance(manifest: dict[str, Any]) -> Markup:
         ("Software", software(manifest["packages"])),
     ]
     return html.join([html.heading("Provenance"), html.facts(facts)])
+
+
+def _weibull_test(results: DatasetResults) -> str:
+    row = results.table("comparison").set_index("model").loc["weibull"]
+    if math.isnan(row["ad_p"]):
+        return fmt.MISSING
+    outcome = html.element("strong", "rejected") if row["rejected"] else "not rejected"
+    return html.with_detail(outcome, fmt.p_phrase(row["ad_p"], row["replicates"]))
 
 
 def _link(name: str, results: DatasetResults) -> Markup:

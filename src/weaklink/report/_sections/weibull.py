@@ -18,6 +18,8 @@ def plot(results: DatasetResults) -> Markup:
         "Strengths from one Weibull distribution scatter about a straight line, whose slope is "
         f"the modulus. The specimen of rank i among n stands at {position}."
     )
+    if results.table("specimens")["proof_stress"].notna().any():
+        caption += " The ranks allow for the specimens that the proof test removed."
     if not results.table("curves/band").empty:
         caption += (
             " The band shows where the true line may lie; single specimens can fall outside it."

@@ -7,12 +7,14 @@ from weaklink.stats._batch import Batch
 from weaklink.stats._intervals.simulated import simulated_intervals
 from weaklink.stats._models.model import Estimates, Model
 from weaklink.stats._problem import (
+    MIDPOINTS,
     NO_ESTIMATE,
     NOT_APPLICABLE,
     OK,
     Estimator,
     Options,
     Status,
+    admit_complete,
     explain_no_estimate,
 )
 from weaklink.stats._ranks import MOST_RANKED_FAILURES, Ranked, rank
@@ -57,17 +59,22 @@ def admit_ranks(sample: Sample) -> Status:
         return Status(NOT_APPLICABLE, f"More than {MOST_RANKED_FAILURES:,} failures to rank.")
     conventions = []
     if batch.has_intervals:
-        conventions.append("Intervals stand at their midpoints.")
+        conventions.append(MIDPOINTS)
     if not batch.failed.all():
         conventions.append("Ranks are adjusted for survivors by Johnson's rule.")
     return Status(OK, " ".join(conventions))
 
 
-def explain_no_line(model: Model, sample: Sample, options: Options) -> Status:
+def admit_ranked_and_complete(sample: Sample) -> Status:
+    status = admit_complete(sample)
+    return admit_ranks(sample) if status.code == OK else status
+
+
+def explain_no_line(sample: Sample) -> Status:
     batch = sample._batch
     if np.unique(batch.midpoints()[batch.failed]).size == 1:
         return Status(NO_ESTIMATE, "A line needs failures at two different stresses.")
-    return explain_no_estimate(model, sample, options)
+    return explain_no_estimate(sample)
 
 
 LSQ = Estimator(

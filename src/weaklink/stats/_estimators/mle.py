@@ -4,7 +4,7 @@ import numpy as np
 
 from weaklink.stats._batch import Batch
 from weaklink.stats._intervals.likelihood import likelihood_intervals
-from weaklink.stats._likelihood import maximise
+from weaklink.stats._likelihood.maximum import maximise
 from weaklink.stats._models.model import Estimates, Model
 from weaklink.stats._problem import Estimator, Options
 
@@ -16,4 +16,5 @@ def solve(model: Model, batch: Batch, options: Options) -> Estimates:
     return Estimates.of(best.location, best.spread)
 
 
-MLE = Estimator(solve, likelihood_intervals, options=("modulus",))
+MLE = Estimator(solve, likelihood_intervals)
+WEIBULL_MLE = Estimator(solve, likelihood_intervals, options=("modulus",))

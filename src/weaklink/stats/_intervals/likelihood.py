@@ -5,7 +5,10 @@ import scipy
 
 from weaklink.stats._intervals.information import standard_errors
 from weaklink.stats._intervals.profile import allowed_drop, profile_limits
-from weaklink.stats._likelihood import maximise
+from weaklink.stats._intervals.simulated import simulated_intervals
+from weaklink.stats._likelihood.maximum import maximise
+from weaklink.stats._models.standard import NORMAL
+from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._problem import Interval, Precision, Solution
@@ -21,11 +24,29 @@ def likelihood_intervals(solution: Solution, precision: Precision) -> dict[str, 
 
 
 def _limits(solution: Solution, precision: Precision) -> tuple[_Limits, str]:
-    if not is_pivotal(solution.sample):
-        return _profile(solution, precision), "profile likelihood"
-    if solution.options.modulus is not None:
-        return _known_modulus(solution, precision), "exact (chi-square)"
-    return _conditional(solution, precision), "exact (conditional)"
+    model, sample = solution.model, solution.sample
+    if is_pivotal(sample):
+        if solution.options.modulus is not None:
+            return _known_modulus(solution, precision), "exact (chi-square)"
+        if model is WEIBULL:
+            return _conditional(solution, precision), "exact (conditional)"
+        if model.standard is NORMAL and sample.failures == sample.n:
+            return _student(solution, precision), "exact (t and chi-square)"
+        simulated = simulated_intervals(solution, precision)
+        method = next(iter(simulated.values())).method
+        if method.startswith("pivotal"):
+            return {name: (each.lower, each.upper) for name, each in simulated.items()}, method
+    return _profile(solution, precision), "profile likelihood"
+
+
+def _student(solution: Solution, precision: Precision) -> _Limits:
+    n, (location, spread, _) = solution.sample.n, solution.estimates
+    levels = np.array(precision.levels)
+    limits = {
+        "location": location + spread * scipy.special.stdtrit(n - 1, levels) / np.sqrt(n - 1),
+        "spread": spread * np.sqrt(n / scipy.special.chdtri(n - 1, levels)),
+    }
+    return {p.name: p.limits(limits[p.source]) for p in solution.free_parameters}
 
 
 def _conditional(solution: Solution, precision: Precision) -> _Limits:
@@ -55,7 +76,5 @@ def _profile(solution: Solution, precision: Precision) -> _Limits:
     for parameter in solution.free_parameters:
         assert parameter.source != "threshold"
         ends = profile_limits(standard, y, best, floor, parameter.source, spread_is_fixed=fixed)
-        with np.errstate(divide="ignore", over="ignore"):
-            values = parameter.convert(ends)
-        limits[parameter.name] = (float(values.min()), float(values.max()))
+        limits[parameter.name] = parameter.limits(ends)
     return limits

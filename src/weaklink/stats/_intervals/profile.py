@@ -7,7 +7,7 @@ import scipy
 
 from weaklink.stats._arrays import Floats
 from weaklink.stats._batch import Batch
-from weaklink.stats._likelihood import Maximum, maximise
+from weaklink.stats._likelihood.maximum import Maximum, maximise
 from weaklink.stats._models.standard import Standard
 
 

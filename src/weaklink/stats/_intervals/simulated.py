@@ -12,10 +12,11 @@ from weaklink.stats._simulation import Campaign
 
 
 def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
-    """Intervals from the pivots spread*/spread and (location* − location)/spread*.
+    """Two parameters: from the pivots spread*/spread and (location* − location)/spread*.
 
-    They are exact, but for the Monte Carlo error, where the campaign is pivotal and the
+    These are exact, but for the Monte Carlo error, where the campaign is pivotal and the
     estimator shifts and stretches with the data. Otherwise this is a studentised bootstrap.
+    A threshold has no pivot, so its models get the percentiles of the refits.
     """
     try:
         campaign = Campaign(solution.sample)
@@ -24,32 +25,37 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
         missing = Interval(math.nan, math.nan, f"none: {error}", math.nan, "none")
         return {parameter.name: missing for parameter in solution.free_parameters}
     location, spread, threshold = solution.estimates
-    plausible = Estimates(
-        location - spread * (refits.location - location) / refits.spread,
-        spread * spread / refits.spread,
-        threshold,
-    )
-    method = "pivotal simulation" if campaign.is_pivotal else "parametric bootstrap"
-    with np.errstate(over="ignore", invalid="ignore"):
-        return {
-            parameter.name: Interval(
-                *_limits(parameter, getattr(plausible, parameter.source), precision),
-                f"{method} ({summary})",
-                float(parameter.of(refits).std(ddof=1)),
-                "simulation",
-            )
-            for parameter in solution.free_parameters
-        }
+    if solution.model.lowest_threshold is None:
+        plausible = Estimates(
+            location - spread * (refits.location - location) / refits.spread,
+            spread * spread / refits.spread,
+            threshold,
+        )
+        exact = campaign.is_pivotal and solution.estimator.equivariant
+        method = "pivotal simulation" if exact else "parametric bootstrap"
+    else:
+        possible = solution.model.lowest_threshold, solution.sample._batch.high.min()
+        plausible = refits._replace(threshold=np.clip(refits.threshold, *possible))
+        method = "parametric bootstrap, percentiles"
+    return {
+        parameter.name: Interval(
+            *parameter.limits(_outer_values(getattr(plausible, parameter.source), precision)),
+            f"{method} ({summary})",
+            _standard_deviation(parameter, refits),
+            "simulation",
+        )
+        for parameter in solution.free_parameters
+    }
 
 
 def refit_repeats(
     solution: Solution, campaign: Campaign, precision: Precision
 ) -> tuple[Estimates, str]:
     """The estimates of those repeats that have one, and a phrase that counts them."""
-    wanted = campaign.affordable(precision.replicates)
+    wanted = campaign.affordable(precision.replicates, solution.model)
     batches = campaign.simulate(solution.model, solution.estimates, wanted, precision.rng)
     refits = np.hstack([np.stack(solution.refit(batch)) for batch in batches])
-    refits = refits[:, np.isfinite(refits).all(axis=0)]
+    refits = refits[:, ~np.isnan(refits).any(axis=0)]
     kept = refits.shape[1]
     if (kept + 1) * precision.levels[0] < 1 - 1e-9:
         raise NoEstimateError(f"only {kept} of {wanted} simulated samples gave an estimate")
@@ -61,7 +67,13 @@ def refit_repeats(
     return Estimates(*refits), summary
 
 
-def _limits(parameter: Parameter, values: Floats, precision: Precision) -> tuple[float, float]:
-    # With this rule the k-th of B values covers k/(B + 1), which makes a pivotal interval exact.
-    limits = parameter.convert(np.quantile(values, precision.levels, method="weibull"))
-    return float(limits.min()), float(limits.max())
+def _outer_values(values: Floats, precision: Precision) -> Floats:
+    # The k-th of B values covers k/(B + 1), which makes a pivotal interval exact.
+    k = int((values.size + 1) * precision.levels[0] + 1e-9)
+    return np.sort(values)[[k - 1, -k]]
+
+
+def _standard_deviation(parameter: Parameter, refits: Estimates) -> float:
+    with np.errstate(over="ignore", divide="ignore"):
+        values = parameter.of(refits)
+        return float(values.std(ddof=1)) if np.isfinite(values).all() else math.inf

@@ -1,4 +1,7 @@
-"""What a strength distribution is: z = (y − location) / spread, with y the stress or its log."""
+"""What a strength distribution is: z = (y − location) / spread.
+
+y is the stress, or the logarithm of its excess over a threshold, which may be zero.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -39,6 +42,15 @@ class Parameter:
     def of(self, estimates: Estimates) -> Floats:
         return self.convert(getattr(estimates, self.source))
 
+    def limits(self, internal: Floats) -> tuple[float, float]:
+        """The range of this parameter over some values of the internal one."""
+        with np.errstate(divide="ignore", over="ignore"):
+            values = self.convert(internal)
+        return float(values.min()), float(values.max())
+
+
+THRESHOLD = Parameter("threshold", "threshold", "{}")
+
 
 @dataclass(frozen=True)
 class Model:
@@ -46,6 +58,11 @@ class Model:
     standard: Standard
     logarithmic: bool
     parameters: tuple[Parameter, ...]
+    lowest_threshold: float | None = None  # None for a model without one
+
+    @property
+    def has_threshold(self) -> bool:
+        return self.lowest_threshold is not None
 
     def transform(self, stress: Floats) -> Floats:
         """Stress on the axis along which the model is shifted and stretched."""
@@ -69,6 +86,12 @@ class Model:
         hazard = -np.log1p(-probability) / size_ratio
         return self.stress_at(self.standard.from_hazard(hazard), estimates)
 
+    def cdf(self, stress: Floats, estimates: Estimates) -> Floats:
+        return np.exp(self.standard.log_cdf(self.standardise(stress, estimates)))
+
+    def log_survival(self, stress: Floats, estimates: Estimates) -> Floats:
+        return self.standard.log_survival(self.standardise(stress, estimates))
+
     def log_pdf(self, stress: Floats, estimates: Estimates) -> Floats:
         z = self.standardise(stress, estimates)
         density = self.standard.log_pdf(z) - np.log(estimates.spread)[:, None]
@@ -86,6 +109,6 @@ class Model:
                 low, high = (self.standardise(x, estimates) for x in (batch.low, batch.high))
                 terms = np.where(batch.exact, terms, self.standard.log_between(low, high))
             if batch.proof is not None:
-                terms = terms - self.standard.log_survival(self.standardise(batch.proof, estimates))
+                terms = terms - self.log_survival(batch.proof, estimates)
         total: Floats = (terms * batch.weight).sum(axis=1)
         return total

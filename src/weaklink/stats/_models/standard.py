@@ -3,6 +3,7 @@
 from typing import Protocol
 
 import numpy as np
+import scipy
 
 from weaklink.stats._arrays import Floats, log_one_minus_exp
 
@@ -57,4 +58,30 @@ class SmallestExtreme:
         return np.log(hazard)
 
 
-SMALLEST_EXTREME = SmallestExtreme()
+class Normal:
+    mean = 0.0
+    sd = 1.0
+
+    def log_pdf(self, z: Floats) -> Floats:
+        return -0.5 * (z * z + np.log(2 * np.pi))
+
+    def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
+        return -z, np.full(z.shape, -1.0)
+
+    def log_cdf(self, z: Floats) -> Floats:
+        return scipy.special.log_ndtr(z)
+
+    def log_survival(self, z: Floats) -> Floats:
+        return scipy.special.log_ndtr(-z)
+
+    def log_between(self, low: Floats, high: Floats) -> Floats:
+        # Mirror ranges of the upper half, so that no two numbers near 1 are subtracted.
+        mirrored = low > -high
+        inner = self.log_cdf(np.where(mirrored, -low, high))
+        return inner + log_one_minus_exp(self.log_cdf(np.where(mirrored, -high, low)) - inner)
+
+    def from_hazard(self, hazard: Floats) -> Floats:
+        return -scipy.special.ndtri_exp(-hazard)
+
+
+SMALLEST_EXTREME, NORMAL = SmallestExtreme(), Normal()

@@ -28,6 +28,9 @@ class Hazard(Protocol):
     def log_risk(self, exposure: Floats) -> Floats:
         """ln E[1 − exp(−e^(v + exposure))]."""
 
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean and the variance of eᵛ."""
+
 
 class GammaHazard:
     """Without intervals the total hazard has a gamma distribution, and all is in closed form."""
@@ -51,6 +54,9 @@ class GammaHazard:
         softplus = np.logaddexp(0, np.maximum(exposure, -36))
         log_softplus = np.where(exposure < -36, exposure, np.log(softplus))
         return SMALLEST_EXTREME.log_cdf(np.log(self._shape) + log_softplus)
+
+    def moments(self) -> tuple[Floats, Floats]:
+        return self._shape, self._shape
 
 
 class IntervalHazard:
@@ -115,3 +121,8 @@ class IntervalHazard:
         largest = terms.max(axis=0)
         risk: Floats = largest + np.log(np.exp(terms - largest).sum(axis=0))
         return risk
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mass, total = np.exp(self._log_mass), np.exp(self._grid)
+        mean = (mass * total).sum(axis=0)
+        return mean, (mass * (total - mean) ** 2).sum(axis=0)

@@ -13,7 +13,7 @@ import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats._arrays import Floats, blocks, log_one_minus_exp
-from weaklink.stats._likelihood import is_bounded
+from weaklink.stats._likelihood.maximum import is_bounded
 from weaklink.stats._posterior.hazard import GammaHazard, Hazard, IntervalHazard
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._sample import Sample
@@ -26,6 +26,14 @@ _LONGEST_STEP = 0.025
 _UNBOUNDED = (
     "The data put no {side} limit on the Weibull modulus, so there is no posterior. Break more "
     "specimens, or state a prior on the modulus from an earlier campaign."
+)
+_ALL_PROOF_TESTED = (
+    "The proof test hid the weak specimens, and without them the data put no lower limit on the "
+    "Weibull modulus. Add specimens that were not proof-tested, or state a prior on the modulus."
+)
+_PASS_OR_FAIL = (
+    "Results that only say pass or fail put no lower limit on the Weibull modulus under this "
+    "prior. State a prior on the modulus, or measure the strength of some specimens."
 )
 
 
@@ -104,6 +112,11 @@ class WeibullPosterior:
         density: Floats = conditional * self.weight / step
         return density
 
+    def gamma_approximation(self) -> tuple[float, Floats, Floats]:
+        """ln of a unit of stress, and the shape and ln rate of (unit/σ₀)ᵐ at each node."""
+        mean, variance = self._slices.hazard.moments()
+        return self._log_unit, mean**2 / variance, self._slices.log_sum + np.log(mean / variance)
+
     def _log_risk(self, y: float, size_ratio: float) -> float:
         exposure = math.log(size_ratio) + self.modulus * y - self._slices.log_sum
         terms = self._log_weight + self._slices.hazard.log_risk(exposure)
@@ -136,10 +149,18 @@ class WeibullPosterior:
             if last - first > _SCAN_NODES * 0.75:
                 break
         if start == lowest and not limited and density[0] > density.max() - _LOG_DROP:
-            raise NoEstimateError(_UNBOUNDED.format(side="lower"))
+            raise NoEstimateError(self._why_unbounded_below())
         if stop == _WIDEST[1]:
             raise NoEstimateError(_UNBOUNDED.format(side="upper"))
         return start, stop, limited and start == lowest
+
+    def _why_unbounded_below(self) -> str:
+        y = self._y
+        if y.proof is not None and np.isfinite(y.proof).all():
+            return _ALL_PROOF_TESTED
+        if y.has_intervals and not np.isfinite(y.high - y.low).any():
+            return _PASS_OR_FAIL
+        return _UNBOUNDED.format(side="lower")
 
     def _slice(self, modulus: Floats) -> _Slices:
         y, prior = self._y, self.prior

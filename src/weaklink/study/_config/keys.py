@@ -14,8 +14,9 @@ from pydantic import (
     model_validator,
 )
 
-from weaklink.reading._units import UNITLESS, stress_unit
+from weaklink.reading._units import UNITLESS, split_stress, stress_unit
 from weaklink.stats._arguments import SMALLEST_PROBABILITY
+from weaklink.stats._choice.chi_square import MOST_BINS
 
 CONFIG_FORMAT = 1
 
@@ -39,6 +40,11 @@ def _output_unit(text: str) -> str:
     if (unit := stress_unit(text)) == UNITLESS:
         raise ValueError("give a unit of stress; for data without one, set `unit: none`")
     return unit
+
+
+def _stress(text: str) -> str:
+    split_stress(text)
+    return text
 
 
 class Section(BaseModel):
@@ -84,9 +90,18 @@ class Columns(Section):
     strength_high: str | None = None
     count: str | None = None
     censored: str | None = None
+    proof_stress: str | None = None
+    group: str | None = None
+    unit: str | None = None
 
 
 _Probability = Annotated[float, Field(ge=SMALLEST_PROBABILITY, lt=1)]
+_Stress = Annotated[str, AfterValidator(_stress)]
+_Bins = Annotated[
+    Annotated[int, Field(ge=4, le=MOST_BINS), Tag("[number]")]
+    | Annotated[list[_Stress], Field(min_length=3, max_length=MOST_BINS), Tag("[edges]")],
+    Discriminator(lambda value: "[edges]" if isinstance(value, list) else "[number]"),
+]
 _Prior = Annotated[
     Annotated[Literal["reference", "flat"], Tag("[name]")] | Annotated[StatedPrior, Tag("[keys]")],
     Discriminator(lambda value: "[keys]" if isinstance(value, dict | StatedPrior) else "[name]"),
@@ -101,6 +116,8 @@ class Settings(Section):
     output_unit: Annotated[str, AfterValidator(_output_unit)] = "MPa"
     """The unit of stress in the results."""
     columns: Columns = Columns()
+    proof_stress: _Stress | None = None
+    """A stress that every specimen survived before it was tested, such as `60 MPa`."""
     failure_probabilities: list[_Probability] = Field(
         [1e-2, 1e-3, 1e-6], min_length=1, max_length=20
     )
@@ -111,6 +128,12 @@ class Settings(Section):
     """The flat prior's lower limit on the modulus."""
     plotting_position: Literal["hazen", "mean", "median", "blom"] = "hazen"
     regression: Literal["probability_on_stress", "stress_on_probability"] = "probability_on_stress"
+    fixed_modulus: float | None = Field(None, ge=0.01, le=10_000)
+    """Holds the modulus in the two-parameter Weibull fits. The design stress ignores it."""
+    chi_square_bins: _Bins | None = None
+    """A number of equally likely bins, or their inner edges with units."""
+    replicates: int = Field(1999, ge=199, le=99_999)
+    """Simulated samples behind each bootstrap interval and p-value."""
     sampler: Sampler = Sampler()
 
     @field_validator("failure_probabilities")

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from weaklink._errors import InputError
+from weaklink.study._config.consistency import inconsistencies
 from weaklink.study._config.keys import Config, Section, merged
 from weaklink.study._config.yaml_text import Document, Place
 
@@ -18,6 +19,8 @@ CONFIG_FILE = Path("config/config.yaml")
 def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Config:
     """The study in `folder`, with defaults resolved and Snakemake's `--config` values on top."""
     document = Document(folder / CONFIG_FILE)
+    if overrides and isinstance(overrides.get("version"), float):
+        raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
     content = merged(document.content, dict(overrides)) if overrides else document.content
     try:
         config = Config.model_validate(content).resolved()
@@ -28,14 +31,13 @@ def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Con
             f"{document.path} lists no dataset. Put a file in data/raw/ and add it under "
             "`datasets`, like this:\n  datasets:\n    bars:\n      file: data/raw/bars.csv"
         )
-    missing = [
-        f"{_where(('datasets', name, 'file'), document)}: there is no file {dataset.file}. "
-        "Give its path from the study's folder."
+    problems = [
+        f"{_where(('datasets', name, key), document)}: {problem}"
         for name, dataset in config.datasets.items()
-        if not (folder / dataset.file).is_file()
+        for key, problem in inconsistencies(dataset, folder)
     ]
-    if missing:
-        raise InputError("\n".join(missing))
+    if problems:
+        raise InputError("\n".join(problems))
     return config
 
 

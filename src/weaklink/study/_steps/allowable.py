@@ -1,4 +1,4 @@
-"""Allowable stresses by every method, under every prior, and the basis values."""
+"""Allowable stresses by every method and model, under every prior, and the basis values."""
 
 import math
 from collections.abc import Callable
@@ -13,34 +13,98 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats._allowable import METHODS, Allowables
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._problem import NO_ESTIMATE, OK
-from weaklink.study._files import write_table
-from weaklink.study._inputs import PriorSetting, load_sample, priors_to_compare
+from weaklink.stats._registry import MODELS
+from weaklink.study._files import read_table, write_table
+from weaklink.study._inputs import PriorSetting, load_groups, load_sample, priors_to_compare
 
 _BASES = {"A": 0.01, "B": 0.10}
 _BASIS_CONFIDENCE = 0.95  # part of their definition, whatever the study's confidence
+
+Row = dict[str, Any]
 
 
 def run(
     *,
     specimens: Path,
+    group_tests: Path,
     allowable: Path,
     by_prior: Path,
     basis: Path,
-    posterior: Path,
     failure_probabilities: list[float],
     confidence: float,
     prior: PriorSetting,
     flat_modulus_min: float,
     plotting_position: str,
     regression: str,
+    fixed_modulus: float | None,
 ) -> None:
     sample, unit = load_sample(specimens)
-    source = Allowables(
-        sample, confidence, plotting_position=plotting_position, regression=regression
-    )
+    options = {
+        "plotting_position": plotting_position,
+        "regression": regression,
+        "modulus": fixed_modulus,
+    }
+    pooled = _Rows(Allowables(sample, confidence, options), unit, "")
+    batches = [
+        _Rows(Allowables(part, confidence), unit, name)
+        for name, part in load_groups(specimens).items()
+    ]
+    tests = read_table(group_tests)
+    batches_differ = tests.loc[tests["hypothesis"] == "both", "rejected"].any()
     priors = priors_to_compare(prior, flat_modulus_min)
 
-    def outcome(compute: Callable[[], float], belief: Prior) -> dict[str, Any]:
+    rows = []
+    for p in failure_probabilities:
+        methods = {method: pooled.by_method(method, p, priors[0]) for method in METHODS}
+        own = [batch.by_method("predictive", p, priors[0]) for batch in batches]
+        design = _lowest([methods["predictive"], *(own if batches_differ else [])])
+        models = [pooled.by_model(model, p, priors[0]) for model in MODELS if model != "weibull"]
+        rows += [row | {"design": row is design} for row in (*methods.values(), *own, *models)]
+    write_table(allowable, pd.DataFrame(rows))
+    write_table(
+        by_prior,
+        pd.DataFrame(
+            pooled.by_method(method, p, belief)
+            for belief in priors
+            for p in failure_probabilities
+            for method in METHODS
+        ),
+    )
+    write_table(basis, pd.DataFrame(pooled.basis(name, priors[0]) for name in _BASES))
+
+
+def _lowest(rows: list[Row]) -> Row:
+    """A row without a stress counts as the lowest, since nothing shows that it is not."""
+    return min(rows, key=lambda row: row["stress"] if row["status"] == OK else -math.inf)
+
+
+class _Rows:
+    """Rows of the tables, for all specimens or for one batch."""
+
+    def __init__(self, source: Allowables, unit: str, group: str) -> None:
+        self._source, self._unit, self._group = source, unit, group
+
+    def by_method(self, method: str, probability: float, prior: Prior) -> Row:
+        compute = partial(self._source.stress, method, probability, prior)
+        return self._row("weibull", method, probability, compute, prior)
+
+    def by_model(self, model: str, probability: float, prior: Prior) -> Row:
+        compute = partial(self._source.plug_in, model, "mle", probability)
+        return self._row(model, "mle", probability, compute, prior)
+
+    def basis(self, name: str, prior: Prior) -> Row:
+        compute = partial(self._source.tolerance_bound, _BASES[name], _BASIS_CONFIDENCE)
+        row = self._row("weibull", "tolerance", _BASES[name], compute, prior)
+        return {"basis": name, "confidence": _BASIS_CONFIDENCE} | row
+
+    def _row(
+        self,
+        model: str,
+        method: str,
+        probability: float,
+        compute: Callable[[], float],
+        prior: Prior,
+    ) -> Row:
         stress = risk = math.nan
         status, note = OK, ""
         try:
@@ -49,51 +113,18 @@ def run(
             status, note = NO_ESTIMATE, str(error)
         else:
             with suppress(NoEstimateError):
-                risk = source.posterior(belief).risk(stress)
+                risk = self._source.posterior(prior).risk(stress)
         return {
+            "target": "specimen",
+            "group": self._group,
+            "model": model,
+            "method": method,
+            "failure_probability": probability,
             "stress": stress,
-            "unit": unit,
+            "unit": self._unit,
             "predictive_probability": risk,
-            "prior": belief._name,
-            "extrapolation_factor": sample._batch.high.min() / stress,
+            "prior": prior._name,
+            "extrapolation_factor": self._source.sample._batch.high.min() / stress,
             "status": status,
             "note": note,
         }
-
-    table = pd.DataFrame(
-        {"target": "specimen", "model": "weibull", "method": method, "failure_probability": p}
-        | outcome(partial(source.stress, method, p, belief), belief)
-        for belief in priors
-        for p in failure_probabilities
-        for method in METHODS
-    )
-    write_table(by_prior, table)
-    chosen = table[table["prior"] == priors[0]._name].copy()
-    chosen.insert(7, "design", chosen["method"] == "predictive")
-    write_table(allowable, chosen)
-    bases = [
-        {
-            "target": "specimen",
-            "basis": name,
-            "failure_probability": p,
-            "confidence": _BASIS_CONFIDENCE,
-        }
-        | outcome(partial(source.tolerance_bound, p, _BASIS_CONFIDENCE), priors[0])
-        for name, p in _BASES.items()
-    ]
-    write_table(basis, pd.DataFrame(bases))
-    write_table(posterior, _summarise(source, priors, confidence, unit))
-
-
-def _summarise(
-    source: Allowables, priors: list[Prior], confidence: float, unit: str
-) -> pd.DataFrame:
-    levels = (0.5, (1 - confidence) / 2, (1 + confidence) / 2)
-    rows = []
-    for prior in priors:
-        with suppress(NoEstimateError):
-            posterior = source.posterior(prior)
-            rows.append((prior._name, "modulus", *map(posterior.modulus_quantile, levels), ""))
-            rows.append((prior._name, "scale", *map(posterior.scale_quantile, levels), unit))
-    table = pd.DataFrame(rows, columns=["prior", "parameter", "median", "lower", "upper", "unit"])
-    return table.assign(confidence=confidence)

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats._plot_points import plot_points
+from weaklink.stats._fit import fit
+from weaklink.stats._plot_points import before_proof_test, plot_points
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.study._files import write_table
 from weaklink.study._inputs import PriorSetting, load_sample, priors_to_compare
@@ -32,9 +33,12 @@ def run(
     plotting_position: str,
 ) -> None:
     sample, unit = load_sample(specimens)
-    write_table(
-        points, pd.DataFrame(plot_points(sample, plotting_position)._asdict()).assign(unit=unit)
-    )
+    plotted = plot_points(sample, plotting_position)
+    with suppress(NoEstimateError):
+        plotted = plotted._replace(
+            probability=before_proof_test(plotted.probability, fit(sample)._solved())
+        )
+    write_table(points, pd.DataFrame(plotted._asdict()).assign(unit=unit))
     priors = priors_to_compare(prior, flat_modulus_min)
     posteriors = []
     for belief in priors:

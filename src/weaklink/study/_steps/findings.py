@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from weaklink.report._findings import Finding, find_all
+from weaklink.report._findings import find_all
+from weaklink.report._findings.finding import Finding
 from weaklink.study._files import write_table
 from weaklink.study._results import open_dataset
 

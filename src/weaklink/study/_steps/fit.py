@@ -26,11 +26,14 @@ def run(
     estimator: str,
     options: dict[str, Any],
     confidence: float,
+    replicates: int,
     seed: int,
 ) -> None:
     sample, unit = load_sample(specimens)
     result = fit(sample, model, estimator, **options)
-    intervals = result.intervals(confidence, rng=seed) if result.status == OK else {}
+    intervals = (
+        result.intervals(confidence, replicates=replicates, rng=seed) if result.status == OK else {}
+    )
     rows = []
     for parameter in MODELS[model].parameters:
         row: dict[str, Any] = {

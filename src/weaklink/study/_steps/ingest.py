@@ -10,10 +10,16 @@ from weaklink.study._provenance import file_sha256
 
 
 def read_dataset(
-    path: Path, unit: str | None, output_unit: str, columns: Mapping[str, str | None]
+    path: Path,
+    unit: str | None,
+    output_unit: str,
+    columns: Mapping[str, str | None],
+    proof_stress: str | None,
 ) -> Reading:
     chosen = {role: header for role, header in columns.items() if header is not None}
-    return read_specimens(path, unit=unit, output_unit=output_unit, columns=chosen)
+    return read_specimens(
+        path, unit=unit, output_unit=output_unit, columns=chosen, proof_stress=proof_stress
+    )
 
 
 def run(
@@ -25,8 +31,9 @@ def run(
     unit: str | None,
     output_unit: str,
     columns: Mapping[str, str | None],
+    proof_stress: str | None,
 ) -> None:
-    reading = read_dataset(Path(file), unit, output_unit, columns)
+    reading = read_dataset(Path(file), unit, output_unit, columns, proof_stress)
     if file_sha256(Path(file)) != sha256:
         raise InputError(f"{file} changed while the study was running. Run it again.")
     write_table(specimens, reading.specimens, digits=15)

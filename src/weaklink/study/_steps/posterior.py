@@ -1,16 +1,13 @@
 """PyMC draws, checked for convergence and against the quadrature."""
 
 import threading
-from dataclasses import asdict, fields
 from pathlib import Path
-
-import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats._posterior.diagnostics import Check, as_tree, check_draws
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._posterior.sampler import draw
-from weaklink.study._files import replacing, write_table
+from weaklink.study._files import replacing, write_records
 from weaklink.study._inputs import PriorSetting, load_sample, to_prior
 
 _HDF5 = threading.Lock()  # the library is not safe across threads
@@ -39,5 +36,4 @@ def run(
         checks = check_draws(draws, exact)
     with _HDF5, replacing(netcdf) as partial:
         as_tree(draws, attributes).to_netcdf(partial, engine="h5netcdf")
-    columns = [field.name for field in fields(Check)]
-    write_table(diagnostics, pd.DataFrame(map(asdict, checks), columns=columns))
+    write_records(diagnostics, Check, checks)

@@ -1,0 +1,27 @@
+"""Writes the simulated stand-ins for data that their papers do not print.
+
+Run it as `python data/simulate.py`. The parameters are the papers' printed fits.
+"""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+SEED = 1
+
+
+def simulated_tables() -> dict[str, pd.DataFrame]:
+    si3n4, sic, zno = np.random.default_rng(SEED).spawn(3)
+    # Lu, Danzer and Fischer, Figures 1 to 3 and Table I.
+    strengths = {
+        "simulated_si3n4": 933.56 * si3n4.weibull(13.89, 55),
+        "simulated_sic": 376.20 * sic.weibull(9.62, 75),
+        "simulated_zno": zno.normal(102.37, 5.17, 109),
+    }
+    return {name: pd.DataFrame({"strength_mpa": x.round(2)}) for name, x in strengths.items()}
+
+
+if __name__ == "__main__":
+    for name, table in simulated_tables().items():
+        table.to_csv(Path(__file__).parent / "raw" / f"{name}.csv", index=False)

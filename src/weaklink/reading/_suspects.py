@@ -1,0 +1,62 @@
+"""Parts of a file that would change the answer if they mean what they suggest."""
+
+import re
+
+from weaklink._errors import InputError
+from weaklink.reading._columns import split_header
+from weaklink.reading._table import Table
+
+# Each pattern matches whole words of a header.
+_SUSPECT_COLUMNS = {
+    r"length|area|volume": (
+        "the specimens differ in size, but are analysed as if all had one size. "
+        "Split the file by size."
+    ),
+    r"rate|time|speed": (
+        "the specimens were loaded at different rates or for different times, but are analysed "
+        "as one sample. Split the file by test condition."
+    ),
+    r"origin|mode": (
+        "the specimens have different fracture origins, but are analysed as one population."
+    ),
+    r"event|status|state|cens[a-z]*|failed|^fail(ure)?$|broken?|surviv[a-z]*|suspen[a-z]*|run_?out": (
+        "some specimens may have survived, but they are analysed as failures. "
+        "Mark survivors in a `censored` column, or with >."
+    ),
+    r"batch|lot|set|series": (
+        "the specimens come from several batches, but are analysed as one. "
+        "To compare them, set `columns: {group: NAME}`."
+    ),
+    r"^n$|counts?|freq[a-z]*|quantity|qty|number_of": (
+        "a row may stand for several specimens, but is counted once. "
+        "If so, set `columns: {count: NAME}`."
+    ),
+    r"proof[a-z]*": (
+        "specimens were proof-tested, which the fits do not allow for. "
+        "If so, set `columns: {proof_stress: NAME}`."
+    ),
+}
+_SUMMARY = re.compile(
+    r"(mean|average|avg|median|sd|s\.d|std|st\.? ?dev|std\.? ?dev|standard deviation|cov|"
+    r"min(imum)?|max(imum)?|sum|total|mittelwert|standardabweichung)[.:]?",
+    re.IGNORECASE,
+)
+
+
+def suspicions(table: Table, index: int) -> list[str]:
+    """Warnings about a column that is not used."""
+    name = split_header(table.header[index])[0]
+    varies = len({cells[index] for _, cells in table.rows}) > 1
+    return [
+        f"The column '{table.header[index]}' is not used. It suggests that {consequence}"
+        for pattern, consequence in _SUSPECT_COLUMNS.items()
+        if re.search(rf"(^|_)({pattern})(_|$)", name) and (varies or "proof" in pattern)
+    ]
+
+
+def refuse_summary(cells: list[str]) -> None:
+    for cell in cells:
+        if _SUMMARY.fullmatch(cell):
+            raise InputError(
+                f"'{cell}' marks a summary, not a specimen. Delete the row, or change that label."
+            )

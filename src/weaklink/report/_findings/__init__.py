@@ -1,0 +1,27 @@
+"""Warnings and notes, in plain words, drawn from a dataset's result tables."""
+
+from weaklink.report._findings import data, design, models, sampler
+from weaklink.report._findings.finding import Finding
+from weaklink.report._results import DatasetResults
+
+# In the order in which a reader should meet them.
+_SOURCES = (
+    data.reading,
+    design.missing_answer,
+    sampler.failed_checks,
+    models.batches,
+    models.poor_fit,
+    models.estimators_disagree,
+    design.prior_conflict,
+    design.fixed_modulus,
+    data.sample_size,
+    data.proof_test,
+    design.extrapolation,
+    design.above_the_tests,
+    design.prior_effect,
+    models.best_model,
+)
+
+
+def find_all(results: DatasetResults) -> list[Finding]:
+    return [finding for source in _SOURCES for finding in source(results)]

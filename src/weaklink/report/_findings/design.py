@@ -1,0 +1,111 @@
+"""Findings about the design stress and what it rests on."""
+
+import math
+from collections.abc import Iterator
+
+from weaklink.report import _format as fmt
+from weaklink.report._findings.finding import Finding
+from weaklink.report._results import DatasetResults
+
+_FAR_EXTRAPOLATION = 2.0
+_USELESS_EXTRAPOLATION = 1e4
+_STRONG_PRIOR_EFFECT = 1.25
+
+
+def missing_answer(results: DatasetResults) -> Iterator[Finding]:
+    design = results.design
+    for (reason, group), rows in design[design["stress"].isna()].groupby(["note", "group"]):
+        where = ", ".join(map(fmt.probability, rows["failure_probability"].unique()))
+        batch = f"The batches differ, and “{group}” has no answer of its own. " if group else ""
+        message = f"These data cannot tell the design stress at {where}. {batch}{reason}"
+        yield Finding("warning", "no_answer", message)
+
+
+def extrapolation(results: DatasetResults) -> Iterator[Finding]:
+    rows = results.design.dropna(subset="stress")
+    if rows.empty:
+        return
+    row = rows.loc[rows["extrapolation_factor"].idxmax()]
+    if row["extrapolation_factor"] < _FAR_EXTRAPOLATION:
+        return
+    consequence = (
+        "In practice these data support no useful stress at that probability."
+        if row["extrapolation_factor"] > _USELESS_EXTRAPOLATION
+        else "It assumes that the Weibull line goes on that far; a rare kind of flaw that none "
+        "of the specimens had would not show in these data."
+    )
+    yield Finding(
+        "warning",
+        "extrapolation",
+        f"The design stress at {fmt.probability(row['failure_probability'])} is "
+        f"{fmt.times(row['extrapolation_factor'])} lower than the weakest specimen "
+        f"({fmt.quantity(row['stress'] * row['extrapolation_factor'], results.unit)}). "
+        f"{consequence}",
+    )
+
+
+def above_the_tests(results: DatasetResults) -> Iterator[Finding]:
+    above = results.design[results.design["stress"] > results.highest_carried]
+    if not above.empty:
+        where = fmt.listed([fmt.probability(p) for p in above["failure_probability"].unique()])
+        yield Finding(
+            "warning",
+            "extrapolation",
+            f"The design stress at {where} is higher than any specimen was shown to carry "
+            f"({fmt.quantity(results.highest_carried, results.unit)}). Test to a higher stress.",
+        )
+
+
+def prior_effect(results: DatasetResults) -> Iterator[Finding]:
+    rows = results.design.dropna(subset="stress")
+    if rows.empty:
+        return
+    smallest = rows["failure_probability"].min()
+    stresses = results.predictive_by_prior(smallest)
+    if results.prior != "reference" and "reference" not in stresses:
+        message = f"The design stress rests on the {results.prior} prior: without it there is none."
+        yield Finding("warning", "prior", message)
+    elif len(stresses) > 1:
+        factor = max(stresses.values()) / min(stresses.values())
+        listed = ", ".join(
+            f"{fmt.quantity(s, results.unit)} ({name})" for name, s in stresses.items()
+        )
+        subject = "pooled batches' stress" if results.batches_differ else "design stress"
+        strong = factor > _STRONG_PRIOR_EFFECT
+        yield Finding(
+            "warning" if strong else "note",
+            "prior",
+            f"The {subject} at {fmt.probability(smallest)} depends "
+            f"{'noticeably' if strong else 'little'} on the prior: {listed}."
+            + (" More specimens would narrow the gap." if strong else ""),
+        )
+
+
+def prior_conflict(results: DatasetResults) -> Iterator[Finding]:
+    stated, fit = results.settings["prior"], results.fit("mle").loc["modulus"]
+    if results.prior != "stated" or math.isnan(fit["std_error"]):
+        return
+    # Compared in ln m, where both the prior and the estimate are close to normal.
+    gap = math.log(stated["modulus_mean"] / fit["estimate"])
+    error = math.hypot(
+        stated["modulus_sd"] / stated["modulus_mean"], fit["std_error"] / fit["estimate"]
+    )
+    if abs(gap) > 2.5 * error:
+        yield Finding(
+            "warning",
+            "prior_conflict",
+            f"The stated prior (modulus {fmt.number(stated['modulus_mean'])}) conflicts with these "
+            f"specimens (modulus {fmt.number(fit['estimate'])}). Check that the earlier campaign "
+            "had the same material and finish, or use the reference prior.",
+        )
+
+
+def fixed_modulus(results: DatasetResults) -> Iterator[Finding]:
+    if (modulus := results.settings["fixed_modulus"]) is not None:
+        yield Finding(
+            "warning",
+            "fixed_modulus",
+            f"The modulus is held at {modulus:g} in the Weibull fits and their lines only. The "
+            "design stress does not use it; to carry that knowledge into the design, state it "
+            "as a `prior`.",
+        )

@@ -1,0 +1,66 @@
+"""Findings about whether one Weibull distribution describes the specimens."""
+
+from collections.abc import Iterator
+
+from weaklink.report import _format as fmt
+from weaklink.report._findings.finding import Finding
+from weaklink.report._results import DatasetResults
+from weaklink.report._verdict import verdict
+
+
+def poor_fit(results: DatasetResults) -> Iterator[Finding]:
+    row = results.table("comparison").set_index("model").loc["weibull"]
+    if row["rejected"]:
+        yield Finding(
+            "warning",
+            "poor_fit",
+            "The strengths do not follow one Weibull distribution (Anderson–Darling test, "
+            f"{fmt.p_phrase(row['ad_p'], row['replicates'])}). The design stress assumes that they "
+            "do, so its risk is unproven. Look for a second kind of flaw, mixed batches, or a "
+            "fault in the test.",
+        )
+
+
+def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
+    for row in results.table("agreement").itertuples():
+        if row.beyond_chance:
+            moduli = fmt.listed([fmt.number(value) for value in (row.mle, row.lsq, row.nlsq)])
+            yield Finding(
+                "warning",
+                "estimators_disagree",
+                "Maximum likelihood, linear and nonlinear least squares give moduli of "
+                f"{moduli}, further apart than chance explains "
+                f"({fmt.p_phrase(row.p_value, row.replicates)}). That is a sign of a second "
+                "population of flaws.",
+            )
+
+
+def best_model(results: DatasetResults) -> Iterator[Finding]:
+    if text := verdict(results.table("comparison")):
+        yield Finding("note", "verdict", text)
+
+
+def batches(results: DatasetResults) -> Iterator[Finding]:
+    groups, tests = results.table("groups"), results.table("group_tests").set_index("hypothesis")
+    if groups.empty:
+        return
+    if tests.empty or tests["p_value"].isna().any():
+        message = (
+            "The batches are pooled untested: too few of them have enough failures to compare."
+        )
+        yield Finding("warning", "groups", message)
+        return
+    evidence = fmt.p_phrase(tests.loc["both", "p_value"], tests.loc["both", "replicates"])
+    if results.batches_differ:
+        yield Finding(
+            "warning",
+            "groups",
+            f"The batches differ by more than chance ({evidence}). The design stress is therefore "
+            "the lowest of their own and the pooled one. A future batch may be weaker still.",
+        )
+    else:
+        message = f"The batches show no clear difference ({evidence}), and are pooled."
+        yield Finding("note", "groups", message)
+    if left_out := int((groups["status"] != "ok").sum()):
+        message = f"The comparison leaves out {left_out} of the batches, for lack of a fit."
+        yield Finding("warning", "groups", message)

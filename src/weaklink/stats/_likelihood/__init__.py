@@ -1,0 +1,1 @@
+"""The censored, truncated likelihood and its maximum, for many samples at once."""

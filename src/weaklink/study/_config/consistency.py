@@ -1,0 +1,31 @@
+"""Checks that span several keys of a dataset, or its file."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from weaklink._errors import InputError
+from weaklink.reading._units import UNITLESS, split_stress, stress_in
+from weaklink.stats._posterior.prior import Prior
+from weaklink.study._config.keys import Dataset, StatedPrior
+
+
+def inconsistencies(dataset: Dataset, folder: Path) -> Iterator[tuple[str, str]]:
+    """Each problem, with the key at which to report it."""
+    if not (folder / dataset.file).is_file():
+        yield "file", f"there is no file {dataset.file}. Give its path from the study's folder."
+    if isinstance(dataset.prior, StatedPrior):
+        try:
+            Prior.on_modulus(dataset.prior.modulus_mean, dataset.prior.modulus_sd)
+        except InputError as error:
+            yield "prior", f"modulus_{error}"
+    edges = dataset.chi_square_bins if isinstance(dataset.chi_square_bins, list) else []
+    proof = [dataset.proof_stress] if dataset.proof_stress else []
+    unitless = dataset.unit == UNITLESS
+    for key, stresses in (("proof_stress", proof), ("chi_square_bins", edges)):
+        if any((split_stress(text)[1] == UNITLESS) != unitless for text in stresses):
+            cure = "Leave it out, as the data have none." if unitless else "Write it like 60 MPa."
+            yield key, f"the unit {'is not wanted' if unitless else 'is missing'}. {cure}"
+            continue
+        values = [stress_in(text, UNITLESS if unitless else "MPa") for text in stresses]
+        if sorted(set(values)) != values:
+            yield key, "the edges must rise. Put them in order."

@@ -1,0 +1,32 @@
+"""What a sample of this size can tell, and whether the Weibull estimators agree."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats._choice.agreement import Agreement, agreement
+from weaklink.stats._choice.discrimination import Discrimination, discrimination
+from weaklink.study._files import write_records
+from weaklink.study._inputs import load_sample
+
+
+def run(
+    *,
+    specimens: Path,
+    power: Path,
+    estimators: Path,
+    plotting_position: str,
+    replicates: int,
+    seed: int,
+) -> None:
+    sample, _ = load_sample(specimens)
+    first, second = np.random.default_rng(seed).spawn(2)
+    shares, gaps = [], []
+    with suppress(NoEstimateError):
+        shares = discrimination(sample, replicates, first)
+    with suppress(NoEstimateError):
+        gaps = [agreement(sample, plotting_position, replicates, second)]
+    write_records(power, Discrimination, shares)
+    write_records(estimators, Agreement, gaps)

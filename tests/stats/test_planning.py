@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import weaklink
+from helpers import ZNS
+from weaklink import Prior, Sample
+from weaklink.stats._posterior.planning import future_stresses
+from weaklink.stats._posterior.quadrature import WeibullPosterior
+
+
+def test_futures_match_refitting_whole_simulated_campaigns():
+    rng, posterior, refitted = (
+        np.random.default_rng(1),
+        WeibullPosterior(Sample(ZNS), Prior.reference()),
+        [],
+    )
+    for m in rng.choice(posterior.modulus, 500, p=posterior.weight):
+        scale = (np.sum(np.power(ZNS, m)) / rng.gamma(13)) ** (1 / m)
+        refitted.append(weaklink.allowable_stress([*ZNS, *(scale * rng.weibull(m, 30))], 1e-4))
+    assert stats.ks_2samp(future_stresses(posterior, 30, [1e-4], rng)[0], refitted).pvalue > 1e-3
+
+
+def test_narrow_intervals_foresee_the_same_futures_as_exact_values():
+    samples = Sample(ZNS), Sample.from_intervals(np.subtract(ZNS, 0.01), np.add(ZNS, 0.01))
+    exact, ranged = (
+        future_stresses(
+            WeibullPosterior(sample, Prior.reference()), 10, [1e-3], np.random.default_rng(1)
+        )
+        for sample in samples
+    )
+    assert np.median(ranged) == pytest.approx(np.median(exact), rel=1e-3)

@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import weaklink
+from weaklink import Sample
+from weaklink.stats._plot_points import before_proof_test, kaplan_meier, plot_points
+
+STRENGTHS = 100 * np.random.default_rng(1).weibull(5, 20_000)
+
+
+def test_kaplan_meier_matches_scipy():
+    x, survived = STRENGTHS[:60].round(), np.arange(60) % 3 == 0
+    stress, share = kaplan_meier(Sample(x, censored=survived))
+    assert share == pytest.approx(
+        stats.ecdf(stats.CensoredData.right_censored(x, survived)).cdf.evaluate(stress)
+    )
+
+
+@pytest.mark.parametrize("share_proofed", [0, 0.5, 1])
+def test_points_of_a_large_sample_lie_on_the_true_distribution(share_proofed):
+    proof = np.where(np.arange(20_000) < 20_000 * share_proofed, 85, 0)
+    sample = Sample(STRENGTHS[proof < STRENGTHS], proof_stress=proof[proof < STRENGTHS])
+    points = plot_points(sample, "hazen")
+    probability = before_proof_test(points.probability, weaklink.fit(sample)._solved())
+    assert points.stress.size <= 600
+    assert probability == pytest.approx(
+        stats.weibull_min.cdf(points.stress, 5, scale=100), abs=0.025
+    )
