@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 READY := $(VENV)/.ready
 
-.PHONY: study test lint lock schema
+.PHONY: study test lint lock schema peers
 
 study: $(READY)
 	$(VENV)/bin/python -m weaklink run .
@@ -15,6 +15,15 @@ lint: $(READY)
 	$(VENV)/bin/python -m ruff format --check .
 	$(VENV)/bin/python -m mypy
 	$(VENV)/bin/snakefmt --check Snakefile workflow
+
+# The other Weibull libraries get an environment of their own, for the benchmarks.
+peers: .venv-peers/.ready
+
+.venv-peers/.ready: benchmarks/peers.txt
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet --requirement $<
+	.venv-peers/bin/python -m pip install --quiet --no-deps --editable .
+	touch $@
 
 # Needs uv. One file holds the versions for every supported Python.
 lock:

@@ -19,7 +19,7 @@ _SUSPECT_COLUMNS = {
     r"origin|mode": (
         "the specimens have different fracture origins, but are analysed as one population."
     ),
-    r"event|status|state|cens[a-z]*|failed|^fail(ure)?$|broken?|surviv[a-z]*|suspen[a-z]*|run_?out": (
+    r"event|status|state|failed|^fail(ure)?$|broken?|(cens|surviv|suspen)[a-z]*|run_?out": (
         "some specimens may have survived, but they are analysed as failures. "
         "Mark survivors in a `censored` column, or with >."
     ),

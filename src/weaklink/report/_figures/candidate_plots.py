@@ -50,7 +50,7 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
     axes.plot(line["stress"], line["height"], color=color, ls=dashes)
     if paper["logarithmic"].iloc[0]:
         axes.set_xscale("log")
-        mark_log_axis(axes.xaxis, *axes.get_xlim(), most=4)
+        mark_log_axis(axes.xaxis, *axes.get_xlim(), most=5)
     else:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
     axes.set_yticks(ticks["height"], [fmt.percent(p) for p in ticks["probability"]])

@@ -86,7 +86,7 @@ def by_model(results: DatasetResults) -> Markup:
     def cells(rows: pd.DataFrame, missing: str) -> list[str]:
         return [missing if math.isnan(s) else fmt.quantity(s, results.unit) for s in rows["stress"]]
 
-    rows = [(fmt.model_title(m), *cells(table[table["model"] == m], "none")) for m in fitted]
+    rows = [(fmt.model_title(m), *cells(table[table["model"] == m], "no stress")) for m in fitted]
     grid = html.table(
         (
             "Best fit of",
@@ -94,8 +94,8 @@ def by_model(results: DatasetResults) -> Markup:
         ),
         [*rows, ("Design stress", *cells(results.design, fmt.MISSING))],
         marked=[len(rows)],
-        caption="Each row takes its maximum-likelihood fit for the truth. “None” means that the "
-        "model exceeds that risk under no load at all.",
+        caption="Each row takes its maximum-likelihood fit for the truth. “No stress” means that "
+        "the model exceeds that risk under no load at all.",
     )
     text = html.paragraph(
         "Models that agree where the specimens broke can be far apart below them, and no fit to "
@@ -115,17 +115,13 @@ def planning(results: DatasetResults) -> Markup:
     rows = []
     for probability, futures in table.groupby("failure_probability", sort=False):
         now = fmt.quantity(results.allowable("predictive", probability)["stress"], results.unit)
-        rows.append(
-            (
-                fmt.probability(probability),
-                now,
-                *(fmt.quantity(s, results.unit) for s in futures["median"]),
+        cells = [
+            html.with_detail(
+                fmt.quantity(row.median, results.unit), fmt.interval(row.lower, row.upper, digits=2)
             )
-        )
-        ranges = (
-            f"({fmt.interval(row.lower, row.upper, digits=2)})" for row in futures.itertuples()
-        )
-        rows.append(("", "", *ranges))
+            for row in futures.itertuples()
+        ]
+        rows.append((fmt.probability(probability), now, *cells))
     pooled = " It treats the batches as one." if results.batches_differ else ""
     grid = html.table(
         (

@@ -50,7 +50,9 @@ def _model_table(model: str, fits: pd.DataFrame) -> Markup:
             )
     names = [_PARAMETER_NAMES.get(name, name.capitalize()) for name in fits["parameter"].unique()]
     caption = " ".join(f"{fmt.listed(estimators)}: {note}" for note, estimators in notes.items())
-    return html.table((fmt.model_title(model), *names), rows, caption=caption)
+    if any("percentiles" in str(method) for method in fits["interval_method"]):
+        caption += " Percentile intervals are rough, and often too narrow; prefer the likelihood's."
+    return html.table((fmt.model_title(model), *names), rows, caption=caption.strip())
 
 
 def _estimate_cell(row: dict[Any, Any]) -> Markup:
