@@ -14,26 +14,52 @@ datasets:
     title: Zinc sulfide disks
     source: Harris (1999), as given by Salamin. Ring-on-ring test.
     failure_probabilities: [1.0e-2, 1.0e-3, 1.0e-4, 1.0e-5, 1.0e-6]
+    toughness: zinc sulfide
   glass_cylinders_7mm:
     file: data/raw/glass_cylinders_7mm.csv
     title: Glass cylinders, 7 mm
     source: Kittl, León and Camilo, Table 1. Compression test.
     chi_square_bins: [1300 kgf/cm2, 1700 kgf/cm2, 2100 kgf/cm2, 2500 kgf/cm2]
+    specimen: {geometry: uniform, volume: 0.539 cm3}
+    flaws: volume
+    pool_with: [glass_cylinders_5mm]
   glass_cylinders_5mm:
     file: data/raw/glass_cylinders_5mm.csv
     title: Glass cylinders, 5 mm
     source: Kittl, León and Camilo, Table 2. Compression test.
     chi_square_bins: [1450 kgf/cm2, 1850 kgf/cm2, 2250 kgf/cm2, 2650 kgf/cm2, 3050 kgf/cm2]
+    specimen: {geometry: uniform, volume: 0.196 cm3}
+    flaws: volume
+    pool_with: [glass_cylinders_7mm]
   silica_fibres_1m:
     file: data/raw/silica_fibres_1m.csv
     title: Silica fibres, 1.06 m
     source: Mitchell and Scott (1977), Table III. Tension test.
     plotting_position: mean
+    specimen: {geometry: fibre, length: 1.06 m}
+    components:
+      1 km of fibre: {geometry: fibre, length: 1 km}
+    pool_with: [silica_fibres_long, silica_fibres_short]
+    split: {lower: 80, lower_points: 30, upper_points: 30}
+    toughness: fused silica
+  silica_fibres_long:
+    file: data/raw/silica_fibres_long.csv
+    title: Silica fibres, 8 to 12 m
+    source: Mitchell and Scott (1977), Table I. Tension test.
+  silica_fibres_short:
+    file: data/raw/silica_fibres_short.csv
+    title: Silica fibres, 0.05 to 1.4 m
+    source: Mitchell and Scott (1977), Table II. Tension test.
   simulated_si3n4:
     file: data/raw/simulated_si3n4.csv
     title: Simulated silicon nitride
     source: Simulated from the Weibull fit of Lu, Danzer and Fischer (2002).
     simulated: true
+    # The paper gives no dimensions; these are a standard bend bar's.
+    specimen: {geometry: four_point, span: 40 mm, inner_span: 20 mm, width: 4 mm, depth: 3 mm}
+    components:
+      window: {geometry: window, diameter: 100 mm, thickness: 8 mm, poisson_ratio: 0.27}
+    toughness: silicon nitride
   simulated_sic:
     file: data/raw/simulated_sic.csv
     title: Simulated silicon carbide
@@ -44,3 +70,11 @@ datasets:
     title: Simulated zinc oxide
     source: Simulated from the normal fit of Lu, Danzer and Fischer (2002).
     simulated: true
+  simulated_zno_sizes:
+    file: data/raw/simulated_zno_sizes.csv
+    title: Simulated zinc oxide, three sizes
+    source: Simulated from the same normal fit at every size.
+    simulated: true
+    flaws: volume
+    components:
+      block: {geometry: uniform, volume: 50 cm3}

@@ -12,14 +12,20 @@ SEED = 1
 
 
 def simulated_tables() -> dict[str, pd.DataFrame]:
-    si3n4, sic, zno = np.random.default_rng(SEED).spawn(3)
+    si3n4, sic, zno, zno_sizes = np.random.default_rng(SEED).spawn(4)
     # Lu, Danzer and Fischer, Figures 1 to 3 and Table I.
     strengths = {
         "simulated_si3n4": 933.56 * si3n4.weibull(13.89, 55),
         "simulated_sic": 376.20 * sic.weibull(9.62, 75),
         "simulated_zno": zno.normal(102.37, 5.17, 109),
     }
-    return {name: pd.DataFrame({"strength_mpa": x.round(2)}) for name, x in strengths.items()}
+    tables = {name: pd.DataFrame({"strength_mpa": x.round(2)}) for name, x in strengths.items()}
+    # Their zinc oxide showed no size effect. The volumes are not the paper's.
+    sizes = {
+        "volume_mm3": np.repeat([10, 100, 1000], 30),
+        "strength_mpa": zno_sizes.normal(102.37, 5.17, 90).round(2),
+    }
+    return tables | {"simulated_zno_sizes": pd.DataFrame(sizes)}
 
 
 if __name__ == "__main__":

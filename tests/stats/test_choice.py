@@ -64,12 +64,23 @@ def campaign(kind, x, rng):
         "complete": lambda: Sample(x),
         "machine limit": lambda: Sample(np.minimum(x, 95), censored=x > 95),
         "rounded": lambda: Sample(np.maximum(np.round(x / 10), 1) * 10),
+        "two figures": lambda: Sample([float(f"{value:.2g}") for value in 100 * (x / 100) ** 0.5]),
+        "converted": lambda: Sample((np.maximum(np.round(x / 6.895), 1) * 6.895).round(1)),
         "proof tested": lambda: Sample(x[x > 60], proof_stress=60),
     }[kind]()
 
 
 @pytest.mark.parametrize(
-    "kind", ["complete", "machine limit", "random stops", "rounded", "proof tested"]
+    "kind",
+    [
+        "complete",
+        "machine limit",
+        "random stops",
+        "rounded",
+        "two figures",
+        "converted",
+        "proof tested",
+    ],
 )
 def test_a_true_model_is_rejected_as_often_as_the_level_says(kind):
     rng, campaigns = np.random.default_rng(1), 400

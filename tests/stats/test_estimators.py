@@ -199,3 +199,11 @@ def test_a_sample_skewed_to_the_left_has_no_threshold():
     for model in ("weibull3", "lognormal3"):
         for estimator in ESTIMATORS[model]:
             assert not weaklink.fit(x, model, estimator).parameters
+
+
+@pytest.mark.parametrize("stop", [0.1, 0.7])
+def test_the_unbiasing_factor_is_close_when_tests_stop_at_a_fixed_stress(stop):
+    x = np.random.default_rng(1).weibull(1, (40_000, 40))
+    solution = weaklink.fit(ZNS, "weibull", "mle_unbiased")._solved()
+    moduli = 1 / solution.refit(Batch(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    assert np.nanmean(moduli) == pytest.approx(1, abs=0.02)

@@ -42,3 +42,12 @@ def test_the_two_silicon_nitride_batches_differ():
     table = np.loadtxt(public_file("JAHANMI2.DAT"), skiprows=50)
     samples = [Sample(table[table[:, 13] == batch, 4]) for batch in (1, 2)]
     assert all(test.rejected for test in compare_groups(samples, 199, np.random.default_rng(1)))
+
+
+@pytest.mark.parametrize(
+    "other",
+    [Sample([250], censored=[True], count=[200]), Sample.from_intervals([0], [160], count=[3])],
+)
+def test_a_batch_with_no_fit_of_its_own_is_still_compared(other):
+    broken = Sample([210, 248, 265, 281, 297, 311, 330, 352])
+    assert compare_groups([broken, other], 199, np.random.default_rng(1))[2].rejected

@@ -27,3 +27,17 @@ def test_points_of_a_large_sample_lie_on_the_true_distribution(share_proofed):
     assert probability == pytest.approx(
         stats.weibull_min.cdf(points.stress, 5, scale=100), abs=0.025
     )
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        Sample([50, 80, 100, 120, 300, 320, 350, 400], proof_stress=[0] * 4 + [200] * 4),
+        Sample([371, 3239], proof_stress=358),
+    ],
+)
+def test_positions_stay_probabilities_after_any_proof_test(sample):
+    probability = before_proof_test(
+        plot_points(sample, "hazen").probability, weaklink.fit(sample)._solved()
+    )
+    assert ((probability > 0) & (probability < 1)).all()

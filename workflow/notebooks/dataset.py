@@ -3,7 +3,18 @@ folder = "../../results/v1/zns_disks"
 
 # %%
 from weaklink.report._html import show
-from weaklink.report._sections import allowable, answer, groups, models, parameters, record, weibull
+from weaklink.report._sections import (
+    allowable,
+    answer,
+    components,
+    groups,
+    models,
+    parameters,
+    populations,
+    record,
+    size,
+    weibull,
+)
 from weaklink.study._results import open_dataset
 
 results = open_dataset(folder)
@@ -19,6 +30,11 @@ show(weibull.posterior(results))
 show(weibull.risk(results))
 
 # %%
+show(components.tables(results))
+show(size.effect(results))
+show(populations.evidence(results))
+
+# %%
 show(allowable.by_method(results))
 show(allowable.by_prior(results))
 show(allowable.planning(results))
@@ -30,6 +46,7 @@ show(models.robustness(results))
 show(allowable.by_model(results))
 
 # %%
+show(size.flaws(results))
 show(parameters.estimates(results))
 show(parameters.sampler_checks(results))
 
@@ -53,6 +70,16 @@ show(parameters.sampler_checks(results))
 # weaker than this stress. It is Lawless's conditional bound, and does not depend on the prior
 # chosen. It says nothing of how bad the other campaigns are, so its real risk can lie on either
 # side of the intended one.
+#
+# **Size.** A part fails like a uniformly stressed piece of its effective size, the integral of
+# (σ/σ<sub>peak</sub>)<sup>m</sup> over its surface or volume. That depends on m, so it is worked
+# out anew for every modulus in the posterior. Under biaxial stress the two tensile principal
+# stresses act independently, and their terms add.
+#
+# **Several populations.** They replace the single distribution when a simulated likelihood-ratio
+# test rejects it at 5% and AIC agrees. Their posterior has a weak prior centred on the single fit.
+# PyMC samples it, and importance sampling carries those draws into the tail. A mixture extends to
+# another size in two ways, which no test at one size can tell apart; the lower stress is used.
 #
 # **Tests of fit.** The Anderson–Darling, Kolmogorov–Smirnov and Cramér–von Mises p-values count
 # how often a simulated repeat of this test, censored alike and fitted anew, lies as far from its

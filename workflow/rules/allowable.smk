@@ -1,7 +1,11 @@
 rule compute_allowable:
-    """Find the allowable stresses by each method and under each prior, by quadrature."""
+    """Find the allowable stresses of the specimen and each component, and mark those for design."""
     input:
         specimens=rules.read_specimens.output.specimens,
+        others=pooled_specimens,
+        components=rules.size_components.output.record,
+        size_effect=rules.test_size_effect.output.table,
+        populations=rules.sample_populations.output.netcdf,
         group_tests=rules.compare_groups.output.tests,
     output:
         allowable=f"{DATASET}/allowable.csv",
@@ -9,7 +13,13 @@ rule compute_allowable:
         basis=f"{DATASET}/basis.csv",
     params:
         job=study.job(
-            "allowable", *POSTERIOR_SETTINGS, "plotting_position", "regression", "fixed_modulus"
+            "allowable",
+            *POSTERIOR_SETTINGS,
+            "plotting_position",
+            "regression",
+            "fixed_modulus",
+            "origins",
+            "flaws",
         ),
     run:
         run_step(params.job, input, output)
@@ -19,6 +29,7 @@ rule compute_curves:
     """Tabulate what the report's figures draw."""
     input:
         specimens=rules.read_specimens.output.specimens,
+        populations=rules.sample_populations.output.netcdf,
     output:
         points=f"{DATASET}/curves/points.csv",
         band=f"{DATASET}/curves/band.csv",
@@ -39,5 +50,38 @@ rule plan_tests:
         table=f"{DATASET}/planning.csv",
     params:
         job=study.job("planning", "failure_probabilities", "prior", "flat_modulus_min", "seed"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule predict_strength:
+    """Predict the median strength at each size, beside what was measured."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+        others=pooled_specimens,
+        components=rules.size_components.output.record,
+        populations=rules.sample_populations.output.netcdf,
+    output:
+        predicted=f"{DATASET}/strength.csv",
+        measured=f"{DATASET}/measured_strength.csv",
+        governing=f"{DATASET}/governing.csv",
+        points=f"{DATASET}/curves/size_points.csv",
+    params:
+        job=study.job("strength", *POSTERIOR_SETTINGS, "origins", "flaws"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule size_flaws:
+    """Find the scale at unit size, and the flaws behind the strengths."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+        allowable=rules.compute_allowable.output.allowable,
+    output:
+        unit_scale=f"{DATASET}/unit_scale.csv",
+        flaw_sizes=f"{DATASET}/flaws.csv",
+        flaw_density=f"{DATASET}/flaw_density.csv",
+    params:
+        job=study.job("flaws", "confidence", "toughness", "crack_shape_factor"),
     run:
         run_step(params.job, input, output)

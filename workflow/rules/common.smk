@@ -49,11 +49,23 @@ def analysis_results(wildcards):
         rules.sample_posterior,
         rules.summarise_posterior,
         rules.plan_tests,
+        rules.size_components,
+        rules.test_size_effect,
+        rules.fit_populations,
+        rules.separate_sets,
+        rules.sample_populations,
+        rules.predict_strength,
+        rules.size_flaws,
         rules.compute_allowable,
         rules.compute_curves,
         rules.describe_dataset,
     ]
     return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
+
+
+def pooled_specimens(wildcards):
+    others = study.config.datasets[wildcards.dataset].pool_with
+    return expand(rules.read_specimens.output.specimens, dataset=others)
 
 
 def fit_tables(wildcards):

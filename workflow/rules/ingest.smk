@@ -5,9 +5,21 @@ rule read_specimens:
     output:
         specimens=f"{DATASET}/specimens.csv",
         record=f"{DATASET}/reading.json",
+        sizes=f"{DATASET}/sizes.json",
     params:
         # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
-        job=study.job("ingest", "file", "sha256", "unit", "output_unit", "columns", "proof_stress"),
+        job=study.job(
+            "ingest",
+            "file",
+            "hashes",
+            "unit",
+            "output_unit",
+            "columns",
+            "proof_stress",
+            "specimen",
+            "flaws",
+            "origins",
+        ),
     run:
         run_step(params.job, input, output)
 

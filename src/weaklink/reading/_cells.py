@@ -9,6 +9,7 @@ from weaklink.reading._units import NUMBER
 
 _YES = {"yes", "y", "true", "t", "1", "1.0"}
 _NO = {"no", "n", "false", "f", "0", "0.0"}
+_UNKNOWN = {"", "?", "-", "–", "unknown", "na", "n/a", "none", "uncertain"}
 _LARGEST_COUNT = 10**9
 
 
@@ -20,6 +21,7 @@ class Observation(NamedTuple):
     specimens: int
     proof_stress: float
     group: str
+    origin: str
 
 
 def parse_row(
@@ -51,7 +53,8 @@ def parse_row(
     if cells.get("group") == "":
         raise InputError("the group is missing. Name the specimen's batch.")
     count = _count(cells["count"]) if "count" in cells else 1
-    return Observation(low, high, count, proof_stress, cells.get("group", ""))
+    origin = "" if cells.get("origin", "").lower() in _UNKNOWN else cells["origin"]
+    return Observation(low, high, count, proof_stress, cells.get("group", ""), origin)
 
 
 def _is_nothing(text: str) -> bool:

@@ -1,16 +1,24 @@
 """Which column holds what, and in which unit."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
 from weaklink.reading._units import UNITLESS, same_unit, stress_unit, stress_units_in
 
 STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
-ROLES = (*STRESS_ROLES, "count", "censored", "group", "unit")
+ROLES = (*STRESS_ROLES, "count", "censored", "group", "unit", "origin")
+_SYNONYMS = {
+    "units": "unit",
+    "force": "load",
+    "breaking_load": "load",
+    "pressure": "load",
+    "fracture_origin": "origin",
+}
 
 _BRACKETED = re.compile(r"(?P<name>.*?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]", re.DOTALL)
+_SHORT_UNIT = re.compile(r"(?:[kcmuµμ]?m|in|ft)\^?[23²³]?|[kmM]?n|lbf?|kgf|m?bar", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -21,14 +29,37 @@ class Column:
 
 
 def find_columns(
-    header: list[str], chosen: Mapping[str, str], unit: str | None
+    header: list[str],
+    chosen: Mapping[str, str],
+    unit: str | None,
+    dimensions: Sequence[str],
+    *,
+    takes_load: bool,
 ) -> dict[str, Column]:
-    """Columns by role: those named in `chosen`, and the rest by their headers."""
+    """Columns by role: those named in `chosen`, and the rest by their headers.
+
+    A load is used only where there is no strength, and a dimension only if it names its unit.
+    """
+    if unusable := chosen.keys() - {*ROLES, *dimensions, *(["load"] if takes_load else [])}:
+        raise InputError(
+            f"`columns` names a {min(unusable)}, which needs a `specimen` geometry that has one."
+        )
+    measures = (*dimensions, "load", *(name for name, role in _SYNONYMS.items() if role == "load"))
     indices = {role: _index_of(name, role, header) for role, name in chosen.items()}
     if len(set(indices.values())) < len(indices):
         raise InputError("`columns` gives one column two roles. Name each column once.")
-    found = [(_role_of(text), i) for i, text in enumerate(header) if i not in indices.values()]
-    for role in (role for role in ROLES if role not in chosen):
+    found = [
+        (_SYNONYMS.get(name, name), index)
+        for index, (name, stated) in enumerate(split_header(text, measures) for text in header)
+        if index not in indices.values() and (stated or name not in dimensions)
+    ]
+    if "load" in chosen:
+        found = [(role, index) for role, index in found if not role.startswith("strength")]
+    has_stress = any(
+        role.startswith("strength") for role in (*chosen, *(role for role, _ in found))
+    )
+    wanted = (*ROLES, *dimensions, *(["load"] if takes_load and not has_stress else []))
+    for role in (role for role in wanted if role not in chosen):
         matches = [index for candidate, index in found if candidate == role]
         if len(matches) > 1:
             raise InputError(
@@ -37,28 +68,44 @@ def find_columns(
             )
         if matches:
             indices[role] = matches[0]
-    if "strength" not in indices and not {"strength_low", "strength_high"} <= indices.keys():
+    if "load" in indices and has_stress:
+        raise InputError("`columns` names both a load and a strength. Keep one.")
+    if (
+        not indices.keys() & {"strength", "load"}
+        and not {"strength_low", "strength_high"} <= indices.keys()
+    ):
         raise InputError(
             f"no column is named strength. The columns, split at commas, are {_listed(header)}. "
-            "Rename one, or choose with `columns: {strength: NAME}`."
+            "Rename one, or choose with `columns: {strength: NAME}`. For breaking loads, describe "
+            "the `specimen`."
         )
-    return {
-        role: Column(
-            i,
-            header[i],
-            _unit_of(header[i], unit, "unit" in indices) if role in STRESS_ROLES else None,
-        )
-        for role, i in indices.items()
-    }
+    columns = {}
+    for role, index in indices.items():
+        text = header[index]
+        if role in STRESS_ROLES:
+            columns[role] = Column(index, text, _unit_of(text, unit, "unit" in indices))
+        else:
+            columns[role] = Column(index, text, None if role in ROLES else _trailing_unit(text))
+    return columns
 
 
-def split_header(text: str) -> tuple[str, str | None]:
-    """'Strength (ksi)' and 'strength_ksi' both give ('strength', 'ksi')."""
+def _trailing_unit(text: str) -> str | None:
+    match = _BRACKETED.fullmatch(text) or re.search(r"[_\s,/](?P<unit>[^_\s,/]+)$", text)
+    return match["unit"].strip() if match else None
+
+
+def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | None]:
+    """'Strength (ksi)' and 'strength_ksi' both give ('strength', 'ksi').
+
+    After one of the names in `measures`, a last short word counts as its unit.
+    """
     if match := _BRACKETED.fullmatch(text):
         return _normalised(match["name"]), match["unit"].strip()
     for gap in re.finditer(r"[_\s,/]+", text):
         name, suffix = text[: gap.start()], text[gap.end() :]
-        if _is_stress_unit(suffix):
+        if _is_stress_unit(suffix) or (
+            _normalised(name) in measures and _SHORT_UNIT.fullmatch(suffix)
+        ):
             return _normalised(name), suffix
     return _normalised(text), None
 
@@ -75,8 +122,7 @@ def _normalised(name: str) -> str:
 
 
 def _role_of(text: str) -> str:
-    name = split_header(text)[0]
-    return "unit" if name == "units" else name
+    return split_header(text)[0]
 
 
 def _index_of(name: str, role: str, header: list[str]) -> int:

@@ -10,14 +10,15 @@ from weaklink.reading._table import Table
 _SUSPECT_COLUMNS = {
     r"length|area|volume": (
         "the specimens differ in size, but are analysed as if all had one size. "
-        "Split the file by size."
+        "Name it length, area or volume, with its unit, or describe the `specimen`."
     ),
     r"rate|time|speed": (
         "the specimens were loaded at different rates or for different times, but are analysed "
         "as one sample. Split the file by test condition."
     ),
     r"origin|mode": (
-        "the specimens have different fracture origins, but are analysed as one population."
+        "the specimens have different fracture origins, which are not used. If so, set `columns: "
+        "{origin: NAME}`."
     ),
     r"event|status|state|failed|^fail(ure)?$|broken?|(cens|surviv|suspen)[a-z]*|run_?out": (
         "some specimens may have survived, but they are analysed as failures. "

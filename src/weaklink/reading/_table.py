@@ -45,3 +45,11 @@ def _text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: not UTF-8 text. Save it as 'CSV UTF-8'.") from None
+
+
+def check_width(cells: list[str], header: list[str]) -> None:
+    if len(cells) != len(header):
+        raise InputError(
+            f"the row has {len(cells)} cells and the header {len(header)}. Give each row a cell "
+            "for each column, and write decimals with a point."
+        )

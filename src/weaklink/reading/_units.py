@@ -7,6 +7,7 @@ import threading
 from typing import Any
 
 from weaklink._errors import InputError
+from weaklink.mechanics._flaws import TOUGHNESS
 
 UNITLESS = "none"
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -28,6 +29,14 @@ _STRESS_SPELLINGS = {
     "kgf/cm2": "kgf/cm²",
     "kg/mm2": "kgf/mm²",
     "kgf/mm2": "kgf/mm²",
+}
+_FORCE_SPELLINGS = {"n": "N", "kn": "kN", "lb": "lbf", "lbf": "lbf", "kgf": "kgf"}
+_EXAMPLES = {
+    "mm": "mm or m",
+    "mm^2": "mm2 or cm2",
+    "mm^3": "mm3 or cm3",
+    "N": "N or kN",
+    "MPa": "MPa or bar",
 }
 # Only products of names with small powers reach pint, whose parser evaluates arithmetic.
 _FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
@@ -54,7 +63,7 @@ def stress_unit(text: str) -> str:
 
 def conversion_factor(unit: str, to: str) -> float:
     """What to multiply by, between two units of one kind in their standard spelling."""
-    factor = 1.0 if unit == to else _factor(unit, to)
+    factor = _factor(unit, to)
     if factor is None:
         raise InputError(f"{unit} cannot be converted to {to}.")
     return factor
@@ -84,6 +93,46 @@ def stress_in(text: str, unit: str) -> float:
     return value * conversion_factor(own_unit, unit)
 
 
+def factor_to(text: str | None, base: str) -> float:
+    """From a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
+    if text is not None and base == "MPa":
+        return conversion_factor(stress_unit(text), base)
+    unit = (text or "").replace(" ", "").replace("²", "2").replace("³", "3")
+    unit = re.sub(r"(?<=[A-Za-z])(?:\*\*)?(\d)", r"^\1", _FORCE_SPELLINGS.get(unit.lower(), unit))
+    # Only lengths are folded to lower case: MM is meant as mm, but MN is not mN.
+    factor = _factor(unit.lower() if base.startswith("mm") else unit, base)
+    if factor is None:
+        problem = f"'{text}' is no such unit" if text else "the unit is missing"
+        raise InputError(f"{problem}. Give one like {_EXAMPLES[base]}.")
+    return factor
+
+
+def quantity_in(text: str, base: str) -> float:
+    match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*(.*)", text)
+    if not match or not 1e-30 < float(match[1]) < 1e30:
+        raise InputError(
+            f"'{text}' is not a size. Write a positive number and a unit like {_EXAMPLES[base]}."
+        )
+    return float(match[1]) * factor_to(match[2], base)
+
+
+def toughness_of(text: str) -> float:
+    """In MPa·√m, from a material's name or a value such as '0.75 MPa m^0.5'."""
+    if (known := TOUGHNESS.get(" ".join(text.lower().split()))) is not None:
+        return known
+    root = r"(?:√\s*(\w+)|sqrt\((\w+)\)|(\w+)\s*(?:\^|\*\*)\s*\(?(?:0?\.5|1/2)\)?)"
+    match = re.fullmatch(
+        rf"\s*({NUMBER.pattern})\s*([A-Za-z]+?)[\s*·]*(?:(?<=[\s*·])|(?=√)){root}\s*", text
+    )
+    if not match or not 0 < float(match[1]) < math.inf:
+        raise InputError(
+            f"'{text}' is not a toughness. Write it like 0.75 MPa m^0.5, or name one of: "
+            f"{', '.join(TOUGHNESS)}."
+        )
+    in_metres = factor_to(match[3] or match[4] or match[5], "mm") / 1000
+    return float(match[1]) * factor_to(match[2], "MPa") * math.sqrt(in_metres)
+
+
 def same_unit(first: str, second: str) -> bool:
     """True also for two names of one unit, such as MPa and N/mm²."""
     return first == second or math.isclose(_factor(first, second) or 0, 1)
@@ -91,6 +140,8 @@ def same_unit(first: str, second: str) -> bool:
 
 @functools.cache
 def _factor(unit: str, to: str) -> float | None:
+    if unit == to:
+        return 1.0
     if not _UNIT.fullmatch(unit):
         return None
     with _PINT:

@@ -27,6 +27,9 @@ MODEL_NAMES = {
     "lognormal": "lognormal",
     "lognormal3": "shifted lognormal",
     "gumbel": "smallest extreme value",
+    "weibull_pooled": "Weibull, all sizes pooled",
+    "weibull_mixture": "two-Weibull mixture",
+    "weibull_competing": "competing populations",
 }
 PLOTTING_POSITION_FORMULAS = {
     "hazen": "(i − ½)/n",
@@ -66,6 +69,8 @@ def probability(value: float) -> str:
 
 def p_value(value: float, replicates: float = math.inf) -> str:
     """A simulated p-value at its floor is only an upper limit."""
+    if math.isnan(value):
+        return MISSING
     if value <= 1.001 / (replicates + 1):
         return f"≤{_SPACE}{number(value, 1)}"
     return f"<{_SPACE}0.0001" if value < 1e-4 else number(value, 2)

@@ -25,7 +25,7 @@ def paragraph(*sentences: str, style: str = "") -> Markup:
 
 def with_detail(text: str, detail: str) -> Markup:
     """For a table's cell: a value, with small print under it."""
-    return join([text, element("small", detail)])
+    return join([text, element("small", detail) if detail else ""])
 
 
 def heading(text: str, level: int = 2) -> Markup:

@@ -44,10 +44,38 @@ class DatasetResults:
         return str(self.table("allowable")["prior"].iloc[0])
 
     @property
-    def design(self) -> pd.DataFrame:
-        """The rows marked for design, from the largest failure probability to the smallest."""
+    def all_design(self) -> pd.DataFrame:
+        """The rows marked for design, by target, from the largest probability to the smallest."""
         table = self.table("allowable")
         return table[table["design"]]
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """Those of the specimen."""
+        return self.all_design.query("target == 'specimen'")
+
+    @property
+    def specimen_rows(self) -> pd.DataFrame:
+        """All of the specimen's stresses; of several sizes, those by the first kind of size."""
+        table = self.table("allowable").query("target == 'specimen'")
+        return table[(table["size_kind"] == table["size_kind"].iloc[0]) | table["design"]]
+
+    @property
+    def components(self) -> list[str]:
+        return list(self.settings["components"])
+
+    @property
+    def sizing(self) -> dict[str, Any]:
+        return self.record("sizes") or {}
+
+    @property
+    def has_several_sizes(self) -> bool:
+        return bool(self.sizing.get("several"))
+
+    @property
+    def population_model(self) -> str:
+        """The model of several populations that the design uses; empty if none."""
+        return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
     def warnings(self) -> list[str]:
@@ -89,9 +117,12 @@ class DatasetResults:
         """Empty where the fit has none."""
         return dict(self.fit(estimator, model)["estimate"].dropna())
 
-    @property
-    def doubts_the_model(self) -> bool:
-        return "poor_fit" in set(self.table("findings")["topic"]) and not self.batches_differ
+    def is_unproven(self, target: str) -> bool:
+        """Whether the specimens contradict the model behind this target's design stresses."""
+        misfit = "poor_fit" in set(self.table("findings")["topic"]) and not self.batches_differ
+        rescaled = (target != "specimen" or self.has_several_sizes) and not self.population_model
+        scaling = self.table("size_effect").query("hypothesis == 'weibull'")
+        return misfit or (rescaled and bool(scaling["rejected"].any()))
 
     @property
     def batches_differ(self) -> bool:
@@ -100,7 +131,7 @@ class DatasetResults:
 
     def allowable(self, method: str, probability: float) -> pd.Series:
         """The row of the Weibull model for all specimens."""
-        table = self.table("allowable").query("model == 'weibull' and group == ''")
+        table = self.specimen_rows.query("model == 'weibull' and group == ''")
         rows = (table["method"] == method) & (table["failure_probability"] == probability)
         return table[rows].iloc[0]
 

@@ -8,13 +8,16 @@ from weaklink.report._results import DatasetResults
 
 
 def summarise(study: dict[str, DatasetResults]) -> str:
-    lines = ["", "Design stresses, for parts like the specimens"]
+    lines = ["", "Design stresses"]
     for name, results in study.items():
         lines += ["", f"{name}: {fmt.plural(results.counts['specimens'], 'specimen')}"]
-        for row in results.design.itertuples():
+        for row in results.all_design.itertuples():
             stress = fmt.quantity(row.stress, results.unit)
             answer = "these data cannot tell" if math.isnan(row.stress) else stress
-            lines.append(f"  failure probability {row.failure_probability:<8g} {answer}")
+            answer += " (unproven)" if results.is_unproven(row.target) else ""
+            lines.append(
+                f"  {row.target} at failure probability {row.failure_probability:<8g} {answer}"
+            )
         for warning in results.warnings:
             lines += textwrap.wrap(
                 warning, 96, initial_indent="  Warning: ", subsequent_indent="    "

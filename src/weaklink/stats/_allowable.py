@@ -1,5 +1,6 @@
 """The stress that a part may carry at a given probability of failure."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,11 +9,21 @@ from numpy.typing import ArrayLike
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats._arguments import require_between, require_choice, require_probability
-from weaklink.stats._fit import Fit, fit
+from weaklink.stats._fit import fit
+from weaklink.stats._models.model import Estimates
+from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._posterior.prior import Prior, as_prior
 from weaklink.stats._posterior.quadrature import WeibullPosterior
-from weaklink.stats._registry import ESTIMATORS
+from weaklink.stats._registry import ESTIMATORS, MODELS
 from weaklink.stats._sample import Sample, as_sample
+from weaklink.stats._sized import (
+    ONE_SIZE_ONLY,
+    SizedSample,
+    SizeRatio,
+    Specimens,
+    log_ratio,
+    strengths_of,
+)
 
 METHODS = ("lsq", "mle", "tolerance", "predictive")
 
@@ -24,11 +35,12 @@ class Allowables:
     """
 
     def __init__(
-        self, sample: Sample, confidence: float, fit_options: Mapping[str, Any] | None = None
+        self, sample: Specimens, confidence: float, fit_options: Mapping[str, Any] | None = None
     ) -> None:
         self.sample, self._confidence, self._fit_options = sample, confidence, fit_options or {}
         self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
-        self._fits: dict[tuple[str, str], Fit] = {}
+        self._estimates = functools.cache(self._fit)
+        self.strengths = strengths_of(sample)
 
     def posterior(self, prior: Prior) -> WeibullPosterior:
         if prior not in self._posteriors:
@@ -42,37 +54,51 @@ class Allowables:
         return posterior
 
     def tolerance_bound(
-        self, probability: float, confidence: float, size_ratio: float = 1
+        self, probability: float, confidence: float, size_ratio: SizeRatio = 1
     ) -> float:
         # Only the reference prior makes this a confidence bound, so no other is offered.
         posterior = self.posterior(Prior.reference())
-        return _usable(posterior.stress_quantile(probability, 1 - confidence, size_ratio))
+        return usable(posterior.stress_quantile(probability, 1 - confidence, size_ratio))
 
-    def stress(self, method: str, probability: float, prior: Prior, size_ratio: float = 1) -> float:
+    def stress(
+        self, method: str, probability: float, prior: Prior, size_ratio: SizeRatio = 1
+    ) -> float:
         if method == "tolerance":
             return self.tolerance_bound(probability, self._confidence, size_ratio)
         if method == "predictive":
-            return _usable(self.posterior(prior).predictive_stress(probability, size_ratio))
+            return usable(self.posterior(prior).predictive_stress(probability, size_ratio))
         return self.plug_in("weibull", method, probability, size_ratio)
 
     def plug_in(
-        self, model: str, estimator: str, probability: float, size_ratio: float = 1
+        self, model: str, estimator: str, probability: float, size_ratio: SizeRatio = 1
     ) -> float:
         """The fitted distribution's quantile, taking the estimates for the truth."""
-        if (model, estimator) not in self._fits:
-            used = ESTIMATORS[model][estimator].options
-            options = {key: value for key, value in self._fit_options.items() if key in used}
-            self._fits[model, estimator] = fit(self.sample, model, estimator, **options)
-        solution = self._fits[model, estimator]._solved()
-        stress = solution.model.quantile(
-            np.array(probability), solution.estimates, size_ratio
-        ).item()
+        estimates = self._estimates(model, estimator)
+        ratio = np.exp(log_ratio(size_ratio, 1 / estimates.spread)).item()
+        stress = MODELS[model].quantile(np.array(probability), estimates, ratio).item()
         if stress < 0:
             raise NoEstimateError("This model exceeds that risk under no load at all.")
-        return _usable(stress)
+        return usable(stress)
+
+    def weibull_fit(self) -> tuple[float, float]:
+        """The modulus and the scale by maximum likelihood."""
+        modulus, scale = (
+            p.of(self._estimates("weibull", "mle")).item() for p in WEIBULL.parameters
+        )
+        return modulus, scale
+
+    def _fit(self, model: str, estimator: str) -> Estimates:
+        if isinstance(self.sample, SizedSample):
+            if (model, estimator) != ("weibull", "mle"):
+                raise NoEstimateError(ONE_SIZE_ONLY)
+            modulus, scale, _ = self.sample.best_fit()
+            return Estimates.of(np.log([scale]), np.array([1 / modulus]))
+        used = ESTIMATORS[model][estimator].options
+        options = {key: value for key, value in self._fit_options.items() if key in used}
+        return fit(self.sample, model, estimator, **options)._solved().estimates
 
 
-def _usable(stress: float) -> float:
+def usable(stress: float) -> float:
     if stress == 0:
         raise NoEstimateError(
             "The data cannot show that any stress above zero is this safe. Break more specimens, "

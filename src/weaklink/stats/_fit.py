@@ -11,10 +11,20 @@ from numpy.typing import ArrayLike
 from weaklink._errors import InputError, NoEstimateError
 from weaklink.stats._arguments import require_between, require_choice, require_replicates
 from weaklink.stats._estimators.lsq import REGRESSIONS
-from weaklink.stats._problem import OK, Estimator, Interval, Options, Precision, Solution
+from weaklink.stats._populations.solution import FAMILIES, PopulationSolution, fit_populations
+from weaklink.stats._problem import (
+    NOT_IDENTIFIED,
+    OK,
+    Interval,
+    Options,
+    Precision,
+    Solution,
+)
 from weaklink.stats._ranks import PLOTTING_POSITIONS
 from weaklink.stats._registry import ESTIMATORS, MODELS
 from weaklink.stats._sample import Sample, as_sample
+
+_MODEL_NAMES = (*MODELS, *FAMILIES)
 
 
 class _Missing(NoEstimateError, KeyError):
@@ -38,7 +48,8 @@ class Fit:
     Attributes:
         parameters: the estimates by name, in the data's unit. Empty unless `status` is "ok";
             asking for one then raises NoEstimateError.
-        status: "ok", "no finite estimate", "no interior maximum" or "not applicable".
+        status: "ok", "no finite estimate", "no interior maximum", "not identified" or
+            "not applicable".
         note: why there is no estimate, or the convention that the estimator used.
     """
 
@@ -47,13 +58,12 @@ class Fit:
     parameters: Mapping[str, float]
     status: str
     note: str
-    _solution: Solution | None = field(default=None, repr=False, compare=False)
+    _solution: Solution | PopulationSolution | None = field(default=None, repr=False, compare=False)
 
     @property
     def log_likelihood(self) -> float:
         """ln L at the estimates, with densities per unit of stress."""
-        solution = self._solved()
-        return float(solution.model.log_likelihood(solution.sample._sorted, solution.estimates)[0])
+        return self._existing().log_likelihood
 
     def intervals(
         self,
@@ -68,14 +78,20 @@ class Fit:
         """
         require_between("confidence", confidence, 0, 1)
         require_replicates(replicates)
-        solution = self._solved()
-        precision = Precision(confidence, replicates, np.random.default_rng(rng))
-        return solution.estimator.intervals(solution, precision)
+        return self._existing().intervals(
+            Precision(confidence, replicates, np.random.default_rng(rng))
+        )
 
-    def _solved(self) -> Solution:
+    def _existing(self) -> Solution | PopulationSolution:
         if self._solution is None:
             raise NoEstimateError(self.note)
         return self._solution
+
+    def _solved(self) -> Solution:
+        """Of a model with one population."""
+        solution = self._existing()
+        assert isinstance(solution, Solution)
+        return solution
 
 
 def fit(
@@ -98,6 +114,9 @@ def fit(
         model: "weibull" or "weibull3", P = 1 − exp(−((σ − threshold)/scale)^modulus);
             "normal" (mean, sd); "lognormal" or "lognormal3" (log_mean and log_sd of
             ln(σ − threshold)); or "gumbel", P = 1 − exp(−exp((σ − location)/scale)).
+            "weibull_mixture" has modulus_1, scale_1, weight_1 and the same for 2, in order of
+            scale. "weibull_competing" has a modulus and a scale for each of the sample's
+            origins, such as modulus_edge; without origins, for 1 and 2 in order of modulus.
         estimator: "mle" for any model. Also "mle_unbiased", "lsq", "nlsq", "moments" and
             "en12603" for weibull; "lsq" and "moments" for weibull3; "moments" for lognormal3.
         plotting_position: for least squares, the probability of rank i among n: "hazen"
@@ -106,10 +125,16 @@ def fit(
             "stress_on_probability".
         modulus: hold the modulus at this value; for weibull, and for the moments of weibull3.
     """
-    require_choice("model", model, MODELS)
+    require_choice("model", model, _MODEL_NAMES)
+    if model in FAMILIES:
+        require_choice(f"The estimator of {model}", estimator, ["mle"])
+        _options((), model, plotting_position, regression, modulus)
+        return _fit_populations(as_sample(x), model)
     require_choice(f"The estimator of {model}", estimator, ESTIMATORS[model])
     distribution, method = MODELS[model], ESTIMATORS[model][estimator]
-    options = _options(method, f"{model}, {estimator}", plotting_position, regression, modulus)
+    options = _options(
+        method.options, f"{model}, {estimator}", plotting_position, regression, modulus
+    )
     sample = as_sample(x)
     status = method.admit(sample)
     if status.code == OK:
@@ -123,8 +148,16 @@ def fit(
     return Fit(model, estimator, _NoParameters(status.note), *status)
 
 
+def _fit_populations(sample: Sample, model: str) -> Fit:
+    try:
+        solution = fit_populations(sample, FAMILIES[model])
+    except NoEstimateError as error:
+        return Fit(model, "mle", _NoParameters(str(error)), NOT_IDENTIFIED, str(error))
+    return Fit(model, "mle", solution.parameters, OK, "", solution)
+
+
 def _options(
-    method: Estimator,
+    accepted: tuple[str, ...],
     label: str,
     plotting_position: str | None,
     regression: str | None,
@@ -141,6 +174,6 @@ def _options(
         require_between("modulus", modulus, 0)
         options = options._replace(modulus=float(modulus))
     for name, value in zip(Options._fields, (plotting_position, regression, modulus), strict=True):
-        if value is not None and name not in method.options:
+        if value is not None and name not in accepted:
             raise InputError(f"{name} has no effect on this fit ({label}). Leave it out.")
     return options

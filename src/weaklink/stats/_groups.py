@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weaklink._errors import NoEstimateError
 from weaklink.stats._arrays import Floats, blocks
 from weaklink.stats._batch import Batch
-from weaklink.stats._likelihood.maximum import maximise
+from weaklink.stats._likelihood.maximum import is_bounded, maximise
 from weaklink.stats._models.model import Estimates
 from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._sample import Sample
@@ -30,12 +31,15 @@ class GroupTest:
 def compare_groups(
     samples: list[Sample], replicates: int, rng: np.random.Generator
 ) -> list[GroupTest]:
-    """Likelihood-ratio tests on two or more batches, each of which has a fit of its own.
+    """Likelihood-ratio tests on two or more batches. Raises NoEstimateError if they allow none.
 
     The p-values are simulated, since the χ² limit rejects too often in small batches. "scale"
-    takes a common modulus for granted; "both" takes nothing.
+    takes a common modulus for granted; "both" takes nothing. A batch too small for a modulus
+    of its own keeps the common one, so that its scale is still compared.
     """
     observed, spread, pooled = _likelihood_ratios([sample._sorted for sample in samples])
+    if np.isnan(observed).any():
+        raise NoEstimateError("The batches have too few failures to compare.")
     campaigns = [Campaign(sample) for sample in samples]
     size = sum(campaign.size for campaign in campaigns)
 
@@ -50,7 +54,10 @@ def compare_groups(
     own_scales = [
         maximise(_STANDARD, s._sorted.mapped(WEIBULL.transform), spread=spread) for s in samples
     ]
-    one_modulus = simulate([Estimates.of(best.location, spread) for best in own_scales])
+    locations = (
+        np.where(np.isnan(best.location), pooled.location, best.location) for best in own_scales
+    )
+    one_modulus = simulate([Estimates.of(location, spread) for location in locations])
     one_distribution = simulate([pooled] * len(samples))
     extra = len(samples) - 1
     tests = (
@@ -68,35 +75,43 @@ def compare_groups(
 def _likelihood_ratios(batches: list[Batch]) -> tuple[Floats, Floats, Estimates]:
     """The three statistics for each row, the common spread, and the pooled fit."""
     groups = [batch.mapped(WEIBULL.transform) for batch in batches]
-    own = [maximise(_STANDARD, y) for y in groups]
-    separate = np.sum([best.log_likelihood for best in own], axis=0)
-    spread, shared = _common_spread(groups, np.log([best.spread for best in own]))
     pooled = maximise(_STANDARD, _side_by_side(groups))
+    spread = _common_spread(groups, pooled.spread)
+    each = _at_spread(groups, spread)
+    own = np.array([maximise(_STANDARD, y).log_likelihood for y in groups])
+    shared, separate = each.sum(axis=0), np.where(np.isnan(own), each, own).sum(axis=0)
     losses = [separate - shared, shared - pooled.log_likelihood, separate - pooled.log_likelihood]
     return np.maximum(2 * np.array(losses), 0), spread, Estimates.of(pooled.location, pooled.spread)
 
 
-def _common_spread(groups: list[Batch], own_log_spreads: Floats) -> tuple[Floats, Floats]:
-    """The best spread for all, which lies among the groups' own, and ln L there."""
+def _at_spread(groups: list[Batch], spread: Floats) -> Floats:
+    """Each group's best ln L. If all of it survived, or broke below its limits, that tends to 0."""
+    fits = (maximise(_STANDARD, y, spread=spread).log_likelihood for y in groups)
+    open_ended = (~is_bounded(y, fixed_spread=True) & np.isfinite(spread) for y in groups)
+    return np.array(
+        [np.where(free, 0.0, value) for free, value in zip(open_ended, fits, strict=True)]
+    )
+
+
+def _common_spread(groups: list[Batch], pooled_spread: Floats) -> Floats:
+    """The best spread for all, with a scale for each."""
     from scipy.optimize import elementwise  # SciPy does not load this one on first use
 
     def loss(log_spread: Floats, rows: np.ndarray) -> Floats:
-        fits = (maximise(_STANDARD, y.rows(rows), spread=np.exp(log_spread)) for y in groups)
-        return -np.sum([best.log_likelihood for best in fits], axis=0)
+        return -_at_spread([y.rows(rows) for y in groups], np.exp(log_spread)).sum(axis=0)
 
-    result = np.full((2, own_log_spreads.shape[1]), np.nan)
-    rows = np.flatnonzero(np.isfinite(own_log_spreads).all(axis=0))
+    spread = np.full(pooled_spread.shape, np.nan)
+    rows = np.flatnonzero(np.isfinite(pooled_spread))
     if rows.size:
-        # From the largest spread, where no group's terms can overflow.
-        start = own_log_spreads[:, rows].max(axis=0)
+        start = np.log(pooled_spread[rows])
         bracket = elementwise.bracket_minimum(
-            loss, start, xl0=start - 0.3, xr0=start + 0.3, args=(rows,)
+            loss, start, xl0=start - 0.4, xr0=start + 0.2, args=(rows,), maxiter=5
         )
         best = elementwise.find_minimum(
             loss, bracket.bracket, args=(rows,), tolerances={"xrtol": 0, "xatol": 1e-5}
         )
-        result[:, rows] = np.exp(best.x), -best.f_x
-    return result[0], result[1]
+        spread[rows] = np.exp(best.x)
+    return spread
 
 
 def _side_by_side(groups: list[Batch]) -> Batch:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from weaklink.stats._arrays import Floats
 from weaklink.stats._batch import Batch
@@ -53,15 +54,45 @@ def before_proof_test(probability: Floats, solution: Solution) -> Floats:
     if proof is None:
         return probability
     passed = solution.model.log_survival(proof.min(keepdims=True), solution.estimates).item()
-    return -np.expm1(passed + np.log1p(-probability))
+    return np.minimum(-np.expm1(passed + np.log1p(-probability)), 1 - 1e-12)
 
 
 def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
     """The distinct failure stresses, and the estimated share that has failed by each."""
+    steps, failures, at_risk = _life_table(sample)
+    return steps, 1 - np.cumprod(1 - failures / at_risk)
+
+
+def measured_median(sample: Sample, level: float) -> tuple[float, float, float]:
+    """The median and its limits, assuming no distribution (Brookmeyer and Crowley).
+
+    The median is NaN if under half broke. A limit that the data do not set is 0 or infinite.
+    """
+    steps, failures, at_risk = _life_table(sample)
+    survival = np.cumprod(1 - failures / at_risk)
+    stresses = np.append(steps, np.inf)
+
+    def first(reached: np.ndarray) -> float:
+        return float(stresses[np.append(reached, True).argmax()])
+
+    median = (first(survival < 0.5 + 1e-9) + first(survival < 0.5 - 1e-9)) / 2
+    # The variance is that of a true share of one half, among the specimens effectively seen.
+    seen = at_risk / np.append(1, survival[:-1]).clip(1e-9)
+    margin = scipy.special.ndtri((1 + level) / 2) * np.sqrt(0.25 / seen)
+    lower = first(survival < 0.5 + margin) if steps.size and margin[0] < 0.5 else 0.0
+    return (
+        (median if median < np.inf else np.nan),
+        min(lower, float(sample._batch.low.max())),
+        first(survival < 0.5 - margin),
+    )
+
+
+def _life_table(sample: Sample) -> tuple[Floats, Floats, Floats]:
+    """The distinct failure stresses, the failures at each, and the specimens at risk there."""
     batch = sample._sorted
     stress, count, failed = batch.midpoints()[0], batch.weight[0], batch.failed[0]
     steps, step_of = np.unique(stress[failed], return_inverse=True)
     at_risk = count_at_or_above(stress, count, steps)
     if batch.proof is not None:
         at_risk -= count_at_or_above(batch.proof[0], count, steps)
-    return steps, 1 - np.cumprod(1 - np.bincount(step_of, count[failed]) / at_risk)
+    return steps, np.bincount(step_of, count[failed]).astype(float), at_risk

@@ -13,6 +13,7 @@ from weaklink.stats._sample import Sample
 OK = "ok"
 NO_ESTIMATE = "no finite estimate"
 NO_INTERIOR = "no interior maximum"
+NOT_IDENTIFIED = "not identified"
 NOT_APPLICABLE = "not applicable"
 
 MIDPOINTS = "Intervals stand at their midpoints."
@@ -54,6 +55,10 @@ class Interval:
     std_error: float
     std_error_method: str
 
+    @classmethod
+    def _missing(cls, reason: str) -> "Interval":
+        return cls(np.nan, np.nan, f"none: {reason}", np.nan, "none")
+
 
 class Solution(NamedTuple):
     """A sample with the estimates that an estimator gave for it."""
@@ -68,6 +73,13 @@ class Solution(NamedTuple):
     def free_parameters(self) -> tuple[Parameter, ...]:
         held = self.options.modulus is not None
         return tuple(p for p in self.model.parameters if not (held and p.source == "spread"))
+
+    @property
+    def log_likelihood(self) -> float:
+        return float(self.model.log_likelihood(self.sample._sorted, self.estimates)[0])
+
+    def intervals(self, precision: Precision) -> dict[str, Interval]:
+        return self.estimator.intervals(self, precision)
 
     def refit(self, batch: Batch) -> Estimates:
         return self.estimator.solve(self.model, batch, self.options)

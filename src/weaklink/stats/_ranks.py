@@ -45,9 +45,15 @@ def rank(batch: Batch, plotting_position: str) -> Ranked:
             at_risk -= count_at_or_above(batch.proof[0], batch.weight[0], stress)
             at_risk = np.maximum(at_risk, 1)
         ranks = (total + 1) * -np.expm1(np.cumsum(weight * -np.log1p(1 / at_risk), axis=1))
-    offset = PLOTTING_POSITIONS[plotting_position]
-    probability = np.where(weight > 0, (ranks - offset) / (total + 1 - 2 * offset), 0.5)
+    probability = np.where(
+        weight > 0, position_of(np.minimum(ranks, total), total, plotting_position), 0.5
+    )
     return Ranked(stress, probability, weight)
+
+
+def position_of(ranks: np.ndarray, n: float, plotting_position: str) -> Floats:
+    offset = PLOTTING_POSITIONS[plotting_position]
+    return (ranks - offset) / (n + 1 - 2 * offset)
 
 
 def count_at_or_above(values: Floats, count: Floats, limits: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """A validated set of strength observations."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -26,9 +27,11 @@ class Sample:
         count: how many specimens each row stands for.
         proof_stress: a stress that the specimens had to survive to be in the sample at all,
             one for all or one a row; 0 for none.
+        origin: the kind of flaw that broke each specimen, as a label; None or "" if unknown.
     """
 
     _batch: Batch
+    _origin: np.ndarray | None
 
     def __init__(
         self,
@@ -37,13 +40,14 @@ class Sample:
         censored: ArrayLike | None = None,
         count: ArrayLike | None = None,
         proof_stress: ArrayLike | None = None,
+        origin: Iterable[object] | None = None,
     ) -> None:
         low = high = _numbers("strength", strength)
         if not (low.min() > 0 and low.max() < np.inf):
             _require("strength", low, (low > 0) & (low < np.inf), "a positive, finite number")
         if censored is not None:
             high = np.where(_flags("censored", censored, low.size), np.inf, low)
-        self._store(low, high, count, proof_stress)
+        self._store(low, high, count, proof_stress, origin)
 
     @classmethod
     def from_intervals(
@@ -53,6 +57,7 @@ class Sample:
         *,
         count: ArrayLike | None = None,
         proof_stress: ArrayLike | None = None,
+        origin: Iterable[object] | None = None,
     ) -> "Sample":
         """Strengths known to lie between limits.
 
@@ -69,11 +74,16 @@ class Sample:
         lows = np.where(narrow, (lows + highs) / 2, lows)
         highs = np.where(narrow, lows, highs)
         sample = cls.__new__(cls)
-        sample._store(np.where(lows > 0, lows, -np.inf), highs, count, proof_stress)
+        sample._store(np.where(lows > 0, lows, -np.inf), highs, count, proof_stress, origin)
         return sample
 
     def _store(
-        self, low: Floats, high: Floats, count: ArrayLike | None, proof_stress: ArrayLike | None
+        self,
+        low: Floats,
+        high: Floats,
+        count: ArrayLike | None,
+        proof_stress: ArrayLike | None,
+        origin: Iterable[object] | None,
     ) -> None:
         counts = proof = None
         if count is not None:
@@ -88,6 +98,7 @@ class Sample:
         lows = low[None]
         batch = Batch(lows, lows if low is high else high[None], counts, proof)
         object.__setattr__(self, "_batch", batch)
+        object.__setattr__(self, "_origin", None if origin is None else _labels(origin, low.size))
 
     @property
     def n(self) -> int:
@@ -103,12 +114,13 @@ class Sample:
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, failures={self.failures})"
 
-    def _recounted(self, count: Floats) -> "Sample":
-        """The rows of `_sorted` with other counts, which may be 0."""
-        batch, kept = self._sorted, count > 0
-        proof = None if batch.proof is None else np.maximum(batch.proof[0, kept], 0)
-        low, high = np.maximum(batch.low[0, kept], 0), batch.high[0, kept]
-        return Sample.from_intervals(low, high, count=count[kept], proof_stress=proof)
+    @classmethod
+    def _from_batch(cls, batch: Batch) -> "Sample":
+        """From a batch of one sample, whose counts may be 0."""
+        kept = batch.weight > 0
+        proof = None if batch.proof is None else np.maximum(batch.proof[kept], 0)
+        low, high = np.maximum(batch.low[kept], 0), batch.high[kept]
+        return cls.from_intervals(low, high, count=batch.weight[kept], proof_stress=proof)
 
     @cached_property
     def _sorted(self) -> Batch:
@@ -151,6 +163,14 @@ def _flags(name: str, values: ArrayLike, size: int) -> Flags:
     _require(name, numbers, (numbers == 0) | (numbers == 1), "True or False")
     flags: Flags = numbers == 1
     return flags
+
+
+def _labels(origin: Iterable[object], size: int) -> np.ndarray:
+    # A NaN, which is how tables mark a gap, differs from itself.
+    labels = np.array(["" if label is None or label != label else str(label) for label in origin])
+    if labels.size != size:
+        raise InputError(f"origin has {labels.size} values for {size} rows. Give one a row.")
+    return labels
 
 
 def _proof_stresses(proof_stress: ArrayLike, low: Floats, high: Floats) -> Floats | None:

@@ -1,7 +1,7 @@
 """Simulated repeats of a test campaign, observed the way the real one was."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -51,12 +51,14 @@ def is_pivotal(sample: Sample) -> bool:
 class Campaign:
     """The size, proof tests, stopping rule and recording resolution of a sample."""
 
-    def __init__(self, sample: Sample, *, positive: bool = False) -> None:
+    def __init__(
+        self, sample: Sample, *, positive: bool = False, full_size: int = _FULL_SIZE
+    ) -> None:
         """`positive` cuts off the negative strengths that some models would give."""
         self._floor = 0.0 if positive else -np.inf
         batch, n = sample._sorted, sample.n
-        enough = _FEWEST_FAILURES * n // max(1, sample.failures)
-        self.size = min(n, max(_FULL_SIZE, enough))
+        enough = min(_FEWEST_FAILURES, full_size) * n // max(1, sample.failures)
+        self.size = min(n, max(full_size, enough))
         if self.size > _LARGEST_SIZE:
             raise NoEstimateError(
                 f"{n:,} specimens, nearly all unbroken, are too many to simulate."
@@ -82,10 +84,25 @@ class Campaign:
             yield self.draw(model, truth, rows.stop - rows.start, rng)
 
     def draw(self, model: Model, truth: Estimates, rows: int, rng: np.random.Generator) -> Batch:
-        hazard = rng.standard_exponential((rows, self.size))
+        return self.draw_from(
+            lambda stress: model.log_survival(stress, truth),
+            lambda hazard: model.stress_at(model.standard.from_hazard(hazard), truth),
+            rows,
+            rng,
+        )
+
+    def draw_from(
+        self,
+        log_survival: Callable[[Floats], Floats],
+        stress_at_hazard: Callable[[Floats], Floats],
+        rows: int,
+        rng: np.random.Generator,
+    ) -> Batch:
         passed = np.full((1, 1), -np.inf) if self._proof is None else self._proof
-        hazard -= model.log_survival(np.maximum(passed, self._floor), truth)
-        return self._observe(model.stress_at(model.standard.from_hazard(hazard), truth), rng)
+        hazard = rng.standard_exponential((rows, self.size)) - log_survival(
+            np.maximum(passed, self._floor)
+        )
+        return self._observe(stress_at_hazard(hazard), rng)
 
     def _observe(self, strength: Floats, rng: np.random.Generator) -> Batch:
         low = high = strength

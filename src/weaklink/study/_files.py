@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,9 +12,10 @@ import pandas as pd
 
 # A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
 _FORMULA_START = r"^(?=[=+\-@\t\r'])"
-_TEXT_COLUMNS = dict.fromkeys(
-    ("dataset", "title", "target", "group", "note", "message", "chi_square_note", "test_note"), str
-)
+_LABELS = "dataset title target group origin population size_kind scaling"
+_SENTENCES = "note message chi_square_note test_note"
+_TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
+_HDF5 = threading.Lock()  # the library is not safe across threads
 
 
 @contextmanager
@@ -33,8 +35,13 @@ def write_text(path: Path, text: str) -> None:
         partial.write_text(text, encoding="utf-8", newline="\n")
 
 
-def write_json(path: Path, content: Any) -> None:
-    write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
+    write_text(path, json.dumps(content, indent=indent, ensure_ascii=False) + "\n")
+
+
+def write_netcdf(path: Path, tree: Any) -> None:
+    with _HDF5, replacing(path) as partial:
+        tree.to_netcdf(partial, engine="h5netcdf")
 
 
 def read_json(path: Path) -> Any:

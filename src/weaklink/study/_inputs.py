@@ -1,22 +1,103 @@
 """Result files and settings as the objects that the statistics take."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from weaklink._errors import NoEstimateError
+from weaklink.mechanics._geometry import Kind
+from weaklink.mechanics._scaling import log_ratios
+from weaklink.reading._units import conversion_factor
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._sample import Sample
-from weaklink.study._files import read_table
+from weaklink.stats._sized import SizedSample, Specimens
+from weaklink.study._files import read_json, read_table
+from weaklink.study._sizing import Sizing
 
 PriorSetting = str | Mapping[str, float]
 
+_STRESS_COLUMNS = ["strength", "strength_low", "strength_high", "proof_stress"]
 
-def load_sample(specimens: Path) -> tuple[Sample, str]:
-    """The sample in a specimens.csv, and its unit."""
-    table = read_table(specimens)
-    return to_sample(table), table["unit"].iloc[0]
+
+@dataclass(frozen=True, eq=False)
+class Ingested:
+    """A dataset's specimens.csv, with the sizes.json that the same job wrote beside it."""
+
+    name: str
+    table: pd.DataFrame
+    sizing: Sizing | None
+
+    @classmethod
+    def load(cls, specimens: Path) -> "Ingested":
+        stored = read_json(specimens.with_name("sizes.json"))
+        return cls(
+            specimens.parent.name, read_table(specimens), stored and Sizing.from_json(stored)
+        )
+
+    @property
+    def unit(self) -> str:
+        return str(self.table["unit"].iloc[0])
+
+    @property
+    def has_several_sizes(self) -> bool:
+        return self.sizing is not None and self.sizing.several
+
+    def specimens(self, kind: Kind | None = None) -> Specimens:
+        """With their sizes, if they differ; by default in the first kind of size that applies."""
+        if self.sizing is None or not self.sizing.several:
+            return to_sample(self.table)
+        return self.pooled_with([], kind or self.sizing.kinds_with()[0])
+
+    def kinds_in_pool(self, others: Sequence["Ingested"]) -> tuple[Kind, ...]:
+        """The kinds of size to compare by; none unless there are sizes to compare."""
+        if self.sizing is None or not (others or self.sizing.several):
+            return ()
+        return self.sizing.kinds_with(*(each.sizing.reference for each in others if each.sizing))
+
+    def pooled_with(self, others: Sequence["Ingested"], kind: Kind) -> SizedSample:
+        """In this dataset's unit, and relative to its reference specimen."""
+        members = [
+            (each.in_unit(self.unit), each.sizing) for each in (self, *others) if each.sizing
+        ]
+        offsets = np.cumsum([0] + [sizing.level.max() + 1 for _, sizing in members])
+        level = np.concatenate(
+            [sizing.level + offset for (_, sizing), offset in zip(members, offsets, strict=False)]
+        )
+        ratios = log_ratios([sizing.levels for _, sizing in members], members[0][1].reference, kind)
+        return SizedSample(to_sample(pd.concat(table for table, _ in members)), level, ratios)
+
+    def in_unit(self, unit: str) -> pd.DataFrame:
+        return _scaled(self.table, conversion_factor(self.unit, unit))
+
+    @cached_property
+    def _at_one_size(self) -> pd.DataFrame:
+        specimens = self.specimens()
+        if isinstance(specimens, Sample):
+            return self.table
+        try:
+            modulus = specimens.best_fit()[0]
+        except NoEstimateError:
+            return self.table
+        return _scaled(self.table, np.exp(specimens.log_size(np.array([modulus]))[0] / modulus))
+
+    @property
+    def sample(self) -> Sample:
+        """For plots and checks: several sizes are reduced to the reference, by their best fit."""
+        return to_sample(self._at_one_size)
+
+    @property
+    def groups(self) -> dict[str, Sample]:
+        """The batches, in the order of the file; none unless there are several."""
+        groups = self._at_one_size.groupby("group", sort=False)
+        return {str(name): to_sample(rows) for name, rows in groups} if len(groups) > 1 else {}
+
+
+def _scaled(table: pd.DataFrame, factor: float | np.ndarray) -> pd.DataFrame:
+    return table.assign(**{column: table[column] * factor for column in _STRESS_COLUMNS})
 
 
 def to_sample(table: pd.DataFrame) -> Sample:
@@ -27,13 +108,8 @@ def to_sample(table: pd.DataFrame) -> Sample:
         np.where(table["censored"], np.inf, high),
         count=table["count"],
         proof_stress=table["proof_stress"].fillna(0),
+        origin=table["origin"] if table["origin"].any() else None,
     )
-
-
-def load_groups(specimens: Path) -> dict[str, Sample]:
-    """The batches, in the order of the file; none unless there are several."""
-    groups = read_table(specimens).groupby("group", sort=False)
-    return {str(name): to_sample(rows) for name, rows in groups} if len(groups) > 1 else {}
 
 
 def to_prior(setting: PriorSetting, flat_modulus_min: float) -> Prior:

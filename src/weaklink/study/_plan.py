@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,11 @@ class Study:
 
     @cached_property
     def input_hashes(self) -> dict[str, str]:
-        files = {dataset.file for dataset in self.config.datasets.values()}
+        files = {
+            file
+            for each in self.config.datasets.values()
+            for file in chain([each.file], *each.table_files())
+        }
         return {file: file_sha256(self._folder / file) for file in sorted(files)}
 
     @cached_property
@@ -73,6 +78,7 @@ class Study:
             }
         name = wildcards["dataset"]
         dataset = config.datasets[name].model_dump()
+        own_tables, component_tables = config.datasets[name].table_files()
         own_seed = derive_seed(config.seed, name)
         known = dataset | wildcards
         if "estimator" in wildcards:
@@ -88,7 +94,8 @@ class Study:
             "version": config.version,
             "study_seed": config.seed,
             "seed": derive_seed(own_seed, step, *others),
-            "sha256": self.input_hashes[dataset["file"]],
+            "hashes": {file: self.input_hashes[file] for file in (dataset["file"], *own_tables)},
+            "component_hashes": {file: self.input_hashes[file] for file in component_tables},
         }
 
     def bookkeeping_stamp(self) -> str:
@@ -116,23 +123,12 @@ class Study:
 
     def check_files(self) -> None:
         """Read every raw file and stored result; raise one error that lists all that is wrong."""
-        from weaklink.study._steps.ingest import read_dataset  # loads pandas
+        from weaklink.study._preflight import data_problems  # loads pandas
 
         problems = [
             f"{path} was changed after it was computed. Move it away, and it will be made anew."
             for path in edited_files(self._folder, self.results)
         ]
-        for dataset in self.config.datasets.values():
-            try:
-                columns = dataset.columns.model_dump()
-                read_dataset(
-                    self._folder / dataset.file,
-                    dataset.unit,
-                    dataset.output_unit,
-                    columns,
-                    dataset.proof_stress,
-                )
-            except InputError as error:
-                problems.append(str(error))
+        problems += data_problems(self.config, self._folder)
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))

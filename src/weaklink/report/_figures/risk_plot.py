@@ -1,5 +1,6 @@
 """Failure probability against stress, far below the data."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +8,14 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from weaklink.report import _format as fmt
-from weaklink.report._figures.canvas import BLUE, GREY, LINE_STYLES, mark_log_axis, new_figure
+from weaklink.report._figures.canvas import (
+    BLUE,
+    GREY,
+    LINE_STYLES,
+    PURPLE,
+    mark_log_axis,
+    new_figure,
+)
 from weaklink.report._results import DatasetResults
 
 
@@ -15,13 +23,20 @@ def risk_plot(results: DatasetResults) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
     risks, design = results.table("curves/risk"), results.design
-    stress = risks["stress"].unique()
-    other_styles = iter((":", "-."))
+    stress = np.geomspace(risks["stress"].min(), risks["stress"].max(), 80)
+    other_styles = itertools.cycle((":", "-."))
     for prior, curve in risks.groupby("prior", sort=False):
         width, dashes = (2.2, "-") if prior == results.prior else (1.2, next(other_styles))
-        label = f"Full posterior, {prior} prior"
+        label, color = f"Full posterior, {prior} prior", BLUE
+        if prior == results.population_model:
+            label, color, width, dashes = (
+                f"Full posterior, {fmt.MODEL_NAMES[str(prior)]}",
+                PURPLE,
+                2.2,
+                "-",
+            )
         axes.plot(
-            curve["stress"], curve["probability"], color=BLUE, lw=width, ls=dashes, label=label
+            curve["stress"], curve["probability"], color=color, lw=width, ls=dashes, label=label
         )
     for estimator, style in LINE_STYLES.items():
         if fit := results.estimates(estimator):
@@ -33,7 +48,7 @@ def risk_plot(results: DatasetResults) -> Figure:
         design["stress"],
         design["failure_probability"],
         "o",
-        color=BLUE,
+        color=PURPLE if results.population_model else BLUE,
         mec="white",
         ms=8,
         label="Design stresses",

@@ -5,7 +5,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from weaklink.report import _format as fmt
-from weaklink.report._figures.canvas import BLUE, GREY, INK, LINE_STYLES, mark_log_axis, new_figure
+from weaklink.report._figures.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    LINE_STYLES,
+    PURPLE,
+    mark_log_axis,
+    new_figure,
+)
 from weaklink.report._results import DatasetResults
 
 _TICKS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.999])
@@ -30,8 +38,26 @@ def weibull_plot(results: DatasetResults) -> Figure:
     for estimator, style in LINE_STYLES.items():
         if fit := results.estimates(estimator):
             axes.plot(stress, fit["modulus"] * np.log(stress / fit["scale"]), **style)
+    if model := results.population_model:
+        label = fmt.model_title(model)
+        axes.plot(stress, _population_height(results, stress), color=PURPLE, lw=2, label=label)
     axes.legend(loc="upper left")
     return figure
+
+
+def _population_height(results: DatasetResults, stress: np.ndarray) -> np.ndarray:
+    table = results.table("populations")
+    fit = table[table["model"] == results.population_model].pivot_table(
+        "estimate", "population", "parameter"
+    )
+    log_hazard = fit["modulus"].to_numpy() * np.log(stress[:, None] / fit["scale"].to_numpy())
+    hazard = np.exp(log_hazard.clip(-30, 6))
+    total = (
+        -np.log(np.exp(-hazard) @ fit["weight"].to_numpy())
+        if "weight" in fit
+        else hazard.sum(axis=1)
+    )
+    return np.log(total.clip(1e-300))
 
 
 def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Warnings and notes, in plain words, drawn from a dataset's result tables."""
 
-from weaklink.report._findings import data, design, models, sampler
+from weaklink.report._findings import data, design, models, populations, sampler, size
 from weaklink.report._findings.finding import Finding
 from weaklink.report._results import DatasetResults
 
@@ -10,13 +10,18 @@ _SOURCES = (
     design.missing_answer,
     sampler.failed_checks,
     models.batches,
+    populations.supported,
     models.poor_fit,
+    size.scaling,
+    size.several_sizes,
     models.estimators_disagree,
     design.prior_conflict,
     design.fixed_modulus,
     data.sample_size,
     data.proof_test,
     design.extrapolation,
+    size.components,
+    populations.tail,
     design.above_the_tests,
     design.prior_effect,
     models.best_model,

@@ -13,31 +13,35 @@ _STRONG_PRIOR_EFFECT = 1.25
 
 
 def missing_answer(results: DatasetResults) -> Iterator[Finding]:
-    design = results.design
-    for (reason, group), rows in design[design["stress"].isna()].groupby(["note", "group"]):
+    design = results.all_design
+    for (target, reason, group), rows in design[design["stress"].isna()].groupby(
+        ["target", "note", "group"]
+    ):
+        part = "" if target == "specimen" else f" of “{target}”"
         where = ", ".join(map(fmt.probability, rows["failure_probability"].unique()))
         batch = f"The batches differ, and “{group}” has no answer of its own. " if group else ""
-        message = f"These data cannot tell the design stress at {where}. {batch}{reason}"
+        message = f"These data cannot tell the design stress{part} at {where}. {batch}{reason}"
         yield Finding("warning", "no_answer", message)
 
 
 def extrapolation(results: DatasetResults) -> Iterator[Finding]:
-    rows = results.design.dropna(subset="stress")
+    rows = results.all_design.dropna(subset="stress")
     if rows.empty:
         return
     row = rows.loc[rows["extrapolation_factor"].idxmax()]
     if row["extrapolation_factor"] < _FAR_EXTRAPOLATION:
         return
+    part = "" if row["target"] == "specimen" else f" of “{row['target']}”"
     consequence = (
         "In practice these data support no useful stress at that probability."
         if row["extrapolation_factor"] > _USELESS_EXTRAPOLATION
-        else "It assumes that the Weibull line goes on that far; a rare kind of flaw that none "
+        else "It assumes that the fitted tail goes on that far; a rare kind of flaw that none "
         "of the specimens had would not show in these data."
     )
     yield Finding(
         "warning",
         "extrapolation",
-        f"The design stress at {fmt.probability(row['failure_probability'])} is "
+        f"The design stress{part} at {fmt.probability(row['failure_probability'])} is "
         f"{fmt.times(row['extrapolation_factor'])} lower than the weakest specimen "
         f"({fmt.quantity(row['stress'] * row['extrapolation_factor'], results.unit)}). "
         f"{consequence}",
@@ -45,7 +49,7 @@ def extrapolation(results: DatasetResults) -> Iterator[Finding]:
 
 
 def above_the_tests(results: DatasetResults) -> Iterator[Finding]:
-    above = results.design[results.design["stress"] > results.highest_carried]
+    above = results.all_design[results.all_design["stress"] > results.highest_carried]
     if not above.empty:
         where = fmt.listed([fmt.probability(p) for p in above["failure_probability"].unique()])
         yield Finding(
@@ -58,7 +62,7 @@ def above_the_tests(results: DatasetResults) -> Iterator[Finding]:
 
 def prior_effect(results: DatasetResults) -> Iterator[Finding]:
     rows = results.design.dropna(subset="stress")
-    if rows.empty:
+    if rows.empty or results.population_model:
         return
     smallest = rows["failure_probability"].min()
     stresses = results.predictive_by_prior(smallest)
@@ -70,7 +74,8 @@ def prior_effect(results: DatasetResults) -> Iterator[Finding]:
         listed = ", ".join(
             f"{fmt.quantity(s, results.unit)} ({name})" for name, s in stresses.items()
         )
-        subject = "pooled batches' stress" if results.batches_differ else "design stress"
+        plain = rows.iloc[-1]["model"] == "weibull" and not rows.iloc[-1]["group"]
+        subject = "design stress" if plain else "stress from this dataset as one sample"
         strong = factor > _STRONG_PRIOR_EFFECT
         yield Finding(
             "warning" if strong else "note",

@@ -10,7 +10,7 @@ from weaklink.report._verdict import verdict
 
 def poor_fit(results: DatasetResults) -> Iterator[Finding]:
     row = results.table("comparison").set_index("model").loc["weibull"]
-    if row["rejected"]:
+    if row["rejected"] and not results.population_model:
         yield Finding(
             "warning",
             "poor_fit",
@@ -26,7 +26,7 @@ def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
         if row.beyond_chance:
             moduli = fmt.listed([fmt.number(value) for value in (row.mle, row.lsq, row.nlsq)])
             yield Finding(
-                "warning",
+                "note" if results.population_model else "warning",
                 "estimators_disagree",
                 "Maximum likelihood, linear and nonlinear least squares give moduli of "
                 f"{moduli}, further apart than chance explains "
@@ -36,7 +36,7 @@ def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
 
 
 def best_model(results: DatasetResults) -> Iterator[Finding]:
-    if text := verdict(results.table("comparison")):
+    if not results.population_model and (text := verdict(results.table("comparison"))):
         yield Finding("note", "verdict", text)
 
 
@@ -45,9 +45,7 @@ def batches(results: DatasetResults) -> Iterator[Finding]:
     if groups.empty:
         return
     if tests.empty or tests["p_value"].isna().any():
-        message = (
-            "The batches are pooled untested: too few of them have enough failures to compare."
-        )
+        message = "The batches are pooled untested: they have too few failures to compare."
         yield Finding("warning", "groups", message)
         return
     evidence = fmt.p_phrase(tests.loc["both", "p_value"], tests.loc["both", "replicates"])
@@ -61,6 +59,3 @@ def batches(results: DatasetResults) -> Iterator[Finding]:
     else:
         message = f"The batches show no clear difference ({evidence}), and are pooled."
         yield Finding("note", "groups", message)
-    if left_out := int((groups["status"] != "ok").sum()):
-        message = f"The comparison leaves out {left_out} of the batches, for lack of a fit."
-        yield Finding("warning", "groups", message)

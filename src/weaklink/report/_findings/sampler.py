@@ -10,24 +10,27 @@ _CHECK_FAILURES = {
     "r_hat": "the chains disagree (R-hat)",
     "ess_bulk": "there are too few effective draws",
     "ess_tail": "there are too few effective draws",
+    "ess_weighted": "there are too few effective draws",
 }
 
 
 def failed_checks(results: DatasetResults) -> Iterator[Finding]:
-    checks = results.table("diagnostics")
-    failed = set(checks.loc[~checks["passed"].astype(bool), "check"])
+    tables = map(results.table, ("diagnostics", "population_diagnostics"))
+    failed = {
+        check for table in tables for check in table.loc[~table["passed"].astype(bool), "check"]
+    }
     if problems := dict.fromkeys(text for name, text in _CHECK_FAILURES.items() if name in failed):
         yield Finding(
             "warning",
             "sampler",
-            f"The PyMC draws failed their checks: {'; '.join(problems)}. The stresses do not come "
-            "from the draws, but they lack this cross-check. Raise `draws` and `tune` under "
+            f"The PyMC draws failed their checks: {'; '.join(problems)}. The stresses are computed "
+            "separately, but they lack this cross-check. Raise `draws` and `tune` under "
             "`sampler`.",
         )
-    if "quadrature_gap" in failed:
+    if failed & {"quadrature_gap", "weighted_gap"}:
         yield Finding(
             "warning",
             "cross_check",
-            "The PyMC draws and the quadrature disagree about the posterior, so one of them is "
+            "The PyMC draws disagree with the posterior behind the stresses, so one of them is "
             "wrong. Do not use these stresses until more draws bring them into agreement.",
         )

@@ -8,19 +8,24 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
+from weaklink.report._sections import components
+
+_WEAKEST_LINK = ("weibull", "weibull_pooled", "weibull_mixture", "weibull_competing")
 
 
 def by_method(results: DatasetResults) -> Markup:
-    table = results.table("allowable").query("model == 'weibull' and (group == '' or design)")
+    table = results.table("allowable").query("target == 'specimen'")
+    table = table[table["model"].isin(_WEAKEST_LINK)]
     if table["stress"].isna().all():
         return Markup()
+    title = html.heading("The specimen's allowable stress by each method")
+    if len(table.groupby(["model", "size_kind", "group"])) > 1:
+        return html.join([title, components.stresses(results, table), _basis(results)])
     is_first = ~table["failure_probability"].duplicated()
     rows = [
         (
             fmt.probability(row.failure_probability) if first else "",
-            fmt.METHOD_NAMES[row.method]
-            + (f", batch “{row.group}”" if row.group else "")
-            + (" (design)" if row.design else ""),
+            fmt.METHOD_NAMES[row.method] + (" (design)" if row.design else ""),
             fmt.quantity(row.stress, results.unit),
             fmt.probability(row.predictive_probability),
             fmt.number(row.predictive_probability / row.failure_probability, 2),
@@ -37,7 +42,7 @@ def by_method(results: DatasetResults) -> Markup:
         f"{fmt.percent(results.settings['confidence'])} "
         f"confidence. {_reasons(table)}",
     )
-    return html.join([html.heading("Allowable stress by each method"), grid, _basis(results)])
+    return html.join([title, grid, _basis(results)])
 
 
 def by_prior(results: DatasetResults) -> Markup:
@@ -72,15 +77,16 @@ def by_prior(results: DatasetResults) -> Markup:
         ],
         text_columns=(0, 1),
         marked=range(0, len(rows), priors),
-        caption=f"{_describe_priors(results)} {_reasons(table[table['method'] == 'predictive'])}",
+        caption=f"{_scope(results)} {_describe_priors(results)} "
+        f"{_reasons(table[table['method'] == 'predictive'])}",
     )
     return html.join([html.heading("Dependence on the prior", 3), grid])
 
 
 def by_model(results: DatasetResults) -> Markup:
-    table = results.table("allowable").query("method == 'mle'")
+    table = results.specimen_rows.query("method == 'mle'")
     fitted = results.table("comparison").query("status == 'ok'")["model"]
-    if fitted.empty:
+    if fitted.empty or results.has_several_sizes:
         return Markup()
 
     def cells(rows: pd.DataFrame, missing: str) -> list[str]:
@@ -99,8 +105,8 @@ def by_model(results: DatasetResults) -> Markup:
     )
     text = html.paragraph(
         "Models that agree where the specimens broke can be far apart below them, and no fit to "
-        "these specimens can settle which is right there. The design stays with the two-parameter "
-        "Weibull distribution because it follows from how a brittle part fails, at its worst flaw, "
+        "these specimens can settle which is right there. The design stays with the Weibull "
+        "form because it follows from how a brittle part fails, at its worst flaw, "
         "and so keeps its form from one size to another. The normal and lognormal distributions "
         "do not. A threshold claims that no part ever breaks below some stress, which a few "
         "specimens cannot show, and the smallest extreme value lets unloaded parts break."
@@ -122,7 +128,7 @@ def planning(results: DatasetResults) -> Markup:
             for row in futures.itertuples()
         ]
         rows.append((fmt.probability(probability), now, *cells))
-    pooled = " It treats the batches as one." if results.batches_differ else ""
+    pooled = f" {_scope(results)}"
     grid = html.table(
         (
             "Intended risk",
@@ -130,8 +136,10 @@ def planning(results: DatasetResults) -> Markup:
             *(f"With {extra} more" for extra in table["extra_specimens"].unique()),
         ),
         rows,
-        caption="The median predictive stress over simulated continuations of this test, and the "
-        f"range that holds 80% of them. New specimens can lower it as well as raise it.{pooled}",
+        caption="The median predictive stress if every new specimen is loaded until it "
+        f"breaks, and the range that holds 80% of simulated outcomes. New specimens can lower it "
+        f"as well as raise "
+        f"it.{pooled}",
     )
     return html.join([html.heading("What more specimens would bring", 3), grid])
 
@@ -147,8 +155,21 @@ def _basis(results: DatasetResults) -> Markup:
         )
         for row in results.table("basis").itertuples()
     ]
-    grid = html.table(("Value", "Meaning", "Stress", "Real risk"), rows, text_columns=(0, 1))
+    grid = html.table(
+        ("Value", "Meaning", "Stress", "Real risk"),
+        rows,
+        text_columns=(0, 1),
+        caption=_scope(results),
+    )
     return html.join([html.heading("Basis values", 3), grid])
+
+
+def _scope(results: DatasetResults) -> str:
+    if (results.design["model"] == "weibull").all() and (results.design["group"] == "").all():
+        return ""
+    return (
+        "This table is for one Weibull distribution of this dataset, which the design does not use."
+    )
 
 
 def _describe_priors(results: DatasetResults) -> str:

@@ -30,12 +30,14 @@ def title(results: DatasetResults) -> Markup:
 
 
 def answer(results: DatasetResults) -> Markup:
-    design = results.design
-    known = design.dropna(subset="stress")
-    if known.empty:
+    design = results.all_design
+    if design["stress"].isna().all():
         parts = [html.paragraph("These data cannot tell what stress is safe.", style="headline")]
     else:
-        parts = [*_headline(results, known.iloc[-1]), _design_table(results, design)]
+        parts = [
+            part for name in results.components or ["specimen"] for part in _headline(results, name)
+        ]
+        parts.append(_design_table(results, design))
     return html.element("section", html.heading("Answer"), *parts, style="answer")
 
 
@@ -49,48 +51,72 @@ def warnings(results: DatasetResults) -> Markup:
     return html.join([box, html.bullets(notes, style="notes") if notes else ""])
 
 
-def _headline(results: DatasetResults, row: pd.Series) -> list[Markup]:
-    probability = row["failure_probability"]
-    stress = html.element("strong", fmt.quantity(row["stress"], results.unit))
-    parts = [
-        html.paragraph(
-            "A part like these specimens may carry",
-            stress,
-            f"at a failure probability of {fmt.probability(probability)}.",
-            style="headline",
-        )
-    ]
-    if results.doubts_the_model:
+def _headline(results: DatasetResults, target: str) -> list[Markup]:
+    known = results.all_design.dropna(subset="stress")
+    known = known[known["target"] == target]
+    subject = (
+        f"“{target}”"
+        if target != "specimen"
+        else "The reference specimen"
+        if results.has_several_sizes
+        else "A part like these specimens"
+    )
+    if known.empty:
+        return [
+            html.paragraph(f"These data cannot tell what {subject} may carry.", style="headline")
+        ]
+    row = known.iloc[-1]
+    probability, stress = (
+        row["failure_probability"],
+        html.element("strong", fmt.quantity(row["stress"], results.unit)),
+    )
+    ending = f"at a failure probability of {fmt.probability(probability)}."
+    parts = [html.paragraph(f"{subject} may carry", stress, ending, style="headline")]
+    if results.is_unproven(target):
         text = "This figure is unproven: the specimens contradict the model behind it."
         parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
-    line = results.allowable("mle", probability)
-    if line["predictive_probability"] > 1.5 * probability and not row["group"]:
-        parts.append(
-            html.paragraph(
-                f"The best-fit line would allow {fmt.quantity(line['stress'], results.unit)}, but "
-                f"that stress carries {fmt.times(line['predictive_probability'] / probability)} "
-                "the intended risk."
+    keys = ["target", "model", "group", "size_kind", "scaling", "failure_probability"]
+    table = results.table("allowable").query("method == 'mle'")
+    for line in table[(table[keys] == row[keys]).all(axis=1)].itertuples():
+        if line.predictive_probability > 1.5 * probability:
+            parts.append(
+                html.paragraph(
+                    f"The best fit would allow {fmt.quantity(line.stress, results.unit)}, but that "
+                    f"stress carries {fmt.times(line.predictive_probability / probability)} the "
+                    f"intended risk."
+                )
             )
-        )
     return parts
 
 
 def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
-    rows = [
-        (
-            fmt.probability(row.failure_probability),
-            "cannot tell" if math.isnan(row.stress) else fmt.quantity(row.stress, results.unit),
-            "above every test"
-            if row.stress > results.highest_carried
-            else _distance(row.extrapolation_factor),
+    rows = []
+    for first, row in zip(~design["target"].duplicated(), design.itertuples(), strict=True):
+        stress = "cannot tell" if math.isnan(row.stress) else fmt.quantity(row.stress, results.unit)
+        pressure = "" if row.load_unit == "N" else "pressure "
+        load = (
+            ""
+            if math.isnan(row.load)
+            else f"{pressure or 'load '}{fmt.quantity(row.load, row.load_unit)}"
         )
-        for row in design.itertuples()
-    ]
+        above = row.stress > results.highest_carried
+        cells = (
+            fmt.probability(row.failure_probability),
+            html.with_detail(stress, load),
+            "above every test" if above else _distance(row.extrapolation_factor),
+        )
+        rows.append((row.target if first else "", *cells) if results.components else cells)
+    header = ("Failure probability", "Design stress", "Against the weakest specimen")
+    scope = (
+        "The peak stress, for the specimens' material and finish"
+        if results.components
+        else "For the specimens' size, finish and loading"
+    )
     return html.table(
-        ("Failure probability", "Design stress", "Against the weakest specimen"),
+        ("Part", *header) if results.components else header,
         rows,
-        caption="For the specimens' size, finish and loading, and for a load as brief as the "
-        "test. A larger part, or a longer load, fails at less. No safety factor is included.",
+        caption=f"{scope}, and for a load as brief as the test. A larger part, or a longer load, "
+        "fails at less. No safety factor is included.",
     )
 
 

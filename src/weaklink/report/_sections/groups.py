@@ -21,7 +21,9 @@ def comparison(results: DatasetResults) -> Markup:
 
 def _fits(results: DatasetResults) -> Markup:
     unit, smallest = results.unit, results.design["failure_probability"].min()
-    own = results.table("allowable").query("group != ''")
+    own = results.specimen_rows.query("group != ''").drop_duplicates(
+        ["group", "failure_probability"]
+    )
     stresses = own[own["failure_probability"] == smallest].set_index("group")["stress"]
     rows = [
         (

@@ -66,7 +66,7 @@ def robustness(results: DatasetResults) -> Markup:
         outcomes.add(favoured)
     text = "The verdict between Weibull and normal " + (
         "survives dropping the extreme values."
-        if len(outcomes) == 1
+        if len(outcomes - {fmt.MISSING}) <= 1
         else "changes when extreme values are dropped."
     )
     grid = html.table(

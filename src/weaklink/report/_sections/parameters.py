@@ -20,6 +20,8 @@ _CHECK_NAMES = {
     "r_hat": ("R-hat", "at most"),
     "ess_bulk": ("Effective draws, bulk", "at least"),
     "ess_tail": ("Effective draws, tails", "at least"),
+    "ess_weighted": ("Effective weighted draws", "at least"),
+    "weighted_gap": ("Gap to the weighted draws, in standard errors", "at most"),
     "quadrature_gap": ("Gap to the quadrature, in standard errors", "at most"),
 }
 
@@ -29,7 +31,12 @@ def estimates(results: DatasetResults) -> Markup:
     text = html.paragraph(
         f"Under each estimate stand its {level} interval and its standard error.", style="caption"
     )
-    models = results.table("fits").groupby("model", sort=False)
+    fits = results.table("fits")
+    models = (
+        fits.query("estimator == 'mle' and model == 'weibull'")
+        if results.has_several_sizes
+        else fits
+    ).groupby("model", sort=False)
     tables = [_model_table(str(model), fits) for model, fits in models]
     return html.join([html.heading("Fitted parameters"), text, *tables])
 
@@ -67,22 +74,28 @@ def _estimate_cell(row: dict[Any, Any]) -> Markup:
 
 
 def sampler_checks(results: DatasetResults) -> Markup:
-    checks = results.table("diagnostics")
+    grid = checks_table(results, "diagnostics")
+    return grid and html.join([html.heading("Checks of the Weibull posterior", 3), grid])
+
+
+def checks_table(results: DatasetResults, name: str) -> Markup:
+    checks = results.table(name)
     if checks.empty:
         return Markup()
     rows = []
-    for check, (name, side) in _CHECK_NAMES.items():
-        group = checks[checks["check"] == check]
+    for check, group in checks.groupby("check", sort=False):
+        label, side = _CHECK_NAMES[str(check)]
         values = group["value"]
         worst = values.max(skipna=False) if side == "at most" else values.min(skipna=False)
-        text = fmt.number(worst, {"r_hat": 4, "quadrature_gap": 2}.get(check, 1))
+        text = fmt.number(
+            worst, {"r_hat": 4, "quadrature_gap": 2, "weighted_gap": 2}.get(str(check), 1)
+        )
         verdict = "passed" if group["passed"].all() else html.element("strong", "FAILED")
-        rows.append((name, text, f"{side} {group['limit'].iloc[0]:g}", verdict))
+        rows.append((label, text, f"{side} {group['limit'].iloc[0]:g}", verdict))
     sampler = results.settings["sampler"]
-    grid = html.table(
+    return html.table(
         ("Check", "Worst value", "Required", "Result"),
         rows,
         caption=f"{sampler['chains']} chains of {sampler['draws']:,} draws, "
         "by NUTS (PyMC with nutpie).",
     )
-    return html.join([html.heading("Checks of the posterior", 3), grid])

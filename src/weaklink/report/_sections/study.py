@@ -25,33 +25,36 @@ def title(study: Study, manifest: dict[str, Any]) -> Markup:
 
 def design_stresses(study: Study) -> Markup:
     stresses = {
-        name: dict(results.design.set_index("failure_probability")["stress"])
+        (name, target): dict(rows.set_index("failure_probability")["stress"])
         for name, results in study.items()
+        for target, rows in results.all_design.groupby("target", sort=False)
     }
     smallest = {min(by_probability) for by_probability in stresses.values()}
     shared = set.intersection(*map(set, stresses.values()))
     probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
 
-    def cell(name: str, probability: float) -> str:
-        stress = stresses[name].get(probability)
+    def cell(name: str, target: str, probability: float) -> str:
+        stress = stresses[name, target].get(probability)
         if stress is None:
             return fmt.MISSING
         if math.isnan(stress):
             return "cannot tell"
         text = fmt.quantity(stress, study[name].unit)
-        return html.with_detail(text, "unproven") if study[name].doubts_the_model else text
+        return html.with_detail(text, "unproven" if study[name].is_unproven(target) else "")
 
     grid = html.table(
-        ("Dataset", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
+        ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
         [
             (
-                _link(name, results),
-                *(cell(name, p) for p in probabilities),
-                str(len(results.warnings)),
+                _link(name, study[name]) if target == "specimen" else "",
+                target,
+                *(cell(name, target, p) for p in probabilities),
+                str(len(study[name].warnings)) if target == "specimen" else "",
             )
-            for name, results in study.items()
+            for name, target in stresses
         ],
-        caption="The stress that a part like the specimens may carry at each failure probability, "
+        text_columns=(0, 1),
+        caption="The stress that each part may carry at each failure probability, "
         "with no safety factor. Read a dataset's warnings before using its numbers.",
     )
     return html.element("section", html.heading("Design stresses"), grid, style="answer")

@@ -18,6 +18,8 @@ def plot(results: DatasetResults) -> Markup:
         "Strengths from one Weibull distribution scatter about a straight line, whose slope is "
         f"the modulus. The specimen of rank i among n stands at {position}."
     )
+    if results.has_several_sizes:
+        caption += " The strengths are reduced to the reference size."
     if results.table("specimens")["proof_stress"].notna().any():
         caption += " The ranks allow for the specimens that the proof test removed."
     if not results.table("curves/band").empty:
@@ -35,6 +37,7 @@ def posterior(results: DatasetResults) -> Markup:
     summary = results.table("posterior").set_index(["prior", "parameter"]).loc[results.prior]
     modulus, scale = summary.loc["modulus"], summary.loc["scale"]
     text = html.paragraph(
+        "This section takes the specimens as one population." if results.population_model else "",
         f"With {fmt.percent(modulus['confidence'])} probability the modulus lies in the range "
         f"{fmt.interval(modulus['lower'], modulus['upper'])}, and the scale (the stress that "
         f"breaks "

@@ -1,7 +1,7 @@
 """Information criteria of the candidate models, and how they move without the extreme values."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -60,4 +60,4 @@ def without_extremes(sample: Sample, weakest: int, strongest: int) -> Sample | N
     count = batch.weight[0].copy()
     up_to = np.clip(np.cumsum(count[failed]), weakest, sample.failures - strongest)
     count[failed] = np.diff(up_to, prepend=weakest)
-    return sample._recounted(count)
+    return Sample._from_batch(replace(batch, count=count[None]))

@@ -5,6 +5,8 @@ strength known only by limits is spread evenly over its range of u, so one defin
 every kind of censoring. For complete samples these are the usual statistics.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from weaklink.stats._arrays import Floats, log_one_minus_exp
@@ -17,14 +19,19 @@ _NARROW = 1e-9  # a narrower range counts as a step, or its slope would swamp th
 
 def distances(model: Model, batch: Batch, estimates: Estimates) -> Floats:
     """Anderson–Darling A², Kolmogorov–Smirnov D and Cramér–von Mises W², for each row."""
+    result = distances_from(lambda stress: model.log_survival(stress, estimates), batch)
+    return np.where(np.isfinite(estimates.location + estimates.spread), result, np.nan)
+
+
+def distances_from(log_survival: Callable[[Floats], Floats], batch: Batch) -> Floats:
     with np.errstate(all="ignore"):
-        passed = 0.0 if batch.proof is None else model.log_survival(batch.proof, estimates)
-        low = model.log_survival(batch.low, estimates) - passed
+        passed = 0.0 if batch.proof is None else log_survival(batch.proof)
+        low = log_survival(batch.low) - passed
         if batch.all_exact and batch.count is None:
             return _of_exact_values(low)
-        high = model.log_survival(batch.high, estimates) - passed
-        result = _of_ranges(-np.expm1(low), -np.expm1(high), batch.weight)
-    return np.where(np.isfinite(estimates.location + estimates.spread), result, np.nan)
+        return _of_ranges(
+            -np.expm1(low), -np.expm1(log_survival(batch.high) - passed), batch.weight
+        )
 
 
 def _of_exact_values(log_survival: Floats) -> Floats:

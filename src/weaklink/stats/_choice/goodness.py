@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats._arguments import require_replicates
+from weaklink.stats._arguments import require_choice, require_replicates
 from weaklink.stats._choice.chi_square import ChiSquare, chi_square
 from weaklink.stats._choice.edf import distances
 from weaklink.stats._choice.rounding import as_recorded
 from weaklink.stats._fit import fit
+from weaklink.stats._registry import MODELS
 from weaklink.stats._sample import Sample, as_sample
 from weaklink.stats._simulation import Campaign, p_value
 
@@ -58,7 +59,7 @@ def goodness_of_fit(
 
     Args:
         x: breaking stresses, or a Sample.
-        model, estimator: as for `weaklink.fit`.
+        model, estimator: as for `weaklink.fit`, with one population.
         replicates: how many repeats; fewer are made of a large sample or a threshold model.
         rng: a seed or a generator.
         bins: for χ², the inner edges or a number of equally likely bins; automatic if None.
@@ -66,14 +67,14 @@ def goodness_of_fit(
     Raises:
         NoEstimateError: if the model cannot be fitted to these data.
     """
+    require_choice("model", model, MODELS)
     require_replicates(replicates)
-    sample, step = as_recorded(as_sample(x))
+    given = as_sample(x)
+    sample = as_recorded(given)
     solution = fit(sample, model, estimator)._solved()
     distribution, notes = solution.model, []
-    if step is not None:
-        notes.append(
-            f"The strengths are rounded to steps of {step:.3g}, and are tested as intervals."
-        )
+    if sample is not given:
+        notes.append("The strengths are coarsely rounded, and are tested as intervals.")
     observed = distances(distribution, sample._sorted, solution.estimates)[:, 0]
     simulated = np.empty((3, 0))
     try:

@@ -63,8 +63,13 @@ def solve(model: Model, batch: Batch, options: Options) -> Estimates:
     if options.modulus is not None:
         return estimates
     failures = np.vecdot(batch.weight, batch.failed)
+    factor = np.array([unbiasing_factor(n, int(r)) for r in failures])
+    # Stopping at the last failure spends one failure on the stop: as censoring grows, the factor
+    # tends to (r − 2)/r. With any other stop it tends to (r − 1)/r.
+    last = np.where(batch.failed, batch.high, -np.inf).max(axis=1, keepdims=True)
+    stopped_otherwise = np.vecdot(batch.weight, ~batch.failed & (batch.low != last))
     return estimates._replace(
-        spread=estimates.spread / [unbiasing_factor(n, int(r)) for r in failures]
+        spread=estimates.spread / (factor + stopped_otherwise / n / np.maximum(failures, 1))
     )
 
 
@@ -81,7 +86,7 @@ def _intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
 def _admit(sample: Sample) -> Status:
     if sample.failures < _FEWEST_FAILURES:
         return Status(NOT_APPLICABLE, f"The unbiasing factor needs {_FEWEST_FAILURES} failures.")
-    convention = "The factor is that of a test with as many exact failures, stopped at the last."
+    convention = "For this kind of censoring the factor is approximate."
     return Status(OK, "" if is_pivotal(sample) else convention)
 
 

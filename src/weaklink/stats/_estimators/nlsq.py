@@ -13,7 +13,12 @@ from weaklink.stats._ranks import Ranked, rank
 
 
 def solve(model: Model, batch: Batch, options: Options) -> Estimates:
-    ranked = Ranked(*np.broadcast_arrays(*rank(batch, options.plotting_position)))
+    return fit_curve(
+        model, Ranked(*np.broadcast_arrays(*rank(batch, options.plotting_position))), options
+    )
+
+
+def fit_curve(model: Model, ranked: Ranked, options: Options) -> Estimates:
     centre, width, _ = fit_line(model, ranked, options._replace(regression="probability_on_stress"))
     standard = model.standard
 

@@ -16,13 +16,14 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
 
     These are exact, but for the Monte Carlo error, where the campaign is pivotal and the
     estimator shifts and stretches with the data. Otherwise this is a studentised bootstrap.
-    A threshold has no pivot, so its models get the percentiles of the refits.
+    A threshold has no pivot, so its models get the percentiles of the refits. Any interval is
+    stretched, if need be, to hold the estimate.
     """
     try:
         campaign = Campaign(solution.sample)
         refits, summary = refit_repeats(solution, campaign, precision)
     except NoEstimateError as error:
-        missing = Interval(math.nan, math.nan, f"none: {error}", math.nan, "none")
+        missing = Interval._missing(str(error))
         return {parameter.name: missing for parameter in solution.free_parameters}
     location, spread, threshold = solution.estimates
     if solution.model.lowest_threshold is None:
@@ -39,7 +40,12 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
         method = "parametric bootstrap, percentiles"
     return {
         parameter.name: Interval(
-            *parameter.limits(_outer_values(getattr(plausible, parameter.source), precision)),
+            *parameter.limits(
+                np.append(
+                    _outer_values(getattr(plausible, parameter.source), precision),
+                    getattr(solution.estimates, parameter.source),
+                )
+            ),
             f"{method} ({summary})",
             _standard_deviation(parameter, refits),
             "simulation",

@@ -54,6 +54,11 @@ def _profile(solution: Solution, precision: Precision) -> dict[str, Floats]:
         profile_limits(model.standard, y, peaks, floors, name).ravel()
         for name in ("location", "spread")
     )
+    if np.isnan(spread).any():  # after a proof test, some thresholds let the spread run off
+        location, spread = (
+            np.where(np.isnan(location), -np.inf, location),
+            np.where(np.isnan(spread), np.inf, spread),
+        )
     lowest = model.lowest_threshold if far_is_open else weakest - math.exp(far)
     if lowest == -math.inf:
         location, spread = np.append(location, np.inf), np.append(spread, 0.0)

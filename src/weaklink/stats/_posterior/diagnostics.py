@@ -9,8 +9,10 @@ import numpy as np
 import xarray as xr
 
 from weaklink.stats._arrays import Floats
+from weaklink.stats._populations.law import Law
+from weaklink.stats._populations.predictive import WeightedDraws
+from weaklink.stats._posterior.nuts import Draws
 from weaklink.stats._posterior.quadrature import WeibullPosterior
-from weaklink.stats._posterior.sampler import Draws
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor
@@ -33,17 +35,24 @@ class Check:
     passed: bool
 
 
-def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
-    """Convergence diagnostics, and the draws against the quadrature."""
-    modulus, log_scale = draws.parameters["modulus"], draws.parameters["log_scale"]
-    checks = [_at_most("divergences", "all", int(draws.statistics["diverging"].sum()), 0)]
-    for name, values in (("modulus", modulus), ("scale", log_scale)):
+def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> list[Check]:
+    checks = [_at_most("divergences", "all", int(diverging.sum()), 0)]
+    for name, values in quantities.items():
         checks.append(_at_most("r_hat", name, _scalar(az.rhat, values), _LARGEST_R_HAT))
         for method in ("bulk", "tail"):
             extra = {"prob": (0.05, 0.95)} if method == "tail" else {}
             size = _scalar(az.ess, values, method=method, **extra)
             passed = size >= _SMALLEST_SAMPLE_SIZE
             checks.append(Check(f"ess_{method}", name, size, _SMALLEST_SAMPLE_SIZE, passed))
+    return checks
+
+
+def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
+    """Convergence diagnostics, and the draws against the quadrature."""
+    modulus, log_scale = draws.parameters["modulus"], draws.parameters["log_scale"]
+    checks = check_convergence(
+        {"modulus": modulus, "scale": log_scale}, draws.statistics["diverging"]
+    )
     log_stress = log_scale + math.log(-math.log1p(-_TAIL_PROBABILITY)) / modulus
     with np.errstate(divide="ignore"):
         comparisons = {
@@ -61,7 +70,25 @@ def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
     return checks
 
 
-def as_tree(draws: Draws | None, attributes: dict[str, str]) -> xr.DataTree:
+def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
+    """The weighted sample of several populations: its size, and the PyMC draws against it."""
+    size = 1 / float(weighted.weight @ weighted.weight)
+    checks = [
+        Check("ess_weighted", "all", size, _SMALLEST_SAMPLE_SIZE, size >= _SMALLEST_SAMPLE_SIZE)
+    ]
+    # The risk at a stress does not depend on how the populations are numbered.
+    for name, y in (("risk in the lower tail", -3.0), ("risk at the scale", 0.0)):
+        theirs = Law.of(chains.reshape(-1, chains.shape[2])).risk(y).reshape(chains.shape[:2])
+        quantiles = np.quantile(
+            Law.of(weighted.theta).risk(y), _LEVELS, weights=weighted.weight, method="inverted_cdf"
+        )
+        checks.append(
+            _at_most("weighted_gap", name, _largest_gap(theirs, quantiles, size), _LARGEST_GAP)
+        )
+    return checks
+
+
+def as_tree(draws: Draws | None, attributes: dict[str, Any]) -> xr.DataTree:
     """The draws in ArviZ's layout; with none, only the attributes that say why."""
     groups = {"posterior": draws.parameters, "sample_stats": draws.statistics} if draws else {}
     datasets = {name: _dataset(arrays) for name, arrays in groups.items()}
@@ -84,12 +111,15 @@ def _at_most(check: str, quantity: str, value: float, limit: float) -> Check:
     return Check(check, quantity, value, limit, value <= limit)  # NaN fails
 
 
-def _largest_gap(values: Floats, quantiles: Floats) -> float:
+def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf) -> float:
     """How far the share of draws below each quantile is from its level, in standard errors."""
     gaps = []
     for level, quantile in zip(_LEVELS, quantiles, strict=True):
         if np.isfinite(quantile):  # with two or three failures it may lie beyond a float's range
             below = (values < quantile).astype(float)
             size = _scalar(az.ess, below, method="mean") if below.std() else below.size
-            gaps.append(abs(below.mean() - level) / math.sqrt(level * (1 - level) / size))
+            gaps.append(
+                abs(below.mean() - level)
+                / math.sqrt(level * (1 - level) * (1 / size + 1 / their_size))
+            )
     return float(np.max(gaps)) if gaps else math.nan

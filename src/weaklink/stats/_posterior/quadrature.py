@@ -16,7 +16,9 @@ from weaklink.stats._arrays import Floats, blocks, log_one_minus_exp
 from weaklink.stats._likelihood.maximum import is_bounded
 from weaklink.stats._posterior.hazard import GammaHazard, Hazard, IntervalHazard
 from weaklink.stats._posterior.prior import Prior
+from weaklink.stats._roots import as_stress, rising_root
 from weaklink.stats._sample import Sample
+from weaklink.stats._sized import SizeRatio, Specimens, log_ratio, rows_and_sizes, strengths_of
 
 _LOG_DROP = 50.0  # the grid ends where the density has fallen by this factor of e
 _WIDEST = (-80.0, math.log(1e9))  # in ln m
@@ -48,10 +50,10 @@ class _Slices(NamedTuple):
 class WeibullPosterior:
     """Raises NoEstimateError where the data and the prior give no posterior."""
 
-    def __init__(self, sample: Sample, prior: Prior) -> None:
-        _check_existence(sample, prior)
+    def __init__(self, sample: Specimens, prior: Prior) -> None:
+        _check_existence(strengths_of(sample), prior)
         self.prior = prior
-        batch = sample._sorted
+        batch, self._log_sizes = rows_and_sizes(sample)
         # Stresses relative to the highest one survived keep σᵐ from overflowing.
         self._log_unit = float(np.log(batch.low.max()))
         with np.errstate(divide="ignore"):
@@ -70,20 +72,23 @@ class WeibullPosterior:
         self._log_weight = log_density - scipy.special.logsumexp(log_density)
         self.weight: Floats = np.exp(self._log_weight)
 
-    def risk(self, stress: float, size_ratio: float = 1.0) -> float:
+    def risk(self, stress: float, size_ratio: SizeRatio = 1.0) -> float:
         """The predictive probability that a part `size_ratio` times the specimen fails."""
         if stress <= 0:
             return 0.0
-        return min(1.0, math.exp(self._log_risk(math.log(stress) - self._log_unit, size_ratio)))
+        log_size = log_ratio(size_ratio, self.modulus)
+        return min(1.0, math.exp(self._log_risk(math.log(stress) - self._log_unit, log_size)))
 
-    def predictive_stress(self, probability: float, size_ratio: float = 1.0) -> float:
+    def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
         """The stress whose predictive failure probability is `probability`."""
-        target = math.log(probability)
-        return self._solve(lambda y: self._log_risk(y, size_ratio) - target)
+        target, log_size = math.log(probability), log_ratio(size_ratio, self.modulus)
+        return self._solve(lambda y: self._log_risk(y, log_size) - target)
 
-    def stress_quantile(self, probability: float, level: float, size_ratio: float = 1.0) -> float:
+    def stress_quantile(
+        self, probability: float, level: float, size_ratio: SizeRatio = 1.0
+    ) -> float:
         """The `level` quantile of the posterior of the stress that fails with `probability`."""
-        log_hazard = math.log(-math.log1p(-probability) / size_ratio)
+        log_hazard = math.log(-math.log1p(-probability)) - log_ratio(size_ratio, self.modulus)
 
         def chance_below(y: float) -> float:
             v = log_hazard + self._slices.log_sum - self.modulus * y
@@ -117,8 +122,8 @@ class WeibullPosterior:
         mean, variance = self._slices.hazard.moments()
         return self._log_unit, mean**2 / variance, self._slices.log_sum + np.log(mean / variance)
 
-    def _log_risk(self, y: float, size_ratio: float) -> float:
-        exposure = math.log(size_ratio) + self.modulus * y - self._slices.log_sum
+    def _log_risk(self, y: float, log_size: Floats) -> float:
+        exposure = log_size + self.modulus * y - self._slices.log_sum
         terms = self._log_weight + self._slices.hazard.log_risk(exposure)
         largest = terms.max()
         return float(largest + np.log(np.exp(terms - largest).sum()))
@@ -126,14 +131,7 @@ class WeibullPosterior:
     def _solve(self, rising: Callable[[float], float]) -> float:
         """The stress at which a function of its logarithm is zero; 0 or inf if out of range."""
         typical = float(self.modulus[self.weight.argmax()])
-        side = -1 if rising(0.0) > 0 else 1
-        near, far = 0.0, side / typical
-        while side * rising(far) < 0:
-            if abs(far) > 1500:
-                return 0.0 if side < 0 else math.inf
-            near, far = far, 3 * far
-        y = scipy.optimize.brentq(rising, near, far, xtol=1e-12 / typical) + self._log_unit
-        return 0.0 if y < -700 else math.inf if y > 700 else math.exp(y)
+        return as_stress(self._log_unit + rising_root(rising, 1 / typical, 1e-12))
 
     def _find_range(self) -> tuple[float, float, bool]:
         """Zoom in on the moduli that matter; also say if the prior's limit cuts them off."""
@@ -165,13 +163,15 @@ class WeibullPosterior:
     def _slice(self, modulus: Floats) -> _Slices:
         y, prior = self._y, self.prior
         low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
-        log_sum = self._log_sum(modulus)
+        log_sum, exact_sizes = self._sums(modulus)
         failures = count[exact].sum()
         shape = failures - (1 - prior._scale_power) / modulus
         hazard: Hazard
         if y.has_intervals:
             ranged, m = y.failed[0] & ~exact, modulus[:, None]
             gaps = m * high[ranged] + log_one_minus_exp(m * (low[ranged] - high[ranged]))
+            if self._log_sizes is not None:
+                gaps += self._log_sizes(modulus)[:, ranged]
             hazard = IntervalHazard(shape, gaps - log_sum[:, None], count[ranged])
         else:
             hazard = GammaHazard(shape)
@@ -180,26 +180,31 @@ class WeibullPosterior:
             prior._log_density(modulus)
             + failures * np.log(modulus)
             + modulus * (count[exact] @ low[exact])
+            + exact_sizes
             - shape * log_sum
             + hazard.log_norm
         )
         return _Slices(log_density, log_sum, hazard)
 
-    def _log_sum(self, modulus: Floats) -> Floats:
-        """ln Σ (σᵐ − proofᵐ) over the stresses survived."""
+    def _sums(self, modulus: Floats) -> tuple[Floats, Floats]:
+        """ln Σ k·(σᵐ − proofᵐ) over the stresses survived, and Σ ln k over the exact failures."""
         y = self._y
         proof = np.full(y.low.shape, -np.inf) if y.proof is None else y.proof
         exposed = y.low > proof
         low, count = y.low[exposed], y.weight[exposed]
         top, margin = low.max(), proof[exposed] - low
-        total = np.empty_like(modulus)
+        total, exact_sizes = np.empty_like(modulus), np.zeros_like(modulus)
         for rows in blocks(modulus.size, low.size):
             m = modulus[rows, None]
             powers = np.exp(m * (low - top))
             if y.proof is not None:
                 powers *= -np.expm1(m * margin)
+            if self._log_sizes is not None:
+                log_size = self._log_sizes(modulus[rows])
+                powers *= np.exp(log_size[:, exposed[0]])
+                exact_sizes[rows] = log_size @ (y.weight * y.exact)[0]
             total[rows] = powers @ count
-        return np.log(total) + modulus * top
+        return np.log(total) + modulus * top, exact_sizes
 
 
 def _check_existence(sample: Sample, prior: Prior) -> None:

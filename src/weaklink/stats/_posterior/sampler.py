@@ -1,37 +1,25 @@
-"""Posterior draws from one PyMC model, compiled once a process and reused for every dataset."""
+"""Posterior draws of the two-parameter Weibull, from PyMC."""
 
 import functools
 import math
-import threading
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import nutpie
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
 
 from weaklink.stats._arrays import Floats
+from weaklink.stats._posterior.nuts import Draws, compile_model, run_chains
 from weaklink.stats._posterior.prior import Prior
-from weaklink.stats._sample import Sample
+from weaklink.stats._sized import Specimens, rows_and_sizes, strengths_of
 
-_COMPILING = threading.Lock()
 _SCALARS = ("log_unit", "centre", "failures", "shape", "rate", "scale_power", "modulus_min")
-_TABLES = {"exact": 2, "survived": 3, "interval": 3}  # rows: the count, then log stresses
+_TABLES = {"exact": 2, "survived": 3, "interval": 4}  # rows: a weight, log stresses, ln k
 _FAR_BELOW = -1e30  # stands for ln 0, whose infinity would turn the gradient into NaN
 
 
-@dataclass(frozen=True)
-class Draws:
-    """Arrays of shape (chains, draws)."""
-
-    parameters: dict[str, Floats]
-    statistics: dict[str, np.ndarray]
-
-
 def draw(
-    sample: Sample,
+    sample: Specimens,
     prior: Prior,
     *,
     near_modulus: float,
@@ -40,25 +28,17 @@ def draw(
     tune: int,
     seed: int,
 ) -> Draws:
-    """Sample by NUTS. The chains run one after another, so a job keeps to its one core."""
-    # With no C compiler in play, the build is quicker and the same on every machine.
-    with _COMPILING, pytensor.config.change_flags(cxx=""):
-        compiled = _compiled_model()
-    trace = nutpie.sample(
-        compiled.with_data(**_model_data(sample, prior, near_modulus)),
+    """Sample by NUTS. Size ratios are held at their values for `near_modulus`."""
+    data, names = _model_data(sample, prior, near_modulus), ("modulus", "scale", "log_scale")
+    return run_chains(
+        _compiled_model,
+        data,
+        names,
         chains=chains,
         draws=draws,
         tune=tune,
         seed=seed,
-        cores=1,
         target_accept=0.9,
-        save_warmup=False,
-        progress_bar=False,
-    )
-    statistics = ("diverging", "energy", "logp", "n_steps", "step_size")
-    return Draws(
-        {name: trace["posterior"][name].to_numpy() for name in ("modulus", "scale", "log_scale")},
-        {name: trace["sample_stats"][name].to_numpy() for name in statistics},
     )
 
 
@@ -76,7 +56,7 @@ def _compiled_model() -> Any:
         log_hazard = pt.log(data["failures"]) + spread * pm.Flat("hazard_coordinate")
         m = pm.Deterministic("modulus", data["modulus_min"] + pt.exp(log_excess))
         exposure = pt.sum(survived[0] * pt.exp(m * survived[1]) * -pt.expm1(m * survived[2]))
-        log_widths = m * interval[1] + pt.log1mexp(m * interval[2])
+        log_widths = m * interval[1] + pt.log1mexp(m * interval[2]) + interval[3]
         log_scale = (pt.log(exposure) - log_hazard) / m
         pm.Deterministic("log_scale", log_scale + data["log_unit"])
         pm.Deterministic("scale", pt.exp(log_scale + data["log_unit"]))
@@ -91,11 +71,14 @@ def _compiled_model() -> Any:
         hazard_within = pt.exp(pt.clip(log_widths - m * log_scale, -700, 6))
         broke_within = pt.sum(interval[0] * pt.log1mexp(-hazard_within))
         pm.Potential("likelihood", broke_at + broke_within - exposure * pt.exp(-m * log_scale))
-    return nutpie.compile_pymc_model(model, backend="numba", freeze_model=False)
+    return compile_model(model)
 
 
-def _model_data(sample: Sample, prior: Prior, near_modulus: float) -> dict[str, Floats | float]:
-    batch = sample._sorted
+def _model_data(sample: Specimens, prior: Prior, near_modulus: float) -> dict[str, Floats | float]:
+    batch, log_sizes = rows_and_sizes(sample)
+    log_size = (
+        np.zeros(batch.low.shape) if log_sizes is None else log_sizes(np.array([near_modulus]))
+    )
     proof = np.zeros(batch.low.shape) if batch.proof is None else np.maximum(batch.proof, 0)
     exposed, ranged = batch.low > proof, batch.failed & ~batch.exact
     unit, count = batch.low[exposed].max(), batch.weight
@@ -103,13 +86,13 @@ def _model_data(sample: Sample, prior: Prior, near_modulus: float) -> dict[str, 
         low, high, start = (np.log(np.maximum(x, 0) / unit) for x in (batch.low, batch.high, proof))
         tables = {
             "exact": np.stack([count, low])[:, batch.exact],
-            "survived": np.stack([count, low, start - low])[:, exposed],
-            "interval": np.stack([count, high, low - high])[:, ranged],
+            "survived": np.stack([count * np.exp(log_size), low, start - low])[:, exposed],
+            "interval": np.stack([count, high, low - high, log_size])[:, ranged],
         }
     data: dict[str, Floats | float] = {
         "log_unit": math.log(unit),
         "centre": math.log(near_modulus - prior._modulus_min),
-        "failures": sample.failures,
+        "failures": strengths_of(sample).failures,
         "shape": prior._shape,
         "rate": prior._rate,
         "scale_power": prior._scale_power,
@@ -117,6 +100,6 @@ def _model_data(sample: Sample, prior: Prior, near_modulus: float) -> dict[str, 
     }
     for name, table in tables.items():
         # Two specimens of no weight keep every table long enough not to be broadcast.
-        padding = np.tile([[0.0], [0.0], [-1.0]], 2)[: len(table)]
+        padding = np.tile([[0.0], [0.0], [-1.0], [0.0]], 2)[: len(table)]
         data[name] = np.hstack([np.maximum(table, _FAR_BELOW), padding])
     return data

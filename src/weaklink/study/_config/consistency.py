@@ -6,13 +6,30 @@ from pathlib import Path
 from weaklink._errors import InputError
 from weaklink.reading._units import UNITLESS, split_stress, stress_in
 from weaklink.stats._posterior.prior import Prior
-from weaklink.study._config.keys import Dataset, StatedPrior
+from weaklink.study._config.keys import Config, StatedPrior
 
 
-def inconsistencies(dataset: Dataset, folder: Path) -> Iterator[tuple[str, str]]:
+def inconsistencies(name: str, config: Config, folder: Path) -> Iterator[tuple[str, str]]:
     """Each problem, with the key at which to report it."""
-    if not (folder / dataset.file).is_file():
-        yield "file", f"there is no file {dataset.file}. Give its path from the study's folder."
+    dataset = config.datasets[name]
+    files = zip(
+        ("file", "specimen", "components"), ([dataset.file], *dataset.table_files()), strict=True
+    )
+    for key, file in ((key, file) for key, each in files for file in each):
+        if not (folder / file).is_file():
+            yield key, f"there is no file {file}. Give its path from the study's folder."
+    for index, other in enumerate(dataset.pool_with):
+        if other not in config.datasets or other in (name, *dataset.pool_with[:index]):
+            yield (
+                "pool_with",
+                f"'{other}' is not another dataset of this study. Name each one once.",
+            )
+        elif (config.datasets[other].unit == UNITLESS) != (dataset.unit == UNITLESS):
+            yield "pool_with", f"only one of this dataset and '{other}' has a unit. Give both one."
+        elif config.datasets[other].simulated and not dataset.simulated:
+            yield "pool_with", f"'{other}' is simulated. Leave it out, or mark this one so too."
+    if dataset.toughness and dataset.unit == UNITLESS:
+        yield "toughness", "flaw sizes need stresses with a unit. Set `unit`, or leave this out."
     if isinstance(dataset.prior, StatedPrior):
         try:
             Prior.on_modulus(dataset.prior.modulus_mean, dataset.prior.modulus_sd)

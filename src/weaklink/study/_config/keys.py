@@ -5,18 +5,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    ConfigDict,
     Discriminator,
     Field,
     Tag,
     field_validator,
-    model_validator,
 )
 
-from weaklink.reading._units import UNITLESS, split_stress, stress_unit
+from weaklink.mechanics._flaws import EDGE_CRACK
+from weaklink.reading._units import UNITLESS, split_stress, stress_unit, toughness_of
 from weaklink.stats._arguments import SMALLEST_PROBABILITY
 from weaklink.stats._choice.chi_square import MOST_BINS
+from weaklink.study._config.geometry import Shape
+from weaklink.study._config.section import Section
 
 CONFIG_FORMAT = 1
 
@@ -47,23 +47,15 @@ def _stress(text: str) -> str:
     return text
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        allow_inf_nan=False,
-        coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
-    )
+def _toughness(text: str) -> str:
+    toughness_of(text)
+    return text
 
-    @model_validator(mode="before")
-    @classmethod
-    def _empty_means_unset(cls, content: Any) -> Any:
-        if not isinstance(content, dict):
-            return content
-        return {
-            key: v for key, v in content.items() if v is not None or key not in cls.model_fields
-        }
+
+def _component_name(name: str) -> str:
+    if name.strip() in ("", "specimen"):
+        raise ValueError("give the component a name other than 'specimen'")
+    return name
 
 
 class StatedPrior(Section):
@@ -82,6 +74,16 @@ class Sampler(Section):
     tune: int = Field(500, ge=10, le=100_000)
 
 
+class Split(Section):
+    """For Mitchell and Scott's procedure."""
+
+    lower: int = Field(ge=2)
+    """How many specimens belong to the weaker set."""
+    lower_points: int | None = Field(None, ge=2)
+    """How many of the weakest specimens are fitted as that set's alone."""
+    upper_points: int | None = Field(None, ge=2)
+
+
 class Columns(Section):
     """Headers of columns that are not found by their usual names."""
 
@@ -93,9 +95,24 @@ class Columns(Section):
     proof_stress: str | None = None
     group: str | None = None
     unit: str | None = None
+    origin: str | None = None
+    load: str | None = None
+    length: str | None = None
+    area: str | None = None
+    volume: str | None = None
+    cross_section: str | None = None
+    diameter: str | None = None
+    width: str | None = None
+    depth: str | None = None
+    thickness: str | None = None
+    span: str | None = None
+    inner_span: str | None = None
+    load_diameter: str | None = None
+    support_diameter: str | None = None
 
 
 _Probability = Annotated[float, Field(ge=SMALLEST_PROBABILITY, lt=1)]
+_Flaws = Literal["surface", "volume", "edge"]
 _Stress = Annotated[str, AfterValidator(_stress)]
 _Bins = Annotated[
     Annotated[int, Field(ge=4, le=MOST_BINS), Tag("[number]")]
@@ -135,6 +152,16 @@ class Settings(Section):
     replicates: int = Field(1999, ge=199, le=99_999)
     """Simulated samples behind each bootstrap interval and p-value."""
     sampler: Sampler = Sampler()
+    specimen: Shape | None = None
+    components: dict[Annotated[str, AfterValidator(_component_name)], Shape] = {}
+    """The parts to find allowable stresses for."""
+    flaws: _Flaws | None = None
+    """Where the flaws are. If unset, surface and volume are both tried."""
+    origins: dict[str, _Flaws] = {}
+    """Where the flaws of each fracture origin are."""
+    toughness: Annotated[str, AfterValidator(_toughness)] | None = None
+    """A material's name, or a value such as `0.75 MPa m^0.5`."""
+    crack_shape_factor: float = Field(EDGE_CRACK, gt=0, lt=100)
 
     @field_validator("failure_probabilities")
     @classmethod
@@ -151,6 +178,14 @@ class Dataset(Settings):
     """Credit for the data, printed in the report."""
     simulated: bool = False
     """Marks the data as simulated wherever they appear."""
+    pool_with: list[str] = []
+    """Datasets of the same material at other sizes."""
+    split: Split | None = None
+
+    def table_files(self) -> tuple[list[str], list[str]]:
+        """The stress tables of the specimen, and those of the components."""
+        own = [self.specimen.file] if self.specimen and self.specimen.file else []
+        return own, [shape.file for shape in self.components.values() if shape.file]
 
 
 class Config(Section):
@@ -194,4 +229,6 @@ def merged(base: Any, override: Any) -> Any:
     """Mappings are merged key by key; anything else is replaced."""
     if not (isinstance(base, dict) and isinstance(override, dict)):
         return override
+    if base.get("geometry") != override.get("geometry", base.get("geometry")):
+        return override  # another geometry has other dimensions
     return base | {key: merged(base.get(key), value) for key, value in override.items()}

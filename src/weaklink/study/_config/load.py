@@ -10,7 +10,8 @@ from pydantic_core import ErrorDetails
 
 from weaklink._errors import InputError
 from weaklink.study._config.consistency import inconsistencies
-from weaklink.study._config.keys import Config, Section, merged
+from weaklink.study._config.keys import Config, merged
+from weaklink.study._config.section import Section
 from weaklink.study._config.yaml_text import Document, Place
 
 CONFIG_FILE = Path("config/config.yaml")
@@ -33,8 +34,8 @@ def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Con
         )
     problems = [
         f"{_where(('datasets', name, key), document)}: {problem}"
-        for name, dataset in config.datasets.items()
-        for key, problem in inconsistencies(dataset, folder)
+        for name in config.datasets
+        for key, problem in inconsistencies(name, config, folder)
     ]
     if problems:
         raise InputError("\n".join(problems))

@@ -20,7 +20,7 @@ from weaklink.stats._problem import OK
 from weaklink.stats._sample import Sample
 from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.study._files import write_table
-from weaklink.study._inputs import load_sample
+from weaklink.study._inputs import Ingested
 from weaklink.study._provenance import derive_seed
 
 _COLUMNS = (
@@ -40,7 +40,8 @@ def run(
     replicates: int,
     seed: int,
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.sample, data.unit
     edges = (
         [stress_in(e, unit) for e in chi_square_bins]
         if isinstance(chi_square_bins, list)

@@ -11,7 +11,8 @@ from weaklink.stats._fit import fit
 from weaklink.stats._plot_points import before_proof_test, plot_points
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.study._files import write_table
-from weaklink.study._inputs import PriorSetting, load_sample, priors_to_compare
+from weaklink.study._inputs import Ingested, PriorSetting, priors_to_compare
+from weaklink.study._predictors import Populations
 
 _DEEPEST_EXTRAPOLATION = 1e4  # below this share of the weakest specimen, a plot shows nothing
 _WIDEST_SCALE_RANGE = 1e3
@@ -21,6 +22,7 @@ _TAIL = 0.0003
 def run(
     *,
     specimens: Path,
+    populations: Path,
     points: Path,
     band: Path,
     risk: Path,
@@ -32,7 +34,8 @@ def run(
     flat_modulus_min: float,
     plotting_position: str,
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.sample, data.unit
     plotted = plot_points(sample, plotting_position)
     with suppress(NoEstimateError):
         plotted = plotted._replace(
@@ -43,13 +46,15 @@ def run(
     posteriors = []
     for belief in priors:
         with suppress(NoEstimateError):
-            posteriors.append(WeibullPosterior(sample, belief))
+            posteriors.append(WeibullPosterior(data.specimens(), belief))
     tables = dict.fromkeys((band, risk, joint, marginals), pd.DataFrame())
     if posteriors and posteriors[0].prior == priors[0]:
         tables[band] = _band(posteriors[0], confidence, sample.n)
         tables[risk] = _risks(
             posteriors, min(failure_probabilities), float(sample._batch.high.min())
         )
+        if several := Populations.load(populations):
+            tables[risk] = _with_populations(tables[risk], several, min(failure_probabilities))
         tables[joint], tables[marginals] = _densities(posteriors[0])
     for path, table in tables.items():
         write_table(path, table.assign(unit=unit), digits=6)
@@ -73,6 +78,15 @@ def _risks(posteriors: list[WeibullPosterior], smallest: float, weakest: float) 
         for posterior in posteriors
         for stress in np.geomspace(min(lowest, weakest), highest, 60)
     )
+
+
+def _with_populations(risks: pd.DataFrame, several: Populations, smallest: float) -> pd.DataFrame:
+    low, high = np.log(risks["stress"].iloc[[0, -1]])
+    low = np.clip(
+        several.draws.log_stress_at(smallest / 5), high - np.log(_DEEPEST_EXTRAPOLATION**2), low
+    )
+    rows = [(several.model, np.exp(y), several.draws.risk(y)) for y in np.linspace(low, high, 60)]
+    return pd.concat([risks, pd.DataFrame(rows, columns=risks.columns)])
 
 
 def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -9,7 +9,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats._choice.agreement import Agreement, agreement
 from weaklink.stats._choice.discrimination import Discrimination, discrimination
 from weaklink.study._files import write_records
-from weaklink.study._inputs import load_sample
+from weaklink.study._inputs import Ingested
 
 
 def run(
@@ -21,7 +21,7 @@ def run(
     replicates: int,
     seed: int,
 ) -> None:
-    sample, _ = load_sample(specimens)
+    sample = Ingested.load(specimens).sample
     first, second = np.random.default_rng(seed).spawn(2)
     shares, gaps = [], []
     with suppress(NoEstimateError):

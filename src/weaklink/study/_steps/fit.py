@@ -6,11 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from weaklink.stats._fit import fit
-from weaklink.stats._problem import OK
+from weaklink._errors import NoEstimateError
+from weaklink.stats._fit import Fit, fit
+from weaklink.stats._problem import NO_ESTIMATE, NOT_APPLICABLE, OK, Interval
 from weaklink.stats._registry import MODELS
+from weaklink.stats._sized import ONE_SIZE_ONLY, SizedSample
+from weaklink.stats._sized_fit import sized_intervals
 from weaklink.study._files import write_table
-from weaklink.study._inputs import load_sample
+from weaklink.study._inputs import Ingested
 
 _COLUMNS = (
     "model estimator parameter estimate std_error lower upper unit status "
@@ -29,11 +32,17 @@ def run(
     replicates: int,
     seed: int,
 ) -> None:
-    sample, unit = load_sample(specimens)
-    result = fit(sample, model, estimator, **options)
-    intervals = (
-        result.intervals(confidence, replicates=replicates, rng=seed) if result.status == OK else {}
-    )
+    data = Ingested.load(specimens)
+    sample, unit = data.specimens(), data.unit
+    if isinstance(sample, SizedSample):
+        result, intervals = _fit_several_sizes(sample, model, estimator, confidence)
+    else:
+        result = fit(sample, model, estimator, **options)
+        intervals = (
+            result.intervals(confidence, replicates=replicates, rng=seed)
+            if result.status == OK
+            else {}
+        )
     rows = []
     for parameter in MODELS[model].parameters:
         row: dict[str, Any] = {
@@ -51,3 +60,20 @@ def run(
             row["interval_method"] = "held fixed"
         rows.append(row)
     write_table(table, pd.DataFrame(rows, columns=_COLUMNS))
+
+
+def _fit_several_sizes(
+    sample: SizedSample, model: str, estimator: str, confidence: float
+) -> tuple[Fit, dict[str, Interval]]:
+    if (model, estimator) != ("weibull", "mle"):
+        return Fit(model, estimator, {}, NOT_APPLICABLE, ONE_SIZE_ONLY), {}
+    try:
+        modulus, scale, _ = sample.best_fit()
+    except NoEstimateError as error:
+        return Fit(model, estimator, {}, NO_ESTIMATE, str(error)), {}
+    try:
+        intervals = sized_intervals(sample, modulus, scale, confidence)
+    except NoEstimateError as error:
+        intervals = dict.fromkeys(("modulus", "scale"), Interval._missing(str(error)))
+    note = "All sizes in one likelihood; the scale is the reference specimen's."
+    return Fit(model, estimator, {"modulus": modulus, "scale": scale}, OK, note), intervals

@@ -11,7 +11,7 @@ from weaklink.stats._fit import fit
 from weaklink.stats._groups import GroupTest, compare_groups
 from weaklink.stats._problem import OK
 from weaklink.study._files import write_records, write_table
-from weaklink.study._inputs import load_groups, load_sample
+from weaklink.study._inputs import Ingested
 
 _COLUMNS = (
     "group specimens modulus modulus_lower modulus_upper scale scale_lower scale_upper unit status "
@@ -22,20 +22,20 @@ _COLUMNS = (
 def run(
     *, specimens: Path, table: Path, tests: Path, confidence: float, replicates: int, seed: int
 ) -> None:
-    _, unit = load_sample(specimens)
-    rows, fitted = [], []
+    data = Ingested.load(specimens)
+    rows, samples = [], []
     # By name, so that the order of the rows in the file cannot change a p-value.
-    for name, sample in sorted(load_groups(specimens).items()):
+    for name, sample in sorted(data.groups.items()):
         result = fit(sample)
         row = {
             "group": name,
             "specimens": sample.n,
-            "unit": unit,
+            "unit": data.unit,
             "status": result.status,
             "note": result.note,
         }
+        samples.append(sample)
         if result.status == OK:
-            fitted.append(sample)
             for parameter, interval in result.intervals(confidence).items():
                 row[parameter] = result.parameters[parameter]
                 row |= {f"{parameter}_lower": interval.lower, f"{parameter}_upper": interval.upper}
@@ -43,6 +43,6 @@ def run(
     write_table(table, pd.DataFrame(rows, columns=_COLUMNS))
     outcomes = []
     with suppress(NoEstimateError):
-        if len(fitted) > 1:
-            outcomes = compare_groups(fitted, replicates, np.random.default_rng(seed))
+        if len(samples) > 1:
+            outcomes = compare_groups(samples, replicates, np.random.default_rng(seed))
     write_records(tests, GroupTest, outcomes)

@@ -11,7 +11,7 @@ from weaklink.stats._plot_points import PlotPoints, before_proof_test, kaplan_me
 from weaklink.stats._problem import OK, Solution
 from weaklink.stats._registry import MODELS
 from weaklink.study._files import write_table
-from weaklink.study._inputs import load_sample
+from weaklink.study._inputs import Ingested
 
 _MOST_STEPS = 500
 _TICKS = np.array([1e-6, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9999])
@@ -20,7 +20,8 @@ _TICKS = np.array([1e-6, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9999])
 def run(
     *, specimens: Path, fitted: Path, empirical: Path, papers: Path, plotting_position: str
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.sample, data.unit
     solutions = [result._solved() for name in MODELS if (result := fit(sample, name)).status == OK]
     tables = dict.fromkeys((fitted, empirical, papers), pd.DataFrame())
     if solutions:

@@ -10,7 +10,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats._posterior.planning import future_stresses
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.study._files import write_table
-from weaklink.study._inputs import PriorSetting, load_sample, to_prior
+from weaklink.study._inputs import Ingested, PriorSetting, to_prior
 
 _EXTRA_SPECIMENS = (10, 30, 100)
 _LEVELS = {"median": 0.5, "lower": 0.1, "upper": 0.9}
@@ -25,7 +25,8 @@ def run(
     flat_modulus_min: float,
     seed: int,
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.specimens(), data.unit
     rows = []
     with suppress(NoEstimateError):
         posterior = WeibullPosterior(sample, to_prior(prior, flat_modulus_min))

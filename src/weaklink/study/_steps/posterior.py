@@ -1,16 +1,14 @@
 """PyMC draws, checked for convergence and against the quadrature."""
 
-import threading
 from pathlib import Path
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats._posterior.diagnostics import Check, as_tree, check_draws
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._posterior.sampler import draw
-from weaklink.study._files import replacing, write_records
-from weaklink.study._inputs import PriorSetting, load_sample, to_prior
-
-_HDF5 = threading.Lock()  # the library is not safe across threads
+from weaklink.stats._sized import SizedSample
+from weaklink.study._files import write_netcdf, write_records
+from weaklink.study._inputs import Ingested, PriorSetting, to_prior
 
 
 def run(
@@ -23,7 +21,8 @@ def run(
     sampler: dict[str, int],
     seed: int,
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.specimens(), data.unit
     belief = to_prior(prior, flat_modulus_min)
     attributes = {"model": "weibull", "prior": belief._name, "unit": unit}
     try:
@@ -32,8 +31,10 @@ def run(
         draws, checks = None, []
         attributes["note"] = str(error)
     else:
-        draws = draw(sample, belief, near_modulus=exact.modulus_quantile(0.5), seed=seed, **sampler)
+        median = exact.modulus_quantile(0.5)
+        draws = draw(sample, belief, near_modulus=median, seed=seed, **sampler)
+        if isinstance(sample, SizedSample):  # as the sampler sees it
+            exact = WeibullPosterior(sample.frozen_at(median), belief)
         checks = check_draws(draws, exact)
-    with _HDF5, replacing(netcdf) as partial:
-        as_tree(draws, attributes).to_netcdf(partial, engine="h5netcdf")
+    write_netcdf(netcdf, as_tree(draws, attributes))
     write_records(diagnostics, Check, checks)

@@ -8,13 +8,14 @@ import pandas as pd
 from weaklink._errors import NoEstimateError
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.study._files import write_table
-from weaklink.study._inputs import PriorSetting, load_sample, priors_to_compare
+from weaklink.study._inputs import Ingested, PriorSetting, priors_to_compare
 
 
 def run(
     *, specimens: Path, table: Path, confidence: float, prior: PriorSetting, flat_modulus_min: float
 ) -> None:
-    sample, unit = load_sample(specimens)
+    data = Ingested.load(specimens)
+    sample, unit = data.specimens(), data.unit
     levels = (0.5, (1 - confidence) / 2, (1 + confidence) / 2)
     rows = []
     for belief in priors_to_compare(prior, flat_modulus_min):

@@ -1,0 +1,1 @@
+"""Geometry, size scaling and flaw size, in mm, N and MPa. Private."""

@@ -1,0 +1,87 @@
+"""A geometry from the config's text, a file's columns, or a table of stresses."""
+
+import functools
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink._errors import InputError
+from weaklink.mechanics._catalogue import DIMENSIONS, KEYS, build
+from weaklink.mechanics._geometry import KINDS, Geometry, StressTable
+from weaklink.reading._columns import split_header
+from weaklink.reading._table import check_width, read_table
+from weaklink.reading._units import NUMBER, factor_to, quantity_in
+
+Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
+
+_STRESS_COLUMNS = ("stress", "stress_1", "stress_2", "stress_3")
+
+
+def values_of(shape: Shape) -> dict[str, Any]:
+    """The keys that are set, with dimensions in mm."""
+    return {
+        key: quantity_in(value, DIMENSIONS[key]) if key in DIMENSIONS else value
+        for key, value in shape.items()
+        if value is not None and key != "geometry"
+    }
+
+
+def dimension_names(shape: Shape) -> list[str]:
+    return [key for keys in KEYS[shape["geometry"]] for key in keys if key in DIMENSIONS]
+
+
+def to_geometry(shape: Shape, measured: Mapping[str, float], folder: Path) -> Geometry:
+    """`measured` dimensions, in mm, take the place of the config's."""
+    if shape["geometry"] == "table":
+        return read_stress_table(folder / shape["file"])
+    return _built(shape["geometry"], tuple((values_of(shape) | dict(measured)).items()))
+
+
+@functools.lru_cache(maxsize=4096)
+def _built(name: str, values: tuple[tuple[str, Any], ...]) -> Geometry:
+    return build(name, dict(values))
+
+
+def read_stress_table(path: Path) -> StressTable:
+    """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
+    table = read_table(path)
+    names, units = zip(*(split_header(text, KINDS) for text in table.header), strict=True)
+    stresses = [index for index, name in enumerate(names) if name in _STRESS_COLUMNS]
+    sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
+    if not stresses or not sizes:
+        raise InputError(
+            f"{path}, header: a stress table needs a column `stress` (or the principal stresses "
+            "stress_1 to stress_3), and an area or volume with its unit, like `area_mm2`."
+        )
+    try:
+        if len({units[index] for index in stresses}) > 1:
+            raise InputError("the stresses have different units. Convert them to one.")
+        factors = {kind: factor_to(units[index], DIMENSIONS[kind]) for kind, index in sizes.items()}
+    except InputError as error:
+        raise InputError(f"{path}, header: {error}") from None
+    rows = []
+    for line, cells in table.rows:
+        try:
+            check_width(cells, table.header)
+            rows.append(
+                [_number(cells[i], signed=i in stresses) for i in (*stresses, *sizes.values())]
+            )
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+    values = np.array(rows)
+    stress, extent = values[:, : len(stresses)], values[:, len(stresses) :]
+    if not (extent[stress.max(axis=1) >= max(stress.max(), 1e-300)] > 0).any(axis=0).all():
+        raise InputError(f"{path}: the highest stress must be tensile, and have a size above zero.")
+    return StressTable(stress, {kind: extent[:, i] * factors[kind] for i, kind in enumerate(sizes)})
+
+
+def _number(text: str, *, signed: bool) -> float:
+    if (
+        not NUMBER.fullmatch(text)
+        or not abs(float(text)) < 1e30
+        or (float(text) < 0 and not signed)
+    ):
+        raise InputError(f"'{text}' is not a {'stress' if signed else 'size'}. Correct the cell.")
+    return float(text)

@@ -1,0 +1,60 @@
+"""Findings about going from one size to another."""
+
+from collections.abc import Iterator
+
+from weaklink.report import _format as fmt
+from weaklink.report._findings.finding import Finding
+from weaklink.report._results import DatasetResults
+from weaklink.report._size_words import FLAW_NAMES, describe_shape, size_verdict
+
+_FAR_IN_SIZE = 10
+
+
+def several_sizes(results: DatasetResults) -> Iterator[Finding]:
+    if results.has_several_sizes:
+        yield Finding(
+            "note",
+            "several_sizes",
+            "The specimens differ in size, and share one likelihood. Stresses are for the "
+            "reference "
+            f"specimen ({describe_shape(results.sizing['shape'])}). Plots and tests of fit use the "
+            "strengths reduced to that size, so their p-values are approximate.",
+        )
+
+
+def scaling(results: DatasetResults) -> Iterator[Finding]:
+    kinds = results.table("size_effect").groupby("size_kind", sort=False)
+    for kind, tests in kinds:
+        rejected = tests.query("hypothesis == 'weibull'")["rejected"].any()
+        text = (f"For {FLAW_NAMES[str(kind)]}: " if len(kinds) > 1 else "") + size_verdict(tests)
+        if rejected and results.population_model:
+            text += " The design does not rest on one Weibull distribution."
+        elif rejected:
+            text += " Stresses carried to another size are unproven."
+        yield Finding("warning" if rejected else "note", "size_effect", text)
+
+
+def components(results: DatasetResults) -> Iterator[Finding]:
+    table = results.table("allowable")
+    for name in results.components:
+        rows = table[(table["target"] == name) & (table["scaling"] != "none")]
+        kinds, ratio = set(rows["size_kind"]) - {"by origin"}, rows["size_ratio"].max()
+        if ratio > _FAR_IN_SIZE:
+            untested = results.table("size_effect").query("hypothesis == 'weibull'").empty
+            message = f"“{name}” is effectively {fmt.times(ratio)} the specimen's size."
+            advice = " No second size was tested to confirm the scaling." if untested else ""
+            yield Finding("warning", "size_extrapolation", message + advice)
+        if results.sizing["wanted"] or kinds == {"length"}:
+            continue
+        if len(kinds) > 1:
+            message = (
+                f"For “{name}”, flaws in the surface and in the volume are both tried, and the "
+                f"lower stress is used. Set `flaws` if you know where they are."
+            )
+            yield Finding("note", "flaws", message)
+        else:
+            message = (
+                f"For “{name}”, the dimensions allow only {FLAW_NAMES[kinds.pop()]} to be tried. "
+                f"Confirm that with `flaws`, or give the missing sizes."
+            )
+            yield Finding("warning", "flaws", message)

@@ -1,0 +1,113 @@
+"""The full table of allowable stresses for each component."""
+
+import math
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._results import DatasetResults
+from weaklink.report._size_words import describe_shape, variant
+
+_METHODS = {
+    "lsq": "Least squares",
+    "mle": "Best fit",
+    "tolerance": "Tolerance bound",
+    "predictive": "Predictive",
+}
+
+
+def tables(results: DatasetResults) -> Markup:
+    return html.join(_component(results, name) for name in results.components)
+
+
+def _component(results: DatasetResults, name: str) -> Markup:
+    table = results.table("allowable")
+    rows = table[table["target"] == name]
+    shapes = html.facts(
+        [
+            ("Component", describe_shape(results.settings["components"][name])),
+            ("Specimen", describe_shape(results.sizing["shape"])),
+        ]
+    )
+    contradicted = ""
+    if (notes := rows.loc[(rows["status"] == "ok") & (rows["note"] != ""), "note"]).size:
+        contradicted = html.paragraph(
+            html.element("strong", notes.iloc[0]),
+            "The rows that rest on one Weibull distribution are unproven.",
+        )
+    return html.join(
+        [
+            html.heading(f"Component: {name}"),
+            shapes,
+            contradicted,
+            stresses(results, rows),
+            medians(results, name),
+        ]
+    )
+
+
+def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
+    """A row for each model and method, a column for each failure probability."""
+    rows = rows[(rows["group"] == "") | rows.groupby("group")["design"].transform("any")]
+    lines = []
+    for _, model in rows.groupby(["model", "scaling", "size_kind", "group"], sort=False):
+        ratio = model["size_ratio"].max()
+        scaled = math.isfinite(ratio) and abs(ratio - 1) > 1e-6
+        label = html.with_detail(
+            variant(model.iloc[0]), f"{fmt.times(ratio)} the specimen's size" if scaled else ""
+        )
+        methods = model.groupby("method", sort=False)
+        for index, (method, cells) in enumerate(methods):
+            lines.append(
+                (
+                    label if index == 0 else "",
+                    _METHODS[str(method)],
+                    *(_cell(row, results.unit) for row in cells.itertuples()),
+                )
+            )
+    probabilities = (f"at {fmt.probability(p)}" for p in rows["failure_probability"].unique())
+    return html.table(
+        ("Model", "Method", *probabilities),
+        lines,
+        text_columns=(0, 1),
+        caption="Under a stress stands its real risk over the intended one, by that model's "
+        "posterior, "
+        "or ± its Monte Carlo error. Stresses are the peak in the part.",
+    )
+
+
+def _cell(row: pd.Series, unit: str) -> str:
+    stress = fmt.quantity(row.stress, unit)
+    details = []
+    if row.method != "predictive" and row.predictive_probability > 0:
+        details.append(
+            f"risk × {fmt.number(row.predictive_probability / row.failure_probability, 2)}"
+        )
+    if row.monte_carlo_error > 0:
+        details.append(f"± {fmt.number(100 * row.monte_carlo_error / row.stress, 1)}%")
+    if row.design:
+        return html.element(
+            "div", html.with_detail(stress, ", ".join(["design", *details])), style="marked"
+        )
+    return html.with_detail(stress, ", ".join(details))
+
+
+def medians(results: DatasetResults, name: str) -> Markup:
+    table = results.table("strength")
+    rows = [
+        (
+            variant(row),
+            fmt.quantity(row.median, results.unit),
+            fmt.interval(row.lower, row.upper, results.unit),
+        )
+        for row in table[(table["role"] == "part") & (table["target"] == name)].itertuples()
+    ]
+    if not rows:
+        return Markup()
+    level = fmt.percent(results.settings["confidence"])
+    caption = (
+        "Half of such parts break below their median strength. It is not a stress to design to."
+    )
+    return html.table(("Model", "Median strength", f"{level} interval"), rows, caption=caption)

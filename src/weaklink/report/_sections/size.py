@@ -1,0 +1,169 @@
+"""The size effect, and the flaws behind the strengths."""
+
+import math
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._figures.size_plot import size_plot
+from weaklink.report._results import DatasetResults
+from weaklink.report._size_words import FLAW_NAMES, size_verdict, variant
+
+_HYPOTHESES = {"weibull": "Weibull scaling", "none": "No size effect", "free": "Free exponent"}
+
+
+def effect(results: DatasetResults) -> Markup:
+    parts = []
+    if pool := results.settings["pool_with"]:
+        parts.append(html.paragraph(f"The test pools this dataset with {fmt.listed(pool)}."))
+    kinds = results.table("size_effect").groupby("size_kind", sort=False)
+    for kind, tests in kinds:
+        label = f"For {FLAW_NAMES[str(kind)]}:" if len(kinds) > 1 else ""
+        parts += [html.paragraph(label, size_verdict(tests)), _tests(tests)]
+    if (results.table("strength")["role"] == "curve").any():
+        caption = (
+            f"Lines are the predicted median strength with its "
+            f"{fmt.percent(results.settings['confidence'])} band, "
+            "from this dataset alone. A measured band that runs off the plot is open."
+        )
+        parts += [
+            html.figure(size_plot(results), "Strength against size", caption),
+            _predictions(results),
+        ]
+    parts = [part for part in (*parts, _unit_scales(results)) if part]
+    return html.join([html.heading("Size effect"), *parts] if parts else [])
+
+
+def _tests(tests: pd.DataFrame) -> Markup:
+    rows = [
+        (
+            _HYPOTHESES[row.hypothesis],
+            html.with_detail(
+                fmt.decimals(row.exponent, 2),
+                fmt.interval(row.lower, row.upper, digits=2) if row.hypothesis == "free" else "",
+            ),
+            fmt.number(row.modulus),
+            fmt.decimals(row.aic),
+            html.element("strong", fmt.p_value(row.p_value))
+            if row.rejected
+            else fmt.p_value(row.p_value),
+        )
+        for row in tests.query("hypothesis != 'untested'").itertuples()
+    ]
+    caption = (
+        "Strength goes as size to the power −exponent/m. Each p-value tests its row against the "
+        "free exponent."
+    )
+    return (
+        html.table(("Hypothesis", "Exponent", "Modulus", "AIC", "p-value"), rows, caption=caption)
+        if rows
+        else Markup()
+    )
+
+
+def _predictions(results: DatasetResults) -> Markup:
+    measured, predicted = (
+        results.table("measured_strength"),
+        results.table("strength").query("role == 'class'"),
+    )
+    if len(measured) < 2:
+        return Markup()
+    rows = []
+    for row in measured.sort_values("size").itertuples():
+        own = predicted[predicted["target"] == row.target]
+        found = html.with_detail(
+            fmt.quantity(row.median, row.unit), fmt.interval(row.lower, row.upper)
+        )
+        if math.isnan(row.median):
+            found = html.with_detail(
+                f"over {fmt.quantity(row.lower, row.unit)}" if row.lower > 0 else fmt.MISSING,
+                "under half broke",
+            )
+        cells = (
+            html.with_detail(fmt.quantity(p.median, p.unit), fmt.interval(p.lower, p.upper))
+            for p in own.itertuples()
+        )
+        rows.append(
+            (
+                fmt.quantity(row.size, row.size_unit),
+                f"{row.failures} of {row.specimens}",
+                found,
+                *cells,
+            )
+        )
+    models = [
+        variant(row, with_kind=False)
+        for row in predicted[predicted["target"] == measured["target"].iloc[0]].itertuples()
+    ]
+    caption = (
+        "Median strengths at each size: as measured, with a 90% band that assumes no distribution, "
+        "and as each model predicts."
+    )
+    return html.table(("Size", "Broke", "Measured", *models), rows, caption=caption)
+
+
+def _unit_scales(results: DatasetResults) -> Markup:
+    rows = [
+        (
+            fmt.model_title(row.model),
+            fmt.quantity(row.effective_size, row.size_unit),
+            f"1 {row.size_unit}",
+            html.with_detail(
+                fmt.quantity(row.scale, row.unit, 4),
+                "" if math.isnan(row.lower) else fmt.interval(row.lower, row.upper),
+            ),
+        )
+        for row in results.table("unit_scale").itertuples()
+    ]
+    caption = (
+        "The scale that a uniformly stressed piece of unit size would have, by maximum likelihood."
+    )
+    header = ("Model", "Specimen's effective size", "Unit size", "Scale at that size")
+    return html.table(header, rows, caption=caption) if rows else Markup()
+
+
+def flaws(results: DatasetResults) -> Markup:
+    densities, sizes = results.table("flaw_density"), results.table("flaws")["flaw_um"].dropna()
+    if not results.settings["toughness"]:
+        return Markup()
+    text = [
+        f"With the toughness set as “{results.settings['toughness']}” and K = "
+        f"{results.settings['crack_shape_factor']:.3g}·σ·√a, a stress σ breaks a flaw of depth a."
+    ]
+    if not sizes.empty:
+        text.append(
+            f"The specimens broke from flaws of {fmt.interval(sizes.min(), sizes.max(), 'µm')}; "
+            f"flaws.csv lists each."
+        )
+    rows = [
+        (
+            "Median specimen"
+            if target == "typical specimen"
+            else f"{target} at {fmt.probability(p)}",
+            fmt.quantity(group["stress"].iloc[0], results.unit),
+            _depth(group["flaw_um"].iloc[0]),
+            ", ".join(f"{fmt.number(row.density, 2)} per {row.per}" for row in group.itertuples()),
+        )
+        for (target, p), group in densities.groupby(["target", "failure_probability"], sort=False)
+    ]
+    caption = (
+        "The density is that implied by one Weibull distribution, for flaws at least this deep. A "
+        "flaw "
+        "as large as the part shows that the extrapolation has left the physics, on the safe side."
+    )
+    grid = (
+        html.table(("Design stress", "Stress", "Critical flaw", "Density"), rows, caption=caption)
+        if rows
+        else ""
+    )
+    return html.join([html.heading("Flaw sizes"), html.paragraph(*text), grid])
+
+
+def _depth(micrometres: float) -> str:
+    return (
+        fmt.quantity(micrometres, "µm")
+        if micrometres < 1000
+        else fmt.quantity(micrometres / 1000, "mm")
+    )

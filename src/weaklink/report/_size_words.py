@@ -1,0 +1,81 @@
+"""Sizes, geometries and size effects in words."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from weaklink.report import _format as fmt
+
+FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
+SCALING_NAMES = {
+    "by_part": "one population a part",
+    "within_part": "alternating within a part",
+    "none": "with no size effect",
+}
+_GEOMETRY_NAMES = {
+    "fibre": "Fibre",
+    "uniform": "Uniform stress",
+    "three_point": "Three-point bending",
+    "four_point": "Four-point bending",
+    "ring_on_ring": "Ring-on-ring",
+    "window": "Circular window under pressure",
+    "table": "Table of stresses",
+}
+
+
+def variant(row: Any, *, with_kind: bool = True) -> str:
+    """The model behind a row of a table: 'Two-Weibull mixture, one population a part'."""
+    parts = [
+        fmt.model_title(row.model),
+        SCALING_NAMES.get(row.scaling, ""),
+        FLAW_NAMES.get(row.size_kind, "") if with_kind else "",
+        f"batch “{row.group}”" if getattr(row, "group", "") else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def describe_shape(shape: dict[str, Any]) -> str:
+    """From the config's text, or from dimensions in mm."""
+    units = {"area": "mm²", "cross_section": "mm²", "volume": "mm³", "poisson_ratio": ""}
+    parts = []
+    for key, value in shape.items():
+        name = key.replace("_", " ")
+        if isinstance(value, bool):
+            parts += [name] * value
+        elif isinstance(value, float):
+            parts.append(f"{name} {value:,.6g} {units.get(key, 'mm')}".strip())
+        elif value is not None and key != "geometry":
+            parts.append(f"{name} {value}")
+    return f"{_GEOMETRY_NAMES[shape['geometry']]}: {', '.join(parts)}"
+
+
+def size_verdict(tests: pd.DataFrame) -> str:
+    """For one kind of size."""
+    rows = tests.set_index("hypothesis")
+    if "untested" in rows.index:
+        return f"The size effect could not be tested. {rows.loc['untested', 'note']}"
+    free = rows.loc["free"]
+    share = fmt.MISSING if math.isnan(free["exponent"]) else f"{free['exponent']:z.0%}"
+    limits = " to ".join(
+        fmt.number(v) if math.isinf(v) else f"{v:z.0%}" for v in free[["lower", "upper"]]
+    )
+    amount = f"{share} of the size effect that one Weibull distribution predicts was measured ({limits}).".replace(
+        "-", "−"
+    )
+    if math.isnan(free["exponent"]):
+        amount = "The data do not fix how large the size effect is."
+    conclusion = {
+        (
+            False,
+            True,
+        ): "The data agree with Weibull scaling, and rule out that size does not matter.",
+        (True, False): "These specimens show no size effect, which contradicts Weibull scaling.",
+        (True, True): "Size matters, but not as much as Weibull scaling says."
+        if free["upper"] < 1
+        else "Size matters more than Weibull scaling says.",
+        (False, False): "The data cannot tell Weibull scaling from no size effect.",
+    }[bool(rows.loc["weibull", "rejected"]), bool(rows.loc["none", "rejected"])]
+    if free["upper"] < 0:
+        conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
+    return f"{conclusion} {amount}"

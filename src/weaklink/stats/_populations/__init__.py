@@ -1,0 +1,1 @@
+"""Several Weibull populations of flaws: mixed between specimens, or competing within each."""

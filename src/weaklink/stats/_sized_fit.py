@@ -1,0 +1,135 @@
+"""The Weibull fit of several sizes, and the test of its size effect."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats._posterior.prior import Prior
+from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats._problem import Interval
+from weaklink.stats._simulation import SIGNIFICANCE
+from weaklink.stats._sized import SizedSample
+
+_FEWEST_FAILURES = 5
+_FURTHEST_EXPONENT = 100.0
+
+
+def sized_intervals(
+    sample: SizedSample, modulus: float, scale: float, confidence: float
+) -> dict[str, Interval]:
+    """Lawless's conditional limits: exact for complete data, if no size ratio varies with m."""
+    posterior = WeibullPosterior(sample, Prior.reference())
+    levels = (1 - confidence) / 2, (1 + confidence) / 2
+    # The curvature of the profile in m, and that in the scale at fixed m, give the covariance.
+    step = 1e-3
+    (low, below), (_, peak), (high, above) = (
+        sample.profile(modulus * math.exp(step * k)) for k in (-1, 0, 1)
+    )
+    variance = step**2 / (2 * peak - below - above)
+    sides = sum(
+        sample.profile(modulus, 1, math.log(scale) + k * step / modulus)[1] for k in (-1, 1)
+    )
+    scale_variance = (step / modulus) ** 2 / (2 * peak - sides) + variance * (
+        (high - low) / (2 * step)
+    ) ** 2
+    results = {
+        "modulus": (posterior.modulus_quantile, modulus * math.sqrt(variance)),
+        "scale": (posterior.scale_quantile, scale * math.sqrt(scale_variance)),
+    }
+    return {
+        name: Interval(
+            quantile(levels[0]), quantile(levels[1]), "conditional", error, "observed information"
+        )
+        for name, (quantile, error) in results.items()
+    }
+
+
+@dataclass(frozen=True)
+class SizeEffect:
+    """One hypothesis: strength falls as size^(−exponent/m). Weibull scaling has exponent 1."""
+
+    hypothesis: str
+    exponent: float
+    lower: float
+    upper: float
+    modulus: float
+    scale: float
+    log_likelihood: float
+    aic: float
+    p_value: float
+    rejected: bool
+
+
+def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
+    """Weibull scaling and no size effect, each tested against a free exponent."""
+    failures = sample.strengths.failures
+    if failures < _FEWEST_FAILURES:
+        raise NoEstimateError(f"A test of the size effect needs {_FEWEST_FAILURES} failures.")
+    best_fit = functools.cache(sample.best_fit)
+    if np.ptp(sample.log_size(np.array([best_fit(0.0)[0]]))) < 0.01:
+        raise NoEstimateError("The specimens all have the same effective size.")
+
+    def loss(exponent: float) -> float:
+        try:
+            return -best_fit(exponent)[2]
+        except NoEstimateError:
+            return 1e300
+
+    # Stretched, so that the search is fine near 0 and 1 and still reaches far.
+    reach = math.asinh(_FURTHEST_EXPONENT)
+    grid = np.linspace(-reach, reach, 23)
+    peak = int(np.clip(np.argmin([loss(math.sinh(u)) for u in grid]), 1, grid.size - 2))
+    found = scipy.optimize.minimize_scalar(
+        lambda u: loss(math.sinh(u)), bounds=grid[[peak - 1, peak + 1]]
+    )
+    free = math.sinh(found.x)
+    # Bartlett's factor for one slope of a regression; without it small samples reject too often.
+    correction = 2 * (failures - 2.5) / failures
+
+    def excess(exponent: float) -> float:
+        return correction * (loss(exponent) - found.fun) - scipy.special.chdtri(1, 1 - confidence)
+
+    lower, upper = (
+        scipy.optimize.brentq(excess, free, end, xtol=1e-6) if excess(end) > 0 else end * math.inf
+        for end in (-_FURTHEST_EXPONENT, _FURTHEST_EXPONENT)
+    )
+    results = []
+    for name, exponent in (("weibull", 1.0), ("none", 0.0)):
+        modulus, scale, value = best_fit(exponent)
+        p = float(scipy.special.chdtrc(1, correction * max(0, -value - found.fun)))
+        results.append(
+            SizeEffect(
+                name,
+                exponent,
+                math.nan,
+                math.nan,
+                modulus,
+                scale,
+                value,
+                4 - 2 * value,
+                p,
+                p <= SIGNIFICANCE,
+            )
+        )
+    modulus, scale, value = best_fit(free)
+    # With no failure at one end of the sizes, the best exponent is infinite: show only its limit.
+    shown = (free, modulus, scale) if math.isfinite(upper - lower) else (math.nan,) * 3
+    return [
+        *results,
+        SizeEffect(
+            "free",
+            shown[0],
+            lower,
+            upper,
+            shown[1],
+            shown[2],
+            value,
+            6 - 2 * value,
+            math.nan,
+            False,
+        ),
+    ]

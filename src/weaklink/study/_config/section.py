@@ -1,0 +1,24 @@
+"""The base of every section of the config."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, model_validator
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _empty_means_unset(cls, content: Any) -> Any:
+        if not isinstance(content, dict):
+            return content
+        return {
+            key: v for key, v in content.items() if v is not None or key not in cls.model_fields
+        }

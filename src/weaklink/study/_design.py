@@ -1,0 +1,154 @@
+"""Which stresses are tabulated for a target, and which of them is the one to design to."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from weaklink._errors import NoEstimateError
+from weaklink.mechanics._geometry import Kind
+from weaklink.stats._allowable import METHODS, Allowables
+from weaklink.stats._posterior.prior import Prior
+from weaklink.stats._problem import NO_ESTIMATE, OK
+from weaklink.stats._registry import MODELS
+from weaklink.study._inputs import Ingested
+from weaklink.study._predictors import OnePopulation, Populations, Predictor
+from weaklink.study._targets import Target
+
+Row = dict[str, Any]
+
+COLUMNS = (
+    "target group model method failure_probability stress unit predictive_probability design "
+    "size_kind scaling size_ratio extrapolation_factor load load_unit prior monte_carlo_error "
+    "stress_wider_prior status note"
+).split()
+CONTRADICTED = "The measured sizes contradict Weibull scaling."
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What the earlier steps found."""
+
+    batches_differ: bool
+    scaling_rejected: Mapping[str, bool]  # for each kind of size that could be tested
+    populations: Populations | None
+
+
+class Designer:
+    """The design stress is the lowest predictive stress among the models that are in play:
+
+    - several populations, if the data support them; or else
+    - the pooled sizes, if any, and this dataset alone unless they confirm Weibull scaling;
+    - each batch too, if batches differ;
+    - the specimen's own stress too, if the scaling is contradicted, so that a smaller part gets
+      no credit for a size effect that is not there.
+    """
+
+    def __init__(
+        self,
+        data: Ingested,
+        others: Sequence[Ingested],
+        evidence: Evidence,
+        prior: Prior,
+        confidence: float,
+        fit_options: Mapping[str, Any],
+        origins: Mapping[str, str],
+        flaws: str | None,
+    ) -> None:
+        self._data, self._evidence, self._prior = data, evidence, prior
+        self._population_settings = origins, flaws, confidence
+        self.own = functools.cache(
+            lambda kind: Allowables(data.specimens(kind), confidence, fit_options)
+        )
+        self._pooled = functools.cache(
+            lambda kind: Allowables(data.pooled_with(others, kind), confidence)
+        )
+        self._batches = {
+            name: Allowables(sample, confidence) for name, sample in data.groups.items()
+        }
+        self._pool_kinds = data.kinds_in_pool(others) if others else ()
+        self._weakest = float(
+            data.table.loc[~data.table["censored"], ["strength", "strength_high"]].min(axis=None)
+        )
+
+    def rows(self, target: Target, probability: float) -> list[Row]:
+        rows, candidates = [], []
+        for predictor, methods, in_play in self._predictors(target):
+            for method in methods:
+                rows.append(self.row(target, predictor, method, probability))
+                if in_play and method == "predictive":
+                    candidates.append(rows[-1])
+        # A row without a stress counts as the lowest, since nothing shows that it is not.
+        design = min(
+            candidates, key=lambda row: row["stress"] if row["status"] == OK else -math.inf
+        )
+        return [row | {"design": row is design} for row in rows]
+
+    def single(self, target: Target, kind: Kind | None) -> OnePopulation:
+        source = self.own(kind if self._data.has_several_sizes else None)
+        return OnePopulation(source, self._prior, target.size_ratio(kind), size_kind=kind or "")
+
+    def several(self, target: Target) -> list[Any]:
+        found = self._evidence.populations
+        return list(found.predictors(target, *self._population_settings)) if found else []
+
+    def _predictors(self, target: Target) -> Iterator[tuple[Predictor, Sequence[str], bool]]:
+        evidence, simple = self._evidence, self._evidence.populations is None
+        pool_kinds = [
+            kind for kind in self._pool_kinds if target.sizes is None or kind in target.kinds
+        ]
+        for kind in target.kinds:
+            single = self.single(target, kind)
+            tested = pool_kinds if kind is None else [kind] if kind in pool_kinds else []
+            confirmed = bool(tested) and not any(
+                evidence.scaling_rejected.get(each, True) for each in tested
+            )
+            yield single, METHODS, simple and not confirmed
+            for name, source in self._batches.items():
+                in_play = evidence.batches_differ and source.strengths.failures > 0
+                yield replace(single, source=source, group=name), ["predictive"], in_play
+        for kind in pool_kinds:
+            pooled = OnePopulation(
+                self._pooled(kind), self._prior, target.size_ratio(kind), "weibull_pooled", kind
+            )
+            yield pooled, METHODS[1:], simple
+        if target.sizes and any(evidence.scaling_rejected.values()):
+            yield OnePopulation(self.own(None), self._prior, scaling="none"), ["predictive"], simple
+        for predictor in self.several(target):
+            yield predictor, METHODS[1:], True
+        if target.sizes is None and not self._data.has_several_sizes:
+            for model in (name for name in MODELS if name != "weibull"):
+                yield OnePopulation(self.own(None), self._prior, model=model), ["mle"], False
+
+    def row(self, target: Target, predictor: Predictor, method: str, probability: float) -> Row:
+        row: Row = {
+            "target": target.name,
+            "method": method,
+            "failure_probability": probability,
+            "unit": self._data.unit,
+            **predictor.labels,
+        }
+        try:
+            stress = predictor.stress(method, probability)
+        except NoEstimateError as error:
+            return row | {"status": NO_ESTIMATE, "note": str(error)}
+        doubtful = self._evidence.scaling_rejected.get(row["size_kind"]) and row["model"] in (
+            "weibull",
+            "weibull_pooled",
+        )
+        row |= {
+            "stress": stress,
+            "extrapolation_factor": self._weakest / stress,
+            "status": OK,
+            "note": CONTRADICTED if doubtful else "",
+        }
+        if target.stress_per_load:
+            row |= {"load": stress / target.stress_per_load, "load_unit": target.load_unit}
+        with suppress(NoEstimateError):
+            row |= {
+                "predictive_probability": predictor.risk(stress),
+                **predictor.details(method, probability, stress),
+            }
+        return row

@@ -1,0 +1,26 @@
+"""Tests of Weibull scaling, on all sizes of a dataset and of those that it is pooled with."""
+
+from dataclasses import asdict, fields
+from pathlib import Path
+
+import pandas as pd
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats._sized_fit import SizeEffect, size_effect
+from weaklink.study._files import write_table
+from weaklink.study._inputs import Ingested
+
+
+def run(*, specimens: Path, others: list[Path], table: Path, confidence: float) -> None:
+    data, pool, rows = Ingested.load(specimens), [Ingested.load(path) for path in others], []
+    for kind in data.kinds_in_pool(pool):
+        try:
+            tests = size_effect(data.pooled_with(pool, kind), confidence)
+        except NoEstimateError as error:
+            rows.append(
+                {"size_kind": kind, "hypothesis": "untested", "rejected": False, "note": str(error)}
+            )
+        else:
+            rows += [{"size_kind": kind, **asdict(test), "unit": data.unit} for test in tests]
+    columns = ["size_kind", *(field.name for field in fields(SizeEffect)), "unit", "note"]
+    write_table(table, pd.DataFrame(rows, columns=columns))
