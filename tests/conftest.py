@@ -45,14 +45,32 @@ def awkward(tmp_path_factory):
     pd.DataFrame(rows, columns=["group", "strength_mpa"]).to_csv(
         folder / "data/simulated_batches.csv", index=False
     )
+    flaws = np.stack([700 * rng.weibull(14, 80), 900 * rng.weibull(4, 80)])
+    origin = np.where(
+        np.arange(80) % 5 == 0, "?", np.array(["Surface", UNSAFE_TEXT])[flaws.argmin(axis=0)]
+    )
+    width = (4 + 0.02 * rng.standard_normal(80)).round(2)
+    loads = {
+        "Load (kN)": (flaws.min(axis=0) * width * 9 / 30_000).round(4),
+        "width_mm": width,
+        "origin": origin,
+    }
+    pd.DataFrame(loads).to_csv(folder / "data/simulated_origins.csv", index=False)
+    (folder / "data/field.csv").write_text(
+        "stress_1,stress_2,area_cm2,volume_mm3\n10,10,5,100\n5,-9,20,900\n"
+    )
+    fibres = {
+        "specimen": {"geometry": "fibre", "length": "1 m"},
+        "components": {"long": {"geometry": "fibre", "length": "5 m"}},
+    }
     zns = {"file": "data/zns {a} $b.csv"}
     datasets = {
         path.stem: {"file": f"data/{path.name}"}
         for path in sorted((folder / "data").glob("*_*.csv"))
     }
     datasets |= {
-        "unbroken": {"file": "data/unbroken.csv"},
-        "two": {"file": "data/two.csv", "unit": "none"},
+        "unbroken": {"file": "data/unbroken.csv", "toughness": "BK7", **fibres},
+        "two": {"file": "data/two.csv", "unit": "none", **fibres},
         "unsafe": zns | {"title": UNSAFE_TEXT, "source": UNSAFE_TEXT, "simulated": True},
         "flat_ksi": zns | {"prior": "flat", "output_unit": "ksi"},
         "conflict": zns | {"prior": {"modulus_mean": 20, "modulus_sd": 1}},
@@ -60,6 +78,19 @@ def awkward(tmp_path_factory):
         "mostly_censored": {
             "file": "data/mostly_censored.csv",
             "failure_probabilities": [0.5, 1e-6],
+        },
+        "simulated_origins": {
+            "file": "data/simulated_origins.csv",
+            "simulated": True,
+            "specimen": {
+                "geometry": "four_point",
+                "span": "40 mm",
+                "inner_span": "20 mm",
+                "depth": "3 mm",
+            },
+            "origins": {UNSAFE_TEXT: "volume"},
+            "components": {UNSAFE_TEXT: {"geometry": "table", "file": "data/field.csv"}},
+            "toughness": "4 MPa m^0.5",
         },
         "proofed": zns
         | {"proof_stress": "0.06 GPa", "prior": {"modulus_mean": 5, "modulus_sd": 1}},

@@ -9,10 +9,11 @@ from weaklink.study._config.keys import Config
 
 MAY_IMPORT = {
     "stats": set(),
-    "reading": {"stats"},
-    "report": {"stats"},
-    "study": {"reading", "report", "stats"},
-    "cli": {"study", "reading", "report", "stats"},
+    "mechanics": {"stats"},
+    "reading": {"mechanics", "stats"},
+    "report": {"mechanics", "stats"},
+    "study": {"reading", "report", "mechanics", "stats"},
+    "cli": {"study", "reading", "report", "mechanics", "stats"},
 }
 
 

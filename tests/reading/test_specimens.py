@@ -92,7 +92,7 @@ def test_the_fibre_files_hold_what_their_source_says():
         "n",
         "Number of specimens",
         "time (h)",
-        "fracture_origin",
+        "failure mode",
         "Gage length (mm)",
         "Batch",
     ],

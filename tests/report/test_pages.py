@@ -58,6 +58,7 @@ def test_reports_show_no_code_raw_float_or_stray_output(study, request):
         ("rescued", "rests on the stated prior"),
         ("unsafe", "These data are simulated"),
         ("silica_fibres_short", "differ in size"),
+        ("simulated_origins", "The fracture origins differ"),
     ],
 )
 def test_warnings_stand_at_the_top(awkward, name, words):
@@ -65,7 +66,7 @@ def test_warnings_stand_at_the_top(awkward, name, words):
 
 
 def test_a_users_text_stays_text(awkward, unsafe_text):
-    for name in ("index", "unsafe", "simulated_batches"):
+    for name in ("index", "unsafe", "simulated_batches", "simulated_origins"):
         assert unsafe_text in page_text(awkward, name)
         assert "<script" not in (awkward / f"reports/v1/{name}.html").read_text(encoding="utf-8")
     assert "<b>note</b>" in page_text(awkward, "two")
@@ -99,11 +100,23 @@ def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
     assert len([url for url in requested if not url.startswith("data:")]) == len(names(folder))
 
 
-def test_the_fibres_are_not_one_weibull_population_and_the_disks_cannot_choose(example):
-    fibres, disks = (page_text(example, name) for name in ("silica_fibres_1m", "zns_disks"))
-    for words in ("do not follow one Weibull", "2.03, 2.55 and 3.33", "every candidate fails"):
-        assert words in fibres and words not in disks
-    assert "no clear distinction" in disks
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("zns_disks", "no clear distinction"),
+        ("silica_fibres_1m", "2.03, 2.55 and 3.33"),
+        ("silica_fibres_1m", "the design uses the two-Weibull mixture"),
+        ("silica_fibres_1m", "Competing populations – – – not identified"),
+        ("silica_fibres_1m", "8.33 m 5 of 5 524 MPa"),
+        ("silica_fibres_1m", "Median strength 95% interval Weibull"),
+        ("glass_cylinders_7mm", "Of the effect that one Weibull distribution predicts, 6"),
+        ("simulated_zno_sizes", "These specimens show no size effect"),
+        ("simulated_zno_sizes", "The measured sizes contradict Weibull scaling"),
+        ("simulated_si3n4", "flaws in the surface and in the volume are both tried"),
+    ],
+)
+def test_the_bundled_reports_say_what_their_data_show(example, name, words):
+    assert words in page_text(example, name)
 
 
 def test_simulated_data_are_called_simulated_wherever_they_appear(example):

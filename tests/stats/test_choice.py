@@ -10,6 +10,7 @@ from weaklink import Sample
 from weaklink.stats._choice.agreement import agreement
 from weaklink.stats._choice.criteria import score_models, without_extremes
 from weaklink.stats._choice.discrimination import discrimination
+from weaklink.stats._choice.edf import distances
 
 
 def three_tests(result):
@@ -28,10 +29,9 @@ def test_statistics_and_p_values_match_scipys():
 
 def test_counts_give_the_statistics_of_the_repeated_values():
     x, count = np.sqrt([20, 31, 47, 53, 71]), [1, 4, 2, 6, 3]
-    result, repeated = (
-        weaklink.goodness_of_fit(Sample(x, count=count), "normal", 19),
-        np.repeat(x, count),
-    )
+    sample, repeated = Sample(x, count=count), np.repeat(x, count)
+    solution = weaklink.fit(sample, "normal")._solved()
+    found = distances(solution.model, sample._sorted, solution.estimates)[:, 0]
     known = {"loc": repeated.mean(), "scale": repeated.std()}
     peers = [
         stats.goodness_of_fit(
@@ -39,7 +39,7 @@ def test_counts_give_the_statistics_of_the_repeated_values():
         )
         for name in ("ad", "ks", "cvm")
     ]
-    assert [t.statistic for t in three_tests(result)] == pytest.approx([p.statistic for p in peers])
+    assert found == pytest.approx([p.statistic for p in peers])
 
 
 def test_censored_statistics_match_numerical_integration():

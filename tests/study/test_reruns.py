@@ -87,13 +87,13 @@ def test_results_are_not_trusted_once_snakemakes_records_are_lost(example_copy):
 
 
 def test_a_dataset_alone_on_one_core_gives_the_same_bytes_in_a_new_version(example_copy):
-    before, name = stamps(example_copy), "silica_fibres_1m"
+    before, name = stamps(example_copy), "simulated_zno"
     config = read_config(example_copy)
     write_config(example_copy, config | {"datasets": {name: config["datasets"][name]}})
     output = run_study(example_copy, "--cores", 1, "--", "--config", "version=v2").stdout
     assert "reports/v2/index.html" in output and stamps(example_copy) == before
     first, second = (example_copy / "results" / version / name for version in ("v1", "v2"))
-    for path in [*first.rglob("*.csv"), first / "posterior.nc"]:
+    for path in [*first.rglob("*.csv"), *first.glob("*.nc")]:
         assert path.read_bytes() == (second / path.relative_to(first)).read_bytes(), path.name
 
 
@@ -118,3 +118,16 @@ def test_an_edited_result_never_reaches_a_report(example_copy):
     path.write_text(path.read_text().replace("1.37867", "99.0000"))
     done = weaklink_command("run", example_copy)
     assert done.returncode == 2 and "allowable.csv was changed after it was computed" in done.stderr
+
+
+def test_a_component_reruns_no_fit_and_a_pooled_file_reruns_its_partner(example_copy):
+    config = read_config(example_copy)
+    config["datasets"]["simulated_si3n4"]["components"]["window"]["diameter"] = "90 mm"
+    write_config(example_copy, config)
+    rules = rules_for(pending_jobs(example_copy), "simulated_si3n4")
+    assert "compute_allowable" in rules and not rules & {"fit_model", "sample_posterior"}
+    with (example_copy / "data/raw/glass_cylinders_5mm.csv").open("a") as file:
+        file.write("200\n")
+    jobs = pending_jobs(example_copy)
+    assert ("test_size_effect", "glass_cylinders_7mm") in jobs
+    assert ("fit_model", "glass_cylinders_7mm") not in jobs

@@ -58,7 +58,9 @@ class DatasetResults:
     def specimen_rows(self) -> pd.DataFrame:
         """All of the specimen's stresses; of several sizes, those by the first kind of size."""
         table = self.table("allowable").query("target == 'specimen'")
-        return table[(table["size_kind"] == table["size_kind"].iloc[0]) | table["design"]]
+        return table[
+            (table["size_kind"] == table["size_kind"].iloc[0]) & (table["scaling"] != "none")
+        ]
 
     @property
     def components(self) -> list[str]:

@@ -60,9 +60,10 @@ def size_verdict(tests: pd.DataFrame) -> str:
     limits = " to ".join(
         fmt.number(v) if math.isinf(v) else f"{v:z.0%}" for v in free[["lower", "upper"]]
     )
-    amount = f"{share} of the size effect that one Weibull distribution predicts was measured ({limits}).".replace(
-        "-", "−"
+    amount = (
+        f"Of the effect that one Weibull distribution predicts, {share} ({limits}) was measured."
     )
+    amount = amount.replace("-", "−")
     if math.isnan(free["exponent"]):
         amount = "The data do not fix how large the size effect is."
     conclusion = {

@@ -80,6 +80,10 @@ def measured_median(sample: Sample, level: float) -> tuple[float, float, float]:
     seen = at_risk / np.append(1, survival[:-1]).clip(1e-9)
     margin = scipy.special.ndtri((1 + level) / 2) * np.sqrt(0.25 / seen)
     lower = first(survival < 0.5 + margin) if steps.size and margin[0] < 0.5 else 0.0
+    if not steps.size:  # if the median were lower, so many would not all have survived it
+        needed = np.ceil(np.log2(2 / (1 - level)))
+        low, count = sample._sorted.low[0], sample._sorted.weight[0]
+        lower = float(low[count_at_or_above(low, count, low) >= needed].max(initial=0))
     return (
         (median if median < np.inf else np.nan),
         min(lower, float(sample._batch.low.max())),

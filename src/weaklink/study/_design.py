@@ -13,7 +13,7 @@ from weaklink.stats._allowable import METHODS, Allowables
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.stats._registry import MODELS
-from weaklink.study._inputs import Ingested
+from weaklink.study._inputs import Ingested, to_sample
 from weaklink.study._predictors import OnePopulation, Populations, Predictor
 from weaklink.study._targets import Target
 
@@ -42,8 +42,8 @@ class Designer:
     - several populations, if the data support them; or else
     - the pooled sizes, if any, and this dataset alone unless they confirm Weibull scaling;
     - each batch too, if batches differ;
-    - the specimen's own stress too, if the scaling is contradicted, so that a smaller part gets
-      no credit for a size effect that is not there.
+    - the strengths with no size effect too, if the scaling is contradicted, so that a smaller
+      part gets no credit for a size effect that is not there.
     """
 
     def __init__(
@@ -65,6 +65,7 @@ class Designer:
         self._pooled = functools.cache(
             lambda kind: Allowables(data.pooled_with(others, kind), confidence)
         )
+        self._unscaled = Allowables(to_sample(data.table), confidence)
         self._batches = {
             name: Allowables(sample, confidence) for name, sample in data.groups.items()
         }
@@ -114,8 +115,9 @@ class Designer:
                 self._pooled(kind), self._prior, target.size_ratio(kind), "weibull_pooled", kind
             )
             yield pooled, METHODS[1:], simple
-        if target.sizes and any(evidence.scaling_rejected.values()):
-            yield OnePopulation(self.own(None), self._prior, scaling="none"), ["predictive"], simple
+        rescaled = target.sizes is not None or self._data.has_several_sizes
+        if rescaled and any(evidence.scaling_rejected.values()):
+            yield OnePopulation(self._unscaled, self._prior, scaling="none"), ["predictive"], simple
         for predictor in self.several(target):
             yield predictor, METHODS[1:], True
         if target.sizes is None and not self._data.has_several_sizes:

@@ -53,7 +53,7 @@ class OnePopulation:
         return {name: getattr(self, name) for name in names} | {"prior": self.prior._name}
 
     def stress(self, method: str, probability: float) -> float:
-        if self.model.startswith("weibull_") or self.model == "weibull":
+        if self.model in ("weibull", "weibull_pooled"):
             return self.source.stress(method, probability, self.prior, self.size_ratio)
         return self.source.plug_in(self.model, method, probability)
 

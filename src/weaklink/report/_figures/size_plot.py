@@ -47,7 +47,7 @@ def size_plot(results: DatasetResults) -> Figure:
             axes.plot(
                 rows["size"], rows["strength"], marker, ms=4, color=GREY, alpha=0.7, label=label
             )
-    known = measured.dropna(subset="median")
+    known = measured.dropna(subset="median").query("specimens > 2")
     axes.vlines(
         known["size"],
         known["lower"].clip(bottom),

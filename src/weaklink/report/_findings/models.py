@@ -36,7 +36,13 @@ def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
 
 
 def best_model(results: DatasetResults) -> Iterator[Finding]:
-    if not results.population_model and (text := verdict(results.table("comparison"))):
+    scores, several = (
+        results.table("comparison"),
+        results.table("population_tests").query("chosen and not labelled"),
+    )
+    # Several populations may only be standing in for a distribution of another shape.
+    if not (several["aic"] < scores["aic"].min()).any() and (text := verdict(scores)):
+        text += "" if several.empty else " By AIC, that is better than two populations too."
         yield Finding("note", "verdict", text)
 
 

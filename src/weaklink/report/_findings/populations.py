@@ -34,7 +34,7 @@ def supported(results: DatasetResults) -> Iterator[Finding]:
     cause = (
         "The fracture origins differ in their scatter"
         if row["labelled"]
-        else "The strengths come from two populations of flaws"
+        else "Two populations of flaws explain the strengths better"
     )
     advice = (
         "" if row["labelled"] else " Only fractography can confirm that the populations are real."

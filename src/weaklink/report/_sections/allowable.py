@@ -19,7 +19,7 @@ def by_method(results: DatasetResults) -> Markup:
     if table["stress"].isna().all():
         return Markup()
     title = html.heading("The specimen's allowable stress by each method")
-    if len(table.groupby(["model", "size_kind", "group"])) > 1:
+    if len(table.groupby(["model", "size_kind", "scaling", "group"])) > 1:
         return html.join([title, components.stresses(results, table), _basis(results)])
     is_first = ~table["failure_probability"].duplicated()
     rows = [

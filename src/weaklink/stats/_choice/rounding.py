@@ -21,7 +21,7 @@ def as_recorded(sample: Sample) -> Sample:
     if values.size < 3 or n * (count @ (count - 1) / n**2) ** 2 < _NOTICEABLE:
         return sample
     low, high = batch.low.copy(), batch.high.copy()
-    limits = _on_a_grid(values)
+    limits = _on_a_grid(values, count)
     low[batch.exact], high[batch.exact] = (
         _between_ties(values, count) if limits is None else limits
     )[:, value_of]
@@ -30,11 +30,13 @@ def as_recorded(sample: Sample) -> Sample:
     )
 
 
-def _on_a_grid(values: Floats) -> Floats | None:
+def _on_a_grid(values: Floats, count: np.ndarray) -> Floats | None:
     """Half a step to each side, if the values are whole steps apart."""
     for step in np.diff(values).min() / np.arange(1, _FINEST_DIVISION + 1):
         steps = (values - values[0]) / step
-        if np.abs(steps - steps.round()).max() < 1e-5 and steps[-1] < 10 * values.size:
+        # A wide gap beside a crowded value means that the step changes, as it does at 100.
+        gaps = np.diff(steps)[np.maximum(count[:-1], count[1:]) >= 5]
+        if np.abs(steps - steps.round()).max() < 1e-5 and (gaps < 3.5).all():
             return values[0] + (steps.round() + np.array([[-0.5], [0.5]])) * step
     return None
 

@@ -67,10 +67,9 @@ def solve(model: Model, batch: Batch, options: Options) -> Estimates:
     # Stopping at the last failure spends one failure on the stop: as censoring grows, the factor
     # tends to (r − 2)/r. With any other stop it tends to (r − 1)/r.
     last = np.where(batch.failed, batch.high, -np.inf).max(axis=1, keepdims=True)
-    stopped_otherwise = np.vecdot(batch.weight, ~batch.failed & (batch.low != last))
-    return estimates._replace(
-        spread=estimates.spread / (factor + stopped_otherwise / n / np.maximum(failures, 1))
-    )
+    share = np.vecdot(batch.weight, ~batch.failed & (batch.low != last)) / n
+    factor += share * (2 - share) / np.maximum(failures, 1)
+    return estimates._replace(spread=estimates.spread / factor)
 
 
 def _intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:

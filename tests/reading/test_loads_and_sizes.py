@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from weaklink import InputError
+from weaklink.reading._shapes import read_stress_table
+from weaklink.reading._specimens import read_specimens
+from weaklink.reading._units import toughness_of
+from weaklink.study._sizing import size_specimens
+
+BAR = {"geometry": "three_point", "span": "4 cm", "width": "4 mm", "depth": "3 mm"}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, specimen=None, **columns):
+        (tmp_path / "bars.csv").write_text(content)
+        table = read_specimens(
+            tmp_path / "bars.csv", unit=None, output_unit="MPa", columns=columns, specimen=specimen
+        ).specimens
+        return table, size_specimens(table, specimen, None, {}, tmp_path)
+
+    return read
+
+
+@pytest.mark.parametrize(
+    ("content", "specimen", "stress"),
+    [
+        ("load_n\n300\n", BAR, 500),
+        ("Force (kN),Depth (in)\n0.3,0.1\n", BAR, 3 * 300 * 40 / (2 * 4 * 2.54**2)),
+        ("load_lbf,diameter_um\n>1,100\n", {"geometry": "fibre", "length": "1 m"}, 566.3651),
+        (
+            "Pressure (bar)\n10\n",
+            {"geometry": "window", "diameter": "100 mm", "thickness": "5 mm", "poisson_ratio": 0.2},
+            120,
+        ),
+        ("load_n,strength_mpa\n300,7\n", BAR, 7),
+    ],
+)
+def test_loads_become_stresses(read, content, specimen, stress):
+    assert read(content, specimen)[0]["strength"].item() == pytest.approx(stress)
+
+
+@pytest.mark.parametrize(
+    ("content", "specimen", "message"),
+    [
+        ("load_n\n300\n", None, "describe the `specimen`"),
+        ("load\n300\n", BAR, "the unit is missing"),
+        ("load_n\n300\n", {"geometry": "fibre", "length": "1 m"}, "line 2: .*diameter"),
+        ("load_n,width_mm\n300,4\n300,\n", BAR, "line 3: width is ''"),
+        ("load_n,width (kg)\n300,4\n", BAR, "no such unit"),
+    ],
+)
+def test_loads_that_give_no_stress_are_refused(read, content, specimen, message):
+    with pytest.raises(InputError, match=f"bars.csv.*{message}"):
+        read(content, specimen)
+
+
+def test_measured_scatter_is_one_size_and_chosen_lengths_are_several(read):
+    _, alike = read("load_n,width_mm\n300,3.9\n310,4.3\n", BAR)
+    assert not alike.several and alike.shape["width"] == pytest.approx(4.1)
+    _, differing = read("length_m,strength_mpa\n1,5\n2,6\n1,7\n9,8\n")
+    assert differing.levels.at("length", 5)[differing.level] == pytest.approx(
+        [1000, 2000, 1000, 9000]
+    )
+
+
+def test_a_stress_table_is_read_with_its_units(tmp_path):
+    (tmp_path / "t.csv").write_text("Stress (MPa),area_cm2\n80,1\n40,4\n-90,100\n")
+    assert read_stress_table(tmp_path / "t.csv").size("area", np.array([2.0])) == pytest.approx(200)
+    (tmp_path / "t.csv").write_text("stress,area\n80,1\n")
+    with pytest.raises(InputError, match=r"t\.csv, header: the unit is missing"):
+        read_stress_table(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize(
+    "text", ["Zinc  Sulfide", "1 MPa m^0.5", "1 MPa√m", "1 MPa*m**(1/2)", "910 psi sqrt(in)"]
+)
+def test_toughness_is_a_name_or_a_value(text):
+    assert toughness_of(text) == pytest.approx(1, rel=1e-4)
