@@ -74,5 +74,5 @@ if __name__ == "__main__":
                 f"10); "
                 f"lower ln L in {behind.sum()}; higher in {(ahead & (spike == 0)).sum()} (goal 0), "
                 f"and by a spike in {(ahead & (spike == 1)).sum()}",
-                np.flatnonzero(ahead & (spike == 0)),
+                flush=True,
             )

@@ -69,5 +69,5 @@ class WeightedDraws:
 
     def _solve(self, rising: Callable[[float], float]) -> float:
         return self.log_unit + rising_root(
-            lambda y: rising(y + self.log_unit), 1 / self.modulus_unit, 1e-5
+            lambda y: rising(y + self.log_unit), 1 / self.modulus_unit, 1e-8
         )
