@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from weaklink import InputError
+from weaklink.reading._quantities import toughness_of
 from weaklink.reading._shapes import read_stress_table
 from weaklink.reading._specimens import read_specimens
-from weaklink.reading._units import toughness_of
 from weaklink.study._sizing import size_specimens
 
 BAR = {"geometry": "three_point", "span": "4 cm", "width": "4 mm", "depth": "3 mm"}

@@ -138,3 +138,14 @@ def test_sizes_that_cannot_be_compared_stop_the_run(example_copy, name, setting,
     write_config(example_copy, config)
     done = weaklink_command("run", example_copy)
     assert done.returncode == 2 and re.search(message, done.stderr)
+
+
+def test_a_rejected_models_stress_is_judged_by_the_populations(awkward):
+    table = result_table(awkward, "simulated_origins", "allowable").query(
+        "target == 'specimen' and failure_probability == 1e-6"
+    )
+    single, design = (
+        table.query("model == 'weibull' and method == 'predictive'").iloc[0],
+        table[table["design"]].iloc[0],
+    )
+    assert single["stress"] > design["stress"] and single["probability_by_populations"] > 1e-5

@@ -7,10 +7,13 @@ from weaklink.report._sections import (
     allowable,
     answer,
     components,
+    flaws,
     groups,
     models,
     parameters,
+    planning,
     populations,
+    priors,
     record,
     size,
     weibull,
@@ -36,8 +39,8 @@ show(populations.evidence(results))
 
 # %%
 show(allowable.by_method(results))
-show(allowable.by_prior(results))
-show(allowable.planning(results))
+show(priors.dependence(results))
+show(planning.outlook(results))
 show(groups.comparison(results))
 
 # %%
@@ -46,7 +49,7 @@ show(models.robustness(results))
 show(allowable.by_model(results))
 
 # %%
-show(size.flaws(results))
+show(flaws.sizes(results))
 show(parameters.estimates(results))
 show(parameters.sampler_checks(results))
 

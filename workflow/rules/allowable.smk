@@ -72,16 +72,28 @@ rule predict_strength:
         run_step(params.job, input, output)
 
 
+rule scale_to_unit_size:
+    """Find the scale of a uniformly stressed piece of unit size."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+    output:
+        table=f"{DATASET}/unit_scale.csv",
+    params:
+        job=study.job("unit_scale", "confidence"),
+    run:
+        run_step(params.job, input, output)
+
+
 rule size_flaws:
-    """Find the scale at unit size, and the flaws behind the strengths."""
+    """Find the flaws behind the strengths and the design stresses."""
     input:
         specimens=rules.read_specimens.output.specimens,
         allowable=rules.compute_allowable.output.allowable,
+        unit_scale=rules.scale_to_unit_size.output.table,
     output:
-        unit_scale=f"{DATASET}/unit_scale.csv",
         flaw_sizes=f"{DATASET}/flaws.csv",
         flaw_density=f"{DATASET}/flaw_density.csv",
     params:
-        job=study.job("flaws", "confidence", "toughness", "crack_shape_factor"),
+        job=study.job("flaws", "toughness", "crack_shape_factor"),
     run:
         run_step(params.job, input, output)

@@ -55,6 +55,7 @@ def analysis_results(wildcards):
         rules.separate_sets,
         rules.sample_populations,
         rules.predict_strength,
+        rules.scale_to_unit_size,
         rules.size_flaws,
         rules.compute_allowable,
         rules.compute_curves,

@@ -11,8 +11,9 @@ from weaklink._errors import InputError
 from weaklink.mechanics._catalogue import DIMENSIONS, KEYS, build
 from weaklink.mechanics._geometry import KINDS, Geometry, StressTable
 from weaklink.reading._columns import split_header
+from weaklink.reading._quantities import quantity_in
 from weaklink.reading._table import check_width, read_table
-from weaklink.reading._units import NUMBER, factor_to, quantity_in
+from weaklink.reading._units import NUMBER, factor_to
 
 Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
 

@@ -13,10 +13,11 @@ from weaklink.mechanics._catalogue import DIMENSIONS
 from weaklink.reading._cells import parse_row
 from weaklink.reading._columns import Column, find_columns
 from weaklink.reading._conversion import Conversion
+from weaklink.reading._quantities import stress_in
 from weaklink.reading._shapes import Shape, dimension_names
 from weaklink.reading._suspects import refuse_summary, suspicions
 from weaklink.reading._table import check_width, read_table
-from weaklink.reading._units import UNITLESS, stress_in
+from weaklink.reading._units import UNITLESS
 
 _MOST_ERRORS_SHOWN = 10
 

@@ -7,7 +7,6 @@ import threading
 from typing import Any
 
 from weaklink._errors import InputError
-from weaklink.mechanics._flaws import TOUGHNESS
 
 UNITLESS = "none"
 NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
@@ -31,7 +30,7 @@ _STRESS_SPELLINGS = {
     "kgf/mm2": "kgf/mm²",
 }
 _FORCE_SPELLINGS = {"n": "N", "kn": "kN", "lb": "lbf", "lbf": "lbf", "kgf": "kgf"}
-_EXAMPLES = {
+EXAMPLES = {
     "mm": "mm or m",
     "mm^2": "mm2 or cm2",
     "mm^3": "mm3 or cm3",
@@ -78,21 +77,6 @@ def stress_units_in(text: str) -> set[str]:
     return {_STRESS_SPELLINGS[word] for word in words if word in _STRESS_SPELLINGS}
 
 
-def split_stress(text: str) -> tuple[float, str]:
-    """'2.5 GPa' as its number and its unit, which is "none" for a bare number."""
-    match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*(.*)", text)
-    if not match or not 0 < float(match[1]) < math.inf:
-        raise InputError(
-            f"'{text}' is not a stress. Write a positive number and its unit, like 60 MPa."
-        )
-    return float(match[1]), stress_unit(match[2]) if match[2] else UNITLESS
-
-
-def stress_in(text: str, unit: str) -> float:
-    value, own_unit = split_stress(text)
-    return value * conversion_factor(own_unit, unit)
-
-
 def factor_to(text: str | None, base: str) -> float:
     """From a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
     if text is not None and base == "MPa":
@@ -103,34 +87,8 @@ def factor_to(text: str | None, base: str) -> float:
     factor = _factor(unit.lower() if base.startswith("mm") else unit, base)
     if factor is None:
         problem = f"'{text}' is no such unit" if text else "the unit is missing"
-        raise InputError(f"{problem}. Give one like {_EXAMPLES[base]}.")
+        raise InputError(f"{problem}. Give one like {EXAMPLES[base]}.")
     return factor
-
-
-def quantity_in(text: str, base: str) -> float:
-    match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*(.*)", text)
-    if not match or not 1e-30 < float(match[1]) < 1e30:
-        raise InputError(
-            f"'{text}' is not a size. Write a positive number and a unit like {_EXAMPLES[base]}."
-        )
-    return float(match[1]) * factor_to(match[2], base)
-
-
-def toughness_of(text: str) -> float:
-    """In MPa·√m, from a material's name or a value such as '0.75 MPa m^0.5'."""
-    if (known := TOUGHNESS.get(" ".join(text.lower().split()))) is not None:
-        return known
-    root = r"(?:√\s*(\w+)|sqrt\((\w+)\)|(\w+)\s*(?:\^|\*\*)\s*\(?(?:0?\.5|1/2)\)?)"
-    match = re.fullmatch(
-        rf"\s*({NUMBER.pattern})\s*([A-Za-z]+?)[\s*·]*(?:(?<=[\s*·])|(?=√)){root}\s*", text
-    )
-    if not match or not 0 < float(match[1]) < math.inf:
-        raise InputError(
-            f"'{text}' is not a toughness. Write it like 0.75 MPa m^0.5, or name one of: "
-            f"{', '.join(TOUGHNESS)}."
-        )
-    in_metres = factor_to(match[3] or match[4] or match[5], "mm") / 1000
-    return float(match[1]) * factor_to(match[2], "MPa") * math.sqrt(in_metres)
 
 
 def same_unit(first: str, second: str) -> bool:

@@ -44,7 +44,7 @@ def describe_shape(shape: dict[str, Any]) -> str:
         if isinstance(value, bool):
             parts += [name] * value
         elif isinstance(value, float):
-            parts.append(f"{name} {value:,.6g} {units.get(key, 'mm')}".strip())
+            parts.append(f"{name} {value:,.5g} {units.get(key, 'mm')}".strip())
         elif value is not None and key != "geometry":
             parts.append(f"{name} {value}")
     return f"{_GEOMETRY_NAMES[shape['geometry']]}: {', '.join(parts)}"

@@ -21,7 +21,9 @@ def verdict(scores: pd.DataFrame) -> str:
         text = f"The {names[0]} distribution fits best, by {lead} in AIC."
     else:
         text = f"There is no clear distinction between the {fmt.listed(names)} distributions."
-    weibull = fitted[(fitted["model"] == "weibull") & ~fitted["close_to_best"]]
+    # If the Weibull is second, the lead has been said already.
+    rest = fitted.sort_values("delta_aic").iloc[max(2, len(names)) :]
+    weibull = rest[rest["model"] == "weibull"]
     for behind in weibull["delta_aic"]:
         text += f" The two-parameter Weibull is behind by {fmt.decimals(behind)} in AIC."
     if fitted["rejected"].all():

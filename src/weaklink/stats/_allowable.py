@@ -35,7 +35,10 @@ class Allowables:
     """
 
     def __init__(
-        self, sample: Specimens, confidence: float, fit_options: Mapping[str, Any] | None = None
+        self,
+        sample: Specimens,
+        confidence: float = 0.95,
+        fit_options: Mapping[str, Any] | None = None,
     ) -> None:
         self.sample, self._confidence, self._fit_options = sample, confidence, fit_options or {}
         self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}

@@ -14,7 +14,7 @@ from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.stats._registry import MODELS
 from weaklink.study._inputs import Ingested, to_sample
-from weaklink.study._predictors import OnePopulation, Populations, Predictor
+from weaklink.study._predictors import OnePopulation, Populations, Predictor, SeveralPopulations
 from weaklink.study._targets import Target
 
 Row = dict[str, Any]
@@ -22,7 +22,7 @@ Row = dict[str, Any]
 COLUMNS = (
     "target group model method failure_probability stress unit predictive_probability design "
     "size_kind scaling size_ratio extrapolation_factor load load_unit prior monte_carlo_error "
-    "stress_wider_prior status note"
+    "stress_wider_prior probability_by_populations status note"
 ).split()
 CONTRADICTED = "The measured sizes contradict Weibull scaling."
 
@@ -58,8 +58,13 @@ class Designer:
         flaws: str | None,
     ) -> None:
         self._data, self._evidence, self._prior = data, evidence, prior
-        self._population_settings = origins, flaws, confidence
-        self.own = functools.cache(
+        found = evidence.populations
+        self._several = functools.cache(
+            lambda target: (
+                list(found.predictors(target, origins, flaws, confidence)) if found else []
+            )
+        )
+        self._own = functools.cache(
             lambda kind: Allowables(data.specimens(kind), confidence, fit_options)
         )
         self._pooled = functools.cache(
@@ -88,12 +93,8 @@ class Designer:
         return [row | {"design": row is design} for row in rows]
 
     def single(self, target: Target, kind: Kind | None) -> OnePopulation:
-        source = self.own(kind if self._data.has_several_sizes else None)
+        source = self._own(kind if self._data.has_several_sizes else None)
         return OnePopulation(source, self._prior, target.size_ratio(kind), size_kind=kind or "")
-
-    def several(self, target: Target) -> list[Any]:
-        found = self._evidence.populations
-        return list(found.predictors(target, *self._population_settings)) if found else []
 
     def _predictors(self, target: Target) -> Iterator[tuple[Predictor, Sequence[str], bool]]:
         evidence, simple = self._evidence, self._evidence.populations is None
@@ -118,11 +119,11 @@ class Designer:
         rescaled = target.sizes is not None or self._data.has_several_sizes
         if rescaled and any(evidence.scaling_rejected.values()):
             yield OnePopulation(self._unscaled, self._prior, scaling="none"), ["predictive"], simple
-        for predictor in self.several(target):
+        for predictor in self._several(target):
             yield predictor, METHODS[1:], True
         if target.sizes is None and not self._data.has_several_sizes:
             for model in (name for name in MODELS if name != "weibull"):
-                yield OnePopulation(self.own(None), self._prior, model=model), ["mle"], False
+                yield OnePopulation(self._own(None), self._prior, model=model), ["mle"], False
 
     def row(self, target: Target, predictor: Predictor, method: str, probability: float) -> Row:
         row: Row = {
@@ -146,6 +147,8 @@ class Designer:
             "status": OK,
             "note": CONTRADICTED if doubtful else "",
         }
+        if not isinstance(predictor, SeveralPopulations) and (better := self._several(target)):
+            row["probability_by_populations"] = max(each.risk(stress) for each in better)
         if target.stress_per_load:
             row |= {"load": stress / target.stress_per_load, "load_unit": target.load_unit}
         with suppress(NoEstimateError):

@@ -55,7 +55,7 @@ def save_svg(figure: Figure, file: IO[bytes]) -> None:
 def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
     """Plain numbers on a logarithmic axis, however many decades it spans."""
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-    if high / low < 3:
+    if high / low < 4:
         ticks = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
     else:
         for steps in ((1, 1.5, 2, 3, 4, 6), (1, 2, 5), (1, 3), (1,)):

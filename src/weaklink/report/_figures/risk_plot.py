@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pandas as pd
 from matplotlib import ticker
 from matplotlib.figure import Figure
 
@@ -51,7 +52,7 @@ def risk_plot(results: DatasetResults) -> Figure:
         color=PURPLE if results.population_model else BLUE,
         mec="white",
         ms=8,
-        label="Design stresses",
+        label=_design_label(design),
     )
     axes.axvspan(
         results.weakest, stress[-1], color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
@@ -66,3 +67,12 @@ def risk_plot(results: DatasetResults) -> Figure:
     axes.set(xlim=stress[[0, -1]], ylim=(lowest, 1.5))
     axes.legend(loc="upper left")
     return figure
+
+
+def _design_label(design: pd.DataFrame) -> str:
+    """Names the source of points that lie on none of the curves."""
+    if (design["model"] == "weibull_pooled").any():
+        return "Design stresses, from all sizes pooled"
+    if (design["group"] != "").any():
+        return "Design stresses, from the weakest batch"
+    return "Design stresses" + ", with no size effect" * bool((design["scaling"] == "none").any())

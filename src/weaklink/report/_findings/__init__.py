@@ -14,6 +14,7 @@ _SOURCES = (
     models.poor_fit,
     size.scaling,
     size.several_sizes,
+    size.pooled_design,
     models.estimators_disagree,
     design.prior_conflict,
     design.fixed_modulus,

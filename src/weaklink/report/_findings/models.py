@@ -38,10 +38,11 @@ def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
 def best_model(results: DatasetResults) -> Iterator[Finding]:
     scores, several = (
         results.table("comparison"),
-        results.table("population_tests").query("chosen and not labelled"),
+        results.table("population_tests").query("chosen"),
     )
     # Several populations may only be standing in for a distribution of another shape.
-    if not (several["aic"] < scores["aic"].min()).any() and (text := verdict(scores)):
+    settled = several["labelled"] | (several["aic"] < scores["aic"].min())
+    if not settled.any() and (text := verdict(scores)):
         text += "" if several.empty else " By AIC, that is better than two populations too."
         yield Finding("note", "verdict", text)
 

@@ -34,6 +34,14 @@ def scaling(results: DatasetResults) -> Iterator[Finding]:
         yield Finding("warning" if rejected else "note", "size_effect", text)
 
 
+def pooled_design(results: DatasetResults) -> Iterator[Finding]:
+    if (results.all_design["model"] == "weibull_pooled").any():
+        others = fmt.listed(results.settings["pool_with"])
+        yield Finding(
+            "note", "pooled", f"The design pools these specimens with {others}, as one material."
+        )
+
+
 def components(results: DatasetResults) -> Iterator[Finding]:
     table = results.table("allowable")
     for name in results.components:

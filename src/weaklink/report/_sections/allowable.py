@@ -40,47 +40,9 @@ def by_method(results: DatasetResults) -> Markup:
         caption=f"The real risk is the predictive failure probability under the {results.prior} "
         f"prior. The tolerance bound is one-sided, at "
         f"{fmt.percent(results.settings['confidence'])} "
-        f"confidence. {_reasons(table)}",
+        f"confidence. {reasons(table)}",
     )
     return html.join([title, grid, _basis(results)])
-
-
-def by_prior(results: DatasetResults) -> Markup:
-    table = results.table("allowable_by_prior")
-    if table["stress"].isna().all():
-        return Markup()
-    rows = []
-    for (probability, prior), group in table.groupby(["failure_probability", "prior"], sort=False):
-        methods = group.set_index("method")
-        rows.append(
-            (
-                -probability,
-                prior,
-                fmt.quantity(methods.loc["predictive", "stress"], results.unit),
-                fmt.probability(methods.loc["lsq", "predictive_probability"]),
-                fmt.probability(methods.loc["mle", "predictive_probability"]),
-            )
-        )
-    rows.sort(key=lambda row: row[0])
-    priors = table["prior"].nunique()
-    grid = html.table(
-        (
-            "Intended risk",
-            "Prior",
-            "Predictive stress",
-            "Real risk of the least-squares stress",
-            "Real risk of the maximum-likelihood stress",
-        ),
-        [
-            (fmt.probability(-key) if index % priors == 0 else "", *cells)
-            for index, (key, *cells) in enumerate(rows)
-        ],
-        text_columns=(0, 1),
-        marked=range(0, len(rows), priors),
-        caption=f"{_scope(results)} {_describe_priors(results)} "
-        f"{_reasons(table[table['method'] == 'predictive'])}",
-    )
-    return html.join([html.heading("Dependence on the prior", 3), grid])
 
 
 def by_model(results: DatasetResults) -> Markup:
@@ -114,36 +76,6 @@ def by_model(results: DatasetResults) -> Markup:
     return html.join([html.heading("Allowable stress under each model", 3), text, grid])
 
 
-def planning(results: DatasetResults) -> Markup:
-    table = results.table("planning")
-    if table.empty:
-        return Markup()
-    rows = []
-    for probability, futures in table.groupby("failure_probability", sort=False):
-        now = fmt.quantity(results.allowable("predictive", probability)["stress"], results.unit)
-        cells = [
-            html.with_detail(
-                fmt.quantity(row.median, results.unit), fmt.interval(row.lower, row.upper, digits=2)
-            )
-            for row in futures.itertuples()
-        ]
-        rows.append((fmt.probability(probability), now, *cells))
-    pooled = f" {_scope(results)}"
-    grid = html.table(
-        (
-            "Intended risk",
-            "Now",
-            *(f"With {extra} more" for extra in table["extra_specimens"].unique()),
-        ),
-        rows,
-        caption="The median predictive stress if every new specimen is loaded until it "
-        f"breaks, and the range that holds 80% of simulated outcomes. New specimens can lower it "
-        f"as well as raise "
-        f"it.{pooled}",
-    )
-    return html.join([html.heading("What more specimens would bring", 3), grid])
-
-
 def _basis(results: DatasetResults) -> Markup:
     rows = [
         (
@@ -151,7 +83,7 @@ def _basis(results: DatasetResults) -> Markup:
             f"{fmt.percent(1 - row.failure_probability)} of parts are stronger, "
             f"with {fmt.percent(row.confidence)} confidence",
             fmt.quantity(row.stress, results.unit),
-            fmt.probability(row.predictive_probability),
+            fmt.probability(components.real_risk(row)),
         )
         for row in results.table("basis").itertuples()
     ]
@@ -159,12 +91,12 @@ def _basis(results: DatasetResults) -> Markup:
         ("Value", "Meaning", "Stress", "Real risk"),
         rows,
         text_columns=(0, 1),
-        caption=_scope(results),
+        caption=scope(results),
     )
     return html.join([html.heading("Basis values", 3), grid])
 
 
-def _scope(results: DatasetResults) -> str:
+def scope(results: DatasetResults) -> str:
     if (results.design["model"] == "weibull").all() and (results.design["group"] == "").all():
         return ""
     return (
@@ -172,21 +104,6 @@ def _scope(results: DatasetResults) -> str:
     )
 
 
-def _describe_priors(results: DatasetResults) -> str:
-    settings = results.settings
-    text = (
-        "The reference prior is 1/(m·σ₀). The flat prior is uniform in σ₀, and in m above "
-        f"{settings['flat_modulus_min']:g}."
-    )
-    if results.prior == "stated":
-        mean, sd = settings["prior"]["modulus_mean"], settings["prior"]["modulus_sd"]
-        text += (
-            f" The stated prior is a gamma distribution for m, with mean {mean:g} and standard "
-            f"deviation {sd:g}."
-        )
-    return text
-
-
-def _reasons(table: pd.DataFrame) -> str:
+def reasons(table: pd.DataFrame) -> str:
     notes = table.loc[table["stress"].isna(), "note"].unique()
     return f"Where a stress is missing: {' '.join(notes)}" if len(notes) else ""

@@ -123,4 +123,6 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
 def _distance(factor: float) -> str:
     if math.isnan(factor):
         return fmt.MISSING
-    return f"{fmt.times(factor)} lower" if factor > 1 else "within the data"
+    if factor < 1.05:
+        return "just below" if factor > 1 else "within the data"
+    return f"{fmt.times(factor)} lower"

@@ -52,13 +52,13 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
     """A row for each model and method, a column for each failure probability."""
     rows = rows[(rows["group"] == "") | rows.groupby("group")["design"].transform("any")]
     lines = []
-    for _, model in rows.groupby(["model", "scaling", "size_kind", "group"], sort=False):
-        ratio = model["size_ratio"].max()
+    for _, block in rows.groupby(["model", "scaling", "size_kind", "group"], sort=False):
+        ratio = block["size_ratio"].max()
         scaled = math.isfinite(ratio) and abs(ratio - 1) > 1e-6
         label = html.with_detail(
-            variant(model.iloc[0]), f"{fmt.times(ratio)} the specimen's size" if scaled else ""
+            variant(block.iloc[0]), f"{fmt.times(ratio)} the specimen's size" if scaled else ""
         )
-        methods = model.groupby("method", sort=False)
+        methods = block.groupby("method", sort=False)
         for index, (method, cells) in enumerate(methods):
             lines.append(
                 (
@@ -67,24 +67,31 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
                     *(_cell(row, results.unit) for row in cells.itertuples()),
                 )
             )
+    model = results.population_model
+    judge = f"the posterior of the {fmt.MODEL_NAMES[model]}" if model else "that model's posterior"
     probabilities = (f"at {fmt.probability(p)}" for p in rows["failure_probability"].unique())
     return html.table(
         ("Model", "Method", *probabilities),
         lines,
         text_columns=(0, 1),
-        caption="Under a stress stands its real risk over the intended one, by that model's "
-        "posterior, "
-        "or ± its Monte Carlo error. Stresses are the peak in the part.",
+        caption=f"Under a stress stands its real risk over the intended one, by {judge}"
+        f"{', or ± its Monte Carlo error' * bool(results.population_model)}. Stresses are the peak "
+        f"in the part.",
     )
+
+
+def real_risk(row: pd.Series) -> float:
+    """A model that the data reject is no judge of its own stresses."""
+    better = row.probability_by_populations
+    return float(row.predictive_probability if math.isnan(better) else better)
 
 
 def _cell(row: pd.Series, unit: str) -> str:
     stress = fmt.quantity(row.stress, unit)
     details = []
-    if row.method != "predictive" and row.predictive_probability > 0:
-        details.append(
-            f"risk × {fmt.number(row.predictive_probability / row.failure_probability, 2)}"
-        )
+    risk = real_risk(row)
+    if risk > 0 and not math.isclose(risk, row.failure_probability, rel_tol=1e-3):
+        details.append(f"risk × {fmt.number(risk / row.failure_probability, 2)}")
     if row.monte_carlo_error > 0:
         details.append(f"± {fmt.number(100 * row.monte_carlo_error / row.stress, 1)}%")
     if row.design:

@@ -113,6 +113,8 @@ def _governing(results: DatasetResults) -> Markup:
             > 0
         )
     ]
+    if len(results.table("measured_strength")) < 2:  # the one tested size is the specimen's
+        table = table.query("role == 'part'")
     rows = []
     for (role, target, kind), place in table.sort_values("size", kind="stable").groupby(
         ["role", "target", "size_kind"], sort=False
@@ -140,6 +142,7 @@ def _governing(results: DatasetResults) -> Markup:
     grid = html.table(
         ("Part", "Size", *columns),
         rows,
+        text_columns=(0, 2, 3),
         caption="The population that causes most failures up to that stress, and its share, by the "
         "best fit.",
     )

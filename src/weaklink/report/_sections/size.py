@@ -1,4 +1,4 @@
-"""The size effect, and the flaws behind the strengths."""
+"""The size effect: its tests, its plot, and the scale at unit size."""
 
 import math
 
@@ -122,48 +122,3 @@ def _unit_scales(results: DatasetResults) -> Markup:
     )
     header = ("Model", "Specimen's effective size", "Unit size", "Scale at that size")
     return html.table(header, rows, caption=caption) if rows else Markup()
-
-
-def flaws(results: DatasetResults) -> Markup:
-    densities, sizes = results.table("flaw_density"), results.table("flaws")["flaw_um"].dropna()
-    if not results.settings["toughness"]:
-        return Markup()
-    text = [
-        f"With the toughness set as “{results.settings['toughness']}” and K = "
-        f"{results.settings['crack_shape_factor']:.3g}·σ·√a, a stress σ breaks a flaw of depth a."
-    ]
-    if not sizes.empty:
-        text.append(
-            f"The specimens broke from flaws of {fmt.interval(sizes.min(), sizes.max(), 'µm')}; "
-            f"flaws.csv lists each."
-        )
-    rows = [
-        (
-            "Median specimen"
-            if target == "typical specimen"
-            else f"{target} at {fmt.probability(p)}",
-            fmt.quantity(group["stress"].iloc[0], results.unit),
-            _depth(group["flaw_um"].iloc[0]),
-            ", ".join(f"{fmt.number(row.density, 2)} per {row.per}" for row in group.itertuples()),
-        )
-        for (target, p), group in densities.groupby(["target", "failure_probability"], sort=False)
-    ]
-    caption = (
-        "The density is that implied by one Weibull distribution, for flaws at least this deep. A "
-        "flaw "
-        "as large as the part shows that the extrapolation has left the physics, on the safe side."
-    )
-    grid = (
-        html.table(("Design stress", "Stress", "Critical flaw", "Density"), rows, caption=caption)
-        if rows
-        else ""
-    )
-    return html.join([html.heading("Flaw sizes"), html.paragraph(*text), grid])
-
-
-def _depth(micrometres: float) -> str:
-    return (
-        fmt.quantity(micrometres, "µm")
-        if micrometres < 1000
-        else fmt.quantity(micrometres / 1000, "mm")
-    )

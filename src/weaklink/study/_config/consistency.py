@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.reading._units import UNITLESS, split_stress, stress_in
+from weaklink.reading._quantities import split_stress, stress_in
+from weaklink.reading._units import UNITLESS
 from weaklink.stats._posterior.prior import Prior
 from weaklink.study._config.keys import Config, StatedPrior
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from weaklink.mechanics._catalogue import KEYS
-from weaklink.reading._units import quantity_in
+from weaklink.reading._quantities import quantity_in
 from weaklink.study._config.section import Section
 
 

@@ -12,7 +12,8 @@ from pydantic import (
 )
 
 from weaklink.mechanics._flaws import EDGE_CRACK
-from weaklink.reading._units import UNITLESS, split_stress, stress_unit, toughness_of
+from weaklink.reading._quantities import split_stress, toughness_of
+from weaklink.reading._units import UNITLESS, stress_unit
 from weaklink.stats._arguments import SMALLEST_PROBABILITY
 from weaklink.stats._choice.chi_square import MOST_BINS
 from weaklink.study._config.geometry import Shape

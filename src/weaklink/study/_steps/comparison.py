@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.reading._units import stress_in
+from weaklink.reading._quantities import stress_in
 from weaklink.stats._choice.criteria import (
     CLEAR_DIFFERENCE,
     OMISSIONS,

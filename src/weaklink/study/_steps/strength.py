@@ -7,25 +7,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.mechanics._geometry import Kind
-from weaklink.mechanics._scaling import UNIT_SIZES, Sizes
+from weaklink.mechanics._scaling import UNIT_SIZES
 from weaklink.stats._allowable import Allowables
-from weaklink.stats._plot_points import measured_median
 from weaklink.study._files import write_table
-from weaklink.study._inputs import Ingested, PriorSetting, to_prior, to_sample
+from weaklink.study._inputs import Ingested, PriorSetting, to_prior
 from weaklink.study._predictors import OnePopulation, Populations, Predictor, SeveralPopulations
-from weaklink.study._sizing import Sizing
+from weaklink.study._size_axis import MEASURED_COLUMNS, SizeAxis
 from weaklink.study._targets import Target, load_targets
 
-_CLASS_RANGE = 1.35  # sizes within this ratio are summarised together
-_MEASURED_LEVEL = 0.9  # as in Lu, Danzer and Fischer's figure
 _DRAWS = 4000
 _PREDICTED = "role target size size_unit model size_kind scaling median lower upper unit".split()
-_MEASURED = "target dataset size size_unit specimens failures median lower upper unit".split()
 _GOVERNING = (
     "role target size size_unit size_kind scaling failure_probability population share".split()
 )
@@ -72,22 +67,22 @@ def run(
     places: list[tuple[str, Target, Kind | None, float]]
     places = [("part", part, None, math.nan) for part in parts]
     classes, scatter = (
-        pd.DataFrame(columns=_MEASURED),
+        pd.DataFrame(columns=MEASURED_COLUMNS),
         pd.DataFrame(columns=["size", "strength", "censored"]),
     )
     with suppress(NoEstimateError):
         if data.sizing and kind:
             modulus = sources[kind].posterior(belief).modulus_quantile(0.5)
-            layout = _Layout(data.sizing, kind, modulus)
+            axis = SizeAxis(data.sizing, kind, modulus)
             places = [
-                ("part", part, None, layout.size_of(part.sizes or data.sizing.reference))
+                ("part", part, None, axis.size_of(part.sizes or data.sizing.reference))
                 for part in parts
             ]
-            classes, scatter, by_class = layout.classes([data, *pool], data.unit)
+            classes, scatter, by_class = axis.classes([data, *pool], data.unit)
             places += [("class", target, kind, size) for target, size in by_class]
             places += [
                 ("curve", target, kind, size)
-                for target, size in layout.curve([place[3] for place in places])
+                for target, size in axis.curve([place[3] for place in places])
             ]
 
     medians, shares = [], []
@@ -129,80 +124,3 @@ def _share_rows(
         for p in probabilities
         for name, share in zip(predictor.source.names, predictor.shares(p), strict=True)
     ]
-
-
-class _Layout:
-    """Places parts on one axis: their effective size of one kind, at one modulus."""
-
-    def __init__(self, sizing: Sizing, kind: Kind, modulus: float) -> None:
-        self._sizing, self._kind, self._modulus = sizing, kind, modulus
-
-    def _sizes(self, sizes: Sizes) -> np.ndarray:
-        return sizes.at(self._kind, self._modulus) / UNIT_SIZES[self._kind][1]
-
-    def size_of(self, sizes: Sizes) -> float:
-        return float(self._sizes(sizes)[0]) if self._kind in sizes.tables else math.nan
-
-    def classes(
-        self, members: list[Ingested], unit: str
-    ) -> tuple[pd.DataFrame, pd.DataFrame, list[tuple[Target, float]]]:
-        """The measured medians, the single specimens, and a target of each class's size."""
-        rows: list[tuple[Any, ...]] = []
-        scatter, targets = [], []
-        for member in members:
-            assert member.sizing is not None
-            level = member.sizing.level
-            table = (
-                member.in_unit(unit)
-                .assign(size=self._sizes(member.sizing.levels)[level], level=level)
-                .sort_values("size")
-            )
-            middle = table["strength"].fillna((table["strength_low"] + table["strength_high"]) / 2)
-            scatter.append(
-                table.assign(strength=middle)[["size", "strength", "censored"]][
-                    :: 1 + len(table) // 500
-                ]
-            )
-            while not table.empty:
-                alike = table["size"] <= _CLASS_RANGE * table["size"].iloc[0]
-                group, table = table[alike], table[~alike]
-                typical, sample, name = (
-                    group.iloc[len(group) // 2],
-                    to_sample(group),
-                    f"class {len(rows) + 1}",
-                )
-                summary = measured_median(sample, _MEASURED_LEVEL)
-                rows.append(
-                    (
-                        name,
-                        member.name,
-                        typical["size"],
-                        UNIT_SIZES[self._kind][0],
-                        sample.n,
-                        sample.failures,
-                        *summary,
-                        unit,
-                    )
-                )
-                targets.append(
-                    (
-                        Target(name, self._sizing, member.sizing.levels.part(typical["level"])),
-                        typical["size"],
-                    )
-                )
-        return pd.DataFrame(rows, columns=_MEASURED), pd.concat(scatter), targets
-
-    def curve(self, sizes: list[float]) -> list[tuple[Target, float]]:
-        """Copies of the reference specimen, scaled to span these sizes."""
-        reference, own = self._sizing.reference, self.size_of(self._sizing.reference)
-        grid = np.geomspace(np.nanmin(sizes) / 1.6, np.nanmax(sizes) * 1.6, 17)
-        scaled = (
-            Sizes(
-                {kind: table + math.log(size / own) for kind, table in reference.tables.items()},
-                reference.uniform,
-            )
-            for size in grid
-        )
-        return [
-            (Target("", self._sizing, each), size) for each, size in zip(scaled, grid, strict=True)
-        ]

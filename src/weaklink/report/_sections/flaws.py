@@ -1,0 +1,52 @@
+"""The flaws behind the strengths."""
+
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._results import DatasetResults
+
+
+def sizes(results: DatasetResults) -> Markup:
+    densities, depths = results.table("flaw_density"), results.table("flaws")["flaw_um"].dropna()
+    if not results.settings["toughness"]:
+        return Markup()
+    text = [
+        f"With the toughness set as “{results.settings['toughness']}” and K = "
+        f"{results.settings['crack_shape_factor']:.3g}·σ·√a, a stress σ breaks a flaw of depth a."
+    ]
+    if not depths.empty:
+        text.append(
+            f"The specimens broke from flaws of {fmt.interval(depths.min(), depths.max(), 'µm')}; "
+            f"flaws.csv lists each."
+        )
+    rows = [
+        (
+            "Median specimen"
+            if target == "typical specimen"
+            else f"{target} at {fmt.probability(p)}",
+            fmt.quantity(group["stress"].iloc[0], results.unit),
+            _depth(group["flaw_um"].iloc[0]),
+            ", ".join(f"{fmt.number(row.density, 2)} per {row.per}" for row in group.itertuples()),
+        )
+        for (target, p), group in densities.groupby(["target", "failure_probability"], sort=False)
+    ]
+    caption = (
+        "The density is that implied by one Weibull distribution, for flaws at least this deep. A "
+        "flaw "
+        "as large as the part shows that the extrapolation has left the physics, on the safe side."
+    )
+    grid = (
+        html.table(("Design stress", "Stress", "Critical flaw", "Density"), rows, caption=caption)
+        if rows
+        else ""
+    )
+    return html.join([html.heading("Flaw sizes"), html.paragraph(*text), grid])
+
+
+def _depth(micrometres: float) -> str:
+    return (
+        fmt.quantity(micrometres, "µm")
+        if micrometres < 1000
+        else fmt.quantity(micrometres / 1000, "mm")
+    )
