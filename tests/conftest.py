@@ -63,6 +63,21 @@ def awkward(tmp_path_factory):
         "specimen": {"geometry": "fibre", "length": "1 m"},
         "components": {"long": {"geometry": "fibre", "length": "5 m"}},
     }
+
+    def ideal(modulus, scale, n):
+        return scale * (-np.log1p(-(np.arange(n) + 0.5) / n)) ** (1 / modulus)
+
+    made_up = {
+        "two_kinds": (np.r_[ideal(15, 300, 25), ideal(20, 600, 35)], "1 m"),
+        "two_kinds_short": (np.r_[ideal(15, 300, 25), ideal(20, 600, 35)], "1 mm"),
+        "weak": (ideal(10, 400, 10), "10 mm"),
+        "strong": (ideal(10, 520, 100), "10 mm"),
+        "strong_long": (ideal(10, 405, 100), "100 mm"),
+    }
+    for name, (x, _) in made_up.items():
+        pd.DataFrame({"strength_mpa": x.round(2)}).to_csv(
+            folder / f"data/simulated_{name}.csv", index=False
+        )
     zns = {"file": "data/zns {a} $b.csv"}
     datasets = {
         path.stem: {"file": f"data/{path.name}"}
@@ -100,6 +115,16 @@ def awkward(tmp_path_factory):
             "file": "data/only_failure_is_largest.csv",
             "prior": {"modulus_mean": 5, "modulus_sd": 1},
         },
+    }
+    for name, (_, length) in made_up.items():
+        datasets[f"simulated_{name}"] |= {
+            "simulated": True,
+            "specimen": {"geometry": "fibre", "length": length},
+        }
+    datasets["simulated_weak"]["pool_with"] = ["simulated_strong", "simulated_strong_long"]
+    datasets["simulated_two_kinds"] |= {
+        "pool_with": ["simulated_two_kinds_short"],
+        "components": {"short": {"geometry": "fibre", "length": "1 mm"}},
     }
     write_config(folder, {"title": UNSAFE_TEXT, "datasets": datasets})
     run_study(folder)

@@ -77,3 +77,16 @@ def test_a_stress_table_is_read_with_its_units(tmp_path):
 )
 def test_toughness_is_a_name_or_a_value(text):
     assert toughness_of(text) == pytest.approx(1, rel=1e-4)
+
+
+def test_one_known_origin_does_not_rule_out_other_flaws(read):
+    assert read("load_n,origin\n300,surface\n310,\n", BAR)[1].wanted == ("area", "volume")
+    assert read("load_n,origin\n300,surface\n310,Surface\n>320,\n", BAR)[1].wanted == ("area",)
+
+
+def test_a_dimension_under_another_name_is_a_warning(tmp_path):
+    (tmp_path / "bars.csv").write_text("load_n,thickness_mm\n300,3.3\n")
+    reading = read_specimens(
+        tmp_path / "bars.csv", unit=None, output_unit="MPa", columns={}, specimen=BAR
+    )
+    assert "'thickness_mm' is not used" in reading.warnings[0]

@@ -111,7 +111,7 @@ def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
         ("silica_fibres_1m", "Median strength 95% interval Weibull"),
         ("glass_cylinders_7mm", "Of the effect that one Weibull distribution predicts, 6"),
         ("simulated_zno_sizes", "These specimens show no size effect"),
-        ("simulated_zno_sizes", "The measured sizes contradict Weibull scaling"),
+        ("simulated_zno_sizes", "The measured sizes contradict the scaling of the Weibull rows"),
         ("simulated_si3n4", "flaws in the surface and in the volume are both tried"),
     ],
 )

@@ -7,7 +7,16 @@ import pandas as pd
 import pytest
 
 import weaklink
-from helpers import RAW, ZNS, read_config, result_table, to_digits, weaklink_command, write_config
+from helpers import (
+    RAW,
+    ZNS,
+    page_text,
+    read_config,
+    result_table,
+    to_digits,
+    weaklink_command,
+    write_config,
+)
 
 
 def strengths(name):
@@ -149,3 +158,28 @@ def test_a_rejected_models_stress_is_judged_by_the_populations(awkward):
         table[table["design"]].iloc[0],
     )
     assert single["stress"] > design["stress"] and single["probability_by_populations"] > 1e-5
+
+
+def test_populations_that_fail_at_another_size_give_a_smaller_part_no_credit(awkward, example):
+    design = (
+        result_table(awkward, "simulated_two_kinds", "allowable")
+        .query("design")
+        .set_index(["target", "failure_probability"])["stress"]
+    )
+    assert (design["short"] <= design["specimen"]).all()
+    assert "This figure is unproven" in page_text(awkward, "simulated_two_kinds")
+    assert not result_table(example, "silica_fibres_1m", "population_sizes")["unsafe"].any()
+
+
+def test_stronger_datasets_cannot_lift_a_weak_one_by_pooling(awkward):
+    design = result_table(awkward, "simulated_weak", "allowable").query("design").iloc[0]
+    own = pd.read_csv(awkward / "data/simulated_weak.csv")["strength_mpa"]
+    assert design["stress"] == pytest.approx(weaklink.allowable_stress(own, 0.01))
+
+
+def test_the_flaw_density_of_a_mixture_is_that_of_its_populations(example):
+    row = result_table(example, "silica_fibres_1m", "flaw_density").iloc[1]
+    expected = (
+        0.6154 * (row["stress"] / 1007.27) ** 5.6418 + 0.3846 * (row["stress"] / 1837.61) ** 2.0744
+    )
+    assert (row["per"], row["density"]) == ("specimen", pytest.approx(expected, rel=1e-3))

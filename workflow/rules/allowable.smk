@@ -6,6 +6,7 @@ rule compute_allowable:
         components=rules.size_components.output.record,
         size_effect=rules.test_size_effect.output.table,
         populations=rules.sample_populations.output.netcdf,
+        population_sizes=rules.test_population_sizes.output.table,
         group_tests=rules.compare_groups.output.tests,
     output:
         allowable=f"{DATASET}/allowable.csv",
@@ -89,6 +90,8 @@ rule size_flaws:
     input:
         specimens=rules.read_specimens.output.specimens,
         allowable=rules.compute_allowable.output.allowable,
+        population_tests=rules.fit_populations.output.tests,
+        populations=rules.fit_populations.output.parameters,
         unit_scale=rules.scale_to_unit_size.output.table,
     output:
         flaw_sizes=f"{DATASET}/flaws.csv",

@@ -54,6 +54,7 @@ def analysis_results(wildcards):
         rules.fit_populations,
         rules.separate_sets,
         rules.sample_populations,
+        rules.test_population_sizes,
         rules.predict_strength,
         rules.scale_to_unit_size,
         rules.size_flaws,

@@ -37,3 +37,17 @@ rule sample_populations:
         job=study.job("population_posterior", "failure_probabilities", "sampler", "seed"),
     run:
         run_step(params.job, input, output)
+
+
+rule test_population_sizes:
+    """Check the populations' predictions against the datasets of other sizes."""
+    input:
+        specimens=rules.read_specimens.output.specimens,
+        others=pooled_specimens,
+        populations=rules.sample_populations.output.netcdf,
+    output:
+        table=f"{DATASET}/population_sizes.csv",
+    params:
+        job=study.job("population_sizes", "origins", "flaws"),
+    run:
+        run_step(params.job, input, output)

@@ -71,7 +71,7 @@ def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind
         lacking = " and ".join(kind for kind in kinds if kind not in common) or "area or volume"
         raise InputError(
             f"the dimensions given do not fix the {lacking} of both. Add the missing ones, such "
-            "as a fibre's diameter, or change `flaws`."
+            "as a fibre's diameter, or check where `flaws` and the origins put the flaws."
         )
     return kinds
 

@@ -15,7 +15,7 @@ from weaklink.reading._columns import Column, find_columns
 from weaklink.reading._conversion import Conversion
 from weaklink.reading._quantities import stress_in
 from weaklink.reading._shapes import Shape, dimension_names
-from weaklink.reading._suspects import refuse_summary, suspicions
+from weaklink.reading._suspects import refuse_summary, suspicions, unused_dimension
 from weaklink.reading._table import check_width, read_table
 from weaklink.reading._units import UNITLESS
 
@@ -80,12 +80,17 @@ def read_specimens(
     if not rows:
         raise InputError(f"{path} holds no specimens: every count is 0. Correct the counts.")
     unused = sorted(set(range(len(table.header))) - {column.index for column in found.values()})
+    warnings = [warning for index in unused for warning in suspicions(table, index)]
+    if "load" in found:
+        warnings += [
+            warning for index in unused for warning in unused_dimension(table.header[index])
+        ]
     return Reading(
         _tabulate(rows, output_unit),
         found,
         [table.header[index] for index in unused],
         sorted(skipped),
-        [warning for index in unused for warning in suspicions(table, index)],
+        warnings,
     )
 
 

@@ -37,6 +37,7 @@ _SUSPECT_COLUMNS = {
         "If so, set `columns: {proof_stress: NAME}`."
     ),
 }
+_DIMENSION = "thickness|height|depth|width|breadth|diameter|radius|span|section|^[bdhtw]"
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|sd|s\.d|std|st\.? ?dev|std\.? ?dev|standard deviation|cov|"
     r"min(imum)?|max(imum)?|sum|total|mittelwert|standardabweichung)[.:]?",
@@ -52,6 +53,18 @@ def suspicions(table: Table, index: int) -> list[str]:
         f"The column '{table.header[index]}' is not used. It suggests that {consequence}"
         for pattern, consequence in _SUSPECT_COLUMNS.items()
         if re.search(rf"(^|_)({pattern})(_|$)", name) and (varies or "proof" in pattern)
+    ]
+
+
+def unused_dimension(header: str) -> list[str]:
+    """A warning about a column that is not used, where loads are turned into stresses."""
+    if not re.search(rf"(^|_)({_DIMENSION})(_|$)", split_header(header)[0]):
+        return []
+    return [
+        f"The column '{header}' is not used, so the stresses rest on the config's dimensions. If "
+        f"it "
+        "is one of them, give its unit in the header and set, for example, `columns: {depth: "
+        "NAME}`."
     ]
 
 

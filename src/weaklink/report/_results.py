@@ -121,10 +121,14 @@ class DatasetResults:
 
     def is_unproven(self, target: str) -> bool:
         """Whether the specimens contradict the model behind this target's design stresses."""
-        misfit = "poor_fit" in set(self.table("findings")["topic"]) and not self.batches_differ
-        rescaled = (target != "specimen" or self.has_several_sizes) and not self.population_model
-        scaling = self.table("size_effect").query("hypothesis == 'weibull'")
-        return misfit or (rescaled and bool(scaling["rejected"].any()))
+        topics = set(self.table("findings")["topic"])
+        if "origins_unused" in topics or ("poor_fit" in topics and not self.batches_differ):
+            return True
+        if target == "specimen" and not self.has_several_sizes:
+            return False
+        if self.population_model:
+            return bool(self.table("population_sizes")["unsafe"].any())
+        return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
 
     @property
     def batches_differ(self) -> bool:

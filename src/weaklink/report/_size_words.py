@@ -44,7 +44,9 @@ def describe_shape(shape: dict[str, Any]) -> str:
         if isinstance(value, bool):
             parts += [name] * value
         elif isinstance(value, float):
-            parts.append(f"{name} {value:,.5g} {units.get(key, 'mm')}".strip())
+            parts.append(
+                f"{name} {value:,.{5 if value < 1e4 else 12}g} {units.get(key, 'mm')}".strip()
+            )
         elif value is not None and key != "geometry":
             parts.append(f"{name} {value}")
     return f"{_GEOMETRY_NAMES[shape['geometry']]}: {', '.join(parts)}"
@@ -77,6 +79,15 @@ def size_verdict(tests: pd.DataFrame) -> str:
         else "Size matters more than Weibull scaling says.",
         (False, False): "The data cannot tell Weibull scaling from no size effect.",
     }[bool(rows.loc["weibull", "rejected"]), bool(rows.loc["none", "rejected"])]
+    if (
+        "separate" in rows.index
+        and rows.loc["separate", "rejected"]
+        and not rows.loc["weibull", "rejected"]
+    ):
+        conclusion = (
+            "The pooled datasets differ by more than one Weibull distribution and their sizes "
+            "explain."
+        )
     if free["upper"] < 0:
         conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
     return f"{conclusion} {amount}"

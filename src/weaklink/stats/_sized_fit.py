@@ -133,3 +133,28 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
             False,
         ),
     ]
+
+
+def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect:
+    """Tests the pool against a fit for each member, which also sees members of one size differ."""
+    modulus, _, shared = pooled.best_fit()
+    value, parameters = 0.0, 0
+    for member in members:
+        try:
+            value, parameters = value + member.best_fit()[2], parameters + 2
+        except NoEstimateError:  # it keeps the common modulus; if nothing broke, ln L tends to 0
+            value, parameters = value + np.nan_to_num(member.profile(modulus)[1]), parameters + 1
+    p = float(scipy.special.chdtrc(max(1, parameters - 2), 2 * max(0, value - shared)))
+    nothing = math.nan
+    return SizeEffect(
+        "separate",
+        nothing,
+        nothing,
+        nothing,
+        nothing,
+        nothing,
+        value,
+        2 * parameters - 2 * value,
+        p,
+        p <= SIGNIFICANCE,
+    )

@@ -15,7 +15,7 @@ from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.stats._registry import MODELS
 from weaklink.study._inputs import Ingested, to_sample
 from weaklink.study._predictors import OnePopulation, Populations, Predictor, SeveralPopulations
-from weaklink.study._targets import Target
+from weaklink.study._targets import SPECIMEN, Target
 
 Row = dict[str, Any]
 
@@ -24,7 +24,7 @@ COLUMNS = (
     "size_kind scaling size_ratio extrapolation_factor load load_unit prior monte_carlo_error "
     "stress_wider_prior probability_by_populations status note"
 ).split()
-CONTRADICTED = "The measured sizes contradict Weibull scaling."
+CONTRADICTED = "The measured sizes contradict this model's scaling."
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,24 @@ class Evidence:
 
     batches_differ: bool
     scaling_rejected: Mapping[str, bool]  # for each kind of size that could be tested
+    datasets_differ: bool  # by more than their sizes explain
     populations: Populations | None
+    populations_contradicted: bool  # by the datasets of other sizes
+    populations_unsafe: bool  # so that a scaled stress may be too high
+
+    def contradicts(self, model: str, size_kind: str) -> bool:
+        """Whether the measured sizes speak against this model's scaling by this kind of size."""
+        if self.populations and model == self.populations.model:
+            return self.populations_contradicted and bool(size_kind)
+        return self.scaling_rejected.get(size_kind, False)
 
 
 class Designer:
     """The design stress is the lowest predictive stress among the models that are in play:
 
-    - several populations, if the data support them; or else
-    - the pooled sizes, if any, and this dataset alone unless they confirm Weibull scaling;
+    - several populations, if the data support them; and without them, or if they fail to predict
+      the other sizes,
+    - the pooled sizes, if any, and this dataset alone unless they agree with it;
     - each batch too, if batches differ;
     - the strengths with no size effect too, if the scaling is contradicted, so that a smaller
       part gets no credit for a size effect that is not there.
@@ -97,17 +107,21 @@ class Designer:
         return OnePopulation(source, self._prior, target.size_ratio(kind), size_kind=kind or "")
 
     def _predictors(self, target: Target) -> Iterator[tuple[Predictor, Sequence[str], bool]]:
-        evidence, simple = self._evidence, self._evidence.populations is None
+        evidence = self._evidence
+        # One population is in play where there are no more, or where they fail at other sizes.
+        simple = evidence.populations is None or (
+            evidence.populations_unsafe and target.sizes is not None
+        )
         pool_kinds = [
             kind for kind in self._pool_kinds if target.sizes is None or kind in target.kinds
         ]
         for kind in target.kinds:
             single = self.single(target, kind)
             tested = pool_kinds if kind is None else [kind] if kind in pool_kinds else []
-            confirmed = bool(tested) and not any(
+            agree = bool(tested) and not any(
                 evidence.scaling_rejected.get(each, True) for each in tested
             )
-            yield single, METHODS, simple and not confirmed
+            yield single, METHODS, simple and (evidence.datasets_differ or not agree)
             for name, source in self._batches.items():
                 in_play = evidence.batches_differ and source.strengths.failures > 0
                 yield replace(single, source=source, group=name), ["predictive"], in_play
@@ -117,10 +131,16 @@ class Designer:
             )
             yield pooled, METHODS[1:], simple
         rescaled = target.sizes is not None or self._data.has_several_sizes
-        if rescaled and any(evidence.scaling_rejected.values()):
-            yield OnePopulation(self._unscaled, self._prior, scaling="none"), ["predictive"], simple
+        if rescaled and evidence.populations is None and any(evidence.scaling_rejected.values()):
+            yield OnePopulation(self._unscaled, self._prior, scaling="none"), ["predictive"], True
         for predictor in self._several(target):
             yield predictor, METHODS[1:], True
+        if rescaled and evidence.populations_contradicted:
+            yield (
+                replace(self._several(Target(SPECIMEN, None))[0], scaling="none"),
+                ["predictive"],
+                True,
+            )
         if target.sizes is None and not self._data.has_several_sizes:
             for model in (name for name in MODELS if name != "weibull"):
                 yield OnePopulation(self._own(None), self._prior, model=model), ["mle"], False
@@ -137,10 +157,7 @@ class Designer:
             stress = predictor.stress(method, probability)
         except NoEstimateError as error:
             return row | {"status": NO_ESTIMATE, "note": str(error)}
-        doubtful = self._evidence.scaling_rejected.get(row["size_kind"]) and row["model"] in (
-            "weibull",
-            "weibull_pooled",
-        )
+        doubtful = self._evidence.contradicts(row["model"], row["size_kind"])
         row |= {
             "stress": stress,
             "extrapolation_factor": self._weakest / stress,

@@ -139,11 +139,9 @@ def _differ(measured: pd.DataFrame, sizes: Sizes) -> bool:
 def _wanted_kinds(
     table: pd.DataFrame, flaws: str | None, origins: Mapping[str, str]
 ) -> tuple[Kind, ...]:
-    """Empty if nothing is said. An origin of unknown kind may be in the surface or the volume."""
+    """Empty if nothing is said. An unknown origin may be in the surface or the volume."""
     found = {
-        origin_kind(name, origins)
-        for name in table.loc[~table["censored"], "origin"].unique()
-        if name
+        origin_kind(name, origins) for name in table.loc[~table["censored"], "origin"].unique()
     }
     kinds = {kind for kind in found if kind} | ({FLAW_KINDS[flaws]} if flaws else set())
     if kinds and None in found and not flaws:

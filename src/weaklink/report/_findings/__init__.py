@@ -15,6 +15,7 @@ _SOURCES = (
     size.scaling,
     size.several_sizes,
     size.pooled_design,
+    size.untested_size,
     models.estimators_disagree,
     design.prior_conflict,
     design.fixed_modulus,

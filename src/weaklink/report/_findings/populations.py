@@ -12,12 +12,15 @@ _STRONG_PRIOR_EFFECT = 1.25
 
 def supported(results: DatasetResults) -> Iterator[Finding]:
     tests = results.table("population_tests")
-    if results.has_several_sizes and results.table("specimens")["origin"].any():
+    if (
+        results.has_several_sizes
+        and results.table("specimens").query("origin != ''")["origin"].nunique() > 1
+    ):
         message = (
             "The fracture origins are not used, since the specimens differ in size. Give each size "
             "a dataset of its own."
         )
-        yield Finding("warning", "populations", message)
+        yield Finding("warning", "origins_unused", message)
     if not results.population_model:
         origins = results.table("specimens").query("not censored and origin != ''")["origin"]
         for row in tests[
@@ -26,7 +29,7 @@ def supported(results: DatasetResults) -> Iterator[Finding]:
             if origins.nunique() > 1 and not results.has_several_sizes:
                 yield Finding(
                     "warning",
-                    "populations",
+                    "origins_unused",
                     f"The fracture origins could not be fitted, and are pooled. {row.note}",
                 )
         return

@@ -27,11 +27,54 @@ def scaling(results: DatasetResults) -> Iterator[Finding]:
     for kind, tests in kinds:
         rejected = tests.query("hypothesis == 'weibull'")["rejected"].any()
         text = (f"For {FLAW_NAMES[str(kind)]}: " if len(kinds) > 1 else "") + size_verdict(tests)
-        if rejected and results.population_model:
-            text += " The design does not rest on one Weibull distribution."
-        elif rejected:
+        differ = tests.query("hypothesis == 'separate'")["rejected"].any()
+        if results.population_model:
+            continue  # these tests assume one population; the check below takes their place
+        if rejected:
             text += " Stresses carried to another size are unproven."
-        yield Finding("warning" if rejected else "note", "size_effect", text)
+        elif differ:
+            text += " The design takes the lower of this dataset alone and the pool."
+        yield Finding("warning" if rejected or differ else "note", "size_effect", text)
+    checks = results.table("population_sizes")
+    if checks["unsafe"].any():
+        yield Finding(
+            "warning",
+            "size_effect",
+            "The populations do not predict the strengths measured at other sizes. Stresses "
+            "carried "
+            "to another size are unproven, and the lowest of all models is given.",
+        )
+    elif checks["contradicted"].any():
+        stronger = checks[checks["rejected"] & (checks["failures"] < checks["expected"])]
+        yield Finding(
+            "warning",
+            "size_effect",
+            f"The specimens of {fmt.listed(list(stronger['dataset'].unique()))} are stronger than "
+            f"the "
+            "populations predict, so their scaling is only approximate. No size is weaker than "
+            "predicted.",
+        )
+    elif not checks.empty:
+        yield Finding(
+            "note", "size_effect", "The populations predict the strengths measured at other sizes."
+        )
+
+
+def untested_size(results: DatasetResults) -> Iterator[Finding]:
+    """A configured reference specimen may lie far from the sizes in the file."""
+    tested, own = (
+        results.table("measured_strength")["size"],
+        results.table("strength").query("target == 'specimen'")["size"],
+    )
+    if (
+        results.has_several_sizes
+        and (ratio := max(own.max() / tested.max(), tested.min() / own.max())) > 2
+    ):
+        message = (
+            f"The reference specimen is {fmt.times(ratio)} "
+            f"{'larger' if own.max() > tested.max() else 'smaller'} than any that was tested."
+        )
+        yield Finding("warning", "size_extrapolation", message)
 
 
 def pooled_design(results: DatasetResults) -> Iterator[Finding]:
@@ -52,7 +95,8 @@ def components(results: DatasetResults) -> Iterator[Finding]:
             message = f"“{name}” is effectively {fmt.times(ratio)} the specimen's size."
             advice = " No second size was tested to confirm the scaling." if untested else ""
             yield Finding("warning", "size_extrapolation", message + advice)
-        if results.sizing["wanted"] or kinds == {"length"}:
+        settled = results.settings["flaws"] or (results.sizing["wanted"] and len(kinds) == 1)
+        if settled or kinds == {"length"}:
             continue
         if len(kinds) > 1:
             message = (

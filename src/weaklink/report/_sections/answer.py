@@ -73,7 +73,7 @@ def _headline(results: DatasetResults, target: str) -> list[Markup]:
     ending = f"at a failure probability of {fmt.probability(probability)}."
     parts = [html.paragraph(f"{subject} may carry", stress, ending, style="headline")]
     if results.is_unproven(target):
-        text = "This figure is unproven: the specimens contradict the model behind it."
+        text = "This figure is unproven: the specimens put the model behind it in doubt."
         parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
     keys = ["target", "model", "group", "size_kind", "scaling", "failure_probability"]
     table = results.table("allowable").query("method == 'mle'")

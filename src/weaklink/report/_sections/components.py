@@ -33,10 +33,12 @@ def _component(results: DatasetResults, name: str) -> Markup:
     )
     contradicted = ""
     if (notes := rows.loc[(rows["status"] == "ok") & (rows["note"] != ""), "note"]).size:
-        contradicted = html.paragraph(
-            html.element("strong", notes.iloc[0]),
-            "The rows that rest on one Weibull distribution are unproven.",
+        doubted = rows.loc[notes.index, "model"].replace("weibull_pooled", "weibull").unique()
+        names = fmt.listed([fmt.MODEL_NAMES[model] for model in doubted])
+        text = html.element(
+            "strong", f"The measured sizes contradict the scaling of the {names} rows."
         )
+        contradicted = html.paragraph(text, "See the warnings.")
     return html.join(
         [
             html.heading(f"Component: {name}"),

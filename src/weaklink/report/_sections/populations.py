@@ -103,7 +103,7 @@ def _parameters(results: DatasetResults, model: str) -> Markup:
 
 
 def _governing(results: DatasetResults) -> Markup:
-    table = results.table("governing").query("scaling != 'within_part'")
+    table = results.table("governing").query("scaling != 'by_part'")
     if table.empty:
         return Markup()
     table = table[
@@ -139,12 +139,15 @@ def _governing(results: DatasetResults) -> Markup:
         "At the median" if p == 0.5 else f"At {fmt.probability(p)}"
         for p in sorted(table["failure_probability"].unique(), reverse=True)
     )
+    scaling = " The populations alternate within a part." * (
+        results.population_model == "weibull_mixture"
+    )
     grid = html.table(
         ("Part", "Size", *columns),
         rows,
         text_columns=(0, 2, 3),
         caption="The population that causes most failures up to that stress, and its share, by the "
-        "best fit.",
+        "best fit." + scaling,
     )
     return html.join([html.heading("Which population governs", 3), grid])
 

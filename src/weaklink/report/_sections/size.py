@@ -11,7 +11,12 @@ from weaklink.report._figures.size_plot import size_plot
 from weaklink.report._results import DatasetResults
 from weaklink.report._size_words import FLAW_NAMES, size_verdict, variant
 
-_HYPOTHESES = {"weibull": "Weibull scaling", "none": "No size effect", "free": "Free exponent"}
+_HYPOTHESES = {
+    "weibull": "Weibull scaling",
+    "none": "No size effect",
+    "free": "Free exponent",
+    "separate": "A fit for each dataset",
+}
 
 
 def effect(results: DatasetResults) -> Markup:
@@ -32,7 +37,7 @@ def effect(results: DatasetResults) -> Markup:
             html.figure(size_plot(results), "Strength against size", caption),
             _predictions(results),
         ]
-    parts = [part for part in (*parts, _unit_scales(results)) if part]
+    parts = [part for part in (*parts, _population_check(results), _unit_scales(results)) if part]
     return html.join([html.heading("Size effect"), *parts] if parts else [])
 
 
@@ -53,9 +58,12 @@ def _tests(tests: pd.DataFrame) -> Markup:
         for row in tests.query("hypothesis != 'untested'").itertuples()
     ]
     caption = (
-        "Strength goes as size to the power −exponent/m. Each p-value tests its row against the "
+        "Strength goes as size to the power −exponent/m. The first two p-values test their rows "
+        "against the "
         "free exponent."
     )
+    if (tests["hypothesis"] == "separate").any():
+        caption += " The last tests one scaled Weibull distribution against separate fits."
     return (
         html.table(("Hypothesis", "Exponent", "Modulus", "AIC", "p-value"), rows, caption=caption)
         if rows
@@ -102,6 +110,29 @@ def _predictions(results: DatasetResults) -> Markup:
         "and as each model predicts."
     )
     return html.table(("Size", "Broke", "Measured", *models), rows, caption=caption)
+
+
+def _population_check(results: DatasetResults) -> Markup:
+    rows = [
+        (
+            row.dataset,
+            variant(row),
+            f"{row.failures:,}",
+            fmt.number(row.expected),
+            html.element("strong", fmt.p_value(row.p_value))
+            if row.rejected
+            else fmt.p_value(row.p_value),
+        )
+        for row in results.table("population_sizes")
+        .assign(model=results.population_model)
+        .itertuples()
+    ]
+    caption = (
+        "The failures at other sizes, and the number that the populations expect of the stresses "
+        "borne."
+    )
+    header = ("Dataset", "Model", "Failures", "Expected", "p-value")
+    return html.table(header, rows, text_columns=(0, 1), caption=caption) if rows else Markup()
 
 
 def _unit_scales(results: DatasetResults) -> Markup:

@@ -24,6 +24,7 @@ def run(
     group_tests: Path,
     size_effect: Path,
     populations: Path,
+    population_sizes: Path,
     allowable: Path,
     by_prior: Path,
     basis: Path,
@@ -43,11 +44,15 @@ def run(
         "regression": regression,
         "modulus": fixed_modulus,
     }
-    scaling = read_table(size_effect).query("hypothesis == 'weibull'")
+    sizes, checks = read_table(size_effect), read_table(population_sizes)
+    scaling = sizes.query("hypothesis == 'weibull'")
     evidence = Evidence(
         bool(read_table(group_tests).query("hypothesis == 'both'")["rejected"].any()),
         dict(zip(scaling["size_kind"], scaling["rejected"], strict=True)),
+        bool(sizes.query("hypothesis == 'separate'")["rejected"].any()),
         Populations.load(populations),
+        bool(checks["contradicted"].any()),
+        bool(checks["unsafe"].any()),
     )
     pool = [Ingested.load(path) for path in others]
     designer = Designer(data, pool, evidence, priors[0], confidence, options, origins, flaws)

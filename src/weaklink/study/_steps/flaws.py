@@ -23,6 +23,8 @@ def run(
     specimens: Path,
     allowable: Path,
     unit_scale: Path,
+    populations: Path,
+    population_tests: Path,
     flaw_sizes: Path,
     flaw_density: Path,
     toughness: str | None,
@@ -45,6 +47,9 @@ def run(
         )
         with suppress(NoEstimateError):
             densities = _densities(data, read_table(allowable), read_table(unit_scale))
+            chosen = read_table(population_tests).query("chosen")["model"]
+            if not chosen.empty:
+                densities = _by_populations(densities, read_table(populations), chosen.item())
             densities["flaw_um"] = depth(densities["stress"])
     write_table(flaw_sizes, sizes.reindex(columns=_SIZE_COLUMNS), digits=6)
     write_table(flaw_density, densities.reindex(columns=_DENSITY_COLUMNS), digits=6)
@@ -67,4 +72,16 @@ def _densities(data: Ingested, allowable: pd.DataFrame, unit_scale: pd.DataFrame
     table = stresses.merge(fits[["per", "modulus", "scale"]], how="cross")
     return table.assign(
         density=(table["stress"] / table["scale"]) ** table["modulus"], unit=data.unit
+    )
+
+
+def _by_populations(densities: pd.DataFrame, parameters: pd.DataFrame, model: str) -> pd.DataFrame:
+    """Counted for a specimen, since the populations may scale with different kinds of size."""
+    fit = parameters[parameters["model"] == model].pivot_table(
+        "estimate", "population", "parameter"
+    )
+    table = densities.drop_duplicates(["target", "failure_probability"])
+    each = (table[["stress"]].to_numpy() / fit["scale"].to_numpy()) ** fit["modulus"].to_numpy()
+    return table.assign(
+        per="specimen", density=(each * np.asarray(fit.get("weight", 1))).sum(axis=1)
     )

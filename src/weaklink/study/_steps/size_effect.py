@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats._sized_fit import SizeEffect, size_effect
+from weaklink.stats._sized_fit import SizeEffect, separate_fits, size_effect
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested
 
@@ -15,7 +15,12 @@ def run(*, specimens: Path, others: list[Path], table: Path, confidence: float) 
     data, pool, rows = Ingested.load(specimens), [Ingested.load(path) for path in others], []
     for kind in data.kinds_in_pool(pool):
         try:
-            tests = size_effect(data.pooled_with(pool, kind), confidence)
+            pooled = data.pooled_with(pool, kind)
+            tests = size_effect(pooled, confidence)
+            if pool:
+                tests.append(
+                    separate_fits(pooled, [each.pooled_with([], kind) for each in (data, *pool)])
+                )
         except NoEstimateError as error:
             rows.append(
                 {"size_kind": kind, "hypothesis": "untested", "rejected": False, "note": str(error)}
