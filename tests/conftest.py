@@ -126,6 +126,8 @@ def awkward(tmp_path_factory):
         "pool_with": ["simulated_two_kinds_short"],
         "components": {"short": {"geometry": "fibre", "length": "1 mm"}},
     }
-    write_config(folder, {"title": UNSAFE_TEXT, "datasets": datasets})
+    write_config(
+        folder, {"title": UNSAFE_TEXT, "defaults": {"replicates": 399}, "datasets": datasets}
+    )
     run_study(folder)
     return folder

@@ -45,7 +45,9 @@ def test_the_fibres_are_designed_to_the_lower_scaling_of_their_mixture(example):
     table = result_table(example, "silica_fibres_1m", "allowable").query("target != 'specimen'")
     design = table[table["design"]]
     assert set(design["model"]) == {"weibull_mixture"} and (design["monte_carlo_error"] > 0).all()
-    both = table.query("model == 'weibull_mixture' and method == 'predictive'")
+    both = table.query(
+        "model == 'weibull_mixture' and method == 'predictive' and scaling != 'none'"
+    )
     assert list(both.groupby("failure_probability", sort=False)["stress"].min()) == list(
         design["stress"]
     )

@@ -15,7 +15,8 @@ from weaklink.stats._sample import Sample
 SIGNIFICANCE = 0.05  # a p-value at or below this counts as more than chance
 
 # Larger campaigns are simulated at a smaller size: by then, errors shrink as 1/√n.
-_FULL_SIZE = 2000
+FULL_SIZE = 2000
+SEARCH_SIZE = 300  # for tests in which each refit is a search
 _FEWEST_FAILURES = 500
 _LARGEST_SIZE = 250_000
 _MOST_SPECIMENS_IN_ALL = 2_000_000
@@ -52,7 +53,7 @@ class Campaign:
     """The size, proof tests, stopping rule and recording resolution of a sample."""
 
     def __init__(
-        self, sample: Sample, *, positive: bool = False, full_size: int = _FULL_SIZE
+        self, sample: Sample, *, positive: bool = False, full_size: int = FULL_SIZE
     ) -> None:
         """`positive` cuts off the negative strengths that some models would give."""
         self._floor = 0.0 if positive else -np.inf

@@ -20,6 +20,7 @@ _SOURCES = (
     design.prior_conflict,
     design.fixed_modulus,
     data.sample_size,
+    data.coarse_values,
     data.proof_test,
     design.extrapolation,
     size.components,

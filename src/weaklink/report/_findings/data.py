@@ -46,3 +46,17 @@ def proof_test(results: DatasetResults) -> Iterator[Finding]:
             "Specimens passed a proof test before they were broken, and the fits allow for that. "
             "The stresses are for parts that have not been proof-tested.",
         )
+
+
+def coarse_values(results: DatasetResults) -> Iterator[Finding]:
+    exact = results.table("specimens").query("not censored").dropna(subset="strength")
+    distinct = exact["strength"].nunique()
+    if 0 < distinct < _FEW_FAILURES and exact["count"].sum() >= 3 * distinct:
+        yield Finding(
+            "warning",
+            "ties",
+            f"The failures take only {fmt.plural(distinct, 'different value')}, yet are fitted as "
+            f"exact. "
+            "If they are classes or load steps, give their limits as strength_low and "
+            "strength_high.",
+        )

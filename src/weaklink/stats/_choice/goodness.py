@@ -15,7 +15,7 @@ from weaklink.stats._choice.rounding import as_recorded
 from weaklink.stats._fit import fit
 from weaklink.stats._registry import MODELS
 from weaklink.stats._sample import Sample, as_sample
-from weaklink.stats._simulation import Campaign, p_value
+from weaklink.stats._simulation import FULL_SIZE, SEARCH_SIZE, Campaign, p_value
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def goodness_of_fit(
     try:
         if sample.failures <= len(distribution.parameters):
             raise NoEstimateError("There are no more failures than parameters, so nothing to test.")
-        campaign = Campaign(sample)
+        campaign = Campaign(
+            sample, full_size=SEARCH_SIZE if distribution.has_threshold else FULL_SIZE
+        )
     except NoEstimateError as error:
         notes.append(str(error))
     else:

@@ -13,10 +13,10 @@ from weaklink.stats._populations.ascent import ascend
 from weaklink.stats._populations.law import Law
 from weaklink.stats._populations.maximum import best_maximum, standardise
 from weaklink.stats._populations.solution import PopulationSolution, label_log_likelihood
-from weaklink.stats._simulation import Campaign, p_value
+from weaklink.stats._simulation import SEARCH_SIZE, Campaign, p_value
 
 # Each repeat is a search from many starts, so they are fewer and smaller than elsewhere.
-_REPLICATES, _ROUND, _LARGEST_SIZE = 199, 40, 300
+_REPLICATES, _ROUND = 199, 40
 _ENOUGH_EXCEEDANCES = 20  # the p-value is then above 0.1, whatever the other repeats give
 
 
@@ -29,7 +29,7 @@ def likelihood_ratio_test(
     """
     single, campaign = (
         fit(solution.sample)._solved(),
-        Campaign(solution.sample, full_size=_LARGEST_SIZE),
+        Campaign(solution.sample, full_size=SEARCH_SIZE),
     )
 
     def gains(rows: int) -> Floats:
@@ -51,7 +51,7 @@ def anderson_darling_test(
 ) -> tuple[float, float, int]:
     """The statistic, its p-value and the number of repeats. Origins play no part in it."""
     family, law = solution.family, solution.law
-    campaign = Campaign(solution.sample, full_size=_LARGEST_SIZE)
+    campaign = Campaign(solution.sample, full_size=SEARCH_SIZE)
 
     def log_survival(stress: Floats) -> Floats:
         return np.log1p(-law.risk(np.log(np.maximum(stress, 1e-300))).reshape(stress.shape))
