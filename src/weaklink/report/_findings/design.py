@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterator
 
 from weaklink.report import _format as fmt
-from weaklink.report._findings.finding import Finding
+from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, Finding, of_target
 from weaklink.report._results import DatasetResults
 
 _FAR_EXTRAPOLATION = 2.0
 _USELESS_EXTRAPOLATION = 1e4
-_STRONG_PRIOR_EFFECT = 1.25
 
 
 def missing_answer(results: DatasetResults) -> Iterator[Finding]:
@@ -17,7 +16,7 @@ def missing_answer(results: DatasetResults) -> Iterator[Finding]:
     for (target, reason, group), rows in design[design["stress"].isna()].groupby(
         ["target", "note", "group"]
     ):
-        part = "" if target == "specimen" else f" of “{target}”"
+        part = of_target(target)
         where = ", ".join(map(fmt.probability, rows["failure_probability"].unique()))
         batch = f"The batches differ, and “{group}” has no answer of its own. " if group else ""
         message = f"These data cannot tell the design stress{part} at {where}. {batch}{reason}"
@@ -31,7 +30,7 @@ def extrapolation(results: DatasetResults) -> Iterator[Finding]:
     row = rows.loc[rows["extrapolation_factor"].idxmax()]
     if row["extrapolation_factor"] < _FAR_EXTRAPOLATION:
         return
-    part = "" if row["target"] == "specimen" else f" of “{row['target']}”"
+    part = of_target(row["target"])
     consequence = (
         "In practice these data support no useful stress at that probability."
         if row["extrapolation_factor"] > _USELESS_EXTRAPOLATION
@@ -76,7 +75,7 @@ def prior_effect(results: DatasetResults) -> Iterator[Finding]:
         )
         plain = rows.iloc[-1]["model"] == "weibull" and not rows.iloc[-1]["group"]
         subject = "design stress" if plain else "stress from this dataset as one sample"
-        strong = factor > _STRONG_PRIOR_EFFECT
+        strong = factor > STRONG_PRIOR_EFFECT
         yield Finding(
             "warning" if strong else "note",
             "prior",

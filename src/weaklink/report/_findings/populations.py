@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from weaklink.report import _format as fmt
-from weaklink.report._findings.finding import Finding
+from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, Finding, of_target
 from weaklink.report._results import DatasetResults
 
 _LARGE_ERROR = 0.05
-_STRONG_PRIOR_EFFECT = 1.25
 
 
 def supported(results: DatasetResults) -> Iterator[Finding]:
@@ -75,8 +74,8 @@ def tail(results: DatasetResults) -> Iterator[Finding]:
         )
         yield Finding("warning", "monte_carlo", message)
     row = rows.loc[(rows["stress_wider_prior"] / rows["stress"]).idxmin()]
-    strong = row["stress"] > _STRONG_PRIOR_EFFECT * row["stress_wider_prior"]
-    part = "" if row["target"] == "specimen" else f" of “{row['target']}”"
+    strong = row["stress"] > STRONG_PRIOR_EFFECT * row["stress_wider_prior"]
+    part = of_target(row["target"])
     yield Finding(
         "warning" if strong else "note",
         "prior",

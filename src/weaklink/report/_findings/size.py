@@ -23,18 +23,24 @@ def several_sizes(results: DatasetResults) -> Iterator[Finding]:
 
 
 def scaling(results: DatasetResults) -> Iterator[Finding]:
+    """The tests of Weibull scaling assume one population; several have a check of their own."""
+    return _population_scaling(results) if results.population_model else _weibull_scaling(results)
+
+
+def _weibull_scaling(results: DatasetResults) -> Iterator[Finding]:
     kinds = results.table("size_effect").groupby("size_kind", sort=False)
     for kind, tests in kinds:
         rejected = tests.query("hypothesis == 'weibull'")["rejected"].any()
         text = (f"For {FLAW_NAMES[str(kind)]}: " if len(kinds) > 1 else "") + size_verdict(tests)
         differ = tests.query("hypothesis == 'separate'")["rejected"].any()
-        if results.population_model:
-            continue  # these tests assume one population; the check below takes their place
         if rejected:
             text += " Stresses carried to another size are unproven."
         elif differ:
             text += " The design takes the lower of this dataset alone and the pool."
         yield Finding("warning" if rejected or differ else "note", "size_effect", text)
+
+
+def _population_scaling(results: DatasetResults) -> Iterator[Finding]:
     checks = results.table("population_sizes")
     if checks["unsafe"].any():
         yield Finding(
