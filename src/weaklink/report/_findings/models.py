@@ -43,7 +43,7 @@ def best_model(results: DatasetResults) -> Iterator[Finding]:
     # Several populations may only be standing in for a distribution of another shape.
     settled = several["labelled"] | (several["aic"] < scores["aic"].min())
     if not settled.any() and (text := verdict(scores)):
-        text += "" if several.empty else " By AIC, that is better than two populations too."
+        text += "" if several.empty else " The best of these also beats two populations in AIC."
         yield Finding("note", "verdict", text)
 
 
