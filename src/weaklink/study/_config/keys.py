@@ -12,11 +12,11 @@ from pydantic import (
 )
 
 from weaklink.mechanics._flaws import EDGE_CRACK
-from weaklink.reading._quantities import split_stress, toughness_of
-from weaklink.reading._units import UNITLESS, stress_unit
+from weaklink.reading._quantities import toughness_of
 from weaklink.stats._arguments import SMALLEST_PROBABILITY
 from weaklink.stats._choice.chi_square import MOST_BINS
 from weaklink.study._config.geometry import Shape
+from weaklink.study._config.reading import ReadingSettings, Stress
 from weaklink.study._config.section import Section
 
 CONFIG_FORMAT = 1
@@ -35,17 +35,6 @@ def _dataset_name(name: str) -> str:
     if name.lower() == "index" or name.lower().endswith((".json", ".csv")):
         raise ValueError(f"'{name}' would clash with one of the study's own files. Rename it")
     return _folder_name(name)
-
-
-def _output_unit(text: str) -> str:
-    if (unit := stress_unit(text)) == UNITLESS:
-        raise ValueError("give a unit of stress; for data without one, set `unit: none`")
-    return unit
-
-
-def _stress(text: str) -> str:
-    split_stress(text)
-    return text
 
 
 def _toughness(text: str) -> str:
@@ -85,39 +74,11 @@ class Split(Section):
     upper_points: int | None = Field(None, ge=2)
 
 
-class Columns(Section):
-    """Headers of columns that are not found by their usual names."""
-
-    strength: str | None = None
-    strength_low: str | None = None
-    strength_high: str | None = None
-    count: str | None = None
-    censored: str | None = None
-    proof_stress: str | None = None
-    group: str | None = None
-    unit: str | None = None
-    origin: str | None = None
-    load: str | None = None
-    length: str | None = None
-    area: str | None = None
-    volume: str | None = None
-    cross_section: str | None = None
-    diameter: str | None = None
-    width: str | None = None
-    depth: str | None = None
-    thickness: str | None = None
-    span: str | None = None
-    inner_span: str | None = None
-    load_diameter: str | None = None
-    support_diameter: str | None = None
-
-
 _Probability = Annotated[float, Field(ge=SMALLEST_PROBABILITY, lt=1)]
 _Flaws = Literal["surface", "volume", "edge"]
-_Stress = Annotated[str, AfterValidator(_stress)]
 _Bins = Annotated[
     Annotated[int, Field(ge=4, le=MOST_BINS), Tag("[number]")]
-    | Annotated[list[_Stress], Field(min_length=3, max_length=MOST_BINS), Tag("[edges]")],
+    | Annotated[list[Stress], Field(min_length=3, max_length=MOST_BINS), Tag("[edges]")],
     Discriminator(lambda value: "[edges]" if isinstance(value, list) else "[number]"),
 ]
 _Prior = Annotated[
@@ -126,16 +87,9 @@ _Prior = Annotated[
 ]
 
 
-class Settings(Section):
+class Settings(ReadingSettings):
     """Keys that may stand under `defaults` or on a dataset."""
 
-    unit: Annotated[str, AfterValidator(stress_unit)] | None = None
-    """The unit of the file's stresses, if it names none; `none` for unitless data."""
-    output_unit: Annotated[str, AfterValidator(_output_unit)] = "MPa"
-    """The unit of stress in the results."""
-    columns: Columns = Columns()
-    proof_stress: _Stress | None = None
-    """A stress that every specimen survived before it was tested, such as `60 MPa`."""
     failure_probabilities: list[_Probability] = Field(
         [1e-2, 1e-3, 1e-6], min_length=1, max_length=20
     )
