@@ -5,6 +5,7 @@ dependencies:
   - python>=3.11
   - pip
   - arviz>=0.23
+  - charset-normalizer>=3.4
   - h5netcdf>=1.3
   - h5py>=3.10
   - ipykernel>=6.29
@@ -22,11 +23,14 @@ dependencies:
   - pint>=0.24
   - pydantic>=2.7
   - pymc>=5.25
+  - python-calamine>=0.4
   - pyyaml>=6.0
+  - rich>=13.7
   - scipy>=1.15
   - snakemake-minimal>=9.27
   - typer>=0.15
   - xarray>=2025.1
+  - xlsxwriter>=3.2
   - pip:
       - beautifulsoup4>=4.12
       - editables>=0.5
