@@ -85,13 +85,13 @@ def test_the_fibre_files_hold_what_their_source_says():
 @pytest.mark.parametrize(
     "column",
     [
-        "event",
+        "status",
         "Run-out",
         "Survived?",
         "is_censored",
         "n",
         "Number of specimens",
-        "time (h)",
+        "Rate",
         "failure mode",
         "Gage length (mm)",
         "Batch",

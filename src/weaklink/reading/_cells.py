@@ -41,8 +41,14 @@ def parse_row(
             low, high = (low, math.inf) if sign in ">≥" else (0.0, high)
     else:
         low, high = _interval(low_text, high_text, factors)
+    if cells.get("time", "").startswith((">", "≥")) and low == high:
+        high = math.inf
     if censored := cells.get("censored", ""):
-        high = _apply_censoring(censored, low, high)
+        high = _apply_censoring("censored", censored, low, high)
+    if failed := cells.get("failed", ""):
+        high = _apply_censoring("failed", failed, low, high)
+        if censored and is_yes(censored) == is_yes(failed):
+            raise InputError(f"censored is '{censored}', and failed is '{failed}'. Correct one.")
     if not _is_nothing(cells.get("proof_stress", "")):
         proof_stress = _stress(cells["proof_stress"], "proof_stress", factors)
     if proof_stress >= high or (high == math.inf and proof_stress > low):
@@ -85,15 +91,20 @@ def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
     return value
 
 
-def _apply_censoring(text: str, low: float, high: float) -> float:
-    if text.lower() not in _YES | _NO:
-        raise InputError(f"censored is '{text}'. Write yes for a survivor and no for a failure.")
-    survived = text.lower() in _YES
+def is_yes(text: str) -> bool | None:
+    return True if text.lower() in _YES else False if text.lower() in _NO else None
+
+
+def _apply_censoring(role: str, text: str, low: float, high: float) -> float:
+    if is_yes(text) is None:
+        yes, no = ("survivor", "failure") if role == "censored" else ("failure", "survivor")
+        raise InputError(f"{role} is '{text}'. Write yes for a {yes} and no for a {no}.")
+    survived = is_yes(text) == (role == "censored")
     if survived and low == high:
         return math.inf
     if survived != (high == math.inf):
         state = "survived" if high == math.inf else "broke"
-        raise InputError(f"censored is '{text}', but the stress says it {state}. Correct one.")
+        raise InputError(f"{role} is '{text}', but the row says it {state}. Correct one.")
     return high
 
 

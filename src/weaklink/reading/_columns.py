@@ -5,16 +5,26 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
+from weaklink.reading._time_units import SECONDS, is_rate_unit
 from weaklink.reading._units import UNITLESS, same_unit, stress_unit, stress_units_in
 
 STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
-ROLES = (*STRESS_ROLES, "count", "censored", "group", "unit", "origin")
+TIMED_ROLES = ("stress_rate", "time")
+ROLES = (*STRESS_ROLES, *TIMED_ROLES, "count", "censored", "failed", "group", "unit", "origin")
 _SYNONYMS = {
     "units": "unit",
     "force": "load",
     "breaking_load": "load",
     "pressure": "load",
     "fracture_origin": "origin",
+    "broke": "failed",
+    "event": "failed",
+    **dict.fromkeys(["stressing_rate", "spannungsrate", "spannungsgeschwindigkeit"], "stress_rate"),
+    **dict.fromkeys(
+        "time_to_failure time_to_fracture time_to_rupture failure_time rupture_time hold_time "
+        "lifetime life zeit lebensdauer standzeit zeit_bis_zum_bruch".split(),
+        "time",
+    ),
 }
 
 _BRACKETED = re.compile(r"(?P<name>.*?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]", re.DOTALL)
@@ -35,6 +45,7 @@ def find_columns(
     dimensions: Sequence[str],
     *,
     takes_load: bool,
+    ignored: Collection[str] = (),
 ) -> dict[str, Column]:
     """Columns by role: those named in `chosen`, and the rest by their headers.
 
@@ -45,14 +56,24 @@ def find_columns(
             f"`columns` names a {min(unusable)}, which needs a `specimen` geometry that has one."
         )
     measures = (*dimensions, "load", *(name for name, role in _SYNONYMS.items() if role == "load"))
+    chosen = {role: name for role, name in chosen.items() if role not in ignored}
     indices = {role: _index_of(name, role, header) for role, name in chosen.items()}
     if len(set(indices.values())) < len(indices):
         raise InputError("`columns` gives one column two roles. Name each column once.")
     found = [
-        (_SYNONYMS.get(name, name), index)
+        (
+            "stress_rate"
+            if stated and is_rate_unit(stated) and "rate" in name.split("_")
+            else _SYNONYMS.get(name, name),
+            index,
+        )
         for index, (name, stated) in enumerate(split_header(text, measures) for text in header)
         if index not in indices.values() and (stated or name not in dimensions)
     ]
+    roles = {*chosen, *(role for role, _ in found)}
+    if "time" in roles and "strength" not in roles:
+        found = [("strength" if r in ("stress", "applied_stress") else r, i) for r, i in found]
+    found = [(role, index) for role, index in found if role not in ignored]
     if "load" in chosen:
         found = [(role, index) for role, index in found if not role.startswith("strength")]
     has_stress = any(
@@ -84,6 +105,8 @@ def find_columns(
         text = header[index]
         if role in STRESS_ROLES:
             columns[role] = Column(index, text, _unit_of(text, unit, "unit" in indices))
+        elif role in TIMED_ROLES:
+            columns[role] = Column(index, text, split_header(text)[1])
         else:
             columns[role] = Column(index, text, None if role in ROLES else _trailing_unit(text))
     return columns
@@ -103,8 +126,15 @@ def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | 
         return _normalised(match["name"]), match["unit"].strip()
     for gap in re.finditer(r"[_\s,/]+", text):
         name, suffix = text[: gap.start()], text[gap.end() :]
-        if _is_stress_unit(suffix) or (
-            _normalised(name) in measures and _SHORT_UNIT.fullmatch(suffix)
+        if (
+            suffix.lower() in SECONDS
+            and _SYNONYMS.get(_normalised(name), _normalised(name)) == "time"
+        ):
+            return _normalised(name), suffix
+        if (
+            is_rate_unit(suffix)
+            or _is_stress_unit(suffix)
+            or (_normalised(name) in measures and _SHORT_UNIT.fullmatch(suffix))
         ):
             return _normalised(name), suffix
     return _normalised(text), None

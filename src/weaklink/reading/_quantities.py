@@ -5,6 +5,7 @@ import re
 
 from weaklink._errors import InputError
 from weaklink.mechanics._flaws import TOUGHNESS
+from weaklink.reading._time_units import seconds_in, split_rate_unit
 from weaklink.reading._units import (
     EXAMPLES,
     NUMBER,
@@ -37,6 +38,27 @@ def quantity_in(text: str, base: str) -> float:
             f"'{text}' is not a size. Write a positive number and a unit like {EXAMPLES[base]}."
         )
     return float(match[1]) * factor_to(match[2], base)
+
+
+def seconds_of(text: str) -> float:
+    match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*([^\d\s].*)", text)
+    if not match or not 0 <= float(match[1]) < 1e30:
+        raise InputError(f"'{text}' is not a time. Write a number and its unit, like 10 years.")
+    return float(match[1]) * seconds_in(match[2])
+
+
+def rate_in(text: str, stress_unit: str) -> float:
+    """In `stress_unit` per second, from '100 MPa/s', or '100 /s' for stresses without a unit."""
+    match = re.fullmatch(rf"\s*((?>{NUMBER.pattern}))\s*(\S.*)", text)
+    if not match or not 1e-30 < float(match[1]) < 1e30:
+        raise InputError(
+            f"'{text}' is not a stress rate. Write a positive number and its unit, like 100 MPa/s."
+        )
+    own_unit, seconds = split_rate_unit(match[2])
+    if (own_unit is None) != (stress_unit == UNITLESS):
+        like = "100 /s, as the data have no unit" if own_unit else "100 MPa/s"
+        raise InputError(f"'{text}' does not suit the stresses. Write it like {like}.")
+    return float(match[1]) * conversion_factor(own_unit or UNITLESS, stress_unit) / seconds
 
 
 def toughness_of(text: str) -> float:

@@ -10,13 +10,15 @@ import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.mechanics._catalogue import DIMENSIONS
-from weaklink.reading._cells import parse_row
-from weaklink.reading._columns import Column, find_columns
+from weaklink.reading._cells import is_yes, parse_row
+from weaklink.reading._columns import TIMED_ROLES, Column, find_columns
 from weaklink.reading._conversion import Conversion
+from weaklink.reading._hold_times import are_clock_times, are_test_durations, without_ramp_durations
 from weaklink.reading._quantities import stress_in
 from weaklink.reading._shapes import Shape, dimension_names
 from weaklink.reading._suspects import refuse_summary, suspicions, unused_dimension
-from weaklink.reading._table import check_width, read_table
+from weaklink.reading._table import Table, check_width, read_table
+from weaklink.reading._timing import Timing, with_units
 from weaklink.reading._units import UNITLESS
 
 _MOST_ERRORS_SHOWN = 10
@@ -29,6 +31,7 @@ class Reading:
     unused_columns: list[str]
     skipped: list[tuple[int, str]]
     warnings: list[str]
+    time_unit: str | None = None  # "s" or "none" for a crack-growth file
 
 
 def read_specimens(
@@ -39,6 +42,9 @@ def read_specimens(
     columns: Mapping[str, str],
     proof_stress: str | None = None,
     specimen: Shape | None = None,
+    stress_rate_unit: str | None = None,
+    time_unit: str | None = None,
+    crack_growth: bool = True,
 ) -> Reading:
     """Stresses come back in `output_unit`, unless the file has none."""
     table = read_table(path)
@@ -48,7 +54,17 @@ def read_specimens(
         output_unit = UNITLESS
     try:
         takes_load = specimen is not None and shape["geometry"] != "table" and unit != UNITLESS
-        found = find_columns(table.header, columns, unit, dimensions, takes_load=takes_load)
+        found = find_columns(
+            table.header,
+            columns,
+            unit,
+            dimensions,
+            takes_load=takes_load,
+            ignored=() if crack_growth else TIMED_ROLES,
+        )
+        doubts = _drop_lookalikes(table, found, columns)
+        found = with_units(found, stress_rate_unit, time_unit)
+        timing = Timing(found, output_unit) if found.keys() & TIMED_ROLES else None
         conversion = Conversion(found, shape, output_unit)
     except InputError as error:
         raise InputError(f"{path}, header: {error}") from None
@@ -64,13 +80,18 @@ def read_specimens(
             if "load" in texts:
                 texts["strength"] = texts["load"]
             measured = conversion.dimensions(texts)
-            observation = parse_row(texts, conversion.factors(texts, measured), proof)
+            factors = conversion.factors(texts, measured)
+            observation, timed = parse_row(texts, factors, proof), {}
+            if timing:
+                factor = factors.get("strength") or factors["strength_low"]
+                observation, *values = timing.parse(texts, factor, observation)
+                timed = dict(zip(TIMED_ROLES, values, strict=True))
         except InputError as error:
             errors.append(f"{path}, line {line}: {error}")
         else:
             if observation.specimens:
                 sizes = {dimension_column(name): value for name, value in measured.items()}
-                rows.append({"line": line, **observation._asdict(), **sizes})
+                rows.append({"line": line, **observation._asdict(), **sizes, **timed})
             else:
                 skipped.append((line, "count is 0"))
     if errors:
@@ -80,18 +101,58 @@ def read_specimens(
     if not rows:
         raise InputError(f"{path} holds no specimens: every count is 0. Correct the counts.")
     unused = sorted(set(range(len(table.header))) - {column.index for column in found.values()})
-    warnings = [warning for index in unused for warning in suspicions(table, index)]
+    warnings = [
+        warning
+        for index in unused
+        for warning in (doubts[index] if index in doubts else suspicions(table, index))
+    ]
+    specimens = _tabulate(rows, output_unit)
+    if found.keys() >= set(TIMED_ROLES):
+        try:
+            specimens["time"], notes = without_ramp_durations(specimens, found["time"].header)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
+        warnings += notes
+        if specimens["time"].isna().all():
+            unused = sorted([*unused, found.pop("time").index])
     if "load" in found:
         warnings += [
             warning for index in unused for warning in unused_dimension(table.header[index])
         ]
     return Reading(
-        _tabulate(rows, output_unit),
+        specimens,
         found,
         [table.header[index] for index in unused],
         sorted(skipped),
         warnings,
+        timing.unit if timing else None,
     )
+
+
+def _drop_lookalikes(
+    table: Table, found: dict[str, Column], chosen: Mapping[str, str]
+) -> dict[int, list[str]]:
+    """Removes columns that only have a role's name; returns the warnings for each."""
+
+    def cells(role: str) -> list[str]:
+        return [row[found[role].index] for _, row in table.rows if len(row) == len(table.header)]
+
+    guessed = found.keys() - chosen.keys()
+    if "failed" in guessed and all(is_yes(text) is None for text in cells("failed")):
+        del found["failed"]
+    if "time" not in guessed:
+        return {}
+    if are_clock_times(cells("time")):
+        return {found.pop("time").index: []}
+    header = found["time"].header
+    stress = next(role for role in ("strength", "load", "strength_low") if role in found)
+    if "stress_rate" in found or not are_test_durations(header, cells(stress), cells("time")):
+        return {}
+    warning = (
+        f"The column '{header}' is not used: it looks like the duration of a strength test. If "
+        "it is the time to failure under a constant stress, set `columns: {time: NAME}`."
+    )
+    return {found.pop("time").index: [warning]}
 
 
 def dimension_column(name: str) -> str:

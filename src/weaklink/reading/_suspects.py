@@ -14,7 +14,8 @@ _SUSPECT_COLUMNS = {
     ),
     r"rate|time|speed": (
         "the specimens were loaded at different rates or for different times, but are analysed "
-        "as one sample. Split the file by test condition."
+        "as one sample. Split the file by test condition, or for crack growth set `columns: "
+        "{stress_rate: NAME}` or `columns: {time: NAME}`."
     ),
     r"origin|mode": (
         "the specimens have different fracture origins, which are not used. If so, set `columns: "

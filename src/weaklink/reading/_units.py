@@ -29,6 +29,9 @@ _STRESS_SPELLINGS = {
     "kg/mm2": "kgf/mm²",
     "kgf/mm2": "kgf/mm²",
 }
+_PSI = 4.4482216152605 / 25.4**2
+_IN_MPA = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
+_IN_MPA |= {"N/mm²": 1.0, "N/m²": 1e-6, "kN/mm²": 1e3, "MN/m²": 1.0, "GN/m²": 1e3}
 _FORCE_SPELLINGS = {"n": "N", "kn": "kN", "lb": "lbf", "lbf": "lbf", "kgf": "kgf"}
 EXAMPLES = {
     "mm": "mm or m",
@@ -100,10 +103,12 @@ def same_unit(first: str, second: str) -> bool:
 def _factor(unit: str, to: str) -> float | None:
     if unit == to:
         return 1.0
+    if unit in _IN_MPA and to in _IN_MPA:
+        return _IN_MPA[unit] / _IN_MPA[to]
     if not _UNIT.fullmatch(unit):
         return None
     with _PINT:
-        import pint  # slow to load, and not needed by a study that is all in MPa
+        import pint  # slow to load, and not needed for the usual units
 
         try:
             return float(_registry().Quantity(1.0, unit).to(to).magnitude)

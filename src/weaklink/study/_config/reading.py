@@ -5,6 +5,7 @@ from typing import Annotated
 from pydantic import AfterValidator
 
 from weaklink.reading._quantities import split_stress
+from weaklink.reading._time_units import seconds_in, split_rate_unit
 from weaklink.reading._units import UNITLESS, stress_unit
 from weaklink.study._config.section import Section
 
@@ -20,6 +21,16 @@ def _stress(text: str) -> str:
     return text
 
 
+def _rate_unit(text: str) -> str:
+    split_rate_unit(text)
+    return text
+
+
+def _time_unit(text: str) -> str:
+    seconds_in(text)
+    return text
+
+
 Stress = Annotated[str, AfterValidator(_stress)]
 
 
@@ -31,7 +42,10 @@ class Columns(Section):
     strength_high: str | None = None
     count: str | None = None
     censored: str | None = None
+    failed: str | None = None
     proof_stress: str | None = None
+    stress_rate: str | None = None
+    time: str | None = None
     group: str | None = None
     unit: str | None = None
     origin: str | None = None
@@ -58,3 +72,9 @@ class ReadingSettings(Section):
     columns: Columns = Columns()
     proof_stress: Stress | None = None
     """A stress that every specimen survived before it was tested, such as `60 MPa`."""
+    stress_rate_unit: Annotated[str, AfterValidator(_rate_unit)] | None = None
+    """The unit of the file's stress rates, if it names none, such as `GPa/min`."""
+    time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
+    """The unit of the file's times, if it names none, such as `h`."""
+    crack_growth: bool = True
+    """If false, stress rates and times are ignored, and the file is one sample of strengths."""

@@ -22,6 +22,9 @@ def read_dataset(folder: Path, settings: Mapping[str, Any]) -> tuple[Reading, Si
         },
         proof_stress=settings["proof_stress"],
         specimen=settings["specimen"],
+        stress_rate_unit=settings["stress_rate_unit"],
+        time_unit=settings["time_unit"],
+        crack_growth=settings["crack_growth"],
     )
     try:
         sizing = size_specimens(
@@ -55,5 +58,6 @@ def run(
             "unused_columns": reading.unused_columns,
             "skipped": [{"line": line, "reason": reason} for line, reason in reading.skipped],
             "warnings": reading.warnings,
+            "time_unit": reading.time_unit,
         },
     )

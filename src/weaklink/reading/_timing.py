@@ -1,0 +1,110 @@
+"""The stress rate and the hold time of a crack-growth test, from their cells."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from weaklink._errors import InputError
+from weaklink.reading._cells import Observation
+from weaklink.reading._columns import Column
+from weaklink.reading._time_units import seconds_in, split_rate_unit
+from weaklink.reading._units import NUMBER, UNITLESS, conversion_factor, same_unit
+
+_INERT = {"inert", "inf", "infinity", "∞"}
+_EMPTY = {"", "-", "–", "—", "na", "n/a", "nan"}
+
+
+def with_units(
+    columns: Mapping[str, Column], stress_rate_unit: str | None, time_unit: str | None
+) -> dict[str, Column]:
+    """The columns, with the configured unit on a rate or time whose header names none."""
+    completed = dict(columns)
+    for role, configured in (("stress_rate", stress_rate_unit), ("time", time_unit)):
+        if not (configured and (column := columns.get(role))):
+            continue
+        if column.unit and not _agree(role, column.unit, configured):
+            raise InputError(
+                f"the column '{column.header}' is in {column.unit}, but the config says "
+                f"`{role}_unit: {configured}`. Correct one of them."
+            )
+        completed[role] = replace(column, unit=configured)
+    return completed
+
+
+def _agree(role: str, first: str, second: str) -> bool:
+    if role == "time":
+        return seconds_in(first) == seconds_in(second)
+    (one, per_one), (other, per_other) = split_rate_unit(first), split_rate_unit(second)
+    return per_one == per_other and same_unit(one or UNITLESS, other or UNITLESS)
+
+
+class Timing:
+    def __init__(self, columns: Mapping[str, Column], output_unit: str) -> None:
+        rate, time = columns.get("stress_rate"), columns.get("time")
+        bare = [role for role, c in (("stress_rate", rate), ("time", time)) if c and not c.unit]
+        if bare and ((rate and time) or (rate and "load" in columns)):
+            example = "h" if bare[0] == "time" else "MPa/s"
+            raise InputError(
+                f"the column '{columns[bare[0]].header}' names no unit. Set it, such as "
+                f"`{bare[0]}_unit: {example}`."
+            )
+        self.unit = UNITLESS if bare else "s"
+        self._seconds = seconds_in(time.unit) if time and time.unit else 1.0
+        stress, self._per = split_rate_unit(rate.unit) if rate and rate.unit else (None, 1.0)
+        if stress and output_unit == UNITLESS:
+            raise InputError(
+                f"the stress rate is in {stress}, but the stresses have no unit. Give them one."
+            )
+        self._rate_factor = conversion_factor(stress, output_unit) if stress else None
+
+    def parse(
+        self, cells: Mapping[str, str], stress_factor: float, observation: Observation
+    ) -> tuple[Observation, float, float]:
+        """The observation with the applied stress of a hold, the rate, and the time held."""
+        factor = (self._rate_factor or stress_factor) / self._per
+        rate = _rate(cells.get("stress_rate", "")) * factor
+        time = _time(cells.get("time", "").lstrip(">≥= ")) * self._seconds
+        low, high = observation.low, observation.high
+        if math.isnan(rate) and math.isnan(time):
+            raise InputError(
+                "it has neither a stress rate nor a time. Fill one in; for an inert strength, "
+                "write inert in a stress_rate column."
+            )
+        if observation.proof_stress:
+            raise InputError(
+                "a crack-growth test cannot have a proof stress. Remove it, or set "
+                "`crack_growth: false`."
+            )
+        if 0 < low < high < math.inf:
+            raise InputError(
+                "a crack-growth test cannot have a strength between two limits. Give one stress."
+            )
+        if time > 0 and low == 0:
+            raise InputError("a specimen that was held needs its applied stress. Remove the <.")
+        if time == 0 and high == math.inf:
+            raise InputError(
+                "a time of 0 means that it broke during loading, but it is marked as a survivor. "
+                "Correct one."
+            )
+        return observation._replace(low=high) if time == 0 else observation, rate, time
+
+
+def _rate(text: str) -> float:
+    if text.lower() in _EMPTY:
+        return math.nan
+    if text.lower() in _INERT:
+        return math.inf
+    if not (NUMBER.fullmatch(text) and 1e-30 < float(text) < 1e30):
+        raise InputError(f"stress_rate is '{text}'. Write a number above zero, or inert.")
+    return float(text)
+
+
+def _time(text: str) -> float:
+    if text.lower() in _EMPTY:
+        return math.nan
+    if not (NUMBER.fullmatch(text) and 0 <= float(text) < 1e30):
+        raise InputError(
+            f"time is '{text}'. Write how long the stress was held: 12.5, >1000 for a survivor, "
+            "or 0 if it broke during loading."
+        )
+    return float(text)
