@@ -21,7 +21,7 @@ dependencies:
   - pandas>=2.2
   - papermill>=2.6
   - pint>=0.24
-  - pydantic>=2.7
+  - pydantic>=2.9
   - pymc>=5.25
   - python-calamine>=0.4
   - pyyaml>=6.0

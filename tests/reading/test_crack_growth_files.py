@@ -12,16 +12,6 @@ from weaklink.reading._specimens import read_specimens
 INF, NAN = np.inf, np.nan
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "bars.csv").write_text(content, encoding="utf-8")
-        settings = {"unit": None, "output_unit": "MPa", "columns": {}} | options
-        return read_specimens(tmp_path / "bars.csv", **settings)
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("header", "options", "rate", "time_unit"),
     [
@@ -34,14 +24,14 @@ def read(tmp_path):
         ("R", {"columns": {"stress_rate": "R"}}, 6000, "none"),
     ],
 )
-def test_rates_are_in_the_output_unit_per_second(read, header, options, rate, time_unit):
-    reading = read(f"strength_gpa,{header}\n1,6\n>2,Inert\n", **options)
+def test_rates_are_in_the_output_unit_per_second(read_file, header, options, rate, time_unit):
+    reading = read_file(f"strength_gpa,{header}\n1,6\n>2,Inert\n", **options)
     np.testing.assert_allclose(reading.specimens["stress_rate"], [rate, INF])
     assert reading.specimens["time"].isna().all() and reading.time_unit == time_unit
 
 
-def test_every_kind_of_crack_growth_test(read):
-    table = read(
+def test_every_kind_of_crack_growth_test(read_file):
+    table = read_file(
         "Applied stress (MPa),stress_rate_mpa_per_s,time_h,failed\n"
         "50,2,,1\n<40,2,,\n30,,2,yes\n30,5,>10,\n30,,10,0\n<30,5,0,1\n"
     ).specimens
@@ -51,14 +41,14 @@ def test_every_kind_of_crack_growth_test(read):
     assert list(table["censored"]) == [False, False, False, True, True, False]
 
 
-def test_the_durations_of_ramps_are_no_hold_times(read):
+def test_the_durations_of_ramps_are_no_hold_times(read_file):
     content = "strength_mpa,stress_rate_mpa_per_s,Time (s)\n50,2,26\n60,20,3.1\n70,200,2\n"
-    reading = read(content)
+    reading = read_file(content)
     assert reading.specimens["time"].isna().all() and "ramps" in reading.warnings[0]
     assert reading.unused_columns == ["Time (s)"]
-    assert read(content + "30,,900\n").specimens["time"].count() == 1
+    assert read_file(content + "30,,900\n").specimens["time"].count() == 1
     with pytest.raises(InputError, match="line 5 is far longer"):
-        read(content + "50,2,25\n".replace("25", "9000") + "50,2,25\n")
+        read_file(content + "50,2,25\n".replace("25", "9000") + "50,2,25\n")
 
 
 @pytest.mark.parametrize(
@@ -71,8 +61,8 @@ def test_the_durations_of_ramps_are_no_hold_times(read):
         ("strength_mpa,stress_rate\n5,1\n6,2\n", {"crack_growth": False}, "different rates"),
     ],
 )
-def test_other_times_and_rates_leave_an_ordinary_sample(read, content, options, warning):
-    reading = read(content, **options)
+def test_other_times_and_rates_leave_an_ordinary_sample(read_file, content, options, warning):
+    reading = read_file(content, **options)
     assert reading.time_unit is None and "time" not in reading.specimens
     assert warning in reading.warnings[0] if warning else not reading.warnings
 
@@ -91,9 +81,9 @@ def test_other_times_and_rates_leave_an_ordinary_sample(read, content, options, 
         ("strength_mpa,Stress rate (mm/min)\n5,1\n", {}, "not a unit of stress rate"),
     ],
 )
-def test_bad_crack_growth_files_are_refused(read, content, options, message):
+def test_bad_crack_growth_files_are_refused(read_file, content, options, message):
     with pytest.raises(InputError, match=f"bars.csv.*{message}"):
-        read(content, **options)
+        read_file(content, **options)
 
 
 def test_the_kevlar_vessels_are_read_as_they_stand():

@@ -111,7 +111,6 @@ def test_an_unused_column_that_may_matter_is_a_warning(read, column):
         ("strength,unit\n5,ksi\n", {"unit": "MPa"}, "line 2: its unit is ksi"),
         ("StrengthGPa\n5\n", {"unit": "MPa", "strength": "StrengthGPa"}, "is in GPa"),
         ("S [GPa] new\n5\n", {"unit": "MPa", "strength": "S [GPa] new"}, "is in GPa"),
-        ("id,strength_mpa\n1,5\nMean,5\n", {}, "line 3: 'Mean' marks a summary"),
         ("strength_mpa,proof_stress_mpa\n5,6\n", {}, "line 2: .*not above the proof stress"),
         ("strength_mpa,group\n5,\n", {}, "line 2: the group is missing"),
         ("load\n5\n", {}, "no column is named strength.*'load'"),
@@ -120,7 +119,6 @@ def test_an_unused_column_that_may_matter_is_a_warning(read, column):
         ("strength_gpa\n5\n", {"unit": "MPa"}, "is in GPa, but the config says"),
         ("strength (N)\n5\n", {}, "not a unit of stress"),
         ("strength (9**9**9)\n5\n", {}, "not a unit of stress"),
-        ("strength_mpa\n5\n62,5\n", {}, "line 3: the row has 2 cells"),
         ("strength_mpa\n5\n0\n", {}, "line 3: .*above zero"),
         ("strength_mpa\n-5\nx\n", {}, "line 2: .*above zero.*line 3: .*not a number"),
         ("strength_mpa\nnan\n", {}, "not a number"),
@@ -134,7 +132,7 @@ def test_an_unused_column_that_may_matter_is_a_warning(read, column):
         ("strength_low_mpa,strength_high_mpa\n6,5\n", {}, "Swap them"),
         ("strength_mpa,strength_low_mpa\n6,5\n", {}, "both a strength and an interval"),
         ('strength_mpa\n"5\n6\n', {}, "line 2: not valid CSV"),
-        (b"strength_mpa\n5\n\xe9\n", {}, "line 3: not UTF-8"),
+        (b"\xef\xbb\xbfstrength_mpa\n5\n\xe9\n", {}, "line 3: not utf-8"),
     ],
 )
 def test_bad_input_names_the_file_the_line_and_the_cure(read, content, options, message):

@@ -5,10 +5,13 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from weaklink._errors import InputError
+from weaklink.reading._messages import LEAVE_OUT, quoted
 from weaklink.reading._units import NUMBER
 
-_YES = {"yes", "y", "true", "t", "1", "1.0"}
-_NO = {"no", "n", "false", "f", "0", "0.0"}
+_YES = set("yes y true t 1 1.0 1,0 1.00 1,00 ja j wahr oui x ✓ ✔".split())
+_NO = set("no n false f 0 0.0 0,0 0.00 0,00 nein falsch non".split())
+_SURVIVED = set("survived survivor censored suspended runout run-out intact überlebt".split())
+_BROKE = set("failed failure broke broken fractured uncensored gebrochen bruch".split())
 _UNKNOWN = {"", "?", "-", "–", "unknown", "na", "n/a", "none", "uncertain"}
 _LARGEST_COUNT = 10**9
 
@@ -47,7 +50,7 @@ def parse_row(
         high = _apply_censoring("censored", censored, low, high)
     if failed := cells.get("failed", ""):
         high = _apply_censoring("failed", failed, low, high)
-        if censored and is_yes(censored) == is_yes(failed):
+        if censored and has_survived("censored", censored) != has_survived("failed", failed):
             raise InputError(f"censored is '{censored}', and failed is '{failed}'. Correct one.")
     if not _is_nothing(cells.get("proof_stress", "")):
         proof_stress = _stress(cells["proof_stress"], "proof_stress", factors)
@@ -72,7 +75,7 @@ def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tu
     is_open = high_text.lower() in ("", "inf")
     high = math.inf if is_open else _stress(high_text, "strength_high", factors)
     if low == 0 and high == math.inf:
-        raise InputError("the strength is missing. Fill it in, or delete the row.")
+        raise InputError(f"the strength is missing. Fill it in, or {LEAVE_OUT}.")
     if low > high:
         raise InputError(f"strength_low {low_text} is above strength_high {high_text}. Swap them.")
     return low, high
@@ -81,25 +84,31 @@ def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tu
 def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
     if not NUMBER.fullmatch(text):
         raise InputError(
-            f"{role} '{text}' is not a number. Write it like 123.4, or >123.4 for a survivor."
+            f"{role} {quoted(text)} is not a number. Write it like 123.4, or >123.4 for a "
+            f"survivor, or {LEAVE_OUT}."
         )
     value = float(text) * factors[role]
     if value <= 0:
-        raise InputError(f"{role} is {text}, but must be above zero. Correct or delete the row.")
+        raise InputError(f"{role} is {text}, but must be above zero. Correct it, or {LEAVE_OUT}.")
     if not 1e-30 < value < 1e30:
-        raise InputError(f"{role} {text} is beyond any real stress. Correct or delete the row.")
+        raise InputError(
+            f"{role} {quoted(text)} is beyond any real stress. Correct or delete the row."
+        )
     return value
 
 
-def is_yes(text: str) -> bool | None:
-    return True if text.lower() in _YES else False if text.lower() in _NO else None
+def has_survived(role: str, text: str) -> bool | None:
+    """By a cell of the `censored` or `failed` column; None if it does not say."""
+    word = text.lower()
+    if word in _YES or word in _NO:
+        return (word in _YES) == (role == "censored")
+    return True if word in _SURVIVED else False if word in _BROKE else None
 
 
 def _apply_censoring(role: str, text: str, low: float, high: float) -> float:
-    if is_yes(text) is None:
+    if (survived := has_survived(role, text)) is None:
         yes, no = ("survivor", "failure") if role == "censored" else ("failure", "survivor")
-        raise InputError(f"{role} is '{text}'. Write yes for a {yes} and no for a {no}.")
-    survived = is_yes(text) == (role == "censored")
+        raise InputError(f"{role} is {quoted(text)}. Write yes for a {yes} and no for a {no}.")
     if survived and low == high:
         return math.inf
     if survived != (high == math.inf):
@@ -111,5 +120,7 @@ def _apply_censoring(role: str, text: str, low: float, high: float) -> float:
 def _count(text: str) -> int:
     value = float(text) if NUMBER.fullmatch(text) else math.nan
     if not (0 <= value <= _LARGEST_COUNT and value.is_integer()):
-        raise InputError(f"count is '{text}'. Write the number of specimens, as a whole number.")
+        raise InputError(
+            f"count is {quoted(text)}. Write the number of specimens, as a whole number."
+        )
     return int(value)

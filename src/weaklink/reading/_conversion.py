@@ -13,7 +13,7 @@ from weaklink.reading._units import NUMBER, conversion_factor, factor_to, same_u
 
 class Conversion:
     def __init__(self, columns: dict[str, Column], shape: Shape, output_unit: str) -> None:
-        self._columns, self._shape, self._output_unit = columns, shape, output_unit
+        self._columns, self._shape, self.output_unit = columns, shape, output_unit
         self._to_mm = {
             role: factor_to(c.unit, DIMENSIONS[role])
             for role, c in columns.items()
@@ -60,5 +60,5 @@ class Conversion:
                 raise InputError(
                     f"its unit is {stated}, but the header or config says {unit}. Correct one."
                 )
-            factors[role] = conversion_factor(str(unit), self._output_unit)
+            factors[role] = conversion_factor(str(unit), self.output_unit)
         return factors

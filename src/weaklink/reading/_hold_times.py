@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import InputError
+from weaklink.reading._numbers import rough_value
 
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\d{1,2}[-/.]\d|\d [A-Za-z]{3,9} \d{4}")
 _RAMP_TOLERANCE = 1.5
+_MOST_LEVELS = 20
 
 
 def are_clock_times(times: Sequence[str]) -> bool:
@@ -17,14 +19,22 @@ def are_clock_times(times: Sequence[str]) -> bool:
     return 2 * sum(bool(_CLOCK_OR_DATE.search(text)) for text in filled) >= len(filled)
 
 
+def are_levels(stresses: Sequence[str]) -> bool:
+    """Whether the stresses repeat as chosen ones do, which rounding alone would not explain."""
+    different = len(set(stresses))
+    return different < 0.8 * len(stresses) and different <= _MOST_LEVELS
+
+
 def are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
     """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
     both = pd.DataFrame({"stress": _numbers(stresses), "time": _numbers(times)}).dropna()
-    if len(both) < 2 or both["stress"].nunique() < 0.8 * len(both):
+    if both["stress"].nunique() < 2:
         return False
     if both["time"].nunique() == 1:
-        return True
+        return not are_levels(stresses)
     correlation = both.rank().corr().iloc[0, 1]
+    if are_levels(stresses):  # or strengths rounded coarsely
+        return bool(correlation > 0.8)
     if -min(0.5, 2 / np.sqrt(len(both))) < correlation <= 0:
         raise InputError(
             f"the column '{header}' may or may not be times to failure under a constant stress. "
@@ -34,7 +44,7 @@ def are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str
 
 
 def _numbers(texts: Sequence[str]) -> pd.Series:
-    return pd.to_numeric(pd.Series(texts, dtype=object).str.lstrip("<>≤≥= "), errors="coerce")
+    return pd.Series([rough_value(text) for text in texts], dtype=float)
 
 
 def without_ramp_durations(table: pd.DataFrame, header: str) -> tuple[pd.Series, list[str]]:

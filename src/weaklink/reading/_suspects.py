@@ -2,30 +2,30 @@
 
 import re
 
-from weaklink._errors import InputError
-from weaklink.reading._columns import split_header
+from weaklink.reading._names import split_header
 from weaklink.reading._table import Table
 
 # Each pattern matches whole words of a header.
 _SUSPECT_COLUMNS = {
-    r"length|area|volume": (
+    r"length|area|volume|\w*länge|\w*fläche|volumen": (
         "the specimens differ in size, but are analysed as if all had one size. "
         "Name it length, area or volume, with its unit, or describe the `specimen`."
     ),
-    r"rate|time|speed": (
+    r"rate|time|speed|\w*geschwindigkeit|spannungsrate|lifetime|lebensdauer": (
         "the specimens were loaded at different rates or for different times, but are analysed "
         "as one sample. Split the file by test condition, or for crack growth set `columns: "
         "{stress_rate: NAME}` or `columns: {time: NAME}`."
     ),
-    r"origin|mode": (
+    r"origin|mode|bruchart": (
         "the specimens have different fracture origins, which are not used. If so, set `columns: "
         "{origin: NAME}`."
     ),
-    r"event|status|state|failed|^fail(ure)?$|broken?|(cens|surviv|suspen)[a-z]*|run_?out": (
+    r"event|status|state|failed|^fail(ure)?$|broken?|(cens|surviv|suspen)[a-z]*|"
+    r"run_?out|überlebt|durchläufer": (
         "some specimens may have survived, but they are analysed as failures. "
         "Mark survivors in a `censored` column, or with >."
     ),
-    r"batch|lot|set|series": (
+    r"bat(ch)?|lot|set|series?|charge|los|material": (
         "the specimens come from several batches, but are analysed as one. "
         "To compare them, set `columns: {group: NAME}`."
     ),
@@ -33,17 +33,16 @@ _SUSPECT_COLUMNS = {
         "a row may stand for several specimens, but is counted once. "
         "If so, set `columns: {count: NAME}`."
     ),
+    r"valid|invalid|gültig|ungültig|excluded?|rejected|outlier": (
+        "some tests were not valid, but all are analysed. Choose the valid ones with "
+        "`where: {NAME: VALUE}`."
+    ),
     r"proof[a-z]*": (
         "specimens were proof-tested, which the fits do not allow for. "
         "If so, set `columns: {proof_stress: NAME}`."
     ),
 }
 _DIMENSION = "thickness|height|depth|width|breadth|diameter|radius|span|section|^[bdhtw]"
-_SUMMARY = re.compile(
-    r"(mean|average|avg|median|sd|s\.d|std|st\.? ?dev|std\.? ?dev|standard deviation|cov|"
-    r"min(imum)?|max(imum)?|sum|total|mittelwert|standardabweichung)[.:]?",
-    re.IGNORECASE,
-)
 
 
 def suspicions(table: Table, index: int) -> list[str]:
@@ -63,15 +62,6 @@ def unused_dimension(header: str) -> list[str]:
         return []
     return [
         f"The column '{header}' is not used, so the stresses rest on the config's dimensions. If "
-        f"it "
-        "is one of them, give its unit in the header and set, for example, `columns: {depth: "
+        "it is one of them, give its unit in the header and set, for example, `columns: {depth: "
         "NAME}`."
     ]
-
-
-def refuse_summary(cells: list[str]) -> None:
-    for cell in cells:
-        if _SUMMARY.fullmatch(cell):
-            raise InputError(
-                f"'{cell}' marks a summary, not a specimen. Delete the row, or change that label."
-            )

@@ -2,40 +2,16 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 from weaklink._errors import InputError
 from weaklink.reading._cells import Observation
 from weaklink.reading._columns import Column
+from weaklink.reading._messages import quoted
+from weaklink.reading._numbers import MISSING
 from weaklink.reading._time_units import seconds_in, split_rate_unit
-from weaklink.reading._units import NUMBER, UNITLESS, conversion_factor, same_unit
+from weaklink.reading._units import NUMBER, UNITLESS, conversion_factor
 
 _INERT = {"inert", "inf", "infinity", "∞"}
-_EMPTY = {"", "-", "–", "—", "na", "n/a", "nan"}
-
-
-def with_units(
-    columns: Mapping[str, Column], stress_rate_unit: str | None, time_unit: str | None
-) -> dict[str, Column]:
-    """The columns, with the configured unit on a rate or time whose header names none."""
-    completed = dict(columns)
-    for role, configured in (("stress_rate", stress_rate_unit), ("time", time_unit)):
-        if not (configured and (column := columns.get(role))):
-            continue
-        if column.unit and not _agree(role, column.unit, configured):
-            raise InputError(
-                f"the column '{column.header}' is in {column.unit}, but the config says "
-                f"`{role}_unit: {configured}`. Correct one of them."
-            )
-        completed[role] = replace(column, unit=configured)
-    return completed
-
-
-def _agree(role: str, first: str, second: str) -> bool:
-    if role == "time":
-        return seconds_in(first) == seconds_in(second)
-    (one, per_one), (other, per_other) = split_rate_unit(first), split_rate_unit(second)
-    return per_one == per_other and same_unit(one or UNITLESS, other or UNITLESS)
 
 
 class Timing:
@@ -90,21 +66,21 @@ class Timing:
 
 
 def _rate(text: str) -> float:
-    if text.lower() in _EMPTY:
+    if text.lower() in MISSING:
         return math.nan
     if text.lower() in _INERT:
         return math.inf
     if not (NUMBER.fullmatch(text) and 1e-30 < float(text) < 1e30):
-        raise InputError(f"stress_rate is '{text}'. Write a number above zero, or inert.")
+        raise InputError(f"stress_rate is {quoted(text)}. Write a number above zero, or inert.")
     return float(text)
 
 
 def _time(text: str) -> float:
-    if text.lower() in _EMPTY:
+    if text.lower() in MISSING:
         return math.nan
     if not (NUMBER.fullmatch(text) and 0 <= float(text) < 1e30):
         raise InputError(
-            f"time is '{text}'. Write how long the stress was held: 12.5, >1000 for a survivor, "
-            "or 0 if it broke during loading."
+            f"time is {quoted(text)}. Write how long the stress was held: 12.5, >1000 for a "
+            "survivor, or 0 if it broke during loading."
         )
     return float(text)

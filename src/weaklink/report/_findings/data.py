@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from weaklink.report import _format as fmt
 from weaklink.report._findings.finding import Finding
+from weaklink.report._reading_words import exclusions
 from weaklink.report._results import DatasetResults
 
 _FEW_FAILURES = 10
@@ -15,9 +16,12 @@ def reading(results: DatasetResults) -> Iterator[Finding]:
     record = results.record("reading")
     for message in record["warnings"]:
         yield Finding("warning", "reading", message)
+    if record["excluded"]:
+        message = f"Left out by the config: {exclusions(record, 10).rstrip('.')}."
+        yield Finding("note", "excluded", message)
     if record["skipped"]:
         lines = fmt.plural(len(record["skipped"]), "line")
-        yield Finding("note", "reading", f"{lines} of the file held no specimen; see Data.")
+        yield Finding("note", "reading", f"{lines} of the file held no specimen to use; see Data.")
 
 
 def sample_size(results: DatasetResults) -> Iterator[Finding]:
@@ -56,7 +60,6 @@ def coarse_values(results: DatasetResults) -> Iterator[Finding]:
             "warning",
             "ties",
             f"The failures take only {fmt.plural(distinct, 'different value')}, yet are fitted as "
-            f"exact. "
-            "If they are classes or load steps, give their limits as strength_low and "
+            "exact. If they are classes or load steps, give their limits as strength_low and "
             "strength_high.",
         )

@@ -1,13 +1,13 @@
 """What was read, what computed it, and who signs for it."""
 
 import math
-from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
 
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
+from weaklink.report._reading_words import reading_facts
 from weaklink.report._results import DatasetResults
 
 _MOST_ROWS_LISTED = 500
@@ -15,20 +15,8 @@ _MOST_ROWS_LISTED = 500
 
 def data(results: DatasetResults) -> Markup:
     reading, specimens = results.record("reading"), results.table("specimens")
-    columns = [
-        f"{role}: “{column['header']}”"
-        + (f" in {column['unit']}" if fmt.is_unit(column["unit"]) else "")
-        for role, column in reading["columns"].items()
-    ]
-    facts = [
-        ("Columns read", "; ".join(columns)),
-        (
-            "Columns not used",
-            "; ".join(f"“{name}”" for name in reading["unused_columns"]) or "none",
-        ),
-        ("Lines skipped", _skipped(reading["skipped"])),
-        (fmt.with_unit("Strengths", results.unit), _listing(specimens)),
-    ]
+    facts = reading_facts(reading)
+    facts.append((fmt.with_unit("Strengths", results.unit), _listing(specimens)))
     if (proof := specimens["proof_stress"].dropna()).size:
         stresses = (
             fmt.quantity(proof.min(), results.unit)
@@ -55,12 +43,6 @@ def provenance(results: DatasetResults) -> Markup:
 
 def software(packages: dict[str, str]) -> str:
     return ", ".join(f"{name}\N{NO-BREAK SPACE}{version}" for name, version in packages.items())
-
-
-def _skipped(skipped: list[dict[str, Any]]) -> str:
-    listed = "; ".join(f"{row['line']} ({row['reason']})" for row in skipped[:_MOST_ROWS_LISTED])
-    rest = len(skipped) - _MOST_ROWS_LISTED
-    return f"{listed}; and {rest:,} more, listed in reading.json" if rest > 0 else listed or "none"
 
 
 def _listing(specimens: pd.DataFrame) -> str:

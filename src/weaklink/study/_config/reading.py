@@ -1,9 +1,10 @@
 """The keys that say how a raw file is read."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from weaklink.reading._encoding import known_encoding
 from weaklink.reading._quantities import split_stress
 from weaklink.reading._time_units import seconds_in, split_rate_unit
 from weaklink.reading._units import UNITLESS, stress_unit
@@ -31,6 +32,16 @@ def _time_unit(text: str) -> str:
     return text
 
 
+def _mark_by_name(mark: Any) -> Any:
+    names = {".": "point", ",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab"}
+    return (names | {" ": "space", "|": "pipe"}).get(mark, mark) if isinstance(mark, str) else mark
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+_Values = list[str | float] | str | float
 Stress = Annotated[str, AfterValidator(_stress)]
 
 
@@ -64,6 +75,23 @@ class Columns(Section):
     support_diameter: str | None = None
 
 
+class Exclusion(Section):
+    """A specimen to leave out, named by its line or by its label."""
+
+    line: int | None = Field(None, ge=1)
+    id: str | None = None
+    batch: str | None = None
+    """Where each batch has a column: which of the line's specimens is meant."""
+    reason: str = Field(pattern=r"\S", max_length=500)
+    """The report prints it."""
+
+    @model_validator(mode="after")
+    def _names_one_specimen(self) -> Self:
+        if (self.line is None) == (self.id is None):
+            raise ValueError("give either the specimen's `line` or its `id`")
+        return self
+
+
 class ReadingSettings(Section):
     unit: Annotated[str, AfterValidator(stress_unit)] | None = None
     """The unit of the file's stresses, if it names none; `none` for unitless data."""
@@ -78,3 +106,34 @@ class ReadingSettings(Section):
     """The unit of the file's times, if it names none, such as `h`."""
     crack_growth: bool = True
     """If false, stress rates and times are ignored, and the file is one sample of strengths."""
+    sheet: str | None = None
+    """A workbook's sheet, by name or number, if several hold numbers."""
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+    """A text file's code page, such as `cp1250`, if its letters come out wrong."""
+    separator: (
+        Annotated[
+            Literal["comma", "semicolon", "tab", "space", "pipe", "none"],
+            BeforeValidator(_mark_by_name),
+        ]
+        | None
+    ) = None
+    """What stands between a text file's columns; `none` for a single column."""
+    decimal: Annotated[Literal["point", "comma"], BeforeValidator(_mark_by_name)] | None = None
+    """The decimal mark, if the file does not settle it."""
+    header_line: int | None = Field(None, ge=0)
+    """The line of the header, if it is not found; 0 for none."""
+    batch_columns: Annotated[
+        list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
+    ] = []
+    """The columns that each hold the strengths of a batch, or `all`."""
+    where: dict[
+        str,
+        Annotated[
+            list[str],
+            BeforeValidator(_as_list, json_schema_input_type=_Values),
+            Field(min_length=1),
+        ],
+    ] = {}
+    """Reads only the rows with one of these values in each column named."""
+    exclude: list[Exclusion] = []
+    """Specimens to leave out, each with a reason."""

@@ -10,11 +10,30 @@ from typing import Any
 import yaml
 
 from weaklink._errors import InputError
+from weaklink.reading._encoding import decode
+from weaklink.reading._messages import in_file
 
 Place = tuple[str | int, ...]
 
+_MOST_BYTES = 1_000_000
 _MOST_VALUES = 200_000
 _DEEPEST = 20
+
+
+class _ShallowLoader(yaml.SafeLoader):
+    def fetch_flow_collection_start(self, kind: Any) -> None:
+        if self.flow_level > _DEEPEST:  # the scanner slows down with each open bracket
+            raise RecursionError
+        super().fetch_flow_collection_start(kind)
+
+
+def _read(path: Path) -> tuple[str, str]:
+    with path.open("rb") as file:
+        content = file.read(_MOST_BYTES + 1)
+    if len(content) > _MOST_BYTES:
+        raise InputError(f"{path} is larger than {_MOST_BYTES:,} bytes. Keep data in data/raw/.")
+    with in_file(path):
+        return decode(content)
 
 
 class Document:
@@ -23,7 +42,8 @@ class Document:
         self.lines: dict[Place, int] = {}
         self._values = 0
         try:
-            root = yaml.compose(path.read_bytes(), Loader=yaml.SafeLoader)
+            self.text, self.encoding = _read(path)
+            self.root = root = yaml.compose(self.text, Loader=_ShallowLoader)
         except OSError as error:
             raise InputError(
                 f"{path} cannot be read ({error.strerror}). Start a study with `weaklink init`."
@@ -32,10 +52,10 @@ class Document:
             line = error.problem_mark.line + 1 if error.problem_mark else 1
             raise InputError(
                 f"{path}, line {line}: not valid YAML ({error.problem}). Indent with spaces, and "
-                "put text that holds : # or brackets in quotes."
+                "put text that holds : # \\ or brackets in single quotes."
             ) from None
         except yaml.YAMLError:
-            raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+            raise InputError(f"{path} holds control characters. Save it as plain text.") from None
         except RecursionError:
             raise InputError(f"{path} is nested too deeply. Check its brackets.") from None
         self.content: Any = {} if root is None else self._convert(root, ())

@@ -1,31 +1,43 @@
 """Raw file to validated specimens and their sizes."""
 
 from collections.abc import Mapping
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
+from weaklink.reading._options import Options
 from weaklink.reading._specimens import Reading, read_specimens
 from weaklink.study._files import write_json, write_table
 from weaklink.study._provenance import file_sha256
 from weaklink.study._sizing import Sizing, size_specimens
 
 
+def read_file(path: Path, settings: Mapping[str, Any]) -> Reading:
+    """`settings` are a dataset's, of which those about reading are used."""
+    options = {each.name: settings[each.name] for each in fields(Options) if each.name in settings}
+    columns = {role: name for role, name in settings["columns"].items() if name is not None}
+    return read_specimens(path, **options | {"columns": columns})
+
+
+def record_of(reading: Reading) -> dict[str, Any]:
+    return {
+        "form": reading.form,
+        "columns": {
+            role: {"header": column.header, "unit": column.unit}
+            for role, column in reading.columns.items()
+        },
+        "unused_columns": reading.unused_columns,
+        "skipped": [{"line": line, "reason": reason} for line, reason in reading.skipped],
+        "excluded": [each._asdict() for each in reading.excluded],
+        "warnings": reading.warnings,
+        "time_unit": reading.time_unit,
+    }
+
+
 def read_dataset(folder: Path, settings: Mapping[str, Any]) -> tuple[Reading, Sizing | None]:
     path = folder / settings["file"]
-    reading = read_specimens(
-        path,
-        unit=settings["unit"],
-        output_unit=settings["output_unit"],
-        columns={
-            role: header for role, header in settings["columns"].items() if header is not None
-        },
-        proof_stress=settings["proof_stress"],
-        specimen=settings["specimen"],
-        stress_rate_unit=settings["stress_rate_unit"],
-        time_unit=settings["time_unit"],
-        crack_growth=settings["crack_growth"],
-    )
+    reading = read_file(path, settings)
     try:
         sizing = size_specimens(
             reading.specimens, settings["specimen"], settings["flaws"], settings["origins"], folder
@@ -46,18 +58,5 @@ def run(
             raise InputError(f"{file} changed while the study was running. Run it again.")
     write_table(specimens, reading.specimens, digits=15)
     write_json(sizes, sizing and sizing.to_json(), indent=None)
-    write_json(
-        record,
-        {
-            "file": settings["file"],
-            "sha256": hashes[settings["file"]],
-            "columns": {
-                role: {"header": column.header, "unit": column.unit}
-                for role, column in reading.columns.items()
-            },
-            "unused_columns": reading.unused_columns,
-            "skipped": [{"line": line, "reason": reason} for line, reason in reading.skipped],
-            "warnings": reading.warnings,
-            "time_unit": reading.time_unit,
-        },
-    )
+    source = {"file": settings["file"], "sha256": hashes[settings["file"]]}
+    write_json(record, source | record_of(reading))

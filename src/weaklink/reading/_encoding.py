@@ -1,0 +1,70 @@
+"""Bytes as text, in whichever encoding a lab's software saved them."""
+
+import codecs
+import re
+
+from weaklink._errors import InputError
+
+_MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_UNUSUAL_IN_THE_WEST = re.compile(
+    r"[^\x00-\x7f\xa0äöüÄÖÜßéèêëàâáãçîïíôóõùûúñåøæÉÅØ²³µ°±×·§©®€–—‘’“”…]|[À-ÿ]{3}|mm[ýü]"
+)
+_BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SAMPLE = 100_000
+
+
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """The text and the name of its encoding. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    encoding = marked or encoding or _detect(content)
+    try:
+        text = content.decode(encoding)
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        line = content[:start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(f"line {line}: not {encoding} text. Save the file as UTF-8.") from None
+    # Joined files carry a mark at each seam, and DOS ended a file with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    if _BINARY.search(text):
+        raise InputError("it is neither text nor a workbook. Export it as CSV or xlsx.")
+    return text, encoding
+
+
+def known_encoding(name: str) -> str:
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        raise InputError(f"'{name}' is not an encoding. Use one such as cp1252 or utf-8.") from None
+    return name
+
+
+def _detect(content: bytes) -> str:
+    head = content[:2000].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        start = content.rfind(b"\n", 0, error.start) + 1
+        return _code_page(content[start : start + _SAMPLE].rsplit(b"\n", 1)[0])
+    return "utf-8"
+
+
+def _code_page(sample: bytes) -> str:
+    # A table has too few letters for statistics to tell these three from their neighbours.
+    for page in _WESTERN_PAGES:
+        if not _UNUSUAL_IN_THE_WEST.search(sample.decode(page, "replace")):
+            return page
+    from charset_normalizer import from_bytes
+
+    others = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp949", "big5"]
+    best = from_bytes(sample, cp_isolation=others).best()
+    return best.encoding if best else "latin-1"

@@ -1,0 +1,70 @@
+"""Errors that name the file and the line, and stay short whatever the file holds."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from weaklink._errors import InputError
+
+_MOST_ERRORS_SHOWN = 10
+_LONGEST_QUOTE = 80
+LEAVE_OUT = "leave it out with `exclude: [{line: N, reason: TEXT}]`"
+
+
+def quoted(text: str) -> str:
+    return f"'{text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + '…'}'"
+
+
+def listed(names: Iterable[str], most: int = 30) -> str:
+    return _first([quoted(name) for name in names if name], most)
+
+
+def lines_named(lines: Sequence[int]) -> str:
+    return f"line{'s' * (len(lines) > 1)} {_first(lines, 8)}"
+
+
+def _first(items: Sequence[object], most: int) -> str:
+    rest = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + rest
+
+
+@contextmanager
+def in_file(name: object) -> Iterator[None]:
+    """Puts the file's name before each line of an error."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            "\n".join(
+                f"{name}{',' if text.startswith(('line ', 'header:')) else ':'} {text}"
+                for text in str(error).split("\n")
+            )
+        ) from None
+
+
+@contextmanager
+def in_header() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"header: {error}") from None
+
+
+class RowErrors:
+    """Collects the errors of all rows, so that the user can mend them in one go."""
+
+    def __init__(self) -> None:
+        self._shown: list[tuple[int, str]] = []
+        self._hidden = 0
+
+    def add(self, line: int, problem: object) -> None:
+        if len(self._shown) < _MOST_ERRORS_SHOWN:
+            self._shown.append((line, str(problem)))
+        else:
+            self._hidden += 1
+
+    def raise_any(self) -> None:
+        texts = [f"line {line}: {problem}" for line, problem in sorted(self._shown)]
+        if self._hidden:
+            texts.append(f"{self._hidden:,} more rows have errors.")
+        if texts:
+            raise InputError("\n".join(texts))

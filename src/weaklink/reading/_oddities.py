@@ -1,0 +1,111 @@
+"""Values that were read, or passed over, although they look out of place."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import InputError
+from weaklink.reading._columns import Column
+from weaklink.reading._messages import LEAVE_OUT, lines_named
+from weaklink.reading._names import could_be_strength
+from weaklink.reading._numbers import is_number, rough_value
+from weaklink.reading._table import Table
+from weaklink.reading._units import UNITLESS, same_unit, stress_units_in
+
+_FAR_OFF = 100  # a slip of 1,000 still shows through the scatter of the strengths
+
+
+def far_off(specimens: pd.DataFrame) -> Iterator[str]:
+    values = specimens["strength"].fillna(specimens["strength_high"])
+    middle = values.quantile(0.5, interpolation="lower")
+    odd = specimens["line"][(values > middle * _FAR_OFF) | (values < middle / _FAR_OFF)]
+    if odd.size:
+        yield (
+            f"The strength on {lines_named(odd.tolist())} is more than {_FAR_OFF} times off the "
+            f"median, {middle:.4g}. A slip of 1,000 comes from a unit, a decimal mark or a "
+            "thousands separator; check those."
+        )
+
+
+def unlabelled_mean(table: Table, index: int) -> Iterator[str]:
+    """A spreadsheet's AVERAGE under the column, with no label to tell it by."""
+    if not 5 <= len(table.rows) <= 100_000:
+        return
+    texts = table.column(index)
+    values = np.array([rough_value(text) for text in texts])
+    places = np.array([len(text.partition(".")[2]) for text in texts])
+    slack = np.minimum(0.51 * 10.0 ** -places.clip(0, 9), 0.02 * values)
+    blank = {line for line, reason in table.skipped if reason == "blank"}
+    for at in range(max(4, len(values) - 4), len(values)):
+        above, line = values[:at], table.rows[at][0]
+        if not np.ptp(above) or not abs(values[at] - above.mean()) <= slack[at]:
+            continue
+        spreads = np.array([[above.std()], [above.std(ddof=1)]])
+        if (abs(values[at + 1 :] - spreads) <= slack[at + 1 :]).any() and (
+            spreads.max() < above.min()
+        ):
+            raise InputError(
+                f"line {line}: this is the mean of the strengths above it, and their standard "
+                f"deviation follows. Label both rows, or for each, {LEAVE_OUT}."
+            )
+        is_set_apart = line - 1 in blank and table.rows[at - 1][0] - table.rows[0][0] == at - 1
+        if is_set_apart or places[at] > places[:at].max():
+            yield (
+                f"The strength on line {line} is the mean of those above it, yet is read as a "
+                f"specimen. If it is none, {LEAVE_OUT}."
+            )
+
+
+def specimens_in_preamble(table: Table, index: int) -> Iterator[str]:
+    """Rows above the header with a number like a strength, or under a header of their own."""
+    values = [v for text in table.column(index, 1000) if (v := rough_value(text)) > 0] or [0]
+    lines, run, headed = [], [], False
+    for line, cells in table.preamble:
+        value = rough_value(cells[index]) if len(cells) == len(table.header) else np.nan
+        if not np.isnan(value):
+            run.append(line)
+            is_bare = not any(re.fullmatch(r"\D+", cell) for cell in cells)
+            is_alike = min(values) / 2 < value < 2 * max(values)
+            if (is_alike and is_bare) or (len(run) >= 3 and (headed or is_alike)):
+                lines += run
+                run = run[-2:]
+        elif not any(map(is_number, cells)):
+            run, headed = [], any(map(could_be_strength, cells))
+    if lines:
+        yield (
+            f"Above the header, {lines_named(sorted(set(lines)))} may hold specimens too. They are "
+            "not read; if they should be, put them in the one table."
+        )
+
+
+def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
+    """Where the config gave the unit, and the text above the header names only others."""
+    if column.unit in (None, UNITLESS) or stress_units_in(column.header):
+        return
+    texts = {line: " ".join(cells)[:500] for line, cells in table.preamble}
+    named = {line: units for line, text in texts.items() if (units := stress_units_in(text))}
+    if any(same_unit(unit, str(column.unit)) for units in named.values() for unit in units):
+        return
+    for line, units in list(named.items())[:3]:
+        if re.match(r"(?i)\W*(units?|einheit)\b", texts[line]):
+            raise InputError(
+                f"line {line}: it gives the unit as {min(units)}, but the config says "
+                f"`unit: {column.unit}`. Correct one of them."
+            )
+        yield (
+            f"Line {line} mentions {min(units)}, but the strengths are read in {column.unit}. "
+            "Check the unit."
+        )
+
+
+def split_decimals(table: Table, index: int) -> Iterator[str]:
+    """Whole numbers, with digits in a nameless column behind them: 62,5 split at its comma."""
+    if table.separator == "comma" and table.header[index + 1 : index + 2] == [""]:
+        pairs = zip(table.column(index, 200), table.column(index + 1, 200), strict=True)
+        if any(whole.isdecimal() and rest.isdecimal() for whole, rest in pairs):
+            yield (
+                "The column after the strengths has no name, and holds digits. If they are "
+                "decimals cut off at a comma, save the file with semicolons."
+            )

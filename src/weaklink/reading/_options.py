@@ -1,0 +1,25 @@
+"""What the user says about a file. The fields are the config's keys of the same names."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Options:
+    unit: str | None = None
+    output_unit: str = "MPa"
+    columns: Mapping[str, str] = field(default_factory=dict)
+    proof_stress: str | None = None
+    specimen: Mapping[str, Any] | None = None
+    stress_rate_unit: str | None = None
+    time_unit: str | None = None
+    crack_growth: bool = True
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_line: int | None = None
+    batch_columns: Sequence[str] = ()  # or ["all"]
+    where: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    exclude: Sequence[Mapping[str, Any]] = ()
