@@ -50,6 +50,11 @@ def test_the_nist_files_give_their_reference_values(name, options, modulus, scal
     assert_fit(reading, modulus, scale)
 
 
+def test_a_sentence_about_strength_is_no_header():
+    with pytest.raises(InputError, match="The columns are 'Id', 'Lab', 'Num', 'Test', 'Y'"):
+        read_specimens(public_file("JAHANMI2.DAT"), unit="MPa")
+
+
 def test_an_old_excel_workbook():
     reading = read_specimens(HARD / "zns_disks.xls")
     assert list(reading.specimens["strength"]) == ZNS and reading.form == "sheet “Results”"

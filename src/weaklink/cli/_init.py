@@ -35,9 +35,6 @@ def start_study(folder: Path, *, example: bool) -> str:
         (folder / name).mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
         path.write_bytes(content)
-    first = (
-        "" if example else f"Put your files in {folder / 'data/raw'} and list them in {config}.\n"
-    )
-    return (
-        f"Started a study in {folder}.\n{first}Run it with: weaklink run {shlex.quote(str(folder))}"
-    )
+    where = shlex.quote(str(folder))
+    first = "" if example else f"Add each file with: weaklink add FILE --study {where}\n"
+    return f"Started a study in {folder}.\n{first}Run it with: weaklink run {where}"

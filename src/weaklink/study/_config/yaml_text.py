@@ -37,12 +37,13 @@ def _read(path: Path) -> tuple[str, str]:
 
 
 class Document:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str | None = None) -> None:
+        """`text` stands in for the contents of the file."""
         self.path = path
         self.lines: dict[Place, int] = {}
         self._values = 0
         try:
-            self.text, self.encoding = _read(path)
+            self.text, self.encoding = _read(path) if text is None else (text, "utf-8")
             self.root = root = yaml.compose(self.text, Loader=_ShallowLoader)
         except OSError as error:
             raise InputError(
