@@ -5,12 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from weaklink._errors import InputError
 from weaklink.reading._messages import LEAVE_OUT, RowErrors, lines_named, quoted
 from weaklink.reading._numbers import MISSING, is_number
 from weaklink.reading._separators import Row
 from weaklink.reading._summaries import find_summaries
-from weaklink.reading._table import Table, check_width
+from weaklink.reading._table import Table, even_out
 
 _REPEATED_HEADER, _COMMENT = "the header again", "a comment"
 
@@ -49,7 +48,7 @@ def keep_specimens(
                 f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
                 f"give it a number; otherwise {LEAVE_OUT}.",
             )
-    _even_out(table, is_ragged=is_ragged, errors=errors)
+    even_out(table, is_ragged=is_ragged, errors=errors)
     errors.raise_any()
     return table, warnings
 
@@ -116,6 +115,11 @@ def _among_summaries(
     """Rows after a summary are specimens only as a further batch, with a summary of its own."""
     if not summaries:
         return
+    yield from (
+        position
+        for position in range(end, total)
+        if position not in summaries and re.fullmatch(r"[A-Za-z]{0,3}\d{1,4}", rows[position][1][0])
+    )
     runs = [list(run) for skip, run in groupby(range(end), summaries.__contains__) if not skip]
     is_closed = any(position in summaries for position in range(end, total))
     for run in runs[1:]:
@@ -134,23 +138,3 @@ def _strangers_at_the_end(rows: list[Row]) -> Iterator[tuple[int, str]]:
         re.fullmatch(r"\w* ?[#\w./-]*\d\w?", label[:80]) for label in labels[:end]
     ):
         yield from ((line, cells[0]) for line, cells in rows[end:])
-
-
-def _even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
-    """A row may leave out last cells that are remarks or flags; a missing number may be any."""
-    width = len(table.header)
-    needed = width
-    while table.separator != "space" and needed > 1:
-        numbers = sum(map(is_number, table.column(needed - 1, 1000)))
-        if not is_ragged and 2 * numbers >= min(1000, len(table.rows)):
-            break
-        needed -= 1
-    for line, cells in table.rows:
-        if needed <= len(cells) < width:
-            cells += [""] * (width - len(cells))
-        elif not any(cells[width:]):
-            del cells[width:]
-        try:
-            check_width(cells, table.header)
-        except InputError as error:
-            errors.add(line, error)

@@ -12,6 +12,10 @@ from weaklink.reading._options import Options
 from weaklink.reading._time_units import seconds_in, split_rate_unit
 from weaklink.reading._units import UNITLESS, factor_to, same_unit, stress_unit, stress_units_in
 
+_MULTIPLIER = re.compile(
+    r"(?:\bx|[×*·/]) ?10|10(?:\^|\*\*|[⁻²³⁶])|\b1e\d|1,?000 ?\w{0,2}(?i:psi|pa)"
+)
+
 
 def stated_unit(role: str, header: str, options: Options) -> str | None:
     """By the header or the config, which must agree."""
@@ -63,6 +67,11 @@ def _stress_unit(header: str, configured: str | None) -> str | None:
     mentioned = stress_units_in(header)
     if len(mentioned) > 1:
         raise InputError(f"the column {quoted(header)} names several units. Keep the right one.")
+    if _MULTIPLIER.search(header):
+        raise InputError(
+            f"the column {quoted(header)} has a factor in its name. Write that as a unit, such as "
+            "ksi for 1000 psi."
+        )
     text = split_header(header)[1]
     if mentioned and not (text and stress_units_in(text)):
         text = mentioned.pop()

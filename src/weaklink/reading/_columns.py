@@ -105,6 +105,12 @@ def _only_numbers(table: Table, used: Mapping[str, int], found: Mapping[int, str
     free = [index for index in measured_columns(table) if index not in used.values()]
     if len(free) == 1 and found.get(free[0]) != "load" and not used.keys() & set(STRESS_ROLES):
         return free[0]
+    if (
+        len(free) > 1
+        and any(map(could_be_strength, table.column(0, 20)))
+        and not table.heading_rows
+    ):
+        raise InputError("the specimens seem to run across a row. Give each a row of its own.")
     loads = " For breaking loads, describe the `specimen`." if "load" in found.values() else ""
     raise InputError(
         f"no column is named strength. The columns are {listed(table.header)}. Choose with "

@@ -54,6 +54,11 @@ def _detect(content: bytes) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError as error:
         start = content.rfind(b"\n", 0, error.start) + 1
+        lenient = content[: start + _SAMPLE].decode("utf-8", "replace")[-2 * _SAMPLE :]
+        if 2 * lenient.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", lenient)):
+            return (
+                "utf-8"  # with a stray byte, which is an error: a code page would garble the rest
+            )
         return _code_page(content[start : start + _SAMPLE].rsplit(b"\n", 1)[0])
     return "utf-8"
 

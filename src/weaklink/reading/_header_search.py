@@ -30,13 +30,15 @@ class HeaderSearch:
         if any(lengths.values()):
             best = max(lengths, key=lengths.__getitem__)
             return self._rows.index(self._rows[best]), True  # a long export repeats its header
-        # With no number right below it, only an unmistakable name makes a header.
+        # With no number right below it, a lone line may be a title.
         for index, columns in reversed(named.items()):
             cells = [self._rows[index][i] for i in columns]
-            if not self._numeric[index] and any(
-                role_of(cell) in VALUE_ROLES or split_header(cell)[1] or self._chosen
-                for cell in cells
-            ):
+            is_clear = (
+                self._chosen
+                or self._filled(index) > 1
+                or any(role_of(cell) in VALUE_ROLES or split_header(cell)[1] for cell in cells)
+            )
+            if is_clear and not self._numeric[index]:
                 top, has_header = self._above_the_numbers()
                 is_title = has_header and self._filled(top) > self._filled(index)
                 return (top if is_title else index), True
@@ -65,7 +67,9 @@ class HeaderSearch:
     def _is_unit_row(self, index: int) -> bool:
         if index >= len(self._rows) or self._numeric[index] - self._ones(index):
             return False
-        cells, below = self._rows[index], self._numeric[index + 1]
+        cells, below = self._rows[index], set().union(*self._numeric[index + 1 : index + 6])
+        if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
+            return True
         return any(
             is_unit(cells[i].strip("()[] ").removeprefix("in ")) for i in below if i < len(cells)
         )

@@ -14,6 +14,9 @@ def drop_lookalikes(
     table: Table, indices: dict[str, int], chosen: Collection[str]
 ) -> dict[int, list[str]]:
     """Removes them from `indices`; returns the warnings that replace an unused column's own."""
+    for role in indices.keys() - {*chosen, *VALUE_ROLES}:
+        if not any(table.column(indices[role])):  # a template's column that nobody filled in
+            del indices[role]
     guessed = indices.keys() - set(chosen)
     if "failed" in indices:
         texts = set(table.column(indices["failed"]))
@@ -34,7 +37,7 @@ def drop_lookalikes(
             f"The column {quoted(header)} is not used: it looks like clock times. If it holds "
             "times to failure under a constant stress, write each as one number."
         )
-        return {indices.pop("time"): [doubt] if any(times) and are_levels(stresses) else []}
+        return {indices.pop("time"): [doubt] if are_levels(stresses) else []}
     if "stress_rate" in indices or not are_test_durations(header, stresses, times):
         return {}
     doubt = (

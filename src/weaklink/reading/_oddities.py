@@ -8,7 +8,7 @@ import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading._columns import Column
-from weaklink.reading._messages import LEAVE_OUT, lines_named
+from weaklink.reading._messages import LEAVE_OUT, lines_named, listed
 from weaklink.reading._names import could_be_strength
 from weaklink.reading._numbers import is_number, rough_value
 from weaklink.reading._table import Table
@@ -27,6 +27,14 @@ def far_off(specimens: pd.DataFrame) -> Iterator[str]:
             f"median, {middle:.4g}. A slip of 1,000 comes from a unit, a decimal mark or a "
             "thousands separator; check those."
         )
+
+
+def twin_batches(specimens: pd.DataFrame) -> Iterator[str]:
+    spellings: dict[str, list[str]] = {}
+    for name in specimens["group"].unique():
+        spellings.setdefault(name.casefold().replace(" ", ""), []).append(name)
+    for names in [names for names in spellings.values() if len(names) > 1][:3]:
+        yield f"{listed(names)} are read as different batches. If they are one, spell them alike."
 
 
 def unlabelled_mean(table: Table, index: int) -> Iterator[str]:

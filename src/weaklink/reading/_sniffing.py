@@ -56,22 +56,35 @@ def _digits_in_numbers(lines: list[str], name: str) -> int:
     return total if splits > (0.5 if name == "space" else 0.2) else 0
 
 
+def _could_be_unit(cell: str) -> bool:
+    bare = cell.strip("()[]- ")
+    return not bare or is_unit(bare)
+
+
 def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
     """For lines such as 62,5 or 1 234, which are numbers both whole and split."""
     whole = [i for i, line in enumerate(lines) if is_number(_cells(line, "none")[0])]
     split = [_cells(lines[i], name) for i in whole if len(_cells(lines[i], name)) > 1]
     above = [line for line in lines[: whole[0]] if re.search(r"\w", line)]
-    header = [cell for cell in _cells(above[-1], name) if cell] if above else []
+    if len(above) > 1 and all(map(_could_be_unit, _cells(above[-1], name))):
+        above.pop()
+    header = _cells(above[-1].rstrip(", "), name) if above else []
     if not split:
         return "none"
-    if len(header) == 1 or (header and is_unit(header[-1]) and len(header[-1]) > 1):
+    numbers = [cells[0] for cells in split]
+    is_numbered = any(numbers == [str(i + start) for i in range(len(whole))] for start in (0, 1))
+    is_one_name = len(header) == 1 or (header and is_unit(header[-1]) and len(header[-1]) > 1)
+    if is_one_name and not (is_numbered and len(whole) > 2):
         return "none"
     if name == "comma" and decimal == "comma":
         return "none"
     if name == "space" and not any(re.search(r"\S[ \t]+\S", lines[i]) for i in whole):
         return "none"  # a no-break space only ever groups digits
-    is_numbered = [cells[0] for cells in split] == [str(i + 1) for i in range(len(whole))]
-    if header and (name == "comma" or is_numbered or not is_number(" ".join(split[0]))):
+    if (
+        header
+        and not is_one_name
+        and (name == "comma" or is_numbered or not is_number(" ".join(split[0])))
+    ):
         return name
     if header and len(split) < len(whole):
         return "none"

@@ -71,7 +71,7 @@ def _read(layout: Layout, options: Options) -> Reading:
         if specimens["time"].isna().all():
             used.remove(columns.pop("time").index)
     value = next(columns[role] for role in VALUE_ROLES if role in columns)
-    warnings += oddities.far_off(specimens)
+    warnings += [*oddities.far_off(specimens), *oddities.twin_batches(specimens)]
     warnings += oddities.unlabelled_mean(table, value.index)
     if "load" not in columns:
         warnings += oddities.unit_in_preamble(table, value)

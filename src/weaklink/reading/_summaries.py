@@ -6,7 +6,8 @@ from itertools import groupby
 from typing import NamedTuple
 
 from weaklink.reading._messages import LEAVE_OUT, RowErrors, quoted
-from weaklink.reading._numbers import is_number
+from weaklink.reading._numbers import is_number, rough_value
+from weaklink.reading._statistics import is_statistic
 from weaklink.reading._table import Table
 
 _CLEAR = (
@@ -49,24 +50,46 @@ def find_summaries(
         if not (counts[label.text] > most and not label.is_clear)
         and not (counts[label.text] > 2 and label.column == group and _repeats(labels, position))
     }
-    found = {}
+    found, start = {}, 0
     for _, pairs in groupby(enumerate(labels), key=lambda pair: pair[1] - pair[0]):
-        run = [position for _, position in pairs]
-        lengths = Counter(labels[position].text for position in run)
-        for position in run:
-            text, _, is_clear, place = labels[position]
-            is_sure = len(lengths) > 1 or (
-                is_clear and (place == "leading" or run[-1] == len(table.rows) - 1)
-            )
-            if is_sure and place != "trailing" and lengths[text] < 3:
-                found[position] = text
-            elif len(text) > 1:
+        run = {position: labels[position] for _, position in pairs}
+        is_summary = _is_summary(run, table, start, values[0])
+        start = max(run) + 1
+        for position, label in run.items():
+            if is_summary and label.place != "trailing":
+                found[position] = label.text
+            elif len(label.text) > 1:
                 errors.add(
                     table.rows[position][0],
-                    f"{quoted(text)} may mark a summary or a specimen. For a specimen, change "
-                    f"that label; otherwise {LEAVE_OUT}.",
+                    f"{quoted(label.text)} may mark a summary or a specimen. For a specimen, "
+                    f"change that label; otherwise {LEAVE_OUT}.",
                 )
     return found
+
+
+def _is_summary(run: dict[int, _Label], table: Table, start: int, value: int) -> bool:
+    """Neighbouring labelled rows, below the specimens from `start` on."""
+
+    def cell(position: int, index: int) -> str:
+        return "".join(table.rows[position][1][index : index + 1])
+
+    counts = Counter(label.text for label in run.values())
+    if max(counts.values()) > (2 if len(counts) > 1 else 1):
+        return False
+    first, label = next(iter(run.items()))
+    if len(counts) > 1 and any(each.is_clear for each in run.values()):
+        return True
+    # One label among categories, such as the finish "average", may be just another of them.
+    others = [text for p in range(start, first) if (text := cell(p, label.column))]
+    is_category = label.column != value and len(set(others)) < len(others)
+    if label.is_clear and label.place == "leading" and not is_category:
+        return True
+    strengths = [rough_value(cell(position, value)) for position in range(start, first)]
+    return (len(run) > 1 or len(label.text) > 1) and any(
+        is_statistic(each.text, rough_value(cell(position, value)), strengths)
+        for position, each in run.items()
+        if len(each.text) > 1 or is_number(cell(position, value))
+    )
 
 
 def _repeats(labels: dict[int, _Label], position: int) -> bool:
@@ -79,7 +102,11 @@ def _label(cells: list[str], header: list[str], values: list[int]) -> _Label | N
         if not cell[:1].isalpha() or len(cell) > 80:
             continue
         is_first = not any(cells[:index])
-        is_clear = bool(_CLEAR_LABEL.fullmatch(cell) or (is_first and _STARTS_CLEARLY.match(cell)))
+        is_clear = bool(_CLEAR_LABEL.fullmatch(cell)) or bool(
+            is_first
+            and _STARTS_CLEARLY.match(cell)
+            and (index in values or not re.fullmatch(r"\w+ \d+", cell))  # Std 1 is a specimen
+        )
         if not is_clear and not _VAGUE_LABEL.fullmatch(cell):
             continue
         # Statistics set beside the table share their rows with specimens.

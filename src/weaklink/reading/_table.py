@@ -5,6 +5,8 @@ from pathlib import Path
 
 from weaklink._errors import InputError
 from weaklink.reading._grid import read_grid
+from weaklink.reading._messages import RowErrors
+from weaklink.reading._numbers import is_number
 from weaklink.reading._options import Options
 from weaklink.reading._separators import Row
 
@@ -36,3 +38,23 @@ def check_width(cells: list[str], header: list[str]) -> None:
             f"the row has {len(cells)} cells and the header {len(header)}. Give each row a cell "
             "for each column, and put quotes around a cell that holds the separator."
         )
+
+
+def even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
+    """A row may leave out last cells that are remarks or flags; a missing number may be any."""
+    width = len(table.header)
+    needed = width
+    while table.separator != "space" and needed > 1:
+        numbers = sum(map(is_number, table.column(needed - 1, 1000)))
+        if not is_ragged and 2 * numbers >= min(1000, len(table.rows)):
+            break
+        needed -= 1
+    for line, cells in table.rows:
+        if needed <= len(cells) < width:
+            cells += [""] * (width - len(cells))
+        elif not any(cells[width:]):
+            del cells[width:]
+        try:
+            check_width(cells, table.header)
+        except InputError as error:
+            errors.add(line, error)

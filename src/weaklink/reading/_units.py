@@ -9,7 +9,7 @@ from typing import Any
 from weaklink._errors import InputError
 
 UNITLESS = "none"
-NUMBER = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 
 # Headers are often all in lower case, where pint would read "mpa" as nothing and "mPa" as milli.
 _STRESS_SPELLINGS = {
