@@ -66,6 +66,8 @@ def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
     whole = [i for i, line in enumerate(lines) if is_number(_cells(line, "none")[0])]
     split = [_cells(lines[i], name) for i in whole if len(_cells(lines[i], name)) > 1]
     above = [line for line in lines[: whole[0]] if re.search(r"\w", line)]
+    while above and all(map(is_number, filter(None, _cells(above[-1], name)))):
+        above.pop()
     if len(above) > 1 and all(map(_could_be_unit, _cells(above[-1], name))):
         above.pop()
     header = _cells(above[-1].rstrip(", "), name) if above else []
