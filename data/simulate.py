@@ -3,6 +3,7 @@
 Run it as `python data/simulate.py`. The parameters are the papers' printed fits.
 """
 
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,8 +12,47 @@ import pandas as pd
 SEED = 1
 
 
+@dataclass(frozen=True)
+class Glass:
+    """A material that follows the exact power law. `modulus` is that seen at slow rates."""
+
+    n: float
+    d: float
+    modulus: float
+    transition_rate: float
+
+    @property
+    def inert_scale(self) -> float:
+        return self.d * self.transition_rate ** (1 / (self.n + 1))
+
+    @property
+    def b(self) -> float:
+        return self.inert_scale**3 / (self.transition_rate * (self.n + 1))
+
+    def inert_strengths(self, size: int, rng: np.random.Generator) -> np.ndarray:
+        return self.inert_scale * rng.weibull(self.modulus * (self.n - 2) / (self.n + 1), size)
+
+    def strength_at(self, rate: np.ndarray, inert: np.ndarray) -> np.ndarray:
+        low, high = 0 * inert, inert
+        for _ in range(60):
+            middle = (low + high) / 2
+            holds = self._time_left(middle, rate, inert) > 0
+            low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+        return high
+
+    def life_at(self, stress: np.ndarray, rate: float, inert: np.ndarray) -> np.ndarray:
+        """0 for a specimen that breaks during loading."""
+        return np.maximum(self._time_left(stress, rate, inert), 0)
+
+    def _time_left(
+        self, stress: np.ndarray, rate: np.ndarray | float, inert: np.ndarray
+    ) -> np.ndarray:
+        life = self.b / stress**2 * ((inert / stress) ** (self.n - 2) - 1)
+        return life - stress / rate / (self.n + 1)
+
+
 def simulated_tables() -> dict[str, pd.DataFrame]:
-    si3n4, sic, zno, zno_sizes = np.random.default_rng(SEED).spawn(4)
+    si3n4, sic, zno, zno_sizes, seal, no_plateau, static = np.random.default_rng(SEED).spawn(7)
     # Lu, Danzer and Fischer, Figures 1 to 3 and Table I.
     strengths = {
         "simulated_si3n4": 933.56 * si3n4.weibull(13.89, 55),
@@ -25,7 +65,41 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
         "volume_mm3": np.repeat([10, 100, 1000], 30),
         "strength_mpa": zno_sizes.normal(102.37, 5.17, 90).round(2),
     }
-    return tables | {"simulated_zno_sizes": pd.DataFrame(sizes)}
+    # Pfingsten and Glien, Table 1. The rates are not theirs; the second plateau is far off.
+    first, second = Glass(22.6, 105.8, 2.59, 1e2), Glass(11.7, 247, 2.98, 1e9)
+    return tables | {
+        "simulated_zno_sizes": pd.DataFrame(sizes),
+        "simulated_rates_plateau": _at_rates(
+            first, np.repeat([1e-4, 1e-1, 1e2, 1e5, 1e8], 60), seal
+        ),
+        "simulated_rates_no_plateau": _at_rates(
+            second, np.repeat(10.0 ** np.arange(-2, 3), 30), no_plateau
+        ),
+        "simulated_static": _held(static),
+    }
+
+
+def _at_rates(glass: Glass, rates: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
+    strength = glass.strength_at(rates, glass.inert_strengths(rates.size, rng))
+    return pd.DataFrame({"stress_rate_mpa_per_s": rates, "strength_mpa": strength.round(2)})
+
+
+def _held(rng: np.random.Generator) -> pd.DataFrame:
+    """Made-up glass: 25 at each of four stresses for up to 500 hours, and 20 inert strengths."""
+    glass, stress, limit = Glass(20, 68, 9, 1e5), np.repeat([60.0, 50, 42, 36], 25), 1.8e6
+    life = glass.life_at(stress, 10, glass.inert_strengths(stress.size, rng))
+    held = {
+        "stress_mpa": stress,
+        "stress_rate_mpa_per_s": "10",
+        "time_s": [float(f"{each:.4g}") for each in np.minimum(life, limit)],
+        "censored": np.where(life > limit, "yes", "no"),
+    }
+    inert = {
+        "stress_mpa": glass.inert_strengths(20, rng).round(1),
+        "stress_rate_mpa_per_s": "inert",
+        "censored": "no",
+    }
+    return pd.concat(map(pd.DataFrame, (held, inert)), ignore_index=True)
 
 
 if __name__ == "__main__":

@@ -9,20 +9,16 @@ risk lies. A fresh sample from them is weighted by the exact posterior.
 from dataclasses import replace
 
 import numpy as np
-import scipy
 
 from weaklink.stats._arrays import Floats, blocks
 from weaklink.stats._populations.predictive import WeightedDraws
 from weaklink.stats._populations.prior import log_prior, prior_sd, to_places, to_theta
 from weaklink.stats._populations.solution import PopulationSolution, swap
+from weaklink.stats._posterior.kernels import Kernel, clusters, pick, propose, shared
 
 _ROUNDS, _ROUND_SIZE, _FINAL_SIZE = 5, 8000, 30_000
 _RUNGS = (0.3, 0.55, 0.8, 1.0)  # the risks aimed at, as powers of the smallest
-_CLUSTERS, _POINTS_AN_AIM = 12, 400
 _BROAD_SHARE = 0.2
-_FREEDOM = 6
-
-Kernel = tuple[float, Floats, Floats]  # share, centre, shape
 
 
 def weigh_tail(
@@ -31,21 +27,16 @@ def weigh_tail(
     """`theta` holds the PyMC draws, one a row."""
     places = to_places(theta)
     broad = _broad_kernels(places, solution)
-    fitted = _clusters(places, rng)
+    fitted = clusters(places, rng)
     for size in (*[_ROUND_SIZE] * _ROUNDS, _FINAL_SIZE):
-        kernels = _shared(fitted, 1 - _BROAD_SHARE) + _shared(broad, _BROAD_SHARE)
+        kernels = shared(fitted, 1 - _BROAD_SHARE) + shared(broad, _BROAD_SHARE)
         draws = _importance_sample(solution, kernels, size, rng)
         if size == _ROUND_SIZE:
             # Earlier kernels fade but stay, so that a region once found is not lost by chance.
-            fitted = _shared(fitted, 0.35) + _shared(
-                _clusters(_aim(draws, smallest_risk, rng), rng), 0.65
+            fitted = shared(fitted, 0.35) + shared(
+                clusters(_aim(draws, smallest_risk, rng), rng), 0.65
             )
     return replace(draws, log_unit=solution.log_unit, modulus_unit=solution.modulus_unit)
-
-
-def _shared(kernels: list[Kernel], total: float) -> list[Kernel]:
-    now = sum(share for share, _, _ in kernels)
-    return [(share * total / now, centre, shape) for share, centre, shape in kernels]
 
 
 def _broad_kernels(places: Floats, solution: PopulationSolution) -> list[Kernel]:
@@ -67,21 +58,8 @@ def _broad_kernels(places: Floats, solution: PopulationSolution) -> list[Kernel]
 def _importance_sample(
     solution: PopulationSolution, kernels: list[Kernel], size: int, rng: np.random.Generator
 ) -> WeightedDraws:
-    laws = [
-        scipy.stats.multivariate_t(centre, shape, _FREEDOM, allow_singular=True)
-        for _, centre, shape in kernels
-    ]
-    shares = np.array([share for share, _, _ in kernels])
-    counts = rng.multinomial(size, shares)
-    places = np.vstack(
-        [law.rvs(n, rng).reshape(n, -1) for law, n in zip(laws, counts, strict=True) if n]
-    )
     # Swapping unlabelled populations changes nothing, so both versions of a point count.
-    swapped = [] if solution.is_labelled else [swap(places)]
-    log_proposal = np.full(size, -np.inf)
-    for law, share in zip(laws, shares, strict=True):
-        for version in (places, *swapped):
-            log_proposal = np.logaddexp(log_proposal, law.logpdf(version) + np.log(share))
+    places, log_proposal = propose(kernels, size, rng, None if solution.is_labelled else swap)
     theta, data = to_theta(places), solution.data
     with np.errstate(all="ignore"):
         parts = (theta[rows] for rows in blocks(size, 2 * data.y.low.size))
@@ -101,21 +79,4 @@ def _aim(draws: WeightedDraws, smallest_risk: float, rng: np.random.Generator) -
     for source, rungs in ((draws, _RUNGS), (draws.with_wider_prior(), _RUNGS[2:])):
         stresses = (max(source.log_stress_at(smallest_risk**rung), -1e4) for rung in rungs)
         aims += [source.weight * source.law.risk(y) for y in stresses]
-    picked = []
-    for aim in aims:
-        # Capped, so that one lucky point does not become a kernel of no width.
-        capped = np.minimum(aim, np.sort(aim)[-min(30, aim.size)]) + 1e-300
-        picked.append(rng.choice(aim.size, _POINTS_AN_AIM, p=capped / capped.sum()))
-    return to_places(draws.theta[np.concatenate(picked)])
-
-
-def _clusters(points: Floats, rng: np.random.Generator) -> list[Kernel]:
-    sd = points.std(axis=0) + 1e-6
-    centres = scipy.cluster.vq.kmeans(points / sd, _CLUSTERS, iter=1, thresh=1e-3, rng=rng)[0]
-    labels = scipy.cluster.vq.vq(points / sd, centres)[0]
-    groups = [points[labels == label] for label in np.unique(labels)]
-    floor = 0.01 * np.cov(points.T) + np.diag(1e-4 * sd**2)
-    kernels = [
-        (float(len(g)), g.mean(axis=0), 1.5 * np.cov(g.T, bias=True) + floor) for g in groups
-    ]
-    return [*kernels, (len(points) / 4, points.mean(axis=0), np.cov(points.T) + floor)]
+    return to_places(draws.theta[pick(aims, rng)])

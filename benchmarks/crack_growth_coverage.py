@@ -1,0 +1,116 @@
+"""Coverage, bias and realised risk of the crack-growth methods, in simulated campaigns.
+
+Usage: python benchmarks/crack_growth_coverage.py [CAMPAIGNS]
+"""
+
+import math
+import runpy
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import NoEstimateError
+from weaklink.mechanics._crack_growth import estimates
+from weaklink.mechanics._crack_growth.campaign import Campaign
+from weaklink.mechanics._crack_growth.lifetime import Part, tail_risks
+from weaklink.mechanics._crack_growth.likelihood import Likelihood
+from weaklink.mechanics._crack_growth.maximum import fit_exact
+from weaklink.mechanics._crack_growth.posterior import Space, weigh
+from weaklink.mechanics._crack_growth.prior import GrowthPrior
+
+Glass = runpy.run_path(str(Path(__file__).parents[1] / "data/simulate.py"))["Glass"]
+TEN_YEARS, RISKS = 3.15576e8, (1e-3, 1e-6)
+SEAL = Glass(22.6, 105.8, 2.59, 1e2)
+WIDE = np.repeat([1e-4, 1e-1, 1e2, 1e5, 1e8], 40)
+USUAL = np.repeat(10.0 ** np.arange(-2, 3), 40)
+
+
+def ramps(rates, strengths):
+    none = np.zeros(rates.size, bool)
+    return Campaign(strengths, rates, np.full(rates.size, np.nan), none, none, np.ones(rates.size))
+
+
+def two_lines(glass, rng):
+    scale = glass.d * np.minimum(WIDE, glass.transition_rate) ** (1 / (glass.n + 1))
+    return ramps(WIDE, scale * rng.weibull(glass.modulus, WIDE.size))
+
+
+def exact_law(rates):
+    return lambda glass, rng: ramps(
+        rates, glass.strength_at(rates, glass.inert_strengths(rates.size, rng))
+    )
+
+
+def static(glass, rng):
+    held, limit = np.repeat([60.0, 50, 42, 36], 25), 1.8e6
+    life = np.r_[glass.life_at(held, 10, glass.inert_strengths(100, rng)), np.full(20, np.nan)]
+    stress = np.r_[held, glass.inert_strengths(20, rng)]
+    rate = np.where(np.isnan(life), np.inf, 10)
+    return Campaign(stress, rate, np.minimum(life, limit), life > limit, life == 0, np.ones(120))
+
+
+CASES = {  # the material, the campaign, and the cut-off rate
+    "two lines, plateau": (SEAL, two_lines, 1e2),
+    "exact law, plateau": (SEAL, exact_law(WIDE), 1e2),
+    "exact law, no plateau": (Glass(11.7, 247, 2.98, 1e9), exact_law(USUAL), None),
+    "exact law, static": (Glass(20, 68, 9, 1e5), static, None),
+}
+
+
+def true_risk(glass, stress):
+    needed = stress * (1 + stress**2 * TEN_YEARS / glass.b) ** (1 / (glass.n - 2))
+    modulus = glass.modulus * (glass.n - 2) / (glass.n + 1)
+    return -math.expm1(-((needed / glass.inert_scale) ** modulus))
+
+
+def aim(posterior):
+    return tail_risks([Part(posterior.material, posterior.weight)], min(RISKS), [TEN_YEARS])
+
+
+def analyse(glass, campaign, cutoff, rng):
+    estimates.require_exponent(campaign, cutoff)
+    rows = [
+        row
+        for method in estimates.FITTED
+        for row in estimates.fitted_rows(campaign, method, cutoff, 0.95)
+    ]
+    for method, exact in estimates.BAYESIAN.items():
+        space = Space(Likelihood(campaign, exact=exact), GrowthPrior())
+        posterior = weigh(space, rng, aim if exact else None)
+        rows += estimates.posterior_rows(method, space, posterior, 0.95)
+    parts = {
+        "predictive": Part(posterior.material, posterior.weight),
+        "plug-in": Part(fit_exact(campaign).material, np.ones(1)),
+    }
+    risks = {
+        f"{name} at {p:g}": true_risk(glass, math.exp(part.log_stress_at(p, TEN_YEARS))) / p
+        for name, part in parts.items()
+        for p in RISKS
+    }
+    return rows, risks | {"plateau found": estimates.find_plateau(space, posterior).identified}
+
+
+if __name__ == "__main__":
+    campaigns = int(sys.argv[1]) if sys.argv[1:] else 400
+    for seed, (case, (glass, simulate, cutoff)) in enumerate(CASES.items()):
+        rows, risks = [], []
+        for rng in np.random.default_rng(seed).spawn(campaigns):
+            try:
+                found = analyse(glass, simulate(glass, rng), cutoff, rng)
+            except NoEstimateError:
+                continue
+            rows, risks = rows + found[0], [*risks, found[1]]
+        table = pd.DataFrame(map(asdict, rows)).dropna(subset="lower")
+        truth = table["parameter"].map({"n": glass.n, "D": glass.d, "modulus": glass.modulus})
+        table["covered"] = (table["lower"] <= truth) & (truth <= table["upper"])
+        table["bias"] = table["estimate"] / truth - 1
+        summary = table[truth.notna()].groupby(["method", "parameter"], sort=False)
+        summary = 100 * summary.agg({"covered": "mean", "bias": "median"}).unstack(sort=False)
+        error = 100 * math.sqrt(0.95 * 0.05 / len(risks))
+        print(f"\n{case}: {len(risks)} of {campaigns} simulated campaigns gave an exponent")
+        print(f"Coverage (±{error:.1f}) and median bias, in percent\n{summary.round(1)}")
+        print("Realised over stated risk after ten years")
+        print(pd.DataFrame(risks).astype(float).agg(["mean", "sem"]).round(2).T, flush=True)

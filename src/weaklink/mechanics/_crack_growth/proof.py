@@ -1,0 +1,80 @@
+"""The proof test that assures a life: it breaks every part too weak to last that long."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink.mechanics._crack_growth.lifetime import Part, risk_of
+from weaklink.mechanics._crack_growth.material import Material
+from weaklink.stats._arrays import Floats, bisect
+
+
+@dataclass(frozen=True)
+class ProofCycle:
+    """Times in which cracks grow during the test itself. All 0 is a test in an inert medium."""
+
+    loading: float = 0.0
+    hold: float = 0.0
+    unloading: float = 0.0
+
+    def log_assured(self, material: Material, log_proof: Floats | float) -> Floats:
+        """The capacity that is left to the weakest survivor.
+
+        During unloading a crack grows on while the stress falls. The last part to survive just
+        touches its strength at σ* = ∛((n−2)·B·rate), or at the start if that is lower.
+        """
+        n, log_b = material.n, material.log_b
+        if not self.unloading:
+            return log_b + (n - 2) * log_proof
+        log_rate = log_proof - math.log(self.unloading)
+        touch = np.minimum((np.log(n - 2) + log_b + log_rate) / 3, log_proof)
+        lost = np.exp(3 * touch - log_b - log_rate) / (n + 1)
+        return log_b + (n - 2) * touch + np.log1p(-lost)
+
+    def log_proof_for(self, material: Material, log_demand: Floats) -> Floats:
+        """The inverse of `log_assured`, for each set."""
+        n, log_b = material.n, material.log_b
+        low = (log_demand - log_b) / (n - 2)
+        if not self.unloading:
+            return low
+        high = low + np.log((n + 1) / 3) / (n - 2)
+        beyond = 3 * high - np.log(n - 2) - log_b + math.log(self.unloading)
+
+        def falls_short(log_proof: Floats) -> np.ndarray:
+            return self.log_assured(material, log_proof) < log_demand
+
+        return bisect(falls_short, low, np.maximum(high, beyond), steps=40)
+
+    def log_damage(self, material: Material, log_proof: float) -> Floats:
+        time = self.hold + (self.loading + self.unloading) / (material.n + 1)
+        with np.errstate(divide="ignore"):
+            return material.n * log_proof + np.log(time)
+
+
+@dataclass(frozen=True)
+class ProofOutcome:
+    """`broken` is the share of parts lost, and `survivor_risk` that of the rest in service."""
+
+    broken: float
+    survivor_risk: float
+
+
+def outcome(
+    part: Part, cycle: ProofCycle, proof: float, stress: float, life: float
+) -> ProofOutcome:
+    """Every point of the part is taken to be as hard pressed as the peak, which is safe."""
+    material, log_proof = part.material, math.log(proof)
+    damage = cycle.log_damage(material, log_proof)
+    passes, lasts = (
+        part.log_size + material.log_hazard(np.logaddexp(damage, capacity))
+        for capacity in (
+            cycle.log_assured(material, log_proof),
+            part.log_demand(math.log(stress), life),
+        )
+    )
+    survivors = part.weight * np.exp(-np.exp(np.minimum(passes, 40)))
+    excess = np.maximum(np.exp(np.minimum(lasts, 40)) - np.exp(np.minimum(passes, 40)), 0)
+    total = float(survivors.sum())
+    risk = float(survivors @ -np.expm1(-excess)) / total if total > 1e-12 else math.nan
+    return ProofOutcome(float(part.weight @ risk_of(passes)), risk)
