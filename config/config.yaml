@@ -78,3 +78,30 @@ datasets:
     flaws: volume
     components:
       block: {geometry: uniform, volume: 50 cm3}
+  simulated_rates_plateau:
+    file: data/raw/simulated_rates_plateau.csv
+    title: Simulated glass seal, with a plateau
+    source: Simulated from the first fit of Pfingsten and Glien (2006).
+    simulated: true
+    cutoff_rate: 100 MPa/s
+  simulated_rates_no_plateau:
+    file: data/raw/simulated_rates_no_plateau.csv
+    title: Simulated ceramic, no plateau in range
+    source: Simulated from the second fit of Pfingsten and Glien (2006).
+    simulated: true
+    service_loads:
+      vibration: {shape: sine, stress_ratio: 0.1}
+  simulated_static:
+    file: data/raw/simulated_static.csv
+    title: Simulated glass under constant stress
+    source: Simulated from made-up parameters.
+    simulated: true
+    specimen: {geometry: four_point, span: 80 mm, inner_span: 40 mm, width: 10 mm, depth: 4 mm}
+    flaws: surface
+    components:
+      window: {geometry: window, diameter: 100 mm, thickness: 8 mm, poisson_ratio: 0.22}
+    service_lives: [1 year, 25 years]
+    service_loads:
+      daily dive: {shape: table, file: data/raw/simulated_daily_dive.csv}
+    service_stresses: [15 MPa]
+    proof_cycle: {loading: 1 s, hold: 0 s, unloading: 0.01 s}

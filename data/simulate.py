@@ -76,6 +76,9 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
             second, np.repeat(10.0 ** np.arange(-2, 3), 30), no_plateau
         ),
         "simulated_static": _held(static),
+        "simulated_daily_dive": pd.DataFrame(
+            {"time_h": [0, 1, 3, 4, 24], "stress": [0, 100, 100, 0, 0]}
+        ),
     }
 
 

@@ -31,16 +31,27 @@ DATASET = f"{study.results}/{{dataset}}"
 POSTERIOR_SETTINGS = ("failure_probabilities", "confidence", "prior", "flat_modulus_min")
 
 
+def any_of(names):
+    """A wildcard's pattern; with no names, nothing matches it."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
 wildcard_constraints:
-    dataset="|".join(map(re.escape, study.datasets)),
+    dataset=any_of(study.datasets),
     model=r"\w+",
     estimator=r"\w+",
 
 
 def analysis_results(wildcards):
     """A dataset's files, but for its findings, which are drawn from these."""
-    sources = [
-        rules.read_specimens,
+    every = [rules.read_specimens, rules.size_components, rules.describe_dataset]
+    crack_growth = [
+        rules.fit_crack_growth,
+        rules.check_crack_growth,
+        rules.sample_crack_growth,
+        rules.predict_lifetime,
+    ]
+    strength = [
         rules.gather_fits,
         rules.compare_models,
         rules.check_evidence,
@@ -49,7 +60,6 @@ def analysis_results(wildcards):
         rules.sample_posterior,
         rules.summarise_posterior,
         rules.plan_tests,
-        rules.size_components,
         rules.test_size_effect,
         rules.fit_populations,
         rules.separate_sets,
@@ -60,8 +70,13 @@ def analysis_results(wildcards):
         rules.size_flaws,
         rules.compute_allowable,
         rules.compute_curves,
-        rules.describe_dataset,
     ]
+    own = {
+        "strength": strength,
+        "one_rate": [*strength, rules.fit_crack_growth],
+        "crack_growth": crack_growth,
+    }
+    sources = every + own[study.kinds[wildcards.dataset]]
     return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
 
 
@@ -74,6 +89,7 @@ def fit_tables(wildcards):
     return [
         rules.fit_model.output.table.format(dataset=wildcards.dataset, model=model, estimator=name)
         for model, name in study.fits
+        if study.kinds[wildcards.dataset] != "crack_growth"
     ]
 
 

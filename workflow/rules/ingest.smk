@@ -34,6 +34,6 @@ rule describe_dataset:
     output:
         record=f"{DATASET}/provenance.json",
     params:
-        job=study.job("describe", "dataset", "settings", "version", "study_seed"),
+        job=study.job("describe", "dataset", "kind", "settings", "version", "study_seed"),
     run:
         run_step(params.job, input, output)

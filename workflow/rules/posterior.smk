@@ -5,6 +5,8 @@ rule sample_posterior:
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
+    wildcard_constraints:
+        dataset=any_of(study.datasets_of("strength", "one_rate")),
     params:
         job=study.job("posterior", "prior", "flat_modulus_min", "sampler", "seed"),
     run:

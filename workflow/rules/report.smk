@@ -19,6 +19,6 @@ rule render_report:
         notebook=f"{study.reports}/{{dataset}}.ipynb",
         page=f"{study.reports}/{{dataset}}.html",
     params:
-        job=study.job("report", "title", "results", notebook="dataset"),
+        job=study.job("report", "title", "results", "template"),
     run:
         run_step(params.job, input, output)

@@ -1,7 +1,6 @@
 rule summarise_study:
     """Collect the design stresses of all datasets."""
     input:
-        expand(rules.compute_allowable.output.allowable, dataset=study.datasets),
         expand(rules.list_findings.output.table, dataset=study.datasets),
     output:
         table=f"{study.results}/summary.csv",
@@ -31,6 +30,6 @@ rule render_index:
         notebook=f"{study.reports}/index.ipynb",
         page=f"{study.reports}/index.html",
     params:
-        job=study.job("report", "title", "results", "datasets", notebook="study"),
+        job=study.job("report", "title", "results", "datasets", "template"),
     run:
         run_step(params.job, input, output)

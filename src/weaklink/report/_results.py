@@ -26,6 +26,10 @@ class DatasetResults:
         return dict(self.record("provenance")["settings"])
 
     @property
+    def kind(self) -> str:
+        return str(self.record("provenance").get("kind", "strength"))
+
+    @property
     def simulated(self) -> bool:
         return bool(self.settings["simulated"])
 

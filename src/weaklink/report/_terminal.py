@@ -15,8 +15,14 @@ def summarise(study: dict[str, DatasetResults]) -> str:
             stress = fmt.quantity(row.stress, results.unit)
             answer = "these data cannot tell" if math.isnan(row.stress) else stress
             answer += " (unproven)" if results.is_unproven(row.target) else ""
+            service = (
+                f", {row.load_case} load for {row.service_life},"
+                if results.kind == "crack_growth"
+                else ""
+            )
             lines.append(
-                f"  {row.target} at failure probability {row.failure_probability:<8g} {answer}"
+                f"  {row.target}{service} at failure probability {row.failure_probability:<8g} "
+                f"{answer}"
             )
         for warning in results.warnings:
             lines += textwrap.wrap(

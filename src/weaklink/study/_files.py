@@ -12,7 +12,7 @@ import pandas as pd
 
 # A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
 _FORMULA_START = r"^(?=[=+\-@\t\r'])"
-_LABELS = "dataset title target group origin population size_kind scaling"
+_LABELS = "dataset title target group origin population size_kind scaling load_case service_life"
 _SENTENCES = "note message chi_square_note test_note"
 _TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
 _HDF5 = threading.Lock()  # the library is not safe across threads

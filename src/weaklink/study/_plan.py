@@ -11,6 +11,7 @@ from weaklink._errors import InputError
 from weaklink.stats._registry import ESTIMATORS
 from weaklink.study._bundled import PACKAGE, WORKFLOW
 from weaklink.study._config.load import load_config
+from weaklink.study._kinds import find_kind
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
 from weaklink.study._seals import edited_files
 
@@ -34,11 +35,24 @@ class Study:
     @cached_property
     def input_hashes(self) -> dict[str, str]:
         files = {
-            file
-            for each in self.config.datasets.values()
-            for file in chain([each.file], *each.table_files())
+            file for each in self.config.datasets.values() for file in chain(*each.files().values())
         }
         return {file: file_sha256(self._folder / file) for file in sorted(files)}
+
+    @cached_property
+    def kinds(self) -> dict[str, str]:
+        code = code_sha256(PACKAGE / "study" / "_kinds.py")
+        return {
+            name: find_kind(
+                self._folder,
+                each,
+                value_sha256([each.model_dump(), self.input_hashes[each.file], code]),
+            )
+            for name, each in self.config.datasets.items()
+        }
+
+    def datasets_of(self, *kinds: str) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind in kinds]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -46,20 +60,18 @@ class Study:
         code = code_sha256(*sorted(_STEPS.glob("*.py")))
         return value_sha256([self.config.model_dump(), self.input_hashes, code])
 
-    def job(self, step: str, *keys: str, notebook: str | None = None) -> Callable[[Any], str]:
+    def job(self, step: str, *keys: str) -> Callable[[Any], str]:
         """A rule's one parameter: the step, the settings named, and a hash of its code.
 
         Snakemake reruns a job when this text changes. It would not notice by itself that
         imported code changed, or that a raw file did under an older time stamp.
         """
-        sources, extra = [_STEPS / f"{step}.py"], {}
-        if notebook:
-            sources += [WORKFLOW / "notebooks" / f"{notebook}.py", _PAGE_STYLE]
-            extra = {"template": notebook}
 
         def describe(wildcards: Any) -> str:
             known = self._settings(step, dict(wildcards.items()))
-            settings = {key: known[key] for key in keys} | extra
+            settings, sources = {key: known[key] for key in keys}, [_STEPS / f"{step}.py"]
+            if "template" in settings:
+                sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py", _PAGE_STYLE]
             return json.dumps({"step": step, "settings": settings, "code": code_sha256(*sources)})
 
         return describe
@@ -68,6 +80,7 @@ class Study:
         config = self.config
         if "dataset" not in wildcards:
             return {
+                "template": "study",
                 "title": config.title,
                 "datasets": self.datasets,
                 "results": self.results,
@@ -78,7 +91,10 @@ class Study:
             }
         name = wildcards["dataset"]
         dataset = config.datasets[name].model_dump()
-        own_tables, component_tables = config.datasets[name].table_files()
+        hashes = {
+            key: {file: self.input_hashes[file] for file in files}
+            for key, files in config.datasets[name].files().items()
+        }
         own_seed = derive_seed(config.seed, name)
         known = dataset | wildcards
         if "estimator" in wildcards:
@@ -94,8 +110,11 @@ class Study:
             "version": config.version,
             "study_seed": config.seed,
             "seed": derive_seed(own_seed, step, *others),
-            "hashes": {file: self.input_hashes[file] for file in (dataset["file"], *own_tables)},
-            "component_hashes": {file: self.input_hashes[file] for file in component_tables},
+            "kind": self.kinds[name],
+            "template": "crack_growth" if self.kinds[name] == "crack_growth" else "dataset",
+            "hashes": hashes["file"] | hashes["specimen"],
+            "component_hashes": hashes["components"],
+            "load_hashes": hashes["service_loads"],
         }
 
     def bookkeeping_stamp(self) -> str:

@@ -4,22 +4,55 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from weaklink._errors import InputError
+from weaklink.reading._histories import to_load
+from weaklink.reading._units import UNITLESS
 from weaklink.study._config.keys import Config, Dataset
 from weaklink.study._config.load import CONFIG_FILE
+from weaklink.study._crack_inputs import CRACK_GROWTH, kind_of
 from weaklink.study._sizing import Sizing, require_sizing, size_component
 from weaklink.study._steps.ingest import read_dataset
 
 
 def data_problems(config: Config, folder: Path) -> Iterator[str]:
-    sizings = {}
+    sizings, growing, problems = {}, {}, []
     for name, dataset in config.datasets.items():
         try:
-            sizings[name] = read_dataset(folder, dataset.model_dump())[1]
+            reading, sizings[name] = read_dataset(folder, dataset.model_dump())
+            if kind_of(reading.specimens) == CRACK_GROWTH:
+                growing[name] = reading.time_unit
         except InputError as error:
             yield str(error)
-    for name in sizings:
-        for key, problem in _size_problems(config.datasets[name], sizings[name], sizings, folder):
-            yield f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
+    for name, sizing in sizings.items():
+        dataset = config.datasets[name]
+        found = list(_size_problems(dataset, sizing, sizings, folder))
+        if name in growing:
+            found += _growth_problems(dataset, sizing, growing[name], folder)
+        if dataset.pool_with and growing.keys() & {name, *dataset.pool_with}:
+            found += [("pool_with", "crack-growth data cannot be pooled. Leave this out.")]
+        problems += [(name, *each) for each in found]
+    for name, key, problem in problems:
+        yield f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
+
+
+def _growth_problems(
+    dataset: Dataset, sizing: Sizing | None, time_unit: str | None, folder: Path
+) -> Iterator[tuple[str, str]]:
+    if sizing and sizing.several:
+        yield "file", "crack growth is fitted at one specimen size. Make a dataset of each size."
+    if time_unit == UNITLESS:
+        limits = dataset.crack_growth_prior
+        timed = {
+            "service_lives": dataset.service_lives,
+            "cutoff_rate": dataset.cutoff_rate,
+            "crack_growth_prior": limits.transition_min or limits.transition_max,
+        }
+        for key in filter(timed.get, timed):
+            yield key, "the file names no unit of time. Set `time_unit` or `stress_rate_unit`."
+    for name, load in dataset.service_loads.items():
+        try:
+            to_load(load.model_dump(), folder)
+        except InputError as error:
+            yield f"service_loads.{name}", str(error)
 
 
 def _size_problems(

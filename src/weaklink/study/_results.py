@@ -6,6 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._results import DatasetResults
 from weaklink.study._files import read_json, read_table
 
@@ -18,7 +19,8 @@ def open_dataset(folder: str | Path) -> DatasetResults:
             names = ("modulus", "scale") if "posterior" in file else ()
             return {name: file["posterior"][name][:].ravel() for name in names}
 
-    return DatasetResults(
+    growing = read_json(folder / "provenance.json").get("kind") == "crack_growth"
+    return (CrackGrowthResults if growing else DatasetResults)(
         read_table=lambda name: read_table(folder / f"{name}.csv"),
         read_record=lambda name: read_json(folder / f"{name}.json"),
         read_draws=draws,

@@ -5,7 +5,9 @@ from typing import IO, Any
 
 import matplotlib as mpl
 import numpy as np
+import pandas as pd
 from matplotlib import ticker
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
@@ -24,6 +26,7 @@ LINE_STYLES: dict[str, dict[str, Any]] = {
     "mle": {"color": ORANGE, "linestyle": "-", "label": "Maximum likelihood"},
     "lsq": {"color": GREEN, "linestyle": "--", "label": "Least squares"},
 }
+_MOST_POINTS = 1500
 
 mpl.rcParams.update(
     {
@@ -67,3 +70,16 @@ def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
     labels = [f"{t:,.7g}" if 1e-4 <= t < 1e6 else fmt.scientific(t, 3) for t in ticks]
     axis.set_ticks(ticks, labels)
     axis.set_minor_locator(ticker.NullLocator())
+
+
+def mark_risk_axis(axes: Axes, lowest: float, highest: float = 1.5) -> None:
+    axes.set(yscale="log", ylabel="Failure probability")
+    powers = 10.0 ** np.arange(math.ceil(math.log10(lowest)), 1)
+    axes.set_yticks(powers, [fmt.scientific(p, 1) if p < 1 else "1" for p in powers])
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
+    axes.set(ylim=(lowest, highest))
+
+
+def thinned(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows spread evenly through a table that is too long to draw."""
+    return table.iloc[:: math.ceil(len(table) / _MOST_POINTS)]

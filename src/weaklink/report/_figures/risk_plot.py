@@ -1,11 +1,9 @@
 """Failure probability against stress, far below the data."""
 
 import itertools
-import math
 
 import numpy as np
 import pandas as pd
-from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from weaklink.report import _format as fmt
@@ -15,6 +13,7 @@ from weaklink.report._figures.canvas import (
     LINE_STYLES,
     PURPLE,
     mark_log_axis,
+    mark_risk_axis,
     new_figure,
 )
 from weaklink.report._results import DatasetResults
@@ -57,14 +56,10 @@ def risk_plot(results: DatasetResults) -> Figure:
     axes.axvspan(
         results.weakest, stress[-1], color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
     )
-    lowest = design["failure_probability"].min() / 5
-    axes.set(xscale="log", yscale="log")
-    axes.set(xlabel=fmt.with_unit("Stress", results.unit), ylabel="Failure probability")
-    powers = 10.0 ** np.arange(math.ceil(math.log10(lowest)), 1)
-    axes.set_yticks(powers, [fmt.scientific(p, 1) if p < 1 else "1" for p in powers])
-    axes.yaxis.set_minor_locator(ticker.NullLocator())
+    axes.set(xscale="log", xlabel=fmt.with_unit("Stress", results.unit))
     mark_log_axis(axes.xaxis, stress[0], stress[-1])
-    axes.set(xlim=stress[[0, -1]], ylim=(lowest, 1.5))
+    mark_risk_axis(axes, design["failure_probability"].min() / 5)
+    axes.set(xlim=stress[[0, -1]])
     axes.legend(loc="upper left")
     return figure
 

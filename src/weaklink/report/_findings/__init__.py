@@ -8,6 +8,7 @@ from weaklink.report._results import DatasetResults
 _SOURCES = (
     data.reading,
     design.missing_answer,
+    design.no_service_life,
     sampler.failed_checks,
     models.batches,
     populations.supported,

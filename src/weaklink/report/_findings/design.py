@@ -113,3 +113,16 @@ def fixed_modulus(results: DatasetResults) -> Iterator[Finding]:
             "design stress does not use it; to carry that knowledge into the design, state it "
             "as a `prior`.",
         )
+
+
+def no_service_life(results: DatasetResults) -> Iterator[Finding]:
+    brief = "The stresses hold only for a load as brief as the test."
+    if results.kind == "one_rate":
+        yield Finding("warning", "no_exponent", f"{results.record('plateau')['refusal']} {brief}")
+    elif any(results.settings.get(f"service_{key}") for key in ("lives", "loads", "stresses")):
+        yield Finding(
+            "warning",
+            "no_service_life",
+            f"The service settings are not used, since the file has no stress rates or times. "
+            f"{brief}",
+        )

@@ -14,8 +14,10 @@ _CHECK_FAILURES = {
 }
 
 
-def failed_checks(results: DatasetResults) -> Iterator[Finding]:
-    tables = map(results.table, ("diagnostics", "population_diagnostics"))
+def failed_checks(
+    results: DatasetResults, names: tuple[str, ...] = ("diagnostics", "population_diagnostics")
+) -> Iterator[Finding]:
+    tables = map(results.table, names)
     failed = {
         check for table in tables for check in table.loc[~table["passed"].astype(bool), "check"]
     }

@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
+from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._figures.study_plot import modulus_plot
 from weaklink.report._results import DatasetResults
 from weaklink.report._sections.record import software
@@ -24,43 +25,84 @@ def title(study: Study, manifest: dict[str, Any]) -> Markup:
 
 
 def design_stresses(study: Study) -> Markup:
-    stresses = {
-        (name, target): dict(rows.set_index("failure_probability")["stress"])
+    brief = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+    lasting = {name: each for name, each in study.items() if name not in brief}
+    parts = [html.heading("Design stresses")]
+    if brief:
+        parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
+    if lasting:
+        keys = ["load_case", "service_life"]
+        parts += [html.heading("For a service life", 3), _stress_table(lasting, keys)]
+    note = (
+        "The stress that each part may carry at each failure probability, with no safety factor. "
+        "Read a dataset's warnings before using its numbers."
+    )
+    return (
+        html.element("section", *parts, html.paragraph(note, style="caption"), style="answer")
+        if study
+        else Markup()
+    )
+
+
+def _stress_table(study: Study, service_keys: list[str]) -> Markup:
+    stresses: dict[tuple[Any, ...], dict[float, float]] = {
+        (name, *case): dict(rows.set_index("failure_probability")["stress"])
         for name, results in study.items()
-        for target, rows in results.all_design.groupby("target", sort=False)
+        for case, rows in results.all_design.groupby(["target", *service_keys], sort=False)
     }
     smallest = {min(by_probability) for by_probability in stresses.values()}
     shared = set.intersection(*map(set, stresses.values()))
     probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
 
-    def cell(name: str, target: str, probability: float) -> str:
-        stress = stresses[name, target].get(probability)
+    def cell(results: DatasetResults, target: str, stress: float | None) -> str:
         if stress is None:
             return fmt.MISSING
         if math.isnan(stress):
             return "cannot tell"
-        text = fmt.quantity(stress, study[name].unit)
-        return html.with_detail(text, "unproven" if study[name].is_unproven(target) else "")
+        text = fmt.quantity(stress, results.unit)
+        return html.with_detail(text, "unproven" if results.is_unproven(target) else "")
 
-    grid = html.table(
-        ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
-        [
+    rows, seen = [], set()
+    for (name, target, *service), by_probability in stresses.items():
+        results, first = study[name], name not in seen
+        seen.add(name)
+        rows.append(
             (
-                _link(name, study[name]) if target == "specimen" else "",
-                target,
-                *(cell(name, target, p) for p in probabilities),
-                str(len(study[name].warnings)) if target == "specimen" else "",
+                _link(name, results) if first else "",
+                html.with_detail(target, ", ".join(service)),
+                *(cell(results, target, by_probability.get(p)) for p in probabilities),
+                str(len(results.warnings)) if first else "",
             )
-            for name, target in stresses
-        ],
-        text_columns=(0, 1),
-        caption="The stress that each part may carry at each failure probability, "
-        "with no safety factor. Read a dataset's warnings before using its numbers.",
-    )
-    return html.element("section", html.heading("Design stresses"), grid, style="answer")
+        )
+    header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings")
+    return html.table(header, rows, text_columns=(0, 1))
+
+
+def crack_growth(study: Study) -> Markup:
+    rows = [
+        (
+            _link(name, results),
+            f"{results.counts['specimens']:,}",
+            *(
+                html.with_detail(
+                    fmt.quantity(row["estimate"], row["unit"]),
+                    fmt.interval(row["lower"], row["upper"]),
+                )
+                for row in map(results.parameter, ("n", "D", "modulus"))
+            ),
+        )
+        for name, results in study.items()
+        if isinstance(results, CrackGrowthResults)
+    ]
+    header = ("Dataset", "Specimens", "Exponent n", "D", "Modulus at slow rates")
+    grid = html.table(header, rows, caption="Medians and intervals of the exact law's posterior.")
+    return html.join([html.heading("Crack growth compared"), grid] if rows else [])
 
 
 def comparison(study: Study) -> Markup:
+    study = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+    if not study:
+        return Markup()
     rows = []
     for name, results in study.items():
         cells = [_link(name, results), f"{results.counts['specimens']:,}"]

@@ -71,19 +71,25 @@ def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
 
 
 def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
-    """The weighted sample of several populations: its size, and the PyMC draws against it."""
-    size = 1 / float(weighted.weight @ weighted.weight)
+    """The risk at a stress does not depend on how the populations are numbered."""
+    theirs, ours = Law.of(chains.reshape(-1, chains.shape[2])), Law.of(weighted.theta)
+    risks = {
+        name: (theirs.risk(y).reshape(chains.shape[:2]), ours.risk(y))
+        for name, y in (("risk in the lower tail", -3.0), ("risk at the scale", 0.0))
+    }
+    return check_points(risks, weighted.weight)
+
+
+def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -> list[Check]:
+    """A weighted sample's size, and each quantity in the PyMC draws against it in the sample."""
+    size = 1 / float(weight @ weight)
     checks = [
         Check("ess_weighted", "all", size, _SMALLEST_SAMPLE_SIZE, size >= _SMALLEST_SAMPLE_SIZE)
     ]
-    # The risk at a stress does not depend on how the populations are numbered.
-    for name, y in (("risk in the lower tail", -3.0), ("risk at the scale", 0.0)):
-        theirs = Law.of(chains.reshape(-1, chains.shape[2])).risk(y).reshape(chains.shape[:2])
-        quantiles = np.quantile(
-            Law.of(weighted.theta).risk(y), _LEVELS, weights=weighted.weight, method="inverted_cdf"
-        )
+    for name, (drawn, weighted) in quantities.items():
+        quantiles = np.quantile(weighted, _LEVELS, weights=weight, method="inverted_cdf")
         checks.append(
-            _at_most("weighted_gap", name, _largest_gap(theirs, quantiles, size), _LARGEST_GAP)
+            _at_most("weighted_gap", name, _largest_gap(drawn, quantiles, size), _LARGEST_GAP)
         )
     return checks
 

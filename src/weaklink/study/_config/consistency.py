@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.reading._quantities import split_stress, stress_in
+from weaklink.reading._quantities import rate_in, split_stress, stress_in
 from weaklink.reading._units import UNITLESS
 from weaklink.stats._posterior.prior import Prior
 from weaklink.study._config.keys import Config, StatedPrior
@@ -13,10 +13,7 @@ from weaklink.study._config.keys import Config, StatedPrior
 def inconsistencies(name: str, config: Config, folder: Path) -> Iterator[tuple[str, str]]:
     """Each problem, with the key at which to report it."""
     dataset = config.datasets[name]
-    files = zip(
-        ("file", "specimen", "components"), ([dataset.file], *dataset.table_files()), strict=True
-    )
-    for key, file in ((key, file) for key, each in files for file in each):
+    for key, file in ((key, file) for key, each in dataset.files().items() for file in each):
         if not (folder / file).is_file():
             yield key, f"there is no file {file}. Give its path from the study's folder."
     for index, other in enumerate(dataset.pool_with):
@@ -39,11 +36,28 @@ def inconsistencies(name: str, config: Config, folder: Path) -> Iterator[tuple[s
     edges = dataset.chi_square_bins if isinstance(dataset.chi_square_bins, list) else []
     proof = [dataset.proof_stress] if dataset.proof_stress else []
     unitless = dataset.unit == UNITLESS
-    for key, stresses in (("proof_stress", proof), ("chi_square_bins", edges)):
+    for key, stresses in (
+        ("proof_stress", proof),
+        ("service_stresses", dataset.service_stresses),
+        ("chi_square_bins", edges),
+    ):
         if any((split_stress(text)[1] == UNITLESS) != unitless for text in stresses):
             cure = "Leave it out, as the data have none." if unitless else "Write it like 60 MPa."
             yield key, f"the unit {'is not wanted' if unitless else 'is missing'}. {cure}"
             continue
         values = [stress_in(text, UNITLESS if unitless else "MPa") for text in stresses]
-        if sorted(set(values)) != values:
+        if key == "chi_square_bins" and sorted(set(values)) != values:
             yield key, "the edges must rise. Put them in order."
+    limits = dataset.crack_growth_prior
+    rates = [("cutoff_rate", dataset.cutoff_rate)]
+    rates += [
+        ("crack_growth_prior", text) for text in (limits.transition_min, limits.transition_max)
+    ]
+    for key, text in rates:
+        try:
+            if text is not None:
+                rate_in(text, UNITLESS if unitless else "MPa")
+        except InputError as error:
+            yield key, str(error)
+    if (load := dataset.service_loads.get("constant")) and load.shape != "constant":
+        yield "service_loads", "'constant' names the load that does not vary. Rename this one."

@@ -18,6 +18,7 @@ from weaklink.stats._choice.chi_square import MOST_BINS
 from weaklink.study._config.geometry import Shape
 from weaklink.study._config.reading import ReadingSettings, Stress
 from weaklink.study._config.section import Section
+from weaklink.study._config.service import ServiceSettings
 
 CONFIG_FORMAT = 1
 
@@ -87,7 +88,7 @@ _Prior = Annotated[
 ]
 
 
-class Settings(ReadingSettings):
+class Settings(ServiceSettings, ReadingSettings):
     """Keys that may stand under `defaults` or on a dataset."""
 
     failure_probabilities: list[_Probability] = Field(
@@ -137,10 +138,14 @@ class Dataset(Settings):
     """Datasets of the same material at other sizes."""
     split: Split | None = None
 
-    def table_files(self) -> tuple[list[str], list[str]]:
-        """The stress tables of the specimen, and those of the components."""
-        own = [self.specimen.file] if self.specimen and self.specimen.file else []
-        return own, [shape.file for shape in self.components.values() if shape.file]
+    def files(self) -> dict[str, list[str]]:
+        """Every file that the dataset reads, by the key that names it."""
+        return {
+            "file": [self.file],
+            "specimen": [self.specimen.file] if self.specimen and self.specimen.file else [],
+            "components": [shape.file for shape in self.components.values() if shape.file],
+            "service_loads": [load.file for load in self.service_loads.values() if load.file],
+        }
 
 
 class Config(Section):
@@ -184,6 +189,6 @@ def merged(base: Any, override: Any) -> Any:
     """Mappings are merged key by key; anything else is replaced."""
     if not (isinstance(base, dict) and isinstance(override, dict)):
         return override
-    if base.get("geometry") != override.get("geometry", base.get("geometry")):
-        return override  # another geometry has other dimensions
+    if any(base.get(key) != override.get(key, base.get(key)) for key in ("geometry", "shape")):
+        return override  # another geometry, or shape of load, has other keys
     return base | {key: merged(base.get(key), value) for key, value in override.items()}

@@ -8,12 +8,19 @@ from weaklink.study._provenance import package_versions
 
 
 def run(
-    *, record: Path, dataset: str, settings: dict[str, Any], version: str, study_seed: int
+    *,
+    record: Path,
+    dataset: str,
+    kind: str,
+    settings: dict[str, Any],
+    version: str,
+    study_seed: int,
 ) -> None:
     write_json(
         record,
         {
             "dataset": dataset,
+            "kind": kind,
             "version": version,
             "seed": study_seed,
             "settings": settings,

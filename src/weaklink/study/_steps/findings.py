@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from weaklink.report._crack_growth import findings as growth_findings
+from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._findings import find_all
 from weaklink.report._findings.finding import Finding
 from weaklink.study._files import write_table
@@ -11,4 +13,10 @@ from weaklink.study._results import open_dataset
 
 
 def run(*, table: Path, results: str) -> None:
-    write_table(table, pd.DataFrame(find_all(open_dataset(results)), columns=Finding._fields))
+    stored = open_dataset(results)
+    found = (
+        growth_findings.find_all(stored)
+        if isinstance(stored, CrackGrowthResults)
+        else find_all(stored)
+    )
+    write_table(table, pd.DataFrame(found, columns=Finding._fields))

@@ -1,0 +1,58 @@
+"""A service load from the config's text, or from a table of stress against time."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink._errors import InputError
+from weaklink.mechanics._crack_growth.loads import Load
+from weaklink.reading._table import check_width, read_table
+from weaklink.reading._time_units import seconds_in
+from weaklink.reading._units import NUMBER
+
+
+def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
+    if keys["shape"] == "table":
+        return read_history(folder / keys["file"])
+    return Load.wave(keys["shape"], keys["stress_ratio"] or 0.0)
+
+
+def read_history(path: Path) -> Load:
+    """Only the stresses' ratios matter, so they need no unit."""
+    table = read_table(path)
+    names = [text.lower().replace("(", " ").replace("[", " ") for text in table.header]
+    words = [name.strip(" )]").replace("_", " ").replace("/", " ").split() for name in names]
+    time, stress = (
+        [index for index, each in enumerate(words) if each[:1] == [name]]
+        for name in ("time", "stress")
+    )
+    try:
+        if len(time) != 1 or len(stress) != 1 or len(words[time[0]]) != 2:
+            raise InputError(
+                "a load table needs one column `stress`, and one `time` with its unit, like time_h."
+            )
+        unit = seconds_in(words[time[0]][1])
+    except InputError as error:
+        raise InputError(f"{path}, header: {error}") from None
+    points: list[list[float]] = []
+    for line, cells in table.rows:
+        try:
+            check_width(cells, table.header)
+            point = [_number(cells[index]) for index in (*time, *stress)]
+            if points and point[0] < points[-1][0]:
+                raise InputError("the time runs backwards. Put the rows in order.")
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+        points.append(point)
+    times, stresses = np.array(points).T
+    if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():
+        raise InputError(f"{path}: the load is never tensile for any time. Check its rows.")
+    return Load.history(unit * times, stresses)
+
+
+def _number(text: str) -> float:
+    if not NUMBER.fullmatch(text) or not abs(float(text)) < 1e30:
+        raise InputError(f"'{text}' is not a number. Correct the cell.")
+    return float(text)

@@ -1,0 +1,1 @@
+"""The report on a crack-growth dataset: its findings, figures and sections."""

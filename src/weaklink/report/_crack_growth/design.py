@@ -1,0 +1,183 @@
+"""The sections on parts in service: the answer, the risk against time, and the proof test."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+from weaklink.report._crack_growth import figures
+from weaklink.report._crack_growth.results import CrackGrowthResults
+from weaklink.report._size_words import describe_shape
+
+
+def answer(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        parts = [html.paragraph("These data cannot tell what stress is safe.", style="headline")]
+    else:
+        parts = [
+            each for name in results.components or ["specimen"] for each in _headline(results, name)
+        ]
+        if results.is_unproven("specimen"):
+            text = "These figures are unproven: the specimens put the model behind them in doubt."
+            parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
+        parts.append(_design_table(results))
+    return html.element("section", html.heading("Answer"), *parts, style="answer")
+
+
+def _headline(results: CrackGrowthResults, target: str) -> list[Markup]:
+    rows = results.all_design.query("load_case == 'constant'").dropna(subset="stress")
+    subject = "A part like these specimens" if target == "specimen" else f"“{target}”"
+    return [
+        html.paragraph(
+            f"{subject} may carry a constant",
+            html.element("strong", fmt.quantity(row["stress"], results.unit)),
+            f"for {row['service_life']}, at a failure probability of "
+            f"{fmt.probability(row['failure_probability'])}.",
+            style="headline",
+        )
+        for row in rows[rows["target"] == target].tail(1).to_dict("records")
+    ]
+
+
+def _case_cells(table: pd.DataFrame) -> list[tuple[str, str]]:
+    """The part and the load, left empty where they repeat."""
+    cases = list(zip(table["target"], table["load_case"], strict=True))
+    return [
+        (html.with_detail(case[0], case[1]) if case != before else "", life)
+        for case, before, life in zip(cases, [None, *cases], table["service_life"], strict=False)
+    ]
+
+
+def _design_table(results: CrackGrowthResults) -> Markup:
+    def cell(row: Any) -> str:
+        if math.isnan(row.stress):
+            return "cannot tell"
+        plug_in = f"best fit {fmt.number(results.plug_in(row)['stress'])}"
+        return html.with_detail(fmt.quantity(row.stress, results.unit), plug_in)
+
+    design = results.all_design
+    keys = ["target", "load_case", "service_life"]
+    groups = [rows for _, rows in design.groupby(keys, sort=False)]
+    return html.table(
+        (
+            "Part and load",
+            "Life",
+            *(f"at {fmt.probability(p)}" for p in groups[0]["failure_probability"]),
+        ),
+        [
+            (*case, *map(cell, rows.itertuples()))
+            for case, rows in zip(_case_cells(design.drop_duplicates(keys)), groups, strict=True)
+        ],
+        text_columns=(0, 1),
+        caption="The peak stress at each failure probability, for the specimens' material, finish "
+        "and surroundings, with no safety factor. The best fit ignores that the parameters are "
+        "uncertain; do not design to it.",
+    )
+
+
+def over_time(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        return Markup()
+    parts = [
+        html.heading("Risk in service"),
+        html.figure(
+            figures.diagram(results),
+            "Strength-probability-time diagram",
+            "The probability that a part like the specimens breaks within each time, averaged over "
+            "the posterior.",
+        ),
+    ]
+    table = results.table("risk_over_time")
+    chosen = (
+        ""
+        if results.settings["service_stresses"]
+        else " The stress is the design stress for the longest life and the largest probability; "
+        "set `service_stresses` for others."
+    )
+    for target in (
+        name for name in results.components or ["specimen"] if name in set(table["target"])
+    ):
+        subject = "a part like the specimens" if target == "specimen" else f"“{target}”"
+        caption = f"The probability that {subject} has broken, against time.{chosen}"
+        parts.append(
+            html.figure(
+                figures.risk_over_time(results, target), f"Risk against time, {target}", caption
+            )
+        )
+    described = [
+        (name, describe_shape(shape))
+        for name, shape in {
+            "specimen": results.settings["specimen"],
+            **results.settings["components"],
+        }.items()
+        if shape
+    ] + [(name, _describe_load(load)) for name, load in results.settings["service_loads"].items()]
+    return html.join([*parts, html.facts(described) if described else ""])
+
+
+def _describe_load(load: dict[str, Any]) -> str:
+    if load["file"]:
+        return f"The load of {load['file']}, repeated"
+    if load["stress_ratio"] is None:
+        return "A constant load"
+    return f"A {load['shape']} wave, from the peak stress to {load['stress_ratio']:g} times that"
+
+
+def proof_test(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        return Markup()
+    table, unit = results.table("proof_test"), results.unit
+    if table.empty:
+        text = "No proof stress is given: it depends on B, which these data do not tell."
+        return html.join([html.heading("Proof test"), html.paragraph(text)])
+    rows = [
+        (
+            *case,
+            fmt.quantity(row["stress"], unit),
+            html.with_detail(
+                fmt.quantity(row["proof_stress"], unit),
+                f"needed: {fmt.number(row['needed'])} "
+                f"({fmt.interval(row['needed_lower'], row['proof_stress'])})",
+            ),
+            fmt.percent(float(f"{row['broken']:.3g}")),
+            html.with_detail(
+                fmt.probability(row["survivor_risk"]),
+                f"untested: {fmt.probability(row['risk_without_proof'])}",
+            ),
+        )
+        for case, row in zip(_case_cells(table), table.to_dict("records"), strict=True)
+    ]
+    if cycle := results.settings["proof_cycle"]:
+        manner = (
+            f"Cracks grow during the test too. It is taken to load in {cycle['loading']}, hold for "
+            f"{cycle['hold']} and unload in {cycle['unloading']}; slower unloading assures less."
+        )
+    else:
+        manner = html.element(
+            "strong",
+            "These stresses hold only if no crack grows during the proof test, as in an inert "
+            "medium. For a test in air, set `proof_cycle`.",
+        )
+    grid = html.table(
+        (
+            "Part and load",
+            "Life",
+            "Service stress",
+            "Proof stress",
+            "Parts broken",
+            "Risk of a survivor",
+        ),
+        rows,
+        text_columns=(0, 1),
+        caption="The stress that is needed is uncertain, so the proof stress is the upper end of "
+        f"its {fmt.percent(results.settings['confidence'])} interval. A survivor's risk is that "
+        "of breaking within the life; its reliability is 1 less that.",
+    )
+    lead = (
+        "A proof test breaks the parts that are too weak to last. It must stress them as service "
+        "will, and nothing may damage them afterwards."
+    )
+    return html.join([html.heading("Proof test"), html.paragraph(lead, manner), grid])

@@ -1,0 +1,124 @@
+"""The tables for parts in service: allowable stresses, risk against time, and proof tests."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from weaklink.mechanics._crack_growth.lifetime import Part
+from weaklink.mechanics._crack_growth.loads import Load
+from weaklink.mechanics._crack_growth.material import Material
+from weaklink.mechanics._crack_growth.posterior import Posterior
+from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome
+from weaklink.stats._problem import NO_ESTIMATE, OK
+from weaklink.stats._roots import as_stress
+from weaklink.study._targets import Target
+
+Row = dict[str, Any]
+
+_BRIEF = {"1 s": 1.0, "1 hour": 3600.0}
+
+
+class Service:
+    """One target under one load. Where the flaws may lie in several places, the worst counts."""
+
+    def __init__(
+        self,
+        target: Target,
+        load_case: str,
+        load: Load,
+        lives: Mapping[str, float],
+        posterior: Posterior,
+        best: Material,
+    ) -> None:
+        self._target, self._lives, self._posterior = target, lives, posterior
+        self._labels = {"target": target.name, "load_case": load_case}
+        ratios = {str(kind or ""): target.size_ratio(kind) for kind in target.kinds}
+        self._parts = {
+            kind: Part(posterior.material, posterior.weight, ratio, load)
+            for kind, ratio in ratios.items()
+        }
+        self._plug_ins = {kind: Part(best, np.ones(1), each, load) for kind, each in ratios.items()}
+
+    def allowable(self, probabilities: list[float], longest_test: float) -> Iterator[Row]:
+        methods = {"mle": self._plug_ins, "predictive": self._parts}
+        for (name, life), probability, method in product(
+            self._lives.items(), probabilities, methods
+        ):
+            stress, kind = _lowest(methods[method], probability, life)
+            row = self._case(name, life) | {
+                "method": method,
+                "failure_probability": probability,
+                "size_kind": kind,
+                "design": method == "predictive",
+                "time_extrapolation": life / longest_test,
+            }
+            if not 0 < stress < math.inf:
+                yield row | {"status": NO_ESTIMATE, "note": "No stress is safe enough."}
+                continue
+            row |= {"stress": stress, "predictive_probability": _risk(self._parts, stress, life)}
+            if method == "predictive":
+                error = self._parts[kind].monte_carlo_error(math.log(stress), life)
+                row["monte_carlo_error"] = stress * error
+            if per_load := self._target.stress_per_load:
+                row |= {"load": stress / per_load, "load_unit": self._target.load_unit}
+            yield row | {"status": OK}
+
+    def boldest_stress(self, probability: float) -> list[float]:
+        """The design stress for the longest life, if there is one."""
+        stress = _lowest(self._parts, probability, max(self._lives.values()))[0]
+        return [stress] if 0 < stress < math.inf else []
+
+    def over_time(self, stress: float) -> Iterator[Row]:
+        lives = self._lives.values()
+        grid = np.geomspace(min(3600, min(lives) / 100), 10 * max(lives), 40)
+        for name, life in [*self._lives.items(), *(("", float(each)) for each in grid)]:
+            yield self._case(name, life) | {
+                "stress": stress,
+                "predictive_probability": _risk(self._parts, stress, life),
+                "plug_in_probability": _risk(self._plug_ins, stress, life),
+            }
+
+    def proof_tests(self, stress: float, cycle: ProofCycle, confidence: float) -> Iterator[Row]:
+        """The proof stress is the upper end of the interval of the one that is needed."""
+        parts, posterior = list(self._parts.values()), self._posterior
+        levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
+        for name, life in self._lives.items():
+            demand = parts[0].log_demand(math.log(stress), life)
+            needed = cycle.log_proof_for(posterior.material, demand)
+            lower, median, upper = map(as_stress, posterior.quantiles(needed, levels))
+            row = {"stress": stress, "needed_lower": lower, "needed": median, "proof_stress": upper}
+            if upper < math.inf:
+                outcomes = [asdict(outcome(part, cycle, upper, stress, life)) for part in parts]
+                row |= {key: np.max([each[key] for each in outcomes]) for key in outcomes[0]}
+            untested = _risk(self._parts, stress, life)
+            yield self._case(name, life) | row | {"risk_without_proof": untested}
+
+    def diagram(self, smallest: float, shortest: float) -> Iterator[Row]:
+        """Risk against stress for each life, and for brief loads that the data can speak for."""
+        brief = {
+            name: life
+            for name, life in _BRIEF.items()
+            if shortest <= life < min(self._lives.values())
+        }
+        for name, life in (brief | dict(self._lives)).items():
+            low, high = (_lowest(self._parts, p, life)[0] for p in (smallest / 5, 0.99))
+            for stress in np.geomspace(max(low, 1e-30), np.clip(high, 1e-29, 1e30), 50):
+                risk = _risk(self._parts, stress, life)
+                yield self._case(name, life) | {"stress": stress, "probability": risk}
+
+    def _case(self, name: str, life: float) -> Row:
+        return self._labels | {"service_life": name, "seconds": life}
+
+
+def _lowest(parts: Mapping[str, Part], probability: float, life: float) -> tuple[float, str]:
+    return min(
+        (as_stress(part.log_stress_at(probability, life)), kind) for kind, part in parts.items()
+    )
+
+
+def _risk(parts: Mapping[str, Part], stress: float, life: float) -> float:
+    return max(part.risk(stress, life) for part in parts.values())

@@ -1,0 +1,54 @@
+"""PyMC draws of the exact crack-growth law, checked against the weighted sample."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink.mechanics._crack_growth.estimates import OF_THE_PLATEAU
+from weaklink.mechanics._crack_growth.likelihood import Likelihood
+from weaklink.mechanics._crack_growth.posterior import Posterior, Space, weigh
+from weaklink.mechanics._crack_growth.sampler import draw
+from weaklink.stats._posterior.diagnostics import Check, as_tree, check_convergence, check_points
+from weaklink.stats._posterior.nuts import Draws
+from weaklink.study._crack_inputs import to_campaign, to_growth_prior
+from weaklink.study._files import read_json, write_netcdf, write_records
+from weaklink.study._inputs import Ingested, PriorSetting
+
+_CHECKED = ("n", "D", "modulus")
+
+
+def run(
+    *,
+    specimens: Path,
+    fitted: Path,
+    netcdf: Path,
+    diagnostics: Path,
+    crack_growth_prior: dict[str, Any],
+    prior: PriorSetting,
+    sampler: dict[str, int],
+    seed: int,
+) -> None:
+    data, found = Ingested.load(specimens), read_json(fitted)
+    attributes = {"model": "exact power law", "unit": data.unit}
+    draws, checks = None, []
+    if found["refusal"]:
+        attributes["note"] = found["refusal"]
+    else:
+        belief = to_growth_prior(crack_growth_prior, prior, data.unit)
+        space = Space(Likelihood(to_campaign(data.table), exact=True), belief)
+        weighted = weigh(space, np.random.default_rng(seed))
+        draws = draw(space, weighted, seed=seed, **sampler)
+        checks = check(draws, weighted)
+        if not found["exact_bayes"]["identified"]:  # their draws would only repeat the prior
+            known = {k: v for k, v in draws.parameters.items() if k not in OF_THE_PLATEAU}
+            draws = Draws(known, draws.statistics)
+    write_netcdf(netcdf, as_tree(draws, attributes))
+    write_records(diagnostics, Check, checks)
+
+
+def check(draws: Draws, weighted: Posterior) -> list[Check]:
+    chains, points = draws.parameters, weighted.material.named()
+    return check_convergence(
+        {name: chains[name] for name in _CHECKED}, draws.statistics["diverging"]
+    ) + check_points({name: (chains[name], points[name]) for name in _CHECKED}, weighted.weight)
