@@ -103,5 +103,5 @@ datasets:
     service_lives: [1 year, 25 years]
     service_loads:
       daily dive: {shape: table, file: data/raw/simulated_daily_dive.csv}
-    service_stresses: [15 MPa]
+    service_stresses: [10 MPa]
     proof_cycle: {loading: 1 s, hold: 0 s, unloading: 0.01 s}

@@ -78,6 +78,15 @@ def awkward(tmp_path_factory):
         pd.DataFrame({"strength_mpa": x.round(2)}).to_csv(
             folder / f"data/simulated_{name}.csv", index=False
         )
+    rates = pd.read_csv(RAW / "simulated_rates_no_plateau.csv")
+    rate = rates.columns[0]
+    for name, table in {
+        "one_rate": rates.assign(**{rate: 2}),
+        "falling": rates.assign(**{rate: 1 / rates[rate]}),
+        "no_time_unit": rates.rename(columns={rate: "stress_rate"}),
+        "two_rates": rates[rates[rate].isin([0.01, 100])],
+    }.items():
+        table.to_csv(folder / f"data/simulated_{name}.csv", index=False)
     zns = {"file": "data/zns {a} $b.csv"}
     datasets = {
         path.stem: {"file": f"data/{path.name}"}
@@ -121,6 +130,14 @@ def awkward(tmp_path_factory):
             "simulated": True,
             "specimen": {"geometry": "fibre", "length": length},
         }
+    datasets["simulated_two_rates"] |= {
+        "service_loads": {UNSAFE_TEXT: {"shape": "square", "stress_ratio": 0}},
+        "service_lives": ["2 h"],
+        "output_unit": "ksi",
+    }
+    datasets["fixed"]["service_lives"] = ["1 year"]
+    for name in (name for name in datasets if name.startswith("simulated")):
+        datasets[name]["simulated"] = True
     datasets["simulated_weak"]["pool_with"] = ["simulated_strong", "simulated_strong_long"]
     datasets["simulated_two_kinds"] |= {
         "pool_with": ["simulated_two_kinds_short"],

@@ -1,8 +1,6 @@
 import re
 import runpy
 
-import pandas as pd
-
 import weaklink
 from helpers import ROOT
 from weaklink.study._config.keys import Config
@@ -43,4 +41,4 @@ def test_every_config_key_is_documented():
 
 def test_the_simulated_files_are_what_the_committed_script_makes():
     for name, table in runpy.run_path(ROOT / "data/simulate.py")["simulated_tables"]().items():
-        pd.testing.assert_frame_equal(pd.read_csv(ROOT / f"data/raw/{name}.csv"), table)
+        assert (ROOT / f"data/raw/{name}.csv").read_text() == table.to_csv(index=False)

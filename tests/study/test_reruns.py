@@ -7,7 +7,10 @@ import pytest
 
 from helpers import ROOT, pending_jobs, read_config, run_study, weaklink_command, write_config
 
-SUMMARY = {(rule, None) for rule in ("summarise_study", "write_manifest", "render_index", "all")}
+SUMMARY = {
+    (rule, None)
+    for rule in "summarise_study write_manifest render_index write_workbook all".split()
+}
 
 
 def stamps(folder):

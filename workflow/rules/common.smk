@@ -1,30 +1,15 @@
 import os
 import re
-import sys
-from contextlib import contextmanager
-from pathlib import Path
 from types import SimpleNamespace
 
 # Before NumPy loads: threaded sums would make the last digit depend on the number of cores.
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from weaklink._errors import InputError
-from weaklink.study._plan import Study
+from weaklink.study import _hooks as hooks
 from weaklink.study._run_step import run_step
 
-
-@contextmanager
-def plain_errors():
-    try:
-        yield
-    except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
-
-
-with plain_errors():
-    study = Study(Path(), config)
+study = hooks.open_for_workflow(config, is_main_process=workflow.is_main_process)
 
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"

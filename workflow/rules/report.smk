@@ -18,7 +18,8 @@ rule render_report:
     output:
         notebook=f"{study.reports}/{{dataset}}.ipynb",
         page=f"{study.reports}/{{dataset}}.html",
+        figures=directory(f"{study.reports}/figures/{{dataset}}"),
     params:
-        job=study.job("report", "title", "results", "template"),
+        job=study.job("report", "title", "results", "template", "simulated"),
     run:
         run_step(params.job, input, output)

@@ -29,7 +29,20 @@ rule render_index:
     output:
         notebook=f"{study.reports}/index.ipynb",
         page=f"{study.reports}/index.html",
+        figures=directory(f"{study.reports}/figures/index"),
     params:
         job=study.job("report", "title", "results", "datasets", "template"),
+    run:
+        run_step(params.job, input, output)
+
+
+rule write_workbook:
+    """Collect the tables of all datasets in one spreadsheet."""
+    input:
+        rules.summarise_study.output.table,
+    output:
+        workbook=f"{study.reports}/tables.xlsx",
+    params:
+        job=study.job("workbook", "results", "datasets"),
     run:
         run_step(params.job, input, output)

@@ -126,3 +126,8 @@ def with_unit(label: str, unit: str) -> str:
 
 def is_unit(unit: object) -> bool:
     return isinstance(unit, str) and unit != "" and not unit.endswith("none")
+
+
+def roughly(value: float) -> float:
+    """To two significant digits, where more would feign precision."""
+    return float(f"{value:.2g}")

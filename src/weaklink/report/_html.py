@@ -2,9 +2,10 @@
 
 import base64
 import io
+import re
 from collections.abc import Collection, Iterable, Sequence
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from weaklink.report._figures.canvas import save_svg
@@ -23,6 +24,11 @@ def paragraph(*sentences: str, style: str = "") -> Markup:
     return element("p", *sentences, style=style)
 
 
+def prose(text: str) -> Markup:
+    """A message, with the settings that it names in backticks shown as code."""
+    return Markup(re.sub(r"`([^`<>]+)`", r"<code>\1</code>", str(escape(text))))
+
+
 def with_detail(text: str, detail: str) -> Markup:
     """For a table's cell: a value, with small print under it."""
     return join([text, element("small", detail) if detail else ""])
@@ -37,7 +43,7 @@ def link(text: str, address: str) -> Markup:
 
 
 def bullets(items: Iterable[str], style: str = "") -> Markup:
-    return element("ul", *(element("li", item) for item in items), style=style)
+    return element("ul", *(element("li", prose(item)) for item in items), style=style)
 
 
 def facts(pairs: Iterable[tuple[str, str]]) -> Markup:
@@ -71,7 +77,7 @@ def table(
         bodies[-1].append(row_of("td", cells, "marked" if index in marked else ""))
     groups = (element("tbody", *body) for body in bodies)
     grid = element("table", element("thead", row_of("th", header)), *groups)
-    note = paragraph(caption, style="caption") if caption else ""
+    note = paragraph(prose(caption), style="caption") if caption else ""
     return element("div", element("div", grid, style="scroll"), note, style="table")
 
 
@@ -81,7 +87,7 @@ def figure(drawing: Figure, description: str, caption: str) -> Markup:
     image = Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(
         description, base64.b64encode(buffer.getvalue()).decode()
     )
-    return element("figure", image, element("figcaption", caption))
+    return element("figure", image, element("figcaption", prose(caption)))
 
 
 def show(content: str) -> None:

@@ -1,6 +1,8 @@
 """An executed notebook as one HTML file that loads nothing and shows no code."""
 
+import base64
 import functools
+import re
 import threading
 from pathlib import Path
 
@@ -9,6 +11,11 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
 _EXPORTING = threading.Lock()
+_IMAGE = re.compile(r'<img alt="([^"]*)" src="data:image/svg\+xml;base64,([^"]*)">')
+_SIMULATED = (
+    b'<text x="516" y="8" font-size="7" font-family="sans-serif" fill="#566070" '
+    b'text-anchor="end">Simulated data</text>'
+)
 _PAGE = Markup("""\
 <!DOCTYPE html>
 <html lang="en">
@@ -34,8 +41,29 @@ _PAGE = Markup("""\
 def render_page(notebook: NotebookNode, title: str) -> str:
     with _EXPORTING:
         body, _ = _exporter().from_notebook_node(notebook)
+    return page_of(Markup(body), title)
+
+
+def page_of(body: Markup, title: str) -> str:
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
-    return str(_PAGE.format(title=title, style=Markup(style), body=Markup(body)))
+    return str(_PAGE.format(title=title, style=Markup(style), body=body))
+
+
+def figures_in(notebook: NotebookNode, *, simulated: bool) -> dict[str, bytes]:
+    """The SVG files by name. One that travels alone must still say that its data are simulated."""
+    shown = (
+        output.get("data", {}).get("text/html", "")
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+    )
+    figures: dict[str, bytes] = {}
+    for description, content in _IMAGE.findall("".join(shown)):
+        name = "-".join(re.findall(r"[a-z0-9]+", Markup(description).unescape().lower()))[:60]
+        svg = base64.b64decode(content)
+        figures[f"{len(figures) + 1:02}-{name}.svg"] = svg.replace(
+            b"</svg>", _SIMULATED * simulated + b"</svg>"
+        )
+    return figures
 
 
 @functools.cache

@@ -1,6 +1,7 @@
 """Result files: written whole or not at all, and safe to open in a spreadsheet."""
 
 import dataclasses
+import io
 import json
 import threading
 from collections.abc import Iterable, Iterator
@@ -30,9 +31,13 @@ def replacing(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
+def write_bytes(path: Path, content: bytes) -> None:
     with replacing(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+        partial.write_bytes(content)
+
+
+def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode("utf-8"))
 
 
 def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
@@ -40,8 +45,11 @@ def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
 
 
 def write_netcdf(path: Path, tree: Any) -> None:
-    with _HDF5, replacing(path) as partial:
-        tree.to_netcdf(partial, engine="h5netcdf")
+    """Built in memory, since HDF5 can crash the process on a full disk."""
+    content = io.BytesIO()
+    with _HDF5:
+        tree.to_netcdf(content, engine="h5netcdf")
+    write_bytes(path, content.getvalue())
 
 
 def read_json(path: Path) -> Any:

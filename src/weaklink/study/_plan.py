@@ -10,7 +10,7 @@ from typing import Any
 from weaklink._errors import InputError
 from weaklink.stats._registry import ESTIMATORS
 from weaklink.study._bundled import PACKAGE, WORKFLOW
-from weaklink.study._config.load import load_config
+from weaklink.study._config.load import ConfigError, load_config
 from weaklink.study._kinds import find_kind
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
 from weaklink.study._seals import edited_files
@@ -24,7 +24,13 @@ class Study:
 
     def __init__(self, folder: Path, overrides: Mapping[str, Any] | None = None) -> None:
         self._folder = folder
-        self.config = load_config(folder, overrides)
+        try:
+            self.config = load_config(folder, overrides)
+        except ConfigError as error:
+            from weaklink.study._preflight import data_problems  # loads pandas
+
+            problems = [str(error), *data_problems(error.usable, folder)]
+            raise InputError("\n".join(dict.fromkeys(problems))) from None
         self.datasets = list(self.config.datasets)
         self.results = f"results/{self.config.version}"
         self.reports = f"reports/{self.config.version}"
@@ -72,7 +78,10 @@ class Study:
             settings, sources = {key: known[key] for key in keys}, [_STEPS / f"{step}.py"]
             if "template" in settings:
                 sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py", _PAGE_STYLE]
-            return json.dumps({"step": step, "settings": settings, "code": code_sha256(*sources)})
+            dataset, code = known.get("dataset", ""), code_sha256(*sources)
+            return json.dumps(
+                {"step": step, "dataset": dataset, "settings": settings, "code": code}
+            )
 
         return describe
 
@@ -139,6 +148,11 @@ class Study:
             )
         except (OSError, ValueError, KeyError):
             return False
+
+    def finished_datasets(self) -> list[str]:
+        """After a run has started, a dataset has a page only if all its results are current."""
+        pages = self._folder / self.reports
+        return [name for name in self.datasets if (pages / f"{name}.html").is_file()]
 
     def check_files(self) -> None:
         """Read every raw file and stored result; raise one error that lists all that is wrong."""

@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from weaklink.study._failures import note_failure
 from weaklink.study._seals import seal, unseal
 
 # Jobs are threads, and two threads that import one package at once can see it half made.
@@ -18,14 +19,18 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
     Unnamed inputs only order the jobs.
     """
     description = json.loads(job)
-    with _IMPORTING:
-        step = importlib.import_module(f"weaklink.study._steps.{description['step']}")
     files = {
         name: Path(value) if isinstance(value, str) else [Path(item) for item in value]
         for name, value in (*inputs.items(), *outputs.items())
     }
-    for path in outputs:
-        unseal(Path(path))
-    step.run(**files, **description["settings"])
-    for path in outputs:
-        seal(Path(path))
+    try:
+        with _IMPORTING:
+            step = importlib.import_module(f"weaklink.study._steps.{description['step']}")
+        for path in outputs:
+            unseal(Path(path))
+        step.run(**files, **description["settings"])
+        for path in filter(Path.is_file, map(Path, outputs)):
+            seal(path)
+    except Exception as error:
+        note_failure(description["dataset"], description["step"], error)
+        raise

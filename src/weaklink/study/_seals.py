@@ -18,6 +18,11 @@ def seal(path: Path) -> None:
     partial.replace(_SEALS / path)
 
 
+def sealed_files(folder: Path) -> list[Path]:
+    seals = (_SEALS / folder).rglob("[!.]*")
+    return [seal.relative_to(_SEALS) for seal in seals if seal.is_file()]
+
+
 def edited_files(study: Path, subfolder: str) -> list[Path]:
     """Files under the study's `subfolder` that differ from what their jobs wrote."""
     seals = study / _SEALS

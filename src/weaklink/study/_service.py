@@ -12,7 +12,7 @@ from weaklink.mechanics._crack_growth.lifetime import Part
 from weaklink.mechanics._crack_growth.loads import Load
 from weaklink.mechanics._crack_growth.material import Material
 from weaklink.mechanics._crack_growth.posterior import Posterior
-from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome
+from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome, proof_for_risk
 from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.stats._roots import as_stress
 from weaklink.study._targets import Target
@@ -35,6 +35,7 @@ class Service:
         best: Material,
     ) -> None:
         self._target, self._lives, self._posterior = target, lives, posterior
+        self._period = load.period
         self._labels = {"target": target.name, "load_case": load_case}
         ratios = {str(kind or ""): target.size_ratio(kind) for kind in target.kinds}
         self._parts = {
@@ -74,7 +75,8 @@ class Service:
 
     def over_time(self, stress: float) -> Iterator[Row]:
         lives = self._lives.values()
-        grid = np.geomspace(min(3600, min(lives) / 100), 10 * max(lives), 40)
+        first = self._period or min(3600, min(lives) / 100)
+        grid = np.geomspace(first, 10 * max(first, *lives), 40)
         for name, life in [*self._lives.items(), *(("", float(each)) for each in grid)]:
             yield self._case(name, life) | {
                 "stress": stress,
@@ -82,20 +84,30 @@ class Service:
                 "plug_in_probability": _risk(self._plug_ins, stress, life),
             }
 
-    def proof_tests(self, stress: float, cycle: ProofCycle, confidence: float) -> Iterator[Row]:
-        """The proof stress is the upper end of the interval of the one that is needed."""
+    def proof_tests(
+        self, stress: float, cycle: ProofCycle, confidence: float, probability: float
+    ) -> Iterator[Row]:
+        """At the upper limit of the stress that assures the life, and for this risk."""
         parts, posterior = list(self._parts.values()), self._posterior
         levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
         for name, life in self._lives.items():
             demand = parts[0].log_demand(math.log(stress), life)
             needed = cycle.log_proof_for(posterior.material, demand)
             lower, median, upper = map(as_stress, posterior.quantiles(needed, levels))
-            row = {"stress": stress, "needed_lower": lower, "needed": median, "proof_stress": upper}
-            if upper < math.inf:
-                outcomes = [asdict(outcome(part, cycle, upper, stress, life)) for part in parts]
-                row |= {key: np.max([each[key] for each in outcomes]) for key in outcomes[0]}
-            untested = _risk(self._parts, stress, life)
-            yield self._case(name, life) | row | {"risk_without_proof": untested}
+            case = self._case(name, life) | {
+                "stress": stress,
+                "needed": median,
+                "needed_lower": lower,
+                "needed_upper": upper,
+                "risk_without_proof": _risk(self._parts, stress, life),
+            }
+            enough = max(proof_for_risk(part, cycle, probability, stress, life) for part in parts)
+            for basis, proof in (("assured", upper), ("risk", enough)):
+                row = case | {"basis": basis, "proof_stress": proof}
+                if 0 < proof < math.inf:
+                    outcomes = [asdict(outcome(part, cycle, proof, stress, life)) for part in parts]
+                    row |= {key: np.max([each[key] for each in outcomes]) for key in outcomes[0]}
+                yield row
 
     def diagram(self, smallest: float, shortest: float) -> Iterator[Row]:
         """Risk against stress for each life, and for brief loads that the data can speak for."""

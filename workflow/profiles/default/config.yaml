@@ -2,3 +2,6 @@
 force-use-threads: true
 scheduler: greedy
 rerun-incomplete: true
+keep-going: true
+# weaklink holds a lock of its own, which a kill releases.
+nolock: true

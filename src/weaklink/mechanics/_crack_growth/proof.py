@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from weaklink.mechanics._crack_growth.lifetime import Part, risk_of
 from weaklink.mechanics._crack_growth.material import Material
 from weaklink.stats._arrays import Floats, bisect
+
+_STEP, _NEARLY_ALL = 0.05, 0.999
 
 
 @dataclass(frozen=True)
@@ -78,3 +81,32 @@ def outcome(
     total = float(survivors.sum())
     risk = float(survivors @ -np.expm1(-excess)) / total if total > 1e-12 else math.nan
     return ProofOutcome(float(part.weight @ risk_of(passes)), risk)
+
+
+def proof_for_risk(
+    part: Part, cycle: ProofCycle, probability: float, stress: float, life: float
+) -> float:
+    """The proof stress from which on the survivors run at most this risk.
+
+    It is 0 if they do so untested, and infinite if hardly a part would pass. A mild proof test
+    can raise the risk, so the search comes from above.
+    """
+
+    def excess(log_proof: float) -> float:
+        risk = outcome(part, cycle, math.exp(log_proof), stress, life).survivor_risk
+        return math.log(max(risk, 1e-300) / probability)
+
+    if part.risk(stress, life) <= probability:
+        return 0.0
+    low = high = math.log(stress)
+    while outcome(part, cycle, math.exp(high + _STEP), stress, life).broken < _NEARLY_ALL:
+        high += _STEP
+        if high > low + 15:
+            break
+    if not excess(high) <= 0:
+        return math.inf
+    while excess(high - _STEP) <= 0:
+        high -= _STEP
+        if high < low - 15:
+            return math.exp(high)
+    return math.exp(scipy.optimize.brentq(excess, high - _STEP, high, xtol=1e-6))

@@ -46,7 +46,10 @@ def _case_cells(table: pd.DataFrame) -> list[tuple[str, str]]:
     """The part and the load, left empty where they repeat."""
     cases = list(zip(table["target"], table["load_case"], strict=True))
     return [
-        (html.with_detail(case[0], case[1]) if case != before else "", life)
+        (
+            html.with_detail(case[0], case[1]) if case != before else "",
+            life.replace(" ", "\N{NO-BREAK SPACE}"),
+        )
         for case, before, life in zip(cases, [None, *cases], table["service_life"], strict=False)
     ]
 
@@ -133,22 +136,27 @@ def proof_test(results: CrackGrowthResults) -> Markup:
     if table.empty:
         text = "No proof stress is given: it depends on B, which these data do not tell."
         return html.join([html.heading("Proof test"), html.paragraph(text)])
+    assured, by_risk = (table[table["basis"] == basis] for basis in ("assured", "risk"))
     rows = [
         (
             *case,
-            fmt.quantity(row["stress"], unit),
             html.with_detail(
-                fmt.quantity(row["proof_stress"], unit),
-                f"needed: {fmt.number(row['needed'])} "
-                f"({fmt.interval(row['needed_lower'], row['proof_stress'])})",
+                fmt.quantity(row["stress"], unit),
+                f"risk {fmt.probability(row['risk_without_proof'])}",
             ),
-            fmt.percent(float(f"{row['broken']:.3g}")),
             html.with_detail(
-                fmt.probability(row["survivor_risk"]),
-                f"untested: {fmt.probability(row['risk_without_proof'])}",
+                fmt.quantity(row["needed"], unit),
+                fmt.interval(row["needed_lower"], row["needed_upper"]),
             ),
+            _proof_cell(row, unit),
+            _proof_cell(other, unit),
         )
-        for case, row in zip(_case_cells(table), table.to_dict("records"), strict=True)
+        for case, row, other in zip(
+            _case_cells(assured),
+            assured.to_dict("records"),
+            by_risk.to_dict("records"),
+            strict=True,
+        )
     ]
     if cycle := results.settings["proof_cycle"]:
         manner = (
@@ -156,28 +164,41 @@ def proof_test(results: CrackGrowthResults) -> Markup:
             f"{cycle['hold']} and unload in {cycle['unloading']}; slower unloading assures less."
         )
     else:
-        manner = html.element(
-            "strong",
+        text = (
             "These stresses hold only if no crack grows during the proof test, as in an inert "
-            "medium. For a test in air, set `proof_cycle`.",
+            "medium. For a test in air, set `proof_cycle`."
         )
+        manner = html.element("strong", html.prose(text))
+    smallest = fmt.probability(min(results.settings["failure_probabilities"]))
     grid = html.table(
         (
             "Part and load",
             "Life",
             "Service stress",
-            "Proof stress",
-            "Parts broken",
-            "Risk of a survivor",
+            "Proof stress that assures it",
+            "At its upper limit",
+            f"Enough for a risk of {smallest}",
         ),
         rows,
         text_columns=(0, 1),
-        caption="The stress that is needed is uncertain, so the proof stress is the upper end of "
-        f"its {fmt.percent(results.settings['confidence'])} interval. A survivor's risk is that "
-        "of breaking within the life; its reliability is 1 less that.",
+        caption="The stress that assures the life is uncertain, and is given with its "
+        f"{fmt.percent(results.settings['confidence'])} interval. Under each proof stress stand "
+        "the share of parts that it breaks, and the risk that a survivor breaks within the life. "
+        "The risk under the service stress is that with no proof test.",
     )
     lead = (
         "A proof test breaks the parts that are too weak to last. It must stress them as service "
         "will, and nothing may damage them afterwards."
     )
     return html.join([html.heading("Proof test"), html.paragraph(lead, manner), grid])
+
+
+def _proof_cell(row: dict[Any, Any], unit: str) -> str:
+    if row["proof_stress"] == 0:
+        return "none needed"
+    if not row["broken"] < 0.999:
+        return html.with_detail("not feasible", "breaks all parts")
+    broken = html.with_detail(
+        fmt.quantity(row["proof_stress"], unit), f"breaks {fmt.percent(fmt.roughly(row['broken']))}"
+    )
+    return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}")

@@ -98,7 +98,7 @@ def methods(results: CrackGrowthResults) -> Markup:
                 caption=(
                     "By the exact law, inert strengths scatter more than those at slow rates: "
                     "their "
-                    "modulus is lower by the factor (n − 2)/(n + 1). The two lines take one for "
+                    "modulus is lower by the factor (n−2)/(n+1). The two lines take one for "
                     "both."
                 ),
             ),

@@ -52,7 +52,7 @@ def rate_plot(results: CrackGrowthResults) -> Figure:
             )
             axes.plot(ends, d * ends ** (1 / (n + 1)), color=GREEN, ls="--", label="Least squares")
         if left < (start := results.parameter("transition_rate", "bayes")["estimate"]) < right:
-            axes.axvline(start, color=INK, ls=":", lw=1, label="Start of the plateau")
+            axes.axvline(start, color=INK, ls=":", lw=1, label="Where the two lines meet")
     axes.set(xscale="log", xlabel=fmt.with_unit("Stress rate", results.rate_unit))
     mark_log_axis(axes.xaxis, left, rates.max() * 5, most=7)
     if inert:

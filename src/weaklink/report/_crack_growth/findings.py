@@ -32,7 +32,7 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
         inert = fmt.quantity(results.parameter("inert_strength")["estimate"], results.unit)
         return (
             f"The plateau is found: the inert strength is {inert}, reached at about "
-            f"{fmt.quantity(transition['estimate'], transition['unit'], 2)}."
+            f"{fmt.quantity(fmt.roughly(transition['estimate']), transition['unit'], 2)}."
         )
     if share is None or len(results.conditions("rate")) < 2:
         where = "These tests do not reach the inert strength."
@@ -137,7 +137,8 @@ def _extrapolation(results: CrackGrowthResults) -> Iterator[Finding]:
     reach = float(design["time_extrapolation"].max())
     if reach > 1:
         span = (
-            f"A life of {longest['service_life']} is {fmt.times(reach)} the longest test, counted "
+            f"A life of {longest['service_life']} is {fmt.times(fmt.roughly(reach))} the longest "
+            f"test, counted "
             f"as time at full stress."
         )
     else:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
 from markupsafe import Markup
 
 from weaklink.report import _format as fmt
@@ -21,7 +22,34 @@ _MOST_PROBABILITIES = 4
 def title(study: Study, manifest: dict[str, Any]) -> Markup:
     config = manifest["config"]
     subtitle = f"{fmt.plural(len(study), 'dataset')}, results version {config['version']}."
-    return html.join([html.heading(config["title"], 1), html.paragraph(subtitle, style="subtitle")])
+    tables = html.element(
+        "span", html.link("All tables as a workbook", "tables.xlsx"), style="screen-only"
+    )
+    return html.join(
+        [html.heading(config["title"], 1), html.paragraph(subtitle, tables, style="subtitle")]
+    )
+
+
+def unfinished_study(
+    name: str, finished: Study, failed: dict[str, str], earlier: dict[str, str]
+) -> Markup:
+    """`earlier` holds the addresses of the failed datasets' last good reports."""
+    items = [
+        html.join(
+            [
+                html.element("strong", f"{dataset} failed."),
+                html.prose(reason),
+                html.link("Its last good report, now out of date", quote(earlier[dataset]))
+                if dataset in earlier
+                else "",
+            ]
+        )
+        for dataset, reason in failed.items()
+    ]
+    box = html.element(
+        "section", html.heading("This run is incomplete"), html.bullets(items), style="warnings"
+    )
+    return html.join([html.heading(name, 1), box, design_stresses(finished), warnings(finished)])
 
 
 def design_stresses(study: Study) -> Markup:
@@ -32,7 +60,7 @@ def design_stresses(study: Study) -> Markup:
         parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
     if lasting:
         keys = ["load_case", "service_life"]
-        parts += [html.heading("For a service life", 3), _stress_table(lasting, keys)]
+        parts += [html.heading("For the longest service life", 3), _stress_table(lasting, keys)]
     note = (
         "The stress that each part may carry at each failure probability, with no safety factor. "
         "Read a dataset's warnings before using its numbers."
@@ -48,7 +76,9 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
     stresses: dict[tuple[Any, ...], dict[float, float]] = {
         (name, *case): dict(rows.set_index("failure_probability")["stress"])
         for name, results in study.items()
-        for case, rows in results.all_design.groupby(["target", *service_keys], sort=False)
+        for case, rows in _longest(results.all_design).groupby(
+            ["target", *service_keys], sort=False
+        )
     }
     smallest = {min(by_probability) for by_probability in stresses.values()}
     shared = set.intersection(*map(set, stresses.values()))
@@ -76,6 +106,10 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
         )
     header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings")
     return html.table(header, rows, text_columns=(0, 1))
+
+
+def _longest(design: pd.DataFrame) -> pd.DataFrame:
+    return design[design["seconds"] == design["seconds"].max()] if "seconds" in design else design
 
 
 def crack_growth(study: Study) -> Markup:

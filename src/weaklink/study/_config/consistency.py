@@ -1,6 +1,6 @@
 """Checks that span several keys of a dataset, or its file."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 
 from weaklink._errors import InputError
@@ -10,18 +10,22 @@ from weaklink.stats._posterior.prior import Prior
 from weaklink.study._config.keys import Config, StatedPrior
 
 
-def inconsistencies(name: str, config: Config, folder: Path) -> Iterator[tuple[str, str]]:
-    """Each problem, with the key at which to report it."""
+def inconsistencies(
+    name: str, config: Config, folder: Path, named: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """Each problem, with the key at which to report it. `named` includes faulty datasets."""
     dataset = config.datasets[name]
     for key, file in ((key, file) for key, each in dataset.files().items() for file in each):
         if not (folder / file).is_file():
             yield key, f"there is no file {file}. Give its path from the study's folder."
     for index, other in enumerate(dataset.pool_with):
-        if other not in config.datasets or other in (name, *dataset.pool_with[:index]):
+        if other not in named or other in (name, *dataset.pool_with[:index]):
             yield (
                 "pool_with",
                 f"'{other}' is not another dataset of this study. Name each one once.",
             )
+        elif other not in config.datasets:
+            continue
         elif (config.datasets[other].unit == UNITLESS) != (dataset.unit == UNITLESS):
             yield "pool_with", f"only one of this dataset and '{other}' has a unit. Give both one."
         elif config.datasets[other].simulated and not dataset.simulated:

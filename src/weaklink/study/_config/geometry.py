@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from weaklink.mechanics._catalogue import KEYS
 from weaklink.reading._quantities import quantity_in
-from weaklink.study._config.section import Section
+from weaklink.study._config.section import FilePath, Section
 
 
 def _in(unit: str) -> AfterValidator:
@@ -43,7 +43,7 @@ class Shape(Section):
     poisson_ratio: float | None = Field(None, ge=0, le=0.5)
     biaxial: bool | None = None
     clamped: bool | None = None
-    file: str | None = None
+    file: FilePath | None = None
     """A table of stress against area or volume."""
 
     @model_validator(mode="after")

@@ -17,7 +17,7 @@ from weaklink.stats._arguments import SMALLEST_PROBABILITY
 from weaklink.stats._choice.chi_square import MOST_BINS
 from weaklink.study._config.geometry import Shape
 from weaklink.study._config.reading import ReadingSettings, Stress
-from weaklink.study._config.section import Section
+from weaklink.study._config.section import FilePath, Section
 from weaklink.study._config.service import ServiceSettings
 
 CONFIG_FORMAT = 1
@@ -126,7 +126,7 @@ class Settings(ServiceSettings, ReadingSettings):
 
 
 class Dataset(Settings):
-    file: str = Field(min_length=1)
+    file: FilePath = Field(min_length=1)
     """The measurements, relative to the study's folder."""
     title: str | None = None
     """Heads the report; the dataset's name if left out."""

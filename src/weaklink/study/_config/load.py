@@ -1,5 +1,6 @@
 """The config file as a validated study, or as messages that name the line and the cure."""
 
+import copy
 import difflib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,10 +12,20 @@ from pydantic_core import ErrorDetails
 from weaklink._errors import InputError
 from weaklink.study._config.consistency import inconsistencies
 from weaklink.study._config.keys import Config, merged
+from weaklink.study._config.reading import ReadingSettings
 from weaklink.study._config.section import Section
 from weaklink.study._config.yaml_text import Document, Place
 
 CONFIG_FILE = Path("config/config.yaml")
+_NEEDED_TO_READ = ("file", "specimen", *ReadingSettings.model_fields)
+
+
+class ConfigError(InputError):
+    """`usable` holds what is left of the study, so that its files can be checked too."""
+
+    def __init__(self, problems: list[str], usable: Config) -> None:
+        super().__init__("\n".join(problems))
+        self.usable = usable
 
 
 def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Config:
@@ -23,23 +34,48 @@ def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Con
     if overrides and isinstance(overrides.get("version"), float):
         raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
     content = merged(document.content, dict(overrides)) if overrides else document.content
+    problems: list[str] = []
     try:
         config = Config.model_validate(content).resolved()
     except ValidationError as error:
-        raise InputError("\n".join(_message(e, document) for e in error.errors())) from None
-    if not config.datasets:
+        problems = [_message(each, document) for each in error.errors()]
+        config = _without_faults(content, [each["loc"] for each in error.errors()])
+    if not config.datasets and not problems:
         raise InputError(
-            f"{document.path} lists no dataset. Put a file in data/raw/ and add it under "
-            "`datasets`, like this:\n  datasets:\n    bars:\n      file: data/raw/bars.csv"
+            f"{document.path} lists no dataset. Add one with `weaklink add FILE`, or put a file "
+            "in data/raw/ and list it like this:\n  datasets:\n    bars:\n      file: "
+            "data/raw/bars.csv"
         )
-    problems = [
-        f"{_where(('datasets', name, key), document)}: {problem}"
-        for name in config.datasets
-        for key, problem in inconsistencies(name, config, folder)
-    ]
+    named = content.get("datasets") if isinstance(content, dict) else None
+    unreadable = set()
+    for name in config.datasets:
+        for key, problem in inconsistencies(name, config, folder, named or {}):
+            problems.append(f"{_where(('datasets', name, key), document)}: {problem}")
+            unreadable |= (
+                {name} if key in (*_NEEDED_TO_READ, "components", "service_loads") else set()
+            )
     if problems:
-        raise InputError("\n".join(problems))
+        usable = {name: each for name, each in config.datasets.items() if name not in unreadable}
+        raise ConfigError(problems, config.model_copy(update={"datasets": usable}))
     return config
+
+
+def _without_faults(content: Any, places: list[Place]) -> Config:
+    """A faulty key is dropped, and with it any dataset that could not be read without it."""
+    content = copy.deepcopy(content)
+    try:
+        for place in places:
+            depth = {"datasets": 3, "defaults": 2}.get(str(place[0]), 1)
+            *path, key = place[:depth]
+            if key in (*_NEEDED_TO_READ, "[key]"):
+                *path, key = place[:2] if place[0] == "datasets" else ("datasets",)
+            section = content
+            for part in path:
+                section = section.get(part, {})
+            section.pop(key, None)
+        return Config.model_validate(content).resolved()
+    except (ValidationError, AttributeError, IndexError, TypeError):
+        return Config()
 
 
 def _message(error: ErrorDetails, document: Document) -> str:

@@ -1,8 +1,10 @@
 """The base of every section of the config."""
 
-from typing import Any
+from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
+
+FilePath = Annotated[str, AfterValidator(lambda text: text.replace("\\", "/"))]  # as on Windows too
 
 
 class Section(BaseModel):

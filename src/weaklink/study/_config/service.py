@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from weaklink.mechanics._crack_growth.material import EXPONENT_LIMITS
 from weaklink.reading._quantities import seconds_of
 from weaklink.study._config.reading import Stress
-from weaklink.study._config.section import Section
+from weaklink.study._config.section import FilePath, Section
 
 _LOWEST_N, _HIGHEST_N = EXPONENT_LIMITS
 
@@ -32,7 +32,7 @@ class ServiceLoad(Section):
     shape: Literal["constant", "sine", "triangle", "square", "table"]
     stress_ratio: float | None = Field(None, ge=-100, le=1)
     """The lowest stress of a cycle over its highest."""
-    file: str | None = None
+    file: FilePath | None = None
     """A table of stress against time, which is repeated throughout the life."""
 
     @model_validator(mode="after")

@@ -34,8 +34,8 @@ _CASE = "target load_case service_life seconds "
 _COLUMNS = {
     "allowable": _CASE + "model method failure_probability stress unit predictive_probability "
     "design size_kind load load_unit monte_carlo_error time_extrapolation status note",
-    "proof": _CASE + "stress proof_stress needed needed_lower unit broken survivor_risk "
-    "risk_without_proof",
+    "proof": _CASE + "stress basis proof_stress unit broken survivor_risk needed needed_lower "
+    "needed_upper risk_without_proof",
     "risk": _CASE + "stress unit predictive_probability plug_in_probability",
     "diagram": "service_life seconds stress probability",
 }
@@ -93,7 +93,9 @@ def run(
             tables["allowable"] += service.allowable(failure_probabilities, tested.max())
             for stress in chosen or service.boldest_stress(max(failure_probabilities)):
                 tables["risk"] += service.over_time(stress)
-                tables["proof"] += service.proof_tests(stress, cycle, confidence) if has_b else []
+                tables["proof"] += (
+                    service.proof_tests(stress, cycle, confidence, smallest) if has_b else []
+                )
             if (target.name, load_case) == (SPECIMEN, "constant"):
                 tables["diagram"] += service.diagram(smallest, 0 if has_b else tested.min())
     for name, rows in tables.items():

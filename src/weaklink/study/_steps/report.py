@@ -6,17 +6,28 @@ from typing import Any
 
 import nbformat
 
-from weaklink.report._page import render_page
+from weaklink.report._page import figures_in, render_page
 from weaklink.study._bundled import WORKFLOW
-from weaklink.study._files import write_text
+from weaklink.study._files import write_bytes, write_text
 from weaklink.study._notebook import execute
 
 
 def run(
-    *, notebook: Path, page: Path, template: str, title: str, results: str, **parameters: Any
+    *,
+    notebook: Path,
+    page: Path,
+    figures: Path,
+    simulated: bool = False,
+    template: str,
+    title: str,
+    results: str,
+    **parameters: Any,
 ) -> None:
     # The path is relative to the notebook, so that it still runs after the study is moved.
     parameters["folder"] = Path(os.path.relpath(results, notebook.parent)).as_posix()
     executed = execute(WORKFLOW / "notebooks" / f"{template}.py", parameters, notebook.parent)
+    figures.mkdir(parents=True, exist_ok=True)
+    for name, svg in figures_in(executed, simulated=simulated).items():
+        write_bytes(figures / name, svg)
     write_text(notebook, nbformat.writes(executed))
     write_text(page, render_page(executed, title))

@@ -1,0 +1,55 @@
+"""What the Snakefile does around its jobs: when it is read, at the start, and after an error."""
+
+import sys
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from weaklink._errors import InputError
+from weaklink.study._failures import explain, forget_failures
+from weaklink.study._lock import end_with_launcher, lock_study
+from weaklink.study._plan import Study
+from weaklink.study._previous import set_aside
+
+ERROR = "Error: "
+
+
+def open_for_workflow(overrides: Mapping[str, Any], *, is_main_process: bool) -> Study:
+    with _plain_errors():
+        if is_main_process:
+            end_with_launcher()
+        study = Study(Path(), overrides)
+        if is_main_process:
+            lock_study(Path())
+        study.bookkeeping_stamp()
+    return study
+
+
+def start(study: Study, outdated: Iterable[str], wanted: Iterable[str]) -> None:
+    with _plain_errors():
+        study.check_files()
+        forget_failures()
+        folders = Path(study.results), Path(study.reports)
+        set_aside(*folders, set(map(Path, outdated)), set(map(Path, wanted)))
+
+
+def after_error(study: Study) -> None:
+    from weaklink.study._unfinished import report_failures  # loads pandas
+
+    _print_errors(report_failures(study))
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, OSError) as error:
+        _print_errors([explain(error)])
+        sys.exit(2)
+
+
+def _print_errors(messages: list[str]) -> None:
+    """`weaklink run` picks these lines out of Snakemake's log by their start."""
+    for line in "\n".join(messages).splitlines():
+        print(line if line.startswith(" ") else ERROR + line, file=sys.stderr, flush=True)
