@@ -4,6 +4,7 @@ format: 1
 version: v1
 title: Strength of glass, fibres and ceramics
 seed: 1
+validation: config/published_values.csv
 defaults:
   failure_probabilities: [1.0e-2, 1.0e-3, 1.0e-6]
   confidence: 0.95

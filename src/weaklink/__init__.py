@@ -14,6 +14,7 @@ if _TYPE_CHECKING:
     from weaklink.stats._posterior.prior import Prior
     from weaklink.stats._problem import Interval
     from weaklink.stats._sample import Sample
+    from weaklink.study._location import snakefile
 
 __version__ = "0.1.0"
 
@@ -28,6 +29,7 @@ __all__ = [
     "allowable_stress",
     "fit",
     "goodness_of_fit",
+    "snakefile",
 ]
 
 # Loaded on first use, so that `weaklink --help` and the report's notebooks need no SciPy.
@@ -42,6 +44,7 @@ _HOMES = {
     "allowable_stress": "stats._allowable",
     "fit": "stats._fit",
     "goodness_of_fit": "stats._choice.goodness",
+    "snakefile": "study._location",
 }
 
 

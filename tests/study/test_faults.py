@@ -33,6 +33,7 @@ def pair(example, tmp_path_factory):
     folder = shutil.copytree(example, tmp_path_factory.mktemp("pair") / "study")
     config = read_config(folder)
     config["datasets"] = {name: config["datasets"][name] for name in (FIRST, SECOND)}
+    del config["validation"]
     write_config(folder, config)
     (folder / "results/v1/simulated_zno/my notes.txt").write_text("mine")
     run_study(folder)

@@ -9,7 +9,10 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
 from weaklink.study import _hooks as hooks
 from weaklink.study._run_step import run_step
 
-study = hooks.open_for_workflow(config, is_main_process=workflow.is_main_process)
+IS_MODULE = not workflow.modifier.is_main_snakefile()
+study = hooks.open_for_workflow(
+    config, is_module=IS_MODULE, is_main_process=workflow.is_main_process
+)
 
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
@@ -80,6 +83,8 @@ def fit_tables(wildcards):
 
 def all_results(wildcards):
     files = list(rules.summarise_study.output)
+    if study.config.validation:
+        files.append(rules.validate_study.output.table)
     for name in study.datasets:
         dataset = SimpleNamespace(dataset=name)
         files += analysis_results(dataset) + fit_tables(dataset)

@@ -9,13 +9,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
-
-from weaklink.study._bundled import WORKFLOW
 from weaklink.study._config.keys import merged
 from weaklink.study._config.yaml_text import Document
+from weaklink.study._finished import recall, remember
 from weaklink.study._hooks import ERROR
+from weaklink.study._location import snakefile
 from weaklink.study._lock import LIFELINE
 from weaklink.study._plan import Study
 
@@ -29,20 +27,24 @@ def run_study(
 ) -> int:
     """Returns Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
     study = Study(folder, _overrides(folder, snakemake_args))
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(WORKFLOW / "Snakefile")]
-    command += ["--cores", str(cores or "all"), *snakemake_args]
     index = folder / study.reports / "index.html"
-    before = _identity(index)
-    status = _launch(command, folder, quiet=not (verbose or snakemake_args))
-    # After a dry run or a single target, the stored results may belong to other settings.
-    if status == 0 and study.results_are_current() and index.exists():
-        _print_answer(folder, study, study.datasets)
-    elif (
-        status == 1
-        and _identity(index) not in (before, None)
-        and not index.with_suffix(".ipynb").exists()
-    ):
-        _print_answer(folder, study, study.finished_datasets())
+    quiet, before = not (verbose or snakemake_args), _identity(index)
+    answer, status = recall(folder, study) if quiet else None, 0
+    if answer is None:
+        command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
+        # A profile sets the cores of a cluster's jobs, which this machine's must not override.
+        if cores or not any(each.startswith("--profile") for each in snakemake_args):
+            command += ["--cores", str(cores or "all")]
+        status = _launch([*command, *snakemake_args], folder, quiet=quiet)
+        # After a dry run or a single target, the stored results may belong to other settings.
+        if status == 0 and study.results_are_current() and index.exists():
+            answer = _answer(folder, study, study.datasets)
+            if not snakemake_args:
+                remember(folder, study, answer)
+        elif _identity(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
+            answer = _answer(folder, study, study.finished_datasets())
+    if answer is not None:
+        print(f"{answer}\nReport: {index}")
     return status
 
 
@@ -81,6 +83,9 @@ def _launch(command: list[str], folder: Path, *, quiet: bool) -> int:
 
 def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
     """Shows the progress; returns weaklink's own error lines, and the end of the log."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
     errors: list[str] = []
     ending: deque[str] = deque(maxlen=_LINES_OF_LOG)
     console = Console(stderr=True)
@@ -100,15 +105,19 @@ def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
     return errors, list(ending)
 
 
-def _print_answer(folder: Path, study: Study, datasets: list[str]) -> None:
+def _answer(folder: Path, study: Study, datasets: list[str]) -> str:
     from weaklink.report._terminal import summarise  # loads pandas
+    from weaklink.study._files import read_table
     from weaklink.study._results import open_study
 
-    if datasets:
-        print(summarise(open_study(folder / study.results, datasets)))
+    parts = [summarise(open_study(folder / study.results, datasets))] if datasets else []
     if missing := [name for name in study.datasets if name not in datasets]:
-        print(f"FAILED, with no results: {', '.join(missing)}")
-    print(f"Report: {folder / study.reports / 'index.html'}")
+        parts.append(f"FAILED, with no results: {', '.join(missing)}")
+    elif (table := folder / study.results / "validation.csv").exists():
+        from weaklink.report._sections.validation import tally
+
+        parts.append(f"Validation: {tally(read_table(table))}")
+    return "\n".join(parts)
 
 
 def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:

@@ -15,12 +15,14 @@ from weaklink.study._previous import set_aside
 ERROR = "Error: "
 
 
-def open_for_workflow(overrides: Mapping[str, Any], *, is_main_process: bool) -> Study:
+def open_for_workflow(
+    overrides: Mapping[str, Any], *, is_module: bool, is_main_process: bool
+) -> Study:
     with _plain_errors():
         if is_main_process:
             end_with_launcher()
-        study = Study(Path(), overrides)
-        if is_main_process:
+        study = Study(Path(), overrides, from_file=not (is_module and "datasets" in overrides))
+        if is_main_process and not is_module:
             lock_study(Path())
         study.bookkeeping_stamp()
     return study

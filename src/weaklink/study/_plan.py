@@ -1,14 +1,14 @@
 """What the Snakefile needs to know of a study: its datasets, folders and jobs."""
 
+import csv
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
-from weaklink.stats._registry import ESTIMATORS
 from weaklink.study._bundled import PACKAGE, WORKFLOW
 from weaklink.study._config.load import ConfigError, load_config
 from weaklink.study._kinds import find_kind
@@ -22,10 +22,12 @@ _PAGE_STYLE = PACKAGE / "report" / "style.css"
 class Study:
     """Paths are relative to the study's folder, in which Snakemake runs."""
 
-    def __init__(self, folder: Path, overrides: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
+    ) -> None:
         self._folder = folder
         try:
-            self.config = load_config(folder, overrides)
+            self.config = load_config(folder, overrides, from_file=from_file)
         except ConfigError as error:
             from weaklink.study._preflight import data_problems  # loads pandas
 
@@ -34,15 +36,33 @@ class Study:
         self.datasets = list(self.config.datasets)
         self.results = f"results/{self.config.version}"
         self.reports = f"reports/{self.config.version}"
-        self.fits = [
-            (model, name) for model, estimators in ESTIMATORS.items() for name in estimators
-        ]
+
+    @cached_property
+    def fits(self) -> dict[tuple[str, str], Collection[str]]:
+        """Each model and estimator, with the settings that it takes."""
+        from weaklink.stats._registry import ESTIMATORS  # not for a run with nothing to do
+
+        return {
+            (model, name): each.options
+            for model, own in ESTIMATORS.items()
+            for name, each in own.items()
+        }
+
+    @cached_property
+    def validated(self) -> list[str]:
+        """The datasets that the file of published values names."""
+        if not self.config.validation:
+            return []
+        text = (self._folder / self.config.validation).read_text("utf-8", "replace")
+        cells = {cell for row in csv.reader(text.splitlines()) for cell in row[1:2]}
+        return [name for name in self.datasets if name in cells]
 
     @cached_property
     def input_hashes(self) -> dict[str, str]:
         files = {
             file for each in self.config.datasets.values() for file in chain(*each.files().values())
         }
+        files |= {self.config.validation} if self.config.validation else set()
         return {file: file_sha256(self._folder / file) for file in sorted(files)}
 
     @cached_property
@@ -56,6 +76,10 @@ class Study:
             )
             for name, each in self.config.datasets.items()
         }
+
+    @cached_property
+    def _dumps(self) -> dict[str, dict[str, Any]]:
+        return {name: each.model_dump() for name, each in self.config.datasets.items()}
 
     def datasets_of(self, *kinds: str) -> list[str]:
         return [name for name, kind in self.kinds.items() if kind in kinds]
@@ -77,7 +101,8 @@ class Study:
             known = self._settings(step, dict(wildcards.items()))
             settings, sources = {key: known[key] for key in keys}, [_STEPS / f"{step}.py"]
             if "template" in settings:
-                sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py", _PAGE_STYLE]
+                sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
+            sources += [_PAGE_STYLE] * (step in ("report", "validation"))
             dataset, code = known.get("dataset", ""), code_sha256(*sources)
             return json.dumps(
                 {"step": step, "dataset": dataset, "settings": settings, "code": code}
@@ -90,6 +115,10 @@ class Study:
         if "dataset" not in wildcards:
             return {
                 "template": "study",
+                "validated": self.validated,
+                "validation": {
+                    f: h for f, h in self.input_hashes.items() if f == config.validation
+                },
                 "title": config.title,
                 "datasets": self.datasets,
                 "results": self.results,
@@ -99,7 +128,7 @@ class Study:
                 "fingerprint": self.fingerprint,
             }
         name = wildcards["dataset"]
-        dataset = config.datasets[name].model_dump()
+        dataset = self._dumps[name]
         hashes = {
             key: {file: self.input_hashes[file] for file in files}
             for key, files in config.datasets[name].files().items()
@@ -107,7 +136,7 @@ class Study:
         own_seed = derive_seed(config.seed, name)
         known = dataset | wildcards
         if "estimator" in wildcards:
-            used = ESTIMATORS[wildcards["model"]][wildcards["estimator"]].options
+            used = self.fits[wildcards["model"], wildcards["estimator"]]
             given = dataset | {
                 "modulus": dataset["fixed_modulus"] if wildcards["model"] == "weibull" else None
             }

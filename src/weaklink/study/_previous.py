@@ -29,7 +29,7 @@ def set_aside(
     """`outdated` files are about to be made anew; those not `wanted` belong to no job any more."""
     unwanted = {file for file in _made_earlier(results) if file not in wanted and file.exists()}
     stale = {file for file in outdated if results in file.parents} | unwanted
-    changed = {file.relative_to(results).parts[0] for file in stale} - set(_STUDY_RESULTS)
+    changed = {file.relative_to(results).parts[0] for file in stale if file.parent != results}
     whole = (results / _STUDY_RESULTS[0]).exists() and (reports / _STUDY_REPORTS[0]).exists()
     if whole and stale:
         for folder in (results, reports):
@@ -44,6 +44,7 @@ def set_aside(
     doomed = [results / name for name in _STUDY_RESULTS] if changed else []
     doomed += [reports / name for name in _STUDY_REPORTS] if changed else []
     doomed += [reports / path for name in changed for path in _report_files(name)]
+    doomed += [reports / "validation.html"] if results / "validation.csv" in unwanted else []
     for path in (*doomed, *(file for file in outdated if reports in file.parents), *sorted(stale)):
         _remove(path)
     for file in unwanted:

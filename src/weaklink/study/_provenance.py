@@ -1,10 +1,10 @@
 """Fingerprints of files, code and packages, and the seeds of jobs."""
 
-import ast
 import functools
 import hashlib
 import json
 import platform
+import re
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -27,6 +27,10 @@ _PACKAGES = (
     "pytensor",
     "scipy",
     "snakemake",
+)
+# Parsing every module would take most of the time of a run with nothing to do.
+_IMPORT = re.compile(
+    r"^ *(?:from|import) (weaklink[\w.]*)(?: import (\([^)]*\)|.*))?", re.MULTILINE
 )
 
 
@@ -70,13 +74,18 @@ def _imports(path: Path) -> list[Path]:
     if path.suffix != ".py" or path == PACKAGE / "__init__.py":
         return []
     names = []
-    for node in ast.walk(ast.parse(path.read_bytes())):
-        if isinstance(node, ast.ImportFrom) and node.module:
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-    stems = [
-        PACKAGE.joinpath(*name.split(".")[1:]) for name in names if name.startswith("weaklink.")
-    ]
-    files = [file for stem in stems for file in (stem.with_suffix(".py"), stem / "__init__.py")]
-    return [file for file in files if file.is_file()]
+    for module, members in _IMPORT.findall(path.read_text(encoding="utf-8")):
+        names += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
+    return [_modules()[name] for name in names if name in _modules()]
+
+
+@functools.cache
+def _modules() -> dict[str, Path]:
+    named = {
+        path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")
+    }
+    return {
+        ".".join(("weaklink", *parts)).removesuffix(".__init__"): path
+        for parts, path in named.items()
+        if parts != ("__init__",)
+    }

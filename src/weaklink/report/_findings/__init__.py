@@ -29,6 +29,7 @@ _SOURCES = (
     design.above_the_tests,
     design.prior_effect,
     models.best_model,
+    sampler.cut_down,
 )
 
 

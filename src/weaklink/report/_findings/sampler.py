@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from weaklink.report._findings.finding import Finding
 from weaklink.report._results import DatasetResults
+from weaklink.stats._condensed import MOST_ROWS
+from weaklink.stats._simulation import FULL_SIZE, SEARCH_SIZE
 
 _CHECK_FAILURES = {
     "divergences": "some steps diverged",
@@ -36,3 +38,24 @@ def failed_checks(
             "The PyMC draws disagree with the posterior behind the stresses, so one of them is "
             "wrong. Do not use these stresses until more draws bring them into agreement.",
         )
+
+
+def cut_down(results: DatasetResults) -> Iterator[Finding]:
+    """What a large sample's simulations and draws left out, to keep their time in bounds."""
+    specimens, parts = results.counts["specimens"], []
+    if specimens > SEARCH_SIZE:
+        parts.append(
+            f"The simulated tests of thresholds and populations repeat campaigns of about "
+            f"{SEARCH_SIZE} failures, not all {specimens:,}."
+        )
+    if specimens > FULL_SIZE:
+        parts.append(f"The other bootstraps use about {FULL_SIZE:,}, and scale their errors.")
+    asked, made = results.settings["replicates"], results.table("comparison")["replicates"].max()
+    if parts and made < asked:
+        parts.append(f"They make up to {made:,.0f} repeats, not {asked:,}.")
+    if len(results.table("specimens")) > MOST_ROWS and not results.has_several_sizes:
+        parts.append(
+            "PyMC and the posterior of several populations see the data in narrow classes."
+        )
+    if parts:
+        yield Finding("note", "cut_down", " ".join(parts))

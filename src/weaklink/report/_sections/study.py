@@ -23,7 +23,10 @@ def title(study: Study, manifest: dict[str, Any]) -> Markup:
     config = manifest["config"]
     subtitle = f"{fmt.plural(len(study), 'dataset')}, results version {config['version']}."
     tables = html.element(
-        "span", html.link("All tables as a workbook", "tables.xlsx"), style="screen-only"
+        "span",
+        html.link("All tables as a workbook", "tables.xlsx"),
+        *(["·", html.link("Validation", "validation.html")] if config.get("validation") else []),
+        style="screen-only",
     )
     return html.join(
         [html.heading(config["title"], 1), html.paragraph(subtitle, tables, style="subtitle")]

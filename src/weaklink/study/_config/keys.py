@@ -156,6 +156,8 @@ class Config(Section):
     """Names the folders results/VERSION and reports/VERSION."""
     title: str = "Strength study"
     seed: int = Field(1, ge=0)
+    validation: FilePath | None = None
+    """A file of published values, for the bundled study's validation report."""
     defaults: Settings = Settings()
     datasets: dict[Annotated[str, AfterValidator(_dataset_name)], Dataset] = {}
 

@@ -4,7 +4,7 @@ import copy
 import difflib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any, ClassVar, get_args, get_origin
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -28,9 +28,19 @@ class ConfigError(InputError):
         self.usable = usable
 
 
-def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Config:
-    """The study in `folder`, with defaults resolved and Snakemake's `--config` values on top."""
-    document = Document(folder / CONFIG_FILE)
+class _NoFile:
+    """For a workflow that imports this one, and passes it the whole study."""
+
+    path = "The module's config"
+    content: ClassVar[dict[str, Any]] = {}
+    lines: ClassVar[dict[Place, int]] = {}
+
+
+def load_config(
+    folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
+) -> Config:
+    """The study in `folder`, with defaults resolved and Snakemake's config values on top."""
+    document: Document | _NoFile = Document(folder / CONFIG_FILE) if from_file else _NoFile()
     if overrides and isinstance(overrides.get("version"), float):
         raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
     content = merged(document.content, dict(overrides)) if overrides else document.content
@@ -54,6 +64,14 @@ def load_config(folder: Path, overrides: Mapping[str, Any] | None = None) -> Con
             unreadable |= (
                 {name} if key in (*_NEEDED_TO_READ, "components", "service_loads") else set()
             )
+    if config.validation and not (folder / config.validation).is_file():
+        problems.append(
+            f"{_where(('validation',), document)}: there is no such file. Remove this key."
+        )
+    if config.validation and "validation" in map(str.lower, config.datasets):
+        problems.append(
+            f"{_where(('validation',), document)}: a dataset has this name too. Rename it."
+        )
     if problems:
         usable = {name: each for name, each in config.datasets.items() if name not in unreadable}
         raise ConfigError(problems, config.model_copy(update={"datasets": usable}))
@@ -78,7 +96,7 @@ def _without_faults(content: Any, places: list[Place]) -> Config:
         return Config()
 
 
-def _message(error: ErrorDetails, document: Document) -> str:
+def _message(error: ErrorDetails, document: Document | _NoFile) -> str:
     # Parts in brackets are pydantic's names for the branches of a union, not keys of the file.
     place = tuple(part for part in error["loc"] if not str(part).startswith("["))
     if error["type"] == "extra_forbidden":
@@ -97,7 +115,7 @@ def _message(error: ErrorDetails, document: Document) -> str:
     return f"{_where(place, document)}: {problem}"
 
 
-def _where(place: Place, document: Document) -> str:
+def _where(place: Place, document: Document | _NoFile) -> str:
     parents = (place[:length] for length in range(len(place), 0, -1))
     line = next((document.lines[parent] for parent in parents if parent in document.lines), None)
     key = ".".join(part for part in place if isinstance(part, str))

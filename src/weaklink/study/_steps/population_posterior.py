@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from weaklink.stats._condensed import condensed
 from weaklink.stats._populations.sampler import draw_populations
 from weaklink.stats._populations.solution import FAMILIES, PopulationSolution, fit_populations
 from weaklink.stats._populations.tail import weigh_tail
@@ -34,7 +35,7 @@ def run(
         write_netcdf(netcdf, as_tree(None, {"note": "The data support no second population."}))
         write_records(diagnostics, Check, [])
         return
-    solution = fit_populations(data.sample, FAMILIES[chosen.item()])
+    solution = fit_populations(condensed(data.sample), FAMILIES[chosen.item()])
     draws = draw_populations(solution, seed=seed, **sampler)
     chains = draws.parameters["theta"]
     theta = chains.reshape(-1, chains.shape[2])

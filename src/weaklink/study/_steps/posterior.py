@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from weaklink._errors import NoEstimateError
+from weaklink.stats._condensed import condensed
 from weaklink.stats._posterior.diagnostics import Check, as_tree, check_draws
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._posterior.sampler import draw
+from weaklink.stats._sample import Sample
 from weaklink.stats._sized import SizedSample
 from weaklink.study._files import write_netcdf, write_records
 from weaklink.study._inputs import Ingested, PriorSetting, to_prior
@@ -23,6 +25,8 @@ def run(
 ) -> None:
     data = Ingested.load(specimens)
     sample, unit = data.specimens(), data.unit
+    if isinstance(sample, Sample):
+        sample = condensed(sample)
     belief = to_prior(prior, flat_modulus_min)
     attributes = {"model": "weibull", "prior": belief._name, "unit": unit}
     try:

@@ -1,0 +1,65 @@
+"""The validation report."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink.report import _format as fmt
+from weaklink.report import _html as html
+
+_HEADER = ("Quantity", "", "Paper", "Expected", "Computed", "Result")
+
+
+def tally(rows: pd.DataFrame) -> str:
+    counts = rows["result"].value_counts()
+    compared = counts.get("agrees", 0) + counts.get("MISS", 0)
+    text = f"{counts.get('agrees', 0)} of {compared} published and recomputed values agree."
+    return text + (f" {counts['not run']} were not run." if "not run" in counts else "")
+
+
+def validation_page(rows: pd.DataFrame, file: str) -> Markup:
+    missed = (rows["result"] == "MISS").any()
+    lead = html.element(
+        "section",
+        html.paragraph(tally(rows), style="headline"),
+        html.paragraph(
+            "“Computed” comes from this run. “Expected” was worked out from the same measurements "
+            "by an independent script, or is the paper's value where it prints no data. Where the "
+            "paper differs, the reason is given. Stresses are in MPa unless stated. The expected "
+            f"values are in {file}."
+        ),
+        style="warnings" if missed else "answer",
+    )
+    back = html.paragraph(html.link("All datasets", "index.html"), style="subtitle screen-only")
+    parts = [back, html.heading("Validation", 1), lead]
+    for source, own in rows.groupby("source", sort=False):
+        reasons = [reason for reason in own["reason"].unique() if reason]
+        first = ~own.duplicated(["dataset", "quantity"])
+        cells = [
+            _cells(row, reasons, new)
+            for row, new in zip(own.to_dict("records"), first, strict=True)
+        ]
+        parts += [
+            html.heading(str(source)),
+            html.table(_HEADER, cells, text_columns=(0, 1)),
+            html.element("ol", *(html.element("li", each) for each in reasons), style="notes"),
+        ]
+    return html.join(parts)
+
+
+def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
+    digits = len((row["expected"] or row["paper"]).partition("e")[0].replace(".", "").lstrip("-0"))
+    computed = (
+        fmt.MISSING if math.isnan(row["computed"]) else f"{row['computed']:#.{max(digits + 1, 3)}g}"
+    )
+    note = f"note {reasons.index(row['reason']) + 1}" if row["reason"] else ""
+    return [
+        row["quantity"] if first else "",
+        row["part"].replace("_", " "),
+        html.with_detail(row["paper"], note),
+        html.with_detail(row["expected"], row["tolerance"] and f"± {row['tolerance']}"),
+        computed,
+        html.element("strong", "MISS") if row["result"] == "MISS" else row["result"],
+    ]

@@ -1,0 +1,11 @@
+rule validate_study:
+    """Set the papers' values beside those just computed."""
+    input:
+        expand(rules.list_findings.output.table, dataset=study.validated),
+    output:
+        table=f"{study.results}/validation.csv",
+        page=f"{study.reports}/validation.html",
+    params:
+        job=study.job("validation", "validation", "validated", "results"),
+    run:
+        run_step(params.job, input, output)
