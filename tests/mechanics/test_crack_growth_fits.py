@@ -226,3 +226,17 @@ def test_a_broken_assumption_is_noticed(distort, assumption):
 
 def test_without_a_plateau_the_exact_law_is_the_line():
     assert fit_exact(DATA).summit.value >= fit_line(DATA).summit.value - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_an_unknown_loading_time_does_not_pass_for_a_plateau(seed):
+    glass, stress = Glass(20, 60, 8, 1e5), np.repeat([40.0, 46, 52, 58], 25)
+    life = glass.life_at(stress, 5, glass.inert_strengths(100, np.random.default_rng(seed)))
+    space = space_of(campaign(stress, time=life))
+    assert (life == 0).any() and not estimates.find_plateau(space, weigh(space, rng())).identified
+
+
+@pytest.mark.parametrize(("transition", "moves"), [(0.1, True), (1e9, False)])
+def test_a_plateau_among_the_slowest_rates_shows_under_the_wider_prior(transition, moves):
+    data = at_rates(Glass(20, 60, 10, transition), [0.01, 1, 100], 30, seed=1)
+    assert (estimates.share_of_earlier_plateau(space_of(data), rng()) > 0.1) == moves

@@ -1,6 +1,7 @@
 """The closed forms, against direct integration of the crack-growth law and against simulation."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,10 +9,10 @@ import scipy
 from crack_helpers import Glass, campaign, grow, material_of
 
 from weaklink.mechanics._crack_growth import curves
-from weaklink.mechanics._crack_growth.lifetime import Part
+from weaklink.mechanics._crack_growth.lifetime import Part, bent_bar
 from weaklink.mechanics._crack_growth.likelihood import Likelihood
 from weaklink.mechanics._crack_growth.loads import Load
-from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome
+from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome, proof_for_risk
 
 GLASS = Glass(n=16, d=80, modulus=7, transition_rate=300)
 MATERIAL, INERT, ONE = material_of(GLASS), 95.0, np.ones(1)
@@ -152,3 +153,16 @@ def test_a_proof_test_against_simulated_parts():
     needed = math.exp(ProofCycle().log_proof_for(MATERIAL, part.log_demand(math.log(40), 1e5))[0])
     assert grow(GLASS, needed, lambda t: 40, 1e6)[0] == pytest.approx(1e5, rel=1e-5)
     assert outcome(part, ProofCycle(), needed * 1.0001, 40, 1e5).survivor_risk == 0
+
+
+def test_a_proof_test_from_bent_specimens_against_the_pointwise_truth():
+    """GLASS is the material at a point; the specimen's parameters follow from its two limits."""
+    shape = INERT_MODULUS / 14
+    sudden, slow = (math.exp(bent_bar(m) / shape) for m in (INERT_MODULUS, shape * 16))
+    log_d = MATERIAL.log_d - math.log(slow) / 17
+    fitted = replace(MATERIAL, log_d=log_d, log_b=MATERIAL.log_b + math.log(sudden / slow))
+    uniform = Part(fitted, ONE, lambda m: -bent_bar(m), specimen_size=bent_bar)
+    truth, cycle = Part(MATERIAL, ONE), ProofCycle(1, 0, 0.01)
+    assert uniform.risk(30, 1e6) == pytest.approx(truth.risk(30, 1e6))
+    proof = proof_for_risk(uniform, cycle, 1e-6, 30, 1e6)
+    assert outcome(truth, cycle, proof, 30, 1e6).survivor_risk == pytest.approx(1e-6, rel=0.05)

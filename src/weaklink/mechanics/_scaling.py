@@ -38,7 +38,7 @@ class Sizes:
         }
         return cls(tables, isinstance(geometries[0], Uniform))
 
-    def at(self, kind: Kind, modulus: float) -> Floats:
+    def at(self, kind: Kind, modulus: Floats | float) -> Floats:
         return np.exp(_interpolated(self.tables[kind])(np.array(modulus)))
 
     def part(self, index: int) -> "Sizes":

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.mechanics._crack_growth.lifetime import Part
+from weaklink.mechanics._crack_growth.lifetime import Part, bent_bar
 from weaklink.mechanics._crack_growth.loads import Load
 from weaklink.mechanics._crack_growth.material import Material
 from weaklink.mechanics._crack_growth.posterior import Posterior
@@ -33,16 +33,27 @@ class Service:
         lives: Mapping[str, float],
         posterior: Posterior,
         best: Material,
+        wider: Posterior | None,
     ) -> None:
         self._target, self._lives, self._posterior = target, lives, posterior
         self._period = load.period
         self._labels = {"target": target.name, "load_case": load_case}
-        ratios = {str(kind or ""): target.size_ratio(kind) for kind in target.kinds}
-        self._parts = {
-            kind: Part(posterior.material, posterior.weight, ratio, load)
-            for kind, ratio in ratios.items()
-        }
-        self._plug_ins = {kind: Part(best, np.ones(1), each, load) for kind, each in ratios.items()}
+
+        def parts(material: Material, weight: np.ndarray) -> dict[str, Part]:
+            return {
+                kind or "": Part(
+                    material,
+                    weight,
+                    target.size_ratio(kind),
+                    load,
+                    target.specimen_size(kind) or bent_bar,
+                )
+                for kind in target.kinds
+            }
+
+        self._parts = parts(posterior.material, posterior.weight)
+        self._plug_ins = parts(best, np.ones(1))
+        self._wider = parts(wider.material, wider.weight) if wider else {}
 
     def allowable(self, probabilities: list[float], longest_test: float) -> Iterator[Row]:
         methods = {"mle": self._plug_ins, "predictive": self._parts}
@@ -64,6 +75,8 @@ class Service:
             if method == "predictive":
                 error = self._parts[kind].monte_carlo_error(math.log(stress), life)
                 row["monte_carlo_error"] = stress * error
+                if self._wider:
+                    row["stress_wider_prior"] = _lowest(self._wider, probability, life)[0]
             if per_load := self._target.stress_per_load:
                 row |= {"load": stress / per_load, "load_unit": self._target.load_unit}
             yield row | {"status": OK}
@@ -91,8 +104,11 @@ class Service:
         parts, posterior = list(self._parts.values()), self._posterior
         levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
         for name, life in self._lives.items():
-            demand = parts[0].log_demand(math.log(stress), life)
-            needed = cycle.log_proof_for(posterior.material, demand)
+            each = [
+                cycle.log_proof_for(p.at_peak[0], p.log_demand(math.log(stress), life))
+                for p in parts
+            ]
+            needed = np.max(each, axis=0)
             lower, median, upper = map(as_stress, posterior.quantiles(needed, levels))
             case = self._case(name, life) | {
                 "stress": stress,

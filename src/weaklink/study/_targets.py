@@ -38,6 +38,17 @@ class Target:
             return 1.0
         return log_ratio(self.sizes, self.sizing.reference, kind)
 
+    def specimen_size(self, kind: Kind | None) -> SizeRatio | None:
+        """ln(effective size) of the specimen; by default of the kind that varies most."""
+        if self.sizing is None:
+            return None
+        sizes = self.sizing.reference
+        kinds = (
+            [kind] if kind else [k for k in sizes.tables if k in self.sizing.wanted] or sizes.tables
+        )
+        steepest = max(kinds, key=lambda k: (sizes.at(k, 10.0) / sizes.at(k, 12.0)).item())
+        return lambda modulus: np.log(sizes.at(steepest, modulus)[..., 0])
+
     def kinds_by_population(
         self, labels: tuple[str, ...], origins: Mapping[str, str], flaws: str | None
     ) -> dict[str, tuple[Kind | None, ...]]:

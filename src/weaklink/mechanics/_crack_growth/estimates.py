@@ -10,13 +10,12 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics._crack_growth.campaign import Campaign
 from weaklink.mechanics._crack_growth.least_squares import METHODS, least_squares
 from weaklink.mechanics._crack_growth.maximum import Maximum, fit_exact, fit_line, require_trend
-from weaklink.mechanics._crack_growth.posterior import Posterior, Space
+from weaklink.mechanics._crack_growth.posterior import Posterior, Space, weigh
 from weaklink.stats._problem import NO_ESTIMATE, NOT_IDENTIFIED, OK
 
 FITTED = (*METHODS, "mle", "exact_mle")
 BAYESIAN = {"bayes": False, "exact_bayes": True}  # whether the law is the exact one
 OF_THE_PLATEAU = ("transition_rate", "B", "inert_strength")
-NO_PLATEAU_NOTE = "These data show no plateau and hold no inert strengths."
 
 _TOP_OF_PRIOR = math.log(1e3)
 _LARGEST_SHARE_AT_TOP = 0.025
@@ -103,13 +102,30 @@ def find_plateau(space: Space, posterior: Posterior) -> Plateau:
     fastest = max((each.value for each in campaign.conditions_of("rate")), default=math.nan)
     within = posterior.share(posterior.material.log_transition_rate < math.log(fastest))
     n, prior = 1 / slope - 1, space.prior
+    # An unknown loading time shortens the lives just as the inert term does, and passes for it.
+    confounded = (campaign.held & np.isinf(campaign.rate)).any() and not campaign.inert.any()
     return Plateau(
-        at_top < _LARGEST_SHARE_AT_TOP,
+        at_top < _LARGEST_SHARE_AT_TOP and not (confounded and within < 0.95),
         math.nan if math.isnan(fastest) else within,
         posterior.share(tau < low + min(1, (high - low) / 10)),
         posterior.share(n < 1.1 * prior.n_min),
         posterior.share(n > prior.n_max / 1.1),
     )
+
+
+def share_of_earlier_plateau(space: Space, rng: np.random.Generator) -> float:
+    """How likely a plateau below the prior's lower limit is, once that limit is lifted."""
+    if (prior := space.prior.with_earlier_plateau(space.likelihood.campaign)) is None:
+        return 0.0
+    posterior = weigh(wider := Space(space.likelihood, prior), rng)
+    return posterior.share(wider.evaluate_ranges(posterior.places)[1] < space.taus[0])
+
+
+def withheld(campaign: Campaign, identified: bool) -> tuple[str, ...]:
+    """Inert tests give the plateau's height, even where n is too uncertain to give its start."""
+    if identified:
+        return ()
+    return OF_THE_PLATEAU[:2] if campaign.rows(campaign.inert).failures > 1 else OF_THE_PLATEAU
 
 
 def posterior_rows(
@@ -119,12 +135,12 @@ def posterior_rows(
     levels = [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
     specimens = space.likelihood.campaign.specimens
     has_rates = len(space.likelihood.campaign.conditions_of("rate")) > 1
-    identified = find_plateau(space, posterior).identified
+    unknown = withheld(space.likelihood.campaign, find_plateau(space, posterior).identified)
     for name, values in posterior.material.named().items():
         median, lower, upper = map(float, posterior.quantiles(values, levels))
         if name == "inert_modulus" and not space.likelihood.exact:
             continue  # the two lines have one modulus at every rate
-        if identified or name not in OF_THE_PLATEAU:
+        if name not in unknown:
             yield Row(method, name, median, np.nan, lower, upper, specimens)
         else:
             floor = lower if name == "transition_rate" and has_rates else math.nan
@@ -134,5 +150,5 @@ def posterior_rows(
                 lower=floor,
                 specimens=specimens,
                 status=NOT_IDENTIFIED,
-                note=NO_PLATEAU_NOTE,
+                note="These data do not tell where the plateau starts.",
             )

@@ -1,6 +1,7 @@
 """The risk of a part of some size, under some load, within some time."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
@@ -25,7 +26,10 @@ class Part:
         weight: Floats,
         size_ratio: SizeRatio = 1.0,
         load: Load = CONSTANT,
+        specimen_size: SizeRatio = 1.0,
     ) -> None:
+        """`specimen_size` matters to proof tests only, by how it varies with the modulus."""
+        self._specimen_size = specimen_size
         self.material, self.weight, self.load = material, weight, load
         self._size_ratio, self._log_share = size_ratio, load.log_share(material.n)
 
@@ -41,9 +45,22 @@ class Part:
         slow_size = log_ratio(self._size_ratio, shape * self.material.n)
         return self.material.log_b + self.log_size / shape, self._log_share + slow_size / shape
 
+    @cached_property
+    def at_peak(self) -> tuple[Material, Floats]:
+        """The material at one point, and an ln k that is never too small for its demands.
+
+        A bent specimen exposes less of itself to damage than to sudden fracture, so its fitted
+        B exceeds that of a point. Lifetimes do not notice; a proof stress would be too low.
+        """
+        material = self.material
+        moduli = material.inert_modulus, material.lifetime_shape * material.n
+        sudden, slow = (log_ratio(self._specimen_size, each) for each in moduli)
+        log_b = material.log_b - (sudden - slow) / material.lifetime_shape
+        return replace(material, log_b=log_b), self.log_size + sudden - slow
+
     def log_demand(self, log_stress: float, life: float) -> Floats:
         """At the point of peak stress."""
-        return self._demand(log_stress, life, self.material.log_b, self._log_share)
+        return self._demand(log_stress, life, self.at_peak[0].log_b, self._log_share)
 
     def risks(self, log_stress: float, life: float) -> Floats:
         return risk_of(self.material.log_hazard(self._demand(log_stress, life, *self._terms)))
@@ -83,3 +100,8 @@ def tail_risks(parts: list[Part], probability: float, lives: list[float]) -> lis
         for part in parts
         for aim, life in ((math.sqrt(probability), max(lives)), *product([probability], lives))
     ]
+
+
+def bent_bar(modulus: Floats) -> Floats:
+    """ln(effective volume) in three-point bending, the least uniform of the usual tests."""
+    return -2 * np.log(modulus + 1)

@@ -29,11 +29,11 @@ class Likelihood:
         self.stress = campaign.stress / campaign.typical_stress
         self.ramp = campaign.stress / campaign.rate / campaign.typical_time
         self.hold = np.nan_to_num(campaign.time) / campaign.typical_time
-        if not exact:
-            # The lines know no failure during loading; it precedes the first one that was timed.
-            timed = self.hold[self.hold > 0]
-            first = timed.min() if timed.size else 1.0
-            self.hold = np.where(campaign.held & (self.hold == 0), first, self.hold)
+        # Without its rate, or by the lines, a failure during loading says nothing of the inert
+        # strength. It only precedes the first failure that was timed.
+        timed = self.hold[self.hold > 0]
+        untimed = (campaign.time == 0) & (np.isinf(campaign.rate) | (not exact))
+        self.hold = np.where(untimed, timed.min() if timed.size else 1.0, self.hold)
         self.failed = campaign.count * campaign.exact
         self.exposed = campaign.count * ~campaign.broke_before
         self._held, self._y = campaign.held, np.log(self.stress)

@@ -1,7 +1,7 @@
 """What is believed about crack growth before the test."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class GrowthPrior:
             like = campaign.stress[timed] / campaign.time[timed] / (TYPICAL_EXPONENT + 1)
             lowest += [like.min() / _REACH_OF_RATES]
             highest += [like.max() * _REACH_OF_HOLDS]
-        if (campaign.inert | (campaign.time == 0)).any():
+        if (campaign.inert | ((campaign.time == 0) & np.isfinite(campaign.rate))).any():
             highest += [rate / _REACH_OF_RATES * _REACH_OF_INERT for rate in highest]
         low = self.transition_min or min(lowest, default=highest[0] / _REACH_OF_RATES)
         high = self.transition_max or max(*highest, low * _REACH_OF_RATES)
@@ -68,3 +68,10 @@ class GrowthPrior:
                 "Widen `transition_min` and `transition_max`."
             )
         return float(low), float(high)
+
+    def with_earlier_plateau(self, campaign: Campaign) -> "GrowthPrior | None":
+        """Without the assumption on the two slowest rates; None if it was not made."""
+        rates = [each.value for each in campaign.conditions_of("rate")]
+        if self.transition_min or len(rates) < 2 or self.transitions(campaign)[0] < rates[0]:
+            return None
+        return replace(self, transition_min=rates[0] / 10)

@@ -67,10 +67,10 @@ def outcome(
     part: Part, cycle: ProofCycle, proof: float, stress: float, life: float
 ) -> ProofOutcome:
     """Every point of the part is taken to be as hard pressed as the peak, which is safe."""
-    material, log_proof = part.material, math.log(proof)
+    (material, log_size), log_proof = part.at_peak, math.log(proof)
     damage = cycle.log_damage(material, log_proof)
     passes, lasts = (
-        part.log_size + material.log_hazard(np.logaddexp(damage, capacity))
+        log_size + material.log_hazard(np.logaddexp(damage, capacity))
         for capacity in (
             cycle.log_assured(material, log_proof),
             part.log_demand(math.log(stress), life),
@@ -109,4 +109,4 @@ def proof_for_risk(
         high -= _STEP
         if high < low - 15:
             return math.exp(high)
-    return math.exp(scipy.optimize.brentq(excess, high - _STEP, high, xtol=1e-6))
+    return math.exp(scipy.optimize.brentq(excess, high - _STEP, high, xtol=1e-11))

@@ -169,6 +169,11 @@ def proof_test(results: CrackGrowthResults) -> Markup:
             "medium. For a test in air, set `proof_cycle`."
         )
         manner = html.element("strong", html.prose(text))
+    bent = (
+        ""
+        if results.sizing
+        else "With no `specimen` geometry, a bend test is assumed, which errs on the safe side."
+    )
     smallest = fmt.probability(min(results.settings["failure_probabilities"]))
     grid = html.table(
         (
@@ -190,7 +195,9 @@ def proof_test(results: CrackGrowthResults) -> Markup:
         "A proof test breaks the parts that are too weak to last. It must stress them as service "
         "will, and nothing may damage them afterwards."
     )
-    return html.join([html.heading("Proof test"), html.paragraph(lead, manner), grid])
+    return html.join(
+        [html.heading("Proof test"), html.paragraph(lead, manner, html.prose(bent)), grid]
+    )
 
 
 def _proof_cell(row: dict[Any, Any], unit: str) -> str:

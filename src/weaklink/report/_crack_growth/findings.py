@@ -14,6 +14,7 @@ _FAILED_ASSUMPTIONS = {
     "batches": "The batches differ, but are fitted as one",
 }
 _SHARE_AT_A_LIMIT = 0.15
+_LARGEST_DOUBT, _LEAST_SHARE_KEPT = 0.1, 0.8
 _LARGEST_ERROR = 0.02
 
 
@@ -22,7 +23,7 @@ def find_all(results: CrackGrowthResults) -> list[Finding]:
     if results.refusal:
         return [*found, Finding("warning", "no_exponent", results.refusal)]
     found += sampler.failed_checks(results, ("diagnostics",))
-    sources = (_assumptions, _prior_limits, _plateau, _extrapolation, _service)
+    sources = (_assumptions, _prior_limits, _earlier_plateau, _plateau, _extrapolation, _service)
     return found + [finding for source in sources for finding in source(results)]
 
 
@@ -33,6 +34,11 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
         return (
             f"The plateau is found: the inert strength is {inert}, reached at about "
             f"{fmt.quantity(fmt.roughly(transition['estimate']), transition['unit'], 2)}."
+        )
+    if results.parameter("inert_strength")["status"] == "ok":
+        return (
+            "The inert strength is measured, but n is too uncertain to tell at what rate it is "
+            "reached. Lifetimes do not need that, but B and proof stresses do, and are withheld."
         )
     if share is None or len(results.conditions("rate")) < 2:
         where = "These tests do not reach the inert strength."
@@ -71,11 +77,15 @@ def _assumptions(results: CrackGrowthResults) -> Iterator[Finding]:
     rates, holds = len(results.conditions("rate")), len(results.conditions("hold"))
     if rates + holds == 2:
         yield Finding(
-            "warning",
-            "two_conditions",
-            "Two test conditions cannot check the power law."
-            + " Both rates are taken to lie below the plateau; if the faster does not, the "
-            "stresses are too high." * (rates == 2),
+            "warning", "two_conditions", "Two test conditions cannot check the power law."
+        )
+    specimens = results.table("specimens")
+    if ((specimens["time"] == 0) & specimens["stress_rate"].isna()).any():
+        yield Finding(
+            "note",
+            "loading_rate",
+            "Specimens broke during loading, whose rate is not given. They count as broken before "
+            "the first timed failure. Add a stress_rate column to use them in full.",
         )
 
 
@@ -87,13 +97,6 @@ def _prior_limits(results: CrackGrowthResults) -> Iterator[Finding]:
         ):
             message = f"The exponent presses against the prior's `{name}`, which sets the stresses."
             yield Finding("warning", "prior_limit", message)
-    if plateau["share_at_lowest_transition"] > 2 * _SHARE_AT_A_LIMIT:
-        yield Finding(
-            "warning",
-            "prior_limit",
-            "The plateau may begin at a slower rate than the prior allows. The line would then "
-            "be steeper, and the stresses lower. Test at slower rates.",
-        )
     stated, own = results.settings["crack_growth_prior"], results.parameter("n", "exact_mle")
     if mean := stated["n_mean"]:
         reach = 2 * stated["n_sd"]
@@ -110,6 +113,30 @@ def _prior_limits(results: CrackGrowthResults) -> Iterator[Finding]:
         if mean + reach < inert * own["lower"] or mean - reach > inert * own["upper"]:
             message = f"The data speak against the prior's modulus of {fmt.number(mean)}."
             yield Finding("warning", "prior_limit", message)
+
+
+def _earlier_plateau(results: CrackGrowthResults) -> Iterator[Finding]:
+    design, share = results.all_design, results.record("plateau")["share_of_earlier_plateau"]
+    kept = (design["stress_wider_prior"] / design["stress"]).min()
+    assumption = "The two slowest rates are taken to lie below the plateau"
+    cure = "Test more specimens, at slower rates; or set `transition_min`, if you know it."
+    if share > _LARGEST_DOUBT:
+        message = (
+            f"{assumption}, but with a probability of {share:.0%} they do not. The line would then "
+            f"be steeper, so n and the stresses are unproven. {cure}"
+        )
+        yield Finding("warning", "prior_limit", message)
+    elif results.plateau["share_at_lowest_transition"] > 2 * _SHARE_AT_A_LIMIT:
+        message = (
+            "The plateau may start more slowly than the prior allows, so the stresses are unproven."
+        )
+        yield Finding("warning", "prior_limit", message)
+    elif kept < _LEAST_SHARE_KEPT:
+        message = (
+            f"{assumption}. That is likely, but without this assumption a design stress would be "
+            f"{1 - kept:.0%} lower. {cure}"
+        )
+        yield Finding("warning", "prior_effect", message)
 
 
 def _plateau(results: CrackGrowthResults) -> Iterator[Finding]:

@@ -59,6 +59,7 @@ def run(
             found[method] = {key: None if v != v else v for key, v in plateau.items()}
             found[method]["effective_size"] = posterior.effective_size
             bands += _bands(method, campaign, posterior, confidence, rng)
+        found["share_of_earlier_plateau"] = estimates.share_of_earlier_plateau(space, rng)
     results = pd.DataFrame(map(asdict, rows))
     units = _units(data.unit, read_json(reading)["time_unit"])
     results.insert(6, "unit", results["parameter"].map(units))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from weaklink.mechanics._crack_growth.estimates import OF_THE_PLATEAU
+from weaklink.mechanics._crack_growth.estimates import withheld
 from weaklink.mechanics._crack_growth.likelihood import Likelihood
 from weaklink.mechanics._crack_growth.posterior import Posterior, Space, weigh
 from weaklink.mechanics._crack_growth.sampler import draw
@@ -40,9 +40,11 @@ def run(
         weighted = weigh(space, np.random.default_rng(seed))
         draws = draw(space, weighted, seed=seed, **sampler)
         checks = check(draws, weighted)
-        if not found["exact_bayes"]["identified"]:  # their draws would only repeat the prior
-            known = {k: v for k, v in draws.parameters.items() if k not in OF_THE_PLATEAU}
-            draws = Draws(known, draws.statistics)
+        # Their draws would only repeat the prior.
+        unknown = withheld(space.likelihood.campaign, found["exact_bayes"]["identified"])
+        draws = Draws(
+            {k: v for k, v in draws.parameters.items() if k not in unknown}, draws.statistics
+        )
     write_netcdf(netcdf, as_tree(draws, attributes))
     write_records(diagnostics, Check, checks)
 

@@ -33,7 +33,8 @@ _NO_TIME_UNIT = (
 _CASE = "target load_case service_life seconds "
 _COLUMNS = {
     "allowable": _CASE + "model method failure_probability stress unit predictive_probability "
-    "design size_kind load load_unit monte_carlo_error time_extrapolation status note",
+    "design size_kind load load_unit monte_carlo_error stress_wider_prior time_extrapolation "
+    "status note",
     "proof": _CASE + "stress basis proof_stress unit broken survivor_risk needed needed_lower "
     "needed_upper risk_without_proof",
     "risk": _CASE + "stress unit predictive_probability plug_in_probability",
@@ -79,9 +80,12 @@ def run(
     else:
         belief = to_growth_prior(crack_growth_prior, prior, data.unit)
         best, smallest = fit_exact(campaign).material, min(failure_probabilities)
-        posterior = _aimed_posterior(
-            campaign, belief, targets, smallest, list(lives.values()), seed
+        aims = targets, smallest, list(lives.values()), seed
+        posterior, doubt = (
+            _aimed_posterior(campaign, belief, *aims),
+            belief.with_earlier_plateau(campaign),
         )
+        wider = _aimed_posterior(campaign, doubt, *aims) if doubt else None
         tested = campaign.equivalent_time(best.n[0])[~campaign.broke_before]
         cycle = ProofCycle(**{key: seconds_of(text) for key, text in (proof_cycle or {}).items()})
         chosen, has_b = (
@@ -89,7 +93,7 @@ def run(
             found["exact_bayes"]["identified"],
         )
         for target, (load_case, load) in product(targets, loads.items()):
-            service = Service(target, load_case, load, lives, posterior, best)
+            service = Service(target, load_case, load, lives, posterior, best, wider)
             tables["allowable"] += service.allowable(failure_probabilities, tested.max())
             for stress in chosen or service.boldest_stress(max(failure_probabilities)):
                 tables["risk"] += service.over_time(stress)
