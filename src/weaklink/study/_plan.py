@@ -1,16 +1,17 @@
 """What the Snakefile needs to know of a study: its datasets, folders and jobs."""
 
+import csv
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
-from weaklink.stats._registry import ESTIMATORS
 from weaklink.study._bundled import PACKAGE, WORKFLOW
-from weaklink.study._config.load import load_config
+from weaklink.study._config.load import ConfigError, load_config
+from weaklink.study._kinds import find_kind
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
 from weaklink.study._seals import edited_files
 
@@ -21,24 +22,67 @@ _PAGE_STYLE = PACKAGE / "report" / "style.css"
 class Study:
     """Paths are relative to the study's folder, in which Snakemake runs."""
 
-    def __init__(self, folder: Path, overrides: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self, folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
+    ) -> None:
         self._folder = folder
-        self.config = load_config(folder, overrides)
+        try:
+            self.config = load_config(folder, overrides, from_file=from_file)
+        except ConfigError as error:
+            from weaklink.study._preflight import data_problems  # loads pandas
+
+            problems = [str(error), *data_problems(error.usable, folder)]
+            raise InputError("\n".join(dict.fromkeys(problems))) from None
         self.datasets = list(self.config.datasets)
         self.results = f"results/{self.config.version}"
         self.reports = f"reports/{self.config.version}"
-        self.fits = [
-            (model, name) for model, estimators in ESTIMATORS.items() for name in estimators
-        ]
+
+    @cached_property
+    def fits(self) -> dict[tuple[str, str], Collection[str]]:
+        """Each model and estimator, with the settings that it takes."""
+        from weaklink.stats._registry import ESTIMATORS  # not for a run with nothing to do
+
+        return {
+            (model, name): each.options
+            for model, own in ESTIMATORS.items()
+            for name, each in own.items()
+        }
+
+    @cached_property
+    def validated(self) -> list[str]:
+        """The datasets that the file of published values names."""
+        if not self.config.validation:
+            return []
+        text = (self._folder / self.config.validation).read_text("utf-8", "replace")
+        cells = {cell for row in csv.reader(text.splitlines()) for cell in row[1:2]}
+        return [name for name in self.datasets if name in cells]
 
     @cached_property
     def input_hashes(self) -> dict[str, str]:
         files = {
-            file
-            for each in self.config.datasets.values()
-            for file in chain([each.file], *each.table_files())
+            file for each in self.config.datasets.values() for file in chain(*each.files().values())
         }
+        files |= {self.config.validation} if self.config.validation else set()
         return {file: file_sha256(self._folder / file) for file in sorted(files)}
+
+    @cached_property
+    def kinds(self) -> dict[str, str]:
+        code = code_sha256(PACKAGE / "study" / "_kinds.py")
+        return {
+            name: find_kind(
+                self._folder,
+                each,
+                value_sha256([each.model_dump(), self.input_hashes[each.file], code]),
+            )
+            for name, each in self.config.datasets.items()
+        }
+
+    @cached_property
+    def _dumps(self) -> dict[str, dict[str, Any]]:
+        return {name: each.model_dump() for name, each in self.config.datasets.items()}
+
+    def datasets_of(self, *kinds: str) -> list[str]:
+        return [name for name, kind in self.kinds.items() if kind in kinds]
 
     @cached_property
     def fingerprint(self) -> str:
@@ -46,21 +90,23 @@ class Study:
         code = code_sha256(*sorted(_STEPS.glob("*.py")))
         return value_sha256([self.config.model_dump(), self.input_hashes, code])
 
-    def job(self, step: str, *keys: str, notebook: str | None = None) -> Callable[[Any], str]:
+    def job(self, step: str, *keys: str) -> Callable[[Any], str]:
         """A rule's one parameter: the step, the settings named, and a hash of its code.
 
         Snakemake reruns a job when this text changes. It would not notice by itself that
         imported code changed, or that a raw file did under an older time stamp.
         """
-        sources, extra = [_STEPS / f"{step}.py"], {}
-        if notebook:
-            sources += [WORKFLOW / "notebooks" / f"{notebook}.py", _PAGE_STYLE]
-            extra = {"template": notebook}
 
         def describe(wildcards: Any) -> str:
             known = self._settings(step, dict(wildcards.items()))
-            settings = {key: known[key] for key in keys} | extra
-            return json.dumps({"step": step, "settings": settings, "code": code_sha256(*sources)})
+            settings, sources = {key: known[key] for key in keys}, [_STEPS / f"{step}.py"]
+            if "template" in settings:
+                sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
+            sources += [_PAGE_STYLE] * (step in ("report", "validation"))
+            dataset, code = known.get("dataset", ""), code_sha256(*sources)
+            return json.dumps(
+                {"step": step, "dataset": dataset, "settings": settings, "code": code}
+            )
 
         return describe
 
@@ -68,6 +114,11 @@ class Study:
         config = self.config
         if "dataset" not in wildcards:
             return {
+                "template": "study",
+                "validated": self.validated,
+                "validation": {
+                    f: h for f, h in self.input_hashes.items() if f == config.validation
+                },
                 "title": config.title,
                 "datasets": self.datasets,
                 "results": self.results,
@@ -77,12 +128,15 @@ class Study:
                 "fingerprint": self.fingerprint,
             }
         name = wildcards["dataset"]
-        dataset = config.datasets[name].model_dump()
-        own_tables, component_tables = config.datasets[name].table_files()
+        dataset = self._dumps[name]
+        hashes = {
+            key: {file: self.input_hashes[file] for file in files}
+            for key, files in config.datasets[name].files().items()
+        }
         own_seed = derive_seed(config.seed, name)
         known = dataset | wildcards
         if "estimator" in wildcards:
-            used = ESTIMATORS[wildcards["model"]][wildcards["estimator"]].options
+            used = self.fits[wildcards["model"], wildcards["estimator"]]
             given = dataset | {
                 "modulus": dataset["fixed_modulus"] if wildcards["model"] == "weibull" else None
             }
@@ -94,8 +148,11 @@ class Study:
             "version": config.version,
             "study_seed": config.seed,
             "seed": derive_seed(own_seed, step, *others),
-            "hashes": {file: self.input_hashes[file] for file in (dataset["file"], *own_tables)},
-            "component_hashes": {file: self.input_hashes[file] for file in component_tables},
+            "kind": self.kinds[name],
+            "template": "crack_growth" if self.kinds[name] == "crack_growth" else "dataset",
+            "hashes": hashes["file"] | hashes["specimen"],
+            "component_hashes": hashes["components"],
+            "load_hashes": hashes["service_loads"],
         }
 
     def bookkeeping_stamp(self) -> str:
@@ -120,6 +177,11 @@ class Study:
             )
         except (OSError, ValueError, KeyError):
             return False
+
+    def finished_datasets(self) -> list[str]:
+        """After a run has started, a dataset has a page only if all its results are current."""
+        pages = self._folder / self.reports
+        return [name for name in self.datasets if (pages / f"{name}.html").is_file()]
 
     def check_files(self) -> None:
         """Read every raw file and stored result; raise one error that lists all that is wrong."""

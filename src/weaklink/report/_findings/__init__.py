@@ -8,6 +8,7 @@ from weaklink.report._results import DatasetResults
 _SOURCES = (
     data.reading,
     design.missing_answer,
+    design.no_service_life,
     sampler.failed_checks,
     models.batches,
     populations.supported,
@@ -28,6 +29,7 @@ _SOURCES = (
     design.above_the_tests,
     design.prior_effect,
     models.best_model,
+    sampler.cut_down,
 )
 
 

@@ -4,10 +4,12 @@ import math
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
 from markupsafe import Markup
 
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
+from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._figures.study_plot import modulus_plot
 from weaklink.report._results import DatasetResults
 from weaklink.report._sections.record import software
@@ -20,47 +22,124 @@ _MOST_PROBABILITIES = 4
 def title(study: Study, manifest: dict[str, Any]) -> Markup:
     config = manifest["config"]
     subtitle = f"{fmt.plural(len(study), 'dataset')}, results version {config['version']}."
-    return html.join([html.heading(config["title"], 1), html.paragraph(subtitle, style="subtitle")])
+    tables = html.element(
+        "span",
+        html.link("All tables as a workbook", "tables.xlsx"),
+        *(["·", html.link("Validation", "validation.html")] if config.get("validation") else []),
+        style="screen-only",
+    )
+    return html.join(
+        [html.heading(config["title"], 1), html.paragraph(subtitle, tables, style="subtitle")]
+    )
+
+
+def unfinished_study(
+    name: str, finished: Study, failed: dict[str, str], earlier: dict[str, str]
+) -> Markup:
+    """`earlier` holds the addresses of the failed datasets' last good reports."""
+    items = [
+        html.join(
+            [
+                html.element("strong", f"{dataset} failed."),
+                html.prose(reason),
+                html.link("Its last good report, now out of date", quote(earlier[dataset]))
+                if dataset in earlier
+                else "",
+            ]
+        )
+        for dataset, reason in failed.items()
+    ]
+    box = html.element(
+        "section", html.heading("This run is incomplete"), html.bullets(items), style="warnings"
+    )
+    return html.join([html.heading(name, 1), box, design_stresses(finished), warnings(finished)])
 
 
 def design_stresses(study: Study) -> Markup:
-    stresses = {
-        (name, target): dict(rows.set_index("failure_probability")["stress"])
+    brief = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+    lasting = {name: each for name, each in study.items() if name not in brief}
+    parts = [html.heading("Design stresses")]
+    if brief:
+        parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
+    if lasting:
+        keys = ["load_case", "service_life"]
+        parts += [html.heading("For the longest service life", 3), _stress_table(lasting, keys)]
+    note = (
+        "The stress that each part may carry at each failure probability, with no safety factor. "
+        "Read a dataset's warnings before using its numbers."
+    )
+    return (
+        html.element("section", *parts, html.paragraph(note, style="caption"), style="answer")
+        if study
+        else Markup()
+    )
+
+
+def _stress_table(study: Study, service_keys: list[str]) -> Markup:
+    stresses: dict[tuple[Any, ...], dict[float, float]] = {
+        (name, *case): dict(rows.set_index("failure_probability")["stress"])
         for name, results in study.items()
-        for target, rows in results.all_design.groupby("target", sort=False)
+        for case, rows in _longest(results.all_design).groupby(
+            ["target", *service_keys], sort=False
+        )
     }
     smallest = {min(by_probability) for by_probability in stresses.values()}
     shared = set.intersection(*map(set, stresses.values()))
     probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
 
-    def cell(name: str, target: str, probability: float) -> str:
-        stress = stresses[name, target].get(probability)
+    def cell(results: DatasetResults, target: str, stress: float | None) -> str:
         if stress is None:
             return fmt.MISSING
         if math.isnan(stress):
             return "cannot tell"
-        text = fmt.quantity(stress, study[name].unit)
-        return html.with_detail(text, "unproven" if study[name].is_unproven(target) else "")
+        text = fmt.quantity(stress, results.unit)
+        return html.with_detail(text, "unproven" if results.is_unproven(target) else "")
 
-    grid = html.table(
-        ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings"),
-        [
+    rows, seen = [], set()
+    for (name, target, *service), by_probability in stresses.items():
+        results, first = study[name], name not in seen
+        seen.add(name)
+        rows.append(
             (
-                _link(name, study[name]) if target == "specimen" else "",
-                target,
-                *(cell(name, target, p) for p in probabilities),
-                str(len(study[name].warnings)) if target == "specimen" else "",
+                _link(name, results) if first else "",
+                html.with_detail(target, ", ".join(service)),
+                *(cell(results, target, by_probability.get(p)) for p in probabilities),
+                str(len(results.warnings)) if first else "",
             )
-            for name, target in stresses
-        ],
-        text_columns=(0, 1),
-        caption="The stress that each part may carry at each failure probability, "
-        "with no safety factor. Read a dataset's warnings before using its numbers.",
-    )
-    return html.element("section", html.heading("Design stresses"), grid, style="answer")
+        )
+    header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings")
+    return html.table(header, rows, text_columns=(0, 1))
+
+
+def _longest(design: pd.DataFrame) -> pd.DataFrame:
+    return design[design["seconds"] == design["seconds"].max()] if "seconds" in design else design
+
+
+def crack_growth(study: Study) -> Markup:
+    rows = [
+        (
+            _link(name, results),
+            f"{results.counts['specimens']:,}",
+            *(
+                html.with_detail(
+                    fmt.quantity(row["estimate"], row["unit"]),
+                    fmt.interval(row["lower"], row["upper"]),
+                )
+                for row in map(results.parameter, ("n", "D", "modulus"))
+            ),
+        )
+        for name, results in study.items()
+        if isinstance(results, CrackGrowthResults)
+    ]
+    header = ("Dataset", "Specimens", "Exponent n", "D", "Modulus at slow rates")
+    grid = html.table(header, rows, caption="Medians and intervals of the exact law's posterior.")
+    return html.join([html.heading("Crack growth compared"), grid] if rows else [])
 
 
 def comparison(study: Study) -> Markup:
+    study = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+    if not study:
+        return Markup()
     rows = []
     for name, results in study.items():
         cells = [_link(name, results), f"{results.counts['specimens']:,}"]
