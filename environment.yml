@@ -37,8 +37,10 @@ dependencies:
       - hatchling>=1.27
       - mypy>=1.11
       - playwright>=1.48
+      - psutil>=5.9
       - pytest>=8.3
       - ruff>=0.8
       - snakefmt>=0.11
+      - snakemake-executor-plugin-cluster-generic>=1.0
       - types-pyyaml>=6.0
       - --editable .

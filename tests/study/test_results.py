@@ -55,7 +55,7 @@ def test_salamins_real_risks(example, method, risks):
 @pytest.mark.parametrize("study", ["example", "awkward"])
 def test_one_row_is_for_design_and_carries_its_stated_risk(study, request):
     folder = request.getfixturevalue(study)
-    for name in read_config(folder)["datasets"]:
+    for name in strength_datasets(folder):
         table = result_table(folder, name, "allowable")
         assert set(table.groupby(["target", "failure_probability"])["design"].sum()) == {1}
         design = table[table["design"]].dropna(subset="stress")
@@ -97,6 +97,7 @@ def test_the_manifest_holds_the_hash_of_every_input_and_result(example):
     files = [path for path in folder.rglob("*") if path.is_file() and path.name != "manifest.json"]
     assert manifest["results"] == {str(path.relative_to(folder)): sha256(path) for path in files}
     inputs = {dataset["file"] for dataset in read_config(example)["datasets"].values()}
+    inputs |= {"config/published_values.csv", "data/raw/simulated_daily_dive.csv"}
     assert manifest["inputs"] == {file: sha256(example / file) for file in inputs}
     assert manifest["format"] == 1 and "pymc" in manifest["packages"]
     assert manifest["config"]["datasets"]["zns_disks"]["plotting_position"] == "hazen"
@@ -133,8 +134,13 @@ def test_kittls_bins_give_his_chi_square_values(example):
 @pytest.mark.parametrize("study", ["example", "awkward"])
 def test_every_estimate_has_an_interval_and_names_its_method(study, request):
     folder = request.getfixturevalue(study)
-    for name in read_config(folder)["datasets"]:
+    for name in strength_datasets(folder):
         fits = result_table(folder, name, "fits").query(
             "status == 'ok' and interval_method != 'held fixed'"
         )
         assert fits[["interval_method", "lower", "upper", "std_error"]].notna().all(axis=None), name
+
+
+def strength_datasets(folder):
+    names = read_config(folder)["datasets"]
+    return [name for name in names if not (folder / "results/v1" / name / "lifetime.csv").exists()]

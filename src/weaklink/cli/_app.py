@@ -122,7 +122,7 @@ def run(
     from weaklink.cli._run import run_study
 
     with _plain_errors():
-        raise typer.Exit(run_study(folder, cores, context.obj))
+        raise typer.Exit(run_study(folder, cores, context.obj, verbose))
 
 
 @app.command()

@@ -4,8 +4,9 @@ import shlex
 from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.study._bundled import ROOT
+from weaklink.study._bundled import ROOT, WORKFLOW
 
+_SLURM = "profiles/slurm/config.yaml"
 _EMPTY_CONFIG = """\
 # README.md, beside this file, explains every key.
 format: 1
@@ -24,14 +25,19 @@ def start_study(folder: Path, *, example: bool) -> str:
     """Write a new study's files, never over one that exists; returns what to do next."""
     sources = [ROOT / "config/README.md"]
     if example:
-        sources += [ROOT / "config/config.yaml", *sorted((ROOT / "data/raw").glob("*.*"))]
+        sources += [
+            ROOT / "config/config.yaml",
+            ROOT / "config/published_values.csv",
+            *sorted((ROOT / "data/raw").glob("*.*")),
+        ]
     files = {folder / source.relative_to(ROOT): source.read_bytes() for source in sources}
+    files[folder / _SLURM] = (WORKFLOW / _SLURM).read_bytes()
     config = folder / "config/config.yaml"
     files.setdefault(config, _EMPTY_CONFIG.encode())
     for path in (config, *files):
         if path.exists():
             raise InputError(f"{path} already exists, so nothing was written. Choose a new folder.")
-    for name in ("config", "data/raw"):
+    for name in ("config", "data/raw", "profiles/slurm"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for path, content in files.items():
         path.write_bytes(content)

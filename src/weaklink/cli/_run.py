@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from weaklink.cli._text import printable
 from weaklink.study._config.keys import merged
 from weaklink.study._config.yaml_text import Document
 from weaklink.study._finished import recall, remember
@@ -22,9 +23,7 @@ _TOTAL = re.compile(r"total +(\d+)$")
 _LINES_OF_LOG = 15
 
 
-def run_study(
-    folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool = False
-) -> int:
+def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
     """Returns Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
     study = Study(folder, _overrides(folder, snakemake_args))
     index = folder / study.reports / "index.html"
@@ -44,7 +43,7 @@ def run_study(
         elif _identity(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
             answer = _answer(folder, study, study.finished_datasets())
     if answer is not None:
-        print(f"{answer}\nReport: {index}")
+        print(printable(f"{answer}\nReport: {index}"))
     return status
 
 
@@ -77,7 +76,7 @@ def _launch(command: list[str], folder: Path, *, quiet: bool) -> int:
     if status < 0:
         errors += [f"{ERROR}the run was killed, perhaps for lack of memory. Run it again.\n"]
     if status:
-        sys.stderr.writelines(errors or ending)
+        sys.stderr.write(printable("".join(errors or ending)))
     return status if status >= 0 else 1
 
 

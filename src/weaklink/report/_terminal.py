@@ -4,10 +4,10 @@ import math
 import textwrap
 
 from weaklink.report import _format as fmt
-from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 
-def summarise(study: dict[str, DatasetResults]) -> str:
+def summarise(study: dict[str, StoredResults]) -> str:
     lines = ["", "Design stresses"]
     for name, results in study.items():
         lines += ["", f"{name}: {fmt.plural(results.counts['specimens'], 'specimen')}"]

@@ -8,10 +8,11 @@ import numpy as np
 
 from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 from weaklink.study._files import read_json, read_table
 
 
-def open_dataset(folder: str | Path) -> DatasetResults:
+def open_dataset(folder: str | Path) -> StoredResults:
     folder = Path(folder)
 
     def draws() -> dict[str, np.ndarray]:
@@ -27,7 +28,7 @@ def open_dataset(folder: str | Path) -> DatasetResults:
     )
 
 
-def open_study(folder: str | Path, datasets: list[str]) -> dict[str, DatasetResults]:
+def open_study(folder: str | Path, datasets: list[str]) -> dict[str, StoredResults]:
     return {name: open_dataset(Path(folder) / name) for name in datasets}
 
 

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 # Findings that put the model behind every stress in doubt.
 _DOUBTS = {"assumption", "prior_limit", "cross_check", "origins_unused"}
 
 
-class CrackGrowthResults(DatasetResults):
+class CrackGrowthResults(StoredResults):
     @property
     def all_design(self) -> pd.DataFrame:
         table = self.table("lifetime")

@@ -6,11 +6,12 @@ from weaklink.report import _format as fmt
 from weaklink.report._findings.finding import Finding
 from weaklink.report._reading_words import exclusions
 from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 _FEW_FAILURES = 10
 
 
-def reading(results: DatasetResults) -> Iterator[Finding]:
+def reading(results: StoredResults) -> Iterator[Finding]:
     if results.simulated:
         yield Finding("warning", "simulated", "These data are simulated. Design nothing from them.")
     record = results.record("reading")

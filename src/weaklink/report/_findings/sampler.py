@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from weaklink.report._findings.finding import Finding
 from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 from weaklink.stats._condensed import MOST_ROWS
 from weaklink.stats._simulation import FULL_SIZE, SEARCH_SIZE
 
@@ -17,7 +18,7 @@ _CHECK_FAILURES = {
 
 
 def failed_checks(
-    results: DatasetResults, names: tuple[str, ...] = ("diagnostics", "population_diagnostics")
+    results: StoredResults, names: tuple[str, ...] = ("diagnostics", "population_diagnostics")
 ) -> Iterator[Finding]:
     tables = map(results.table, names)
     failed = {

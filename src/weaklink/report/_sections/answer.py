@@ -8,9 +8,10 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 
-def title(results: DatasetResults) -> Markup:
+def title(results: StoredResults) -> Markup:
     counts = results.counts
     census = [fmt.plural(counts["specimens"], "specimen")]
     if counts["survivors"]:
@@ -41,7 +42,7 @@ def answer(results: DatasetResults) -> Markup:
     return html.element("section", html.heading("Answer"), *parts, style="answer")
 
 
-def warnings(results: DatasetResults) -> Markup:
+def warnings(results: StoredResults) -> Markup:
     box = ""
     if results.warnings:
         box = html.element(

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 _PARAMETER_NAMES = {
     "sd": "Standard deviation",
@@ -78,7 +79,7 @@ def sampler_checks(results: DatasetResults) -> Markup:
     return grid and html.join([html.heading("Checks of the Weibull posterior", 3), grid])
 
 
-def checks_table(results: DatasetResults, name: str) -> Markup:
+def checks_table(results: StoredResults, name: str) -> Markup:
     checks = results.table(name)
     if checks.empty:
         return Markup()

@@ -8,15 +8,18 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._reading_words import reading_facts
-from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 
 _MOST_ROWS_LISTED = 500
 
 
-def data(results: DatasetResults) -> Markup:
+def data(results: StoredResults) -> Markup:
     reading, specimens = results.record("reading"), results.table("specimens")
     facts = reading_facts(reading)
-    facts.append((fmt.with_unit("Strengths", results.unit), _listing(specimens)))
+    if results.kind == "crack_growth":
+        facts.append(("Specimens", "each listed with its rate and time in specimens.csv"))
+    else:
+        facts.append((fmt.with_unit("Strengths", results.unit), _listing(specimens)))
     if (proof := specimens["proof_stress"].dropna()).size:
         stresses = (
             fmt.quantity(proof.min(), results.unit)
@@ -27,7 +30,7 @@ def data(results: DatasetResults) -> Markup:
     return html.join([html.heading("Data"), html.facts(facts)])
 
 
-def provenance(results: DatasetResults) -> Markup:
+def provenance(results: StoredResults) -> Markup:
     reading, record = results.record("reading"), results.record("provenance")
     facts = [
         ("Raw file", reading["file"]),

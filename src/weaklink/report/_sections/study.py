@@ -1,6 +1,7 @@
 """The index of a study, which compares its datasets."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
 
@@ -13,8 +14,9 @@ from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._figures.study_plot import modulus_plot
 from weaklink.report._results import DatasetResults
 from weaklink.report._sections.record import software
+from weaklink.report._stored import StoredResults
 
-Study = dict[str, DatasetResults]
+Study = Mapping[str, StoredResults]
 
 _MOST_PROBABILITIES = 4
 
@@ -87,7 +89,7 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
     shared = set.intersection(*map(set, stresses.values()))
     probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
 
-    def cell(results: DatasetResults, target: str, stress: float | None) -> str:
+    def cell(results: StoredResults, target: str, stress: float | None) -> str:
         if stress is None:
             return fmt.MISSING
         if math.isnan(stress):
@@ -136,8 +138,8 @@ def crack_growth(study: Study) -> Markup:
     return html.join([html.heading("Crack growth compared"), grid] if rows else [])
 
 
-def comparison(study: Study) -> Markup:
-    study = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+def comparison(datasets: Study) -> Markup:
+    study = {name: each for name, each in datasets.items() if isinstance(each, DatasetResults)}
     if not study:
         return Markup()
     rows = []
@@ -194,5 +196,5 @@ def _weibull_test(results: DatasetResults) -> str:
     return html.with_detail(outcome, fmt.p_phrase(row["ad_p"], row["replicates"]))
 
 
-def _link(name: str, results: DatasetResults) -> Markup:
+def _link(name: str, results: StoredResults) -> Markup:
     return html.link(results.title, f"{quote(name)}.html")

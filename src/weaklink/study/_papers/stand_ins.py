@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from weaklink.report._results import DatasetResults
+from weaklink.report._stored import StoredResults
 from weaklink.stats._choice.criteria import score_models
 from weaklink.stats._sample import Sample
 from weaklink.study._inputs import Ingested
@@ -16,7 +16,7 @@ _PRINTED_SD = {
 }
 
 
-def lu(results: DatasetResults, data: Ingested) -> Values:
+def lu(results: StoredResults, data: Ingested) -> Values:
     """A normal fit's AIC depends only on the size and the deviation, so the paper's can be set."""
     strength = data.table["strength"].to_numpy()
     material, sd = _PRINTED_SD[data.name]
@@ -25,7 +25,7 @@ def lu(results: DatasetResults, data: Ingested) -> Values:
     yield f"Normal fit at the printed deviation, {material}", {"AIC": scores["normal"]}
 
 
-def pfingsten(results: DatasetResults, data: Ingested) -> Values:
+def pfingsten(results: StoredResults, data: Ingested) -> Values:
     table = results.table("crack_growth").set_index(["method", "parameter"])["estimate"]
     yield "Bayesian analysis", dict(table["bayes"])
     yield "Least squares over maximum likelihood", {"D": table["idm", "D"] / table["mle", "D"]}

@@ -1,0 +1,94 @@
+"""What the stored results of every kind of dataset have in common."""
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+class StoredResults(ABC):
+    """Reads each file on first use, through the functions given."""
+
+    def __init__(
+        self,
+        read_table: Callable[[str], pd.DataFrame],
+        read_record: Callable[[str], dict[str, Any]],
+        read_draws: Callable[[], dict[str, np.ndarray]],
+    ) -> None:
+        self.table = functools.cache(read_table)
+        self.record = functools.cache(read_record)
+        self.draws = functools.cache(read_draws)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.record("provenance")["settings"])
+
+    @property
+    def kind(self) -> str:
+        return str(self.record("provenance").get("kind", "strength"))
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.settings["simulated"])
+
+    @property
+    def title(self) -> str:
+        title = str(self.settings["title"])
+        unmarked = self.simulated and "simulated" not in title.lower()
+        return f"{title} (simulated)" if unmarked else title
+
+    @property
+    def unit(self) -> str:
+        return str(self.table("specimens")["unit"].iloc[0])
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """Those of the specimen."""
+        return self.all_design.query("target == 'specimen'")
+
+    @property
+    def components(self) -> list[str]:
+        return list(self.settings["components"])
+
+    @property
+    def sizing(self) -> dict[str, Any]:
+        return self.record("sizes") or {}
+
+    @property
+    def has_several_sizes(self) -> bool:
+        return bool(self.sizing.get("several"))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.findings("warning")
+
+    def findings(self, severity: str) -> list[str]:
+        table = self.table("findings")
+        return list(table.loc[table["severity"] == severity, "message"])
+
+    @functools.cached_property
+    def counts(self) -> dict[str, int]:
+        """How many specimens there are in all, and of each kind."""
+        table = self.table("specimens")
+        survived, ranged = table["censored"], table["strength"].isna()
+        kinds = {"survivors": survived, "failures": ~survived, "intervals": ranged}
+        counts = {name: int(table.loc[rows, "count"].sum()) for name, rows in kinds.items()}
+        return {"specimens": int(table["count"].sum()), **counts}
+
+    @property
+    def weakest(self) -> float:
+        """The lowest stress at or below which a specimen is known to have broken."""
+        broken = self.table("specimens").query("not censored")
+        return float(broken["strength"].fillna(broken["strength_high"]).min())
+
+    @property
+    @abstractmethod
+    def all_design(self) -> pd.DataFrame:
+        """The rows marked for design, by target, from the largest probability to the smallest."""
+
+    @abstractmethod
+    def is_unproven(self, target: str) -> bool:
+        """Whether the specimens contradict the model behind this target's design stresses."""
