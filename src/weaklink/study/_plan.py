@@ -40,7 +40,7 @@ class Study:
     @cached_property
     def fits(self) -> dict[tuple[str, str], Collection[str]]:
         """Each model and estimator, with the settings that it takes."""
-        from weaklink.stats._registry import ESTIMATORS  # not for a run with nothing to do
+        from weaklink.stats._registry import ESTIMATORS  # the launcher does without
 
         return {
             (model, name): each.options

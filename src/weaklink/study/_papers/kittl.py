@@ -53,7 +53,9 @@ def values(results: DatasetResults, data: Ingested) -> Values:
         found["log_mean"] -= math.log(_KG_PER_CM2)
         yield f"{name}, in kg/cm²", found | {"threshold": found.get("threshold", 0) / _KG_PER_CM2}
 
-    edges = [stress_in(edge, data.unit) for edge in results.settings["chi_square_bins"]]
+    edges = [
+        _KG_PER_CM2 * stress_in(edge, "kgf/cm²") for edge in results.settings["chi_square_bins"]
+    ]
     shifted = goodness_of_fit(data.sample, "lognormal3", 19, estimator="moments", bins=edges)
     stored = dict(results.table("comparison").set_index("model")["chi_square"])
     yield "χ²", stored | {"lognormal3": shifted.chi_square.statistic}

@@ -71,8 +71,5 @@ def values(results: DatasetResults, data: Ingested) -> Values:
 
 
 def long_fibres(results: DatasetResults, data: Ingested) -> Values:
-    means = data.table.groupby("length_mm")["strength"].mean()
-    yield (
-        "Measured mean",
-        {f"{float(str(length)) / 1000:g} m": mean for length, mean in means.items()},
-    )
+    strength, longer = data.table["strength"], data.table["length_mm"] > 10_000
+    yield "Measured mean", {"8.33 m": strength[~longer].mean(), "11.96 m": strength[longer].mean()}
