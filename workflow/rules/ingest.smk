@@ -6,6 +6,9 @@ rule read_specimens:
         specimens=f"{DATASET}/specimens.csv",
         record=f"{DATASET}/reading.json",
         sizes=f"{DATASET}/sizes.json",
+    # Last, so that datasets finish in turn: one's report is drawn while the next is computed,
+    # and the scheduler, whose every choice weighs all ready jobs, has few to weigh.
+    priority: -1
     params:
         # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
         job=study.job(
@@ -38,7 +41,7 @@ rule read_specimens:
 rule describe_dataset:
     """Record the settings and package versions behind a dataset's results."""
     input:
-        STAMP,
+        rules.read_specimens.output.record,
     output:
         record=f"{DATASET}/provenance.json",
     params:

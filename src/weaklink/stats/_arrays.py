@@ -26,6 +26,11 @@ def log_one_minus_exp(x: Floats) -> Floats:
     return result
 
 
+def log_add(first: Floats, second: Floats) -> Floats:
+    """np.logaddexp of finite values, several times as fast since it is vectorised."""
+    return np.maximum(first, second) + np.log(1 + np.exp(-np.minimum(abs(first - second), 40)))
+
+
 def bisect(is_below: Callable[[Floats], Flags], low: Floats, high: Floats, steps: int) -> Floats:
     """Solve many monotone problems at once; `is_below` holds at `low` and fails at `high`."""
     for _ in range(steps):

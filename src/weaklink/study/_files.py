@@ -4,7 +4,7 @@ import dataclasses
 import io
 import json
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 # A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
-_FORMULA_START = r"^(?=[=+\-@\t\r'])"
+_FORMULA_START = tuple("=+-@\t\r'")
 _LABELS = "dataset title target group origin population size_kind scaling load_case service_life"
 _SENTENCES = "note message chi_square_note test_note"
 _TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
@@ -57,7 +57,7 @@ def read_json(path: Path) -> Any:
 
 
 def write_table(path: Path, table: pd.DataFrame, digits: int = 10) -> None:
-    table = table.replace(_FORMULA_START, "'", regex=True)
+    table = _with_texts(table, lambda text: "'" + text if text.startswith(_FORMULA_START) else text)
     write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
 
 
@@ -74,5 +74,16 @@ def read_table(path: Path) -> pd.DataFrame:
         keep_default_na=False,
         na_values=[""],
     )
-    texts = {column: "" for column in _TEXT_COLUMNS if column in table}
-    return table.fillna(texts).replace(r"^'", "", regex=True)
+    for column in _TEXT_COLUMNS.keys() & set(table.columns):
+        table[column] = table[column].fillna("")
+    return _with_texts(table, lambda text: text.removeprefix("'"))
+
+
+def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    """Looks at each distinct text once, since few ever change."""
+    for column, kind in table.dtypes.items():
+        if kind.kind == "O":
+            texts = (each for each in table[column].unique() if isinstance(each, str))
+            if changed := {text: new for text in texts if (new := change(text)) != text}:
+                table = table.assign(**{str(column): table[column].replace(changed)})
+    return table

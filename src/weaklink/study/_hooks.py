@@ -18,6 +18,8 @@ ERROR = "Error: "
 def open_for_workflow(
     overrides: Mapping[str, Any], *, is_module: bool, is_main_process: bool
 ) -> Study:
+    # A job that leaves NumPy waits this long for the other job to let go of the interpreter.
+    sys.setswitchinterval(0.0005)
     with _plain_errors():
         if is_main_process:
             end_with_launcher()

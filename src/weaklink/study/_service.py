@@ -89,7 +89,7 @@ class Service:
     def over_time(self, stress: float) -> Iterator[Row]:
         lives = self._lives.values()
         first = self._period or min(3600, min(lives) / 100)
-        grid = np.geomspace(first, 10 * max(first, *lives), 40)
+        grid = np.geomspace(first, 10 * max(first, *lives), 24)
         for name, life in [*self._lives.items(), *(("", float(each)) for each in grid)]:
             yield self._case(name, life) | {
                 "stress": stress,
@@ -134,7 +134,7 @@ class Service:
         }
         for name, life in (brief | dict(self._lives)).items():
             low, high = (_lowest(self._parts, p, life)[0] for p in (smallest / 5, 0.99))
-            for stress in np.geomspace(max(low, 1e-30), np.clip(high, 1e-29, 1e30), 50):
+            for stress in np.geomspace(max(low, 1e-30), np.clip(high, 1e-29, 1e30), 30):
                 risk = _risk(self._parts, stress, life)
                 yield self._case(name, life) | {"stress": stress, "probability": risk}
 

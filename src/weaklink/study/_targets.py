@@ -67,12 +67,12 @@ class Target:
     def log_sizes(self, kinds: tuple[Kind | None, ...], modulus: Floats) -> Floats:
         """ln k, for moduli with a column for each population."""
         ratios = map(self.size_ratio, kinds)
-        return np.column_stack(
+        return np.array(
             [
                 ratio(m) if callable(ratio) else 0 * m
                 for ratio, m in zip(ratios, modulus.T, strict=True)
             ]
-        )
+        ).T
 
 
 def load_targets(components: Path, sizing: Sizing | None) -> list[Target]:

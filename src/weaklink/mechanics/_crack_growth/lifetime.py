@@ -9,7 +9,7 @@ import numpy as np
 
 from weaklink.mechanics._crack_growth.loads import CONSTANT, Load
 from weaklink.mechanics._crack_growth.material import Material
-from weaklink.stats._arrays import Floats
+from weaklink.stats._arrays import Floats, log_add
 from weaklink.stats._roots import rising_root
 from weaklink.stats._sized import SizeRatio, log_ratio
 
@@ -69,13 +69,18 @@ class Part:
         return float(self.weight @ self.risks(math.log(stress), life))
 
     def log_stress_at(self, probability: float, life: float) -> float:
-        start = float(self.weight @ self.material.log_d)
+        material, log_time = self.material, math.log(self.load.duration(life))
+        demand = (
+            material.log_capacity + math.log(-math.log1p(-probability)) / material.lifetime_shape
+        )
+        each = (demand - self._terms[1] - log_time) / material.n  # by the slow term alone
+        start = float(self.weight @ np.clip(each, -700, 700))
 
         def excess(offset: float) -> float:
             risk = float(self.weight @ self.risks(start + offset, life))
             return math.log(max(risk, 1e-300) / probability)
 
-        return start + rising_root(excess, 1.0, 1e-9)
+        return start + rising_root(excess, 0.25, 1e-8)
 
     def monte_carlo_error(self, log_stress: float, life: float) -> float:
         """The standard error of ln(stress)."""
@@ -86,11 +91,11 @@ class Part:
 
     def _demand(self, log_stress: float, life: float, sudden: Floats, slow: Floats) -> Floats:
         log_time = math.log(self.load.duration(life))
-        return self.material.n * log_stress + np.logaddexp(sudden - 2 * log_stress, slow + log_time)
+        return self.material.n * log_stress + log_add(sudden - 2 * log_stress, slow + log_time)
 
 
 def risk_of(log_hazard: Floats) -> Floats:
-    return -np.expm1(-np.exp(np.minimum(log_hazard, 40)))
+    return -np.expm1(-np.exp(np.clip(log_hazard, -600, 6)))
 
 
 def tail_risks(parts: list[Part], probability: float, lives: list[float]) -> list[Floats]:

@@ -8,9 +8,9 @@ import scipy
 
 from weaklink.mechanics._crack_growth.lifetime import Part, risk_of
 from weaklink.mechanics._crack_growth.material import Material
-from weaklink.stats._arrays import Floats, bisect
+from weaklink.stats._arrays import Floats, bisect, log_add
 
-_STEP, _NEARLY_ALL = 0.05, 0.999
+_STEP, _LONGEST_STEP, _NEARLY_ALL = 0.05, 0.2, 0.999
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,7 @@ class ProofCycle:
 
     def log_damage(self, material: Material, log_proof: float) -> Floats:
         time = self.hold + (self.loading + self.unloading) / (material.n + 1)
-        with np.errstate(divide="ignore"):
-            return material.n * log_proof + np.log(time)
+        return material.n * log_proof + np.log(time + 1e-300)
 
 
 @dataclass(frozen=True)
@@ -70,14 +69,15 @@ def outcome(
     (material, log_size), log_proof = part.at_peak, math.log(proof)
     damage = cycle.log_damage(material, log_proof)
     passes, lasts = (
-        log_size + material.log_hazard(np.logaddexp(damage, capacity))
+        log_size + material.log_hazard(log_add(damage, capacity))
         for capacity in (
             cycle.log_assured(material, log_proof),
             part.log_demand(math.log(stress), life),
         )
     )
-    survivors = part.weight * np.exp(-np.exp(np.minimum(passes, 40)))
-    excess = np.maximum(np.exp(np.minimum(lasts, 40)) - np.exp(np.minimum(passes, 40)), 0)
+    to_pass, to_last = (np.exp(np.clip(each, -600, 6)) for each in (passes, lasts))
+    survivors = part.weight * np.exp(-to_pass)
+    excess = np.maximum(to_last - to_pass, 0)
     total = float(survivors.sum())
     risk = float(survivors @ -np.expm1(-excess)) / total if total > 1e-12 else math.nan
     return ProofOutcome(float(part.weight @ risk_of(passes)), risk)
@@ -98,15 +98,21 @@ def proof_for_risk(
 
     if part.risk(stress, life) <= probability:
         return 0.0
-    low = high = math.log(stress)
-    while outcome(part, cycle, math.exp(high + _STEP), stress, life).broken < _NEARLY_ALL:
-        high += _STEP
-        if high > low + 15:
-            break
+    low = math.log(stress)
+
+    def too_many(offset: float) -> float:
+        return outcome(part, cycle, math.exp(low + offset), stress, life).broken - _NEARLY_ALL
+
+    high = (
+        low + scipy.optimize.brentq(too_many, 0, 15, xtol=0.01)
+        if too_many(0) < 0 < too_many(15)
+        else low
+    )
     if not excess(high) <= 0:
         return math.inf
-    while excess(high - _STEP) <= 0:
-        high -= _STEP
+    step = _STEP
+    while excess(high - step) <= 0:
+        high, step = high - step, min(2 * step, _LONGEST_STEP)
         if high < low - 15:
             return math.exp(high)
-    return math.exp(scipy.optimize.brentq(excess, high - _STEP, high, xtol=1e-11))
+    return math.exp(scipy.optimize.brentq(excess, high - step, high, xtol=1e-11))

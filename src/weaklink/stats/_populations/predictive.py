@@ -26,7 +26,8 @@ class WeightedDraws:
 
     @cached_property
     def law(self) -> Law:
-        return Law.of(self.theta, self.log_unit, self.modulus_unit)
+        # Column by column, sums over the few populations are many times faster.
+        return Law.of(np.asfortranarray(self.theta), self.log_unit, self.modulus_unit)
 
     def with_wider_prior(self) -> "WeightedDraws":
         log_factor = log_widening(np.log(self.law.modulus / self.modulus_unit))
