@@ -32,6 +32,7 @@ _STRESS_SPELLINGS = {
 _PSI = 4.4482216152605 / 25.4**2
 _IN_MPA = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
 _IN_MPA |= {"N/mm²": 1.0, "N/m²": 1e-6, "kN/mm²": 1e3, "MN/m²": 1.0, "GN/m²": 1e3}
+_IN_MPA |= {"kgf/cm²": 0.0980665, "kgf/mm²": 9.80665}
 _IN_MM = {"cm": 10.0, "m": 1e3, "km": 1e6}
 _FORCE_SPELLINGS = {"n": "N", "kn": "kN", "lb": "lbf", "lbf": "lbf", "kgf": "kgf"}
 EXAMPLES = {

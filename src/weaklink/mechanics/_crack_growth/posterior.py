@@ -19,7 +19,7 @@ from weaklink.mechanics._crack_growth.prior import GrowthPrior
 from weaklink.stats._arrays import Floats
 from weaklink.stats._posterior.kernels import Kernel, clusters, pick, propose, shared
 
-_ROUND_SIZE, _FINAL_SIZE, _MOST_ROUNDS = 2500, 12_000, 12
+_ROUND_SIZE, _FINAL_SIZE, _MOST_ROUNDS = 2500, 20_000, 12
 _FULL_ROWS = 2000  # with more, the posterior is nearly normal and fewer points do
 _STARTS = 10
 
