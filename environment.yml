@@ -7,7 +7,7 @@ dependencies:
   - arviz>=0.23
   - charset-normalizer>=3.4
   - h5netcdf>=1.3
-  - h5py>=3.10
+  - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
   - jupyter_client>=8.6
@@ -27,10 +27,10 @@ dependencies:
   - pyyaml>=6.0
   - rich>=13.7
   - scipy>=1.15
-  - snakemake-minimal>=9.27
-  - typer>=0.15
-  - xarray>=2025.1
-  - xlsxwriter>=3.2
+  - snakemake-minimal>=9.27,<10
+  - typer>=0.16
+  - xarray>=2025.9
+  - xlsxwriter>=3.2.1
   - pip:
       - beautifulsoup4>=4.12
       - editables>=0.5

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import page_text, read_config, run_study, weaklink_command, write_config
+from helpers import page_text, pending_jobs, read_config, run_study, weaklink_command, write_config
 
 FIRST, SECOND = "zns_disks", "simulated_sic"
 # Stands in for a disk that fills up half-way through one file.
@@ -167,3 +167,29 @@ def test_an_interpreter_in_a_folder_with_spaces_and_a_quiet_run(pair, tmp_path):
     done = subprocess.run([python, "-m", "weaklink", "run", folder], capture_output=True, text=True)
     assert done.returncode == 0 and done.stderr == ""
     assert page_text(folder, FIRST) == page_text(pair, FIRST)
+
+
+@pytest.mark.parametrize("then_retitle", [False, True])
+def test_results_of_other_settings_never_pass_for_current(changed, then_retitle):
+    run_study(changed, "--", "--touch")
+    write_config(changed, read_config(changed) | ({"title": "New"} if then_retitle else {}))
+    done = weaklink_command("run", changed)
+    assert done.returncode == 2 and "not made with these settings" in done.stderr
+    assert ("fit_model", FIRST) in pending_jobs(changed)
+
+
+def test_lost_records_and_a_renamed_version_are_made_anew(changed):
+    for name in ("results", "reports"):
+        shutil.copytree(changed / name / "v1", changed / name / "v2")
+    assert "fit_model" in run_study(changed, "--", "-n", "--config", "version=v2").stdout
+    shutil.rmtree(changed / ".snakemake/metadata")
+    assert ("sample_posterior", FIRST) in pending_jobs(changed)
+
+
+def test_a_users_own_files_among_the_reports_are_kept(changed):
+    reports = changed / "reports/v1"
+    (reports / f"figures/{FIRST}/mine.pdf").write_text("my figure")
+    (reports / f"{FIRST}.ipynb").write_text("my notebook")
+    assert run_study(changed).stderr.count("moved to reports/_yours") == 2
+    assert set(contents(changed / "reports/_yours").values()) == {b"my figure", b"my notebook"}
+    assert (changed / "results/_previous/v1/simulated_static/lifetime.csv").exists()

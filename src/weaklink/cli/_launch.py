@@ -12,12 +12,13 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from weaklink.cli._text import printable
-from weaklink.study._hooks import ERROR
+from weaklink.study._hooks import ERROR, NOTE
 from weaklink.study._lock import LIFELINE
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _TOTAL = re.compile(r"total +(\d+)$")
 _LINES_OF_LOG = 15
+_SECONDS_TO_STOP = {True: 2, False: 60}  # a quiet run is local
 
 
 def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
@@ -37,7 +38,11 @@ def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
                 errors, ending = _follow(snakemake.stdout) if snakemake.stdout else ([], [])
                 status = snakemake.wait()
             except KeyboardInterrupt:
-                snakemake.kill()  # the next run takes up where this one stops
+                # Snakemake got the interrupt too, and needs a moment to cancel a cluster's jobs.
+                try:
+                    snakemake.communicate(timeout=_SECONDS_TO_STOP[quiet])
+                except (subprocess.TimeoutExpired, KeyboardInterrupt):
+                    snakemake.kill()
                 raise
     finally:
         os.close(theirs)
@@ -63,6 +68,8 @@ def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
             ending.append(line)
             if in_error := line.startswith(ERROR) or (in_error and line.startswith(" ")):
                 errors.append(line)
+            elif line.startswith(NOTE):
+                console.out(printable(line), end="", highlight=False)
             elif done := _PROGRESS.match(line):
                 bar.update(task, completed=int(done[1]), total=int(done[2]))
             elif total := _TOTAL.match(line):

@@ -24,11 +24,12 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
         return 0
     from weaklink.cli._launch import launch
     from weaklink.study._config.load import CONFIG_FILE
+    from weaklink.study._hooks import NOT_OF_THESE_SETTINGS
     from weaklink.study._plan import Study
 
     study = Study(folder, _overrides(folder, snakemake_args))
     index = folder / study.reports / "index.html"
-    before = _written_at(index)
+    before, fingerprint = _written_at(index), study.fingerprint
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
     # A profile sets the cores of a cluster's jobs, which this machine's must not override.
     if cores or not any(each.startswith("--profile") for each in snakemake_args):
@@ -40,7 +41,10 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
         study = Study(folder, _overrides(folder, snakemake_args))
         if not study.results_are_current():
             if not snakemake_args:
-                raise InputError("the study changed while it was running. Run it again.")
+                if study.fingerprint != fingerprint:
+                    raise InputError("the study changed while it was running. Run it again.")
+                study.bookkeeping_stamp(renew=True)
+                raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
         else:
             _print(answer := _answer(folder, study, study.datasets), index)
             if not snakemake_args:

@@ -14,6 +14,7 @@ from weaklink.reading._numbers import is_number, rough_value
 from weaklink.reading._table import Table
 from weaklink.reading._units import UNITLESS, same_unit, stress_units_in
 
+_FREE_TEXT = r"(?i)|notes?|remarks?|comments?|bemerkung(en)?|kommentar"
 _FAR_OFF = 100  # a slip of 1,000 still shows through the scatter of the strengths
 
 
@@ -35,6 +36,30 @@ def twin_batches(specimens: pd.DataFrame) -> Iterator[str]:
         spellings.setdefault(name.casefold().replace(" ", ""), []).append(name)
     for names in [names for names in spellings.values() if len(names) > 1][:3]:
         yield f"{listed(names)} are read as different batches. If they are one, spell them alike."
+
+
+def rival_strengths(table: Table, index: int, unused: list[int]) -> Iterator[str]:
+    """Another column of stresses of like size, beside one that was found by its name alone."""
+
+    def middle(column: int) -> float:
+        values = sorted(v for text in table.column(column, 200) if (v := rough_value(text)) > 0)
+        return values[len(values) // 2] if len(set(values)) > 1 else np.nan
+
+    for other in unused:
+        header = table.header[other]
+        is_stress = stress_units_in(header) and not re.search(r"(?i)modul|^e\b|/s|rate", header)
+        if is_stress and (np.isnan(middle(index)) or 1 / 3 < middle(other) / middle(index) < 3):
+            yield (
+                f"The strengths are read from '{table.header[index]}', but '{header}' holds "
+                "stresses too. Name the right one with `columns: {strength: NAME}`."
+            )
+
+
+def pasted_twice(table: Table) -> Iterator[str]:
+    half, rows = len(table.rows) // 2, table.rows
+    pairs = zip(rows[:half], rows[half:], strict=False)
+    if half >= 5 and all(a[1] == b[1] for a, b in pairs) and rows[0][1] != rows[half - 1][1]:
+        yield f"From line {rows[half][0]} on, the table repeats itself. Both copies are read."
 
 
 def unlabelled_mean(table: Table, index: int) -> Iterator[str]:
@@ -109,11 +134,12 @@ def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
 
 
 def split_decimals(table: Table, index: int) -> Iterator[str]:
-    """Whole numbers, with digits in a nameless column behind them: 62,5 split at its comma."""
-    if table.separator == "comma" and table.header[index + 1 : index + 2] == [""]:
+    """Whole numbers, and digits in a column of free text behind them: 62,5 split at its comma."""
+    after = table.header[index + 1 : index + 2]
+    if table.separator == "comma" and after and re.fullmatch(_FREE_TEXT, after[0]):
         pairs = zip(table.column(index, 200), table.column(index + 1, 200), strict=True)
         if any(whole.isdecimal() and rest.isdecimal() for whole, rest in pairs):
             yield (
-                "The column after the strengths has no name, and holds digits. If they are "
+                "The column after the strengths holds bare digits. If they are "
                 "decimals cut off at a comma, save the file with semicolons."
             )

@@ -73,6 +73,10 @@ def _read(layout: Layout, options: Options) -> Reading:
     value = next(columns[role] for role in VALUE_ROLES if role in columns)
     warnings += [*oddities.far_off(specimens), *oddities.twin_batches(specimens)]
     warnings += oddities.unlabelled_mean(table, value.index)
+    warnings += oddities.pasted_twice(table)
+    if "strength" in columns and not (options.columns.get("strength") or layout.batches or timing):
+        rest = [index for index in range(len(table.header)) if index not in used]
+        warnings += oddities.rival_strengths(table, value.index, rest)
     if "load" not in columns:
         warnings += oddities.unit_in_preamble(table, value)
     if layout.batches:

@@ -3,7 +3,20 @@
 import re
 
 from weaklink.reading._names import split_header
+from weaklink.reading._numbers import rough_value
 from weaklink.reading._table import Table
+
+_CONDITIONS = (
+    "the specimens were tested under different conditions, but are analysed as one sample. "
+    "Choose one with `where: {NAME: VALUE}`."
+)
+_SURVIVED = re.compile(
+    r"\b(did ?n.?t (break|fail)|did not (break|fail)|"
+    r"no(t| visible)? (fail\w*|br(eak|oke)\w*|fractur\w*)|"
+    r"unbroken|intact|survived|run.?out|kein bruch|nicht gebrochen|durchläufer|überlebt)\b",
+    re.IGNORECASE,
+)
+_WIDE_TEMPERATURES = 30
 
 # Each pattern matches whole words of a header.
 _SUSPECT_COLUMNS = {
@@ -37,6 +50,7 @@ _SUSPECT_COLUMNS = {
         "some tests were not valid, but all are analysed. Choose the valid ones with "
         "`where: {NAME: VALUE}`."
     ),
+    r"environment|medium|atmosphere|umgebung": _CONDITIONS,
     r"proof[a-z]*": (
         "specimens were proof-tested, which the fits do not allow for. "
         "If so, set `columns: {proof_stress: NAME}`."
@@ -48,11 +62,24 @@ _DIMENSION = "thickness|height|depth|width|breadth|diameter|radius|span|section|
 def suspicions(table: Table, index: int) -> list[str]:
     """Warnings about a column that is not used."""
     name = split_header(table.header[index])[0]
-    varies = len({cells[index] for _, cells in table.rows}) > 1
-    return [
-        f"The column '{table.header[index]}' is not used. It suggests that {consequence}"
+    cells = {cells[index] for _, cells in table.rows}
+    found = [
+        consequence
         for pattern, consequence in _SUSPECT_COLUMNS.items()
-        if re.search(rf"(^|_)({pattern})(_|$)", name) and (varies or "proof" in pattern)
+        if re.search(rf"(^|_)({pattern})(_|$)", name) and (len(cells) > 1 or "proof" in pattern)
+    ]
+    if re.search(r"(^|_)temp(eratur|erature)?(_|$)", name):
+        degrees = [value for value in map(rough_value, cells) if value == value]
+        found += [_CONDITIONS] * (
+            max(degrees, default=0) - min(degrees, default=0) > _WIDE_TEMPERATURES
+        )
+    if not found and (remark := _SURVIVED.search("\n".join(sorted(cells)))):
+        found.append(
+            f"some specimens survived ('{remark[0]}'). Unless they are marked in a `censored` "
+            "column, or with >, they are analysed as failures."
+        )
+    return [
+        f"The column '{table.header[index]}' is not used. It suggests that {each}" for each in found
     ]
 
 

@@ -11,8 +11,14 @@ from weaklink.study._failures import explain, forget_failures
 from weaklink.study._lock import end_with_launcher, lock_study
 from weaklink.study._plan import Study
 from weaklink.study._previous import set_aside
+from weaklink.study._seals import was_made_by
 
-ERROR = "Error: "
+ERROR, NOTE = "Error: ", "Note from weaklink: "
+NOT_OF_THESE_SETTINGS = (
+    "was not made with these settings, though Snakemake takes it for current, as it does after "
+    "--touch. Run again, and everything will be made anew."
+)
+_METADATA = Path(".snakemake/metadata")
 
 
 def open_for_workflow(
@@ -26,16 +32,25 @@ def open_for_workflow(
         study = Study(Path(), overrides, from_file=not (is_module and "datasets" in overrides))
         if is_main_process and not is_module:
             lock_study(Path())
-        study.bookkeeping_stamp()
+        study.bookkeeping_stamp(renew=is_main_process and not any(_METADATA.glob("*")))
     return study
 
 
-def start(study: Study, outdated: Iterable[str], wanted: Iterable[str]) -> None:
+def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iterable[str]) -> None:
+    """`jobs` are all that Snakemake has planned, of which it means to run only some."""
+    running = set(to_run)
     with _plain_errors():
         study.check_files()
+        for job in (job for job in jobs if job not in running and "job" in job.params.keys()):  # noqa: SIM118
+            for path in filter(Path.is_file, map(Path, job.output)):
+                if not was_made_by(path, job.params.job):
+                    study.bookkeeping_stamp(renew=True)
+                    raise InputError(f"{path} {NOT_OF_THESE_SETTINGS}")
         forget_failures()
+        outdated = {Path(file) for job in running for file in job.output}
         folders = Path(study.results), Path(study.reports)
-        set_aside(*folders, set(map(Path, outdated)), set(map(Path, wanted)))
+        for kept in set_aside(*folders, outdated, set(map(Path, wanted))):
+            print(f"{NOTE}a file that you changed or added was moved to {kept}.", file=sys.stderr)
 
 
 def after_error(study: Study) -> None:

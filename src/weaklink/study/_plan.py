@@ -13,7 +13,7 @@ from weaklink.study._bundled import PACKAGE, WORKFLOW
 from weaklink.study._config.load import ConfigError, load_config
 from weaklink.study._kinds import find_kind
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
-from weaklink.study._seals import edited_files
+from weaklink.study._seals import is_edited, sealed_files
 
 _STEPS = PACKAGE / "study" / "_steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
@@ -155,15 +155,15 @@ class Study:
             "load_hashes": hashes["service_loads"],
         }
 
-    def bookkeeping_stamp(self) -> str:
+    def bookkeeping_stamp(self, *, renew: bool = False) -> str:
         """A file as old as Snakemake's record of which settings made which result.
 
-        If that record is lost, Snakemake takes any result for current. As an input of every
-        chain of jobs, the new stamp makes it recompute them instead.
+        Without that record, Snakemake takes any result for current. As an input of every chain
+        of jobs, a new stamp makes it recompute them instead.
         """
-        stamp = Path(".snakemake/weaklink.stamp")
-        if not (self._folder / stamp).exists():
-            (self._folder / stamp).parent.mkdir(exist_ok=True)
+        stamp = Path(".snakemake/weaklink/stamps", self.config.version)
+        if renew or not (self._folder / stamp).exists():
+            (self._folder / stamp).parent.mkdir(parents=True, exist_ok=True)
             (self._folder / stamp).touch()
         return str(stamp)
 
@@ -188,8 +188,10 @@ class Study:
         from weaklink.study._preflight import data_problems  # loads pandas
 
         problems = [
-            f"{path} was changed after it was computed. Move it away, and it will be made anew."
-            for path in edited_files(self._folder, self.results)
+            f"{self._folder / path} was changed after it was computed. Move it away, and it will "
+            f"be made anew."
+            for path in sealed_files(Path(self.results), self._folder)
+            if is_edited(path, self._folder)
         ]
         problems += data_problems(self.config, self._folder)
         if problems:

@@ -1,20 +1,23 @@
 """Before a run, the last good results are set aside, and all that is out of date is removed.
 
-So whatever stands in results/VERSION is current, even after a failure or a kill, and a
-dataset's page exists only if all its results do.
+So a failure or a kill leaves nothing stale in results/VERSION, and a dataset's page exists only
+if all its results are current.
 """
 
 import json
 import os
+import re
 import shutil
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-from weaklink.study._seals import sealed_files, unseal
+from weaklink.study._provenance import file_sha256
+from weaklink.study._seals import is_edited, sealed_files, unseal
 
 PREVIOUS = "_previous"  # no version's name can start with an underscore
 FIGURES = "figures"
+_FIGURE_NAME = re.compile(r"\d\d-[a-z0-9-]*\.svg|\..*\.partial|\.snakemake_timestamp")
 _STUDY_RESULTS = ("manifest.json", "summary.csv")
 _STUDY_REPORTS = ("index.ipynb", "index.html", "tables.xlsx", f"{FIGURES}/index")
 
@@ -25,15 +28,21 @@ def previous_of(folder: Path) -> Path:
 
 def set_aside(
     results: Path, reports: Path, outdated: Collection[Path], wanted: Collection[Path]
-) -> None:
-    """`outdated` files are about to be made anew; those not `wanted` belong to no job any more."""
+) -> list[Path]:
+    """`outdated` files are about to be made anew; those not `wanted` belong to no job any more.
+
+    Returns the new places of a user's own files that were in the way.
+    """
     unwanted = {file for file in _made_earlier(results) if file not in wanted and file.exists()}
     stale = {file for file in outdated if results in file.parents} | unwanted
     changed = {file.relative_to(results).parts[0] for file in stale if file.parent != results}
     whole = (results / _STUDY_RESULTS[0]).exists() and (reports / _STUDY_REPORTS[0]).exists()
     if whole and stale:
-        for folder in (results, reports):
-            _link(folder, previous_of(folder))
+        # One by one, so that a dataset which has since left the study keeps its last results.
+        for entry in results.glob("*"):
+            _link(entry, previous_of(results) / entry.name)
+        for entry in {*reports.glob("*"), *reports.glob(f"{FIGURES}/*")} - {reports / FIGURES}:
+            _link(entry, previous_of(reports) / entry.relative_to(reports))
     for name in () if whole else changed:
         if (reports / f"{name}.html").exists():
             _link(results / name, previous_of(results) / name)
@@ -45,12 +54,32 @@ def set_aside(
     doomed += [reports / name for name in _STUDY_REPORTS] if changed else []
     doomed += [reports / path for name in changed for path in _report_files(name)]
     doomed += [reports / "validation.html"] if results / "validation.csv" in unwanted else []
-    for path in (*doomed, *(file for file in outdated if reports in file.parents), *sorted(stale)):
+    doomed += [file for file in outdated if reports in file.parents]
+    rescued = [_rescue(file, reports) for file in _users_own(doomed, reports)]
+    for path in (*doomed, *sorted(stale)):
         _remove(path)
     for file in unwanted:
         unseal(file)
         with suppress(OSError):
             os.removedirs(file.parent)
+    return rescued
+
+
+def _users_own(paths: list[Path], reports: Path) -> list[Path]:
+    """Edited reports, and files put among the figures."""
+    found = set()
+    for path in (path for path in paths if reports in path.parents):
+        for file in filter(Path.is_file, [path, *path.rglob("*")] if path.is_dir() else [path]):
+            is_stranger = file != path and not _FIGURE_NAME.fullmatch(file.name)
+            found |= {file} if is_stranger or is_edited(file) else set()
+    return sorted(found)
+
+
+def _rescue(file: Path, reports: Path) -> Path:
+    place = reports.parent / "_yours" / reports.name / file.relative_to(reports)
+    place = place.with_stem(f"{file.stem}-{file_sha256(file)[:8]}")
+    place.parent.mkdir(parents=True, exist_ok=True)
+    return file.replace(place)
 
 
 def _report_files(name: str) -> list[str]:

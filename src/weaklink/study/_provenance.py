@@ -14,6 +14,8 @@ from weaklink.study._bundled import PACKAGE
 
 _PACKAGES = (
     "arviz",
+    "charset-normalizer",
+    "h5netcdf",
     "matplotlib",
     "nbconvert",
     "numba",
@@ -25,8 +27,11 @@ _PACKAGES = (
     "pydantic",
     "pymc",
     "pytensor",
+    "python-calamine",
     "scipy",
     "snakemake",
+    "xarray",
+    "xlsxwriter",
 )
 # Parsing every module would take most of the time of a run with nothing to do.
 _IMPORT = re.compile(

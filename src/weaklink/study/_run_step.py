@@ -6,7 +6,9 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from weaklink._errors import InputError
 from weaklink.study._failures import note_failure
+from weaklink.study._provenance import file_sha256
 from weaklink.study._seals import seal, unseal
 
 # Jobs are threads, and two threads that import one package at once can see it half made.
@@ -29,8 +31,18 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
         for path in outputs:
             unseal(Path(path))
         step.run(**files, **description["settings"])
-        for path in filter(Path.is_file, map(Path, outputs)):
-            seal(path)
+        _require_unchanged(description["settings"])
+        for path in map(Path, outputs):
+            for file in path.iterdir() if path.is_dir() else [path]:
+                seal(file, job)
     except Exception as error:
         note_failure(description["dataset"], description["step"], error)
         raise
+
+
+def _require_unchanged(settings: dict[str, Any]) -> None:
+    """A user's file is known by the hash that it had when the jobs were planned."""
+    for key in (key for key in settings if key.endswith("hashes")):
+        for file, sha256 in settings[key].items():
+            if file_sha256(Path(file)) != sha256:
+                raise InputError(f"{file} changed while the study was running. Run it again.")

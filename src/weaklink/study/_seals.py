@@ -1,34 +1,50 @@
-"""The hash of each file as its job wrote it, so that a later edit cannot pass for a result."""
+"""For each file, its hash as written and that of the job which wrote it.
+
+So neither a later edit nor a result of other settings can pass for current.
+"""
 
 from pathlib import Path
+from typing import NamedTuple
 
-from weaklink.study._provenance import file_sha256
+from weaklink.study._provenance import file_sha256, value_sha256
 
 _SEALS = Path(".snakemake/weaklink/seals")
 
 
+class Seal(NamedTuple):
+    content: str
+    job: str
+
+
 def unseal(path: Path) -> None:
-    (_SEALS / path).unlink(missing_ok=True)
+    if (_SEALS / path).is_file():
+        (_SEALS / path).unlink()
 
 
-def seal(path: Path) -> None:
+def seal(path: Path, job: str) -> None:
     (_SEALS / path).parent.mkdir(parents=True, exist_ok=True)
     partial = (_SEALS / path).with_name(f".{path.name}.partial")
-    partial.write_text(file_sha256(path))
+    partial.write_text(f"{file_sha256(path)} {value_sha256(job)}")
     partial.replace(_SEALS / path)
 
 
-def sealed_files(folder: Path) -> list[Path]:
-    seals = (_SEALS / folder).rglob("[!.]*")
-    return [seal.relative_to(_SEALS) for seal in seals if seal.is_file()]
+def seal_of(path: Path, study: Path = Path()) -> Seal | None:
+    try:
+        content, _, job = (study / _SEALS / path).read_text().partition(" ")
+    except OSError:
+        return None
+    return Seal(content, job)
 
 
-def edited_files(study: Path, subfolder: str) -> list[Path]:
-    """Files under the study's `subfolder` that differ from what their jobs wrote."""
-    seals = study / _SEALS
-    pairs = (
-        (seal, study / seal.relative_to(seals)) for seal in sorted((seals / subfolder).rglob("*"))
-    )
-    return [
-        file for seal, file in pairs if file.is_file() and seal.read_text() != file_sha256(file)
-    ]
+def is_edited(path: Path, study: Path = Path()) -> bool:
+    found, file = seal_of(path, study), study / path
+    return found is not None and file.is_file() and found.content != file_sha256(file)
+
+
+def was_made_by(path: Path, job: str) -> bool:
+    return (found := seal_of(path)) is not None and found.job == value_sha256(job)
+
+
+def sealed_files(folder: Path, study: Path = Path()) -> list[Path]:
+    seals = sorted((study / _SEALS / folder).rglob("[!.]*"))
+    return [seal.relative_to(study / _SEALS) for seal in seals if seal.is_file()]

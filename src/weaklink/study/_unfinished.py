@@ -11,6 +11,7 @@ from weaklink.study._files import write_text
 from weaklink.study._plan import Study
 from weaklink.study._previous import previous_of
 from weaklink.study._results import open_study
+from weaklink.study._seals import unseal
 
 _NO_REASON = "It did not finish. Snakemake's log says why."
 
@@ -30,6 +31,7 @@ def report_failures(study: Study) -> list[str]:
     with suppress(OSError):
         # Without its notebook, Snakemake makes the index anew at the next run.
         for name in ("index.ipynb", "index.html"):
+            unseal(reports / name)
             (reports / name).unlink(missing_ok=True)
         title = study.config.title
         body = unfinished_study(title, open_study(study.results, finished), failed, earlier)

@@ -9,7 +9,6 @@ from weaklink._errors import InputError
 from weaklink.reading._options import Options
 from weaklink.reading._specimens import Reading, read_specimens
 from weaklink.study._files import write_json, write_table
-from weaklink.study._provenance import file_sha256
 from weaklink.study._sizing import Sizing, size_specimens
 
 
@@ -53,9 +52,6 @@ def run(
     *, specimens: Path, record: Path, sizes: Path, hashes: dict[str, str], **settings: Any
 ) -> None:
     reading, sizing = read_dataset(Path(), settings)
-    for file, sha256 in hashes.items():
-        if file_sha256(Path(file)) != sha256:
-            raise InputError(f"{file} changed while the study was running. Run it again.")
     write_table(specimens, reading.specimens, digits=15)
     write_json(sizes, sizing and sizing.to_json(), indent=None)
     source = {"file": settings["file"], "sha256": hashes[settings["file"]]}
