@@ -2,13 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 READY := $(VENV)/.ready
 
-.PHONY: study test lint lock schema peers
+.PHONY: study test calibrate lint lock schema peers
 
 study: $(READY)
 	$(VENV)/bin/python -m weaklink run .
 
 test: $(READY)
 	$(VENV)/bin/python -m pytest
+
+# One section alone: make calibrate SECTIONS=allowables
+calibrate: $(READY)
+	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m benchmarks.calibration $(SECTIONS)
 
 lint: $(READY)
 	$(VENV)/bin/python -m ruff check .

@@ -1,0 +1,1 @@
+"""Do weaklink's risks, intervals and tests keep their word on simulated data?"""

@@ -1,0 +1,48 @@
+"""Prints each section as it ends, and fails on a miss that is not a stated limit."""
+
+import argparse
+import importlib
+import sys
+import time
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from .tables import MISS, markdown, verdict, with_error
+
+SECTIONS = (
+    "allowables",
+    "intervals",
+    "thresholds",
+    "significance",
+    "second_population",
+    "one_fitted",
+    "two_fitted",
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.calibration", description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"all by default: {', '.join(SECTIONS)}")
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args(arguments)
+    if unknown := set(options.sections) - set(SECTIONS):
+        parser.error(f"no section {', '.join(sorted(unknown))}; there are {', '.join(SECTIONS)}")
+    misses = []
+    for name in options.sections or SECTIONS:
+        # A stream for each section, so that it gives the same figures when run alone.
+        rng = np.random.default_rng([options.seed, zlib.crc32(name.encode())])
+        start = time.process_time()
+        figures = list(importlib.import_module(f".{name}", __package__).measure(rng))
+        print(markdown(figures))
+        print(f"{name}: {time.process_time() - start:.0f} core-seconds\n", flush=True)
+        misses += [figure for figure in figures if verdict(figure) == MISS]
+    for table, row, column, estimate, gate in misses:
+        found = f"{with_error(estimate)}, against {gate.low:g} to {gate.high:g}"
+        print(f"{MISS}: {table}; {row}; {column}: {found}", file=sys.stderr)
+    return 1 if misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

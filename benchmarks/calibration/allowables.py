@@ -1,0 +1,83 @@
+"""The failure probability that each allowable stress realises, over the one that it states."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from weaklink import NoEstimateError, Prior
+from weaklink.stats._allowable import METHODS, Allowables
+
+from .campaigns import (
+    SIZE_RATIOS,
+    SPECIMEN_COUNTS,
+    STOPS,
+    observed,
+    true_log_hazard,
+    weighted_campaigns,
+)
+from .figures import COVERAGE, RISK_RATIO, Estimate, Figure, Gate, stratified_mean
+from .orbits import Orbit
+
+PROBABILITIES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+# The posterior's answers cost most and vary least between samples.
+_CAMPAIGNS = {"lsq": 600, "mle": 600, "tolerance": 80, "predictive": 80}
+# An independent script's values at n = 13, from 200,000 plain samples: good to about 10%.
+_INDEPENDENT = {("mle", 13, 1e-3, 1): 4.2, ("mle", 13, 1e-6, 1): 68}
+
+Target = tuple[float, float]  # a failure probability and a size ratio
+
+
+def stress_or_zero(source: Allowables, method: str, probability: float, ratio: float) -> float:
+    try:
+        return source.stress(method, probability, Prior.reference(), ratio)
+    except NoEstimateError:  # no stress above zero is that safe, so nothing is loaded
+        return 0.0
+
+
+def realised(
+    method: str,
+    n: int,
+    stop: float,
+    targets: Sequence[Target],
+    count: int,
+    rng: np.random.Generator,
+) -> tuple[dict[Target, Estimate], dict[Target, Estimate]]:
+    """Realised over stated risk, and the percentage of stresses below the true quantile."""
+    ratios, safe, weights = defaultdict(list), defaultdict(list), []
+    for x, weight in weighted_campaigns(n, stop, count, rng):
+        source, orbit = Allowables(observed(x, stop)), Orbit.of(x, stop, rng)
+        weights.append(weight)
+        for target in targets:
+            stress = stress_or_zero(source, method, *target)
+            ratios[target].append(orbit.risk(stress, target[1]) / target[0])
+            if method == "tolerance":
+                covered = orbit.stress_coverage(stress, np.inf, true_log_hazard(*target))
+                safe[target].append(100 * covered)
+    return (
+        {target: stratified_mean(values, weights) for target, values in ratios.items()},
+        {target: stratified_mean(values, weights) for target, values in safe.items()},
+    )
+
+
+def measure(rng: np.random.Generator) -> Iterator[Figure]:
+    targets = [(probability, ratio) for ratio in SIZE_RATIOS for probability in PROBABILITIES]
+    for (kind, stop), method, n in itertools.product(STOPS.items(), METHODS, SPECIMEN_COUNTS):
+        complete = kind == "complete"
+        count = _CAMPAIGNS[method] * (1 if complete else 2)
+        ratios, safe = realised(method, n, stop, targets, count, rng)
+        for (probability, ratio), estimate in ratios.items():
+            table = f"Realised over stated risk, {kind}, size ratio {ratio}"
+            gate = _risk_gate(method, n, probability, ratio) if complete else None
+            yield Figure(table, f"{method}, {probability:.0e}", f"n = {n}", estimate, gate)
+        for (probability, ratio), estimate in safe.items():
+            table = f"Coverage of the 95% tolerance bound, {kind}"
+            row = f"{probability:.0e}, size ratio {ratio}"
+            yield Figure(table, row, f"n = {n}", estimate, COVERAGE if complete else None)
+
+
+def _risk_gate(method: str, n: int, probability: float, ratio: float) -> Gate | None:
+    if expected := _INDEPENDENT.get((method, n, probability, ratio)):
+        return Gate(0.9 * expected, 1.1 * expected)
+    return RISK_RATIO if method == "predictive" else None

@@ -1,0 +1,160 @@
+"""How often each 5% test rejects a hypothesis that is true."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from weaklink import NoEstimateError, Sample, fit, goodness_of_fit
+from weaklink.stats._choice.agreement import agreement
+from weaklink.stats._choice.chi_square import chi_square
+from weaklink.stats._choice.edf import distances
+from weaklink.stats._groups import _likelihood_ratios, compare_groups
+from weaklink.stats._models.weibull import WEIBULL
+from weaklink.stats._problem import Options
+from weaklink.stats._registry import ESTIMATORS
+from weaklink.stats._simulation import SIGNIFICANCE
+from weaklink.stats._sized import SizedSample
+from weaklink.stats._sized_fit import separate_fits, size_effect
+
+from .campaigns import MODULUS, SPECIMEN_COUNTS, STOPS, observed, observed_rows, strengths
+from .figures import SIZE, Estimate, Figure, mean
+from .rejections import rate_at_the_turn, screened_rates
+
+_SIZE_RATIO = 1000
+_ROUNDS, _ROUND_SIZE, _REPLICATES = 12, 3999, 1999
+_CENSORED_POOL, _CENSORED_REPLICATES = 10_000, 199
+_CHI_SQUARE_CAMPAIGNS = {"complete": 12_000, "censored": 2000}
+
+
+class Tests(NamedTuple):
+    """Tests that come from one call. A campaign has a row of strengths for each batch."""
+
+    names: tuple[str, ...]
+    batches: int
+    statistics: Callable[[np.ndarray, float], np.ndarray]  # of many campaigns, and the stop
+    p_values: Callable[[np.ndarray, float, int, np.random.Generator], list[float]]
+    censored_calls: int
+
+
+def _distances(x: np.ndarray, stop: float) -> np.ndarray:
+    batch = observed_rows(x[:, 0], stop)
+    return distances(WEIBULL, batch, ESTIMATORS["weibull"]["mle"].solve(WEIBULL, batch, Options()))
+
+
+def _test_fit(x: np.ndarray, stop: float, replicates: int, rng: np.random.Generator) -> list[float]:
+    found = goodness_of_fit(observed(x[0], stop), "weibull", replicates, rng)
+    tests = found.anderson_darling, found.kolmogorov_smirnov, found.cramer_von_mises
+    return [test.p_value for test in tests]
+
+
+def _disagreement(x: np.ndarray, stop: float) -> np.ndarray:
+    batch, estimators = observed_rows(x[:, 0], stop), ESTIMATORS["weibull"]
+    fits = (estimators[name].solve(WEIBULL, batch, Options()) for name in ("mle", "lsq", "nlsq"))
+    return np.ptp(np.log([each.spread for each in fits]), axis=0)[None]
+
+
+def _test_agreement(
+    x: np.ndarray, stop: float, replicates: int, rng: np.random.Generator
+) -> list[float]:
+    return [agreement(observed(x[0], stop), "hazen", replicates, rng).p_value]
+
+
+def _batch_ratios(x: np.ndarray, stop: float, which: tuple[int, ...] = (0, 1, 2)) -> np.ndarray:
+    batches = [observed_rows(batch, stop) for batch in x.transpose(1, 0, 2)]
+    return _likelihood_ratios(batches)[0][list(which)]
+
+
+def _test_batches(
+    x: np.ndarray, stop: float, replicates: int, rng: np.random.Generator
+) -> list[float]:
+    tests = compare_groups([observed(batch, stop) for batch in x], replicates, rng)
+    return [test.p_value for test in tests]
+
+
+def _sized(x: np.ndarray, stop: float, ratios: list[float], exponent: float = 1) -> SizedSample:
+    """A row of `x` for each size. Its strengths and its stop both fall with the size."""
+    level = np.repeat(np.arange(len(x)), x.shape[1])
+    factor = np.array(ratios)[level] ** (-exponent / MODULUS)
+    sample = Sample(np.minimum(x.ravel(), stop) * factor, censored=x.ravel() > stop)
+    return SizedSample(sample, level, lambda m: np.tile(np.log(ratios), (m.size, 1)))
+
+
+def _test_size_effect(exponent: int, x: np.ndarray, stop: float, *_: object) -> list[float]:
+    tests = size_effect(_sized(x, stop, [1, _SIZE_RATIO], exponent), 0.95)
+    return [next(test.p_value for test in tests if test.exponent == exponent)]
+
+
+def _test_pooling(x: np.ndarray, stop: float, *_: object) -> list[float]:
+    ratios = [_SIZE_RATIO**share for share in np.linspace(0, 1, len(x))]
+    members = [_sized(row[None], stop, [ratio]) for row, ratio in zip(x, ratios, strict=True)]
+    return [separate_fits(_sized(x, stop, ratios), members).p_value]
+
+
+# Reduced to one size, the tests of sizes have the statistics of the tests of batches.
+_OF_SCALE, _OF_BOTH = partial(_batch_ratios, which=(1,)), partial(_batch_ratios, which=(2,))
+GOODNESS = Tests(
+    ("Anderson–Darling", "Kolmogorov–Smirnov", "Cramér–von Mises"), 1, _distances, _test_fit, 500
+)
+POOLING = Tests(("Sizes: pool against separate fits",), 2, _OF_BOTH, _test_pooling, 150)
+_ALL = (
+    GOODNESS,
+    Tests(("Agreement of estimators",), 1, _disagreement, _test_agreement, 200),
+    Tests(
+        ("Batches: modulus", "Batches: scale", "Batches: both"),
+        2,
+        _batch_ratios,
+        _test_batches,
+        100,
+    ),
+    Tests(("Sizes: Weibull scaling",), 2, _OF_SCALE, partial(_test_size_effect, 1), 40),
+    Tests(("Sizes: no effect",), 2, _OF_SCALE, partial(_test_size_effect, 0), 40),
+    POOLING,
+)
+
+
+def complete_rates(
+    tests: Tests, n: int, rng: np.random.Generator, rounds: int = _ROUNDS
+) -> list[Estimate]:
+    def p_value(x: np.ndarray, seed: int, test: int, row: int) -> float:
+        return tests.p_values(x[row], math.inf, _REPLICATES, np.random.default_rng(seed))[test]
+
+    rates = np.empty((len(tests.names), rounds))
+    for index in range(rounds):
+        x, seed = strengths(rng, _ROUND_SIZE, tests.batches, n), rng.integers(2**32)
+        for test, statistic in enumerate(tests.statistics(x, math.inf)):
+            rates[test, index] = rate_at_the_turn(statistic, partial(p_value, x, seed, test))
+    return [mean(each) for each in rates]
+
+
+def censored_rates(tests: Tests, n: int, rng: np.random.Generator) -> list[Estimate]:
+    x, stop = strengths(rng, _CENSORED_POOL, tests.batches, n), STOPS["censored"]
+
+    def p_values(row: int) -> list[float]:
+        try:
+            return tests.p_values(x[row], stop, _CENSORED_REPLICATES, rng)
+        except NoEstimateError:
+            return [math.nan] * len(tests.names)
+
+    return screened_rates(tests.statistics(x, stop), p_values, tests.censored_calls, rng)
+
+
+def chi_square_rate(n: int, kind: str, rng: np.random.Generator) -> Estimate:
+    """Counted plainly, since this p-value needs no simulation."""
+    fits = (fit(observed(x, STOPS[kind])) for x in strengths(rng, _CHI_SQUARE_CAMPAIGNS[kind], n))
+    p = np.array([chi_square(f._solved(), None).p_value for f in fits if f.status == "ok"])
+    return mean(100 * (p[~np.isnan(p)] <= SIGNIFICANCE))
+
+
+def measure(rng: np.random.Generator) -> Iterator[Figure]:
+    kinds = (("complete", complete_rates, SIZE), ("censored", censored_rates, None))
+    for (kind, rates, gate), n in itertools.product(kinds, SPECIMEN_COUNTS):
+        table, column = f"Rejections by 5% tests, {kind}", f"n = {n}"
+        for tests in _ALL:
+            for name, estimate in zip(tests.names, rates(tests, n, rng), strict=True):
+                yield Figure(table, name, column, estimate, gate)
+        if n >= 10:  # fewer specimens fill too few bins
+            yield Figure(table, "χ²", column, chi_square_rate(n, kind, rng), gate)
