@@ -88,7 +88,8 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
     )
     free = math.sinh(found.x)
     # Bartlett's factor for one slope of a regression; without it small samples reject too often.
-    correction = 2 * (failures - 2.5) / failures
+    # The 3 is from simulated Weibull samples. Normal ones would need 2.5.
+    correction = 2 * (failures - 3) / failures
 
     def excess(exponent: float) -> float:
         return correction * (loss(exponent) - found.fun) - scipy.special.chdtri(1, 1 - confidence)
@@ -138,13 +139,18 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
 def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect:
     """Tests the pool against a fit for each member, which also sees members of one size differ."""
     modulus, _, shared = pooled.best_fit()
-    value, parameters = 0.0, 0
+    value, parameters, by_chance = 0.0, 0, -_mean_gain(pooled)
     for member in members:
         try:
             value, parameters = value + member.best_fit()[2], parameters + 2
+            by_chance += _mean_gain(member)
         except NoEstimateError:  # it keeps the common modulus; if nothing broke, ln L tends to 0
             value, parameters = value + np.nan_to_num(member.profile(modulus)[1]), parameters + 1
-    p = float(scipy.special.chdtrc(max(1, parameters - 2), 2 * max(0, value - shared)))
+            by_chance += 1
+    # Bartlett's factor; without it small datasets are called different too often.
+    freedom = max(1, parameters - 2)
+    correction = freedom / max(freedom, by_chance)
+    p = float(scipy.special.chdtrc(freedom, correction * 2 * max(0, value - shared)))
     nothing = math.nan
     return SizeEffect(
         "separate",
@@ -158,3 +164,12 @@ def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect
         p,
         p <= SIGNIFICANCE,
     )
+
+
+def _mean_gain(sample: SizedSample) -> float:
+    """Twice the ln L that a fit gains over the truth, on average. It falls to 2 in large samples.
+
+    The formula is exact for normal samples, and close for Weibull ones.
+    """
+    failures = max(2, sample.strengths.failures)
+    return failures * float(math.log(failures / 2) - scipy.special.digamma((failures - 1) / 2))
