@@ -12,14 +12,15 @@ from weaklink.stats._simulation import SIGNIFICANCE
 from .allowables import stress_or_zero
 from .campaigns import SPECIMEN_COUNTS
 from .figures import Figure, mean
-from .mixtures import TARGETS, TRUTHS, Mixture, Support, target_name
+from .mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit, Support, target_name
 
 _CAMPAIGNS = 300
 
 
-def _risk_ratios(truth: Mixture, x: np.ndarray) -> list[float]:
-    source = Allowables(Sample(x))
-    return [truth.risk(stress_or_zero(source, "predictive", p, k), k) / p for p, k in TARGETS]
+def risk_ratios(truth: Mixture, x: np.ndarray, rng: np.random.Generator) -> list[float]:
+    source, orbit = Allowables(Sample(x)), MixtureOrbit(truth, x, rng)
+    stresses = ((stress_or_zero(source, "predictive", p, k), p, k) for p, k in TARGETS)
+    return [orbit.risk(np.log(stress), k) / p if stress else 0.0 for stress, p, k in stresses]
 
 
 def measure(rng: np.random.Generator) -> Iterator[Figure]:
@@ -32,7 +33,7 @@ def measure(rng: np.random.Generator) -> Iterator[Figure]:
             rejected = np.array([each.anderson_darling.p_value <= SIGNIFICANCE for each in fits])
             noticed, ratios = (
                 supported | rejected,
-                np.array([_risk_ratios(truth, row) for row in x]),
+                np.array([risk_ratios(truth, row, rng) for row in x]),
             )
             values = {
                 "Second population supported, %": 100 * supported,

@@ -26,10 +26,10 @@ def rate_at_the_turn(statistic: np.ndarray, p_value_of: Callable[[int], float]) 
     for _ in range(_MOST_STEPS):
         rank = int(np.clip(round(rank), 1, statistic.size))
         share, p = rank / (statistic.size + 1), p_value_of(order[rank - 1])
-        if not abs(p - SIGNIFICANCE) > _NEAR:
-            break
+        if abs(p - SIGNIFICANCE) <= _NEAR:
+            return 100 * (share + (SIGNIFICANCE - p))
         rank *= SIGNIFICANCE / p
-    return 100 * (share + (SIGNIFICANCE - p))
+    return 100 * share
 
 
 def screened_rates(

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink import NoEstimateError, Sample, fit, goodness_of_fit
+from weaklink import NoEstimateError, fit, goodness_of_fit
 from weaklink.stats._choice.agreement import agreement
 from weaklink.stats._choice.chi_square import chi_square
 from weaklink.stats._choice.edf import distances
@@ -17,17 +17,16 @@ from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._problem import Options
 from weaklink.stats._registry import ESTIMATORS
 from weaklink.stats._simulation import SIGNIFICANCE
-from weaklink.stats._sized import SizedSample
-from weaklink.stats._sized_fit import separate_fits, size_effect
 
-from .campaigns import MODULUS, SPECIMEN_COUNTS, STOPS, observed, observed_rows, strengths
+from .campaigns import SPECIMEN_COUNTS, STOPS, observed, observed_rows, strengths
 from .figures import SIZE, Estimate, Figure, mean
 from .rejections import rate_at_the_turn, screened_rates
+from .sizes import pooling_gains, pooling_p_values, size_effect_gains, size_effect_p_values
 
-_SIZE_RATIO = 1000
 _ROUNDS, _ROUND_SIZE, _REPLICATES = 12, 3999, 1999
 _CENSORED_POOL, _CENSORED_REPLICATES = 10_000, 199
 _CHI_SQUARE_CAMPAIGNS = {"complete": 12_000, "censored": 2000}
+_FEWEST_FOR_CHI_SQUARE = {"complete": 10, "censored": 30}  # it needs ten failures
 
 
 class Tests(NamedTuple):
@@ -63,9 +62,9 @@ def _test_agreement(
     return [agreement(observed(x[0], stop), "hazen", replicates, rng).p_value]
 
 
-def _batch_ratios(x: np.ndarray, stop: float, which: tuple[int, ...] = (0, 1, 2)) -> np.ndarray:
+def _batch_ratios(x: np.ndarray, stop: float) -> np.ndarray:
     batches = [observed_rows(batch, stop) for batch in x.transpose(1, 0, 2)]
-    return _likelihood_ratios(batches)[0][list(which)]
+    return _likelihood_ratios(batches)[0]
 
 
 def _test_batches(
@@ -75,43 +74,21 @@ def _test_batches(
     return [test.p_value for test in tests]
 
 
-def _sized(x: np.ndarray, stop: float, ratios: list[float], exponent: float = 1) -> SizedSample:
-    """A row of `x` for each size. Its strengths and its stop both fall with the size."""
-    level = np.repeat(np.arange(len(x)), x.shape[1])
-    factor = np.array(ratios)[level] ** (-exponent / MODULUS)
-    sample = Sample(np.minimum(x.ravel(), stop) * factor, censored=x.ravel() > stop)
-    return SizedSample(sample, level, lambda m: np.tile(np.log(ratios), (m.size, 1)))
+def _size_effect(name: str, exponent: int) -> Tests:
+    gains, p_values = partial(size_effect_gains, exponent), partial(size_effect_p_values, exponent)
+    return Tests((name,), 2, gains, p_values, 40)
 
 
-def _test_size_effect(exponent: int, x: np.ndarray, stop: float, *_: object) -> list[float]:
-    tests = size_effect(_sized(x, stop, [1, _SIZE_RATIO], exponent), 0.95)
-    return [next(test.p_value for test in tests if test.exponent == exponent)]
-
-
-def _test_pooling(x: np.ndarray, stop: float, *_: object) -> list[float]:
-    ratios = [_SIZE_RATIO**share for share in np.linspace(0, 1, len(x))]
-    members = [_sized(row[None], stop, [ratio]) for row, ratio in zip(x, ratios, strict=True)]
-    return [separate_fits(_sized(x, stop, ratios), members).p_value]
-
-
-# Reduced to one size, the tests of sizes have the statistics of the tests of batches.
-_OF_SCALE, _OF_BOTH = partial(_batch_ratios, which=(1,)), partial(_batch_ratios, which=(2,))
-GOODNESS = Tests(
-    ("Anderson–Darling", "Kolmogorov–Smirnov", "Cramér–von Mises"), 1, _distances, _test_fit, 500
-)
-POOLING = Tests(("Sizes: pool against separate fits",), 2, _OF_BOTH, _test_pooling, 150)
+_DISTANCES = "Anderson–Darling", "Kolmogorov–Smirnov", "Cramér–von Mises"
+_HYPOTHESES = "Batches: modulus", "Batches: scale", "Batches: both"
+SCALING = _size_effect("Sizes: Weibull scaling", 1)
+POOLING = Tests(("Sizes: pool against separate fits",), 2, pooling_gains, pooling_p_values, 150)
 _ALL = (
-    GOODNESS,
+    Tests(_DISTANCES, 1, _distances, _test_fit, 500),
     Tests(("Agreement of estimators",), 1, _disagreement, _test_agreement, 200),
-    Tests(
-        ("Batches: modulus", "Batches: scale", "Batches: both"),
-        2,
-        _batch_ratios,
-        _test_batches,
-        100,
-    ),
-    Tests(("Sizes: Weibull scaling",), 2, _OF_SCALE, partial(_test_size_effect, 1), 40),
-    Tests(("Sizes: no effect",), 2, _OF_SCALE, partial(_test_size_effect, 0), 40),
+    Tests(_HYPOTHESES, 2, _batch_ratios, _test_batches, 100),
+    SCALING,
+    _size_effect("Sizes: no effect", 0),
     POOLING,
 )
 
@@ -156,5 +133,5 @@ def measure(rng: np.random.Generator) -> Iterator[Figure]:
         for tests in _ALL:
             for name, estimate in zip(tests.names, rates(tests, n, rng), strict=True):
                 yield Figure(table, name, column, estimate, gate)
-        if n >= 10:  # fewer specimens fill too few bins
+        if n >= _FEWEST_FOR_CHI_SQUARE[kind]:
             yield Figure(table, "χ²", column, chi_square_rate(n, kind, rng), gate)

@@ -9,7 +9,7 @@ from weaklink.stats._registry import ESTIMATORS
 
 from .figures import ROUGH_COVERAGE, Figure, mean
 
-_CAMPAIGNS, _SPECIMENS, _REPLICATES = 250, 30, 199
+_CAMPAIGNS, _SPECIMENS, _REPLICATES = 800, 30, 199
 _CASES = {
     "weibull3": (
         {"modulus": 2.2, "scale": 110, "threshold": 90},

@@ -13,9 +13,9 @@ from weaklink.stats._populations.solution import fit_populations
 from weaklink.stats._populations.tail import weigh_tail
 
 from .figures import Figure, mean
-from .mixtures import TARGETS, TRUTHS, Mixture, Support, target_name
+from .mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit, Support, target_name
 
-_CAMPAIGNS, _SPECIMEN_COUNTS = 30, (30, 100)
+_CAMPAIGNS, _SPECIMEN_COUNTS = 20, (30, 100)
 _SAMPLER = {"chains": 2, "draws": 400, "tune": 300}  # short, as the draws only seed the weighing
 
 
@@ -34,26 +34,32 @@ def _posterior(x: np.ndarray, rng: np.random.Generator) -> WeightedDraws:
     return weigh_tail(solution, theta, min(p / ratio for p, ratio in TARGETS), rng)
 
 
-def _risk_ratios(truth: Mixture, draws: WeightedDraws, p: float, ratio: float) -> list[float]:
-    """At the predictive stress and at the tolerance bound, each by the lower scaling."""
-    scalings, log_size = draws.law.scalings[: 1 if ratio == 1 else None], np.log(ratio)
-    predictive = min(draws.log_stress_at(p, log_size, each) for each in scalings)
-    tolerance = min(draws.log_stress_quantile(p, 0.05, log_size, each) for each in scalings)
-    return [truth.risk(np.exp(y), ratio) / p for y in (predictive, tolerance)]
+def _outcomes(
+    truth: Mixture, x: np.ndarray, rng: np.random.Generator
+) -> Iterator[tuple[float, float]]:
+    """For each target, the predictive stress's risk ratio and the tolerance bound's coverage.
+
+    The prior is centred on the single fit, so these answers too move with the data.
+    """
+    draws, orbit = _posterior(x, rng), MixtureOrbit(truth, x, rng)
+    for p, ratio in TARGETS:
+        # The design takes the lower of the two scalings, which are alike at the specimen's size.
+        scalings, log_size = draws.law.scalings[: 1 if ratio == 1 else None], np.log(ratio)
+        predictive = min(draws.log_stress_at(p, log_size, each) for each in scalings)
+        tolerance = min(draws.log_stress_quantile(p, 0.05, log_size, each) for each in scalings)
+        yield orbit.risk(predictive, ratio) / p, 100 * orbit.share_below(tolerance, p, ratio)
 
 
 def measure(rng: np.random.Generator) -> Iterator[Figure]:
+    tables = (
+        "Mixture fitted: realised over stated risk, predictive",
+        "Mixture fitted: coverage of the 95% tolerance bound",
+    )
     for n in _SPECIMEN_COUNTS:
         rule = Support(MIXTURE, n, rng)
         for name, truth in TRUTHS.items():
             campaigns = itertools.islice(_supported_campaigns(truth, n, rule, rng), _CAMPAIGNS)
-            posteriors = (_posterior(x, rng) for x in campaigns)
-            ratios = [[_risk_ratios(truth, d, *target) for target in TARGETS] for d in posteriors]
-            predictive, tolerance = np.transpose(ratios)
-            tables = {
-                "Mixture fitted: realised over stated risk, predictive": predictive,
-                "Mixture fitted: coverage of the 95% tolerance bound": 100 * (tolerance <= 1),
-            }
-            for table, values in tables.items():
+            outcomes = np.transpose([list(_outcomes(truth, x, rng)) for x in campaigns])
+            for table, values in zip(tables, outcomes, strict=True):
                 for target, each in zip(TARGETS, values, strict=True):
                     yield Figure(table, f"{name}, n = {n}", target_name(*target), mean(each))
