@@ -5,7 +5,6 @@ weaklink answers for all copies, among them the one-in-a-million samples that ca
 risk. The weights are the plain Weibull density; nothing here comes from weaklink's posterior.
 """
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -29,8 +28,10 @@ class Orbit:
     @classmethod
     def of(cls, x: np.ndarray, stop: float, rng: np.random.Generator) -> "Orbit":
         y = log_hazard(x[x <= stop])
-        if stop == math.inf:
+        if y.size == x.size:
             shift, stretch, log_density = _free_copies(y, rng)
+            all_broke = shift + stretch * y.max() <= log_hazard(stop)
+            log_density = np.where(all_broke, log_density, -np.inf)
         else:
             shift, stretch, log_density = _copies_about_the_stop(y, float(log_hazard(stop)), rng)
         weight = np.exp(log_density - log_density.max())
@@ -72,7 +73,7 @@ def _free_copies(y: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, .
 def _copies_about_the_stop(
     y: np.ndarray, stop: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, ...]:
-    """A fixed stopping stress pins the shift, and leaves the survivors as they are."""
+    """Survivors stay at the stopping stress, which pins the shift."""
 
     def log_density(log_stretch: np.ndarray) -> np.ndarray:
         z = stop + np.outer(np.exp(log_stretch), y - stop)

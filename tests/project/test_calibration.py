@@ -42,6 +42,12 @@ def test_the_risk_over_orbits_is_that_of_plain_simulation(kind, ratio):
     assert agree(found, plain) and max(found.error, plain.error) < 0.02 * plain.value
 
 
+def test_a_stop_that_few_specimens_reach_leaves_the_predictive_risk_as_stated():
+    rng, target = np.random.default_rng(0), (1e-6, 1000)
+    found = allowables.realised("predictive", 5, 130, [target], 40, rng)[0][target]
+    assert found.value == pytest.approx(1, abs=0.02)
+
+
 @pytest.mark.parametrize("n", [5, 13, 100])
 def test_a_mixture_of_two_like_populations_realises_the_stated_risk(n):
     rng, truth = np.random.default_rng(0), Mixture((0.3, 0.7), (8, 8), (100, 100))
