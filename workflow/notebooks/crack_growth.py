@@ -2,7 +2,7 @@
 folder = "../../results/v1/simulated_static"
 
 # %%
-from weaklink.report._crack_growth import design, evidence
+from weaklink.report._crack_growth import checks, design, evidence, proof
 from weaklink.report._html import show
 from weaklink.report._sections import answer, record
 from weaklink.study._results import open_dataset
@@ -17,12 +17,12 @@ show(answer.warnings(results))
 # %%
 show(evidence.tests(results))
 show(design.over_time(results))
-show(design.proof_test(results))
+show(proof.proof_test(results))
 
 # %%
 show(evidence.methods(results))
-show(evidence.assumptions(results))
-show(evidence.priors(results))
+show(checks.assumptions(results))
+show(checks.priors(results))
 
 # %% [markdown]
 # ## Methods

@@ -1,4 +1,4 @@
-"""The sections on parts in service: the answer, the risk against time, and the proof test."""
+"""The sections on parts in service: the answer, and the risk against time."""
 
 import math
 from typing import Any
@@ -42,7 +42,7 @@ def _headline(results: CrackGrowthResults, target: str) -> list[Markup]:
     ]
 
 
-def _case_cells(table: pd.DataFrame) -> list[tuple[str, str]]:
+def case_cells(table: pd.DataFrame) -> list[tuple[str, str]]:
     """The part and the load, left empty where they repeat."""
     cases = list(zip(table["target"], table["load_case"], strict=True))
     return [
@@ -72,7 +72,7 @@ def _design_table(results: CrackGrowthResults) -> Markup:
         ),
         [
             (*case, *map(cell, rows.itertuples()))
-            for case, rows in zip(_case_cells(design.drop_duplicates(keys)), groups, strict=True)
+            for case, rows in zip(case_cells(design.drop_duplicates(keys)), groups, strict=True)
         ],
         text_columns=(0, 1),
         caption="The peak stress at each failure probability, for the specimens' material, finish "
@@ -127,85 +127,3 @@ def _describe_load(load: dict[str, Any]) -> str:
     if load["stress_ratio"] is None:
         return "A constant load"
     return f"A {load['shape']} wave, from the peak stress to {load['stress_ratio']:g} times that"
-
-
-def proof_test(results: CrackGrowthResults) -> Markup:
-    if not results.has_lifetimes:
-        return Markup()
-    table, unit = results.table("proof_test"), results.unit
-    if table.empty:
-        text = "No proof stress is given: it depends on B, which these data do not tell."
-        return html.join([html.heading("Proof test"), html.paragraph(text)])
-    assured, by_risk = (table[table["basis"] == basis] for basis in ("assured", "risk"))
-    rows = [
-        (
-            *case,
-            html.with_detail(
-                fmt.quantity(row["stress"], unit),
-                f"risk {fmt.probability(row['risk_without_proof'])}",
-            ),
-            html.with_detail(
-                fmt.quantity(row["needed"], unit),
-                fmt.interval(row["needed_lower"], row["needed_upper"]),
-            ),
-            _proof_cell(row, unit),
-            _proof_cell(other, unit),
-        )
-        for case, row, other in zip(
-            _case_cells(assured),
-            assured.to_dict("records"),
-            by_risk.to_dict("records"),
-            strict=True,
-        )
-    ]
-    if cycle := results.settings["proof_cycle"]:
-        manner = (
-            f"Cracks grow during the test too. It is taken to load in {cycle['loading']}, hold for "
-            f"{cycle['hold']} and unload in {cycle['unloading']}; slower unloading assures less."
-        )
-    else:
-        text = (
-            "These stresses hold only if no crack grows during the proof test, as in an inert "
-            "medium. For a test in air, set `proof_cycle`."
-        )
-        manner = html.element("strong", html.prose(text))
-    bent = (
-        ""
-        if results.sizing
-        else "With no `specimen` geometry, a bend test is assumed, which errs on the safe side."
-    )
-    smallest = fmt.probability(min(results.settings["failure_probabilities"]))
-    grid = html.table(
-        (
-            "Part and load",
-            "Life",
-            "Service stress",
-            "Proof stress that assures it",
-            "At its upper limit",
-            f"Enough for a risk of {smallest}",
-        ),
-        rows,
-        text_columns=(0, 1),
-        caption="The stress that assures the life is uncertain, and is given with its "
-        f"{fmt.percent(results.settings['confidence'])} interval. Under each proof stress stand "
-        "the share of parts that it breaks, and the risk that a survivor breaks within the life. "
-        "The risk under the service stress is that with no proof test.",
-    )
-    lead = (
-        "A proof test breaks the parts that are too weak to last. It must stress them as service "
-        "will, and nothing may damage them afterwards."
-    )
-    return html.join(
-        [html.heading("Proof test"), html.paragraph(lead, manner, html.prose(bent)), grid]
-    )
-
-
-def _proof_cell(row: dict[Any, Any], unit: str) -> str:
-    if row["proof_stress"] == 0:
-        return "none needed"
-    if not row["broken"] < 0.999:
-        return html.with_detail("not feasible", "breaks all parts")
-    broken = html.with_detail(
-        fmt.quantity(row["proof_stress"], unit), f"breaks {fmt.percent(fmt.roughly(row['broken']))}"
-    )
-    return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}")
