@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 from weaklink.study._files import read_table, replacing, write_table
+from weaklink.study._pool import Pool
 
 
 def test_text_that_looks_like_a_formula_is_stored_as_text_and_read_back(tmp_path):
@@ -19,3 +20,13 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         partial.write_text("half")
         raise OSError("disk full")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("t.csv", "old")]
+
+
+def test_a_worker_that_dies_fails_one_job_and_is_replaced(tmp_path):
+    pool, part, table = Pool(1), tmp_path / "part.csv", tmp_path / "all.csv"
+    job = "gather", {"parts": [str(part)], "table": str(table)}, {}
+    assert "No such file" in pool.call_step(*job)[0]
+    part.write_text("a\n1\n")
+    pool._idle[0].kill()
+    assert "its process ended" in pool.call_step(*job)[0] and not table.exists()
+    assert pool.call_step(*job) == [] and table.read_text() == "a\n1\n"

@@ -24,6 +24,10 @@ def any_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
+resource_scopes:
+    pymc="local",
+
+
 wildcard_constraints:
     dataset=any_of(study.datasets),
     model=r"\w+",

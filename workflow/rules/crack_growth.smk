@@ -41,6 +41,8 @@ rule sample_crack_growth:
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
         dataset=any_of(study.datasets_of("crack_growth")),
+    resources:
+        pymc=1,
     params:
         job=study.job("crack_growth_posterior", *GROWTH_PRIOR, "sampler", "seed"),
     run:

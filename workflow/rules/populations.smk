@@ -33,6 +33,8 @@ rule sample_populations:
     output:
         netcdf=f"{DATASET}/populations.nc",
         diagnostics=f"{DATASET}/population_diagnostics.csv",
+    resources:
+        pymc=1,
     params:
         job=study.job("population_posterior", "failure_probabilities", "sampler", "seed"),
     run:

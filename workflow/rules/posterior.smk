@@ -7,6 +7,8 @@ rule sample_posterior:
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
         dataset=any_of(study.datasets_of("strength", "one_rate")),
+    resources:
+        pymc=1,
     params:
         job=study.job("posterior", "prior", "flat_modulus_min", "sampler", "seed"),
     run:

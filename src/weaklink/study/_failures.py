@@ -19,9 +19,9 @@ def forget_failures() -> None:
     shutil.rmtree(_FOLDER, ignore_errors=True)
 
 
-def note_failure(dataset: str, step: str, error: Exception) -> None:
+def note_failure(dataset: str, step: str, why: str) -> None:
     """`dataset` is empty for a job of the whole study."""
-    reason = _in_this_process.setdefault(dataset, f"In the step {step}: {explain(error)}")
+    reason = _in_this_process.setdefault(dataset, f"In the step {step}: {why}")
     with suppress(OSError):
         _FOLDER.mkdir(parents=True, exist_ok=True)
         (_FOLDER / value_sha256(dataset)).write_text(json.dumps({dataset: reason}))

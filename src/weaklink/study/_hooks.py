@@ -11,6 +11,7 @@ from weaklink.study._failures import explain, forget_failures
 from weaklink.study._lock import end_with_launcher, lock_study
 from weaklink.study._plan import Study
 from weaklink.study._previous import set_aside
+from weaklink.study._run_step import use_workers
 from weaklink.study._seals import was_made_by
 
 ERROR, NOTE = "Error: ", "Note from weaklink: "
@@ -24,11 +25,10 @@ _METADATA = Path(".snakemake/metadata")
 def open_for_workflow(
     overrides: Mapping[str, Any], *, is_module: bool, is_main_process: bool
 ) -> Study:
-    # A job that leaves NumPy waits this long for the other job to let go of the interpreter.
-    sys.setswitchinterval(0.0005)
     with _plain_errors():
         if is_main_process:
             end_with_launcher()
+            use_workers()
         study = Study(Path(), overrides, from_file=not (is_module and "datasets" in overrides))
         if is_main_process and not is_module:
             lock_study(Path())

@@ -1,18 +1,21 @@
-"""Calls the step function of a Snakemake job."""
+"""Runs the step of a Snakemake job, and seals its outputs."""
 
-import importlib
 import json
-import threading
 from pathlib import Path
 from typing import Any
 
-from weaklink._errors import InputError
-from weaklink.study._failures import note_failure
-from weaklink.study._provenance import file_sha256
+from weaklink.study._failures import explain, note_failure
+from weaklink.study._pool import Pool
 from weaklink.study._seals import seal, unseal
+from weaklink.study._worker import call_step
 
-# Jobs are threads, and two threads that import one package at once can see it half made.
-_IMPORTING = threading.Lock()
+_MOST_WORKERS = 8  # of some 200 MB each
+_pools: dict[str, Pool] = {}
+
+
+def use_workers() -> None:
+    """For jobs that are threads of one process, where they would take turns at the interpreter."""
+    _pools.update(pymc=Pool(1), others=Pool(_MOST_WORKERS))
 
 
 def run_step(job: str, inputs: Any, outputs: Any) -> None:
@@ -21,28 +24,22 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
     Unnamed inputs only order the jobs.
     """
     description = json.loads(job)
+    step, call = description["step"], call_step
     files = {
-        name: Path(value) if isinstance(value, str) else [Path(item) for item in value]
+        name: str(value) if isinstance(value, str) else list(map(str, value))
         for name, value in (*inputs.items(), *outputs.items())
     }
+    if _pools and step != "report":  # a report has a process of its own, its kernel
+        call = _pools["pymc" if step.endswith("posterior") else "others"].call_step
     try:
-        with _IMPORTING:
-            step = importlib.import_module(f"weaklink.study._steps.{description['step']}")
         for path in outputs:
             unseal(Path(path))
-        step.run(**files, **description["settings"])
-        _require_unchanged(description["settings"])
-        for path in map(Path, outputs):
-            for file in path.iterdir() if path.is_dir() else [path]:
-                seal(file, job)
-    except Exception as error:
-        note_failure(description["dataset"], description["step"], error)
-        raise
-
-
-def _require_unchanged(settings: dict[str, Any]) -> None:
-    """A user's file is known by the hash that it had when the jobs were planned."""
-    for key in (key for key in settings if key.endswith("hashes")):
-        for file, sha256 in settings[key].items():
-            if file_sha256(Path(file)) != sha256:
-                raise InputError(f"{file} changed while the study was running. Run it again.")
+        if not (failure := call(step, files, description["settings"])):
+            for path in map(Path, outputs):
+                for file in path.iterdir() if path.is_dir() else [path]:
+                    seal(file, job)
+    except OSError as error:
+        failure = [explain(error)]
+    if failure:
+        note_failure(description["dataset"], step, failure[0])
+        raise RuntimeError("\n".join(failure))

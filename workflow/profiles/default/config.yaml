@@ -1,5 +1,7 @@
-# Jobs run as threads of one process, so they share its imports and its compiled PyMC model.
+# Jobs are threads, which hand their steps to lasting worker processes.
 force-use-threads: true
+# One worker holds the compiled PyMC models, so a second such job would only wait for it.
+resources: [pymc=1]
 scheduler: greedy
 rerun-incomplete: true
 keep-going: true

@@ -39,6 +39,11 @@ def estimates(results: DatasetResults) -> Markup:
         else fits
     ).groupby("model", sort=False)
     tables = [_model_table(str(model), fits) for model, fits in models]
+    narrow = (
+        "With survivors among 30 specimens or fewer, the least-squares intervals are too narrow."
+    )
+    if results.counts["survivors"] and results.counts["specimens"] <= 30:
+        text += html.paragraph(narrow, style="caption")
     return html.join([html.heading("Fitted parameters"), text, *tables])
 
 
