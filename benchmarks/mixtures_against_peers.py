@@ -71,8 +71,7 @@ if __name__ == "__main__":
             ahead, behind = value > ours + 1e-4, ~(value > ours - 1e-4)
             print(
                 f"{unit}, {name}: {seconds[name] / seconds['weaklink']:.0f} times as long (goal "
-                f"10); "
-                f"lower ln L in {behind.sum()}; higher in {(ahead & (spike == 0)).sum()} (goal 0), "
-                f"and by a spike in {(ahead & (spike == 1)).sum()}",
+                f"10); lower ln L in {behind.sum()}; higher in {(ahead & (spike == 0)).sum()} "
+                f"(goal 0), and by a spike in {(ahead & (spike == 1)).sum()}",
                 flush=True,
             )

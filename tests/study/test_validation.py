@@ -14,7 +14,7 @@ def test_no_published_value_is_missed(example):
     compared = table.dropna(subset="expected")
     assert compared.query("result != 'agrees'").to_dict("records") == []
     assert len(table) == len(pd.read_csv(ROOT / EXPECTED))
-    assert f"{len(compared)} of {len(compared)} published" in page_text(example, "validation")
+    assert f"{len(compared)} of {len(compared)} values agree" in page_text(example, "validation")
 
 
 def test_every_difference_from_a_paper_has_its_reason():
@@ -34,5 +34,5 @@ def test_a_miss_is_shown_and_a_removed_dataset_is_not_run(example_copy):
     output = run_study(example_copy).stdout
     results = pd.read_csv(example_copy / "results/v1/validation.csv")["result"].value_counts()
     assert (results["MISS"], results["not run"]) == (1, 1)
-    assert f"{results['agrees']} of {results['agrees'] + 1} published" in output
+    assert f"{results['agrees']} of {results['agrees'] + 1} values agree" in output
     assert "MISS" in page_text(example_copy, "validation")

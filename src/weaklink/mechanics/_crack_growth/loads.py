@@ -8,7 +8,6 @@ import scipy
 
 from weaklink.stats._arrays import Floats, blocks
 
-WAVES = ("constant", "sine", "triangle", "square")
 _LOG_EXPONENT = np.linspace(math.log(2), math.log(1100), 97)
 _SINE_PIECES = 4096
 

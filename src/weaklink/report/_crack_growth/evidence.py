@@ -67,8 +67,7 @@ def methods(results: CrackGrowthResults) -> Markup:
     at = "1 " + results.rate_unit if fmt.is_unit(results.rate_unit) else "1"
     caption = (
         f"With {fmt.percent(results.settings['confidence'])} intervals; ± is a standard error. D "
-        f"is "
-        f"the scale of the strengths at a rate of {at}. The design uses the marked row."
+        f"is the scale of the strengths at a rate of {at}. The design uses the marked row."
     )
     caption += f" The first four leave out rates above {cutoff}." * bool(cutoff)
     derived = [
@@ -90,9 +89,8 @@ def methods(results: CrackGrowthResults) -> Markup:
                 derived,
                 caption=(
                     "By the exact law, inert strengths scatter more than those at slow rates: "
-                    "their "
-                    "modulus is lower by the factor (n−2)/(n+1). The two lines take one for "
-                    "both."
+                    "their modulus is lower by the factor (n−2)/(n+1). The two lines take one "
+                    "for both."
                 ),
             ),
         ]

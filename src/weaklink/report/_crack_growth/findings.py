@@ -64,7 +64,7 @@ def _assumptions(results: CrackGrowthResults) -> Iterator[Finding]:
             message = (
                 f"{_FAILED_ASSUMPTIONS[row['assumption']]} "
                 f"({fmt.p_phrase(row['p_value'], row['replicates'])}), so the stresses are "
-                f"unproven."
+                "unproven."
             )
             yield Finding("warning", "assumption", message)
     if len(set(results.table("specimens")["origin"]) - {""}) > 1:
@@ -165,8 +165,7 @@ def _extrapolation(results: CrackGrowthResults) -> Iterator[Finding]:
     if reach > 1:
         span = (
             f"A life of {longest['service_life']} is {fmt.times(fmt.roughly(reach))} the longest "
-            f"test, counted "
-            f"as time at full stress."
+            "test, counted as time at full stress."
         )
     else:
         span = "The service lives are no longer than the longest test."

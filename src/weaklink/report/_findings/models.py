@@ -28,8 +28,8 @@ def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:
             yield Finding(
                 "note" if results.population_model else "warning",
                 "estimators_disagree",
-                "Maximum likelihood, linear and nonlinear least squares give moduli of "
-                f"{moduli}, further apart than chance explains "
+                f"Maximum likelihood, linear and nonlinear least squares give moduli of {moduli}, "
+                "further apart than chance explains "
                 f"({fmt.p_phrase(row.p_value, row.replicates)}). That is a sign of a second "
                 "population of flaws.",
             )

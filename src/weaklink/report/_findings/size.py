@@ -16,9 +16,8 @@ def several_sizes(results: DatasetResults) -> Iterator[Finding]:
             "note",
             "several_sizes",
             "The specimens differ in size, and share one likelihood. Stresses are for the "
-            "reference "
-            f"specimen ({describe_shape(results.sizing['shape'])}). Plots and tests of fit use the "
-            "strengths reduced to that size, so their p-values are approximate.",
+            f"reference specimen ({describe_shape(results.sizing['shape'])}). Plots and tests of "
+            "fit use the strengths reduced to that size, so their p-values are approximate.",
         )
 
 
@@ -47,8 +46,7 @@ def _population_scaling(results: DatasetResults) -> Iterator[Finding]:
             "warning",
             "size_effect",
             "The populations do not predict the strengths measured at other sizes. Stresses "
-            "carried "
-            "to another size are unproven, and the lowest of all models is given.",
+            "carried to another size are unproven, and the lowest of all models is given.",
         )
     elif checks["contradicted"].any():
         stronger = checks[checks["rejected"] & (checks["failures"] < checks["expected"])]
@@ -56,9 +54,8 @@ def _population_scaling(results: DatasetResults) -> Iterator[Finding]:
             "warning",
             "size_effect",
             f"The specimens of {fmt.listed(list(stronger['dataset'].unique()))} are stronger than "
-            f"the "
-            "populations predict, so their scaling is only approximate. No size is weaker than "
-            "predicted.",
+            "the populations predict, so their scaling is only approximate. No size is weaker "
+            "than predicted.",
         )
     elif not checks.empty:
         yield Finding(

@@ -38,9 +38,8 @@ def by_method(results: DatasetResults) -> Markup:
         text_columns=(0, 1),
         marked=[index for index, design in enumerate(table["design"]) if design],
         caption=f"The real risk is the predictive failure probability under the {results.prior} "
-        f"prior. The tolerance bound is one-sided, at "
-        f"{fmt.percent(results.settings['confidence'])} "
-        f"confidence. {reasons(table)}",
+        "prior. The tolerance bound is one-sided, at "
+        f"{fmt.percent(results.settings['confidence'])} confidence. {reasons(table)}",
     )
     return html.join([title, grid, _basis(results)])
 

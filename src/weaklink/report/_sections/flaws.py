@@ -32,9 +32,8 @@ def sizes(results: DatasetResults) -> Markup:
         for (target, p), group in densities.groupby(["target", "failure_probability"], sort=False)
     ]
     caption = (
-        "The density is that implied by the best fit, for flaws at least this deep. A "
-        "flaw "
-        "as large as the part shows that the extrapolation has left the physics, on the safe side."
+        "The density is that implied by the best fit, for flaws at least this deep. A flaw as "
+        "large as the part shows that the extrapolation has left the physics, on the safe side."
     )
     grid = (
         html.table(("Design stress", "Stress", "Critical flaw", "Density"), rows, caption=caption)

@@ -141,9 +141,9 @@ def _power(results: DatasetResults) -> list[str]:
 
 def _agreement(results: DatasetResults) -> list[str]:
     return [
-        "The Weibull moduli from maximum likelihood, linear and nonlinear least squares differ by "
-        f"up to {row.ratio - 1:.0%}, which is "
-        f"{'more than' if row.beyond_chance else 'within what'} "
-        f"chance explains ({fmt.p_phrase(row.p_value, row.replicates)})."
+        "The Weibull moduli from maximum likelihood, linear and nonlinear least squares differ "
+        f"by up to {row.ratio - 1:.0%}, which is "
+        f"{'more than' if row.beyond_chance else 'within what'} chance explains "
+        f"({fmt.p_phrase(row.p_value, row.replicates)})."
         for row in results.table("agreement").dropna().itertuples()
     ]

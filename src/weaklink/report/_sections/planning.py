@@ -31,8 +31,7 @@ def outlook(results: DatasetResults) -> Markup:
         ),
         rows,
         caption="The median predictive stress if every new specimen is loaded until it "
-        f"breaks, and the range that holds 80% of simulated outcomes. New specimens can lower it "
-        f"as well as raise "
-        f"it.{pooled}",
+        "breaks, and the range that holds 80% of simulated outcomes. New specimens can lower it "
+        f"as well as raise it.{pooled}",
     )
     return html.join([html.heading("What more specimens would bring", 3), grid])

@@ -172,9 +172,9 @@ def _separation(results: DatasetResults) -> Markup:
     lower, upper = table.query("stage == 'partial'").itertuples()
     caption = (
         f"The split {'as configured' if asked else 'that fits best'} has {lower.specimens} and "
-        f"{upper.specimens} specimens. "
-        f"The weakest {lower.points} and the strongest {upper.points} are fitted first; merging "
-        "ideal samples of both fits then assigns each rank to a set. The design does not use this."
+        f"{upper.specimens} specimens. The weakest {lower.points} and the strongest "
+        f"{upper.points} are fitted first; merging ideal samples of both fits then assigns each "
+        "rank to a set. The design does not use this."
     )
     header = ("Estimator", "Lower set: modulus", "Scale", "Upper set: modulus", "Scale")
     return html.join([title, html.table(header, rows, caption=caption)])

@@ -29,9 +29,9 @@ def effect(results: DatasetResults) -> Markup:
         parts += [html.paragraph(label, size_verdict(tests)), _tests(tests)]
     if (results.table("strength")["role"] == "curve").any():
         caption = (
-            f"Lines are the predicted median strength with its "
-            f"{fmt.percent(results.settings['confidence'])} band, "
-            "from this dataset alone. A measured band that runs off the plot is open."
+            "Lines are the predicted median strength with its "
+            f"{fmt.percent(results.settings['confidence'])} band, from this dataset alone. A "
+            "measured band that runs off the plot is open."
         )
         parts += [
             html.figure(size_plot(results), "Strength against size", caption),
@@ -59,8 +59,7 @@ def _tests(tests: pd.DataFrame) -> Markup:
     ]
     caption = (
         "Strength goes as size to the power −exponent/m. The first two p-values test their rows "
-        "against the "
-        "free exponent."
+        "against the free exponent."
     )
     if (tests["hypothesis"] == "separate").any():
         caption += " The last tests one scaled Weibull distribution against separate fits."

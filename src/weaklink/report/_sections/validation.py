@@ -15,7 +15,7 @@ _HEADER = ("Quantity", "", "Paper", "Expected", "Computed", "Result")
 def tally(rows: pd.DataFrame) -> str:
     counts = rows["result"].value_counts()
     compared = counts.get("agrees", 0) + counts.get("MISS", 0)
-    text = f"{counts.get('agrees', 0)} of {compared} published and recomputed values agree."
+    text = f"{counts.get('agrees', 0)} of {compared} values agree with those expected."
     return text + (f" {counts['not run']} were not run." if "not run" in counts else "")
 
 
@@ -54,6 +54,8 @@ def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
     computed = (
         fmt.MISSING if math.isnan(row["computed"]) else f"{row['computed']:#.{max(digits + 1, 3)}g}"
     )
+    if "e" in row["expected"] and not math.isnan(row["computed"]):
+        computed = f"{row['computed']:.{digits}e}".replace("e-0", "e-")
     note = f"note {reasons.index(row['reason']) + 1}" if row["reason"] else ""
     return [
         row["quantity"] if first else "",

@@ -40,8 +40,8 @@ def posterior(results: DatasetResults) -> Markup:
         "This section takes the specimens as one population." if results.population_model else "",
         f"With {fmt.percent(modulus['confidence'])} probability the modulus lies in the range "
         f"{fmt.interval(modulus['lower'], modulus['upper'])}, and the scale (the stress that "
-        f"breaks "
-        f"63% of specimens) in {fmt.interval(scale['lower'], scale['upper'], results.unit)}.",
+        "breaks 63% of specimens) in "
+        f"{fmt.interval(scale['lower'], scale['upper'], results.unit)}.",
         "A low modulus means wide scatter, so the low end of its range sets the risk at small "
         "stresses.",
     )

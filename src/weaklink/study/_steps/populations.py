@@ -23,8 +23,7 @@ _PARAMETER_COLUMNS = (
 )
 _TEST_COLUMNS = (
     "model labelled log_likelihood aic aic_gain likelihood_ratio p_value replicates supported "
-    "chosen "
-    "ad ad_p ad_replicates rejected status note"
+    "chosen ad ad_p ad_replicates rejected status note"
 ).split()
 
 
