@@ -40,7 +40,7 @@ def describe_shape(shape: dict[str, Any]) -> str:
     units = {"area": "mm²", "cross_section": "mm²", "volume": "mm³", "poisson_ratio": ""}
     parts = []
     for key, value in shape.items():
-        name = key.replace("_", " ")
+        name = key.replace("_", " ").replace("poisson", "Poisson's")
         if isinstance(value, bool):
             parts += [name] * value
         elif isinstance(value, float):

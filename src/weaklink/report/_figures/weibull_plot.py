@@ -65,7 +65,9 @@ def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
     points, specimens = results.table("curves/points"), results.table("specimens")
     height = height_of(points["probability"].to_numpy())
     exact = (points["low"] == points["high"]).to_numpy()
-    survivors = np.unique(specimens.loc[specimens["censored"], "strength"])
+    # The points of several sizes are reduced to one, which the survivors' stresses are not.
+    survived = specimens["censored"] & (not results.has_several_sizes)
+    survivors = np.unique(specimens.loc[survived, "strength"])
     shown = np.r_[points["high"], points.loc[points["low"] > 0, "low"], survivors]
     margin = max(1.005, (shown.max() / shown.min()) ** 0.18) if np.ptp(shown) else 1.2
     left, right = shown.min() / margin, shown.max() * margin

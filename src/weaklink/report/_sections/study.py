@@ -103,13 +103,14 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
         seen.add(name)
         rows.append(
             (
-                _link(name, results) if first else "",
+                html.with_detail(_link(name, results), fmt.plural(len(results.warnings), "warning"))
+                if first
+                else "",
                 html.with_detail(target, ", ".join(service)),
                 *(cell(results, target, by_probability.get(p)) for p in probabilities),
-                str(len(results.warnings)) if first else "",
             )
         )
-    header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities), "Warnings")
+    header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities))
     return html.table(header, rows, text_columns=(0, 1))
 
 
