@@ -38,7 +38,7 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
     if results.parameter("inert_strength")["status"] == "ok":
         return (
             "The inert strength is measured, but n is too uncertain to tell at what rate it is "
-            "reached. Lifetimes do not need that, but B and proof stresses do, and are withheld."
+            "reached. Long lives do not need that, but B and proof stresses do, and are withheld."
         )
     if share is None or len(results.conditions("rate")) < 2:
         where = "These tests do not reach the inert strength."
@@ -53,7 +53,7 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
             f"A plateau may begin within the data (probability {share:.0%}), but is not certain."
         )
     return (
-        f"{where} Lifetimes do not need it, but B, the inert strength and proof stresses do, and "
+        f"{where} Long lives do not need it, but B, the inert strength and proof stresses do, and "
         "are withheld. To get them, break some specimens in an inert medium."
     )
 

@@ -95,7 +95,9 @@ def run(
         for target, (load_case, load) in product(targets, loads.items()):
             service = Service(target, load_case, load, lives, posterior, best, wider)
             tables["allowable"] += service.allowable(failure_probabilities, tested.max())
-            for stress in chosen or service.boldest_stress(max(failure_probabilities)):
+            if load_case == "constant":  # it comes first, and its stress serves the other loads too
+                stresses = chosen or service.boldest_stress(max(failure_probabilities))
+            for stress in stresses:
                 tables["risk"] += service.over_time(stress)
                 tables["proof"] += (
                     service.proof_tests(stress, cycle, confidence, smallest) if has_b else []
