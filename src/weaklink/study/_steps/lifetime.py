@@ -81,17 +81,13 @@ def run(
         belief = to_growth_prior(crack_growth_prior, prior, data.unit)
         best, smallest = fit_exact(campaign).material, min(failure_probabilities)
         aims = targets, smallest, list(lives.values()), seed
-        posterior, doubt = (
-            _aimed_posterior(campaign, belief, *aims),
-            belief.with_earlier_plateau(campaign),
-        )
+        posterior = _aimed_posterior(campaign, belief, *aims)
+        doubt = belief.with_earlier_plateau(campaign)
         wider = _aimed_posterior(campaign, doubt, *aims) if doubt else None
         tested = campaign.equivalent_time(best.n[0])[~campaign.broke_before]
         cycle = ProofCycle(**{key: seconds_of(text) for key, text in (proof_cycle or {}).items()})
-        chosen, has_b = (
-            [stress_in(text, data.unit) for text in service_stresses],
-            found["exact_bayes"]["identified"],
-        )
+        chosen = [stress_in(text, data.unit) for text in service_stresses]
+        has_b = found["exact_bayes"]["identified"]
         for target, (load_case, load) in product(targets, loads.items()):
             service = Service(target, load_case, load, lives, posterior, best, wider)
             tables["allowable"] += service.allowable(failure_probabilities, tested.max())
