@@ -1,6 +1,5 @@
 """The workflow on a cluster, as a module, and under Snakemake's linter."""
 
-import json
 import re
 import subprocess
 import sys
@@ -71,7 +70,6 @@ def test_another_workflow_imports_this_one_as_the_docs_say(example, tmp_path):
 
 def test_the_linter_asks_only_for_log_files(example_copy):
     """docs/architecture.md says why the rules have none."""
-    done = snakemake(example_copy, "--snakefile", weaklink.snakefile(), "--lint", "json")
-    found = json.loads(done.stdout)
-    titles = {lint["title"] for kind in found.values() for each in kind for lint in each["lints"]}
+    done = snakemake(example_copy, "--snakefile", weaklink.snakefile(), "--lint")
+    titles = set(re.findall(r"^ +\* (.*):$", done.stdout + done.stderr, re.MULTILINE))
     assert titles == {"No log directive defined"}

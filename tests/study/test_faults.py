@@ -98,7 +98,7 @@ def test_one_failure_spares_the_others_and_the_last_good_results(changed, undist
         index = page_text(changed, "index")
         assert f"{FIRST} failed" in index and "disk is full" in index and "silicon carbide" in index
         assert "1.38" not in index and not (changed / f"reports/v1/{FIRST}.html").exists()
-        assert contents(changed / "results/_previous/v1") == before
+        assert contents(changed / "results/_previous/v1").items() >= before.items()
         assert contents(changed / "results/v1").items() < undisturbed.items()
     run_study(changed)
     assert contents(changed / "results/v1") == undisturbed

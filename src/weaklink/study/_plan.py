@@ -2,6 +2,7 @@
 
 import csv
 import json
+import uuid
 from collections.abc import Callable, Collection, Mapping
 from functools import cached_property
 from itertools import chain
@@ -164,7 +165,8 @@ class Study:
         stamp = Path(".snakemake/weaklink/stamps", self.config.version)
         if renew or not (self._folder / stamp).exists():
             (self._folder / stamp).parent.mkdir(parents=True, exist_ok=True)
-            (self._folder / stamp).touch()
+            # Snakemake overlooks a new time stamp if the content is as it recorded.
+            (self._folder / stamp).write_text(uuid.uuid4().hex)
         return str(stamp)
 
     def results_are_current(self) -> bool:
