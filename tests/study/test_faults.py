@@ -89,6 +89,7 @@ def test_a_removed_dataset_leaves_the_study_but_is_not_lost(pair, example):
 
 def test_one_failure_spares_the_others_and_the_last_good_results(changed, undisturbed, tmp_path):
     before = contents(changed / "results/v1")
+    del before[Path("simulated_zno/my notes.txt")]
     (tmp_path / "sitecustomize.py").write_text(FULL_DISK)
     for _ in range(2):  # a second failure must not displace them either
         done = weaklink_command("run", changed, env={"PYTHONPATH": str(tmp_path)})
@@ -192,4 +193,4 @@ def test_a_users_own_files_among_the_reports_are_kept(changed):
     (reports / f"{FIRST}.ipynb").write_text("my notebook")
     assert run_study(changed).stderr.count("moved to reports/_yours") == 2
     assert set(contents(changed / "reports/_yours").values()) == {b"my figure", b"my notebook"}
-    assert (changed / "results/_previous/v1/simulated_static/lifetime.csv").exists()
+    assert (changed / "results/_previous/v1/simulated_zno/allowable.csv").exists()

@@ -40,7 +40,8 @@ def set_aside(
     if whole and stale:
         # One by one, so that a dataset which has since left the study keeps its last results.
         for entry in results.glob("*"):
-            _link(entry, previous_of(results) / entry.name)
+            if entry.is_file() or (reports / f"{entry.name}.html").exists():
+                _link(entry, previous_of(results) / entry.name)
         for entry in {*reports.glob("*"), *reports.glob(f"{FIGURES}/*")} - {reports / FIGURES}:
             _link(entry, previous_of(reports) / entry.relative_to(reports))
     for name in () if whole else changed:
