@@ -8,9 +8,9 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics._crack_growth.loads import Load
+from weaklink.reading._shapes import cell_number
 from weaklink.reading._table import check_width, read_table
 from weaklink.reading._time_units import seconds_in
-from weaklink.reading._units import NUMBER
 
 
 def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
@@ -40,7 +40,7 @@ def read_history(path: Path) -> Load:
     for line, cells in table.rows:
         try:
             check_width(cells, table.header)
-            point = [_number(cells[index]) for index in (*time, *stress)]
+            point = [cell_number(cells[index], "number") for index in (*time, *stress)]
             if points and point[0] < points[-1][0]:
                 raise InputError("the time runs backwards. Put the rows in order.")
         except InputError as error:
@@ -50,9 +50,3 @@ def read_history(path: Path) -> Load:
     if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():
         raise InputError(f"{path}: the load is never tensile for any time. Check its rows.")
     return Load.history(unit * times, stresses)
-
-
-def _number(text: str) -> float:
-    if not NUMBER.fullmatch(text) or not abs(float(text)) < 1e30:
-        raise InputError(f"'{text}' is not a number. Correct the cell.")
-    return float(text)

@@ -67,7 +67,8 @@ def read_stress_table(path: Path) -> StressTable:
         try:
             check_width(cells, table.header)
             rows.append(
-                [_number(cells[i], signed=i in stresses) for i in (*stresses, *sizes.values())]
+                [cell_number(cells[i], "stress") for i in stresses]
+                + [cell_number(cells[i], "size", signed=False) for i in sizes.values()]
             )
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
@@ -78,11 +79,11 @@ def read_stress_table(path: Path) -> StressTable:
     return StressTable(stress, {kind: extent[:, i] * factors[kind] for i, kind in enumerate(sizes)})
 
 
-def _number(text: str, *, signed: bool) -> float:
+def cell_number(text: str, noun: str, *, signed: bool = True) -> float:
     if (
         not NUMBER.fullmatch(text)
         or not abs(float(text)) < 1e30
         or (float(text) < 0 and not signed)
     ):
-        raise InputError(f"'{text}' is not a {'stress' if signed else 'size'}. Correct the cell.")
+        raise InputError(f"'{text}' is not a {noun}. Correct the cell.")
     return float(text)

@@ -14,7 +14,7 @@ from weaklink.study._steps.ingest import read_dataset
 
 
 def data_problems(config: Config, folder: Path) -> Iterator[str]:
-    sizings, growing, problems = {}, {}, []
+    sizings, growing = {}, {}
     for name, dataset in config.datasets.items():
         try:
             reading, sizings[name] = read_dataset(folder, dataset.model_dump())
@@ -29,9 +29,8 @@ def data_problems(config: Config, folder: Path) -> Iterator[str]:
             found += _growth_problems(dataset, sizing, growing[name], folder)
         if dataset.pool_with and growing.keys() & {name, *dataset.pool_with}:
             found += [("pool_with", "crack-growth data cannot be pooled. Leave this out.")]
-        problems += [(name, *each) for each in found]
-    for name, key, problem in problems:
-        yield f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
+        for key, problem in found:
+            yield f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
 
 
 def _growth_problems(
