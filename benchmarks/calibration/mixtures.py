@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._populations.family import Family
-from weaklink.stats._simulation import SIGNIFICANCE, p_value
+from weaklink.stats._simulation import p_value
 
 from .campaigns import strengths
 from .second_population import gains

@@ -6,8 +6,8 @@ import numpy as np
 
 from weaklink import Sample, goodness_of_fit
 from weaklink.stats._allowable import Allowables
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._populations.solution import FAMILIES
-from weaklink.stats._simulation import SIGNIFICANCE
 
 from .allowables import stress_or_zero
 from .campaigns import SPECIMEN_COUNTS

@@ -14,7 +14,7 @@ if _TYPE_CHECKING:
     from weaklink.stats._posterior.prior import Prior
     from weaklink.stats._problem import Interval
     from weaklink.stats._sample import Sample
-    from weaklink.study._location import snakefile
+    from weaklink.study._bundled import snakefile
 
 __version__ = "0.1.0"
 
@@ -44,7 +44,7 @@ _HOMES = {
     "allowable_stress": "stats._allowable",
     "fit": "stats._fit",
     "goodness_of_fit": "stats._choice.goodness",
-    "snakefile": "study._location",
+    "snakefile": "study._bundled",
 }
 
 

@@ -90,3 +90,26 @@ def test_a_dimension_under_another_name_is_a_warning(tmp_path):
         tmp_path / "bars.csv", unit=None, output_unit="MPa", columns={}, specimen=BAR
     )
     assert "'thickness_mm' is not used" in reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    ["1.500;2,5\n750;4\n", "1500,0;2,500\n750;4\n", "1,500;2.5\n750;4\n", "1,5e3;2,5\n750;4\n"],
+)
+def test_a_stress_table_may_have_decimal_commas(tmp_path, rows):
+    (tmp_path / "t.csv").write_text("stress;area_mm2\n" + rows)
+    assert read_stress_table(tmp_path / "t.csv").size("area", np.ones(1)) == pytest.approx(4.5)
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("900;2\n1.500;4\n", "line 3: the file does not settle whether '1.500' is 1.500 or 1500"),
+        ("900;2\n>80;4\n", "line 3: '>80' is not a plain number"),
+        ("900;2\n80;-4\n", "line 3: a size is negative"),
+    ],
+)
+def test_a_doubtful_cell_of_a_stress_table_is_an_error(tmp_path, rows, message):
+    (tmp_path / "t.csv").write_text("stress;area_mm2\n" + rows)
+    with pytest.raises(InputError, match=message):
+        read_stress_table(tmp_path / "t.csv")

@@ -5,7 +5,7 @@ from scipy import stats
 import weaklink
 from helpers import ZNS
 from weaklink import Sample
-from weaklink.stats._simulation import Campaign
+from weaklink.stats._simulation import SamplingPlan
 
 STRENGTHS = 100 * np.random.default_rng(1).weibull(5, 400)
 
@@ -14,7 +14,7 @@ def repeats(sample):
     """The limits of 100 simulated repeats, and the fitted distribution that they come from."""
     result = weaklink.fit(sample)
     model, _, _, _, estimates = result._solved()
-    batch = next(Campaign(sample).simulate(model, estimates, 100, np.random.default_rng(2)))
+    batch = next(SamplingPlan(sample).simulate(model, estimates, 100, np.random.default_rng(2)))
     law = stats.weibull_min(result.parameters["modulus"], scale=result.parameters["scale"])
     return batch.low, batch.high, law
 

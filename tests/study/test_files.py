@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from weaklink.study._files import read_table, replacing, write_table
-from weaklink.study._pool import Pool
+from weaklink.study._running.pool import Pool
 
 
 def test_text_that_looks_like_a_formula_is_stored_as_text_and_read_back(tmp_path):

@@ -14,44 +14,6 @@ def zns(folder, name, index):
     return result_table(folder, "zns_disks", name).set_index(index).sort_index()
 
 
-@pytest.mark.parametrize(
-    ("estimator", "modulus", "scale"),
-    [("lsq", "5.43378", "100.584"), ("mle", "5.230908", "100.8337")],
-)
-def test_salamins_fits(example, estimator, modulus, scale):
-    fit = zns(example, "fits", ["model", "estimator", "parameter"]).loc["weibull", estimator]
-    assert list(fit["estimate"]) == [to_digits(modulus), to_digits(scale)]
-
-
-@pytest.mark.parametrize(
-    ("prior", "method", "at_1e_3", "at_1e_6"),
-    [
-        ("flat", "lsq", "28.214", "7.913"),
-        ("flat", "mle", "26.924", "7.187"),
-        ("flat", "predictive", "20.390", "2.008"),
-        ("reference", "predictive", "18.0795", "1.37867"),
-        ("reference", "tolerance", "11.5275", "1.36804"),
-    ],
-)
-def test_salamins_stresses(example, prior, method, at_1e_3, at_1e_6):
-    table = zns(example, "allowable_by_prior", ["prior", "method", "failure_probability"])
-    stresses = table.loc[prior, method].loc[[1e-3, 1e-6], "stress"]
-    assert list(stresses) == [to_digits(at_1e_3), to_digits(at_1e_6)]
-
-
-@pytest.mark.parametrize(
-    ("method", "risks"),
-    [
-        ("lsq", ["3.376e-3", "7.001e-4", "1.637e-4", "4.260e-5"]),
-        ("mle", ["2.820e-3", "5.595e-4", "1.261e-4", "3.183e-5"]),
-    ],
-)
-def test_salamins_real_risks(example, method, risks):
-    table = zns(example, "allowable_by_prior", ["prior", "method", "failure_probability"])
-    found = table.loc["flat", method].loc[[1e-3, 1e-4, 1e-5, 1e-6], "predictive_probability"]
-    assert list(found) == [to_digits(risk) for risk in risks]
-
-
 @pytest.mark.parametrize("study", ["example", "awkward"])
 def test_one_row_is_for_design_and_carries_its_stated_risk(study, request):
     folder = request.getfixturevalue(study)

@@ -6,8 +6,9 @@ from types import SimpleNamespace
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from weaklink.study import _hooks as hooks
-from weaklink.study._run_step import run_step
+from weaklink._dataset_kind import DatasetKind
+from weaklink.study._running import hooks
+from weaklink.study._running.run_step import run_step
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 study = hooks.open_for_workflow(
@@ -64,9 +65,9 @@ def analysis_results(wildcards):
         rules.compute_curves,
     ]
     own = {
-        "strength": strength,
-        "one_rate": [*strength, rules.fit_crack_growth],
-        "crack_growth": crack_growth,
+        DatasetKind.STRENGTH: strength,
+        DatasetKind.ONE_RATE: [*strength, rules.fit_crack_growth],
+        DatasetKind.CRACK_GROWTH: crack_growth,
     }
     sources = every + own[study.kinds[wildcards.dataset]]
     return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
@@ -81,7 +82,7 @@ def fit_tables(wildcards):
     return [
         rules.fit_model.output.table.format(dataset=wildcards.dataset, model=model, estimator=name)
         for model, name in study.fits
-        if study.kinds[wildcards.dataset] != "crack_growth"
+        if study.kinds[wildcards.dataset] != DatasetKind.CRACK_GROWTH
     ]
 
 

@@ -40,7 +40,7 @@ rule sample_crack_growth:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
-        dataset=any_of(study.datasets_of("crack_growth")),
+        dataset=any_of(study.datasets_of(DatasetKind.CRACK_GROWTH)),
     resources:
         pymc=1,
     params:

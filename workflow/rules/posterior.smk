@@ -6,7 +6,7 @@ rule sample_posterior:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
-        dataset=any_of(study.datasets_of("strength", "one_rate")),
+        dataset=any_of(study.datasets_of(DatasetKind.STRENGTH, DatasetKind.ONE_RATE)),
     resources:
         pymc=1,
     params:

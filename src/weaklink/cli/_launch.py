@@ -12,8 +12,8 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
 from weaklink.cli._text import printable
-from weaklink.study._hooks import ERROR, NOTE
-from weaklink.study._lock import LIFELINE
+from weaklink.study._running.hooks import ERROR, NOTE
+from weaklink.study._running.lock import LIFELINE
 
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _TOTAL = re.compile(r"total +(\d+)$")

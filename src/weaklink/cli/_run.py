@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from weaklink._errors import InputError
 from weaklink.cli._text import printable
-from weaklink.study._finished import recall, remember
-from weaklink.study._location import snakefile
+from weaklink.study._bundled import snakefile
+from weaklink.study._running.finished import recall, remember
 
 if TYPE_CHECKING:
     from weaklink.study._plan import Study
@@ -23,36 +23,45 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
         _print(known[0], folder / known[1])
         return 0
     from weaklink.cli._launch import launch
-    from weaklink.study._config.load import CONFIG_FILE
-    from weaklink.study._hooks import NOT_OF_THESE_SETTINGS
     from weaklink.study._plan import Study
 
-    study = Study(folder, _overrides(folder, snakemake_args))
+    overrides = _overrides(folder, snakemake_args)
+    study = Study(folder, overrides)
     index = folder / study.reports / "index.html"
     before, fingerprint = _written_at(index), study.fingerprint
+    status = launch(_command(cores, snakemake_args), folder, quiet=quiet)
+    if status == 0 and index.exists():
+        # Read anew, since a file may have been edited meanwhile.
+        _conclude(folder, Study(folder, overrides), fingerprint, is_whole_run=not snakemake_args)
+    elif _written_at(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
+        _print(_answer(folder, study, study.finished_datasets()), index)
+    return status
+
+
+def _command(cores: int | None, snakemake_args: list[str]) -> list[str]:
     command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
     # A profile sets the cores of a cluster's jobs, which this machine's must not override.
     if cores or not any(each.startswith("--profile") for each in snakemake_args):
         command += ["--cores", str(cores or "all")]
-    status = launch([*command, *snakemake_args], folder, quiet=quiet)
-    # Read anew, since a file may have been edited meanwhile. And after a dry run or a single
-    # target, the stored results may belong to other settings.
-    if status == 0 and index.exists():
-        study = Study(folder, _overrides(folder, snakemake_args))
-        if not study.results_are_current():
-            if not snakemake_args:
-                if study.fingerprint != fingerprint:
-                    raise InputError("the study changed while it was running. Run it again.")
-                study.bookkeeping_stamp(renew=True)
-                raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
-        else:
-            _print(answer := _answer(folder, study, study.datasets), index)
-            if not snakemake_args:
-                watched = [str(CONFIG_FILE), *study.input_hashes, study.results, study.reports]
-                remember(folder, watched, f"{study.reports}/index.html", answer)
-    elif _written_at(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
-        _print(_answer(folder, study, study.finished_datasets()), index)
-    return status
+    return [*command, *snakemake_args]
+
+
+def _conclude(folder: Path, study: "Study", fingerprint: str, *, is_whole_run: bool) -> None:
+    """After a dry run or a single target, the stored results may belong to other settings."""
+    from weaklink.study._config.load import CONFIG_FILE
+    from weaklink.study._running.hooks import NOT_OF_THESE_SETTINGS
+
+    index = f"{study.reports}/index.html"
+    if study.results_are_current():
+        _print(answer := _answer(folder, study, study.datasets), folder / index)
+        if is_whole_run:
+            watched = [str(CONFIG_FILE), *study.input_hashes, study.results, study.reports]
+            remember(folder, watched, index, answer)
+    elif is_whole_run:
+        if study.fingerprint != fingerprint:
+            raise InputError("the study changed while it was running. Run it again.")
+        study.bookkeeping_stamp(renew=True)
+        raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
 
 
 def _print(answer: str, index: Path) -> None:

@@ -1,7 +1,5 @@
 """What was read from a file, as the commands show it."""
 
-from collections.abc import Callable
-
 from weaklink.cli._text import labelled
 from weaklink.reading._specimens import Reading
 from weaklink.report import _format as fmt
@@ -23,6 +21,6 @@ def facts_of(reading: Reading) -> list[tuple[str, str]]:
     return [("Specimens", "; ".join(parts)), *reading_facts(record_of(reading))]
 
 
-def describe(reading: Reading, reword: Callable[[str], str] = str) -> list[str]:
-    warnings = [("Warning", reword(message)) for message in reading.warnings]
+def describe(reading: Reading) -> list[str]:
+    warnings = [("Warning", message) for message in reading.warnings]
     return labelled(facts_of(reading) + warnings, "  ")

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 from weaklink._errors import InputError
 from weaklink.reading._messages import listed, quoted
-from weaklink.reading._names import could_be_strength, normalised, role_of
-from weaklink.reading._names import split_header as split_header
+from weaklink.reading._names import could_be_strength, normalised, role_of, split_header
 from weaklink.reading._numbers import is_number, parse
 from weaklink.reading._table import Table
 

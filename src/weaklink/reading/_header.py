@@ -6,9 +6,7 @@ from weaklink._errors import InputError
 from weaklink.reading._grid import Grid
 from weaklink.reading._header_search import HeaderSearch
 from weaklink.reading._limits import require_within
-from weaklink.reading._names import (
-    split_header,
-)
+from weaklink.reading._names import split_header
 from weaklink.reading._numbers import MISSING, is_number
 from weaklink.reading._options import Options
 from weaklink.reading._table import Table

@@ -8,8 +8,7 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics._crack_growth.loads import Load
-from weaklink.reading._shapes import cell_number
-from weaklink.reading._table import check_width, read_table
+from weaklink.reading._number_table import NumberTable
 from weaklink.reading._time_units import seconds_in
 
 
@@ -21,30 +20,24 @@ def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
 
 def read_history(path: Path) -> Load:
     """Only the stresses' ratios matter, so they need no unit."""
-    table = read_table(path)
+    table = NumberTable(path)
     names = [text.lower().replace("(", " ").replace("[", " ") for text in table.header]
     words = [name.strip(" )]").replace("_", " ").replace("/", " ").split() for name in names]
     time, stress = (
         [index for index, each in enumerate(words) if each[:1] == [name]]
         for name in ("time", "stress")
     )
-    try:
+    with table.at("header"):
         if len(time) != 1 or len(stress) != 1 or len(words[time[0]]) != 2:
             raise InputError(
                 "a load table needs one column `stress`, and one `time` with its unit, like time_h."
             )
         unit = seconds_in(words[time[0]][1])
-    except InputError as error:
-        raise InputError(f"{path}, header: {error}") from None
     points: list[list[float]] = []
-    for line, cells in table.rows:
-        try:
-            check_width(cells, table.header)
-            point = [cell_number(cells[index], "number") for index in (*time, *stress)]
-            if points and point[0] < points[-1][0]:
+    for place, point in table.numbers([*time, *stress]):
+        if points and point[0] < points[-1][0]:
+            with table.at(place):
                 raise InputError("the time runs backwards. Put the rows in order.")
-        except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
         points.append(point)
     times, stresses = np.array(points).T
     if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():

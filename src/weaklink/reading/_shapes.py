@@ -10,10 +10,10 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics._catalogue import DIMENSIONS, KEYS, build
 from weaklink.mechanics._geometry import KINDS, Geometry, StressTable
-from weaklink.reading._columns import split_header
+from weaklink.reading._names import split_header
+from weaklink.reading._number_table import NumberTable
 from weaklink.reading._quantities import quantity_in
-from weaklink.reading._table import check_width, read_table
-from weaklink.reading._units import NUMBER, factor_to
+from weaklink.reading._units import factor_to
 
 Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
 
@@ -47,43 +47,27 @@ def _built(name: str, values: tuple[tuple[str, Any], ...]) -> Geometry:
 
 def read_stress_table(path: Path) -> StressTable:
     """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
-    table = read_table(path)
+    table = NumberTable(path)
     names, units = zip(*(split_header(text, KINDS) for text in table.header), strict=True)
     stresses = [index for index, name in enumerate(names) if name in _STRESS_COLUMNS]
     sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
-    if not stresses or not sizes:
-        raise InputError(
-            f"{path}, header: a stress table needs a column `stress` (or the principal stresses "
-            "stress_1 to stress_3), and an area or volume with its unit, like `area_mm2`."
-        )
-    try:
+    with table.at("header"):
+        if not stresses or not sizes:
+            raise InputError(
+                "a stress table needs a column `stress` (or the principal stresses stress_1 to "
+                "stress_3), and an area or volume with its unit, like `area_mm2`."
+            )
         if len({units[index] for index in stresses}) > 1:
             raise InputError("the stresses have different units. Convert them to one.")
         factors = {kind: factor_to(units[index], DIMENSIONS[kind]) for kind, index in sizes.items()}
-    except InputError as error:
-        raise InputError(f"{path}, header: {error}") from None
     rows = []
-    for line, cells in table.rows:
-        try:
-            check_width(cells, table.header)
-            rows.append(
-                [cell_number(cells[i], "stress") for i in stresses]
-                + [cell_number(cells[i], "size", signed=False) for i in sizes.values()]
-            )
-        except InputError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
+    for place, row in table.numbers([*stresses, *sizes.values()]):
+        if min(row[len(stresses) :]) < 0:
+            with table.at(place):
+                raise InputError("a size is negative. Correct the cell.")
+        rows.append(row)
     values = np.array(rows)
     stress, extent = values[:, : len(stresses)], values[:, len(stresses) :]
     if not (extent[stress.max(axis=1) >= max(stress.max(), 1e-300)] > 0).any(axis=0).all():
         raise InputError(f"{path}: the highest stress must be tensile, and have a size above zero.")
     return StressTable(stress, {kind: extent[:, i] * factors[kind] for i, kind in enumerate(sizes)})
-
-
-def cell_number(text: str, noun: str, *, signed: bool = True) -> float:
-    if (
-        not NUMBER.fullmatch(text)
-        or not abs(float(text)) < 1e30
-        or (float(text) < 0 and not signed)
-    ):
-        raise InputError(f"'{text}' is not a {noun}. Correct the cell.")
-    return float(text)

@@ -15,7 +15,6 @@ from weaklink.reading._hold_times import without_ramp_durations
 from weaklink.reading._layout import Layout, find_layout
 from weaklink.reading._lookalikes import drop_lookalikes
 from weaklink.reading._messages import in_file, in_header
-from weaklink.reading._observations import dimension_column as dimension_column
 from weaklink.reading._observations import tabulate
 from weaklink.reading._options import Options
 from weaklink.reading._plain_columns import make_plain

@@ -1,13 +1,10 @@
 """A header and its rows of text, each with its line number."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.reading._grid import read_grid
 from weaklink.reading._messages import RowErrors
 from weaklink.reading._numbers import is_number
-from weaklink.reading._options import Options
 from weaklink.reading._separators import Row
 
 
@@ -22,14 +19,6 @@ class Table:
 
     def column(self, index: int, most: int | None = None) -> list[str]:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows[:most]]
-
-
-def read_table(path: Path) -> Table:
-    """A tidy table, whose first row is its header."""
-    grid = read_grid(path, Options())
-    if len(grid.rows) < 2:
-        raise InputError(f"{grid.name} holds no rows. It needs a header, and rows below it.")
-    return Table(grid.rows[0][1], grid.rows[1:], [(line, "blank") for line in grid.blank_lines])
 
 
 def check_width(cells: list[str], header: list[str]) -> None:

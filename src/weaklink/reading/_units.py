@@ -3,7 +3,6 @@
 import functools
 import math
 import re
-import threading
 from typing import Any
 
 from weaklink._errors import InputError
@@ -45,7 +44,6 @@ EXAMPLES = {
 # Only products of names with small powers reach pint, whose parser evaluates arithmetic.
 _FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
-_PINT = threading.Lock()
 
 
 def stress_unit(text: str) -> str:
@@ -112,13 +110,12 @@ def _factor(unit: str, to: str) -> float | None:
         return _IN_MM[base] ** int(power or 1)
     if not _UNIT.fullmatch(unit):
         return None
-    with _PINT:
-        import pint  # slow to load, and not needed for the usual units
+    import pint  # slow to load, and not needed for the usual units
 
-        try:
-            return float(_registry().Quantity(1.0, unit).to(to).magnitude)
-        except (pint.PintError, ValueError):
-            return None
+    try:
+        return float(_registry().Quantity(1.0, unit).to(to).magnitude)
+    except (pint.PintError, ValueError):
+        return None
 
 
 @functools.cache

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from weaklink._dataset_kind import DatasetKind
+
 
 class StoredResults(ABC):
     """Reads each file on first use, through the functions given."""
@@ -27,8 +29,8 @@ class StoredResults(ABC):
         return dict(self.record("provenance")["settings"])
 
     @property
-    def kind(self) -> str:
-        return str(self.record("provenance").get("kind", "strength"))
+    def kind(self) -> DatasetKind:
+        return DatasetKind(self.record("provenance")["kind"])
 
     @property
     def simulated(self) -> bool:

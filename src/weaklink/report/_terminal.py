@@ -3,6 +3,7 @@
 import math
 import textwrap
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink.report import _format as fmt
 from weaklink.report._stored import StoredResults
 
@@ -17,7 +18,7 @@ def summarise(study: dict[str, StoredResults]) -> str:
             answer += " (unproven)" if results.is_unproven(row.target) else ""
             service = (
                 f", {row.load_case} load for {row.service_life},"
-                if results.kind == "crack_growth"
+                if results.kind == DatasetKind.CRACK_GROWTH
                 else ""
             )
             lines.append(

@@ -7,11 +7,12 @@ import numpy as np
 from weaklink._errors import NoEstimateError
 from weaklink.stats._arrays import Floats, blocks
 from weaklink.stats._batch import Batch
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._likelihood.maximum import is_bounded, maximise
 from weaklink.stats._models.model import Estimates
 from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._sample import Sample
-from weaklink.stats._simulation import SIGNIFICANCE, Campaign, affordable, p_value
+from weaklink.stats._simulation import SamplingPlan, affordable, p_value
 
 _STANDARD = WEIBULL.standard
 
@@ -40,14 +41,16 @@ def compare_groups(
     observed, spread, pooled = _likelihood_ratios([sample._sorted for sample in samples])
     if np.isnan(observed).any():
         raise NoEstimateError("The batches have too few failures to compare.")
-    campaigns = [Campaign(sample) for sample in samples]
-    size = sum(campaign.size for campaign in campaigns)
+    plans = [SamplingPlan(sample) for sample in samples]
+    size = sum(plan.size for plan in plans)
 
     def simulate(truths: list[Estimates]) -> Floats:
         ratios = []
         for rows in blocks(affordable(replicates, size * 2), size):
-            pairs = zip(campaigns, truths, strict=True)
-            batches = [c.draw(WEIBULL, truth, rows.stop - rows.start, rng) for c, truth in pairs]
+            pairs = zip(plans, truths, strict=True)
+            batches = [
+                plan.draw(WEIBULL, truth, rows.stop - rows.start, rng) for plan, truth in pairs
+            ]
             ratios.append(_likelihood_ratios(batches)[0])
         return np.hstack(ratios)
 

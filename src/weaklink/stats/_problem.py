@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.stats._batch import Batch
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._models.model import Estimates, Model, Parameter
 from weaklink.stats._sample import Sample
 
@@ -39,7 +40,7 @@ class Precision(NamedTuple):
 
     @property
     def levels(self) -> tuple[float, float]:
-        return (1 - self.confidence) / 2, (1 + self.confidence) / 2
+        return two_sided(self.confidence)
 
 
 @dataclass(frozen=True)

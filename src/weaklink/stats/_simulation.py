@@ -12,8 +12,6 @@ from weaklink.stats._coarsening import Coarsening
 from weaklink.stats._models.model import Estimates, Model
 from weaklink.stats._sample import Sample
 
-SIGNIFICANCE = 0.05  # a p-value at or below this counts as more than chance
-
 # Larger campaigns are simulated at a smaller size: by then, errors shrink as 1/√n.
 FULL_SIZE = 2000
 SEARCH_SIZE = 300  # for tests in which each refit is a search
@@ -49,7 +47,7 @@ def is_pivotal(sample: Sample) -> bool:
     return bool((batch.low[~batch.failed] == batch.low[batch.failed].max()).all())
 
 
-class Campaign:
+class SamplingPlan:
     """The size, proof tests, stopping rule and recording resolution of a sample."""
 
     def __init__(

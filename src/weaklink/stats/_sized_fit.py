@@ -8,10 +8,10 @@ import numpy as np
 import scipy
 
 from weaklink._errors import NoEstimateError
+from weaklink.stats._conventions import SIGNIFICANCE, two_sided
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._problem import Interval
-from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.stats._sized import SizedSample
 
 _FEWEST_FAILURES = 5
@@ -23,7 +23,7 @@ def sized_intervals(
 ) -> dict[str, Interval]:
     """Lawless's conditional limits: exact for complete data, if no size ratio varies with m."""
     posterior = WeibullPosterior(sample, Prior.reference())
-    levels = (1 - confidence) / 2, (1 + confidence) / 2
+    levels = two_sided(confidence)
     # The curvature of the profile in m, and that in the scale at fixed m, give the covariance.
     step = 1e-3
     (low, below), (_, peak), (high, above) = (
@@ -53,15 +53,23 @@ class SizeEffect:
     """One hypothesis: strength falls as size^(−exponent/m). Weibull scaling has exponent 1."""
 
     hypothesis: str
-    exponent: float
-    lower: float
-    upper: float
-    modulus: float
-    scale: float
-    log_likelihood: float
-    aic: float
-    p_value: float
-    rejected: bool
+    exponent: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    modulus: float = math.nan
+    scale: float = math.nan
+    log_likelihood: float = math.nan
+    aic: float = math.nan
+    p_value: float = math.nan
+    rejected: bool = False
+
+    @classmethod
+    def of(
+        cls, hypothesis: str, value: float, parameters: int, p: float = math.nan, **fit: float
+    ) -> "SizeEffect":
+        """`value` is ln L."""
+        aic, rejected = 2 * parameters - 2 * value, p <= SIGNIFICANCE
+        return cls(hypothesis, log_likelihood=value, aic=aic, p_value=p, rejected=rejected, **fit)
 
 
 def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
@@ -103,37 +111,16 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
         modulus, scale, value = best_fit(exponent)
         p = float(scipy.special.chdtrc(1, correction * max(0, -value - found.fun)))
         results.append(
-            SizeEffect(
-                name,
-                exponent,
-                math.nan,
-                math.nan,
-                modulus,
-                scale,
-                value,
-                4 - 2 * value,
-                p,
-                p <= SIGNIFICANCE,
-            )
+            SizeEffect.of(name, value, 2, p, exponent=exponent, modulus=modulus, scale=scale)
         )
     modulus, scale, value = best_fit(free)
     # With no failure at one end of the sizes, the best exponent is infinite: show only its limit.
-    shown = (free, modulus, scale) if math.isfinite(upper - lower) else (math.nan,) * 3
-    return [
-        *results,
-        SizeEffect(
-            "free",
-            shown[0],
-            lower,
-            upper,
-            shown[1],
-            shown[2],
-            value,
-            6 - 2 * value,
-            math.nan,
-            False,
-        ),
-    ]
+    shown = (
+        {"exponent": free, "modulus": modulus, "scale": scale}
+        if math.isfinite(upper - lower)
+        else {}
+    )
+    return [*results, SizeEffect.of("free", value, 3, lower=lower, upper=upper, **shown)]
 
 
 def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect:
@@ -151,19 +138,7 @@ def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect
     freedom = max(1, parameters - 2)
     correction = freedom / max(freedom, by_chance)
     p = float(scipy.special.chdtrc(freedom, correction * 2 * max(0, value - shared)))
-    nothing = math.nan
-    return SizeEffect(
-        "separate",
-        nothing,
-        nothing,
-        nothing,
-        nothing,
-        nothing,
-        value,
-        2 * parameters - 2 * value,
-        p,
-        p <= SIGNIFICANCE,
-    )
+    return SizeEffect.of("separate", value, parameters, p)
 
 
 def _mean_gain(sample: SizedSample) -> float:

@@ -6,20 +6,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink.mechanics._crack_growth.campaign import Campaign
 from weaklink.mechanics._crack_growth.prior import GrowthPrior
 from weaklink.reading._quantities import rate_in
 from weaklink.study._inputs import PriorSetting, to_prior
 
-STRENGTH, ONE_RATE, CRACK_GROWTH = "strength", "one_rate", "crack_growth"
 
-
-def kind_of(specimens: pd.DataFrame) -> str:
+def kind_of(specimens: pd.DataFrame) -> DatasetKind:
     """Specimens broken at a single rate are one sample of strengths, and analysed as such."""
     if "stress_rate" not in specimens:
-        return STRENGTH
+        return DatasetKind.STRENGTH
     conditions = to_campaign(specimens).conditions
-    return ONE_RATE if len(conditions) == 1 and conditions[0].kind != "hold" else CRACK_GROWTH
+    is_one_rate = len(conditions) == 1 and conditions[0].kind != "hold"
+    return DatasetKind.ONE_RATE if is_one_rate else DatasetKind.CRACK_GROWTH
 
 
 def to_campaign(specimens: pd.DataFrame) -> Campaign:

@@ -3,7 +3,6 @@
 import dataclasses
 import io
 import json
-import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,7 +15,6 @@ _FORMULA_START = tuple("=+-@\t\r'")
 _LABELS = "dataset title target group origin population size_kind scaling load_case service_life"
 _SENTENCES = "note message chi_square_note test_note"
 _TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
-_HDF5 = threading.Lock()  # the library is not safe across threads
 
 
 @contextmanager
@@ -47,8 +45,7 @@ def write_json(path: Path, content: Any, indent: int | None = 2) -> None:
 def write_netcdf(path: Path, tree: Any) -> None:
     """Built in memory, since HDF5 can crash the process on a full disk."""
     content = io.BytesIO()
-    with _HDF5:
-        tree.to_netcdf(content, engine="h5netcdf")
+    tree.to_netcdf(content, engine="h5netcdf")
     write_bytes(path, content.getvalue())
 
 

@@ -9,12 +9,13 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink._errors import InputError
 from weaklink.study._bundled import PACKAGE, WORKFLOW
 from weaklink.study._config.load import ConfigError, load_config
 from weaklink.study._kinds import find_kind
 from weaklink.study._provenance import code_sha256, derive_seed, file_sha256, value_sha256
-from weaklink.study._seals import is_edited, sealed_files
+from weaklink.study._running.seals import edited_results
 
 _STEPS = PACKAGE / "study" / "_steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
@@ -35,7 +36,7 @@ class Study:
             problems = [str(error), *data_problems(error.usable, folder)]
             raise InputError("\n".join(dict.fromkeys(problems))) from None
         self.datasets = list(self.config.datasets)
-        self.results = f"results/{self.config.version}"
+        self.results = self.config.results_folder
         self.reports = f"reports/{self.config.version}"
 
     @cached_property
@@ -67,7 +68,7 @@ class Study:
         return {file: file_sha256(self._folder / file) for file in sorted(files)}
 
     @cached_property
-    def kinds(self) -> dict[str, str]:
+    def kinds(self) -> dict[str, DatasetKind]:
         code = code_sha256(PACKAGE / "study" / "_kinds.py")
         return {
             name: find_kind(
@@ -82,7 +83,7 @@ class Study:
     def _dumps(self) -> dict[str, dict[str, Any]]:
         return {name: each.model_dump() for name, each in self.config.datasets.items()}
 
-    def datasets_of(self, *kinds: str) -> list[str]:
+    def datasets_of(self, *kinds: DatasetKind) -> list[str]:
         return [name for name, kind in self.kinds.items() if kind in kinds]
 
     @cached_property
@@ -150,7 +151,9 @@ class Study:
             "study_seed": config.seed,
             "seed": derive_seed(own_seed, step, *others),
             "kind": self.kinds[name],
-            "template": "crack_growth" if self.kinds[name] == "crack_growth" else "dataset",
+            "template": "crack_growth"
+            if self.kinds[name] == DatasetKind.CRACK_GROWTH
+            else "dataset",
             "hashes": hashes["file"] | hashes["specimen"],
             "component_hashes": hashes["components"],
             "load_hashes": hashes["service_loads"],
@@ -189,12 +192,7 @@ class Study:
         """Read every raw file and stored result; raise one error that lists all that is wrong."""
         from weaklink.study._preflight import data_problems  # loads pandas
 
-        problems = [
-            f"{self._folder / path} was changed after it was computed. Move it away, and it will "
-            f"be made anew."
-            for path in sealed_files(Path(self.results), self._folder)
-            if is_edited(path, self._folder)
-        ]
+        problems = edited_results(Path(self.results), self._folder)
         problems += data_problems(self.config, self._folder)
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))

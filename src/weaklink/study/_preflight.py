@@ -1,27 +1,35 @@
 """Reads every raw file and geometry before any job starts."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink._errors import InputError
 from weaklink.reading._histories import to_load
+from weaklink.reading._specimens import Reading
 from weaklink.reading._units import UNITLESS
 from weaklink.study._config.keys import Config, Dataset
 from weaklink.study._config.load import CONFIG_FILE
-from weaklink.study._crack_inputs import CRACK_GROWTH, kind_of
+from weaklink.study._crack_inputs import kind_of
 from weaklink.study._sizing import Sizing, require_sizing, size_component
 from weaklink.study._steps.ingest import read_dataset
 
 
-def data_problems(config: Config, folder: Path) -> Iterator[str]:
+def data_problems(
+    config: Config, folder: Path, on_read: Callable[[str, Reading], None] | None = None
+) -> Iterator[str]:
+    """`on_read` is given each dataset's name and reading, which is not kept."""
     sizings, growing = {}, {}
     for name, dataset in config.datasets.items():
         try:
             reading, sizings[name] = read_dataset(folder, dataset.model_dump())
-            if kind_of(reading.specimens) == CRACK_GROWTH:
+            if kind_of(reading.specimens) == DatasetKind.CRACK_GROWTH:
                 growing[name] = reading.time_unit
         except InputError as error:
             yield str(error)
+        else:
+            if on_read:
+                on_read(name, reading)
     for name, sizing in sizings.items():
         dataset = config.datasets[name]
         found = list(_size_problems(dataset, sizing, sizings, folder))

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink._errors import InputError, NoEstimateError
 from weaklink.reading._specimens import Reading
 from weaklink.report import _format as fmt
@@ -17,14 +18,15 @@ from weaklink.report._findings.finding import Finding
 from weaklink.report._results import DatasetResults
 from weaklink.report._verdict import verdict
 from weaklink.stats._allowable import METHODS, Allowables
-from weaklink.stats._choice.criteria import CLEAR_DIFFERENCE, score_models
+from weaklink.stats._choice.criteria import score_models
 from weaklink.stats._choice.goodness import GoodnessOfFit, goodness_of_fit
+from weaklink.stats._conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
 from weaklink.stats._fit import fit
 from weaklink.stats._plot_points import before_proof_test, plot_points
 from weaklink.stats._posterior.prior import Prior
 from weaklink.stats._problem import Interval
-from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.study._config.keys import Settings
+from weaklink.study._crack_inputs import kind_of
 from weaklink.study._inputs import to_sample
 from weaklink.study._sizing import size_specimens
 
@@ -37,9 +39,7 @@ class QuickFit:
 
     def __init__(self, path: Path, reading: Reading) -> None:
         table = reading.specimens
-        if reading.time_unit and (
-            table["time"].notna().any() or table["stress_rate"].nunique() > 1
-        ):
+        if kind_of(table) == DatasetKind.CRACK_GROWTH:
             raise InputError(
                 f"{path} holds tests at several stress rates or under held stresses, which one "
                 f"fit would misjudge. {_TO_A_STUDY}; or choose one rate with "

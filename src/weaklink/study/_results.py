@@ -6,6 +6,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._results import DatasetResults
 from weaklink.report._stored import StoredResults
@@ -20,7 +21,7 @@ def open_dataset(folder: str | Path) -> StoredResults:
             names = ("modulus", "scale") if "posterior" in file else ()
             return {name: file["posterior"][name][:].ravel() for name in names}
 
-    growing = read_json(folder / "provenance.json").get("kind") == "crack_growth"
+    growing = read_json(folder / "provenance.json")["kind"] == DatasetKind.CRACK_GROWTH
     return (CrackGrowthResults if growing else DatasetResults)(
         read_table=lambda name: read_table(folder / f"{name}.csv"),
         read_record=lambda name: read_json(folder / f"{name}.json"),

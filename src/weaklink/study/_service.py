@@ -13,6 +13,7 @@ from weaklink.mechanics._crack_growth.loads import Load
 from weaklink.mechanics._crack_growth.material import Material
 from weaklink.mechanics._crack_growth.posterior import Posterior
 from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome, proof_for_risk
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.stats._roots import as_stress
 from weaklink.study._targets import Target
@@ -102,14 +103,14 @@ class Service:
     ) -> Iterator[Row]:
         """At the upper limit of the stress that assures the life, and for this risk."""
         parts, posterior = list(self._parts.values()), self._posterior
-        levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
+        levels = [0.5, *two_sided(confidence)]
         for name, life in self._lives.items():
             each = [
                 cycle.log_proof_for(p.at_peak[0], p.log_demand(math.log(stress), life))
                 for p in parts
             ]
             needed = np.max(each, axis=0)
-            lower, median, upper = map(as_stress, posterior.quantiles(needed, levels))
+            median, lower, upper = map(as_stress, posterior.quantiles(needed, levels))
             case = self._case(name, life) | {
                 "stress": stress,
                 "needed": median,

@@ -11,8 +11,8 @@ import pandas as pd
 from weaklink._errors import InputError
 from weaklink.mechanics._geometry import Kind
 from weaklink.mechanics._scaling import FLAW_KINDS, Sizes, usable_kinds
+from weaklink.reading._observations import dimension_column
 from weaklink.reading._shapes import Shape, dimension_names, to_geometry, values_of
-from weaklink.reading._specimens import dimension_column
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
 # chosen, and for the effective size, which also carries the scatter of measured sections.

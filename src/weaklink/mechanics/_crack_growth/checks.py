@@ -12,9 +12,9 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics._crack_growth.maximum import Maximum
 from weaklink.stats._arrays import Flags, Floats
 from weaklink.stats._choice.goodness import goodness_of_fit
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._groups import GroupTest, compare_groups
 from weaklink.stats._sample import Sample
-from weaklink.stats._simulation import SIGNIFICANCE
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from weaklink.mechanics._crack_growth.campaign import Campaign
 from weaklink.mechanics._crack_growth.least_squares import METHODS, least_squares
 from weaklink.mechanics._crack_growth.maximum import Maximum, fit_exact, fit_line, require_trend
 from weaklink.mechanics._crack_growth.posterior import Posterior, Space, weigh
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._problem import NO_ESTIMATE, NOT_IDENTIFIED, OK
 
 FITTED = (*METHODS, "mle", "exact_mle")
@@ -132,7 +133,7 @@ def posterior_rows(
     method: str, space: Space, posterior: Posterior, confidence: float
 ) -> Iterator[Row]:
     """Medians and equal-tailed intervals. Without a plateau, the transition has only a floor."""
-    levels = [0.5, (1 - confidence) / 2, (1 + confidence) / 2]
+    levels = [0.5, *two_sided(confidence)]
     specimens = space.likelihood.campaign.specimens
     has_rates = len(space.likelihood.campaign.conditions_of("rate")) > 1
     unknown = withheld(space.likelihood.campaign, find_plateau(space, posterior).identified)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink.report import _format as fmt
 from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, Finding, of_target
 from weaklink.report._results import DatasetResults
@@ -117,7 +118,7 @@ def fixed_modulus(results: DatasetResults) -> Iterator[Finding]:
 
 def no_service_life(results: DatasetResults) -> Iterator[Finding]:
     brief = "The stresses hold only for a load as brief as the test."
-    if results.kind == "one_rate":
+    if results.kind == DatasetKind.ONE_RATE:
         yield Finding("warning", "no_exponent", f"{results.record('plateau')['refusal']} {brief}")
     elif any(results.settings.get(f"service_{key}") for key in ("lives", "loads", "stresses")):
         yield Finding(

@@ -5,6 +5,7 @@ import math
 import pandas as pd
 from markupsafe import Markup
 
+from weaklink._dataset_kind import DatasetKind
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._reading_words import reading_facts
@@ -16,7 +17,7 @@ _MOST_ROWS_LISTED = 500
 def data(results: StoredResults) -> Markup:
     reading, specimens = results.record("reading"), results.table("specimens")
     facts = reading_facts(reading)
-    if results.kind == "crack_growth":
+    if results.kind == DatasetKind.CRACK_GROWTH:
         facts.append(("Specimens", "each listed with its rate and time in specimens.csv"))
     else:
         facts.append((fmt.with_unit("Strengths", results.unit), _listing(specimens)))

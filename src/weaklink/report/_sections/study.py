@@ -58,7 +58,7 @@ def unfinished_study(
 
 
 def design_stresses(study: Study) -> Markup:
-    brief = {name: each for name, each in study.items() if each.kind != "crack_growth"}
+    brief = {name: each for name, each in study.items() if isinstance(each, DatasetResults)}
     lasting = {name: each for name, each in study.items() if name not in brief}
     parts = [html.heading("Design stresses")]
     if brief:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._fit import fit
 from weaklink.stats._sample import Sample
-from weaklink.stats._simulation import SIGNIFICANCE, Campaign, p_value
+from weaklink.stats._simulation import SamplingPlan, p_value
 
 
 @dataclass(frozen=True)
@@ -33,12 +34,10 @@ def agreement(
     ]
     solutions = [each._solved() for each in fits]
     moduli = [each.parameters["modulus"] for each in fits]
-    campaign, model = Campaign(sample), solutions[0].model
-    batches = campaign.simulate(
-        model, solutions[0].estimates, campaign.affordable(replicates, model), rng
-    )
+    plan, model = SamplingPlan(sample), solutions[0].model
+    batches = plan.simulate(model, solutions[0].estimates, plan.affordable(replicates, model), rng)
     spreads = np.hstack([[each.refit(batch).spread for each in solutions] for batch in batches])
-    simulated = np.ptp(np.log(spreads), axis=0) * math.sqrt(campaign.fraction)
+    simulated = np.ptp(np.log(spreads), axis=0) * math.sqrt(plan.fraction)
     ratio = max(moduli) / min(moduli)
     # Two failures fix the ratio, whatever their strengths.
     p = p_value(math.log(ratio), simulated) if sample.failures > 2 else math.nan

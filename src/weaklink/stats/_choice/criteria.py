@@ -10,8 +10,6 @@ from weaklink.stats._problem import OK
 from weaklink.stats._registry import MODELS
 from weaklink.stats._sample import Sample
 
-CLEAR_DIFFERENCE = 2.0  # in AIC; Lu, Danzer and Fischer
-
 # How many of the weakest and of the strongest failures each variant leaves out.
 OMISSIONS = ((0, 0), (1, 0), (2, 0), (0, 1), (1, 1))
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.stats._choice.criteria import CLEAR_DIFFERENCE
+from weaklink.stats._conventions import CLEAR_DIFFERENCE
 from weaklink.stats._fit import fit
 from weaklink.stats._sample import Sample
-from weaklink.stats._simulation import Campaign
+from weaklink.stats._simulation import SamplingPlan
 
 # A normal fit that gives negative strengths more often than this cannot stand for the truth.
 _MOST_BELOW_ZERO = 1e-3
@@ -29,21 +29,21 @@ def discrimination(
 ) -> list[Discrimination]:
     """Simulates from each of the two fits in turn. Raises NoEstimateError without them."""
     weibull, normal = (fit(sample, name)._solved() for name in ("weibull", "normal"))
-    campaign, results = Campaign(sample, positive=True), []
+    plan, results = SamplingPlan(sample, positive=True), []
     for truth, rival in ((weibull, normal), (normal, weibull)):
         if truth.model.cdf(np.zeros((1, 1)), truth.estimates).item() > _MOST_BELOW_ZERO:
             continue
-        wanted = campaign.affordable(replicates, truth.model)
+        wanted = plan.affordable(replicates, truth.model)
         lead = np.concatenate(
             [
                 2 * truth.model.log_likelihood(batch, truth.refit(batch))
                 - 2 * rival.model.log_likelihood(batch, rival.refit(batch))
-                for batch in campaign.simulate(truth.model, truth.estimates, wanted, rng)
+                for batch in plan.simulate(truth.model, truth.estimates, wanted, rng)
             ]
         )
         lead = np.where(np.isnan(lead), 0.0, lead)  # a campaign with no fit decides nothing
         # The lead's mean grows as n, and its scatter as √n.
-        lead = lead.mean() / campaign.fraction + (lead - lead.mean()) / campaign.fraction**0.5
+        lead = lead.mean() / plan.fraction + (lead - lead.mean()) / plan.fraction**0.5
         right, wrong = (float(np.mean(side * lead >= CLEAR_DIFFERENCE)) for side in (1, -1))
         results.append(Discrimination(truth.model.name, right, 1 - right - wrong, wrong, wanted))
     return results

@@ -15,7 +15,7 @@ from weaklink.stats._choice.rounding import as_recorded
 from weaklink.stats._fit import fit
 from weaklink.stats._registry import MODELS
 from weaklink.stats._sample import Sample, as_sample
-from weaklink.stats._simulation import FULL_SIZE, SEARCH_SIZE, Campaign, p_value
+from weaklink.stats._simulation import FULL_SIZE, SEARCH_SIZE, SamplingPlan, p_value
 
 
 @dataclass(frozen=True)
@@ -80,21 +80,21 @@ def goodness_of_fit(
     try:
         if sample.failures <= len(distribution.parameters):
             raise NoEstimateError("There are no more failures than parameters, so nothing to test.")
-        campaign = Campaign(
+        plan = SamplingPlan(
             sample, full_size=SEARCH_SIZE if distribution.has_threshold else FULL_SIZE
         )
     except NoEstimateError as error:
         notes.append(str(error))
     else:
-        wanted = campaign.affordable(replicates, distribution)
-        batches = campaign.simulate(
+        wanted = plan.affordable(replicates, distribution)
+        batches = plan.simulate(
             distribution, solution.estimates, wanted, np.random.default_rng(rng)
         )
         simulated = np.hstack([distances(distribution, b, solution.refit(b)) for b in batches])
         simulated = simulated[:, ~np.isnan(simulated).any(axis=0)]
-        if campaign.fraction < 1:
-            simulated[1] *= math.sqrt(campaign.fraction)  # D shrinks as 1/√n; A² and W² do not
-            notes.append(f"The repeats had {campaign.size:,} specimens each.")
+        if plan.fraction < 1:
+            simulated[1] *= math.sqrt(plan.fraction)  # D shrinks as 1/√n; A² and W² do not
+            notes.append(f"The repeats had {plan.size:,} specimens each.")
     tests = [Distance(float(o), p_value(o, s)) for o, s in zip(observed, simulated, strict=True)]
     return GoodnessOfFit(
         model,

@@ -8,7 +8,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats._arrays import Floats
 from weaklink.stats._models.model import Estimates, Parameter
 from weaklink.stats._problem import Interval, Precision, Solution
-from weaklink.stats._simulation import Campaign
+from weaklink.stats._simulation import SamplingPlan
 
 
 def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
@@ -20,8 +20,8 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
     stretched, if need be, to hold the estimate.
     """
     try:
-        campaign = Campaign(solution.sample)
-        refits, summary = refit_repeats(solution, campaign, precision)
+        plan = SamplingPlan(solution.sample)
+        refits, summary = refit_repeats(solution, plan, precision)
     except NoEstimateError as error:
         missing = Interval._missing(str(error))
         return {parameter.name: missing for parameter in solution.free_parameters}
@@ -32,7 +32,7 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
             spread * spread / refits.spread,
             threshold,
         )
-        exact = campaign.is_pivotal and solution.estimator.equivariant
+        exact = plan.is_pivotal and solution.estimator.equivariant
         method = "pivotal simulation" if exact else "parametric bootstrap"
     else:
         possible = solution.model.lowest_threshold, solution.sample._batch.high.min()
@@ -55,21 +55,21 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
 
 
 def refit_repeats(
-    solution: Solution, campaign: Campaign, precision: Precision
+    solution: Solution, plan: SamplingPlan, precision: Precision
 ) -> tuple[Estimates, str]:
     """The estimates of those repeats that have one, and a phrase that counts them."""
-    wanted = campaign.affordable(precision.replicates, solution.model)
-    batches = campaign.simulate(solution.model, solution.estimates, wanted, precision.rng)
+    wanted = plan.affordable(precision.replicates, solution.model)
+    batches = plan.simulate(solution.model, solution.estimates, wanted, precision.rng)
     refits = np.hstack([np.stack(solution.refit(batch)) for batch in batches])
     refits = refits[:, ~np.isnan(refits).any(axis=0)]
     kept = refits.shape[1]
     if (kept + 1) * precision.levels[0] < 1 - 1e-9:
         raise NoEstimateError(f"only {kept} of {wanted} simulated samples gave an estimate")
     summary = f"{wanted} samples" if kept == wanted else f"{kept} of {wanted} samples had a fit"
-    if campaign.fraction < 1:
+    if plan.fraction < 1:
         truth = np.stack(solution.estimates)
-        refits = truth + (refits - truth) * math.sqrt(campaign.fraction)
-        summary += f" of {campaign.size}, scaled to the real size"
+        refits = truth + (refits - truth) * math.sqrt(plan.fraction)
+        summary += f" of {plan.size}, scaled to the real size"
     return Estimates(*refits), summary
 
 

@@ -13,7 +13,7 @@ from weaklink.stats._populations.ascent import ascend
 from weaklink.stats._populations.law import Law
 from weaklink.stats._populations.maximum import best_maximum, standardise
 from weaklink.stats._populations.solution import PopulationSolution, label_log_likelihood
-from weaklink.stats._simulation import SEARCH_SIZE, Campaign, p_value
+from weaklink.stats._simulation import SEARCH_SIZE, SamplingPlan, p_value
 
 # Each repeat is a search from many starts, so they are fewer and smaller than elsewhere.
 _REPLICATES, _ROUND = 199, 40
@@ -27,13 +27,13 @@ def likelihood_ratio_test(
 
     The χ² limit does not hold, since one population lies on the edge of the larger model.
     """
-    single, campaign = (
+    single, plan = (
         fit(solution.sample)._solved(),
-        Campaign(solution.sample, full_size=SEARCH_SIZE),
+        SamplingPlan(solution.sample, full_size=SEARCH_SIZE),
     )
 
     def gains(rows: int) -> Floats:
-        batch = campaign.draw(single.model, single.estimates, rows, rng)
+        batch = plan.draw(single.model, single.estimates, rows, rng)
         data, plain = standardise(batch, _random_origins(solution, batch, rng))
         fitted = np.isfinite(plain.spread)
         if not fitted.any():
@@ -51,13 +51,13 @@ def anderson_darling_test(
 ) -> tuple[float, float, int]:
     """The statistic, its p-value and the number of repeats. Origins play no part in it."""
     family, law = solution.family, solution.law
-    campaign = Campaign(solution.sample, full_size=SEARCH_SIZE)
+    plan = SamplingPlan(solution.sample, full_size=SEARCH_SIZE)
 
     def log_survival(stress: Floats) -> Floats:
         return np.log1p(-law.risk(np.log(np.maximum(stress, 1e-300))).reshape(stress.shape))
 
     def statistics(rows: int) -> Floats:
-        batch = campaign.draw_from(
+        batch = plan.draw_from(
             log_survival, lambda hazard: np.exp(law.log_quantile(-np.expm1(-hazard))), rows, rng
         )
         with np.errstate(divide="ignore"):

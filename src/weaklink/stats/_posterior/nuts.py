@@ -1,6 +1,5 @@
 """Runs nutpie on PyMC models that are compiled once a process and reused for every dataset."""
 
-import threading
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from weaklink.stats._arrays import Floats
 # It concerns only the speed of a model that runs in seconds.
 warnings.filterwarnings("ignore", "Loop fusion failed", UserWarning)
 
-_COMPILING = threading.Lock()
+
 _STATISTICS = ("diverging", "energy", "logp", "n_steps", "step_size")
 
 
@@ -39,7 +38,7 @@ def run_chains(
 ) -> Draws:
     """`build` caches its model. The chains run in turn, so that a job keeps to its one core."""
     # With no C compiler in play, the build is the same on every machine.
-    with _COMPILING, pytensor.config.change_flags(cxx=""):
+    with pytensor.config.change_flags(cxx=""):
         compiled = build()
     trace = nutpie.sample(
         compiled.with_data(**data), cores=1, save_warmup=False, progress_bar=False, **settings

@@ -175,6 +175,10 @@ class Config(Section):
             raise ValueError("two names differ only in case, which some disks confuse. Rename one")
         return datasets
 
+    @property
+    def results_folder(self) -> str:
+        return f"results/{self.version}"
+
     def resolved(self) -> "Config":
         """The same study with the defaults written into each dataset."""
         defaults = self.defaults.model_dump(exclude_unset=True)

@@ -9,16 +9,11 @@ import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.reading._quantities import stress_in
-from weaklink.stats._choice.criteria import (
-    CLEAR_DIFFERENCE,
-    OMISSIONS,
-    score_models,
-    without_extremes,
-)
+from weaklink.stats._choice.criteria import OMISSIONS, score_models, without_extremes
 from weaklink.stats._choice.goodness import GoodnessOfFit, goodness_of_fit
+from weaklink.stats._conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
 from weaklink.stats._problem import OK
 from weaklink.stats._sample import Sample
-from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested
 from weaklink.study._provenance import derive_seed

@@ -14,6 +14,7 @@ from weaklink.mechanics._crack_growth.campaign import Campaign
 from weaklink.mechanics._crack_growth.likelihood import Likelihood
 from weaklink.mechanics._crack_growth.posterior import Posterior, Space, weigh
 from weaklink.reading._units import UNITLESS
+from weaklink.stats._conventions import two_sided
 from weaklink.study._crack_inputs import to_campaign, to_growth_prior, to_rate
 from weaklink.study._files import read_json, write_json, write_table
 from weaklink.study._inputs import Ingested, PriorSetting
@@ -99,6 +100,6 @@ def _bands(
     for against, (tested, scale) in axes.items():
         if tested.size:
             at = np.geomspace(tested.min() / 5, tested.max() * 5, 80)
-            levels = [(1 - confidence) / 2, 0.5, (1 + confidence) / 2]
+            levels = sorted([0.5, *two_sided(confidence)])
             values = (method, against, at, *np.quantile(scale(sets, at), levels, axis=1))
             yield pd.DataFrame(dict(zip(_BAND_COLUMNS, values, strict=True)))

@@ -11,9 +11,9 @@ import pandas as pd
 from weaklink.mechanics._crack_growth.campaign import Campaign, Condition
 from weaklink.mechanics._crack_growth.checks import Assumption, Residuals
 from weaklink.mechanics._crack_growth.maximum import fit_exact
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.stats._fit import fit
 from weaklink.stats._problem import OK
-from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.study._crack_inputs import to_campaign
 from weaklink.study._files import read_json, write_records, write_table
 from weaklink.study._inputs import Ingested

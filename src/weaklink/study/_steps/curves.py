@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._fit import fit
 from weaklink.stats._plot_points import before_proof_test, plot_points
 from weaklink.stats._posterior.quadrature import WeibullPosterior
@@ -62,7 +63,7 @@ def run(
 
 def _band(posterior: WeibullPosterior, confidence: float, n: int) -> pd.DataFrame:
     probability = -np.expm1(-np.geomspace(0.1 / n, np.log(n) + 6, 25))
-    levels = {"lower": (1 - confidence) / 2, "upper": (1 + confidence) / 2}
+    levels = dict(zip(("lower", "upper"), two_sided(confidence), strict=True))
     limits = {
         name: [posterior.stress_quantile(p, level) for p in probability]
         for name, level in levels.items()

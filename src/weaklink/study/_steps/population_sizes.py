@@ -9,7 +9,7 @@ import pandas as pd
 import scipy
 
 from weaklink.stats._arrays import Floats
-from weaklink.stats._simulation import SIGNIFICANCE
+from weaklink.stats._conventions import SIGNIFICANCE
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested, to_sample
 from weaklink.study._predictors import Populations, SeveralPopulations

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats._choice.criteria import CLEAR_DIFFERENCE
+from weaklink.stats._conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
 from weaklink.stats._populations.solution import FAMILIES, PopulationSolution, fit_populations
 from weaklink.stats._populations.support import anderson_darling_test, likelihood_ratio_test
 from weaklink.stats._problem import NOT_APPLICABLE, NOT_IDENTIFIED, OK, Precision
-from weaklink.stats._simulation import SIGNIFICANCE
 from weaklink.stats._sized import ONE_SIZE_ONLY
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested, PriorSetting, priors_to_compare
@@ -16,7 +17,7 @@ def run(
 ) -> None:
     data = Ingested.load(specimens)
     sample, unit = data.specimens(), data.unit
-    levels = (0.5, (1 - confidence) / 2, (1 + confidence) / 2)
+    levels = (0.5, *two_sided(confidence))
     rows = []
     for belief in priors_to_compare(prior, flat_modulus_min):
         with suppress(NoEstimateError):

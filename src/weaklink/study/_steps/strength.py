@@ -13,6 +13,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics._geometry import Kind
 from weaklink.mechanics._scaling import UNIT_SIZES
 from weaklink.stats._allowable import Allowables
+from weaklink.stats._conventions import two_sided
 from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested, PriorSetting, to_prior
 from weaklink.study._predictors import OnePopulation, Populations, Predictor, SeveralPopulations
@@ -86,6 +87,7 @@ def run(
             ]
 
     medians, shares = [], []
+    levels = dict(zip(("median", "lower", "upper"), (0.5, *two_sided(confidence)), strict=True))
     size_unit = UNIT_SIZES[kind][0] if kind else ""
     for role, target, only, size in places:
         for predictor in predictors(target, only):
@@ -97,11 +99,6 @@ def run(
                 **predictor.labels,
             }
             with suppress(NoEstimateError):
-                levels = {
-                    "median": 0.5,
-                    "lower": (1 - confidence) / 2,
-                    "upper": (1 + confidence) / 2,
-                }
                 medians.append(
                     place
                     | {key: predictor.stress_quantile(0.5, level) for key, level in levels.items()}

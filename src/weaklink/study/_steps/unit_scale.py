@@ -12,6 +12,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics._geometry import Kind
 from weaklink.mechanics._scaling import UNIT_SIZES, Sizes, log_ratio
 from weaklink.stats._allowable import Allowables
+from weaklink.stats._conventions import two_sided
 from weaklink.stats._fit import fit
 from weaklink.stats._posterior.prior import Prior
 from weaklink.study._files import write_table
@@ -47,13 +48,16 @@ def _rows(
     ratio, source = log_ratio(unit_part, reference, kind), Allowables(data.specimens(kind))
     modulus, posterior = source.weibull_fit()[0], source.posterior(Prior.reference())
     size = reference.at(kind, modulus).item() / in_mm
+    lower, upper = (
+        posterior.stress_quantile(_AT_THE_SCALE, q, ratio) for q in two_sided(confidence)
+    )
     common = {"size_kind": kind, "size_unit": size_unit, "effective_size": size, "unit": data.unit}
     yield common | {
         "model": "weibull",
         "modulus": modulus,
         "scale": source.plug_in("weibull", "mle", _AT_THE_SCALE, ratio),
-        "lower": posterior.stress_quantile(_AT_THE_SCALE, (1 - confidence) / 2, ratio),
-        "upper": posterior.stress_quantile(_AT_THE_SCALE, (1 + confidence) / 2, ratio),
+        "lower": lower,
+        "upper": upper,
     }
     # With a threshold, the effective size depends on the load too, unless the stress is uniform.
     if (

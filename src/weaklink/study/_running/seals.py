@@ -48,3 +48,12 @@ def was_made_by(path: Path, job: str) -> bool:
 def sealed_files(folder: Path, study: Path = Path()) -> list[Path]:
     seals = sorted((study / _SEALS / folder).rglob("[!.]*"))
     return [seal.relative_to(study / _SEALS) for seal in seals if seal.is_file()]
+
+
+def edited_results(results: Path, study: Path) -> list[str]:
+    """An error's line for each."""
+    return [
+        f"{study / path} was changed after it was computed. Move it away, and it will be made anew."
+        for path in sealed_files(results, study)
+        if is_edited(path, study)
+    ]

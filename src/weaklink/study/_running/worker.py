@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
-from weaklink.study._failures import explain
 from weaklink.study._provenance import file_sha256
+from weaklink.study._running.failures import explain
 
 # Two threads that import one package at once can see it half made.
 _IMPORTING = threading.Lock()

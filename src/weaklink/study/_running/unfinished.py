@@ -6,12 +6,12 @@ from pathlib import Path
 
 from weaklink.report._page import page_of
 from weaklink.report._sections.study import unfinished_study
-from weaklink.study._failures import noted_failures
 from weaklink.study._files import write_text
 from weaklink.study._plan import Study
-from weaklink.study._previous import previous_of
 from weaklink.study._results import open_study
-from weaklink.study._seals import unseal
+from weaklink.study._running.failures import noted_failures
+from weaklink.study._running.previous import previous_of
+from weaklink.study._running.seals import unseal
 
 _NO_REASON = "It did not finish. Snakemake's log says why."
 

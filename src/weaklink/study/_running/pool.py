@@ -21,7 +21,7 @@ class Pool:
             try:
                 worker = self._idle.pop()
             except IndexError:
-                command = [sys.executable, "-P", "-m", "weaklink.study._worker"]
+                command = [sys.executable, "-P", "-m", "weaklink.study._running.worker"]
                 worker = subprocess.Popen(
                     command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
                 )

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
-from weaklink.study._failures import explain, forget_failures
-from weaklink.study._lock import end_with_launcher, lock_study
 from weaklink.study._plan import Study
-from weaklink.study._previous import set_aside
-from weaklink.study._run_step import use_workers
-from weaklink.study._seals import was_made_by
+from weaklink.study._running.failures import explain, forget_failures
+from weaklink.study._running.lock import end_with_launcher, lock_study
+from weaklink.study._running.previous import set_aside
+from weaklink.study._running.run_step import use_workers
+from weaklink.study._running.seals import was_made_by
 
 ERROR, NOTE = "Error: ", "Note from weaklink: "
 NOT_OF_THESE_SETTINGS = (
@@ -54,7 +54,7 @@ def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iter
 
 
 def after_error(study: Study) -> None:
-    from weaklink.study._unfinished import report_failures  # loads pandas
+    from weaklink.study._running.unfinished import report_failures  # loads pandas
 
     _print_errors(report_failures(study))
 

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 from typing import Any
 
-from weaklink.study._failures import explain, note_failure
-from weaklink.study._pool import Pool
-from weaklink.study._seals import seal, unseal
-from weaklink.study._worker import call_step
+from weaklink.study._running.failures import explain, note_failure
+from weaklink.study._running.pool import Pool
+from weaklink.study._running.seals import seal, unseal
+from weaklink.study._running.worker import call_step
 
 _MOST_WORKERS = 8  # of some 200 MB each
 _pools: dict[str, Pool] = {}

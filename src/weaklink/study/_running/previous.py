@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from weaklink.study._provenance import file_sha256
-from weaklink.study._seals import is_edited, sealed_files, unseal
+from weaklink.study._running.seals import is_edited, sealed_files, unseal
 
 PREVIOUS = "_previous"  # no version's name can start with an underscore
 FIGURES = "figures"

@@ -1,0 +1,1 @@
+"""What happens around the steps: workers, the lock, seals, and recovery from failures."""
