@@ -1,5 +1,7 @@
 """The bundled study from no results, and with nothing to do, each against its yardstick."""
 
+import os
+import shutil
 import statistics
 import tempfile
 from pathlib import Path
@@ -16,15 +18,29 @@ with pm.Model() as model:
 nutpie.sample(nutpie.compile_pymc_model(model), chains=4, seed=1, progress_bar=False)
 """
 
+
+def use_cache(folder: Path) -> None:
+    os.environ["PYTENSOR_FLAGS"] = f"base_compiledir={folder}"
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         study, empty = Path(name) / "study", Path(name) / "empty"
-        measure("-m", "weaklink", "init", study, "--example")
-        measure("-c", ONE_MODEL)  # fills the caches, as a built environment has them
-        before, whole, after = measure("-c", ONE_MODEL), run_study(study), measure("-c", ONE_MODEL)
-        ratio = 2 * whole.seconds / (before.seconds + after.seconds)
-        print(f"One PyMC model: {before.seconds:.1f} s and {after.seconds:.1f} s")
-        print(f"From no results: {whole.seconds:.0f} s, {ratio:.1f} times that (goal: 12)")
+        # The second round finds the code that Numba compiled in the first.
+        for cache in ("empty", "filled"):
+            shutil.rmtree(study, ignore_errors=True)
+            measure("-m", "weaklink", "init", study, "--example")
+            use_cache(Path(name) / "before")
+            before = measure("-c", ONE_MODEL).seconds
+            use_cache(Path(name) / "whole")
+            whole = run_study(study).seconds
+            use_cache(Path(name) / "after")
+            after = measure("-c", ONE_MODEL).seconds
+            print(
+                f"From no results, with the compiler's cache {cache}: {whole:.0f} s. One PyMC "
+                f"model: {before:.1f} s and {after:.1f} s. "
+                f"Ratio: {2 * whole / (before + after):.1f} (goal: 12)"
+            )
         by_rule = seconds_by_rule(study)
         for rule, seconds in by_rule.most_common(8):
             print(f"  {rule}: {seconds / by_rule.total():.0%} of the jobs' time")

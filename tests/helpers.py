@@ -95,4 +95,6 @@ def page_text(folder, name):
     from bs4 import BeautifulSoup
 
     page = BeautifulSoup((folder / f"reports/v1/{name}.html").read_bytes(), "html.parser")
+    for contents in page.find_all("nav"):
+        contents.decompose()
     return " ".join(page.main.get_text(" ").split())

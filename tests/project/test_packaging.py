@@ -56,6 +56,7 @@ def test_a_wheel_on_one_core_gives_the_same_bytes_as_the_checkout_on_two(example
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True)
     env = install(next(tmp_path.glob("*.whl")), tmp_path / "site")
+    env["PYTENSOR_FLAGS"] = f"base_compiledir={tmp_path / 'cache'}"  # as on a machine's first run
     weaklink_command("init", tmp_path / "study", "--example", env=env)
     run_study(tmp_path / "study", "--cores", 1, env=env)
     log = next((tmp_path / "study/.snakemake/log").iterdir()).read_text()

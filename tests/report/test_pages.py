@@ -95,7 +95,10 @@ def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
             images += len(widths)
             assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
             for link in page.evaluate("[...document.links].map(a => a.getAttribute('href'))"):
-                assert (folder / "reports/v1" / link).is_file()
+                if link.startswith("#"):
+                    assert page.locator(link).count() == 1
+                else:
+                    assert (folder / "reports/v1" / link).is_file()
     assert images > len(names(folder))
     assert problems == []
     assert len([url for url in requested if not url.startswith("data:")]) == len(names(folder))

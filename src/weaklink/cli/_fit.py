@@ -18,12 +18,7 @@ from weaklink.study._quick import DEFAULTS, QuickFit
 from weaklink.study._steps.ingest import read_file
 
 _PLOT_FORMATS = (".svg", ".png", ".pdf")
-_HEADINGS = {
-    "predictive": "Design stress",
-    "tolerance": "Tolerance bound",
-    "mle": "Maximum likelihood",
-    "lsq": "Least squares",
-}
+_HEADINGS = dict(reversed(fmt.METHOD_NAMES.items())) | {"predictive": "Design stress"}
 
 
 def fit_file(

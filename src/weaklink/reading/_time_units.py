@@ -46,6 +46,12 @@ def split_rate_unit(text: str) -> tuple[str | None, float]:
     )
 
 
+def spelt_rate_unit(text: str) -> str:
+    """'mpa_per_s' as 'MPa/s'."""
+    stress, seconds = split_rate_unit(text)
+    return f"{stress or '1'}/{_SPELLINGS[seconds].split()[0]}"
+
+
 def is_rate_unit(text: str) -> bool:
     try:
         split_rate_unit(text)

@@ -1,14 +1,15 @@
 """Numbers and names as a reader wants them."""
 
 import math
+import re
 
 MISSING = "–"
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SPACE = "\N{NO-BREAK SPACE}"
 
 METHOD_NAMES = {
-    "lsq": "Least-squares line",
-    "mle": "Maximum-likelihood line",
+    "lsq": "Least squares",
+    "mle": "Maximum likelihood",
     "tolerance": "Tolerance bound",
     "predictive": "Posterior predictive",
 }
@@ -40,7 +41,7 @@ PLOTTING_POSITION_FORMULAS = {
 
 
 def number(value: float, digits: int = 3) -> str:
-    """`digits` significant digits, but whole numbers in full; powers of ten where far from 1."""
+    """`digits` significant digits, but four from 1,000 on; powers of ten where far from 1."""
     if math.isnan(value):
         return MISSING
     if math.isinf(value) or value == 0:
@@ -48,7 +49,13 @@ def number(value: float, digits: int = 3) -> str:
     exponent = int(f"{value:.{digits - 1}e}".partition("e")[2])
     if not -4 <= exponent < 6:
         return scientific(value, digits)
+    value = round(value, max(digits, 4) - 1 - exponent) if exponent > 3 else value
     return f"{value:,.{max(0, digits - 1 - exponent)}f}".replace("-", "−")
+
+
+def setting(value: float, unit: str) -> str:
+    """A value that was chosen, not measured, so without the zeros that would feign precision."""
+    return re.sub(r"(\.\d*[1-9])0+\b|\.0+\b", r"\1", quantity(value, unit), count=1)
 
 
 def scientific(value: float, digits: int) -> str:
@@ -113,7 +120,7 @@ def interval(lower: float, upper: float, unit: str = "", digits: int = 3) -> str
 
 def times(factor: float) -> str:
     """'4.2 times'."""
-    return f"{number(factor, 2)} times"
+    return f"{number(roughly(factor) if factor >= 1000 else factor, 2)} times"
 
 
 def plural(count: int, noun: str) -> str:

@@ -34,6 +34,14 @@ def with_detail(text: str, detail: str) -> Markup:
     return join([text, element("small", detail) if detail else ""])
 
 
+def small_print(text: str) -> Markup:
+    return paragraph(prose(text), style="caption") if text else Markup()
+
+
+def strong_if(condition: bool, text: str) -> str:
+    return element("strong", text) if condition else text
+
+
 def heading(text: str, level: int = 2) -> Markup:
     return element(f"h{level}", text)
 
@@ -57,6 +65,7 @@ def table(
     caption: str = "",
     text_columns: Collection[int] = (0,),
     marked: Collection[int] = (),
+    style: str = "",
 ) -> Markup:
     """Columns are aligned as numbers unless listed as text; `marked` rows are highlighted.
 
@@ -76,9 +85,8 @@ def table(
             bodies.append([])
         bodies[-1].append(row_of("td", cells, "marked" if index in marked else ""))
     groups = (element("tbody", *body) for body in bodies)
-    grid = element("table", element("thead", row_of("th", header)), *groups)
-    note = paragraph(prose(caption), style="caption") if caption else ""
-    return element("div", element("div", grid, style="scroll"), note, style="table")
+    grid = element("table", element("thead", row_of("th", header)), *groups, style=style)
+    return element("div", element("div", grid, style="scroll"), small_print(caption), style="table")
 
 
 def figure(drawing: Figure, description: str, caption: str) -> Markup:

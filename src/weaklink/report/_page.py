@@ -12,6 +12,8 @@ from nbformat import NotebookNode
 
 _EXPORTING = threading.Lock()
 _IMAGE = re.compile(r'<img alt="([^"]*)" src="data:image/svg\+xml;base64,([^"]*)">')
+_HEADING = re.compile(r"(?P<box><section[^<>]*>\s*)?<h2[^<>]*>(?P<text>[^<>]*)</h2>")
+_FEWEST_SECTIONS = 6  # for a table of contents
 _SIMULATED = (
     b'<text x="516" y="8" font-size="7" font-family="sans-serif" fill="#566070" '
     b'text-anchor="end">Simulated data</text>'
@@ -46,7 +48,24 @@ def render_page(notebook: NotebookNode, title: str) -> str:
 
 def page_of(body: Markup, title: str) -> str:
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
-    return str(_PAGE.format(title=title, style=Markup(style), body=body))
+    return str(_PAGE.format(title=title, style=Markup(style), body=_with_contents(body)))
+
+
+def _with_contents(body: Markup) -> Markup:
+    """Links to the sections, after the boxes at the top. Users' text holds no tags to match."""
+    links: list[str] = []
+
+    def anchored(heading: re.Match[str]) -> str:
+        if heading["box"]:
+            return heading[0]
+        links.append(f'<a href="#section-{len(links) + 1}">{heading["text"]}</a>')
+        return f'<h2 id="section-{len(links)}">{heading["text"]}</h2>'
+
+    text, first = _HEADING.sub(anchored, str(body)), '<h2 id="section-1">'
+    if len(links) < _FEWEST_SECTIONS:
+        return body
+    contents = f'<nav aria-label="Contents" class="screen-only">{" ".join(links)}</nav>'
+    return Markup(text.replace(first, contents + first, 1))
 
 
 def figures_in(notebook: NotebookNode, *, simulated: bool) -> dict[str, bytes]:

@@ -29,6 +29,21 @@ class DatasetResults(StoredResults):
         return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
+    def design_is_plain(self) -> bool:
+        """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
+        rows = self.design
+        return bool(
+            (
+                (rows["model"] == "weibull") & (rows["group"] == "") & (rows["scaling"] != "none")
+            ).all()
+        )
+
+    @property
+    def scaling_rejected(self) -> bool:
+        """That of one Weibull distribution."""
+        return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
+
+    @property
     def highest_carried(self) -> float:
         """The highest stress that any specimen is known to have reached."""
         table = self.table("specimens")
@@ -53,7 +68,7 @@ class DatasetResults(StoredResults):
             return False
         if self.population_model:
             return bool(self.table("population_sizes")["unsafe"].any())
-        return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
+        return self.scaling_rejected
 
     @property
     def batches_differ(self) -> bool:

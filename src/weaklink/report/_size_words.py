@@ -1,15 +1,17 @@
 """Sizes, geometries and size effects in words."""
 
 import math
+import re
 from typing import Any
 
 import pandas as pd
 
 from weaklink.report import _format as fmt
+from weaklink.report._stored import StoredResults
 
 FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
 SCALING_NAMES = {
-    "by_part": "one population a part",
+    "by_part": "one population per part",
     "within_part": "alternating within a part",
     "none": "with no size effect",
 }
@@ -44,12 +46,21 @@ def describe_shape(shape: dict[str, Any]) -> str:
         if isinstance(value, bool):
             parts += [name] * value
         elif isinstance(value, float):
-            parts.append(
-                f"{name} {value:,.{5 if value < 1e4 else 12}g} {units.get(key, 'mm')}".strip()
-            )
+            unit = units.get(key, "mm")
+            value, unit = (value / 1000, "m") if unit == "mm" and value >= 1000 else (value, unit)
+            parts.append(f"{name} {value:,.{5 if value < 1e4 else 12}g} {unit}".strip())
+        elif key == "file" and value:
+            parts.append(value)
         elif value is not None and key != "geometry":
-            parts.append(f"{name} {value}")
+            powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?([23])$", lambda m: "²³"[m[1] == "3"], value)
+            parts.append(f"{name} {powers}")
     return f"{_GEOMETRY_NAMES[shape['geometry']]}: {', '.join(parts)}"
+
+
+def describe_target(results: StoredResults, target: str) -> str:
+    is_specimen = target == "specimen"
+    shape = results.sizing.get("shape") if is_specimen else results.settings["components"][target]
+    return describe_shape(shape) if shape else "As tested; its size is not stated"
 
 
 def size_verdict(tests: pd.DataFrame) -> str:
@@ -62,17 +73,12 @@ def size_verdict(tests: pd.DataFrame) -> str:
     limits = " to ".join(
         fmt.number(v) if math.isinf(v) else f"{v:z.0%}" for v in free[["lower", "upper"]]
     )
-    amount = (
-        f"Of the effect that one Weibull distribution predicts, {share} ({limits}) was measured."
-    )
+    amount = f"The measured effect is {share} ({limits}) of what one Weibull distribution predicts."
     amount = amount.replace("-", "−")
     if math.isnan(free["exponent"]):
         amount = "The data do not fix how large the size effect is."
     conclusion = {
-        (
-            False,
-            True,
-        ): "The data agree with Weibull scaling, and rule out that size does not matter.",
+        (False, True): "Size matters, and as much as Weibull scaling says, within chance.",
         (True, False): "These specimens show no size effect, which contradicts Weibull scaling.",
         (True, True): "Size matters, but not as much as Weibull scaling says."
         if free["upper"] < 1
@@ -85,8 +91,7 @@ def size_verdict(tests: pd.DataFrame) -> str:
         and not rows.loc["weibull", "rejected"]
     ):
         conclusion = (
-            "The pooled datasets differ by more than one Weibull distribution and their sizes "
-            "explain."
+            "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
         )
     if free["upper"] < 0:
         conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."

@@ -10,6 +10,8 @@ import pandas as pd
 
 from weaklink._dataset_kind import DatasetKind
 
+_USELESS_EXTRAPOLATION = 1e4
+
 
 class StoredResults(ABC):
     """Reads each file on first use, through the functions given."""
@@ -85,6 +87,10 @@ class StoredResults(ABC):
         """The lowest stress at or below which a specimen is known to have broken."""
         broken = self.table("specimens").query("not censored")
         return float(broken["strength"].fillna(broken["strength_high"]).min())
+
+    def is_useless(self, stress: float) -> bool:
+        """So far below the specimens that only the model speaks."""
+        return bool(stress * _USELESS_EXTRAPOLATION < self.weakest)
 
     @property
     @abstractmethod

@@ -22,7 +22,7 @@ def assumptions(results: CrackGrowthResults) -> Markup:
     conditions = results.table("conditions").to_dict("records")
     units = {"rate": results.rate_unit, "hold": results.unit}
     labels = [
-        fmt.quantity(row["value"], units[row["kind"]]) if row["kind"] in units else "inert"
+        fmt.setting(row["value"], units[row["kind"]]) if row["kind"] in units else "inert"
         for row in conditions
     ]
     rows = [
@@ -62,12 +62,16 @@ def assumptions(results: CrackGrowthResults) -> Markup:
         "Each test is turned into the strength that the specimen would have had at a slow rate. "
         "If the exact law holds, all conditions scatter alike about 1."
     )
+    own_fits = (
+        f"Each condition fitted by itself, with {fmt.percent(results.settings['confidence'])} "
+        "intervals. Those that broke earlier did so during loading, or below a stated stress."
+    )
     shared = "The tests share a 5% chance of a false alarm, so each takes an equal part of it."
     return html.join(
         [
             html.heading("Does the model hold?"),
             html.figure(figures.residual_plot(results, labels), "Residuals by condition", caption),
-            html.table(header, rows),
+            html.table(header, rows, caption=own_fits),
             html.table(("Assumption", "p-value", "Result"), checks, caption=shared)
             if checks
             else "",
@@ -104,8 +108,9 @@ def priors(results: CrackGrowthResults) -> Markup:
     ]
     return html.join(
         [
-            html.heading("Priors and their posterior"),
+            html.heading("Priors"),
             html.facts(facts),
+            html.heading("Checks of the posterior", 3),
             checks_table(results, "diagnostics"),
         ]
     )

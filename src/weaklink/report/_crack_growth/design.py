@@ -10,7 +10,8 @@ from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._crack_growth import figures
 from weaklink.report._crack_growth.results import CrackGrowthResults
-from weaklink.report._size_words import describe_shape
+from weaklink.report._sections.answer import at_probability, describe_force, subject
+from weaklink.report._size_words import describe_target
 
 
 def answer(results: CrackGrowthResults) -> Markup:
@@ -23,19 +24,17 @@ def answer(results: CrackGrowthResults) -> Markup:
         if results.is_unproven("specimen"):
             text = "These figures are unproven: the specimens put the model behind them in doubt."
             parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
-        parts.append(_design_table(results))
+        parts += [_design_table(results), _cases(results)]
     return html.element("section", html.heading("Answer"), *parts, style="answer")
 
 
 def _headline(results: CrackGrowthResults, target: str) -> list[Markup]:
     rows = results.all_design.query("load_case == 'constant'").dropna(subset="stress")
-    subject = "A part like these specimens" if target == "specimen" else f"“{target}”"
     return [
         html.paragraph(
-            f"{subject} may carry a constant",
+            f"{subject(results, target)} may carry a constant",
             html.element("strong", fmt.quantity(row["stress"], results.unit)),
-            f"for {row['service_life']}, at a failure probability of "
-            f"{fmt.probability(row['failure_probability'])}.",
+            f"for {row['service_life']}, {at_probability(row['failure_probability'])}",
             style="headline",
         )
         for row in rows[rows["target"] == target].tail(1).to_dict("records")
@@ -59,7 +58,8 @@ def _design_table(results: CrackGrowthResults) -> Markup:
         if math.isnan(row.stress):
             return "cannot tell"
         plug_in = f"best fit {fmt.number(results.plug_in(row)['stress'])}"
-        return html.with_detail(fmt.quantity(row.stress, results.unit), plug_in)
+        stress = html.with_detail(fmt.quantity(row.stress, results.unit), describe_force(row))
+        return html.with_detail(stress, plug_in)
 
     design = results.all_design
     keys = ["target", "load_case", "service_life"]
@@ -103,22 +103,20 @@ def over_time(results: CrackGrowthResults) -> Markup:
     for target in (
         name for name in results.components or ["specimen"] if name in set(table["target"])
     ):
-        subject = "a part like the specimens" if target == "specimen" else f"“{target}”"
-        caption = f"The probability that {subject} has broken, against time.{chosen}"
+        part = "a part like the specimens" if target == "specimen" else f"“{target}”"
+        caption = f"The probability that {part} has broken, against time.{chosen}"
         parts.append(
             html.figure(
                 figures.risk_over_time(results, target), f"Risk against time, {target}", caption
             )
         )
-    described = [
-        (name, describe_shape(shape))
-        for name, shape in {
-            "specimen": results.settings["specimen"],
-            **results.settings["components"],
-        }.items()
-        if shape
-    ] + [(name, _describe_load(load)) for name, load in results.settings["service_loads"].items()]
-    return html.join([*parts, html.facts(described) if described else ""])
+    return html.join(parts)
+
+
+def _cases(results: CrackGrowthResults) -> Markup:
+    parts = [(name, describe_target(results, name)) for name in ("specimen", *results.components)]
+    loads = results.settings["service_loads"]
+    return html.facts(parts + [(name, _describe_load(load)) for name, load in loads.items()])
 
 
 def _describe_load(load: dict[str, Any]) -> str:

@@ -43,6 +43,8 @@ def tests(results: CrackGrowthResults) -> Markup:
         caption = f"Specimens held at a constant stress. {band}"
         if (results.table("specimens")["time"] == 0).any():
             caption += " Those that broke during loading stand at the left edge."
+        if len(results.conditions("inert")) and not len(results.conditions("rate")):
+            caption += " The inert strengths are shown with the residuals."
         parts.append(html.figure(figures.time_plot(results), "Stress against time", caption))
     return html.join(parts)
 
@@ -85,7 +87,7 @@ def methods(results: CrackGrowthResults) -> Markup:
             ),
             _why_least_squares_errs(results),
             html.table(
-                ("What follows", "Two lines", "Exact law"),
+                ("Derived from these", "Two lines", "Exact law"),
                 derived,
                 caption=(
                     "By the exact law, inert strengths scatter more than those at slow rates: "
@@ -128,5 +130,6 @@ def _why_least_squares_errs(results: CrackGrowthResults) -> str:
         "Least squares misplaces D. Its line runs through the mean of the logarithms, which for "
         "Weibull scatter lies below the scale, by the factor exp(−0.5772/m). Here that is "
         f"{fmt.number(factor)}, so it should give about {fmt.quantity(factor * d, results.unit)} "
-        f"where maximum likelihood gives {fmt.quantity(d, results.unit)}."
+        f"where maximum likelihood gives {fmt.quantity(d, results.unit)}.",
+        "Leaving out the survivors moves it too." if results.counts["survivors"] else "",
     )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from weaklink.report import _format as fmt
 from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._findings import data, sampler
-from weaklink.report._findings.finding import Finding
+from weaklink.report._findings.finding import LAW_ASSUMED, Finding
 
 _FAILED_ASSUMPTIONS = {
     "modulus": "The scatter is not the same under all test conditions",
@@ -32,7 +32,8 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
     if results.plateau["identified"]:
         inert = fmt.quantity(results.parameter("inert_strength")["estimate"], results.unit)
         return (
-            f"The plateau is found: the inert strength is {inert}, reached at about "
+            f"The plateau is found: the inert strength, at which no crack has time to grow, is "
+            f"{inert}. It is reached at about "
             f"{fmt.quantity(fmt.roughly(transition['estimate']), transition['unit'], 2)}."
         )
     if results.parameter("inert_strength")["status"] == "ok":
@@ -173,8 +174,7 @@ def _extrapolation(results: CrackGrowthResults) -> Iterator[Finding]:
     yield Finding(
         "warning" if reach > 10 else "note",
         "time_extrapolation",
-        f"{span} The power law is assumed to hold throughout, in the tests' temperature and "
-        "humidity."
+        f"{span} {LAW_ASSUMED}"
         + f" The lowest design stress is {fmt.times(weakest)} below the weakest failure."
         * (weakest > 1.05),
     )

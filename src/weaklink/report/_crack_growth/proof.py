@@ -25,12 +25,12 @@ def proof_test(results: CrackGrowthResults) -> Markup:
                 fmt.quantity(row["stress"], unit),
                 f"risk {fmt.probability(row['risk_without_proof'])}",
             ),
+            html.element("div", _proof_cell(other, unit, with_risk=False), style="marked"),
             html.with_detail(
                 fmt.quantity(row["needed"], unit),
                 fmt.interval(row["needed_lower"], row["needed_upper"]),
             ),
-            _proof_cell(row, unit),
-            _proof_cell(other, unit),
+            _proof_cell(row, unit, with_risk=True),
         )
         for case, row, other in zip(
             case_cells(assured),
@@ -61,16 +61,17 @@ def proof_test(results: CrackGrowthResults) -> Markup:
             "Part and load",
             "Life",
             "Service stress",
-            "Proof stress that assures it",
-            "At its upper limit",
-            f"Enough for a risk of {smallest}",
+            f"Proof stress for a risk of {smallest}",
+            "To assure the life: estimate",
+            "Its upper limit",
         ),
         rows,
         text_columns=(0, 1),
-        caption="The stress that assures the life is uncertain, and is given with its "
-        f"{fmt.percent(results.settings['confidence'])} interval. Under each proof stress stand "
-        "the share of parts that it breaks, and the risk that a survivor breaks within the life. "
-        "The risk under the service stress is that with no proof test.",
+        caption=f"After a test at the marked stress, a survivor breaks within the life with a "
+        f"probability of {smallest}; the risk under the service stress is that with no test. The "
+        "stress that would let no survivor break is uncertain. Its estimate has a "
+        f"{fmt.percent(results.settings['confidence'])} interval, and is as likely too low as too "
+        "high. “Breaks” is the share of parts lost in the test.",
     )
     lead = (
         "A proof test breaks the parts that are too weak to last. It must stress them as service "
@@ -81,7 +82,7 @@ def proof_test(results: CrackGrowthResults) -> Markup:
     )
 
 
-def _proof_cell(row: dict[Any, Any], unit: str) -> str:
+def _proof_cell(row: dict[Any, Any], unit: str, *, with_risk: bool) -> str:
     if row["proof_stress"] == 0:
         return "none needed"
     if not row["broken"] < 0.999:
@@ -89,4 +90,4 @@ def _proof_cell(row: dict[Any, Any], unit: str) -> str:
     broken = html.with_detail(
         fmt.quantity(row["proof_stress"], unit), f"breaks {fmt.percent(fmt.roughly(row['broken']))}"
     )
-    return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}")
+    return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}" * with_risk)

@@ -36,7 +36,7 @@ def probability_papers(results: DatasetResults) -> Figure:
     papers = results.table("curves/papers").groupby("model", sort=False)
     columns = 2 if len(papers) == 4 else 3
     rows = math.ceil(len(papers) / columns)
-    figure = new_figure(2.3 * rows)
+    figure = new_figure(2.5 * rows, row_gap=0.08)
     for index, (model, paper) in enumerate(papers):
         _draw_paper(figure.add_subplot(rows, columns, index + 1), str(model), paper, results.unit)
     figure.supylabel("Failure probability", fontsize="medium")
@@ -50,9 +50,10 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
     axes.plot(line["stress"], line["height"], color=color, ls=dashes)
     if paper["logarithmic"].iloc[0]:
         axes.set_xscale("log")
-        mark_log_axis(axes.xaxis, *axes.get_xlim(), most=5)
+        mark_log_axis(axes.xaxis, *axes.get_xlim(), most=4 if axes.get_xlim()[1] < 1000 else 3)
     else:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
+        axes.xaxis.set_major_formatter("{x:,.7g}")
     axes.set_yticks(ticks["height"], [fmt.percent(p) for p in ticks["probability"]])
     axes.set_ylim(points["height"].min() - 0.5, points["height"].max() + 0.4)
     label = "Stress − threshold" if paper["shifted"].iloc[0] else "Stress"
@@ -82,6 +83,7 @@ def distribution_plots(results: DatasetResults) -> Figure:
     per_unit = f"per {results.unit}" if fmt.is_unit(results.unit) else ""
     density.set(xlabel=label, ylabel=fmt.with_unit("Probability density", per_unit))
     cumulative.set(xlabel=label, ylabel="Failure probability")
+    cumulative.xaxis.set(major_locator=ticker.MaxNLocator(5), major_formatter="{x:,.7g}")
     cumulative.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     figure.legend(loc="outside lower center", ncols=4, fontsize="small")
     return figure

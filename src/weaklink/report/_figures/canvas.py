@@ -10,6 +10,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from weaklink.report import _format as fmt
 
@@ -45,8 +46,8 @@ mpl.rcParams.update(
 )
 
 
-def new_figure(height: float = 4.3) -> Figure:
-    return Figure(figsize=(7.2, height), layout="constrained")
+def new_figure(height: float = 4.3, row_gap: float = 0.02) -> Figure:
+    return Figure(figsize=(7.2, height), layout=ConstrainedLayoutEngine(hspace=row_gap))
 
 
 def save_svg(figure: Figure, file: IO[bytes]) -> None:

@@ -29,7 +29,12 @@ def posterior_plot(results: DatasetResults) -> Figure:
     )
     _draw_contours(main, joint)
     for estimator, marker in (("mle", "o"), ("lsq", "s")):
-        if fit := results.estimates(estimator):
+        fit = results.estimates(estimator)
+        if (
+            fit
+            and modulus[0] < fit["modulus"] < modulus[-1]
+            and scale[0] < fit["scale"] < scale[-1]
+        ):
             color, label = (LINE_STYLES[estimator][key] for key in ("color", "label"))
             main.plot(
                 fit["scale"], fit["modulus"], marker, color=color, mec="white", ms=7, label=label

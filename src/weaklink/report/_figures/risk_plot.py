@@ -53,8 +53,10 @@ def risk_plot(results: DatasetResults) -> Figure:
         ms=8,
         label=_design_label(design),
     )
+    broken = results.table("specimens").query("not censored")
+    strongest = broken["strength"].fillna(broken["strength_high"]).max()
     axes.axvspan(
-        results.weakest, stress[-1], color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
+        results.weakest, strongest, color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
     )
     axes.set(xscale="log", xlabel=fmt.with_unit("Stress", results.unit))
     mark_log_axis(axes.xaxis, stress[0], stress[-1])

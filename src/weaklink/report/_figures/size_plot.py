@@ -82,5 +82,7 @@ def size_plot(results: DatasetResults) -> Figure:
     mark_log_axis(axes.yaxis, bottom, top)
     axes.set(xlim=(left, right), ylim=(bottom, top), ylabel=fmt.with_unit("Strength", results.unit))
     axes.set_xlabel(f"Effective {curves['size_kind'].iloc[0]} ({curves['size_unit'].iloc[0]})")
-    figure.legend(loc="outside lower center", ncols=2, fontsize="small")
+    figure.legend(
+        loc="outside lower center", ncols=2 if results.population_model else 4, fontsize="small"
+    )
     return figure

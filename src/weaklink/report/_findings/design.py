@@ -5,11 +5,10 @@ from collections.abc import Iterator
 
 from weaklink._dataset_kind import DatasetKind
 from weaklink.report import _format as fmt
-from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, Finding, of_target
+from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, TAIL_ASSUMED, Finding, of_target
 from weaklink.report._results import DatasetResults
 
 _FAR_EXTRAPOLATION = 2.0
-_USELESS_EXTRAPOLATION = 1e4
 
 
 def missing_answer(results: DatasetResults) -> Iterator[Finding]:
@@ -34,9 +33,8 @@ def extrapolation(results: DatasetResults) -> Iterator[Finding]:
     part = of_target(row["target"])
     consequence = (
         "In practice these data support no useful stress at that probability."
-        if row["extrapolation_factor"] > _USELESS_EXTRAPOLATION
-        else "It assumes that the fitted tail goes on that far; a rare kind of flaw that none "
-        "of the specimens had would not show in these data."
+        if results.is_useless(float(row["stress"]))
+        else TAIL_ASSUMED
     )
     yield Finding(
         "warning",
@@ -74,8 +72,9 @@ def prior_effect(results: DatasetResults) -> Iterator[Finding]:
         listed = ", ".join(
             f"{fmt.quantity(s, results.unit)} ({name})" for name, s in stresses.items()
         )
-        plain = rows.iloc[-1]["model"] == "weibull" and not rows.iloc[-1]["group"]
-        subject = "design stress" if plain else "stress from this dataset as one sample"
+        subject = "specimen's " * bool(results.components) + (
+            "design stress" if results.design_is_plain else "stress from this dataset as one sample"
+        )
         strong = factor > STRONG_PRIOR_EFFECT
         yield Finding(
             "warning" if strong else "note",

@@ -42,7 +42,8 @@ def best_model(results: DatasetResults) -> Iterator[Finding]:
     )
     # Several populations may only be standing in for a distribution of another shape.
     settled = several["labelled"] | (several["aic"] < scores["aic"].min())
-    if not settled.any() and (text := verdict(scores)):
+    is_distorted = results.has_several_sizes and results.scaling_rejected
+    if not settled.any() and not is_distorted and (text := verdict(scores)):
         text += "" if several.empty else " The best of these also beats two populations in AIC."
         yield Finding("note", "verdict", text)
 

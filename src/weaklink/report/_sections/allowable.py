@@ -15,7 +15,7 @@ _WEAKEST_LINK = ("weibull", "weibull_pooled", "weibull_mixture", "weibull_compet
 
 def by_method(results: DatasetResults) -> Markup:
     table = results.table("allowable").query("target == 'specimen'")
-    table = table[table["model"].isin(_WEAKEST_LINK)]
+    table = components.applicable(results, table[table["model"].isin(_WEAKEST_LINK)])
     if table["stress"].isna().all():
         return Markup()
     title = html.heading("The specimen's allowable stress by each method")
@@ -86,23 +86,15 @@ def _basis(results: DatasetResults) -> Markup:
         )
         for row in results.table("basis").itertuples()
     ]
-    grid = html.table(
-        ("Value", "Meaning", "Stress", "Real risk"),
-        rows,
-        text_columns=(0, 1),
-        caption=scope(results),
-    )
-    return html.join([html.heading("Basis values", 3), grid])
+    grid = html.table(("Value", "Meaning", "Stress", "Real risk"), rows, text_columns=(0, 1))
+    return html.join([html.heading("Basis values", 3), scope(results), grid])
 
 
-def scope(results: DatasetResults) -> str:
-    if (results.design["model"] == "weibull").all() and (results.design["group"] == "").all():
-        return ""
-    return (
-        "This table is for one Weibull distribution of this dataset, which the design does not use."
-    )
+def scope(results: DatasetResults) -> Markup:
+    text = "For this dataset alone, as one Weibull sample. The design rests on another model."
+    return html.small_print("" if results.design_is_plain else text)
 
 
 def reasons(table: pd.DataFrame) -> str:
     notes = table.loc[table["stress"].isna(), "note"].unique()
-    return f"Where a stress is missing: {' '.join(notes)}" if len(notes) else ""
+    return f"A dash is a stress that cannot be given. {' '.join(notes)}" if len(notes) else ""

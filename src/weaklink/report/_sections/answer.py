@@ -1,6 +1,7 @@
 """The top of a dataset's report: the answer, and what to beware of."""
 
 import math
+from typing import Any
 
 import pandas as pd
 from markupsafe import Markup
@@ -8,6 +9,7 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
+from weaklink.report._size_words import describe_target, variant
 from weaklink.report._stored import StoredResults
 
 
@@ -38,7 +40,7 @@ def answer(results: DatasetResults) -> Markup:
         parts = [
             part for name in results.components or ["specimen"] for part in _headline(results, name)
         ]
-        parts.append(_design_table(results, design))
+        parts += [_design_table(results, design), _basis(results)]
     return html.element("section", html.heading("Answer"), *parts, style="answer")
 
 
@@ -49,30 +51,47 @@ def warnings(results: StoredResults) -> Markup:
             "section", html.heading("Warnings"), html.bullets(results.warnings), style="warnings"
         )
     notes = results.findings("note")
-    return html.join([box, html.bullets(notes, style="notes") if notes else ""])
+    aside = html.element("section", html.heading("Notes"), html.bullets(notes), style="notes")
+    return html.join([box, aside if notes else ""])
+
+
+def subject(results: StoredResults, target: str) -> str:
+    """To start a sentence with."""
+    if target != "specimen":
+        return f"The part “{target}”"
+    return "The reference specimen" if results.has_several_sizes else "A part like these specimens"
+
+
+def at_probability(probability: float) -> str:
+    return f"at a failure probability of\N{NO-BREAK SPACE}{fmt.probability(probability)}."
+
+
+def describe_force(row: Any) -> str:
+    """The load or the pressure that gives a row's stress, if the geometry tells it."""
+    if math.isnan(row.load):
+        return ""
+    return (
+        f"{'load' if row.load_unit == 'N' else 'pressure'} {fmt.quantity(row.load, row.load_unit)}"
+    )
 
 
 def _headline(results: DatasetResults, target: str) -> list[Markup]:
     known = results.all_design.dropna(subset="stress")
     known = known[known["target"] == target]
-    subject = (
-        f"“{target}”"
-        if target != "specimen"
-        else "The reference specimen"
-        if results.has_several_sizes
-        else "A part like these specimens"
-    )
+    name = subject(results, target)
+    within = name[0].lower() + name[1:]
     if known.empty:
         return [
-            html.paragraph(f"These data cannot tell what {subject} may carry.", style="headline")
+            html.paragraph(f"These data cannot tell what {within} may carry.", style="headline")
         ]
     row = known.iloc[-1]
-    probability, stress = (
-        row["failure_probability"],
-        html.element("strong", fmt.quantity(row["stress"], results.unit)),
+    probability, stress = row["failure_probability"], fmt.quantity(row["stress"], results.unit)
+    claim = (
+        ["These data support", html.element("strong", "no useful stress"), f"for {within}"]
+        if results.is_useless(row["stress"])
+        else [f"{name} may carry", html.element("strong", stress)]
     )
-    ending = f"at a failure probability of {fmt.probability(probability)}."
-    parts = [html.paragraph(f"{subject} may carry", stress, ending, style="headline")]
+    parts = [html.paragraph(*claim, at_probability(probability), style="headline")]
     if results.is_unproven(target):
         text = "This figure is unproven: the specimens put the model behind it in doubt."
         parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
@@ -94,16 +113,10 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
     rows = []
     for first, row in zip(~design["target"].duplicated(), design.itertuples(), strict=True):
         stress = "cannot tell" if math.isnan(row.stress) else fmt.quantity(row.stress, results.unit)
-        pressure = "" if row.load_unit == "N" else "pressure "
-        load = (
-            ""
-            if math.isnan(row.load)
-            else f"{pressure or 'load '}{fmt.quantity(row.load, row.load_unit)}"
-        )
         above = row.stress > results.highest_carried
         cells = (
             fmt.probability(row.failure_probability),
-            html.with_detail(stress, load),
+            html.with_detail(stress, describe_force(row)),
             "above every test" if above else _distance(row.extrapolation_factor),
         )
         rows.append((row.target if first else "", *cells) if results.components else cells)
@@ -111,7 +124,7 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
     scope = (
         "The peak stress, for the specimens' material and finish"
         if results.components
-        else "For the specimens' size, finish and loading"
+        else "For the size, finish and loading of this specimen"
     )
     return html.table(
         ("Part", *header) if results.components else header,
@@ -119,6 +132,16 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
         caption=f"{scope}, and for a load as brief as the test. A larger part, or a longer load, "
         "fails at less. No safety factor is included.",
     )
+
+
+def _basis(results: DatasetResults) -> Markup:
+    """What each part is, and the model that its design stresses come from."""
+    facts = []
+    for target, rows in results.all_design.groupby("target", sort=False):
+        models = "; or ".join(dict.fromkeys(map(variant, rows.itertuples())))
+        shape = describe_target(results, str(target))
+        facts.append((str(target), html.with_detail(shape, f"Model: {models}")))
+    return html.facts(facts)
 
 
 def _distance(factor: float) -> str:

@@ -8,14 +8,12 @@ from markupsafe import Markup
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
-from weaklink.report._size_words import describe_shape, variant
+from weaklink.report._size_words import describe_target, variant
 
-_METHODS = {
-    "lsq": "Least squares",
-    "mle": "Best fit",
-    "tolerance": "Tolerance bound",
-    "predictive": "Predictive",
-}
+_SCALINGS = (
+    "A mixture extends to another size in two ways, which tests at one size cannot tell apart: "
+    "each part has one population, or the populations alternate within it."
+)
 
 
 def tables(results: DatasetResults) -> Markup:
@@ -24,30 +22,32 @@ def tables(results: DatasetResults) -> Markup:
 
 def _component(results: DatasetResults, name: str) -> Markup:
     table = results.table("allowable")
-    rows = table[table["target"] == name]
-    shapes = html.facts(
-        [
-            ("Component", describe_shape(results.settings["components"][name])),
-            ("Specimen", describe_shape(results.sizing["shape"])),
-        ]
-    )
-    contradicted = ""
-    if (notes := rows.loc[(rows["status"] == "ok") & (rows["note"] != ""), "note"]).size:
-        doubted = rows.loc[notes.index, "model"].replace("weibull_pooled", "weibull").unique()
-        names = fmt.listed([fmt.MODEL_NAMES[model] for model in doubted])
-        text = html.element(
-            "strong", f"The measured sizes contradict the scaling of the {names} rows."
-        )
-        contradicted = html.paragraph(text, "See the warnings.")
+    rows = applicable(results, table[table["target"] == name])
     return html.join(
         [
             html.heading(f"Component: {name}"),
-            shapes,
-            contradicted,
+            html.paragraph(f"{describe_target(results, name)}."),
+            _doubt(results, name, rows),
+            html.paragraph(_SCALINGS) if (rows["scaling"] == "by_part").any() else "",
             stresses(results, rows),
             medians(results, name),
         ]
     )
+
+
+def applicable(results: DatasetResults, rows: pd.DataFrame) -> pd.DataFrame:
+    """Least squares knows no sizes."""
+    return rows[rows["method"] != "lsq"] if results.has_several_sizes else rows
+
+
+def _doubt(results: DatasetResults, name: str, rows: pd.DataFrame) -> str:
+    doubted = rows.loc[(rows["status"] == "ok") & (rows["note"] != ""), "model"]
+    if doubted.empty:
+        return ""
+    models = doubted.replace("weibull_pooled", "weibull").unique()
+    names = fmt.listed([fmt.MODEL_NAMES[model] for model in models])
+    text = f"The measured sizes contradict the scaling of the {names} rows."
+    return html.paragraph(html.strong_if(results.is_unproven(name), text), "See the warnings.")
 
 
 def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
@@ -65,7 +65,7 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
             lines.append(
                 (
                     label if index == 0 else "",
-                    _METHODS[str(method)],
+                    fmt.METHOD_NAMES[str(method)],
                     *(_cell(row, results.unit) for row in cells.itertuples()),
                 )
             )
@@ -76,9 +76,9 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
         ("Model", "Method", *probabilities),
         lines,
         text_columns=(0, 1),
-        caption=f"Under a stress stands its real risk over the intended one, by {judge}"
-        f"{', or ± its Monte Carlo error' * bool(results.population_model)}. Stresses are the peak "
-        f"in the part.",
+        caption=f"“Risk ×” is a stress's real risk over the intended one, by {judge}."
+        f"{' ± is the Monte Carlo error.' * bool(model)} Stresses are the peak in the part.",
+        style="methods",
     )
 
 

@@ -2,6 +2,7 @@
 
 from markupsafe import Markup
 
+from weaklink.mechanics._flaws import TOUGHNESS
 from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
@@ -11,9 +12,12 @@ def sizes(results: DatasetResults) -> Markup:
     densities, depths = results.table("flaw_density"), results.table("flaws")["flaw_um"].dropna()
     if not results.settings["toughness"]:
         return Markup()
+    toughness = results.settings["toughness"]
+    if known := TOUGHNESS.get(" ".join(toughness.lower().split())):
+        toughness = f"{known:g} MPa·√m, a tabulated value for {toughness}"
     text = [
-        f"With the toughness set as “{results.settings['toughness']}” and K = "
-        f"{results.settings['crack_shape_factor']:.3g}·σ·√a, a stress σ breaks a flaw of depth a."
+        f"A stress σ breaks a flaw of depth a where {results.settings['crack_shape_factor']:.3g}"
+        f"·σ·√a reaches the toughness, {toughness}."
     ]
     if not depths.empty:
         text.append(
@@ -22,7 +26,7 @@ def sizes(results: DatasetResults) -> Markup:
         )
     rows = [
         (
-            "Median specimen"
+            "median specimen"
             if target == "typical specimen"
             else f"{target} at {fmt.probability(p)}",
             fmt.quantity(group["stress"].iloc[0], results.unit),
@@ -32,11 +36,12 @@ def sizes(results: DatasetResults) -> Markup:
         for (target, p), group in densities.groupby(["target", "failure_probability"], sort=False)
     ]
     caption = (
-        "The density is that implied by the best fit, for flaws at least this deep. A flaw as "
-        "large as the part shows that the extrapolation has left the physics, on the safe side."
+        "The rows after the first are the design stresses. The density is that implied by the best "
+        "fit, for flaws at least this deep. A flaw as large as the part shows that the "
+        "extrapolation has left the physics, on the safe side."
     )
     grid = (
-        html.table(("Design stress", "Stress", "Critical flaw", "Density"), rows, caption=caption)
+        html.table(("Case", "Stress", "Critical flaw", "Density"), rows, caption=caption)
         if rows
         else ""
     )
@@ -44,8 +49,7 @@ def sizes(results: DatasetResults) -> Markup:
 
 
 def _depth(micrometres: float) -> str:
-    return (
-        fmt.quantity(micrometres, "µm")
-        if micrometres < 1000
-        else fmt.quantity(micrometres / 1000, "mm")
+    unit, size = next(
+        (each for each in (("m", 1e6), ("mm", 1e3)) if micrometres >= each[1]), ("µm", 1)
     )
+    return fmt.quantity(micrometres / size, unit)

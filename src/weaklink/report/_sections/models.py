@@ -10,6 +10,7 @@ from weaklink.report import _html as html
 from weaklink.report._figures.candidate_plots import distribution_plots, probability_papers
 from weaklink.report._results import DatasetResults
 from weaklink.report._verdict import supported, verdict
+from weaklink.stats._conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
 
 _OMISSION_NAMES = {
     (0, 0): "Nothing",
@@ -28,24 +29,34 @@ def choice(results: DatasetResults) -> Markup:
     papers = html.figure(
         probability_papers(results),
         "Probability plot of each candidate distribution",
-        "Each candidate on its own probability paper, where it fits if the points follow the line.",
+        "Each candidate on its own probability paper. It fits if the points follow the line.",
     )
     curves = html.figure(
         distribution_plots(results),
         "Density and cumulative probability of each candidate distribution",
-        "The maximum-likelihood fits over the specimens.",
+        "The maximum-likelihood fits, with the specimens in grey.",
     )
     return html.join(
         [
             html.heading("Which distribution the data support"),
+            html.small_print(_reduction(results)),
             html.paragraph(verdict(table), *_power(results)),
             _criteria(fitted, table[table["status"] != "ok"]),
-            _tests(fitted),
-            html.paragraph(*_agreement(results)),
             papers,
             curves,
+            html.heading("Tests of fit", 3),
+            _tests(fitted),
+            html.paragraph(*_agreement(results)),
         ]
     )
+
+
+def _reduction(results: DatasetResults) -> str:
+    if not results.has_several_sizes:
+        return ""
+    text = "This section fits the strengths anew, after reducing them to the reference size."
+    distorted = " That uses the scaling which these data reject, so it says little."
+    return text + distorted * results.scaling_rejected
 
 
 def robustness(results: DatasetResults) -> Markup:
@@ -58,7 +69,9 @@ def robustness(results: DatasetResults) -> Markup:
     for omitted, scores in variants:
         aic = scores.set_index("model")["aic"]
         lead = aic["normal"] - aic[["weibull", "weibull3"]].min()
-        favoured = "no clear distinction" if abs(lead) < 2 else "Weibull" if lead > 0 else "normal"
+        favoured = (
+            "neither" if abs(lead) < CLEAR_DIFFERENCE else "Weibull" if lead > 0 else "normal"
+        )
         favoured = fmt.MISSING if math.isnan(lead) else favoured
         rows.append(
             (_OMISSION_NAMES[omitted], fmt.decimals(lead), favoured, ", ".join(supported(scores)))
@@ -70,9 +83,10 @@ def robustness(results: DatasetResults) -> Markup:
         else "changes when extreme values are dropped."
     )
     grid = html.table(
-        ("Left out", "Weibull's lead", "Weibull or normal", "Within 2 of the best AIC"),
+        ("Left out", "Weibull's lead", "Favoured", "Within 2 of the best AIC"),
         rows,
         text_columns=(0, 2, 3),
+        style="brief",
         caption="The lead is the normal distribution's AIC less that of the better Weibull fit, "
         "with two or three parameters, as Lu, Danzer and Fischer use it.",
     )
@@ -109,13 +123,12 @@ def _tests(fitted: pd.DataFrame) -> Markup:
         suffix = "" if math.isnan(freedom) else f", {freedom:.0f} d.f."
         cells.append(_test_cell(row["chi_square"], row["chi_square_p"], math.inf, suffix))
         rows.append((fmt.model_title(row["model"]), *cells))
-    notes = [
-        *fitted["test_note"].unique(),
-        *(f"χ²: {n}" for n in fitted["chi_square_note"].unique() if n),
-    ]
+    notes = list(fitted["test_note"].unique())
+    if on_chi_square := " ".join(fitted["chi_square_note"].unique()).strip():
+        notes.append(f"On χ²: {on_chi_square}")
     caption = (
-        "Each p-value, over its statistic. At 0.05 or less, in bold, the test rejects the "
-        "distribution."
+        f"Each p-value has its statistic beneath it. One of {SIGNIFICANCE} or less, in bold, "
+        "rejects the distribution."
     )
     header = ("Distribution", "Anderson–Darling", "Kolmogorov–Smirnov", "Cramér–von Mises", "χ²")
     return html.table(header, rows, caption=" ".join([caption, *notes]))
@@ -125,7 +138,7 @@ def _test_cell(statistic: float, p_value: float, replicates: float, suffix: str 
     if math.isnan(p_value):
         return fmt.MISSING
     text = fmt.p_value(p_value, replicates)
-    shown = html.element("strong", text) if p_value <= 0.05 else text
+    shown = html.strong_if(p_value <= SIGNIFICANCE, text)
     return html.with_detail(shown, fmt.number(statistic) + suffix)
 
 

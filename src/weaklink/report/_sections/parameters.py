@@ -29,22 +29,22 @@ _CHECK_NAMES = {
 
 def estimates(results: DatasetResults) -> Markup:
     level = fmt.percent(results.settings["confidence"])
-    text = html.paragraph(
-        f"Under each estimate stand its {level} interval and its standard error.", style="caption"
-    )
     fits = results.table("fits")
-    models = (
-        fits.query("estimator == 'mle' and model == 'weibull'")
-        if results.has_several_sizes
-        else fits
-    ).groupby("model", sort=False)
-    tables = [_model_table(str(model), fits) for model, fits in models]
-    narrow = (
-        "With survivors among 30 specimens or fewer, the least-squares intervals are too narrow."
+    if results.has_several_sizes:
+        fits = fits.query("estimator == 'mle' and model == 'weibull'")
+    text = (
+        f"Under each estimate stand its {level} interval and its standard error, and under each "
+        "estimator the method of that interval."
     )
+    if any("percentiles" in str(method) for method in fits["interval_method"]):
+        text += " Percentile intervals are rough, and often too narrow; prefer the likelihood's."
     if results.counts["survivors"] and results.counts["specimens"] <= 30:
-        text += html.paragraph(narrow, style="caption")
-    return html.join([html.heading("Fitted parameters"), text, *tables])
+        text += (
+            " With survivors among 30 specimens or fewer, the least-squares intervals are too "
+            "narrow."
+        )
+    tables = [_model_table(str(model), own) for model, own in fits.groupby("model", sort=False)]
+    return html.join([html.heading("Fitted parameters"), html.small_print(text), *tables])
 
 
 def _model_table(model: str, fits: pd.DataFrame) -> Markup:
@@ -55,7 +55,7 @@ def _model_table(model: str, fits: pd.DataFrame) -> Markup:
         if first["note"]:
             notes[first["note"]].append(name)
         if first["status"] == "ok":
-            method = html.with_detail(name, f"Interval: {fit['interval_method'].iloc[-1]}")
+            method = html.with_detail(name, str(fit["interval_method"].iloc[-1]))
             rows.append((method, *map(_estimate_cell, fit.to_dict("records"))))
         else:
             rows.append(
@@ -63,9 +63,7 @@ def _model_table(model: str, fits: pd.DataFrame) -> Markup:
             )
     names = [_PARAMETER_NAMES.get(name, name.capitalize()) for name in fits["parameter"].unique()]
     caption = " ".join(f"{fmt.listed(estimators)}: {note}" for note, estimators in notes.items())
-    if any("percentiles" in str(method) for method in fits["interval_method"]):
-        caption += " Percentile intervals are rough, and often too narrow; prefer the likelihood's."
-    return html.table((fmt.model_title(model), *names), rows, caption=caption.strip())
+    return html.table((fmt.model_title(model), *names), rows, caption=caption, style="aligned")
 
 
 def _estimate_cell(row: dict[Any, Any]) -> Markup:

@@ -22,7 +22,6 @@ def outlook(results: DatasetResults) -> Markup:
             for row in futures.itertuples()
         ]
         rows.append((fmt.probability(probability), now, *cells))
-    pooled = f" {scope(results)}"
     grid = html.table(
         (
             "Intended risk",
@@ -32,6 +31,6 @@ def outlook(results: DatasetResults) -> Markup:
         rows,
         caption="The median predictive stress if every new specimen is loaded until it "
         "breaks, and the range that holds 80% of simulated outcomes. New specimens can lower it "
-        f"as well as raise it.{pooled}",
+        "as well as raise it.",
     )
-    return html.join([html.heading("What more specimens would bring", 3), grid])
+    return html.join([html.heading("What more specimens would bring", 3), scope(results), grid])

@@ -1,5 +1,7 @@
 """Whether there are several populations of flaws, and what each is."""
 
+from typing import Any
+
 from markupsafe import Markup
 
 from weaklink.report import _format as fmt
@@ -13,10 +15,11 @@ def evidence(results: DatasetResults) -> Markup:
     tests = results.table("population_tests")
     title = html.heading("One population of flaws, or more")
     if not (tests["status"] == "ok").any():
-        reasons = (
-            f"{fmt.model_title(row.model)}: {row.status}. {row.note}" for row in tests.itertuples()
-        )
-        return html.join([title, html.paragraph(*reasons), _separation(results)])
+        reasons = list(tests["note"].unique())
+        lead = "A second population cannot be fitted to these data."
+        if results.has_several_sizes:
+            reasons = ["The specimens would have to be of one size."]
+        return html.join([title, html.paragraph(lead, *reasons), _separation(results)])
     model = results.population_model
     text = (
         f"The data support the {fmt.MODEL_NAMES[model]}."
@@ -29,48 +32,46 @@ def evidence(results: DatasetResults) -> Markup:
             fmt.decimals(row.aic_gain),
             fmt.p_value(row.p_value, row.replicates),
             fmt.p_value(row.ad_p, row.ad_replicates),
-            row.status
-            if row.status != "ok"
-            else "used for design"
-            if row.chosen
-            else "supported"
-            if row.supported
-            else "not supported",
+            _verdict(row),
         )
         for row in tests.itertuples()
     ]
-    reasons = (
+    reasons = [
         f"{fmt.model_title(row.model)}: {row.note}" for row in tests.itertuples() if row.note
-    )
+    ]
     grid = html.table(
-        ("Model", "Gain in AIC", "p against one population", "p of its own fit", "Verdict"),
+        ("Model", "Gain in AIC", "p, against one", "p, test of fit", "Verdict"),
         rows,
         text_columns=(0, 4),
         caption=" ".join(
             [
                 "In a mixture each specimen belongs to one population; competing populations are "
-                "all present in every specimen.",
+                "all present in every specimen. A small first p-value speaks for the model, and a "
+                "small second one against it; that is found only for a supported model.",
                 *reasons,
             ]
         ),
     )
     shown = tests.loc[tests["supported"] | tests["labelled"], "model"]
-    details = [
-        *(_parameters(results, name) for name in shown),
-        _governing(results),
-        _separation(results),
-    ]
     checks = checks_table(results, "population_diagnostics")
     return html.join(
         [
             title,
             html.paragraph(text),
             grid,
-            *details,
-            checks and html.heading("Checks of this posterior", 3),
+            *(_parameters(results, name) for name in shown),
+            _governing(results),
+            checks and html.heading("Checks of the populations' posterior", 3),
             checks,
+            _separation(results),
         ]
     )
+
+
+def _verdict(row: Any) -> str:
+    if row.status != "ok":
+        return str(row.status)
+    return "used for design" if row.chosen else "supported" if row.supported else "not supported"
 
 
 def _parameters(results: DatasetResults, model: str) -> Markup:
@@ -98,7 +99,8 @@ def _parameters(results: DatasetResults, model: str) -> Markup:
         rows,
         caption=f"By maximum likelihood, with {fmt.percent(results.settings['confidence'])} "
         f"profile intervals. "
-        "membership.csv gives the probability that each specimen belongs to each population.",
+        "The failures are the expected number; membership.csv gives each specimen's "
+        "probability of each population.",
     )
 
 
@@ -122,10 +124,11 @@ def _governing(results: DatasetResults) -> Markup:
         leaders = place.loc[
             place.groupby("failure_probability", sort=False)["share"].idxmax()
         ].sort_values("failure_probability", ascending=False)
-        size = fmt.quantity(place["size"].iloc[0], place["size_unit"].iloc[0])
+        size = fmt.setting(place["size"].iloc[0], place["size_unit"].iloc[0])
         name = ", ".join(
             filter(
-                None, [str(target) if role == "part" else "tested", FLAW_NAMES.get(str(kind), "")]
+                None,
+                [str(target) if role == "part" else "a tested size", FLAW_NAMES.get(str(kind), "")],
             )
         )
         rows.append(

@@ -12,38 +12,29 @@ def dependence(results: DatasetResults) -> Markup:
     table = results.table("allowable_by_prior")
     if table["stress"].isna().all():
         return Markup()
+    lines = ["mle"] if results.has_several_sizes else ["lsq", "mle"]
     rows = []
-    for (probability, prior), group in table.groupby(["failure_probability", "prior"], sort=False):
-        methods = group.set_index("method")
-        rows.append(
-            (
-                -probability,
-                prior,
-                fmt.quantity(methods.loc["predictive", "stress"], results.unit),
-                fmt.probability(methods.loc["lsq", "predictive_probability"]),
-                fmt.probability(methods.loc["mle", "predictive_probability"]),
+    for probability, by_prior in table.groupby("failure_probability", sort=False):
+        for index, (prior, group) in enumerate(by_prior.groupby("prior", sort=False)):
+            methods = group.set_index("method")
+            rows.append(
+                (
+                    "" if index else fmt.probability(probability),
+                    str(prior),
+                    fmt.quantity(methods.loc["predictive", "stress"], results.unit),
+                    *map(fmt.probability, methods.loc[lines, "predictive_probability"]),
+                )
             )
-        )
-    rows.sort(key=lambda row: row[0])
-    priors = table["prior"].nunique()
+    risks = (f"Real risk by {fmt.METHOD_NAMES[method].lower()}" for method in lines)
     grid = html.table(
-        (
-            "Intended risk",
-            "Prior",
-            "Predictive stress",
-            "Real risk of the least-squares stress",
-            "Real risk of the maximum-likelihood stress",
-        ),
-        [
-            (fmt.probability(-key) if index % priors == 0 else "", *cells)
-            for index, (key, *cells) in enumerate(rows)
-        ],
+        ("Intended risk", "Prior", "Predictive stress", *risks),
+        rows,
         text_columns=(0, 1),
-        marked=range(0, len(rows), priors),
-        caption=f"{scope(results)} {_describe_priors(results)} "
+        marked=[i for i, row in enumerate(rows) if row[0] and results.design_is_plain],
+        caption=f"A real risk is that of the best fit's stress. {_describe_priors(results)} "
         f"{reasons(table[table['method'] == 'predictive'])}",
     )
-    return html.join([html.heading("Dependence on the prior", 3), grid])
+    return html.join([html.heading("Dependence on the prior", 3), scope(results), grid])
 
 
 def _describe_priors(results: DatasetResults) -> str:

@@ -20,7 +20,7 @@ _HYPOTHESES = {
 
 
 def effect(results: DatasetResults) -> Markup:
-    parts = []
+    parts: list[str] = []
     if pool := results.settings["pool_with"]:
         parts.append(html.paragraph(f"The test pools this dataset with {fmt.listed(pool)}."))
     kinds = results.table("size_effect").groupby("size_kind", sort=False)
@@ -31,9 +31,10 @@ def effect(results: DatasetResults) -> Markup:
         caption = (
             "Lines are the predicted median strength with its "
             f"{fmt.percent(results.settings['confidence'])} band, from this dataset alone. A "
-            "measured band that runs off the plot is open."
+            "measured band that runs off the plot has no limit on that side."
         )
         parts += [
+            html.heading("Predicted and measured strength", 3) if parts else "",
             html.figure(size_plot(results), "Strength against size", caption),
             _predictions(results),
         ]
@@ -51,15 +52,13 @@ def _tests(tests: pd.DataFrame) -> Markup:
             ),
             fmt.number(row.modulus),
             fmt.decimals(row.aic),
-            html.element("strong", fmt.p_value(row.p_value))
-            if row.rejected
-            else fmt.p_value(row.p_value),
+            html.strong_if(row.rejected, fmt.p_value(row.p_value)),
         )
         for row in tests.query("hypothesis != 'untested'").itertuples()
     ]
     caption = (
         "Strength goes as size to the power −exponent/m. The first two p-values test their rows "
-        "against the free exponent."
+        "against the free exponent; one in bold rejects its row."
     )
     if (tests["hypothesis"] == "separate").any():
         caption += " The last tests one scaled Weibull distribution against separate fits."
@@ -94,7 +93,7 @@ def _predictions(results: DatasetResults) -> Markup:
         )
         rows.append(
             (
-                fmt.quantity(row.size, row.size_unit),
+                fmt.setting(row.size, row.size_unit),
                 f"{row.failures} of {row.specimens}",
                 found,
                 *cells,
@@ -118,27 +117,26 @@ def _population_check(results: DatasetResults) -> Markup:
             variant(row),
             f"{row.failures:,}",
             fmt.number(row.expected),
-            html.element("strong", fmt.p_value(row.p_value))
-            if row.rejected
-            else fmt.p_value(row.p_value),
+            html.strong_if(row.rejected, fmt.p_value(row.p_value)),
         )
         for row in results.table("population_sizes")
         .assign(model=results.population_model)
         .itertuples()
     ]
     caption = (
-        "The failures at other sizes, and the number that the populations expect of the stresses "
-        "borne."
+        "How many specimens of the other sizes broke, and how many the populations expect to break "
+        "under the stresses that they bore."
     )
     header = ("Dataset", "Model", "Failures", "Expected", "p-value")
-    return html.table(header, rows, text_columns=(0, 1), caption=caption) if rows else Markup()
+    grid = html.table(header, rows, text_columns=(0, 1), caption=caption)
+    return html.join([html.heading("The populations at other sizes", 3), grid] if rows else [])
 
 
 def _unit_scales(results: DatasetResults) -> Markup:
     rows = [
         (
             fmt.model_title(row.model),
-            fmt.quantity(row.effective_size, row.size_unit),
+            fmt.setting(row.effective_size, row.size_unit),
             f"1 {row.size_unit}",
             html.with_detail(
                 fmt.quantity(row.scale, row.unit, 4),
@@ -151,4 +149,5 @@ def _unit_scales(results: DatasetResults) -> Markup:
         "The scale that a uniformly stressed piece of unit size would have, by maximum likelihood."
     )
     header = ("Model", "Specimen's effective size", "Unit size", "Scale at that size")
-    return html.table(header, rows, caption=caption) if rows else Markup()
+    grid = html.table(header, rows, caption=caption)
+    return html.join([html.heading("The scale at unit size", 3), grid] if rows else [])

@@ -12,6 +12,7 @@ from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._crack_growth.results import CrackGrowthResults
 from weaklink.report._figures.study_plot import modulus_plot
+from weaklink.report._findings.finding import LAW_ASSUMED, TAIL_ASSUMED
 from weaklink.report._results import DatasetResults
 from weaklink.report._sections.record import software
 from weaklink.report._stored import StoredResults
@@ -19,6 +20,12 @@ from weaklink.report._stored import StoredResults
 Study = Mapping[str, StoredResults]
 
 _MOST_PROBABILITIES = 4
+_SAID_ONCE = {
+    TAIL_ASSUMED: "A design stress below the weakest specimen assumes that the fitted tail goes on "
+    "that far. A rare kind of flaw that none of the specimens had would not show in the data.",
+    LAW_ASSUMED: "A life beyond the longest test assumes that the power law holds throughout, in "
+    "the tests' temperature and humidity.",
+}
 
 
 def title(study: Study, manifest: dict[str, Any]) -> Markup:
@@ -60,21 +67,17 @@ def unfinished_study(
 def design_stresses(study: Study) -> Markup:
     brief = {name: each for name, each in study.items() if isinstance(each, DatasetResults)}
     lasting = {name: each for name, each in study.items() if name not in brief}
-    parts = [html.heading("Design stresses")]
+    note = (
+        "The stress that each part may carry at each failure probability, with no safety factor. "
+        "Read a dataset's warnings before using its numbers."
+    )
+    parts = [html.heading("Design stresses"), html.small_print(note)]
     if brief:
         parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
     if lasting:
         keys = ["load_case", "service_life"]
         parts += [html.heading("For the longest service life", 3), _stress_table(lasting, keys)]
-    note = (
-        "The stress that each part may carry at each failure probability, with no safety factor. "
-        "Read a dataset's warnings before using its numbers."
-    )
-    return (
-        html.element("section", *parts, html.paragraph(note, style="caption"), style="answer")
-        if study
-        else Markup()
-    )
+    return html.element("section", *parts, style="answer") if study else Markup()
 
 
 def _stress_table(study: Study, service_keys: list[str]) -> Markup:
@@ -95,7 +98,10 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
         if math.isnan(stress):
             return "cannot tell"
         text = fmt.quantity(stress, results.unit)
-        return html.with_detail(text, "unproven" if results.is_unproven(target) else "")
+        doubts = ["unproven"] * results.is_unproven(target) + ["of no use"] * results.is_useless(
+            stress
+        )
+        return html.with_detail(text, ", ".join(doubts))
 
     rows, seen = [], set()
     for (name, target, *service), by_probability in stresses.items():
@@ -135,7 +141,11 @@ def crack_growth(study: Study) -> Markup:
         if isinstance(results, CrackGrowthResults)
     ]
     header = ("Dataset", "Specimens", "Exponent n", "D", "Modulus at slow rates")
-    grid = html.table(header, rows, caption="Medians and intervals of the exact law's posterior.")
+    caption = (
+        "Medians and intervals of the exact law's posterior. The higher n, the less strength is "
+        "lost with time. D is the scale of the strengths at unit stress rate."
+    )
+    grid = html.table(header, rows, caption=caption)
     return html.join([html.heading("Crack growth compared"), grid] if rows else [])
 
 
@@ -158,7 +168,8 @@ def comparison(datasets: Study) -> Markup:
             ("Dataset", "Specimens", "Modulus", "Scale", "Weibull fit"),
             rows,
             caption=f"Two-parameter Weibull fits by maximum likelihood, with {level} intervals "
-            "and the Anderson–Darling test at the 5% level.",
+            "and the Anderson–Darling test at the 5% level. The scale is that of each dataset's "
+            "own specimen, or of several sizes the reference one.",
         ),
     ]
     if fitted := [results for results in study.values() if results.estimates("mle")]:
@@ -171,12 +182,20 @@ def comparison(datasets: Study) -> Markup:
 
 
 def warnings(study: Study) -> Markup:
+    messages = " ".join(message for results in study.values() for message in results.warnings)
+    shared = [general for own, general in _SAID_ONCE.items() if own in messages]
+
+    def shortened(message: str) -> str:
+        for own in _SAID_ONCE:
+            message = message.replace(f" {own}", "")
+        return message
+
     parts = [
-        html.heading(_link(name, results), 3) + html.bullets(results.warnings)
+        html.heading(_link(name, results), 3) + html.bullets(map(shortened, results.warnings))
         for name, results in study.items()
         if results.warnings
     ]
-    return html.join([html.heading("Warnings"), *parts] if parts else [])
+    return html.join([html.heading("Warnings"), html.paragraph(*shared), *parts] if parts else [])
 
 
 def provenance(manifest: dict[str, Any]) -> Markup:
@@ -191,6 +210,8 @@ def provenance(manifest: dict[str, Any]) -> Markup:
 
 def _weibull_test(results: DatasetResults) -> str:
     row = results.table("comparison").set_index("model").loc["weibull"]
+    if results.has_several_sizes and results.scaling_rejected:
+        return html.with_detail(html.element("strong", "rejected"), "by the sizes")
     if math.isnan(row["ad_p"]):
         return fmt.MISSING
     outcome = html.element("strong", "rejected") if row["rejected"] else "not rejected"

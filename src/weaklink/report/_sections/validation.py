@@ -1,6 +1,7 @@
 """The validation report."""
 
 import math
+import re
 from typing import Any
 
 import pandas as pd
@@ -27,8 +28,8 @@ def validation_page(rows: pd.DataFrame, file: str) -> Markup:
         html.paragraph(
             "“Computed” comes from this run. “Expected” was worked out from the same measurements "
             "by an independent script, or is the paper's value where it prints no data. Where the "
-            "paper differs, the reason is given. Stresses are in MPa unless stated. The expected "
-            f"values are in {file}."
+            "paper differs, a note gives the reason. ± is the tolerance. Stresses are in MPa "
+            f"unless stated. The expected values are in {file}."
         ),
         style="warnings" if missed else "answer",
     )
@@ -59,9 +60,23 @@ def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
     note = f"note {reasons.index(row['reason']) + 1}" if row["reason"] else ""
     return [
         row["quantity"] if first else "",
-        row["part"].replace("_", " "),
-        html.with_detail(row["paper"], note),
-        html.with_detail(row["expected"], row["tolerance"] and f"± {row['tolerance']}"),
-        computed,
+        _typeset(fmt.MODEL_NAMES.get(row["part"], row["part"].replace("_", " "))),
+        html.with_detail(_typeset(row["paper"]) or fmt.MISSING, note),
+        html.with_detail(
+            _typeset(row["expected"]) or fmt.MISSING,
+            row["tolerance"] and _typeset(f"± {row['tolerance']}"),
+        ),
+        _typeset(computed),
         html.element("strong", "MISS") if row["result"] == "MISS" else row["result"],
     ]
+
+
+def _typeset(text: str) -> str:
+    """With powers of ten and minus signs, but the digits as they were printed."""
+
+    def power(number: re.Match[str]) -> str:
+        ten = fmt.scientific(10.0 ** int(number[2]), 1)
+        return ten if number[1] == "1" else f"{number[1]} × {ten}"
+
+    text = re.sub(r"\b(\d[\d.]*)e([+-]?\d{1,2})\b", power, text)
+    return re.sub(r" (?=[\d×])", "\N{NO-BREAK SPACE}", re.sub(r"^-", "−", text))

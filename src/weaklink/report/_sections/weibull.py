@@ -20,6 +20,11 @@ def plot(results: DatasetResults) -> Markup:
     )
     if results.has_several_sizes:
         caption += " The strengths are reduced to the reference size."
+        caption += (
+            " They miss the line since they do not scale as it says." * results.scaling_rejected
+        )
+    if results.counts["survivors"]:
+        caption += " The ranks allow for the specimens that survived."
     if results.table("specimens")["proof_stress"].notna().any():
         caption += " The ranks allow for the specimens that the proof test removed."
     if not results.table("curves/band").empty:
@@ -62,5 +67,12 @@ def risk(results: DatasetResults) -> Markup:
         "risk over every pair that the data allow. The two agree where specimens broke, and "
         "diverge at lower stresses."
     )
+    if not results.design_is_plain:
+        caption += (
+            " The blue curves are for this dataset alone, as one Weibull sample. The design "
+            "stresses rest on another model, and so lie off them."
+        )
+    if (results.design["stress"] < results.table("curves/risk")["stress"].min()).any():
+        caption += " A design stress lies too far to the left to be shown."
     drawing = html.figure(risk_plot(results), "Failure probability against stress", caption)
     return html.join([html.heading("Failure probability against stress"), drawing])

@@ -37,8 +37,9 @@ def run_chains(
     **settings: float,
 ) -> Draws:
     """`build` caches its model. The chains run in turn, so that a job keeps to its one core."""
-    # With no C compiler in play, the build is the same on every machine.
-    with pytensor.config.change_flags(cxx=""):
+    # With no C compiler in play, the build is the same on every machine. With fast
+    # maths, code from Numba's cache would round differently from code just compiled.
+    with pytensor.config.change_flags(cxx="", numba__fastmath=False):
         compiled = build()
     trace = nutpie.sample(
         compiled.with_data(**data), cores=1, save_warmup=False, progress_bar=False, **settings

@@ -53,7 +53,7 @@ def values(results: DatasetResults, data: Ingested) -> Values:
     yield "Mixture", named | {"ln L": tests["log_likelihood"]["weibull_mixture"]}
     yield (
         "Concurrent populations",
-        {"identified": float(tests["status"]["weibull_competing"] == "ok")},
+        {"fits identified": float(tests["status"]["weibull_competing"] == "ok")},
     )
 
     for name, law, scaling in (

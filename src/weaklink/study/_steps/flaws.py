@@ -11,6 +11,7 @@ from weaklink.mechanics._flaws import critical_flaw
 from weaklink.reading._quantities import toughness_of
 from weaklink.reading._units import conversion_factor
 from weaklink.stats._allowable import Allowables
+from weaklink.stats._populations.law import Law
 from weaklink.study._files import read_table, write_table
 from weaklink.study._inputs import Ingested
 
@@ -76,11 +77,20 @@ def _densities(data: Ingested, allowable: pd.DataFrame, unit_scale: pd.DataFrame
 
 
 def _by_populations(densities: pd.DataFrame, parameters: pd.DataFrame, model: str) -> pd.DataFrame:
-    """Counted for a specimen, since the populations may scale with different kinds of size."""
+    """Counted for a specimen, since the populations may scale with different kinds of size.
+
+    The first row becomes the populations' own median.
+    """
     fit = parameters[parameters["model"] == model].pivot_table(
         "estimate", "population", "parameter"
     )
-    table = densities.drop_duplicates(["target", "failure_probability"])
+    law = Law(
+        np.log(fit[["scale"]].to_numpy().T),
+        fit[["modulus"]].to_numpy().T,
+        fit[["weight"]].to_numpy().T if "weight" in fit else None,
+    )
+    table = densities.drop_duplicates(["target", "failure_probability"]).copy()
+    table.loc[table.index[0], "stress"] = np.exp(law.log_quantile(np.array([0.5]))).item()
     each = (table[["stress"]].to_numpy() / fit["scale"].to_numpy()) ** fit["modulus"].to_numpy()
     return table.assign(
         per="specimen", density=(each * np.asarray(fit.get("weight", 1))).sum(axis=1)

@@ -8,6 +8,7 @@ from typing import Any
 from weaklink._errors import InputError
 from weaklink.reading._options import Options
 from weaklink.reading._specimens import Reading, read_specimens
+from weaklink.reading._time_units import spelt_rate_unit
 from weaklink.study._files import write_json, write_table
 from weaklink.study._sizing import Sizing, size_specimens
 
@@ -23,7 +24,12 @@ def record_of(reading: Reading) -> dict[str, Any]:
     return {
         "form": reading.form,
         "columns": {
-            role: {"header": column.header, "unit": column.unit}
+            role: {
+                "header": column.header,
+                "unit": spelt_rate_unit(column.unit)
+                if role == "stress_rate" and column.unit
+                else column.unit,
+            }
             for role, column in reading.columns.items()
         },
         "unused_columns": reading.unused_columns,

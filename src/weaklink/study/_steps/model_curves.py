@@ -14,7 +14,7 @@ from weaklink.study._files import write_table
 from weaklink.study._inputs import Ingested
 
 _MOST_STEPS = 500
-_TICKS = np.array([1e-6, 1e-4, 0.001, 0.01, 0.1, 0.5, 0.9, 0.99, 0.9999])
+_TICKS = np.array([1e-6, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.5, 0.9, 0.99, 0.9999])
 
 
 def run(
