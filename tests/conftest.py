@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from combinations import ideal, write_combinations
 from helpers import HARD, RAW, run_study, weaklink_command, write_config
 
 UNSAFE_TEXT = '<script>alert("x")</script> $x^{ & {braces} =1+1'
@@ -63,9 +64,6 @@ def awkward(tmp_path_factory):
         "specimen": {"geometry": "fibre", "length": "1 m"},
         "components": {"long": {"geometry": "fibre", "length": "5 m"}},
     }
-
-    def ideal(modulus, scale, n):
-        return scale * (-np.log1p(-(np.arange(n) + 0.5) / n)) ** (1 / modulus)
 
     made_up = {
         "two_kinds": (np.r_[ideal(15, 300, 25), ideal(20, 600, 35)], "1 m"),
@@ -136,6 +134,7 @@ def awkward(tmp_path_factory):
         "output_unit": "ksi",
     }
     datasets["fixed"]["service_lives"] = ["1 year"]
+    datasets |= write_combinations(folder)
     for name in (name for name in datasets if name.startswith("simulated")):
         datasets[name]["simulated"] = True
     datasets["simulated_weak"]["pool_with"] = ["simulated_strong", "simulated_strong_long"]

@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy
-from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 
+from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 from helpers import RAW, public_file, to_digits
 from weaklink import NoEstimateError, Prior
 from weaklink.mechanics._crack_growth import estimates, sampler

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy
-from crack_helpers import Glass, campaign, grow, material_of
 
+from crack_helpers import Glass, campaign, grow, material_of
 from weaklink.mechanics._crack_growth import curves
 from weaklink.mechanics._crack_growth.lifetime import Part, bent_bar
 from weaklink.mechanics._crack_growth.likelihood import Likelihood

@@ -2,6 +2,8 @@ import numpy as np
 import pytest
 
 from weaklink import InputError
+from weaklink.mechanics._catalogue import build
+from weaklink.mechanics._scaling import Sizes, log_ratio, usable_kinds
 from weaklink.reading._quantities import toughness_of
 from weaklink.reading._shapes import read_stress_table
 from weaklink.reading._specimens import read_specimens
@@ -113,3 +115,25 @@ def test_a_doubtful_cell_of_a_stress_table_is_an_error(tmp_path, rows, message):
     (tmp_path / "t.csv").write_text("stress;area_mm2\n" + rows)
     with pytest.raises(InputError, match=message):
         read_stress_table(tmp_path / "t.csv")
+
+
+def test_a_cross_section_counts_in_the_size_of_a_uniform_part():
+    wire, rod = (
+        Sizes.of([build("uniform", {"length": 50, "cross_section": mm2})]) for mm2 in (0.01, 10)
+    )
+    assert usable_kinds([wire, rod], []) == ("volume",)
+    assert np.exp(log_ratio(rod, wire, "volume")(np.array([8.0]))) == pytest.approx(1000)
+
+
+@pytest.mark.parametrize(
+    ("header", "other", "warned"),
+    [
+        ("Span", 24, True),
+        ("span_mm", 21, False),
+        ("Diameter (mm)", 40, True),
+        ("width_mm", 24, False),
+    ],
+)
+def test_an_unused_dimension_that_varies_widely_is_a_warning(tmp_path, header, other, warned):
+    (tmp_path / "bars.csv").write_text(f"strength_mpa,{header}\n300,20\n280,{other}\n")
+    assert ("differ in size" in "".join(read_specimens(tmp_path / "bars.csv").warnings)) == warned

@@ -5,8 +5,12 @@ import pytest
 from scipy import integrate, optimize
 
 import weaklink
+from combinations import ideal
 from helpers import ZNS, mixed_observations
 from weaklink import Prior, Sample
+from weaklink.mechanics._geometry import Beam, Uniform
+from weaklink.mechanics._plates import RingOnRing
+from weaklink.mechanics._scaling import Sizes, log_ratios
 from weaklink.stats._plot_points import measured_median
 from weaklink.stats._posterior.quadrature import WeibullPosterior
 from weaklink.stats._sized import SizedSample
@@ -95,3 +99,21 @@ def test_the_measured_median_and_its_band():
     assert measured_median(Sample([1, 2, 4, 9]), 0.9)[0] == 3
     unbroken = measured_median(Sample(np.arange(1, 8), censored=[True] * 7), 0.9)
     np.testing.assert_equal(unbroken, (np.nan, 3, np.inf))
+
+
+@pytest.mark.parametrize("kind", ["area", "volume"])
+@pytest.mark.parametrize(
+    "shapes",
+    [
+        (Beam(40, 20, 4, 3), Beam(20, 0, 2, 1.5)),
+        (Beam(40, 0, 4, 3), RingOnRing(36, 32, 16, 2, 0.25)),
+        (Beam(40, 20, 4, 3), Uniform.fibre(50, 5)),
+    ],
+)
+def test_the_size_effect_between_different_geometries_is_found(shapes, kind):
+    sizes = [Sizes.of([shape]) for shape in shapes]
+    ratios = log_ratios(sizes, sizes[0], kind)
+    x = ideal(10, 500, 30)
+    x = np.r_[x, x * np.exp(-ratios(np.array([10.0]))[0, 1] / 10)]
+    scaling, _, free = size_effect(SizedSample(Sample(x), np.repeat([0, 1], 30), ratios), 0.95)
+    assert not scaling.rejected and free.exponent == pytest.approx(1, abs=0.05)

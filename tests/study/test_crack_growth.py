@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from crack_helpers import Glass
 
+from crack_helpers import Glass
 from helpers import page_text, result_table, write_config
 from weaklink import InputError
 from weaklink.reading._histories import read_history

@@ -1,3 +1,18 @@
+rule check_pool:
+    """Collect what the pooled datasets' own tests say against one Weibull distribution."""
+    input:
+        others=pooled_specimens,
+        group_tests=of_the_pool(rules.compare_groups.output.tests),
+        population_tests=of_the_pool(rules.fit_populations.output.tests),
+        comparisons=of_the_pool(rules.compare_models.output.comparison),
+    output:
+        table=f"{DATASET}/pool.csv",
+    params:
+        job=study.job("pool"),
+    run:
+        run_step(params.job, input, output)
+
+
 rule compute_allowable:
     """Find the allowable stresses of the specimen and each component, and mark those for design."""
     input:
@@ -8,6 +23,7 @@ rule compute_allowable:
         populations=rules.sample_populations.output.netcdf,
         population_sizes=rules.test_population_sizes.output.table,
         group_tests=rules.compare_groups.output.tests,
+        members=rules.check_pool.output.table,
     output:
         allowable=f"{DATASET}/allowable.csv",
         by_prior=f"{DATASET}/allowable_by_prior.csv",

@@ -58,6 +58,7 @@ def analysis_results(wildcards):
         rules.separate_sets,
         rules.sample_populations,
         rules.test_population_sizes,
+        rules.check_pool,
         rules.predict_strength,
         rules.scale_to_unit_size,
         rules.size_flaws,
@@ -73,9 +74,15 @@ def analysis_results(wildcards):
     return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
 
 
+def of_the_pool(file):
+    """This file of each dataset that a job's own pools with."""
+    return lambda wildcards: expand(
+        file, dataset=study.config.datasets[wildcards.dataset].pool_with
+    )
+
+
 def pooled_specimens(wildcards):
-    others = study.config.datasets[wildcards.dataset].pool_with
-    return expand(rules.read_specimens.output.specimens, dataset=others)
+    return of_the_pool(rules.read_specimens.output.specimens)(wildcards)
 
 
 def fit_tables(wildcards):

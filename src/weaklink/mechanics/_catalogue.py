@@ -38,6 +38,8 @@ def build(name: str, values: Mapping[str, Any]) -> Geometry:
         return Uniform.fibre(**values)
     if name == "uniform":
         _require(bool(Uniform(**values).kinds), "a uniform geometry needs a length, area or volume")
+        if values.keys() >= {"length", "cross_section"}:
+            values = {"volume": values["length"] * values["cross_section"], **values}
         return Uniform(**values)
     if name == "window":
         return Window(**values)

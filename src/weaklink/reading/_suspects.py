@@ -56,6 +56,12 @@ _SUSPECT_COLUMNS = {
         "If so, set `columns: {proof_stress: NAME}`."
     ),
 }
+# Measured dimensions always scatter; over these ratios they are different sizes.
+_WIDE_DIMENSIONS = {
+    r"span|stützweite|auflagerabstand|(support|load)_(ring|diameter)": 1.1,
+    r"thickness|height|depth|width|breadth|diameter|radius|dicke|höhe|breite|durchmesser": 1.4,
+    r"section|querschnitt": 2.0,
+}
 _DIMENSION = "thickness|height|depth|width|breadth|diameter|radius|span|section|^[bdhtw]"
 
 
@@ -66,12 +72,18 @@ def suspicions(table: Table, index: int) -> list[str]:
     found = [
         consequence
         for pattern, consequence in _SUSPECT_COLUMNS.items()
-        if re.search(rf"(^|_)({pattern})(_|$)", name) and (len(cells) > 1 or "proof" in pattern)
+        if _has_word(name, pattern) and (len(cells) > 1 or "proof" in pattern)
     ]
-    if re.search(r"(^|_)temp(eratur|erature)?(_|$)", name):
-        degrees = [value for value in map(rough_value, cells) if value == value]
-        found += [_CONDITIONS] * (
-            max(degrees, default=0) - min(degrees, default=0) > _WIDE_TEMPERATURES
+    values = [value for value in map(rough_value, cells) if value == value] or [0]
+    if _has_word(name, "temp(eratur|erature)?") and max(values) - min(values) > _WIDE_TEMPERATURES:
+        found.append(_CONDITIONS)
+    if not found and any(
+        _has_word(name, pattern) and max(values) > ratio * min(values)
+        for pattern, ratio in _WIDE_DIMENSIONS.items()
+    ):
+        found.append(
+            "the specimens differ in size, but are analysed as if all had one size. Give the "
+            "column its unit, and describe the `specimen` by a geometry that has this dimension."
         )
     if not found and (remark := _SURVIVED.search("\n".join(sorted(cells)))):
         found.append(
@@ -85,10 +97,14 @@ def suspicions(table: Table, index: int) -> list[str]:
 
 def unused_dimension(header: str) -> list[str]:
     """A warning about a column that is not used, where loads are turned into stresses."""
-    if not re.search(rf"(^|_)({_DIMENSION})(_|$)", split_header(header)[0]):
+    if not _has_word(split_header(header)[0], _DIMENSION):
         return []
     return [
         f"The column '{header}' is not used, so the stresses rest on the config's dimensions. If "
         "it is one of them, give its unit in the header and set, for example, `columns: {depth: "
         "NAME}`."
     ]
+
+
+def _has_word(name: str, pattern: str) -> bool:
+    return bool(re.search(rf"(^|_)({pattern})(_|$)", name))

@@ -4,6 +4,9 @@ import pandas as pd
 
 from weaklink.report._stored import StoredResults
 
+# Findings that put the model behind every stress in doubt.
+_DOUBTS = {"origins_unused", "poor_fit", "mixed_pool", "cross_check"}
+
 
 class DatasetResults(StoredResults):
     @property
@@ -29,7 +32,7 @@ class DatasetResults(StoredResults):
         return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
-    def design_is_plain(self) -> bool:
+    def design_is_one_sample(self) -> bool:
         """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
         rows = self.design
         return bool(
@@ -37,6 +40,12 @@ class DatasetResults(StoredResults):
                 (rows["model"] == "weibull") & (rows["group"] == "") & (rows["scaling"] != "none")
             ).all()
         )
+
+    @property
+    def design_is_plain(self) -> bool:
+        """And on the first kind of size, which the side tables and the figures take."""
+        kind = self.specimen_rows["size_kind"].iloc[0]
+        return self.design_is_one_sample and bool((self.design["size_kind"] == kind).all())
 
     @property
     def scaling_rejected(self) -> bool:
@@ -61,8 +70,7 @@ class DatasetResults(StoredResults):
         return dict(self.fit(estimator, model)["estimate"].dropna())
 
     def is_unproven(self, target: str) -> bool:
-        topics = set(self.table("findings")["topic"])
-        if "origins_unused" in topics or ("poor_fit" in topics and not self.batches_differ):
+        if _DOUBTS & set(self.table("findings")["topic"]):
             return True
         if target == "specimen" and not self.has_several_sizes:
             return False

@@ -54,6 +54,13 @@ class StoredResults(ABC):
         return self.all_design.query("target == 'specimen'")
 
     @property
+    def design_summary(self) -> pd.DataFrame:
+        """The design rows, each with whether it is unproven."""
+        table = self.all_design.drop(columns="design")
+        table.insert(0, "unproven", table["target"].map(self.is_unproven))
+        return table
+
+    @property
     def components(self) -> list[str]:
         return list(self.settings["components"])
 

@@ -17,6 +17,7 @@ from weaklink.stats._likelihood.expansion import expand
 from weaklink.stats._likelihood.maximum import is_bounded, maximise
 from weaklink.stats._models.weibull import WEIBULL
 from weaklink.stats._problem import explain_no_estimate
+from weaklink.stats._roots import as_stress
 from weaklink.stats._sample import Sample
 
 ONE_SIZE_ONLY = "It needs specimens of one size."
@@ -71,7 +72,7 @@ class SizedSample:
         if not bounds[0] + 0.01 < best.x < bounds[1] - 0.01 or best.fun == 1e300:
             raise NoEstimateError("The fit keeps improving as the modulus runs to a limit.")
         modulus = math.exp(best.x)
-        return modulus, math.exp(self.profile(modulus, exponent)[0]), -best.fun
+        return modulus, as_stress(self.profile(modulus, exponent)[0]), -best.fun
 
 
 Specimens = Sample | SizedSample

@@ -70,6 +70,27 @@ class Ingested:
         ratios = log_ratios([sizing.levels for _, sizing in members], members[0][1].reference, kind)
         return SizedSample(to_sample(pd.concat(table for table, _ in members)), level, ratios)
 
+    def samples_of(
+        self, member: "Ingested", kind: Kind | None, *, by_batch: bool
+    ) -> dict[str, Specimens]:
+        """This dataset or one of its pool: by the names of its batches, or whole under "".
+
+        With a kind of size they keep their sizes, relative to this dataset's reference specimen.
+        """
+        table = member.in_unit(self.unit)
+        parts = (
+            {str(n): rows for n, rows in table.groupby("group", sort=False)}
+            if by_batch
+            else {"": table}
+        )
+        if kind is None or self.sizing is None or member.sizing is None:
+            return {name: to_sample(rows) for name, rows in parts.items()}
+        ratios = log_ratios([member.sizing.levels], self.sizing.reference, kind)
+        return {
+            name: SizedSample(to_sample(rows), member.sizing.level[rows.index], ratios)
+            for name, rows in parts.items()
+        }
+
     def in_unit(self, unit: str) -> pd.DataFrame:
         return _scaled(self.table, conversion_factor(self.unit, unit))
 
@@ -91,7 +112,7 @@ class Ingested:
 
     @property
     def groups(self) -> dict[str, Sample]:
-        """The batches, in the order of the file; none unless there are several."""
+        """The batches at one size, for their comparison; none unless there are several."""
         groups = self._at_one_size.groupby("group", sort=False)
         return {str(name): to_sample(rows) for name, rows in groups} if len(groups) > 1 else {}
 

@@ -22,6 +22,7 @@ set-resources:
   render_index: {mem_mb: 1500, runtime: 5}
   write_workbook: {mem_mb: 1500, runtime: 5}
 groups:
+  check_pool: dataset
   compute_allowable: dataset
   compute_curves: dataset
   plan_tests: dataset

@@ -15,6 +15,7 @@ _SOURCES = (
     models.poor_fit,
     size.scaling,
     size.several_sizes,
+    size.mixed_pool,
     size.pooled_design,
     size.untested_size,
     models.estimators_disagree,

@@ -73,7 +73,7 @@ def prior_effect(results: DatasetResults) -> Iterator[Finding]:
             f"{fmt.quantity(s, results.unit)} ({name})" for name, s in stresses.items()
         )
         subject = "specimen's " * bool(results.components) + (
-            "design stress" if results.design_is_plain else "stress from this dataset as one sample"
+            "design stress" if results.design_is_plain else "stress by the simplest model"
         )
         strong = factor > STRONG_PRIOR_EFFECT
         yield Finding(

@@ -10,15 +10,21 @@ from weaklink.report._verdict import verdict
 
 def poor_fit(results: DatasetResults) -> Iterator[Finding]:
     row = results.table("comparison").set_index("model").loc["weibull"]
-    if row["rejected"] and not results.population_model:
-        yield Finding(
-            "warning",
-            "poor_fit",
-            "The strengths do not follow one Weibull distribution (Anderson–Darling test, "
-            f"{fmt.p_phrase(row['ad_p'], row['replicates'])}). The design stress assumes that they "
-            "do, so its risk is unproven. Look for a second kind of flaw, mixed batches, or a "
-            "fault in the test.",
+    if not row["rejected"] or results.population_model:
+        return
+    rejection = (
+        "The strengths do not follow one Weibull distribution (Anderson–Darling test, "
+        f"{fmt.p_phrase(row['ad_p'], row['replicates'])})."
+    )
+    if results.batches_differ:
+        message = f"{rejection} The batches may explain that; the fit of each alone is not tested."
+        yield Finding("warning", "groups", message)
+    else:
+        message = (
+            f"{rejection} The design stress assumes that they do, so its risk is unproven. Look "
+            "for a second kind of flaw, mixed batches, or a fault in the test."
         )
+        yield Finding("warning", "poor_fit", message)
 
 
 def estimators_disagree(results: DatasetResults) -> Iterator[Finding]:

@@ -8,6 +8,11 @@ from weaklink.report._results import DatasetResults
 from weaklink.report._size_words import FLAW_NAMES, describe_shape, size_verdict
 
 _FAR_IN_SIZE = 10
+_DOUBTS = {
+    "populations": "The specimens of {} show several populations of flaws",
+    "origins": "The specimens of {} broke from several kinds of flaw",
+    "fit": "The strengths of {} depart from one Weibull distribution",
+}
 
 
 def several_sizes(results: DatasetResults) -> Iterator[Finding]:
@@ -35,7 +40,7 @@ def _weibull_scaling(results: DatasetResults) -> Iterator[Finding]:
         if rejected:
             text += " Stresses carried to another size are unproven."
         elif differ:
-            text += " The design takes the lower of this dataset alone and the pool."
+            text += " The design takes the lowest of the pool and of each dataset alone."
         yield Finding("warning" if rejected or differ else "note", "size_effect", text)
 
 
@@ -86,6 +91,21 @@ def pooled_design(results: DatasetResults) -> Iterator[Finding]:
         yield Finding(
             "note", "pooled", f"The design pools these specimens with {others}, as one material."
         )
+
+
+def mixed_pool(results: DatasetResults) -> Iterator[Finding]:
+    for name, doubt in results.table("pool").itertuples(index=False):
+        if doubt == "batches":
+            message = (
+                f"The batches of {name} differ, so the design is also limited by each of them."
+            )
+            yield Finding("warning", "groups", message)
+        elif not results.population_model:
+            message = (
+                f"{_DOUBTS[doubt].format(name)}, which this dataset's model leaves out. If it is "
+                f"the same material, these stresses are unproven. Compare those of {name}."
+            )
+            yield Finding("warning", "mixed_pool", message)
 
 
 def components(results: DatasetResults) -> Iterator[Finding]:

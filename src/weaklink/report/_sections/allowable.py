@@ -9,6 +9,7 @@ from weaklink.report import _format as fmt
 from weaklink.report import _html as html
 from weaklink.report._results import DatasetResults
 from weaklink.report._sections import components
+from weaklink.report._size_words import FLAW_NAMES
 
 _WEAKEST_LINK = ("weibull", "weibull_pooled", "weibull_mixture", "weibull_competing")
 
@@ -87,12 +88,22 @@ def _basis(results: DatasetResults) -> Markup:
         for row in results.table("basis").itertuples()
     ]
     grid = html.table(("Value", "Meaning", "Stress", "Real risk"), rows, text_columns=(0, 1))
-    return html.join([html.heading("Basis values", 3), scope(results), grid])
+    return html.join(
+        [
+            html.heading("Basis values", 3),
+            "" if results.design_is_one_sample else scope(results),
+            grid,
+        ]
+    )
 
 
 def scope(results: DatasetResults) -> Markup:
-    text = "For this dataset alone, as one Weibull sample. The design rests on another model."
-    return html.small_print("" if results.design_is_plain else text)
+    """For a table that the design stresses do not come from."""
+    if results.design_is_plain:
+        return Markup()
+    flaws = FLAW_NAMES.get(results.specimen_rows["size_kind"].iloc[0], "")
+    own = f"with {flaws}" if results.design_is_one_sample else "alone, as one Weibull sample"
+    return html.small_print(f"For this dataset {own}. The design rests on another model.")
 
 
 def reasons(table: pd.DataFrame) -> str:

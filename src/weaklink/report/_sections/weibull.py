@@ -69,7 +69,7 @@ def risk(results: DatasetResults) -> Markup:
     )
     if not results.design_is_plain:
         caption += (
-            " The blue curves are for this dataset alone, as one Weibull sample. The design "
+            " The blue curves are for this dataset alone, by the simplest model. The design "
             "stresses rest on another model, and so lie off them."
         )
     if (results.design["stress"] < results.table("curves/risk")["stress"].min()).any():

@@ -6,7 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from weaklink.stats._allowable import METHODS, Allowables
-from weaklink.study._design import COLUMNS, Designer, Evidence
+from weaklink.study._candidates import Candidates, Evidence
+from weaklink.study._design import COLUMNS, Designer, lowest
 from weaklink.study._files import read_table, write_table
 from weaklink.study._inputs import Ingested, PriorSetting, priors_to_compare
 from weaklink.study._predictors import Populations
@@ -22,6 +23,7 @@ def run(
     others: list[Path],
     components: Path,
     group_tests: Path,
+    members: Path,
     size_effect: Path,
     populations: Path,
     population_sizes: Path,
@@ -44,18 +46,23 @@ def run(
         "regression": regression,
         "modulus": fixed_modulus,
     }
-    sizes, checks = read_table(size_effect), read_table(population_sizes)
+    sizes, checks, pooled = map(read_table, (size_effect, population_sizes, members))
     scaling = sizes.query("hypothesis == 'weibull'")
+    differing = set(pooled.loc[pooled["doubt"] == "batches", "dataset"])
+    if read_table(group_tests).query("hypothesis == 'both'")["rejected"].any():
+        differing.add(data.name)
     evidence = Evidence(
-        bool(read_table(group_tests).query("hypothesis == 'both'")["rejected"].any()),
-        dict(zip(scaling["size_kind"], scaling["rejected"], strict=True)),
-        bool(sizes.query("hypothesis == 'separate'")["rejected"].any()),
-        Populations.load(populations),
-        bool(checks["contradicted"].any()),
-        bool(checks["unsafe"].any()),
+        differing_batches=frozenset(differing),
+        scaling_rejected=dict(zip(scaling["size_kind"], scaling["rejected"], strict=True)),
+        datasets_differ=bool(sizes.query("hypothesis == 'separate'")["rejected"].any()),
+        pool_is_mixed=not pooled.empty,
+        populations=Populations.load(populations),
+        populations_contradicted=bool(checks["contradicted"].any()),
+        populations_unsafe=bool(checks["unsafe"].any()),
     )
     pool = [Ingested.load(path) for path in others]
-    designer = Designer(data, pool, evidence, priors[0], confidence, options, origins, flaws)
+    candidates = Candidates(data, pool, evidence, priors[0], confidence, options, origins, flaws)
+    designer = Designer(candidates)
     targets = load_targets(components, data.sizing)
     rows = [
         row for target in targets for p in failure_probabilities for row in designer.rows(target, p)
@@ -63,7 +70,7 @@ def run(
     write_table(allowable, pd.DataFrame(rows, columns=COLUMNS))
 
     specimen = targets[0]
-    single = designer.single(specimen, specimen.kinds[0])
+    single = candidates.single(specimen, specimen.kinds[0])
     rows = [
         designer.row(specimen, replace(single, prior=belief), method, p)
         for belief in priors
@@ -72,9 +79,15 @@ def run(
     ]
     columns = [column for column in COLUMNS if column != "design"]
     write_table(by_prior, pd.DataFrame(rows, columns=columns))
-    certain = replace(single, source=Allowables(data.specimens(), _BASIS_CONFIDENCE))
+    certain = [
+        replace(
+            candidates.single(specimen, kind),
+            source=Allowables(data.specimens(kind), _BASIS_CONFIDENCE),
+        )
+        for kind in specimen.kinds
+    ]
     rows = [
-        designer.row(specimen, certain, "tolerance", p) | {"basis": name}
+        lowest([designer.row(specimen, each, "tolerance", p) for each in certain]) | {"basis": name}
         for name, p in _BASES.items()
     ]
     write_table(

@@ -10,7 +10,7 @@ from weaklink.study._results import open_study
 
 def run(*, table: Path, results: str, datasets: list[str]) -> None:
     parts = [
-        dataset.all_design.drop(columns="design").assign(
+        dataset.design_summary.assign(
             dataset=name, simulated=dataset.simulated, warnings=len(dataset.warnings)
         )
         for name, dataset in open_study(results, datasets).items()

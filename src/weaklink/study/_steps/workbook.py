@@ -24,9 +24,7 @@ _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": 
 
 def run(*, workbook: Path, results: str, datasets: list[str]) -> None:
     study = open_study(results, datasets)
-    sheets = {
-        "design": [(name, each.all_design.drop(columns="design")) for name, each in study.items()]
-    }
+    sheets = {"design": [(name, each.design_summary) for name, each in study.items()]}
     for sheet in _SHEETS:
         having = (name for name in datasets if (Path(results) / name / f"{sheet}.csv").exists())
         sheets[sheet] = [(name, study[name].table(sheet)) for name in having]
@@ -45,9 +43,6 @@ def run(*, workbook: Path, results: str, datasets: list[str]) -> None:
             ]
             if tables:
                 table = pd.concat(tables).set_index(["dataset", "simulated"]).reset_index()
-                if sheet == "design":
-                    cases = zip(table["dataset"], table["target"], strict=True)
-                    table.insert(2, "unproven", [study[n].is_unproven(t) for n, t in cases])
                 _write_sheet(book, sheet, table)
     write_bytes(workbook, content.getvalue())
 

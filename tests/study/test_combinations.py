@@ -1,0 +1,72 @@
+"""Batches, sizes and pools together. The simulated data are those of tests/combinations.py."""
+
+import math
+
+import pandas as pd
+import pytest
+
+import weaklink
+from combinations import ideal
+from helpers import page_text, result_table
+
+
+def design(folder, name, target):
+    table = result_table(folder, f"simulated_{name}", "allowable").query("design")
+    return table[table["target"] == target]
+
+
+def assert_designed_from(rows, strengths, size_ratio):
+    expected = [
+        weaklink.allowable_stress(strengths, p, size_ratio=size_ratio)
+        for p in rows["failure_probability"]
+    ]
+    assert len(expected) == 3 and list(rows["stress"]) == pytest.approx(expected, rel=1e-6)
+
+
+def test_a_weak_batch_of_a_pooled_dataset_limits_the_design(awkward):
+    assert_designed_from(design(awkward, "pools_batches", "long"), ideal(6, 360, 12), 1)
+    assert_designed_from(design(awkward, "pools_batches", "specimen"), ideal(6, 360, 12), 0.1)
+    assert "batches of simulated_weak_batch differ" in page_text(awkward, "simulated_pools_batches")
+
+
+def test_a_pooled_dataset_with_two_populations_raises_no_stress_and_leaves_it_unproven(awkward):
+    for row in design(awkward, "pools_two_kinds", "specimen").itertuples():
+        alone = weaklink.allowable_stress(ideal(12, 500, 10), row.failure_probability)
+        assert row.stress <= alone * (1 + 1e-6)
+    text = page_text(awkward, "simulated_pools_two_kinds")
+    assert "This figure is unproven" in text and "show several populations of flaws" in text
+    unproven = pd.read_csv(awkward / "results/v1/summary.csv").groupby("dataset")["unproven"]
+    assert unproven.all()["simulated_pools_two_kinds"] and not unproven.any()["flat_ksi"]
+
+
+def test_a_batch_is_carried_to_the_reference_size_by_its_own_modulus(awkward):
+    assert_designed_from(design(awkward, "sized_batches", "specimen"), ideal(6, 1130, 25), 100)
+
+
+def test_without_a_size_effect_a_smaller_part_is_still_limited_by_the_weak_batch(awkward):
+    small, specimen = (design(awkward, "batches_no_size_effect", t) for t in ("short", "specimen"))
+    assert set(small["scaling"]) == {"none"}
+    assert_designed_from(small, ideal(12, 440, 12), 1)
+    assert list(small["stress"]) == pytest.approx(list(specimen["stress"]))
+
+
+def test_basis_values_take_the_worse_kind_of_flaw_and_side_tables_name_theirs(awkward):
+    bounds = result_table(awkward, "simulated_diameters", "allowable").query(
+        "method == 'tolerance' and failure_probability == 0.01"
+    )
+    basis = result_table(awkward, "simulated_diameters", "basis").set_index("basis")["stress"]
+    assert bounds["stress"].max() > 1.1 * basis["A"]
+    assert basis["A"] == pytest.approx(bounds["stress"].min())
+    assert "with surface flaws. The design rests on" in page_text(awkward, "simulated_diameters")
+
+
+def test_no_other_stress_is_called_the_design_stress(example):
+    text = page_text(example, "simulated_zno_sizes")
+    assert "57.8 MPa (reference)" in text and "design stress at 10⁻⁶ depends" not in text
+
+
+def test_the_median_specimen_of_a_mixture_is_the_mixtures(example):
+    stress = result_table(example, "silica_fibres_1m", "flaw_density")["stress"][0]
+    populations = (0.6154, 5.6418, 1007.27), (0.3846, 2.0744, 1837.61)
+    survival = sum(w * math.exp(-((stress / scale) ** m)) for w, m, scale in populations)
+    assert survival == pytest.approx(0.5, abs=1e-3)
