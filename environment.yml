@@ -16,6 +16,7 @@ dependencies:
   - matplotlib-base>=3.8
   - nbconvert>=7.16
   - nbformat>=5.10
+  - numba>=0.60
   - numpy>=2.0
   - nutpie>=0.15
   - pandas>=2.2

@@ -101,6 +101,10 @@ def model_title(model: str) -> str:
     return name[0].upper() + name[1:]
 
 
+def marked_title(title: str, simulated: bool) -> str:
+    return f"{title} (simulated)" if simulated and "simulated" not in title.lower() else title
+
+
 def percent(value: float) -> str:
     return f"{100 * value:.4g}%"
 

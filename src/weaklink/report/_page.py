@@ -29,7 +29,8 @@ _PAGE = Markup("""\
 <link rel="icon" href="data:,">
 <title>{title}</title>
 <style>
-{style}</style>
+{style}@page {{ @bottom-left {{ content: "{footer}"; font: 8pt sans-serif; color: #566070; }} }}
+</style>
 </head>
 <body>
 <main>
@@ -48,7 +49,10 @@ def render_page(notebook: NotebookNode, title: str) -> str:
 
 def page_of(body: Markup, title: str) -> str:
     style = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
-    return str(_PAGE.format(title=title, style=Markup(style), body=_with_contents(body)))
+    footer = "".join(f"\\{ord(letter):06x}" for letter in title[-100:])  # so that it stays text
+    return str(
+        _PAGE.format(title=title, footer=footer, style=Markup(style), body=_with_contents(body))
+    )
 
 
 def _with_contents(body: Markup) -> Markup:

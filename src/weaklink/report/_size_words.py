@@ -54,7 +54,8 @@ def describe_shape(shape: dict[str, Any]) -> str:
         elif value is not None and key != "geometry":
             powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?([23])$", lambda m: "²³"[m[1] == "3"], value)
             parts.append(f"{name} {powers}")
-    return f"{_GEOMETRY_NAMES[shape['geometry']]}: {', '.join(parts)}"
+    dimensions = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", ", ".join(parts))
+    return f"{_GEOMETRY_NAMES[shape['geometry']]}: {dimensions}"
 
 
 def describe_target(results: StoredResults, target: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink._dataset_kind import DatasetKind
+from weaklink.report._format import marked_title
 
 _USELESS_EXTRAPOLATION = 1e4
 
@@ -40,9 +41,7 @@ class StoredResults(ABC):
 
     @property
     def title(self) -> str:
-        title = str(self.settings["title"])
-        unmarked = self.simulated and "simulated" not in title.lower()
-        return f"{title} (simulated)" if unmarked else title
+        return marked_title(self.settings["title"], self.simulated)
 
     @property
     def unit(self) -> str:

@@ -57,7 +57,8 @@ def _design_table(results: CrackGrowthResults) -> Markup:
     def cell(row: Any) -> str:
         if math.isnan(row.stress):
             return "cannot tell"
-        plug_in = f"best fit {fmt.number(results.plug_in(row)['stress'])}"
+        unit = "" if math.isnan(row.load) else results.unit  # under a load, say what it is
+        plug_in = f"best fit {fmt.quantity(results.plug_in(row)['stress'], unit)}"
         stress = html.with_detail(fmt.quantity(row.stress, results.unit), describe_force(row))
         return html.with_detail(stress, plug_in)
 

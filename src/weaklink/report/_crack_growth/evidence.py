@@ -84,6 +84,7 @@ def methods(results: CrackGrowthResults) -> Markup:
                 rows,
                 caption=" ".join([caption, *notes]),
                 marked=[len(rows) - 1],
+                style="stacked",
             ),
             _why_least_squares_errs(results),
             html.table(

@@ -50,7 +50,8 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
     axes.plot(line["stress"], line["height"], color=color, ls=dashes)
     if paper["logarithmic"].iloc[0]:
         axes.set_xscale("log")
-        mark_log_axis(axes.xaxis, *axes.get_xlim(), most=4 if axes.get_xlim()[1] < 1000 else 3)
+        low, high = axes.get_xlim()
+        mark_log_axis(axes.xaxis, low, high, most=3 if high > max(1000, 4 * low) else 4)
     else:
         axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
         axes.xaxis.set_major_formatter("{x:,.7g}")

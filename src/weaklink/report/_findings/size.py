@@ -115,7 +115,7 @@ def components(results: DatasetResults) -> Iterator[Finding]:
         kinds, ratio = set(rows["size_kind"]) - {"by origin"}, rows["size_ratio"].max()
         if ratio > _FAR_IN_SIZE:
             untested = results.table("size_effect").query("hypothesis == 'weibull'").empty
-            message = f"“{name}” is effectively {fmt.times(ratio)} the specimen's size."
+            message = f"The part “{name}” is effectively {fmt.times(ratio)} the specimen's size."
             advice = " No second size was tested to confirm the scaling." if untested else ""
             yield Finding("warning", "size_extrapolation", message + advice)
         settled = results.settings["flaws"] or (results.sizing["wanted"] and len(kinds) == 1)

@@ -63,7 +63,9 @@ def _model_table(model: str, fits: pd.DataFrame) -> Markup:
             )
     names = [_PARAMETER_NAMES.get(name, name.capitalize()) for name in fits["parameter"].unique()]
     caption = " ".join(f"{fmt.listed(estimators)}: {note}" for note, estimators in notes.items())
-    return html.table((fmt.model_title(model), *names), rows, caption=caption, style="aligned")
+    return html.table(
+        (fmt.model_title(model), *names), rows, caption=caption, style="aligned stacked"
+    )
 
 
 def _estimate_cell(row: dict[Any, Any]) -> Markup:

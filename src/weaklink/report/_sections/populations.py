@@ -47,7 +47,7 @@ def evidence(results: DatasetResults) -> Markup:
             [
                 "In a mixture each specimen belongs to one population; competing populations are "
                 "all present in every specimen. A small first p-value speaks for the model, and a "
-                "small second one against it; that is found only for a supported model.",
+                "small second one against it. The second is computed for a supported model only.",
                 *reasons,
             ]
         ),

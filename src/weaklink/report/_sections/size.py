@@ -33,6 +33,10 @@ def effect(results: DatasetResults) -> Markup:
             f"{fmt.percent(results.settings['confidence'])} band, from this dataset alone. A "
             "measured band that runs off the plot has no limit on that side."
         )
+        if flaws := FLAW_NAMES[
+            results.table("strength").query("role == 'curve'")["size_kind"].iloc[0]
+        ]:
+            caption += f" The sizes are those for {flaws}."
         parts += [
             html.heading("Predicted and measured strength", 3) if parts else "",
             html.figure(size_plot(results), "Strength against size", caption),
@@ -100,7 +104,7 @@ def _predictions(results: DatasetResults) -> Markup:
             )
         )
     models = [
-        variant(row, with_kind=False)
+        variant(row, with_kind=False).replace("Two-Weibull mixture", "Mixture")
         for row in predicted[predicted["target"] == measured["target"].iloc[0]].itertuples()
     ]
     caption = (
@@ -113,8 +117,7 @@ def _predictions(results: DatasetResults) -> Markup:
 def _population_check(results: DatasetResults) -> Markup:
     rows = [
         (
-            row.dataset,
-            variant(row),
+            html.with_detail(row.dataset, variant(row)),
             f"{row.failures:,}",
             fmt.number(row.expected),
             html.strong_if(row.rejected, fmt.p_value(row.p_value)),
@@ -127,15 +130,15 @@ def _population_check(results: DatasetResults) -> Markup:
         "How many specimens of the other sizes broke, and how many the populations expect to break "
         "under the stresses that they bore."
     )
-    header = ("Dataset", "Model", "Failures", "Expected", "p-value")
-    grid = html.table(header, rows, text_columns=(0, 1), caption=caption)
+    header = ("Dataset", "Failures", "Expected", "p-value")
+    grid = html.table(header, rows, caption=caption, style="stacked")
     return html.join([html.heading("The populations at other sizes", 3), grid] if rows else [])
 
 
 def _unit_scales(results: DatasetResults) -> Markup:
     rows = [
         (
-            fmt.model_title(row.model),
+            ", ".join(filter(None, [fmt.model_title(row.model), FLAW_NAMES[row.size_kind]])),
             fmt.setting(row.effective_size, row.size_unit),
             f"1 {row.size_unit}",
             html.with_detail(

@@ -64,11 +64,16 @@ def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
         html.with_detail(_typeset(row["paper"]) or fmt.MISSING, note),
         html.with_detail(
             _typeset(row["expected"]) or fmt.MISSING,
-            row["tolerance"] and _typeset(f"± {row['tolerance']}"),
+            row["tolerance"] and _typeset(f"± {_short(row['tolerance'])}"),
         ),
         _typeset(computed),
         html.element("strong", "MISS") if row["result"] == "MISS" else row["result"],
     ]
+
+
+def _short(number: str) -> str:
+    zeros = re.fullmatch(r"0\.(0{4,})(\d)", number)
+    return f"{zeros[2]}e-{len(zeros[1]) + 1}" if zeros else number
 
 
 def _typeset(text: str) -> str:
@@ -79,4 +84,4 @@ def _typeset(text: str) -> str:
         return ten if number[1] == "1" else f"{number[1]} × {ten}"
 
     text = re.sub(r"\b(\d[\d.]*)e([+-]?\d{1,2})\b", power, text)
-    return re.sub(r" (?=[\d×])", "\N{NO-BREAK SPACE}", re.sub(r"^-", "−", text))
+    return re.sub(r" (?=\d)", "\N{NO-BREAK SPACE}", re.sub(r"^-", "−", text))

@@ -6,6 +6,7 @@ from typing import Any
 
 import nbformat
 
+from weaklink.report._format import marked_title
 from weaklink.report._page import figures_in, render_page
 from weaklink.study._bundled import WORKFLOW
 from weaklink.study._files import write_bytes, write_text
@@ -30,4 +31,4 @@ def run(
     for name, svg in figures_in(executed, simulated=simulated).items():
         write_bytes(figures / name, svg)
     write_text(notebook, nbformat.writes(executed))
-    write_text(page, render_page(executed, title))
+    write_text(page, render_page(executed, marked_title(title, simulated)))
