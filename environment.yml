@@ -14,14 +14,14 @@ dependencies:
   - jupytext>=1.16
   - markupsafe>=2.1
   - matplotlib-base>=3.8
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=2.0
   - nutpie>=0.15
   - pandas>=2.2
   - papermill>=2.6
-  - pint>=0.24
+  - pint>=0.24.4
   - pydantic>=2.9
   - pymc>=5.25
   - python-calamine>=0.4
