@@ -50,7 +50,7 @@ def test_a_longer_life_a_larger_part_and_a_steadier_load_each_allow_less(example
 
 def test_the_plateau_decides_what_is_reported(example):
     found, beyond = (page_text(example, f"simulated_rates_{k}") for k in ("plateau", "no_plateau"))
-    assert "The plateau is found" in found and "Proof stress that assures it" in found
+    assert "The plateau is found" in found and "To assure the life" in found
     assert "The plateau lies beyond the data" in beyond and "No proof stress is given" in beyond
     assert result_table(example, "simulated_rates_no_plateau", "proof_test").empty
     for words in ("times the longest test", "power law is assumed", "Least squares misplaces D"):

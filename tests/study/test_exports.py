@@ -21,7 +21,7 @@ def test_the_workbook_holds_the_stored_numbers(example):
 def test_text_stays_text_in_the_workbook(awkward, unsafe_text):
     path = awkward / "reports/v1/tables.xlsx"
     groups = pd.read_excel(path, sheet_name="groups", engine="calamine", dtype=str)["group"]
-    assert set(groups) == {unsafe_text, "=B", "007"}
+    assert set(groups) == {unsafe_text, "=B", "007", "A", "B"}
     with zipfile.ZipFile(path) as book:
         assert not any(
             b"<f" in book.read(name) for name in book.namelist() if "worksheets/" in name

@@ -5,7 +5,7 @@ import pandas as pd
 from weaklink.report._stored import StoredResults
 
 # Findings that put the model behind every stress in doubt.
-_DOUBTS = {"origins_unused", "poor_fit", "mixed_pool", "cross_check"}
+_DOUBTS = {"origins_unused", "poor_fit", "mixed_pool", "prior_conflict", "cross_check"}
 
 
 class DatasetResults(StoredResults):

@@ -99,8 +99,9 @@ def prior_conflict(results: DatasetResults) -> Iterator[Finding]:
             "warning",
             "prior_conflict",
             f"The stated prior (modulus {fmt.number(stated['modulus_mean'])}) conflicts with these "
-            f"specimens (modulus {fmt.number(fit['estimate'])}). Check that the earlier campaign "
-            "had the same material and finish, or use the reference prior.",
+            f"specimens (modulus {fmt.number(fit['estimate'])}), so the stresses are unproven. "
+            "Check that the earlier campaign had the same material and finish, or use the "
+            "reference prior.",
         )
 
 
