@@ -48,6 +48,18 @@ def write_combinations(folder):
             None,
         ),
         "pools_two_kinds": (_plain(12, 500, 10), {"specimen": fibre(500)}, "two_kinds"),
+        "pools_same_size": (_plain(12, 620, 40), {"specimen": fibre(10)}, "weak"),
+        "pools_other_flaws": (
+            _plain(8, 500, 8).assign(origin="surface"),
+            {"specimen": fibre(50, 1)},
+            "volume_flaws",
+        ),
+        "volume_flaws": (_plain(8, 450, 9), {"specimen": fibre(50, 2), "flaws": "volume"}, None),
+        "prior_against_a_batch": (
+            _batches(A=ideal(18, 500, 60), B=ideal(6, 480, 10)),
+            {"prior": {"modulus_mean": 15, "modulus_sd": 1}},
+            None,
+        ),
         "sized_batches": (sized_batches, {"specimen": fibre(1000)}, None),
         "diameters": (diameters, {"specimen": fibre(50, 10)}, None),
         "batches_no_size_effect": (

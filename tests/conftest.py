@@ -131,6 +131,8 @@ def awkward(tmp_path_factory):
     datasets["simulated_two_rates"] |= {
         "service_loads": {UNSAFE_TEXT: {"shape": "square", "stress_ratio": 0}},
         "service_lives": ["2 h"],
+        "specimen": {"geometry": "fibre", "length": "50 mm", "diameter": "1 mm"},
+        "components": {"sheet": {"geometry": "uniform", "area": "10 cm2"}},
         "output_unit": "ksi",
     }
     datasets["fixed"]["service_lives"] = ["1 year"]

@@ -137,3 +137,27 @@ def test_a_cross_section_counts_in_the_size_of_a_uniform_part():
 def test_an_unused_dimension_that_varies_widely_is_a_warning(tmp_path, header, other, warned):
     (tmp_path / "bars.csv").write_text(f"strength_mpa,{header}\n300,20\n280,{other}\n")
     assert ("differ in size" in "".join(read_specimens(tmp_path / "bars.csv").warnings)) == warned
+
+
+@pytest.mark.parametrize(
+    ("rows", "shape", "message"),
+    [
+        (
+            "300,100\n310,100\n",
+            {"geometry": "fibre", "length": "10 mm"},
+            "is 100 mm, but the config",
+        ),
+        ("300,10\n310,100\n", {"geometry": "uniform", "volume": "5 mm3"}, "gives all one volume"),
+    ],
+)
+def test_a_file_and_a_config_that_disagree_on_the_size_are_an_error(read, rows, shape, message):
+    with pytest.raises(InputError, match=message):
+        read("strength_mpa,length_mm\n" + rows, shape)
+
+
+def test_no_column_of_stresses_is_passed_over(tmp_path):
+    (tmp_path / "t.csv").write_text("stress_1,stress2,area_mm2\n8,4,2\n")
+    assert read_stress_table(tmp_path / "t.csv").size("area", np.ones(1)) == pytest.approx(3)
+    (tmp_path / "t.csv").write_text("stress_1,sigma_2,area_mm2\n8,4,2\n")
+    with pytest.raises(InputError, match="'sigma_2' would not be read"):
+        read_stress_table(tmp_path / "t.csv")

@@ -70,3 +70,26 @@ def test_the_median_specimen_of_a_mixture_is_the_mixtures(example):
     populations = (0.6154, 5.6418, 1007.27), (0.3846, 2.0744, 1837.61)
     survival = sum(w * math.exp(-((stress / scale) ** m)) for w, m, scale in populations)
     assert survival == pytest.approx(0.5, abs=1e-3)
+
+
+def test_pooled_datasets_of_one_size_are_compared_too(awkward):
+    weak = pd.read_csv(awkward / "data/simulated_weak.csv")["strength_mpa"]
+    assert_designed_from(design(awkward, "pools_same_size", "specimen"), weak, 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("pools_other_flaws", "may have, flaws in another place"),
+        ("prior_against_a_batch", "conflicts with the batch “B”"),
+    ],
+)
+def test_a_doubt_that_the_whole_sample_does_not_show_leaves_the_stress_unproven(
+    awkward, name, words
+):
+    text = page_text(awkward, f"simulated_{name}")
+    assert words in text and "This figure is unproven" in text
+
+
+def test_a_lifetime_warns_when_only_one_kind_of_flaw_was_tried(awkward):
+    assert "allow only surface flaws to be tried" in page_text(awkward, "simulated_two_rates")

@@ -1,6 +1,7 @@
 import pytest
 
 from weaklink import InputError
+from weaklink.study._config.keys import Config
 from weaklink.study._config.load import load_config
 
 DATASET = "datasets:\n  a:\n    file: a.csv\n"
@@ -81,3 +82,12 @@ def test_command_line_values_win(load):
 def test_mistakes_name_the_line_and_the_cure(load, text, message):
     with pytest.raises(InputError, match=f"config.yaml.*{message}"):
         load(text)
+
+
+def test_a_datasets_geometry_inherits_nothing_from_the_default_one():
+    window = {"geometry": "window", "diameter": "9 mm", "thickness": "1 mm", "poisson_ratio": 0.2}
+    defaults = {"components": {"port": window | {"clamped": True}, "other": window}}
+    own = {"file": "a.csv", "components": {"port": window}}
+    config = Config.model_validate({"defaults": defaults, "datasets": {"a": own}}).resolved()
+    parts = config.datasets["a"].components
+    assert set(parts) == {"port", "other"} and not parts["port"].clamped

@@ -1,6 +1,7 @@
 rule check_pool:
     """Collect what the pooled datasets' own tests say against one Weibull distribution."""
     input:
+        specimens=rules.read_specimens.output.specimens,
         others=pooled_specimens,
         group_tests=of_the_pool(rules.compare_groups.output.tests),
         population_tests=of_the_pool(rules.fit_populations.output.tests),

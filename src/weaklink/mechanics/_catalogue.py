@@ -39,7 +39,9 @@ def build(name: str, values: Mapping[str, Any]) -> Geometry:
     if name == "uniform":
         _require(bool(Uniform(**values).kinds), "a uniform geometry needs a length, area or volume")
         if values.keys() >= {"length", "cross_section"}:
-            values = {"volume": values["length"] * values["cross_section"], **values}
+            volume = values["length"] * values["cross_section"]
+            values = {"volume": volume, **values}
+            _require(values["volume"] > 0.8 * volume, "volume is less than length × cross_section")
         return Uniform(**values)
     if name == "window":
         return Window(**values)

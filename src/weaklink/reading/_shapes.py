@@ -1,6 +1,7 @@
 """A geometry from the config's text, a file's columns, or a table of stresses."""
 
 import functools
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics._catalogue import DIMENSIONS, KEYS, build
 from weaklink.mechanics._geometry import KINDS, Geometry, StressTable
+from weaklink.reading._messages import quoted
 from weaklink.reading._names import split_header
 from weaklink.reading._number_table import NumberTable
 from weaklink.reading._quantities import quantity_in
@@ -17,7 +19,8 @@ from weaklink.reading._units import factor_to
 
 Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
 
-_STRESS_COLUMNS = ("stress", "stress_1", "stress_2", "stress_3")
+_STRESS = re.compile(r"stress_?[123]?")
+_LIKE_A_STRESS = re.compile(r"stress|sigma|σ|^s_?\d")
 
 
 def values_of(shape: Shape) -> dict[str, Any]:
@@ -49,7 +52,7 @@ def read_stress_table(path: Path) -> StressTable:
     """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
     table = NumberTable(path)
     names, units = zip(*(split_header(text, KINDS) for text in table.header), strict=True)
-    stresses = [index for index, name in enumerate(names) if name in _STRESS_COLUMNS]
+    stresses = [index for index, name in enumerate(names) if _STRESS.fullmatch(name)]
     sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
     with table.at("header"):
         if not stresses or not sizes:
@@ -57,6 +60,12 @@ def read_stress_table(path: Path) -> StressTable:
                 "a stress table needs a column `stress` (or the principal stresses stress_1 to "
                 "stress_3), and an area or volume with its unit, like `area_mm2`."
             )
+        for text, name in zip(table.header, names, strict=True):
+            if _LIKE_A_STRESS.search(name) and not _STRESS.fullmatch(name):
+                raise InputError(
+                    f"{quoted(text)} would not be read. If it is a principal stress, name it "
+                    "stress_1, stress_2 or stress_3; otherwise remove it."
+                )
         if len({units[index] for index in stresses}) > 1:
             raise InputError("the stresses have different units. Convert them to one.")
         factors = {kind: factor_to(units[index], DIMENSIONS[kind]) for kind, index in sizes.items()}

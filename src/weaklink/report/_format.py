@@ -111,7 +111,8 @@ def percent(value: float) -> str:
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:
     text = number(value, digits)
-    return text if math.isnan(value) or not is_unit(unit) else f"{text}{_SPACE}{unit}"
+    space = " " if "×" in text else _SPACE  # too long for a narrow cell
+    return text if math.isnan(value) or not is_unit(unit) else f"{text}{space}{unit}"
 
 
 def interval(lower: float, upper: float, unit: str = "", digits: int = 3) -> str:

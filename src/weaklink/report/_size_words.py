@@ -67,8 +67,10 @@ def describe_target(results: StoredResults, target: str) -> str:
 def size_verdict(tests: pd.DataFrame) -> str:
     """For one kind of size."""
     rows = tests.set_index("hypothesis")
+    differ = "separate" in rows.index and rows.loc["separate", "rejected"]
     if "untested" in rows.index:
-        return f"The size effect could not be tested. {rows.loc['untested', 'note']}"
+        text = f"The size effect could not be tested. {rows.loc['untested', 'note']}"
+        return text + " The pooled datasets differ by more than chance." * bool(differ)
     free = rows.loc["free"]
     share = fmt.MISSING if math.isnan(free["exponent"]) else f"{free['exponent']:z.0%}"
     limits = " to ".join(
@@ -86,11 +88,7 @@ def size_verdict(tests: pd.DataFrame) -> str:
         else "Size matters more than Weibull scaling says.",
         (False, False): "The data cannot tell Weibull scaling from no size effect.",
     }[bool(rows.loc["weibull", "rejected"]), bool(rows.loc["none", "rejected"])]
-    if (
-        "separate" in rows.index
-        and rows.loc["separate", "rejected"]
-        and not rows.loc["weibull", "rejected"]
-    ):
+    if differ and not rows.loc["weibull", "rejected"]:
         conclusion = (
             "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
         )

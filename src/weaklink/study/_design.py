@@ -7,7 +7,7 @@ from typing import Any
 from weaklink._errors import NoEstimateError
 from weaklink.stats._problem import NO_ESTIMATE, OK
 from weaklink.study._candidates import Candidates
-from weaklink.study._predictors import Predictor, SeveralPopulations
+from weaklink.study._predictors import OnePopulation, Predictor, SeveralPopulations
 from weaklink.study._targets import Target
 
 Row = dict[str, Any]
@@ -15,7 +15,7 @@ Row = dict[str, Any]
 COLUMNS = (
     "target group model method failure_probability stress unit predictive_probability design "
     "size_kind scaling size_ratio extrapolation_factor load load_unit prior monte_carlo_error "
-    "stress_wider_prior probability_by_populations status note"
+    "stress_wider_prior modulus_against_prior probability_by_populations status note"
 ).split()
 CONTRADICTED = "The measured sizes contradict this model's scaling."
 
@@ -41,6 +41,8 @@ class Designer:
                 rows.append(self.row(target, predictor, method, probability))
                 if in_play and method == "predictive":
                     candidates.append(rows[-1])
+                    if isinstance(predictor, OnePopulation):
+                        rows[-1]["modulus_against_prior"] = predictor.modulus_against_prior()
         design = lowest(candidates)
         return [row | {"design": row is design} for row in rows]
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import Protocol
 import h5py
 import numpy as np
 
+from weaklink._errors import NoEstimateError
 from weaklink.stats._allowable import Allowables, usable
 from weaklink.stats._arrays import Floats
 from weaklink.stats._populations.law import Law
@@ -68,6 +70,15 @@ class OnePopulation:
     def details(self, method: str, probability: float, stress: float) -> dict[str, float]:
         modulus = np.array([self.source.posterior(self.prior).modulus_quantile(0.5)])
         return {"size_ratio": math.exp(log_ratio(self.size_ratio, modulus)[0])}
+
+    def modulus_against_prior(self) -> float:
+        """The specimens' own modulus if they contradict a stated prior, and else NaN."""
+        with suppress(NoEstimateError):
+            if self.prior._name == "stated":
+                own = self.source.posterior(Prior.reference())
+                if self.prior._conflicts_with(*own.log_modulus_moments()):
+                    return own.modulus_quantile(0.5)
+        return math.nan
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import InputError
+from weaklink.mechanics._catalogue import DIMENSIONS
 from weaklink.mechanics._geometry import Kind
 from weaklink.mechanics._scaling import FLAW_KINDS, Sizes, usable_kinds
 from weaklink.reading._observations import dimension_column
@@ -18,6 +19,7 @@ from weaklink.reading._shapes import Shape, dimension_names, to_geometry, values
 # chosen, and for the effective size, which also carries the scatter of measured sections.
 _CHOSEN_RANGE, _EFFECTIVE_RANGE = 1.1, 2.0
 _CHOSEN = ("length", "area", "volume", "span", "inner_span", "load_diameter", "support_diameter")
+_NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
 _TYPICAL_MODULUS = 10.0
 
 
@@ -102,9 +104,11 @@ def size_specimens(
             [to_geometry(shape, dict(zip(names, row, strict=True)), folder) for row in distinct]
         )
         if _differ(measured, each):
+            _require_sizes_to_follow(shape, names)
             levels, level = each, index.ravel()
         else:  # the measured size is then the one that the strengths belong to
             middle = {name: float(measured[name].mean()) for name in names}
+            _require_agreement(values_of(shape), middle)
             reference = levels = Sizes.of([to_geometry(shape, middle, folder)])
     described = {"geometry": shape["geometry"], **values_of(shape), **middle}
     return Sizing(described, reference, levels, level, _wanted_kinds(table, flaws, origins))
@@ -126,6 +130,27 @@ def require_sizing(sizing: Sizing | None) -> Sizing:
     if sizing is None:
         raise InputError("the specimen's size is not known. Describe it under `specimen`.")
     return sizing
+
+
+def _require_agreement(configured: Mapping[str, Any], measured: Mapping[str, float]) -> None:
+    for name in sorted(configured.keys() & measured.keys()):
+        ours, theirs = configured[name], measured[name]
+        if max(ours / theirs, theirs / ours) > _NOMINAL_RANGE:
+            unit = DIMENSIONS[name]
+            raise InputError(
+                f"the file's {name} is {theirs:.4g} {unit}, but the config's is {ours:.4g} {unit}. "
+                "Correct the config, or rename the column if it measures something else. A part "
+                "of another size goes under `components`."
+            )
+
+
+def _require_sizes_to_follow(shape: Shape, measured: list[str]) -> None:
+    fixed = [name for name in ("area", "volume") if shape.get(name) and name not in measured]
+    if fixed:
+        raise InputError(
+            f"the specimens differ in size, but the config gives all one {fixed[0]}. Remove it, "
+            f"or give each specimen's {fixed[0]} in a column."
+        )
 
 
 def _differ(measured: pd.DataFrame, sizes: Sizes) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from weaklink.report import _format as fmt
 from weaklink.report._crack_growth.results import CrackGrowthResults
-from weaklink.report._findings import data, sampler
+from weaklink.report._findings import data, sampler, size
 from weaklink.report._findings.finding import LAW_ASSUMED, Finding
 
 _FAILED_ASSUMPTIONS = {
@@ -24,7 +24,8 @@ def find_all(results: CrackGrowthResults) -> list[Finding]:
         return [*found, Finding("warning", "no_exponent", results.refusal)]
     found += sampler.failed_checks(results, ("diagnostics",))
     sources = (_assumptions, _prior_limits, _earlier_plateau, _plateau, _extrapolation, _service)
-    return found + [finding for source in sources for finding in source(results)]
+    found += [finding for source in sources for finding in source(results)]
+    return [*found, *size.kinds_of_flaw(results)]
 
 
 def plateau_in_words(results: CrackGrowthResults) -> str:

@@ -26,6 +26,7 @@ _SOURCES = (
     data.proof_test,
     design.extrapolation,
     size.components,
+    size.kinds_of_flaw,
     populations.tail,
     design.above_the_tests,
     design.prior_effect,

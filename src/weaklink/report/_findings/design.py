@@ -7,6 +7,7 @@ from weaklink._dataset_kind import DatasetKind
 from weaklink.report import _format as fmt
 from weaklink.report._findings.finding import STRONG_PRIOR_EFFECT, TAIL_ASSUMED, Finding, of_target
 from weaklink.report._results import DatasetResults
+from weaklink.stats._posterior.prior import Prior
 
 _FAR_EXTRAPOLATION = 2.0
 
@@ -86,23 +87,30 @@ def prior_effect(results: DatasetResults) -> Iterator[Finding]:
 
 
 def prior_conflict(results: DatasetResults) -> Iterator[Finding]:
-    stated, fit = results.settings["prior"], results.fit("mle").loc["modulus"]
-    if results.prior != "stated" or math.isnan(fit["std_error"]):
+    """With this dataset's fit, or with any batch or pool that is in play."""
+    if results.prior != "stated":
         return
-    # Compared in ln m, where both the prior and the estimate are close to normal.
-    gap = math.log(stated["modulus_mean"] / fit["estimate"])
-    error = math.hypot(
-        stated["modulus_sd"] / stated["modulus_mean"], fit["std_error"] / fit["estimate"]
+    stated, fit = results.settings["prior"], results.fit("mle").loc["modulus"]
+    prior = Prior.on_modulus(stated["modulus_mean"], stated["modulus_sd"])
+    rows = results.table("allowable").dropna(subset="modulus_against_prior")
+    if prior._conflicts_with(math.log(fit["estimate"]), fit["std_error"] / fit["estimate"]):
+        modulus, whose = fit["estimate"], "these specimens"
+    elif len(rows):
+        row = rows.iloc[0]
+        modulus, whose = row["modulus_against_prior"], f"the batch “{row['group']}”"
+        if not row["group"]:
+            whose = (
+                "the pooled specimens" if row["model"] == "weibull_pooled" else "these specimens"
+            )
+    else:
+        return
+    yield Finding(
+        "warning",
+        "prior_conflict",
+        f"The stated prior (modulus {fmt.number(stated['modulus_mean'])}) conflicts with {whose} "
+        f"(modulus {fmt.number(modulus)}), so the stresses are unproven. Check that the earlier "
+        "campaign had the same material and finish, or use the reference prior.",
     )
-    if abs(gap) > 2.5 * error:
-        yield Finding(
-            "warning",
-            "prior_conflict",
-            f"The stated prior (modulus {fmt.number(stated['modulus_mean'])}) conflicts with these "
-            f"specimens (modulus {fmt.number(fit['estimate'])}), so the stresses are unproven. "
-            "Check that the earlier campaign had the same material and finish, or use the "
-            "reference prior.",
-        )
 
 
 def fixed_modulus(results: DatasetResults) -> Iterator[Finding]:

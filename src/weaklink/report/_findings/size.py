@@ -6,11 +6,13 @@ from weaklink.report import _format as fmt
 from weaklink.report._findings.finding import Finding
 from weaklink.report._results import DatasetResults
 from weaklink.report._size_words import FLAW_NAMES, describe_shape, size_verdict
+from weaklink.report._stored import StoredResults
 
 _FAR_IN_SIZE = 10
 _DOUBTS = {
     "populations": "The specimens of {} show several populations of flaws",
     "origins": "The specimens of {} broke from several kinds of flaw",
+    "flaws": "The specimens of {} have, or may have, flaws in another place",
     "fit": "The strengths of {} depart from one Weibull distribution",
 }
 
@@ -100,7 +102,7 @@ def mixed_pool(results: DatasetResults) -> Iterator[Finding]:
                 f"The batches of {name} differ, so the design is also limited by each of them."
             )
             yield Finding("warning", "groups", message)
-        elif not results.population_model:
+        elif doubt == "flaws" or not results.population_model:
             message = (
                 f"{_DOUBTS[doubt].format(name)}, which this dataset's model leaves out. If it is "
                 f"the same material, these stresses are unproven. Compare those of {name}."
@@ -112,14 +114,20 @@ def components(results: DatasetResults) -> Iterator[Finding]:
     table = results.table("allowable")
     for name in results.components:
         rows = table[(table["target"] == name) & (table["scaling"] != "none")]
-        kinds, ratio = set(rows["size_kind"]) - {"by origin"}, rows["size_ratio"].max()
+        ratio = rows["size_ratio"].max()
         if ratio > _FAR_IN_SIZE:
             untested = results.table("size_effect").query("hypothesis == 'weibull'").empty
             message = f"The part “{name}” is effectively {fmt.times(ratio)} the specimen's size."
             advice = " No second size was tested to confirm the scaling." if untested else ""
             yield Finding("warning", "size_extrapolation", message + advice)
-        settled = results.settings["flaws"] or (results.sizing["wanted"] and len(kinds) == 1)
-        if settled or kinds == {"length"}:
+
+
+def kinds_of_flaw(results: StoredResults) -> Iterator[Finding]:
+    for name in results.components:
+        sizes = results.record("components")[name]["sizes"], results.sizing["reference"]
+        known = set.intersection(*(set(each["log_size"]) for each in sizes)) - {"length"}
+        kinds = set(results.sizing["wanted"]) or known
+        if results.settings["flaws"] or len(results.sizing["wanted"]) == 1 or not known:
             continue
         if len(kinds) > 1:
             message = (

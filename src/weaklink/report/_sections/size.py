@@ -64,8 +64,9 @@ def _tests(tests: pd.DataFrame) -> Markup:
         "Strength goes as size to the power −exponent/m. The first two p-values test their rows "
         "against the free exponent; one in bold rejects its row."
     )
+    caption *= bool((tests["hypothesis"] == "free").any())
     if (tests["hypothesis"] == "separate").any():
-        caption += " The last tests one scaled Weibull distribution against separate fits."
+        caption += " The last row tests one scaled Weibull distribution against separate fits."
     return (
         html.table(("Hypothesis", "Exponent", "Modulus", "AIC", "p-value"), rows, caption=caption)
         if rows

@@ -1,5 +1,6 @@
 """Priors on the Weibull modulus m and scale σ₀."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from weaklink.stats._arguments import require_between
 from weaklink.stats._arrays import Floats
 
 DEFAULT_MODULUS_MIN = 0.25
+_CONFLICT = 2.5  # standard errors
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,13 @@ class Prior:
         require_between("mean", mean, 0.01, 10_000)
         require_between("sd", sd, mean * 1e-5, mean * 1e5)
         return cls("stated", _shape=(mean / sd) ** 2, _rate=mean / sd**2)
+
+    def _conflicts_with(self, log_modulus: float, error: float) -> bool:
+        """Compared in ln m, where both a stated prior and an estimate are close to normal."""
+        if not self._rate:
+            return False
+        gap = math.log(self._shape / self._rate) - log_modulus
+        return abs(gap) > _CONFLICT * math.hypot(self._shape**-0.5, error)
 
     def _log_density(self, modulus: Floats) -> Floats:
         return (self._shape - 1) * np.log(modulus) - self._rate * modulus

@@ -192,9 +192,9 @@ class Config(Section):
 
 
 def merged(base: Any, override: Any) -> Any:
-    """Mappings are merged key by key; anything else is replaced."""
+    """Mappings are merged key by key. A geometry, a load and anything else is replaced."""
     if not (isinstance(base, dict) and isinstance(override, dict)):
         return override
-    if any(base.get(key) != override.get(key, base.get(key)) for key in ("geometry", "shape")):
-        return override  # another geometry, or shape of load, has other keys
+    if any(isinstance(override.get(key), str) for key in ("geometry", "shape")):
+        return override  # one that inherited a dimension could be another part than was meant
     return base | {key: merged(base.get(key), value) for key, value in override.items()}

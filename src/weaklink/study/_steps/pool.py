@@ -1,4 +1,4 @@
-"""Which of the datasets in a pool are not one Weibull sample, by their own tests."""
+"""Which datasets of a pool are not one Weibull sample, or have flaws of another kind."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,22 +7,31 @@ import pandas as pd
 
 from weaklink.stats._problem import OK
 from weaklink.study._files import read_table, write_table
+from weaklink.study._inputs import Ingested
+from weaklink.study._sizing import Sizing, require_sizing
 
 
 def run(
     *,
+    specimens: Path,
     others: list[Path],
     group_tests: list[Path],
     population_tests: list[Path],
     comparisons: list[Path],
     table: Path,
 ) -> None:
-    rows = [
-        (files[0].parent.name, doubt)
-        for files in zip(others, group_tests, population_tests, comparisons, strict=True)
-        for doubt in _doubts(*map(read_table, files))
-    ]
+    own, rows = Ingested.load(specimens), []
+    for path, *tests in zip(others, group_tests, population_tests, comparisons, strict=True):
+        other = Ingested.load(path)
+        rows += [(other.name, doubt) for doubt in _doubts(other.table, *map(read_table, tests))]
+        if _has_other_flaws(require_sizing(own.sizing), require_sizing(other.sizing)):
+            rows.append((other.name, "flaws"))
     write_table(table, pd.DataFrame(rows, columns=["dataset", "doubt"]))
+
+
+def _has_other_flaws(own: Sizing, other: Sizing) -> bool:
+    """Where none is named, the surface and the volume are both tried."""
+    return not set(other.wanted) <= set(own.wanted or ("area", "volume"))
 
 
 def _doubts(
