@@ -24,7 +24,7 @@ _DERIVED = {
     "lifetime_shape": "Weibull shape of the lives",
     "transition_rate": "Rate at which the plateau starts",
     "inert_strength": "Inert strength (scale)",
-    "B": "B",
+    "B": "The law's constant B",
 }
 
 

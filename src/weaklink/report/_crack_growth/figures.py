@@ -190,5 +190,6 @@ def _finished(figure: Figure, results: CrackGrowthResults, name: str) -> Figure:
     axes = figure.axes[0]
     axes.set(yscale="log", ylabel=fmt.with_unit(name, results.unit))
     mark_log_axis(axes.yaxis, *axes.get_ylim())
-    figure.legend(loc="outside lower center", ncols=3)
+    entries = len(axes.get_legend_handles_labels()[0])
+    figure.legend(loc="outside lower center", ncols=4 if entries == 4 else 3)
     return figure

@@ -55,8 +55,9 @@ def plateau_in_words(results: CrackGrowthResults) -> str:
             f"A plateau may begin within the data (probability {share:.0%}), but is not certain."
         )
     return (
-        f"{where} Long lives do not need it, but B, the inert strength and proof stresses do, and "
-        "are withheld. To get them, break some specimens in an inert medium."
+        f"{where} Long lives do not need it, but the law's constant B, the inert strength and "
+        "proof stresses do, and are withheld. To get them, break some specimens in an inert "
+        "medium."
     )
 
 

@@ -15,7 +15,9 @@ def proof_test(results: CrackGrowthResults) -> Markup:
         return Markup()
     table, unit = results.table("proof_test"), results.unit
     if table.empty:
-        text = "No proof stress is given: it depends on B, which these data do not tell."
+        text = (
+            "No proof stress is given: it needs the law's constant B, which these data do not tell."
+        )
         return html.join([html.heading("Proof test"), html.paragraph(text)])
     assured, by_risk = (table[table["basis"] == basis] for basis in ("assured", "risk"))
     rows = [

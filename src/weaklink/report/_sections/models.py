@@ -86,7 +86,7 @@ def robustness(results: DatasetResults) -> Markup:
         ("Left out", "Weibull's lead", "Favoured", "Within 2 of the best AIC"),
         rows,
         text_columns=(0, 2, 3),
-        style="brief",
+        style="brief stacked",
         caption="The lead is the normal distribution's AIC less that of the better Weibull fit, "
         "with two or three parameters, as Lu, Danzer and Fischer use it.",
     )

@@ -26,7 +26,7 @@ def outlook(results: DatasetResults) -> Markup:
         (
             "Intended risk",
             "Now",
-            *(f"With {extra} more" for extra in table["extra_specimens"].unique()),
+            *(f"{extra} more" for extra in table["extra_specimens"].unique()),
         ),
         rows,
         caption="The median predictive stress if every new specimen is loaded until it "

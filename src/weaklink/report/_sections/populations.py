@@ -24,7 +24,8 @@ def evidence(results: DatasetResults) -> Markup:
     text = (
         f"The data support the {fmt.MODEL_NAMES[model]}."
         if model
-        else "The data do not call for a second population."
+        else "The data do not call for a second population. A rare one may not show among "
+        f"{fmt.plural(results.counts['specimens'], 'specimen')}."
     )
     rows = [
         (
@@ -143,7 +144,7 @@ def _governing(results: DatasetResults) -> Markup:
         for p in sorted(table["failure_probability"].unique(), reverse=True)
     )
     scaling = " The populations alternate within a part." * (
-        results.population_model == "weibull_mixture"
+        results.population_model == "weibull_mixture" and len(rows) > 1
     )
     grid = html.table(
         ("Part", "Size", *columns),
