@@ -131,6 +131,7 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
         rows,
         caption=f"{scope}, and for a load as brief as the test. A larger part, or a longer load, "
         "fails at less. No safety factor is included.",
+        style="stacked" if results.components else "",
     )
 
 

@@ -41,7 +41,9 @@ def sizes(results: DatasetResults) -> Markup:
         "extrapolation has left the physics, on the safe side."
     )
     grid = (
-        html.table(("Case", "Stress", "Critical flaw", "Density"), rows, caption=caption)
+        html.table(
+            ("Case", "Stress", "Critical flaw", "Density"), rows, caption=caption, style="stacked"
+        )
         if rows
         else ""
     )

@@ -150,6 +150,7 @@ def _governing(results: DatasetResults) -> Markup:
         ("Part", "Size", *columns),
         rows,
         text_columns=(0, 2, 3),
+        style="stacked",
         caption="The population that causes most failures up to that stress, and its share, by the "
         "best fit." + scaling,
     )

@@ -152,6 +152,8 @@ def _unit_scales(results: DatasetResults) -> Markup:
     caption = (
         "The scale that a uniformly stressed piece of unit size would have, by maximum likelihood."
     )
+    if "weibull3" in set(results.table("unit_scale")["model"]):
+        caption += " With three parameters, it counts from the threshold."
     header = ("Model", "Specimen's effective size", "Unit size", "Scale at that size")
-    grid = html.table(header, rows, caption=caption)
+    grid = html.table(header, rows, caption=caption, style="stacked")
     return html.join([html.heading("The scale at unit size", 3), grid] if rows else [])
