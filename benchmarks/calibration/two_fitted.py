@@ -15,7 +15,7 @@ from weaklink.stats._populations.tail import weigh_tail
 from .figures import Figure, mean
 from .mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit, Support, target_name
 
-_CAMPAIGNS, _SPECIMEN_COUNTS = 20, (30, 100)
+_CAMPAIGNS, _SPECIMEN_COUNTS = 80, (30, 100)
 _SAMPLER = {"chains": 2, "draws": 400, "tune": 300}  # short, as the draws only seed the weighing
 
 

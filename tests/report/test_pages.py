@@ -111,6 +111,7 @@ def test_reports_load_nothing_and_fit_the_screen_in_a_browser(study, request):
     [
         ("zns_disks", "no clear distinction"),
         ("silica_fibres_1m", "2.03, 2.55 and 3.33"),
+        ("silica_fibres_1m", "only roughly calibrated"),
         ("silica_fibres_1m", "the design uses the two-Weibull mixture"),
         ("silica_fibres_1m", "Competing populations – – – not identified"),
         ("silica_fibres_1m", "8.33 m 5 of 5 524 MPa"),

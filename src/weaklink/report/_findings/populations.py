@@ -41,6 +41,11 @@ def supported(results: DatasetResults) -> Iterator[Finding]:
     advice = (
         "" if row["labelled"] else " Only fractography can confirm that the populations are real."
     )
+    if row["model"] == "weibull_mixture":
+        advice += (
+            " Below 10⁻², a mixture's stresses are only roughly calibrated, and can carry several "
+            "times their stated risk."
+        )
     yield Finding(
         "warning",
         "populations",
