@@ -74,13 +74,11 @@ def suspicions(table: Table, index: int) -> list[str]:
         for pattern, consequence in _SUSPECT_COLUMNS.items()
         if _has_word(name, pattern) and (len(cells) > 1 or "proof" in pattern)
     ]
-    values = [value for value in map(rough_value, cells) if value == value] or [0]
-    if _has_word(name, "temp(eratur|erature)?") and max(values) - min(values) > _WIDE_TEMPERATURES:
-        found.append(_CONDITIONS)
-    if not found and any(
-        _has_word(name, pattern) and max(values) > ratio * min(values)
-        for pattern, ratio in _WIDE_DIMENSIONS.items()
-    ):
+    if _has_word(name, "temp(eratur|erature)?"):
+        lowest, highest = _extremes(cells)
+        if highest - lowest > _WIDE_TEMPERATURES:
+            found.append(_CONDITIONS)
+    if not found and _holds_several_sizes(name, cells):
         found.append(
             "the specimens differ in size, but are analysed as if all had one size. Give the "
             "column its unit, and describe the `specimen` by a geometry that has this dimension."
@@ -104,6 +102,19 @@ def unused_dimension(header: str) -> list[str]:
         "it is one of them, give its unit in the header and set, for example, `columns: {depth: "
         "NAME}`."
     ]
+
+
+def _holds_several_sizes(name: str, cells: set[str]) -> bool:
+    ratios = [ratio for pattern, ratio in _WIDE_DIMENSIONS.items() if _has_word(name, pattern)]
+    if not ratios:
+        return False
+    lowest, highest = _extremes(cells)
+    return any(highest > ratio * lowest for ratio in ratios)
+
+
+def _extremes(cells: set[str]) -> tuple[float, float]:
+    values = [value for value in map(rough_value, cells) if value == value] or [0]
+    return min(values), max(values)
 
 
 def _has_word(name: str, pattern: str) -> bool:
