@@ -35,7 +35,7 @@ lock:
 		--no-header --no-annotate --quiet --output-file requirements.lock
 
 schema: $(READY)
-	$(VENV)/bin/python -m weaklink.study._config.schema > workflow/schemas/config.schema.json
+	$(VENV)/bin/python -m weaklink.study.config.schema > workflow/schemas/config.schema.json
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "weaklink needs Python 3.11 or later: make PYTHON=python3.11")'

@@ -12,7 +12,7 @@ from scipy import stats
 from timing import best_seconds
 
 import weaklink
-from weaklink.stats._batch import Batch
+from weaklink.stats.sample import Stack
 
 
 def point_estimates(n: int, censored: bool, goal: int) -> None:
@@ -52,7 +52,7 @@ def refits() -> None:
     solution = weaklink.fit(samples[0])._solved()
     seconds = best_seconds(
         {
-            "weaklink": lambda: solution.refit(Batch(samples, samples)),
+            "weaklink": lambda: solution.refit(Stack(samples, samples)),
             "scipy": lambda: [stats.weibull_min.fit(x, floc=0) for x in samples],
         },
         rounds=3,

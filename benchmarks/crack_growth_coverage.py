@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.mechanics._crack_growth import estimates
-from weaklink.mechanics._crack_growth.campaign import Campaign
-from weaklink.mechanics._crack_growth.lifetime import Part, tail_risks
-from weaklink.mechanics._crack_growth.likelihood import Likelihood
-from weaklink.mechanics._crack_growth.maximum import fit_exact
-from weaklink.mechanics._crack_growth.posterior import Space, weigh
-from weaklink.mechanics._crack_growth.prior import GrowthPrior
+from weaklink.mechanics.crack_growth import estimates
+from weaklink.mechanics.crack_growth.campaign import Campaign
+from weaklink.mechanics.crack_growth.lifetime import Part, tail_risks
+from weaklink.mechanics.crack_growth.likelihood import Likelihood
+from weaklink.mechanics.crack_growth.maximum import fit_exact
+from weaklink.mechanics.crack_growth.posterior import Space, weigh
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
 
 Glass = runpy.run_path(str(Path(__file__).parents[1] / "data/simulate.py"))["Glass"]
 TEN_YEARS, RISKS = 3.15576e8, (1e-3, 1e-6)

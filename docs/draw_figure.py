@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from weaklink.report._figures.canvas import save_svg
-from weaklink.report._figures.risk_plot import risk_plot
-from weaklink.study._results import open_dataset
+from weaklink.report.figures.canvas import save_svg
+from weaklink.report.figures.weibull import risk_plot
+from weaklink.study.results import open_dataset
 
 if __name__ == "__main__":
     docs = Path(__file__).parent

@@ -8,13 +8,13 @@ import numpy as np
 import scipy
 
 from helpers import ROOT
-from weaklink.mechanics._crack_growth.campaign import Campaign
-from weaklink.mechanics._crack_growth.likelihood import Likelihood
-from weaklink.mechanics._crack_growth.material import Material
-from weaklink.mechanics._crack_growth.posterior import Space
-from weaklink.mechanics._crack_growth.prior import GrowthPrior
-from weaklink.reading._specimens import read_specimens
-from weaklink.study._crack_inputs import to_campaign
+from weaklink.mechanics.crack_growth.campaign import Campaign
+from weaklink.mechanics.crack_growth.likelihood import Likelihood
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.posterior import Space
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.reading.specimens import read_specimens
+from weaklink.study.crack_inputs import to_campaign
 
 Glass = runpy.run_path(str(ROOT / "data/simulate.py"))["Glass"]
 

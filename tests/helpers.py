@@ -12,8 +12,8 @@ import pytest
 import yaml
 
 from weaklink import Sample
-from weaklink.reading._specimens import read_specimens
-from weaklink.study._inputs import to_sample
+from weaklink.reading.specimens import read_specimens
+from weaklink.study.inputs import to_sample
 
 ROOT = Path(__file__).parents[1]
 RAW, HARD = ROOT / "data/raw", ROOT / "tests/data"

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from weaklink import NoEstimateError, Prior
-from weaklink.stats._allowable import METHODS, Allowables
+from weaklink.stats.allowable import METHODS, Allowables
 
 from .campaigns import (
     SIZE_RATIOS,

@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from weaklink import Sample
-from weaklink.stats._batch import Batch
+from weaklink.stats.sample import Stack
 
 from .figures import systematic_picks
 
@@ -36,11 +36,11 @@ def observed(x: np.ndarray, stop: float = math.inf) -> Sample:
     return Sample(np.minimum(x, stop), censored=x > stop)
 
 
-def observed_rows(x: np.ndarray, stop: float = math.inf) -> Batch:
+def observed_rows(x: np.ndarray, stop: float = math.inf) -> Stack:
     x = np.sort(x, axis=1)
     if stop == math.inf:
-        return Batch(x, x)
-    return Batch(np.minimum(x, stop), np.where(x > stop, np.inf, x))
+        return Stack(x, x)
+    return Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))
 
 
 def weighted_campaigns(

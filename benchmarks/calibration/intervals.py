@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from weaklink import Prior, Sample, fit
-from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 
 from .campaigns import (
     MODULUS,

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from weaklink.stats._conventions import SIGNIFICANCE
-from weaklink.stats._populations.family import Family
-from weaklink.stats._simulation import p_value
+from weaklink.stats.conventions import SIGNIFICANCE
+from weaklink.stats.populations.families import Family
+from weaklink.stats.simulation import p_value
 
 from .campaigns import strengths
 from .second_population import gains

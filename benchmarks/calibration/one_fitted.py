@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink import Sample, goodness_of_fit
-from weaklink.stats._allowable import Allowables
-from weaklink.stats._conventions import SIGNIFICANCE
-from weaklink.stats._populations.solution import FAMILIES
+from weaklink.stats.allowable import Allowables
+from weaklink.stats.conventions import SIGNIFICANCE
+from weaklink.stats.populations.solution import FAMILIES
 
 from .allowables import stress_or_zero
 from .campaigns import SPECIMEN_COUNTS

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy
 
-from weaklink.stats._conventions import SIGNIFICANCE
+from weaklink.stats.conventions import SIGNIFICANCE
 
 from .figures import Estimate, stratified_mean, systematic_picks
 

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from weaklink import Sample
-from weaklink.stats._populations.family import Family
-from weaklink.stats._populations.maximum import best_maximum, standardise
-from weaklink.stats._populations.solution import FAMILIES, fit_populations
-from weaklink.stats._populations.support import likelihood_ratio_test
+from weaklink.stats.populations.families import Family
+from weaklink.stats.populations.maximum import best_maximum, standardise
+from weaklink.stats.populations.solution import FAMILIES, fit_populations
+from weaklink.stats.populations.support import likelihood_ratio_test
 
 from .campaigns import SPECIMEN_COUNTS, observed_rows, strengths
 from .figures import ROUGH_SIZE, Figure, mean

@@ -9,14 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink import NoEstimateError, fit, goodness_of_fit
-from weaklink.stats._choice.agreement import agreement
-from weaklink.stats._choice.chi_square import chi_square
-from weaklink.stats._choice.edf import distances
-from weaklink.stats._conventions import SIGNIFICANCE
-from weaklink.stats._groups import _likelihood_ratios, compare_groups
-from weaklink.stats._models.weibull import WEIBULL
-from weaklink.stats._problem import Options
-from weaklink.stats._registry import ESTIMATORS
+from weaklink.stats.batches import _likelihood_ratios, compare_groups
+from weaklink.stats.choice.chi_square import chi_square
+from weaklink.stats.choice.comparison import agreement
+from weaklink.stats.choice.edf import distances
+from weaklink.stats.conventions import SIGNIFICANCE
+from weaklink.stats.estimation import Options
+from weaklink.stats.estimators.registry import ESTIMATORS
+from weaklink.stats.models import WEIBULL
 
 from .campaigns import SPECIMEN_COUNTS, STOPS, observed, observed_rows, strengths
 from .figures import SIZE, Estimate, Figure, mean

@@ -3,9 +3,9 @@
 import numpy as np
 
 from weaklink import Sample
-from weaklink.stats._arrays import bisect
-from weaklink.stats._sized import SizedSample
-from weaklink.stats._sized_fit import separate_fits, size_effect
+from weaklink.stats.arrays import bisect
+from weaklink.stats.size_effect import separate_fits, size_effect
+from weaklink.stats.sizes import SizedSample
 
 from .campaigns import MODULUS, SIZE_RATIOS, log_hazard
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink import fit
-from weaklink.stats._registry import ESTIMATORS
+from weaklink.stats.estimators.registry import ESTIMATORS
 
 from .figures import ROUGH_COVERAGE, Figure, mean
 

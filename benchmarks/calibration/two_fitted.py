@@ -6,11 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink import Sample
-from weaklink.stats._populations.mixture import MIXTURE
-from weaklink.stats._populations.predictive import WeightedDraws
-from weaklink.stats._populations.sampler import draw_populations
-from weaklink.stats._populations.solution import fit_populations
-from weaklink.stats._populations.tail import weigh_tail
+from weaklink.stats.populations.families import MIXTURE
+from weaklink.stats.populations.posterior import WeightedDraws, weigh_tail
+from weaklink.stats.populations.sampler import draw_populations
+from weaklink.stats.populations.solution import fit_populations
 
 from .figures import Figure, mean
 from .mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit, Support, target_name

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from weaklink._errors import InputError, NoEstimateError
-    from weaklink.stats._allowable import allowable_stress
-    from weaklink.stats._choice.goodness import GoodnessOfFit, goodness_of_fit
-    from weaklink.stats._fit import Fit, fit
-    from weaklink.stats._posterior.prior import Prior
-    from weaklink.stats._problem import Interval
-    from weaklink.stats._sample import Sample
-    from weaklink.study._bundled import snakefile
+    from weaklink.stats.allowable import allowable_stress
+    from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
+    from weaklink.stats.estimation import Interval
+    from weaklink.stats.fit import Fit, fit
+    from weaklink.stats.posterior.prior import Prior
+    from weaklink.stats.sample import Sample
+    from weaklink.study.bundled import snakefile
 
 __version__ = "0.1.0"
 
@@ -34,17 +34,17 @@ __all__ = [
 
 # Loaded on first use, so that `weaklink --help` and the report's notebooks need no SciPy.
 _HOMES = {
-    "Fit": "stats._fit",
-    "GoodnessOfFit": "stats._choice.goodness",
+    "Fit": "stats.fit",
+    "GoodnessOfFit": "stats.choice.goodness",
     "InputError": "_errors",
-    "Interval": "stats._problem",
+    "Interval": "stats.estimation",
     "NoEstimateError": "_errors",
-    "Prior": "stats._posterior.prior",
-    "Sample": "stats._sample",
-    "allowable_stress": "stats._allowable",
-    "fit": "stats._fit",
-    "goodness_of_fit": "stats._choice.goodness",
-    "snakefile": "study._bundled",
+    "Prior": "stats.posterior.prior",
+    "Sample": "stats.sample",
+    "allowable_stress": "stats.allowable",
+    "fit": "stats.fit",
+    "goodness_of_fit": "stats.choice.goodness",
+    "snakefile": "study.bundled",
 }
 
 

@@ -1,3 +1,3 @@
-from weaklink.cli._app import app
+from weaklink.cli.app import app
 
 app(prog_name="weaklink")

@@ -1,7 +1,7 @@
 import pytest
 from typer.testing import CliRunner
 
-from weaklink.cli._app import app
+from weaklink.cli.app import app
 
 
 @pytest.fixture

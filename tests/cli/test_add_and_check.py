@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from helpers import HARD
-from weaklink.study._config.load import load_config
+from weaklink.study.config.load import load_config
 
 CONFIG = Path("config/config.yaml")
 

@@ -1,7 +1,7 @@
 import json
 from pathlib import Path
 
-from weaklink.study._provenance import file_sha256
+from weaklink.study.provenance import file_sha256
 
 
 def write_version(name, *, stress=30, modulus=5, sha256="a", scipy="1.15", **settings):

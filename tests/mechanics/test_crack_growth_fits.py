@@ -8,13 +8,13 @@ import scipy
 from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 from helpers import RAW, public_file, to_digits
 from weaklink import NoEstimateError, Prior
-from weaklink.mechanics._crack_growth import estimates, sampler
-from weaklink.mechanics._crack_growth.checks import Residuals
-from weaklink.mechanics._crack_growth.least_squares import least_squares
-from weaklink.mechanics._crack_growth.lifetime import Part, tail_risks
-from weaklink.mechanics._crack_growth.maximum import fit_exact, fit_line
-from weaklink.mechanics._crack_growth.posterior import weigh
-from weaklink.study._steps.crack_growth_posterior import check
+from weaklink.mechanics.crack_growth import estimates, sampler
+from weaklink.mechanics.crack_growth.checks import Residuals
+from weaklink.mechanics.crack_growth.least_squares import least_squares
+from weaklink.mechanics.crack_growth.lifetime import Part, tail_risks
+from weaklink.mechanics.crack_growth.maximum import fit_exact, fit_line
+from weaklink.mechanics.crack_growth.posterior import weigh
+from weaklink.study.steps.crack_growth_posterior import check
 
 CERAMIC, SEAL = Glass(11.7, 247, 2.98, 1e9), Glass(22.6, 105.8, 2.59, 1e2)
 RATES = [0.01, 0.1, 1, 10, 100]
@@ -225,7 +225,7 @@ def test_a_broken_assumption_is_noticed(distort, assumption):
 
 
 def test_without_a_plateau_the_exact_law_is_the_line():
-    assert fit_exact(DATA).summit.value >= fit_line(DATA).summit.value - 1e-6
+    assert fit_exact(DATA).optimum.value >= fit_line(DATA).optimum.value - 1e-6
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -8,11 +8,11 @@ import pytest
 import scipy
 
 from crack_helpers import Glass, campaign, grow, material_of
-from weaklink.mechanics._crack_growth import curves
-from weaklink.mechanics._crack_growth.lifetime import Part, bent_bar
-from weaklink.mechanics._crack_growth.likelihood import Likelihood
-from weaklink.mechanics._crack_growth.loads import Load
-from weaklink.mechanics._crack_growth.proof import ProofCycle, outcome, proof_for_risk
+from weaklink.mechanics.crack_growth import material as curves
+from weaklink.mechanics.crack_growth.lifetime import Part, bent_bar
+from weaklink.mechanics.crack_growth.likelihood import Likelihood
+from weaklink.mechanics.crack_growth.loads import Load
+from weaklink.mechanics.crack_growth.proof import ProofCycle, outcome, proof_for_risk
 
 GLASS = Glass(n=16, d=80, modulus=7, transition_rate=300)
 MATERIAL, INERT, ONE = material_of(GLASS), 95.0, np.ones(1)

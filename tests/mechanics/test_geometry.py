@@ -5,10 +5,8 @@ import pytest
 from scipy import integrate
 
 from weaklink import InputError
-from weaklink.mechanics._catalogue import build
-from weaklink.mechanics._geometry import Beam, StressTable, Uniform
-from weaklink.mechanics._plates import RingOnRing, Window
-from weaklink.mechanics._scaling import Sizes, log_ratio, usable_kinds
+from weaklink.mechanics.geometry import Beam, RingOnRing, StressTable, Uniform, Window, build
+from weaklink.mechanics.scaling import Sizes, log_ratio, usable_kinds
 
 MODULI = [1.0, 3.7, 12.0, 60.0]
 

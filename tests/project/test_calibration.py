@@ -7,7 +7,7 @@ import pytest
 
 import weaklink
 from helpers import ROOT
-from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 
 sys.path.insert(0, str(ROOT))
 

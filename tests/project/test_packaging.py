@@ -9,7 +9,7 @@ import yaml
 from packaging.requirements import Requirement
 
 from helpers import ROOT, run_study, weaklink_command
-from weaklink.study._config.keys import Config
+from weaklink.study.config.keys import Config
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 REQUIRED = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dev"]]

@@ -3,7 +3,7 @@ import runpy
 
 import weaklink
 from helpers import ROOT
-from weaklink.study._config.keys import Config
+from weaklink.study.config.keys import Config
 
 MAY_IMPORT = {
     "stats": set(),

@@ -1,6 +1,6 @@
 import pytest
 
-from weaklink.reading._specimens import read_specimens
+from weaklink.reading.specimens import read_specimens
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 from weaklink import InputError
-from weaklink.study._config.load import load_config
+from weaklink.study.config.load import load_config
 
 CONFIG = """\
 title: Prüfung

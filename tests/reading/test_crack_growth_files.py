@@ -6,8 +6,8 @@ import pytest
 
 from helpers import public_file
 from weaklink import InputError
-from weaklink.reading._quantities import rate_in, seconds_of
-from weaklink.reading._specimens import read_specimens
+from weaklink.reading.specimens import read_specimens
+from weaklink.reading.units import rate_in, seconds_of
 
 INF, NAN = np.inf, np.nan
 
@@ -116,7 +116,7 @@ def test_times_and_rates_of_the_config():
 
 def test_the_usual_units_need_no_pint():
     code = (
-        "import sys; from weaklink.reading._quantities import *; "
+        "import sys; from weaklink.reading.units import *; "
         "seconds_of('1 year'); rate_in('1 ksi/min', 'GPa'); sys.exit('pint' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -3,7 +3,7 @@
 import pytest
 
 from helpers import ZNS
-from weaklink.reading._specimens import read_specimens
+from weaklink.reading.specimens import read_specimens
 
 
 def warnings_for(tmp_path, header, row, copies=1):

@@ -7,8 +7,8 @@ import xlsxwriter
 
 from helpers import HARD, ZNS, public_file, to_digits
 from weaklink import InputError, fit
-from weaklink.reading import _limits
-from weaklink.reading._specimens import read_specimens
+from weaklink.reading import limits
+from weaklink.reading.specimens import read_specimens
 
 BARS = "id,strength_mpa\nA1,62\nA2,69\nA3,73\nA4,90\n"
 
@@ -236,7 +236,7 @@ def test_files_past_the_limits_are_refused_before_they_are_parsed(read_file, mon
         read_file(("5;" * 2001 + "\n") * 2)
     with pytest.raises(InputError, match="cells up to its last filled one"):
         read_file(workbook(Dry={"A1": 5, "XFD1048576": 6}))
-    monkeypatch.setitem(_limits.LIMITS, "bytes", 10_000)
+    monkeypatch.setitem(limits.LIMITS, "bytes", 10_000)
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("content.xml", " " * 10_001)

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 
 from weaklink import InputError
-from weaklink.mechanics._catalogue import build
-from weaklink.mechanics._scaling import Sizes, log_ratio, usable_kinds
-from weaklink.reading._quantities import toughness_of
-from weaklink.reading._shapes import read_stress_table
-from weaklink.reading._specimens import read_specimens
-from weaklink.study._sizing import size_specimens
+from weaklink.mechanics.geometry import build
+from weaklink.mechanics.scaling import Sizes, log_ratio, usable_kinds
+from weaklink.reading.parts import read_stress_table
+from weaklink.reading.specimens import read_specimens
+from weaklink.reading.units import toughness_of
+from weaklink.study.sizing import size_specimens
 
 BAR = {"geometry": "three_point", "span": "4 cm", "width": "4 mm", "depth": "3 mm"}
 

@@ -3,8 +3,8 @@ import pytest
 
 from helpers import RAW
 from weaklink import InputError
-from weaklink.reading._specimens import read_specimens
-from weaklink.reading._units import stress_unit
+from weaklink.reading.specimens import read_specimens
+from weaklink.reading.units import stress_unit
 
 
 @pytest.fixture

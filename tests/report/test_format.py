@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from weaklink.report import _format as fmt
+from weaklink import _format as fmt
 
 
 @pytest.mark.parametrize(

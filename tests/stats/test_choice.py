@@ -7,10 +7,13 @@ from scipy import stats
 import weaklink
 from helpers import RAW, ZNS, mixed_observations, read_sample
 from weaklink import Sample
-from weaklink.stats._choice.agreement import agreement
-from weaklink.stats._choice.criteria import score_models, without_extremes
-from weaklink.stats._choice.discrimination import discrimination
-from weaklink.stats._choice.edf import distances
+from weaklink.stats.choice.comparison import (
+    agreement,
+    discrimination,
+    score_models,
+    without_extremes,
+)
+from weaklink.stats.choice.edf import distances
 
 
 def three_tests(result):

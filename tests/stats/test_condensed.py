@@ -4,7 +4,7 @@ import pytest
 import weaklink
 from helpers import mixed_observations
 from weaklink import Sample
-from weaklink.stats._condensed import condensed
+from weaklink.stats.sample import condensed
 
 
 def test_a_small_sample_stays_as_it_is():
@@ -26,7 +26,7 @@ def test_classes_move_a_fit_by_a_small_share_of_its_standard_error():
     for model, sample in cases.items():
         small = condensed(sample)
         assert (small.n, small.failures) == (sample.n, sample.failures)
-        assert small._batch.low.size < 0.15 * sample._batch.low.size
+        assert small._stack.low.size < 0.15 * sample._stack.low.size
         full, quick = weaklink.fit(sample, model), weaklink.fit(small, model)
         for name, interval in quick.intervals(replicates=19).items():
             expected = pytest.approx(full.parameters[name], abs=0.1 * interval.std_error)

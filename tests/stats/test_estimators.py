@@ -7,9 +7,9 @@ from scipy import optimize, stats
 import weaklink
 from helpers import ZNS, mixed_observations
 from weaklink import Sample
-from weaklink.stats._batch import Batch
-from weaklink.stats._estimators.mle_unbiased import unbiasing_factor
-from weaklink.stats._registry import ESTIMATORS
+from weaklink.stats.estimators.maximum_likelihood import unbiasing_factor
+from weaklink.stats.estimators.registry import ESTIMATORS
+from weaklink.stats.sample import Stack
 
 ALL_FITS = [(model, estimator) for model, each in ESTIMATORS.items() for estimator in each]
 LAWS = {
@@ -118,7 +118,7 @@ def test_the_unbiasing_factor_removes_the_bias_of_simulated_fits(n, failures):
     x = np.sort(np.random.default_rng(1).weibull(1, (3_000_000 // n, n)), axis=1)
     stop = x[:, failures - 1, None]
     solution = weaklink.fit(ZNS, "weibull", "mle_unbiased")._solved()
-    moduli = 1 / solution.refit(Batch(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
     assert moduli.mean() == pytest.approx(1, abs=4 * moduli.std() / moduli.size**0.5)
     assert unbiasing_factor(n, failures) < 1
 
@@ -184,7 +184,7 @@ def test_hard_samples_give_an_interval_round_each_estimate_or_a_reason(modulus, 
         result = weaklink.fit(sample, model, estimator)
         assert result.parameters or result.note
         if result.parameters:
-            assert result.parameters.get("threshold", 0) < sample._batch.high.min()
+            assert result.parameters.get("threshold", 0) < sample._stack.high.min()
             for name, interval in result.intervals(replicates=199).items():
                 assert interval.lower < interval.upper, (model, estimator, name)
                 if estimator == "mle":
@@ -205,5 +205,5 @@ def test_a_sample_skewed_to_the_left_has_no_threshold():
 def test_the_unbiasing_factor_is_close_when_tests_stop_at_a_fixed_stress(stop):
     x = np.random.default_rng(1).weibull(1, (40_000, 40))
     solution = weaklink.fit(ZNS, "weibull", "mle_unbiased")._solved()
-    moduli = 1 / solution.refit(Batch(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
     assert np.nanmean(moduli) == pytest.approx(1, abs=0.02)

@@ -5,7 +5,7 @@ from scipy import optimize
 import weaklink
 from helpers import mixed_sample, public_file
 from weaklink import Sample
-from weaklink.stats._groups import compare_groups
+from weaklink.stats.batches import compare_groups
 
 
 def test_statistics_match_separate_and_pooled_fits():
@@ -16,7 +16,7 @@ def test_statistics_match_separate_and_pooled_fits():
         lambda m: -sum(weaklink.fit(sample, modulus=m).log_likelihood for sample in samples),
         bounds=(1, 20),
     ).fun
-    low, high = (np.hstack([getattr(s._batch, end)[0] for s in samples]) for end in ("low", "high"))
+    low, high = (np.hstack([getattr(s._stack, end)[0] for s in samples]) for end in ("low", "high"))
     pooled = weaklink.fit(Sample.from_intervals(np.maximum(low, 0), high)).log_likelihood
     expected = 2 * np.array([separate - shared, shared - pooled, separate - pooled])
     assert [test.statistic for test in compare_groups(samples, 19, rng)] == pytest.approx(

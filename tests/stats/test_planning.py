@@ -5,8 +5,8 @@ from scipy import stats
 import weaklink
 from helpers import ZNS
 from weaklink import Prior, Sample
-from weaklink.stats._posterior.planning import future_stresses
-from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior.planning import future_stresses
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 
 
 def test_futures_match_refitting_whole_simulated_campaigns():

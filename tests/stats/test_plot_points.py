@@ -4,7 +4,7 @@ from scipy import stats
 
 import weaklink
 from weaklink import Sample
-from weaklink.stats._plot_points import before_proof_test, kaplan_meier, plot_points
+from weaklink.stats.plotting_positions import before_proof_test, kaplan_meier, plot_points
 
 STRENGTHS = 100 * np.random.default_rng(1).weibull(5, 20_000)
 

@@ -6,9 +6,9 @@ import pytest
 import weaklink
 from helpers import RAW, read_sample
 from weaklink import Sample
-from weaklink.stats._populations.sampler import draw_populations
-from weaklink.stats._populations.tail import weigh_tail
-from weaklink.stats._posterior.diagnostics import check_weights
+from weaklink.stats.populations.posterior import weigh_tail
+from weaklink.stats.populations.sampler import draw_populations
+from weaklink.stats.posterior.diagnostics import check_weights
 
 
 def posterior(solution, seed):

@@ -8,10 +8,10 @@ from scipy import optimize, stats
 import weaklink
 from helpers import HARD, RAW, public_file, read_sample, to_digits
 from weaklink import Sample
-from weaklink.stats._models.model import Estimates
-from weaklink.stats._populations import mitchell_scott
-from weaklink.stats._populations.law import BY_PART, WITHIN_PART, Law
-from weaklink.stats._populations.support import likelihood_ratio_test
+from weaklink.stats.models import Estimates
+from weaklink.stats.populations import mitchell_scott
+from weaklink.stats.populations.law import BY_PART, WITHIN_PART, Law
+from weaklink.stats.populations.support import likelihood_ratio_test
 
 FIBRES = read_sample(RAW / "silica_fibres_1m.csv")
 
@@ -161,7 +161,7 @@ def test_fit_intervals_and_membership_match_a_plainly_written_likelihood(case):
 
 @pytest.mark.parametrize("unit", [1e6, 1e-3])
 def test_unit_and_row_order_change_nothing(unit):
-    batch, expected = FIBRES._batch, weaklink.fit(FIBRES, "weibull_mixture").parameters
+    batch, expected = FIBRES._stack, weaklink.fit(FIBRES, "weibull_mixture").parameters
     rows = np.random.default_rng(1).permutation(
         np.repeat(np.arange(batch.low.size), batch.count[0].astype(int))
     )

@@ -6,7 +6,7 @@ from scipy import integrate, special
 import weaklink
 from helpers import ZNS, mixed_observations, public_file, to_digits
 from weaklink import NoEstimateError, Prior, Sample
-from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 
 PRIORS = {
     "reference": (Prior.reference(), lambda m, scale: 1 / (m * scale)),

@@ -6,7 +6,7 @@ import pytest
 
 import weaklink
 from helpers import HARD, RAW, public_file, read_sample, to_digits
-from weaklink.stats._intervals.information import expected_covariance, observed_covariance
+from weaklink.stats.intervals.likelihood import expected_covariance, observed_covariance
 
 KG_PER_CM2 = 0.09807  # in MPa, as Kittl rounds it
 VOLUME = {7: 0.539, 5: 0.196}  # cm³
@@ -99,7 +99,7 @@ def test_kittls_chi_square(diameter, expected):
 
 def test_mitchell_and_scotts_single_population_fits():
     fibres = read_sample(RAW / "silica_fibres_1m.csv")
-    midpoints = weaklink.Sample(fibres._batch.midpoints()[0], count=fibres._batch.count[0])
+    midpoints = weaklink.Sample(fibres._stack.midpoints()[0], count=fibres._stack.count[0])
     assert values(midpoints) == printed("2.0256 1359.2")
     assert weaklink.fit(fibres).log_likelihood == to_digits("-861.196")
     assert values(fibres, "weibull", "lsq", plotting_position="mean") == printed("2.550 1342.9")

@@ -5,9 +5,9 @@ import pytest
 
 from helpers import ZNS, mixed_observations, mixed_sample
 from weaklink import Prior, Sample
-from weaklink.stats._posterior import sampler
-from weaklink.stats._posterior.diagnostics import check_draws
-from weaklink.stats._posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior import sampler
+from weaklink.stats.posterior.diagnostics import check_draws
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 
 
 def draw(sample, prior, seed=1):

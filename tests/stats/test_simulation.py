@@ -5,7 +5,7 @@ from scipy import stats
 import weaklink
 from helpers import ZNS
 from weaklink import Sample
-from weaklink.stats._simulation import SamplingPlan
+from weaklink.stats.simulation import SamplingPlan
 
 STRENGTHS = 100 * np.random.default_rng(1).weibull(5, 400)
 

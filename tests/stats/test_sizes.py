@@ -8,13 +8,12 @@ import weaklink
 from combinations import ideal
 from helpers import ZNS, mixed_observations
 from weaklink import Prior, Sample
-from weaklink.mechanics._geometry import Beam, Uniform
-from weaklink.mechanics._plates import RingOnRing
-from weaklink.mechanics._scaling import Sizes, log_ratios
-from weaklink.stats._plot_points import measured_median
-from weaklink.stats._posterior.quadrature import WeibullPosterior
-from weaklink.stats._sized import SizedSample
-from weaklink.stats._sized_fit import size_effect, sized_intervals
+from weaklink.mechanics.geometry import Beam, RingOnRing, Uniform
+from weaklink.mechanics.scaling import Sizes, log_ratios
+from weaklink.stats.plotting_positions import measured_median
+from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.size_effect import size_effect, sized_intervals
+from weaklink.stats.sizes import SizedSample
 
 LOW, HIGH = mixed_observations(6)
 LEVEL = np.arange(25) % 3

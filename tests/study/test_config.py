@@ -1,8 +1,8 @@
 import pytest
 
 from weaklink import InputError
-from weaklink.study._config.keys import Config
-from weaklink.study._config.load import load_config
+from weaklink.study.config.keys import Config
+from weaklink.study.config.load import load_config
 
 DATASET = "datasets:\n  a:\n    file: a.csv\n"
 

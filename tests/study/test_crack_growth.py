@@ -8,8 +8,8 @@ import pytest
 from crack_helpers import Glass
 from helpers import page_text, result_table, write_config
 from weaklink import InputError
-from weaklink.reading._histories import read_history
-from weaklink.study._plan import Study
+from weaklink.reading.parts import read_history
+from weaklink.study.plan import Study
 
 TRUTHS = {
     "simulated_rates_plateau": Glass(22.6, 105.8, 2.59, 1e2),

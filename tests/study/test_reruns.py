@@ -69,9 +69,9 @@ def test_a_setting_reruns_only_what_uses_it(example_copy, setting, rerun, kept):
 @pytest.mark.parametrize(
     ("file", "rerun", "kept"),
     [
-        ("src/weaklink/stats/_posterior/hazard.py", "compute_allowable", "read_specimens"),
-        ("src/weaklink/stats/_posterior/sampler.py", "sample_posterior", "fit_model"),
-        ("src/weaklink/report/_figures/risk_plot.py", "render_report", "list_findings"),
+        ("src/weaklink/stats/posterior/hazard.py", "compute_allowable", "read_specimens"),
+        ("src/weaklink/stats/posterior/sampler.py", "sample_posterior", "fit_model"),
+        ("src/weaklink/report/figures/weibull.py", "render_report", "list_findings"),
         ("workflow/notebooks/study.py", "render_index", "render_report"),
     ],
 )

@@ -2,10 +2,13 @@
 folder = "../../results/v1/simulated_static"
 
 # %%
-from weaklink.report._crack_growth import checks, design, evidence, proof
-from weaklink.report._html import show
-from weaklink.report._sections import answer, record
-from weaklink.study._results import open_dataset
+from weaklink.report.html import show
+from weaklink.report.sections import answer, record
+from weaklink.report.sections import crack_growth as checks
+from weaklink.report.sections import crack_growth as evidence
+from weaklink.report.sections import service as design
+from weaklink.report.sections import service as proof
+from weaklink.study.results import open_dataset
 
 results = open_dataset(folder)
 

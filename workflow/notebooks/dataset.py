@@ -2,23 +2,23 @@
 folder = "../../results/v1/zns_disks"
 
 # %%
-from weaklink.report._html import show
-from weaklink.report._sections import (
+from weaklink.report.html import show
+from weaklink.report.sections import (
     allowable,
     answer,
-    components,
-    flaws,
-    groups,
     models,
     parameters,
-    planning,
     populations,
-    priors,
     record,
     size,
     weibull,
 )
-from weaklink.study._results import open_dataset
+from weaklink.report.sections import allowable as components
+from weaklink.report.sections import allowable as planning
+from weaklink.report.sections import allowable as priors
+from weaklink.report.sections import batches as groups
+from weaklink.report.sections import size as flaws
+from weaklink.study.results import open_dataset
 
 results = open_dataset(folder)
 

@@ -3,9 +3,9 @@ folder = "../../results/v1"
 datasets = ["zns_disks"]
 
 # %%
-from weaklink.report._html import show
-from weaklink.report._sections import study as sections
-from weaklink.study._results import open_manifest, open_study
+from weaklink.report.html import show
+from weaklink.report.sections import study as sections
+from weaklink.study.results import open_manifest, open_study
 
 study, manifest = open_study(folder, datasets), open_manifest(folder)
 

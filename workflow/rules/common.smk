@@ -7,8 +7,9 @@ for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
 from weaklink._dataset_kind import DatasetKind
-from weaklink.study._running import hooks
-from weaklink.study._running.run_step import run_step
+from weaklink.study.config.reading import ReadingSettings
+from weaklink.study.running import hooks
+from weaklink.study.running.run_step import run_step
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 study = hooks.open_for_workflow(
@@ -17,6 +18,7 @@ study = hooks.open_for_workflow(
 
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
+READING_SETTINGS = tuple(ReadingSettings.model_fields)
 POSTERIOR_SETTINGS = ("failure_probabilities", "confidence", "prior", "flat_modulus_min")
 
 

@@ -11,29 +11,7 @@ rule read_specimens:
     priority: -1
     params:
         # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
-        job=study.job(
-            "ingest",
-            "file",
-            "hashes",
-            "unit",
-            "output_unit",
-            "columns",
-            "proof_stress",
-            "stress_rate_unit",
-            "time_unit",
-            "crack_growth",
-            "sheet",
-            "encoding",
-            "separator",
-            "decimal",
-            "header_line",
-            "batch_columns",
-            "where",
-            "exclude",
-            "specimen",
-            "flaws",
-            "origins",
-        ),
+        job=study.job("ingest", "file", "hashes", *READING_SETTINGS, "specimen", "flaws", "origins"),
     run:
         run_step(params.job, input, output)
 

@@ -1,0 +1,100 @@
+"""`weaklink add`."""
+
+import filecmp
+import re
+import shutil
+import unicodedata
+from collections.abc import Iterator, Mapping
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from weaklink._errors import InputError
+from weaklink.cli.check import describe
+from weaklink.cli.reading_flags import cures_as_flags
+from weaklink.study.config.keys import Config, Dataset
+from weaklink.study.config.load import CONFIG_FILE, load_config
+from weaklink.study.config.new_entry import with_dataset
+from weaklink.study.config.yaml_text import Document
+from weaklink.study.files import replacing
+from weaklink.study.steps.ingest import read_dataset
+
+_RAW = Path("data/raw")
+
+
+def add_file(source: Path, folder: Path, name: str | None, keys: Mapping[str, Any]) -> list[str]:
+    """Nothing is written until the file has been read as the study will read it."""
+    document = Document(folder / CONFIG_FILE)
+    try:
+        present = Config.model_validate(document.content).resolved().datasets
+    except ValidationError:
+        present = load_config(folder).datasets  # raises, with the lines and cures
+    taken = {each.casefold() for each in present}
+    if name is None:
+        name = next(each for each in _numbered(_safe(source.stem)) if each.casefold() not in taken)
+    elif name.casefold() in taken:
+        raise InputError(f"the study has a dataset '{name}' already. Choose another --name.")
+    dataset = _resolved(document.content, name, {"file": str(source.absolute()), **keys})
+    with cures_as_flags():
+        reading, _ = read_dataset(folder, dataset.model_dump())
+    target = _place_for(source, folder)
+    entry = {"file": target.as_posix(), **keys}
+    for other, known in present.items():
+        if known == dataset.model_copy(update={"file": entry["file"], "title": known.title}):
+            raise InputError(
+                f"{source} is in the study already, as '{other}'. Nothing was changed."
+            )
+    _write(source, folder / target, document.path, with_dataset(document, name, entry))
+    return [f"Added {name}: {entry['file']}", *describe(reading)]
+
+
+def _safe(text: str) -> str:
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text))
+    name = "_".join(words).encode()[:70].decode(errors="ignore").rstrip("_") or "data"
+    # The index is a report of its own, and Windows keeps the others for devices.
+    return f"{name}_data" if re.fullmatch(r"(?i)index|con|prn|aux|nul|(com|lpt)\d", name) else name
+
+
+def _numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name}_{number}" for number in count(2))
+
+
+def _resolved(content: Mapping[str, Any], name: str, entry: Mapping[str, Any]) -> Dataset:
+    try:
+        alone = Config.model_validate({**content, "datasets": {name: entry}})
+    except ValidationError as error:
+        problem = error.errors()[0]["msg"].removeprefix("Value error, ")
+        raise InputError(f"--name: {problem}.") from None
+    return alone.resolved().datasets[name]
+
+
+def _place_for(source: Path, folder: Path) -> Path:
+    """The file itself or its copy, if either is in data/raw; else a name that is free."""
+    raw = (folder / _RAW).resolve()
+    if source.resolve().is_relative_to(raw):
+        return _RAW / source.resolve().relative_to(raw)
+    suffix = source.suffix if re.fullmatch(r"\.[A-Za-z0-9]{1,8}", source.suffix) else ""
+    present = {path.name.casefold(): path for path in raw.glob("*")}
+    names = (stem + suffix for stem in _numbered(_safe(source.stem)))
+    while path := present.get((name := next(names)).casefold()):
+        if path.is_file() and filecmp.cmp(source, path, shallow=False):
+            return _RAW / path.name
+    return _RAW / name
+
+
+def _write(source: Path, target: Path, config: Path, content: bytes) -> None:
+    is_new = not target.exists()
+    try:
+        if is_new:
+            with replacing(target) as partial:
+                shutil.copyfile(source, partial)
+        with replacing(config.resolve()) as partial:
+            partial.write_bytes(content)
+            shutil.copymode(config, partial)
+    except OSError:
+        if is_new:
+            target.unlink(missing_ok=True)
+        raise

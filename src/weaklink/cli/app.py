@@ -1,0 +1,159 @@
+"""The commands and their flags. Each imports its work late, so that `--help` is instant."""
+
+import io
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+import weaklink
+from weaklink._errors import InputError
+from weaklink.cli.reading_flags import config_keys, with_reading_flags
+from weaklink.cli.text import printable
+
+app = typer.Typer(
+    help="Calibrated allowable stresses for brittle materials.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+_File = Annotated[Path, typer.Argument(metavar="FILE", help="Text, xlsx, xls or ods.")]
+_Folder = Annotated[Path, typer.Argument(metavar="[DIR]", help="The study.")]
+_Study = Annotated[Path, typer.Option(metavar="DIR", help="The study.")]
+
+
+def _print(lines: Iterable[str]) -> None:
+    for line in lines:
+        typer.echo(printable(line))
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        typer.echo(printable(f"Error: {error}"), err=True)
+        raise typer.Exit(2) from None
+    except BrokenPipeError:  # as after `| head`; Typer ends quietly
+        raise
+    except OSError as error:
+        typer.echo(printable(f"Error: {error.filename or 'a file'}: {error.strerror}."), err=True)
+        raise typer.Exit(2) from None
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"weaklink {weaklink.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page has no σ or →
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where the study goes.")],
+    example: Annotated[bool, typer.Option("--example", help="Copy the bundled study.")] = False,
+) -> None:
+    """Start a study: empty, or a copy of the bundled one."""
+    from weaklink.cli.init import start_study
+
+    with _plain_errors():
+        typer.echo(start_study(folder, example=example))
+
+
+@app.command()
+@with_reading_flags
+def add(
+    file: _File,
+    name: Annotated[
+        str | None, typer.Option(metavar="N", help="The dataset's; the file's by default.")
+    ] = None,
+    study: _Study = Path(),
+    **flags: Any,
+) -> None:
+    """Copy a file into a study, and add it to the config."""
+    from weaklink.cli.add import add_file
+
+    with _plain_errors():
+        _print(add_file(file, study, name, config_keys(flags)))
+
+
+@app.command()
+def check(folder: _Folder = Path()) -> None:
+    """Validate a study, and show what is read from each file."""
+    from weaklink.cli.check import check_study
+
+    with _plain_errors():
+        _print(check_study(folder))
+
+
+class _PassThrough(TyperCommand):
+    """Keeps what follows `--` apart, so that none of it is taken for the study's folder."""
+
+    def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:  # type: ignore[override]
+        cut = args.index("--") if "--" in args else len(args)
+        ctx.obj = args[cut + 1 :]
+        return super().parse_args(ctx, args[:cut])
+
+
+@app.command(cls=_PassThrough)
+def run(
+    context: typer.Context,
+    folder: _Folder = Path(),
+    cores: Annotated[
+        int | None, typer.Option(min=1, help="How many to use; all by default.")
+    ] = None,
+    verbose: Annotated[bool, typer.Option("--verbose", help="Show Snakemake's log.")] = False,
+) -> None:
+    """Run a study. Anything after -- goes to Snakemake."""
+    from weaklink.cli.run import run_study
+
+    with _plain_errors():
+        raise typer.Exit(run_study(folder, cores, context.obj, verbose))
+
+
+@app.command()
+@with_reading_flags
+def fit(
+    file: _File,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the Weibull plot: svg, png or pdf.")
+    ] = None,
+    **flags: Any,
+) -> None:
+    """Fit one file and print its allowable stresses, with no study."""
+    from weaklink.cli.fit import fit_file
+
+    with _plain_errors():
+        text, has_estimate = fit_file(file, config_keys(flags), as_json=as_json, plot=plot)
+        _print([text])
+    raise typer.Exit(0 if has_estimate else 1)
+
+
+@app.command()
+def diff(
+    first: Annotated[
+        str, typer.Argument(metavar="A", help="A version, such as v1, or its folder.")
+    ],
+    second: Annotated[str, typer.Argument(metavar="B", help="The version to compare it with.")],
+    study: _Study = Path(),
+) -> None:
+    """Show what changed between two versions of the results, and why."""
+    from weaklink.cli.diff import compare_versions
+
+    with _plain_errors():
+        _print(compare_versions(first, second, study))

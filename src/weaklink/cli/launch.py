@@ -1,0 +1,77 @@
+"""Runs Snakemake as a child that ends with this process, and turns its log into a progress bar."""
+
+import os
+import re
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Iterable
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+from weaklink.cli.text import printable
+from weaklink.study.running.hooks import ERROR, NOTE
+from weaklink.study.running.lock import LIFELINE
+
+_PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
+_TOTAL = re.compile(r"total +(\d+)$")
+_LINES_OF_LOG = 15
+_SECONDS_TO_STOP = {True: 2, False: 60}  # a quiet run is local
+
+
+def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
+    theirs, ours = os.pipe()
+    try:
+        with subprocess.Popen(
+            command,
+            cwd=folder,
+            env=os.environ | {LIFELINE: str(theirs)},
+            pass_fds=[theirs],
+            stdout=subprocess.PIPE if quiet else None,
+            stderr=subprocess.STDOUT if quiet else None,
+            text=True,
+            errors="replace",
+        ) as snakemake:
+            try:
+                errors, ending = _follow(snakemake.stdout) if snakemake.stdout else ([], [])
+                status = snakemake.wait()
+            except KeyboardInterrupt:
+                # Snakemake got the interrupt too, and needs a moment to cancel a cluster's jobs.
+                try:
+                    snakemake.communicate(timeout=_SECONDS_TO_STOP[quiet])
+                except (subprocess.TimeoutExpired, KeyboardInterrupt):
+                    snakemake.kill()
+                raise
+    finally:
+        os.close(theirs)
+        os.close(ours)
+    if status < 0:
+        errors += [f"{ERROR}the run was killed, perhaps for lack of memory. Run it again.\n"]
+    if status:
+        sys.stderr.write(printable("".join(errors or ending)))
+    return status if status >= 0 else 1
+
+
+def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
+    """Shows the progress; returns weaklink's own error lines, and the end of the log."""
+    errors: list[str] = []
+    ending: deque[str] = deque(maxlen=_LINES_OF_LOG)
+    console = Console(stderr=True)
+    columns = ("Running", BarColumn(), MofNCompleteColumn(), "jobs", TimeElapsedColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task, in_error = bar.add_task("", total=None), False
+        for line in log:
+            ending.append(line)
+            if in_error := line.startswith(ERROR) or (in_error and line.startswith(" ")):
+                errors.append(line)
+            elif line.startswith(NOTE):
+                console.out(printable(line), end="", highlight=False)
+            elif done := _PROGRESS.match(line):
+                bar.update(task, completed=int(done[1]), total=int(done[2]))
+            elif total := _TOTAL.match(line):
+                bar.update(task, total=int(total[1]))
+    return errors, list(ending)

@@ -1,0 +1,117 @@
+"""The flags that say how a file is read, shared by `add` and `fit`. Each is a key of the config."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+from weaklink._errors import InputError
+
+# The type, placeholder and help of each.
+_FLAGS: dict[str, tuple[Any, str, str]] = {
+    "unit": (str, "U", "The unit of the file's stresses, if it names none; or none."),
+    "column": (list[str], "[ROLE=]C", "The column of strengths, or of another role. Repeatable."),
+    "output_unit": (str, "U", "The unit of the results; MPa by default."),
+    "sheet": (str, "NAME", "A workbook's sheet."),
+    "decimal": (str, "MARK", "point or comma."),
+    "separator": (str, "NAME", "comma, semicolon, tab, space, pipe or none."),
+    "encoding": (str, "NAME", "A text file's code page, such as cp1250."),
+    "header_line": (int, "N", "The line of the header; 0 for none."),
+    "batch_column": (list[str], "C", "A column that holds one batch, or all. Repeatable."),
+    "where": (list[str], "C=VALUE", "Read only the rows with this value. Repeatable."),
+    "exclude": (list[str], "LINE=REASON", "Leave a line, or an id, out. Repeatable."),
+    "time_unit": (str, "U", "The unit of the file's times, if it names none."),
+    "stress_rate_unit": (str, "U", "The unit of its stress rates, if it names none."),
+    "no_crack_growth": (bool, "", "Ignore stress rates and times."),
+}
+_IN_FLAGS = {
+    r"`columns: \{strength: NAME\}`": "`--column NAME`",
+    r"`columns: \{(\w+): NAME\}`": r"`--column \1=NAME`",
+    r"`columns`": "`--column`",
+    r"`batch_columns: \[NAME, NAME\]`": "`--batch-column NAME --batch-column NAME`",
+    r"`batch_columns`": "`--batch-column`",
+    r"`where: \{NAME: VALUE\}`": "`--where NAME=VALUE`",
+    r"`exclude: \[\{line: N, reason: TEXT\}\]`": "`--exclude LINE=REASON`",
+    r"`crack_growth: false`": "`--no-crack-growth`",
+    r"describe the `specimen`": "describe the `specimen` in a study's config",
+    r"the config says": "the command says",
+    r"header or config says": "header or command says",
+}
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the flags in place of the command's **flags."""
+    signature = inspect.signature(command)
+    parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
+    for name, (kind, placeholder, text) in _FLAGS.items():
+        option = typer.Option(_flag(name), metavar=placeholder or None, help=text)
+        annotation = Annotated[kind | None, option]  # type: ignore[valid-type]
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        parameters.append(inspect.Parameter(name, keyword, default=None, annotation=annotation))
+    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {p.name: p.annotation for p in parameters}
+    return command
+
+
+def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The validated keys that these flags stand for."""
+    from pydantic import ValidationError
+
+    from weaklink.study.config.reading import Columns, ReadingSettings
+
+    keys = {name: value for name, value in flags.items() if value not in (None, [], ())}
+    if keys.pop("no_crack_growth", False):
+        keys["crack_growth"] = False
+    if "batch_column" in keys:
+        keys["batch_columns"] = list(keys.pop("batch_column"))
+    for text in keys.pop("column", []):
+        role, _, name = text.partition("=")
+        role, name = (role, name) if name and role in Columns.model_fields else ("strength", text)
+        if keys.setdefault("columns", {}).setdefault(role, name) != name:
+            raise InputError(f"--column names the {role} twice. For batches, use --batch-column.")
+    for name, value in _pairs("where", keys.pop("where", [])):
+        keys.setdefault("where", {}).setdefault(name, []).append(value)
+    for place, reason in _pairs("exclude", keys.pop("exclude", [])):
+        which = {"line": int(place)} if place.isdecimal() else {"id": place}
+        keys.setdefault("exclude", []).append(which | {"reason": reason})
+    try:
+        ReadingSettings.model_validate(keys)
+    except ValidationError as error:
+        problems = (
+            f"{_flag(str(each['loc'][0]))}: {each['msg'].removeprefix('Value error, ')}"
+            for each in error.errors()
+        )
+        raise InputError("\n".join(problems)) from None
+    return keys
+
+
+def _pairs(name: str, texts: list[str]) -> Iterator[tuple[str, str]]:
+    for text in texts:
+        left, _, right = text.partition("=")
+        if not (left.strip() and right.strip()):
+            raise InputError(f"--{name} is '{text}'. Write it as {_FLAGS[name][1]}.")
+        yield left.strip(), right.strip()
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
+
+
+def in_flags(message: str) -> str:
+    """A message about reading a file, with its cure given as flags."""
+    for key, flag in _IN_FLAGS.items():
+        message = re.sub(key, flag, message)
+    return re.sub(
+        rf"`({'|'.join(_FLAGS)})(?::( [^`]+))?`", lambda m: f"`{_flag(m[1])}{m[2] or ''}`", message
+    )
+
+
+@contextmanager
+def cures_as_flags() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(in_flags(str(error))) from None

@@ -1,0 +1,103 @@
+"""`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer.
+
+It imports late, since a run with nothing to do needs next to nothing.
+"""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from weaklink._errors import InputError
+from weaklink.cli.text import printable
+from weaklink.study.bundled import snakefile
+from weaklink.study.running.finished import recall, remember
+
+if TYPE_CHECKING:
+    from weaklink.study.plan import Study
+
+
+def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
+    """Returns Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
+    quiet = not (verbose or snakemake_args)
+    if quiet and (known := recall(folder)):
+        _print(known[0], folder / known[1])
+        return 0
+    from weaklink.cli.launch import launch
+    from weaklink.study.plan import Study
+
+    overrides = _overrides(folder, snakemake_args)
+    study = Study(folder, overrides)
+    index = folder / study.reports / "index.html"
+    before, fingerprint = _written_at(index), study.fingerprint
+    status = launch(_command(cores, snakemake_args), folder, quiet=quiet)
+    if status == 0 and index.exists():
+        # Read anew, since a file may have been edited meanwhile.
+        _conclude(folder, Study(folder, overrides), fingerprint, is_whole_run=not snakemake_args)
+    elif _written_at(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
+        _print(_answer(folder, study, study.finished_datasets()), index)
+    return status
+
+
+def _command(cores: int | None, snakemake_args: list[str]) -> list[str]:
+    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
+    # A profile sets the cores of a cluster's jobs, which this machine's must not override.
+    if cores or not any(each.startswith("--profile") for each in snakemake_args):
+        command += ["--cores", str(cores or "all")]
+    return [*command, *snakemake_args]
+
+
+def _conclude(folder: Path, study: "Study", fingerprint: str, *, is_whole_run: bool) -> None:
+    """After a dry run or a single target, the stored results may belong to other settings."""
+    from weaklink.study.config.load import CONFIG_FILE
+    from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
+
+    index = f"{study.reports}/index.html"
+    if study.results_are_current():
+        _print(answer := _answer(folder, study, study.datasets), folder / index)
+        if is_whole_run:
+            watched = [str(CONFIG_FILE), *study.input_hashes, study.results, study.reports]
+            remember(folder, watched, index, answer)
+    elif is_whole_run:
+        if study.fingerprint != fingerprint:
+            raise InputError("the study changed while it was running. Run it again.")
+        study.bookkeeping_stamp(renew=True)
+        raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
+
+
+def _print(answer: str, index: Path) -> None:
+    print(printable(f"{answer}\nReport: {index}"))
+
+
+def _written_at(path: Path) -> int | None:
+    return path.stat().st_mtime_ns if path.exists() else None
+
+
+def _answer(folder: Path, study: "Study", datasets: list[str]) -> str:
+    from weaklink.report.terminal import summarise  # loads pandas
+    from weaklink.study.files import read_table
+    from weaklink.study.results import open_study
+
+    parts = [summarise(open_study(folder / study.results, datasets))] if datasets else []
+    if missing := [name for name in study.datasets if name not in datasets]:
+        parts.append(f"FAILED, with no results: {', '.join(missing)}")
+    elif (table := folder / study.results / "validation.csv").exists():
+        from weaklink.report.sections.validation import tally
+
+        parts.append(f"Validation: {tally(read_table(table))}")
+    return "\n".join(parts)
+
+
+def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:
+    """What --configfile and --config will lay over the study's config."""
+    if not snakemake_args:
+        return {}
+    from snakemake.cli import get_argument_parser, parse_config
+
+    from weaklink.study.config.keys import merged
+    from weaklink.study.config.yaml_text import Document
+
+    arguments = get_argument_parser().parse_args(snakemake_args)
+    overrides: dict[str, Any] = {}
+    for path in arguments.configfile or []:
+        overrides = merged(overrides, Document(folder / path).content)
+    return dict(merged(overrides, parse_config(arguments.config)))

@@ -1,0 +1,111 @@
+"""The risk of a part of some size, under some load, within some time."""
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
+
+import numpy as np
+
+from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.stats.arrays import Floats, log_add, rising_root
+from weaklink.stats.sizes import SizeRatio, log_ratio
+
+
+class Part:
+    """Risks are averaged over the weighted sets of parameters; one set gives the plug-in value.
+
+    Stresses are peak stresses, and the peak is taken to come last, which is its worst place.
+    """
+
+    def __init__(
+        self,
+        material: Material,
+        weight: Floats,
+        size_ratio: SizeRatio = 1.0,
+        load: Load = CONSTANT,
+        specimen_size: SizeRatio = 1.0,
+    ) -> None:
+        """`specimen_size` matters to proof tests only, by how it varies with the modulus."""
+        self._specimen_size = specimen_size
+        self.material, self.weight, self.load = material, weight, load
+        self._size_ratio, self._log_share = size_ratio, load.log_share(material.n)
+
+    @cached_property
+    def log_size(self) -> Floats:
+        """ln k for inert strengths."""
+        return log_ratio(self._size_ratio, self.material.inert_modulus)
+
+    @cached_property
+    def _terms(self) -> tuple[Floats, Floats]:
+        """Damage goes as σⁿ, so it weighs a stress field by a higher modulus than strength does."""
+        shape = self.material.lifetime_shape
+        slow_size = log_ratio(self._size_ratio, shape * self.material.n)
+        return self.material.log_b + self.log_size / shape, self._log_share + slow_size / shape
+
+    @cached_property
+    def at_peak(self) -> tuple[Material, Floats]:
+        """The material at one point, and an ln k that is never too small for its demands.
+
+        A bent specimen exposes less of itself to damage than to sudden fracture, so its fitted
+        B exceeds that of a point. Lifetimes do not notice; a proof stress would be too low.
+        """
+        material = self.material
+        moduli = material.inert_modulus, material.lifetime_shape * material.n
+        sudden, slow = (log_ratio(self._specimen_size, each) for each in moduli)
+        log_b = material.log_b - (sudden - slow) / material.lifetime_shape
+        return replace(material, log_b=log_b), self.log_size + sudden - slow
+
+    def log_demand(self, log_stress: float, life: float) -> Floats:
+        """At the point of peak stress."""
+        return self._demand(log_stress, life, self.at_peak[0].log_b, self._log_share)
+
+    def risks(self, log_stress: float, life: float) -> Floats:
+        return risk_of(self.material.log_hazard(self._demand(log_stress, life, *self._terms)))
+
+    def risk(self, stress: float, life: float) -> float:
+        return float(self.weight @ self.risks(math.log(stress), life))
+
+    def log_stress_at(self, probability: float, life: float) -> float:
+        material, log_time = self.material, math.log(self.load.duration(life))
+        demand = (
+            material.log_capacity + math.log(-math.log1p(-probability)) / material.lifetime_shape
+        )
+        each = (demand - self._terms[1] - log_time) / material.n  # by the slow term alone
+        start = float(self.weight @ np.clip(each, -700, 700))
+
+        def excess(offset: float) -> float:
+            risk = float(self.weight @ self.risks(start + offset, life))
+            return math.log(max(risk, 1e-300) / probability)
+
+        return start + rising_root(excess, 0.25, 1e-8)
+
+    def monte_carlo_error(self, log_stress: float, life: float) -> float:
+        """The standard error of ln(stress)."""
+        risks = self.risks(log_stress, life)
+        mean = float(self.weight @ risks)
+        slope = (float(self.weight @ self.risks(log_stress + 1e-4, life)) - mean) / 1e-4
+        return float(np.linalg.norm(self.weight * (risks - mean))) / slope if slope else math.nan
+
+    def _demand(self, log_stress: float, life: float, sudden: Floats, slow: Floats) -> Floats:
+        log_time = math.log(self.load.duration(life))
+        return self.material.n * log_stress + log_add(sudden - 2 * log_stress, slow + log_time)
+
+
+def risk_of(log_hazard: Floats) -> Floats:
+    return -np.expm1(-np.exp(np.clip(log_hazard, -600, 6)))
+
+
+def tail_risks(parts: list[Part], probability: float, lives: list[float]) -> list[Floats]:
+    """Each set's risk at the stresses that are hardest to find, for a sampler to aim at."""
+    return [
+        part.risks(max(part.log_stress_at(aim, life), -1e4), life)
+        for part in parts
+        for aim, life in ((math.sqrt(probability), max(lives)), *product([probability], lives))
+    ]
+
+
+def bent_bar(modulus: Floats) -> Floats:
+    """ln(effective volume) in three-point bending, the least uniform of the usual tests."""
+    return -2 * np.log(modulus + 1)

@@ -1,0 +1,58 @@
+"""The course of a service load, as the damage that it does beside its constant peak."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink.stats.arrays import Floats, blocks
+
+_LOG_EXPONENT = np.linspace(math.log(2), math.log(1100), 97)
+_SINE_PIECES = 4096
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """`log_mean` tabulates the mean of (σ/peak)ⁿ. A load with a `period` is repeated whole."""
+
+    log_mean: Floats
+    period: float = 0.0
+
+    @classmethod
+    def wave(cls, shape: str, stress_ratio: float = 0.0) -> "Load":
+        """Between the peak and `stress_ratio` times the peak, for many cycles."""
+        if shape == "sine":
+            time = np.linspace(0, math.pi, _SINE_PIECES + 1)
+            stress = (1 + stress_ratio + (1 - stress_ratio) * np.cos(time)) / 2
+        elif shape == "square":
+            time, stress = np.array([0, 1, 1, 2.0]), np.array([1, 1, stress_ratio, stress_ratio])
+        else:
+            time, stress = np.arange(2.0), np.array([1, 1 if shape == "constant" else stress_ratio])
+        return cls(cls.history(time, stress).log_mean)
+
+    @classmethod
+    def history(cls, time: Floats, stress: Floats) -> "Load":
+        """Straight lines between the points. Compression does no damage."""
+        ends = np.sort([stress[:-1], stress[1:]], axis=0) / stress.max()
+        tensile = ends[1] > 0
+        (low, high), span = ends[:, tensile], np.diff(time)[tensile]
+        drop = np.maximum(1 - low / high, 1e-15)
+        with np.errstate(divide="ignore"):
+            log_rest = np.log1p(-np.minimum(drop, 1))
+        exponents, total = np.exp(_LOG_EXPONENT)[:, None], np.zeros(_LOG_EXPONENT.size)
+        for part in blocks(span.size, exponents.size):
+            mean = -np.expm1((exponents + 1) * log_rest[part]) / ((exponents + 1) * drop[part])
+            total += high[part] ** exponents * mean @ span[part]
+        period = float(time[-1] - time[0])
+        return cls(np.log(np.maximum(total / period, 1e-300)), period)
+
+    def log_share(self, n: Floats) -> Floats:
+        return scipy.interpolate.CubicSpline(_LOG_EXPONENT, self.log_mean)(np.log(n))
+
+    def duration(self, life: float) -> float:
+        """A period once begun counts whole, since its peak may come first."""
+        return self.period * math.ceil(life / self.period - 1e-9) if self.period else life
+
+
+CONSTANT = Load(np.zeros(_LOG_EXPONENT.size))

@@ -1,0 +1,186 @@
+"""Maximum likelihood, with profile intervals, and whether the data tell an exponent at all."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink._errors import NoEstimateError
+from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT, Campaign
+from weaklink.mechanics.crack_growth.likelihood import (
+    NO_PLATEAU,
+    Likelihood,
+    between,
+    coordinate_of,
+)
+from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS, Material
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.arrays import Floats
+from weaklink.stats.newton import Optimum, maximise_numerically
+
+FEWEST_FAILURES = 6
+_SLOPES = GrowthPrior().slopes
+_AT_LIMIT = 20.0  # a coordinate that puts the slope at the end of its range
+_TELLING_LOSS = 1.92  # in ln L: the 95% interval of n stays clear of a limit
+_FAR = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """Its point is θ, with the slope mapped onto the real line."""
+
+    likelihood: Likelihood
+    optimum: Optimum
+    free: tuple[int, ...]
+
+    @property
+    def theta(self) -> Floats:
+        return _theta(self.optimum.point[None])[0]
+
+    @property
+    def material(self) -> Material:
+        return self.likelihood.material(self.theta)
+
+    def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
+        """Of n, D and the modulus."""
+        loss, unit = scipy.stats.chi2.ppf(confidence, 1) / 2, self.likelihood
+        slopes = between(np.array(self._limits(0, loss)), *_SLOPES)
+        # D refers to a rate of 1 in the data's units, which is not the likelihood's.
+        log_d = np.array(self._limits(2, loss, unit.log_rate_unit)) + unit.log_stress_unit
+        limits = {
+            "n": 1 / slopes[::-1] - 1,
+            "D": np.exp(log_d),
+            "modulus": np.exp(self._limits(1, loss)),
+        }
+        return {name: (float(low), float(high)) for name, (low, high) in limits.items()}
+
+    def _limits(self, index: int, loss: float, tilt: float = 0.0) -> list[float]:
+        def height(points: Floats) -> Floats:
+            theta = _theta(points)
+            theta[:, 2] += tilt * theta[:, 0]
+            return self.likelihood(theta)
+
+        top = self.optimum.point - np.array([0, 0, tilt * self.theta[0], 0])
+        curvature = maximise_numerically(height, top, (0, 1, 2)).curvature
+        stride = min(0.5, math.sqrt(np.linalg.inv(curvature)[index, index]))
+        others = [each for each in self.free if each != index]
+        floor = self.optimum.value - loss
+        time = self.likelihood.ramp + (TYPICAL_EXPONENT + 1) * self.likelihood.hold
+        fastest = -math.log(time[time > 0].min())
+        return [
+            _edge(height, top, index, others, side * stride, floor, fastest) for side in (-1, 1)
+        ]
+
+
+def fit_line(campaign: Campaign) -> Maximum:
+    """The slow asymptote alone, for specimens that are all below the plateau."""
+    require_variety(campaign)
+    likelihood = Likelihood(campaign, exact=False)
+    return Maximum(likelihood, _summit(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
+
+
+def fit_exact(campaign: Campaign) -> Maximum:
+    """Where no plateau shows, τ runs off to infinity and the fit is that of the line."""
+    require_variety(campaign)
+    likelihood, free = Likelihood(campaign, exact=True), (0, 1, 2, 3)
+    low, high = np.log(GrowthPrior().transitions(campaign)) - likelihood.log_rate_unit
+    starts = [_summit(likelihood, tau, free[:3]) for tau in np.linspace(low, high + 10, 8)]
+    best = sorted(starts, key=lambda each: -each.value)[:2]
+    optima = [
+        maximise_numerically(lambda z: likelihood(_theta(z)), each.point, free) for each in best
+    ]
+    return Maximum(likelihood, max(optima, key=lambda each: each.value), free)
+
+
+def require_variety(campaign: Campaign) -> None:
+    if len([each for each in campaign.conditions if each.kind != "inert"]) < 2:
+        raise NoEstimateError(
+            "The specimens were all tested at one stress rate, or held at one stress, so they "
+            "cannot tell the crack-growth exponent. Test at four rates over at least three "
+            "decades, or at several stresses."
+        )
+    if campaign.rows(~campaign.inert).failures < FEWEST_FAILURES:
+        raise NoEstimateError(
+            f"Fewer than {FEWEST_FAILURES} specimens broke at a known stress and time, which is "
+            "too few for crack growth. Test more."
+        )
+
+
+def require_trend(line: Maximum) -> None:
+    """The data must rule out both ends of the exponent's range."""
+    likelihood, held = line.likelihood, line.likelihood.campaign.held.all()
+    for side in (-1, 1):
+        limit = _summit(likelihood, NO_PLATEAU, (1, 2), side * _AT_LIMIT)
+        if line.optimum.value - limit.value > _TELLING_LOSS:
+            continue
+        if held and side > 0:
+            problem = "Life does not fall with stress as it does when cracks grow"
+        elif held:
+            problem = "The lives set no upper limit on the exponent"
+        elif side < 0:
+            problem = "Strength does not rise with stress rate by more than chance"
+        else:
+            problem = f"The strengths do not rule out an exponent below {EXPONENT_LIMITS[0]}"
+        raise NoEstimateError(
+            f"{problem}, so these data give no crack-growth exponent. That does not show that "
+            "the material is free of crack growth. Test more specimens, over a wider range."
+        )
+    if not np.isfinite(line.optimum.value) or line.material.modulus[0] > 1e4:
+        raise NoEstimateError("The specimens show no scatter about the line. Check the data.")
+
+
+def _theta(points: Floats) -> Floats:
+    return np.column_stack([between(points[:, 0], *_SLOPES), points[:, 1:]])
+
+
+def _summit(
+    likelihood: Likelihood, tau: float, free: tuple[int, ...], slope: float | None = None
+) -> Optimum:
+    """Searches in the total hazard first, where any start will do, and then in ln D."""
+
+    def in_total(points: Floats) -> tuple[Floats, Floats]:
+        return likelihood.at_total_hazard(_theta(points), points[:, 2])
+
+    typical = float(coordinate_of(1 / (TYPICAL_EXPONENT + 1), *_SLOPES))
+    total = math.log(likelihood.campaign.failures)
+    start = np.array([typical if slope is None else slope, 1.5, total, tau])
+    point = maximise_numerically(lambda z: in_total(z)[0], start, free).point
+    point[2] = in_total(point[None])[1][0, 2]
+    return maximise_numerically(lambda z: likelihood(_theta(z)), point, free)
+
+
+def _edge(
+    height: Callable[[Floats], Floats],
+    top: Floats,
+    index: int,
+    others: list[int],
+    stride: float,
+    floor: float,
+    fastest: float,
+) -> float:
+    """Where the profile along one coordinate falls to `floor`; infinite if it never does."""
+    inner = top
+
+    def profile(value: float) -> Optimum:
+        start = np.where(np.arange(top.size) == index, value, inner)
+        optimum = maximise_numerically(height, start, others, 1e-6)
+        # The likelihood is flat in a large τ, so a search from there would never find a plateau.
+        if 3 in others and start[3] > fastest + 3:
+            trial = maximise_numerically(height, np.r_[start[:3], fastest], others, 1e-4)
+            optimum = max(optimum, trial, key=lambda each: each.value)
+        return optimum
+
+    while abs(inner[index] - top[index]) < _FAR:
+        outer = profile(inner[index] + stride)
+        if outer.value < floor:
+            limits = inner[index], outer.point[index]
+            root = scipy.optimize.brentq(
+                lambda value: max(profile(value).value - floor, -1e6),
+                *limits,
+                xtol=1e-4 * abs(stride),
+            )
+            return float(root)
+        inner, stride = outer.point, 1.3 * stride
+    return math.copysign(math.inf, stride)

@@ -1,0 +1,134 @@
+"""The posterior as weighted points, by adaptive importance sampling.
+
+It needs no gradient, so the kink between the paper's two lines does it no harm, and it can be
+aimed at the corner from which a small risk comes, which a Markov chain seldom visits.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT
+from weaklink.mechanics.crack_growth.likelihood import Likelihood, between, coordinate_of
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.arrays import Floats
+from weaklink.stats.newton import maximise_numerically
+from weaklink.stats.posterior.importance import Kernel, clusters, pick, propose, shared
+
+_ROUND_SIZE, _FINAL_SIZE, _MOST_ROUNDS = 2500, 20_000, 12
+_FULL_ROWS = 2000  # with more, the posterior is nearly normal and fewer points do
+_STARTS = 10
+
+
+class Space:
+    """Coordinates without limits: the slope's, ln m, the log of the total hazard, and τ's."""
+
+    def __init__(self, likelihood: Likelihood, prior: GrowthPrior) -> None:
+        self.likelihood, self.prior = likelihood, prior
+        low, high = np.log(prior.transitions(likelihood.campaign)) - likelihood.log_rate_unit
+        self.taus = float(low), float(high)
+
+    def evaluate_ranges(self, points: Floats) -> tuple[Floats, Floats]:
+        """The slope and τ."""
+        return between(points[:, 0], *self.prior.slopes), between(points[:, 3], *self.taus)
+
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """The log density, and θ."""
+        theta = points.copy()
+        theta[:, 0], theta[:, 3] = self.evaluate_ranges(points)
+        density, theta = self.likelihood.at_total_hazard(theta, points[:, 2])
+        with np.errstate(all="ignore"):
+            material = self.likelihood.material(theta)
+            modulus = material.inert_modulus if self.likelihood.exact else material.modulus
+            density += self.prior.log_density(material.n, modulus) - points[:, 1]
+        bounded = points[:, [0, 3]]
+        density -= (np.logaddexp(0, bounded) + np.logaddexp(0, -bounded)).sum(axis=1)
+        return np.where(np.isfinite(density), density, -np.inf), theta
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    points: Floats
+    weight: Floats
+    material: Material
+
+    @property
+    def effective_size(self) -> float:
+        return 1 / float(self.weight @ self.weight)
+
+    def quantiles(self, values: Floats, levels: Floats | list[float]) -> Floats:
+        return np.quantile(values, levels, weights=self.weight, method="inverted_cdf")
+
+    def share(self, event: np.ndarray) -> float:
+        return float(self.weight @ event)
+
+
+def weigh(
+    space: Space,
+    rng: np.random.Generator,
+    risks: Callable[[Posterior], list[Floats]] | None = None,
+) -> Posterior:
+    """`risks` gives each point's part in the small probabilities that will be asked for."""
+    effort = max(0.2, min(1, _FULL_ROWS / space.likelihood.stress.size))
+    fitted = broad = _starts(space)
+    size, settled = int(_ROUND_SIZE * max(effort, 0.5)), 0
+    for _ in range(_MOST_ROUNDS):
+        points = _sample(space, shared(fitted, 0.85) + shared(broad, 0.15), size, rng)
+        aims = [points.weight] * 3
+        if risks and settled:
+            aims += [points.weight * risk for risk in risks(points)]
+        found = clusters(points.points[pick(aims, rng)], rng)
+        fitted = _strongest(shared(fitted, 0.3) + shared(found, 0.7))
+        settled += bool(settled or points.effective_size > 0.1 * size)
+        if settled > (4 if risks else 1):
+            break
+    kernels = shared(fitted, 0.85) + shared(broad, 0.15)
+    return _sample(space, kernels, int(_FINAL_SIZE * effort), rng)
+
+
+def _strongest(kernels: list[Kernel]) -> list[Kernel]:
+    return [kernel for kernel in kernels if kernel[0] > 0.002]
+
+
+def _starts(space: Space) -> list[Kernel]:
+    """A kernel at each of several transition rates, and one at the optimum."""
+
+    def height(points: Floats) -> Floats:
+        return space.evaluate(points)[0]
+
+    slope = np.clip(coordinate_of(1 / (TYPICAL_EXPONENT + 1), *space.prior.slopes), -3, 3)
+    total = math.log(space.likelihood.campaign.failures)
+    points = scipy.special.logit((np.arange(_STARTS) + 0.5) / _STARTS)
+    optima = [
+        maximise_numerically(height, np.array([slope, 1.5, total, at]), (0, 1, 2), 1e-3)
+        for at in points
+    ]
+    best = max(optima, key=lambda each: each.value)
+    kernels = [
+        (
+            math.exp(each.value - best.value) + 0.02,
+            each.point,
+            scipy.linalg.block_diag(2 * _spread(each.curvature), width**2),
+        )
+        for each, width in zip(optima, np.gradient(points), strict=True)
+    ]
+    top = maximise_numerically(height, best.point, (0, 1, 2, 3), 1e-3)
+    return kernels + [(1.0, top.point, factor * _spread(top.curvature)) for factor in (1, 6)]
+
+
+def _spread(curvature: Floats) -> np.ndarray:
+    return np.linalg.inv(curvature + 0.1 * np.eye(len(curvature)))
+
+
+def _sample(space: Space, kernels: list[Kernel], size: int, rng: np.random.Generator) -> Posterior:
+    points, log_proposal = propose(kernels, size, rng)
+    density, theta = space.evaluate(points)
+    log_weight = density - log_proposal
+    kept = log_weight >= min(log_weight.max() - 60, np.sort(log_weight)[-50])
+    kept &= np.isfinite(log_weight)
+    weight = np.exp(np.maximum(log_weight[kept] - log_weight.max(), -600))
+    return Posterior(points[kept], weight / weight.sum(), space.likelihood.material(theta[kept]))

@@ -1,0 +1,118 @@
+"""The proof test that assures a life: it breaks every part too weak to last that long."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink.mechanics.crack_growth.lifetime import Part, risk_of
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.stats.arrays import Floats, bisect, log_add
+
+_STEP, _LONGEST_STEP, _NEARLY_ALL = 0.05, 0.2, 0.999
+
+
+@dataclass(frozen=True)
+class ProofCycle:
+    """Times in which cracks grow during the test itself. All 0 is a test in an inert medium."""
+
+    loading: float = 0.0
+    hold: float = 0.0
+    unloading: float = 0.0
+
+    def log_assured(self, material: Material, log_proof: Floats | float) -> Floats:
+        """The capacity that is left to the weakest survivor.
+
+        During unloading a crack grows on while the stress falls. The last part to survive just
+        touches its strength at σ* = ∛((n−2)·B·rate), or at the start if that is lower.
+        """
+        n, log_b = material.n, material.log_b
+        if not self.unloading:
+            return log_b + (n - 2) * log_proof
+        log_rate = log_proof - math.log(self.unloading)
+        touch = np.minimum((np.log(n - 2) + log_b + log_rate) / 3, log_proof)
+        lost = np.exp(3 * touch - log_b - log_rate) / (n + 1)
+        return log_b + (n - 2) * touch + np.log1p(-lost)
+
+    def log_proof_for(self, material: Material, log_demand: Floats) -> Floats:
+        """The inverse of `log_assured`, for each set."""
+        n, log_b = material.n, material.log_b
+        low = (log_demand - log_b) / (n - 2)
+        if not self.unloading:
+            return low
+        high = low + np.log((n + 1) / 3) / (n - 2)
+        beyond = 3 * high - np.log(n - 2) - log_b + math.log(self.unloading)
+
+        def falls_short(log_proof: Floats) -> np.ndarray:
+            return self.log_assured(material, log_proof) < log_demand
+
+        return bisect(falls_short, low, np.maximum(high, beyond), steps=40)
+
+    def log_damage(self, material: Material, log_proof: float) -> Floats:
+        time = self.hold + (self.loading + self.unloading) / (material.n + 1)
+        return material.n * log_proof + np.log(time + 1e-300)
+
+
+@dataclass(frozen=True)
+class ProofOutcome:
+    """`broken` is the share of parts lost, and `survivor_risk` that of the rest in service."""
+
+    broken: float
+    survivor_risk: float
+
+
+def outcome(
+    part: Part, cycle: ProofCycle, proof: float, stress: float, life: float
+) -> ProofOutcome:
+    """Every point of the part is taken to be as hard pressed as the peak, which is safe."""
+    (material, log_size), log_proof = part.at_peak, math.log(proof)
+    damage = cycle.log_damage(material, log_proof)
+    passes, lasts = (
+        log_size + material.log_hazard(log_add(damage, capacity))
+        for capacity in (
+            cycle.log_assured(material, log_proof),
+            part.log_demand(math.log(stress), life),
+        )
+    )
+    to_pass, to_last = (np.exp(np.clip(each, -600, 6)) for each in (passes, lasts))
+    survivors = part.weight * np.exp(-to_pass)
+    excess = np.maximum(to_last - to_pass, 0)
+    total = float(survivors.sum())
+    risk = float(survivors @ -np.expm1(-excess)) / total if total > 1e-12 else math.nan
+    return ProofOutcome(float(part.weight @ risk_of(passes)), risk)
+
+
+def proof_for_risk(
+    part: Part, cycle: ProofCycle, probability: float, stress: float, life: float
+) -> float:
+    """The proof stress from which on the survivors run at most this risk.
+
+    It is 0 if they do so untested, and infinite if hardly a part would pass. A mild proof test
+    can raise the risk, so the search comes from above.
+    """
+
+    def excess(log_proof: float) -> float:
+        risk = outcome(part, cycle, math.exp(log_proof), stress, life).survivor_risk
+        return math.log(max(risk, 1e-300) / probability)
+
+    if part.risk(stress, life) <= probability:
+        return 0.0
+    low = math.log(stress)
+
+    def too_many(offset: float) -> float:
+        return outcome(part, cycle, math.exp(low + offset), stress, life).broken - _NEARLY_ALL
+
+    high = (
+        low + scipy.optimize.brentq(too_many, 0, 15, xtol=0.01)
+        if too_many(0) < 0 < too_many(15)
+        else low
+    )
+    if not excess(high) <= 0:
+        return math.inf
+    step = _STEP
+    while excess(high - step) <= 0:
+        high, step = high - step, min(2 * step, _LONGEST_STEP)
+        if high < low - 15:
+            return math.exp(high)
+    return math.exp(scipy.optimize.brentq(excess, high - step, high, xtol=1e-11))

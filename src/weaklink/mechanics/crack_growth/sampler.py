@@ -1,0 +1,84 @@
+"""Draws from the exact law's posterior, by PyMC. One compiled model serves every campaign."""
+
+import functools
+from typing import Any
+
+import numpy as np
+import pymc as pm
+import pytensor.tensor as pt
+
+from weaklink.mechanics.crack_growth.posterior import Posterior, Space
+from weaklink.stats.arrays import Floats
+from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
+
+_SETTINGS = 9
+_COLUMNS = 7
+
+
+def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, seed: int) -> Draws:
+    """`near` only sets the axes along which NUTS moves, which leaves its target as it is."""
+    centre = near.weight @ near.points
+    axes = np.linalg.cholesky(np.cov(near.points.T, aweights=near.weight))
+    data: dict[str, Any] = {"centre": centre, "axes": axes.ravel(), **_model_data(space)}
+    for target_accept in (0.9, 0.99):
+        found = run_chains(
+            _compiled_model,
+            data,
+            ("place",),
+            chains=chains,
+            draws=draws,
+            tune=tune,
+            seed=seed,
+            target_accept=target_accept,
+        )
+        if not found.statistics["diverging"].any():
+            break
+    points = found.parameters["place"]
+    material = space.likelihood.material(space.evaluate(points.reshape(-1, 4))[1])
+    named = {name: values.reshape(chains, draws) for name, values in material.named().items()}
+    return Draws(named, found.statistics)
+
+
+@functools.cache
+def _compiled_model() -> Any:
+    with pm.Model() as model:
+        centre, axes = pm.Data("centre", np.zeros(4)), pm.Data("axes", np.eye(4).ravel())
+        settings = pm.Data("settings", np.arange(1.0, _SETTINGS + 1) / 100)
+        rows = pm.Data("rows", np.ones((_COLUMNS, 2)))
+        least, most, low, high, n_shape, n_rate, stated, shape, rate = (
+            settings[index] for index in range(_SETTINGS)
+        )
+        y, ramp, hold, held, failed, exposed, before = (rows[index] for index in range(_COLUMNS))
+
+        step = pm.Flat("step", shape=4)
+        place = pm.Deterministic("place", centre + pt.sum(axes.reshape((4, 4)) * step, axis=1))
+        slope = least + (most - least) * pt.sigmoid(place[0])
+        tau = low + (high - low) * pt.sigmoid(place[3])
+        n, power = 1 / slope - 1, slope * pt.exp(place[1])
+
+        sudden = pt.exp(-tau - 2 * y)
+        duration = ramp + (n + 1) * hold + sudden
+        growth = (held * (n + 1) + (1 - held) * ((n + 1) * ramp + (n - 2) * sudden)) / duration
+        exposure = power * (n * y + pt.log(duration))
+        log_hazard = exposure - pt.log(pt.sum(exposed * pt.exp(exposure))) + place[2]
+        # The clip keeps the gradient finite where an earlier failure is certain.
+        earlier = pt.log1mexp(-pt.exp(pt.clip(log_hazard, -700, 6)))
+        broke = pt.sum(failed * (log_hazard + pt.log(power * growth)) + before * earlier)
+        pm.Potential("likelihood", broke - pt.exp(place[2]))
+
+        modulus = power * (n - 2)
+        on_n = (n_shape - 1) * pt.log(n) - n_rate * n + stated * 2 * pt.log(n + 1)
+        ranges = sum(pt.softplus(side * place[index]) for side in (-1, 1) for index in (0, 3))
+        pm.Potential("prior", on_n + shape * pt.log(modulus) - rate * modulus - place[1] - ranges)
+    return compile_model(model)
+
+
+def _model_data(space: Space) -> dict[str, Floats]:
+    data, prior = space.likelihood, space.prior
+    campaign = data.campaign
+    rows = [np.log(data.stress), data.ramp, data.hold, campaign.held, data.failed, data.exposed]
+    settings = [*prior.slopes, *space.taus, *prior.n_gamma, prior.modulus._shape]
+    return {
+        "settings": np.array([*settings, prior.modulus._rate]),
+        "rows": np.array([*rows, campaign.count * campaign.broke_before], dtype=float),
+    }

@@ -1,0 +1,81 @@
+"""From one size to another: effective sizes tabulated against the modulus."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from weaklink._errors import InputError
+from weaklink.mechanics.geometry import KINDS, Geometry, Kind, Uniform
+from weaklink.stats.arrays import Floats
+
+# One table serves a quadrature's nodes and thousands of draws, however costly the geometry.
+_LOG_MODULUS = np.linspace(-6, 10, 129)
+
+FLAW_KINDS: dict[str, Kind] = {"surface": "area", "volume": "volume", "edge": "length"}
+# What a scale "at unit size" refers to, and that size in mm.
+UNIT_SIZES: dict[Kind, tuple[str, float]] = {
+    "length": ("m", 1e3),
+    "area": ("cm²", 1e2),
+    "volume": ("cm³", 1e3),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """ln(effective size) of one or more parts: a row for each modulus, a column for each part."""
+
+    tables: dict[Kind, Floats]
+    uniform: bool
+
+    @classmethod
+    def of(cls, geometries: Sequence[Geometry]) -> "Sizes":
+        modulus = np.exp(_LOG_MODULUS)
+        tables = {
+            kind: np.log([each.size(kind, modulus) for each in geometries]).T
+            for kind in geometries[0].kinds
+        }
+        return cls(tables, isinstance(geometries[0], Uniform))
+
+    def at(self, kind: Kind, modulus: Floats | float) -> Floats:
+        return np.exp(_interpolated(self.tables[kind])(np.array(modulus)))
+
+    def part(self, index: int) -> "Sizes":
+        return Sizes(
+            {kind: table[:, index : index + 1] for kind, table in self.tables.items()}, self.uniform
+        )
+
+
+def log_ratios(parts: Sequence[Sizes], reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
+    """ln k as a function of the modulus, with the parts along the last axis."""
+    return _interpolated(np.hstack([each.tables[kind] for each in parts]) - reference.tables[kind])
+
+
+def log_ratio(part: Sizes, reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
+    ratios = log_ratios([part], reference, kind)
+    return lambda modulus: ratios(modulus)[..., 0]
+
+
+def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind, ...]:
+    """The kinds of size by which to compare these parts: those wanted, else surface and volume."""
+    if all(each.uniform and set(each.tables) == {"length"} for each in parts):
+        return ("length",)  # of one cross-section, every kind of size goes as the length
+    common = [kind for kind in KINDS if all(kind in each.tables for each in parts)]
+    kinds = tuple(
+        kind
+        for kind in KINDS
+        if (kind in wanted if wanted else kind in common and kind != "length")
+    )
+    if not kinds or not set(kinds) <= set(common):
+        lacking = " and ".join(kind for kind in kinds if kind not in common) or "area or volume"
+        raise InputError(
+            f"the dimensions given do not fix the {lacking} of both. Add the missing ones, such "
+            "as a fibre's diameter, or check where `flaws` and the origins put the flaws."
+        )
+    return kinds
+
+
+def _interpolated(table: Floats) -> Callable[[Floats], Floats]:
+    spline = scipy.interpolate.CubicSpline(_LOG_MODULUS, table)
+    return lambda modulus: spline(np.clip(np.log(modulus), _LOG_MODULUS[0], _LOG_MODULUS[-1]))

@@ -1,0 +1,140 @@
+"""Which rows under the header are specimens. A row that might be one is never just dropped."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import groupby
+
+from weaklink.reading.layout.summaries import find_summaries
+from weaklink.reading.layout.table import Table, even_out
+from weaklink.reading.messages import LEAVE_OUT, RowErrors, lines_named, quoted
+from weaklink.reading.numbers import MISSING, is_number
+from weaklink.reading.text.separators import Row
+
+_REPEATED_HEADER, _COMMENT = "the header again", "a comment"
+
+
+def keep_specimens(
+    table: Table, values: list[int], used: Collection[int], group: int | None, is_ragged: bool
+) -> tuple[Table, list[str]]:
+    """The specimens' rows, each as wide as the header, and warnings.
+
+    `values` are the columns of strengths, and `used` all columns with a role. Columns that
+    are batches make the table ragged.
+    """
+    table, warnings = _without_asides(table, values, used)
+    errors = RowErrors()
+    summaries = find_summaries(table, values, group, errors)
+    end = _end_of_specimens(table, values, summaries)
+    for position in _among_summaries(end, len(table.rows), summaries, table.rows, values):
+        errors.add(
+            table.rows[position][0],
+            "it stands among or below the summary rows. If it is a specimen, move it up; "
+            f"otherwise {LEAVE_OUT}.",
+        )
+    rows, skipped = [], list(table.skipped)
+    for position, row in enumerate(table.rows):
+        if position in summaries:
+            skipped.append((row[0], f"a summary, {quoted(summaries[position])}"))
+        elif position >= end:
+            skipped.append((row[0], "a note below the table"))
+        else:
+            rows.append(row)
+    table = replace(table, rows=rows, skipped=skipped)
+    if 0 not in used:
+        for line, label in _strangers_at_the_end(rows):
+            errors.add(
+                line,
+                f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
+                f"give it a number; otherwise {LEAVE_OUT}.",
+            )
+    even_out(table, is_ragged=is_ragged, errors=errors)
+    errors.raise_any()
+    return table, warnings
+
+
+def _without_asides(
+    table: Table, values: list[int], used: Collection[int]
+) -> tuple[Table, list[str]]:
+    has_comments = 2 * sum(c[0].startswith("#") for _, c in table.rows) < len(table.rows)
+    named = [i for i, name in enumerate(table.header) if name or i in used or i < values[0]]
+    rows, asides, doubtful = [], [], []
+    for line, cells in table.rows:
+        if cells in table.heading_rows:
+            asides.append((line, _REPEATED_HEADER))
+        elif has_comments and re.match(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)", cells[0]):
+            asides.append((line, _COMMENT))
+            if any(is_number(cell.lstrip("# ")) for cell in cells):
+                doubtful.append(line)
+        elif len(cells) == len(table.header) > len(named) and not any(cells[i] for i in named):
+            asides.append((line, "beside the table"))
+        else:
+            rows.append((line, cells))
+    warnings = []
+    if doubtful:
+        warnings.append(
+            f"A # makes a comment of {lines_named(doubtful)}, with numbers that may be specimens."
+        )
+    if again := [line for line, reason in asides if reason == _REPEATED_HEADER]:
+        warnings.append(
+            f"The header is repeated on {lines_named(again)}, and all rows are read as one sample. "
+            "If they are several batches, name each row's batch in a `group` column."
+        )
+    return replace(table, rows=rows, skipped=table.skipped + asides), warnings
+
+
+def _end_of_specimens(table: Table, values: list[int], summaries: Collection[int]) -> int:
+    """The position from which all rows are summaries or notes."""
+    rows, end = table.rows, len(table.rows)
+    while end and (end - 1 in summaries or not _has_value(rows[end - 1][1], values)):
+        end -= 1
+    gaps = {line for line, reason in table.skipped if reason in ("blank", "a ruled line")}
+    # A row right under the specimens, or labelled like one, is a specimen that lacks its value.
+    for position in range(end, len(rows)):
+        line, cells = rows[position]
+        first, *others = filter(None, cells)
+        is_label = first.lower() in MISSING or re.fullmatch(r"#.*|\S*\d\S*", first)
+        is_sentence = not others and " " in first and cells.index(first) not in values
+        is_prose = is_sentence and not re.fullmatch(r"\S+ \S*\d\S*", first)
+        if position in summaries or (
+            position and (is_prose or (line - 1 in gaps and not is_label))
+        ):
+            return position
+    return len(rows)
+
+
+def _has_value(cells: list[str], values: list[int]) -> bool:
+    """Also true of a mistyped number, such as 6o.5."""
+    texts = (cells[index] for index in values if index < len(cells))
+    return any(is_number(text) or re.fullmatch(r"[<>+-]?\d[^\s:/-]*", text) for text in texts)
+
+
+def _among_summaries(
+    end: int, total: int, summaries: Collection[int], rows: list[Row], values: list[int]
+) -> Iterator[int]:
+    """Rows after a summary are specimens only as a further batch, with a summary of its own."""
+    if not summaries:
+        return
+    yield from (
+        position
+        for position in range(end, total)
+        if position not in summaries and re.fullmatch(r"[A-Za-z]{0,3}\d{1,4}", rows[position][1][0])
+    )
+    runs = [list(run) for skip, run in groupby(range(end), summaries.__contains__) if not skip]
+    is_closed = any(position in summaries for position in range(end, total))
+    for run in runs[1:]:
+        if len(run) < 3 or (run is runs[-1] and not is_closed):
+            yield from (position for position in run if _has_value(rows[position][1], values))
+
+
+def _strangers_at_the_end(rows: list[Row]) -> Iterator[tuple[int, str]]:
+    """Last rows with a word where every specimen has a number of its own: statistics, likely."""
+    labels = [cells[0] for _, cells in rows]
+    end = len(labels)
+    while end and labels[end - 1] and not re.search(r"\d", labels[end - 1]):
+        end -= 1
+    are_distinct = 3 <= end < len(labels) and len(set(labels)) == len(labels)
+    if are_distinct and all(
+        re.fullmatch(r"\w* ?[#\w./-]*\d\w?", label[:80]) for label in labels[:end]
+    ):
+        yield from ((line, cells[0]) for line, cells in rows[end:])

@@ -1,0 +1,165 @@
+"""Where in a file the table starts: its header, a row of units, and what stands above them."""
+
+import re
+from collections import Counter
+from itertools import groupby, takewhile
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.columns import VALUE_ROLES
+from weaklink.reading.layout.table import Table
+from weaklink.reading.limits import require_within
+from weaklink.reading.names import could_be_strength, is_unit, normalised, role_of, split_header
+from weaklink.reading.numbers import MISSING, is_number
+from weaklink.reading.options import Options
+from weaklink.reading.text.grid import Grid
+
+_SEARCHED_ROWS = 1000
+_RULE = re.compile(r"[-=_*+:| ]*[-=_*]{3}[-=_*+:| ]*")
+
+
+def _is_rule(cells: list[str]) -> bool:
+    text = "".join(cells)
+    return len(text) < 500 and bool(_RULE.fullmatch(text))
+
+
+def find_table(grid: Grid, options: Options) -> Table:
+    skipped = [(line, "blank") for line in grid.blank_lines]
+    rows = []
+    for row in grid.rows:
+        if row[1][0][:1] in "-=_*+:|" and _is_rule(row[1]):
+            skipped.append((row[0], "a ruled line"))
+        else:
+            rows.append(row)
+    if len(rows) == 1 and all(map(is_number, values := list(filter(None, rows[0][1])))):
+        rows = [(rows[0][0], [value]) for value in values]  # a list on one line
+    require_within(max((len(cells) for _, cells in rows), default=0), "columns")
+    search = HeaderSearch([cells for _, cells in rows[:_SEARCHED_ROWS]], options)
+    if options.header_line is None:
+        top, has_header = search.start(is_prose=grid.separator == "space")
+    elif options.header_line == 0:
+        top, has_header = 0, False
+    else:
+        top = next((i for i, row in enumerate(rows) if row[0] == options.header_line), -1)
+        if top < 0:
+            raise InputError(f"line {options.header_line}: it is empty. Correct `header_line`.")
+        search, has_header = HeaderSearch([cells for _, cells in rows[: top + 9]], options), True
+    first = search.first_row_under(top) if has_header else top
+    if first >= len(rows):
+        raise InputError("it holds no specimens. It needs a row for each, with its strength.")
+    headings = [cells for _, cells in rows[top:first]]
+    width = max(len(cells) for _, cells in rows[first : first + _SEARCHED_ROWS])
+    header = _joined(*headings) if headings else [f"column {i + 1}" for i in range(width)]
+    skipped += [(line, "above the table") for line, _ in rows[:top]]
+    return Table(header, rows[first:], skipped, rows[:top], headings, grid.separator)
+
+
+def _joined(names: list[str], units: list[str] | None = None) -> list[str]:
+    names = [re.sub(r"^#\s*(?=\w)", "", names[0]), *names[1:]]
+    bare = [unit.strip("()[] ") for unit in units or []] + [""] * len(names)
+    return [
+        name if unit.lower() in MISSING or unit == split_header(name)[1] else f"{name} ({unit})"
+        for name, unit in zip(names, bare, strict=False)
+    ]
+
+
+class HeaderSearch:
+    def __init__(self, rows: list[list[str]], options: Options) -> None:
+        self._rows = rows
+        self._numeric = [{i for i, cell in enumerate(row) if is_number(cell)} for row in rows]
+        self._numeric.append(set())
+        chosen = [options.columns.get(role, "") for role in VALUE_ROLES]
+        chosen += [name for name in options.batch_columns if name != "all"]
+        self._chosen = {split_header(name)[0] for name in chosen if not is_number(name)} - {""}
+
+    def start(self, *, is_prose: bool) -> tuple[int, bool]:
+        """The index of the table's first row, and whether that is a header."""
+        named = {i: found for i, row in enumerate(self._rows) if (found := self._named(row))}
+        if is_prose:  # split at spaces, any sentence about strength has a cell of that name
+            widths = Counter(len(row) for i, row in enumerate(self._rows) if self._numeric[i])
+            usual = max(widths, key=widths.__getitem__, default=0)
+            named = {i: found for i, found in named.items() if len(self._rows[i]) == usual}
+        lengths = {i: self._run_under(i, columns) for i, columns in named.items()}
+        if any(lengths.values()):
+            best = max(lengths, key=lengths.__getitem__)
+            return self._rows.index(self._rows[best]), True  # a long export repeats its header
+        # With no number right below it, a lone line may be a title.
+        for index, columns in reversed(named.items()):
+            cells = [self._rows[index][i] for i in columns]
+            is_clear = (
+                self._chosen
+                or self._filled(index) > 1
+                or any(role_of(cell) in VALUE_ROLES or split_header(cell)[1] for cell in cells)
+            )
+            if is_clear and not self._numeric[index]:
+                top, has_header = self._above_the_numbers()
+                is_title = has_header and self._filled(top) > self._filled(index)
+                return (top if is_title else index), True
+        return self._above_the_numbers()
+
+    def first_row_under(self, header: int) -> int:
+        return header + 1 + self._is_unit_row(header + 1)
+
+    def _named(self, row: list[str]) -> set[int]:
+        texts = {i: cell for i, cell in enumerate(row) if re.search(r"[^\W\d]", cell)}
+        if self._chosen:
+            return {
+                i
+                for i, cell in texts.items()
+                if self._chosen & {split_header(cell)[0], normalised(cell)}
+            }
+        return {i for i, c in texts.items() if could_be_strength(c) or role_of(c) in VALUE_ROLES}
+
+    def _run_under(self, header: int, columns: set[int]) -> int:
+        below = self._numeric[self.first_row_under(header) :]
+        return sum(1 for _ in takewhile(columns.intersection, below))
+
+    def _filled(self, index: int) -> int:
+        return sum(map(bool, self._rows[index]))
+
+    def _is_unit_row(self, index: int) -> bool:
+        if index >= len(self._rows) or self._numeric[index] - self._ones(index):
+            return False
+        cells, below = self._rows[index], set().union(*self._numeric[index + 1 : index + 6])
+        if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
+            return True
+        return any(
+            is_unit(cells[i].strip("()[] ").removeprefix("in ")) for i in below if i < len(cells)
+        )
+
+    def _ones(self, index: int) -> set[int]:
+        """A quantity without a unit is often given the unit 1."""
+        return {i for i, cell in enumerate(self._rows[index]) if cell == "1" and i}
+
+    def _above_the_numbers(self) -> tuple[int, bool]:
+        numeric = self._numeric
+        runs = groupby(range(len(self._rows)), key=lambda i: bool(numeric[i]))
+        blocks = [list(run) for has_numbers, run in runs if has_numbers]
+        if not blocks:
+            return 0, True
+        block = max(blocks, key=lambda run: sum(len(numeric[i]) for i in run))
+        usual = Counter(frozenset(numeric[i]) for i in block).most_common(1)[0][0]
+        # A bad cell in the middle must not turn the specimens above it into a preamble.
+        alike = (
+            i for i in range(block[0]) if numeric[i] == usual and self._filled(i) == len(usual)
+        )
+        top = next(alike, block[0])
+        if min(usual) not in numeric[top] and len(usual) > 1 and self._names(top, {min(usual)}):
+            return top, True  # batches named by numbers: Specimen, 20, 400
+        if top and self._names(top - 1, set(usual)):
+            has_names = top > 1 and self._is_unit_row(top - 1) and self._names(top - 2, set(usual))
+            return top - 1 - has_names, True
+        # What is above is a title, unless it is a specimen with no readable number.
+        while top and not any(map(_is_name, self._rows[top - 1])):
+            top -= 1
+        return top, False
+
+    def _names(self, index: int, columns: set[int]) -> bool:
+        cells = self._rows[index]
+        return 2 * sum(_is_name(cells[i]) for i in columns if i < len(cells)) > len(columns) or (
+            self._filled(index) > 1 and not self._numeric[index] and len(cells) > max(columns)
+        )
+
+
+def _is_name(cell: str) -> bool:
+    is_like_a_number = re.match(r"[<>+-]?[\d.,]+\S{0,3}$|#[A-Z/]{3}", cell)
+    return cell.lower() not in MISSING and not is_like_a_number

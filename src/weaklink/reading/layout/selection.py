@@ -1,0 +1,112 @@
+"""The rows that the config leaves out: by `exclude`, each with a reason, or by `where`."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.columns import index_of
+from weaklink.reading.layout.table import Table
+from weaklink.reading.messages import RowErrors, in_header, listed, quoted
+from weaklink.reading.names import normalised
+
+_IDENTIFIER = re.compile(
+    r"(?:^|_)(?:id|label|name|no|nr|number|nummer|specimen|sample|proben?|probennummer)$"
+)
+
+
+class Excluded(NamedTuple):
+    line: int
+    value: str  # as the file writes it
+    reason: str
+
+
+def apply_exclusions(
+    table: Table,
+    entries: Sequence[Mapping[str, Any]],
+    values: list[int],
+    batches: Mapping[int, str],
+) -> tuple[Table, list[Excluded]]:
+    """An entry that matches nothing is an error, since the file may have changed under it."""
+    if not entries:
+        return table, []
+    by_line = dict(table.rows)
+    if len(by_line) < len(table.rows):
+        raise InputError("to exclude one of its numbers, put each on a line of its own.")
+    excluded, dropped = [], {}
+    for entry in entries:
+        line = entry.get("line") or _line_of(str(entry["id"]), table, values)
+        if line not in by_line or line in dropped:
+            problem = "is excluded twice" if line in dropped else "holds no specimen"
+            raise InputError(f"line {line}: it {problem}. Correct `exclude`.")
+        cells = by_line[line]
+        columns = [_batch(entry["batch"], batches)] if entry.get("batch") else values
+        texts = [cells[index] for index in columns if index < len(cells) and cells[index]]
+        excluded.append(Excluded(line, ", ".join(texts), entry["reason"]))
+        if not entry.get("batch"):
+            dropped[line] = f"excluded: {entry['reason']}"
+        elif texts:
+            cells[columns[0]] = ""
+        else:
+            raise InputError(f"line {line}: that batch has no specimen here. Correct `exclude`.")
+    rows = [row for row in table.rows if row[0] not in dropped]
+    return replace(table, rows=rows, skipped=table.skipped + list(dropped.items())), excluded
+
+
+def _batch(name: str, batches: Mapping[int, str]) -> int:
+    for index, batch in batches.items():
+        if _key(batch) == _key(name):
+            return index
+    cure = f"Name one of {listed(batches.values())}." if batches else "Leave `batch` out."
+    raise InputError(f"`exclude` names {quoted(name)}, which is no batch's column. {cure}")
+
+
+def _line_of(label: str, table: Table, values: list[int]) -> int:
+    others = [index for index in range(len(table.header)) if index not in values]
+    named = [index for index in others if _IDENTIFIER.search(normalised(table.header[index]))]
+    columns = named or others[:1]
+    lines = [
+        line
+        for line, cells in table.rows
+        if any(index < len(cells) and _key(cells[index]) == _key(label) for index in columns)
+    ]
+    if len(lines) != 1:
+        raise InputError(
+            f"`exclude` names the id {quoted(label)}, which {len(lines):,} rows have. Correct it, "
+            "or give the specimen's `line`."
+        )
+    return lines[0]
+
+
+def apply_filter(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
+    for name, wanted in where.items():
+        with in_header():
+            index = index_of(name, table.header, "where: {NAME: VALUE}")
+        header, present = table.header[index], dict.fromkeys(table.column(index))
+        keys = {text: _key(text) for text in present}
+        for value in wanted:
+            if _key(value) not in keys.values():
+                raise InputError(
+                    f"no row has {quoted(value)} in the column {quoted(header)}. Set "
+                    f"`where: {{NAME: VALUE}}` to one of {listed(present)}."
+                )
+        allowed, reason = set(map(_key, wanted)), f"{header} is not {' or '.join(wanted)}"
+        rows, skipped, errors = [], list(table.skipped), RowErrors()
+        for line, cells in table.rows:
+            if keys[cells[index]] in allowed:
+                rows.append((line, cells))
+            elif cells[index] or "" in allowed:
+                skipped.append((line, reason))
+            else:  # often meant as "the same as above"
+                errors.add(line, f"{quoted(header)} is empty, so `where` cannot tell. Fill it in.")
+        errors.raise_any()
+        table = replace(table, rows=rows, skipped=skipped)
+    return table
+
+
+def _key(text: str) -> str:
+    """Equal for 1, 1.0 and 1,00, but not for 1.1 and 1.10, which may be two batches."""
+    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", " ".join(text.casefold().split())).replace(
+        ",", "."
+    )

@@ -1,0 +1,49 @@
+"""A header and its rows of text, each with its line number."""
+
+from dataclasses import dataclass, field
+
+from weaklink._errors import InputError
+from weaklink.reading.messages import RowErrors
+from weaklink.reading.numbers import is_number
+from weaklink.reading.text.separators import Row
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[Row]
+    skipped: list[tuple[int, str]]  # line and reason
+    preamble: list[Row] = field(default_factory=list)
+    heading_rows: list[list[str]] = field(default_factory=list)  # the header's rows, as written
+    separator: str | None = None
+
+    def column(self, index: int, most: int | None = None) -> list[str]:
+        return [cells[index] if index < len(cells) else "" for _, cells in self.rows[:most]]
+
+
+def check_width(cells: list[str], header: list[str]) -> None:
+    if len(cells) != len(header):
+        raise InputError(
+            f"the row has {len(cells)} cells and the header {len(header)}. Give each row a cell "
+            "for each column, and put quotes around a cell that holds the separator."
+        )
+
+
+def even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
+    """A row may leave out last cells that are remarks or flags; a missing number may be any."""
+    width = len(table.header)
+    needed = width
+    while table.separator != "space" and needed > 1:
+        numbers = sum(map(is_number, table.column(needed - 1, 1000)))
+        if not is_ragged and 2 * numbers >= min(1000, len(table.rows)):
+            break
+        needed -= 1
+    for line, cells in table.rows:
+        if needed <= len(cells) < width:
+            cells += [""] * (width - len(cells))
+        elif not any(cells[width:]):
+            del cells[width:]
+        try:
+            check_width(cells, table.header)
+        except InputError as error:
+            errors.add(line, error)

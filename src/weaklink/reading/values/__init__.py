@@ -1,0 +1,1 @@
+"""Cells to specimens: numbers in one unit, limits, loads and times."""

@@ -1,0 +1,133 @@
+"""Rows of plain numbers as the table of specimens, with loads turned into stresses."""
+
+import functools
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import InputError
+from weaklink.mechanics.geometry import DIMENSIONS
+from weaklink.reading.layout.columns import STRESS_ROLES, TIMED_ROLES, Column
+from weaklink.reading.layout.table import Table
+from weaklink.reading.messages import RowErrors
+from weaklink.reading.parts import Shape, to_geometry
+from weaklink.reading.units import NUMBER, conversion_factor, factor_to, same_unit, stress_unit
+from weaklink.reading.values.cells import Observation, parse_row
+from weaklink.reading.values.timing import Timing
+
+
+class Conversion:
+    def __init__(self, columns: dict[str, Column], shape: Shape, output_unit: str) -> None:
+        self._columns, self._shape, self.output_unit = columns, shape, output_unit
+        self._to_mm = {
+            role: factor_to(c.unit, DIMENSIONS[role])
+            for role, c in columns.items()
+            if role in DIMENSIONS
+        }
+        self._stress_factors = functools.cache(self._by_unit)
+        self._load_factor = None
+        if "load" in columns:
+            load_unit = "MPa" if shape["geometry"] == "window" else "N"
+            self._load_factor = factor_to(columns["load"].unit, load_unit) * conversion_factor(
+                "MPa", output_unit
+            )
+
+    def dimensions(self, cells: Mapping[str, str]) -> dict[str, float]:
+        """The row's own, in mm."""
+        for role in self._to_mm:
+            if not (NUMBER.fullmatch(cells[role]) and 1e-30 < float(cells[role]) < 1e30):
+                raise InputError(f"{role} is '{cells[role]}'. Write a number above zero.")
+        measured = {role: float(cells[role]) * factor for role, factor in self._to_mm.items()}
+        if measured:
+            to_geometry(self._shape, measured, Path())  # refuses dimensions that make no part
+        return measured
+
+    def factors(
+        self, cells: Mapping[str, str], dimensions: Mapping[str, float]
+    ) -> dict[str, float]:
+        """What to multiply each column of stress by; a load counts as the strength."""
+        factors = self._stress_factors(cells.get("unit"))
+        if self._load_factor is None:
+            return factors
+        per_load = to_geometry(self._shape, dimensions, Path()).stress_per_load
+        if per_load is None:
+            raise InputError(
+                "a load gives no stress without the specimen's diameter or cross_section. Add it."
+            )
+        return factors | {"strength": per_load * self._load_factor}
+
+    def _by_unit(self, row_unit: str | None) -> dict[str, float]:
+        factors = {}
+        for role in self._columns.keys() & STRESS_ROLES:
+            stated = None if row_unit is None else stress_unit(row_unit)
+            unit = self._columns[role].unit or stated
+            if stated and unit and not same_unit(stated, unit):
+                raise InputError(
+                    f"its unit is {stated}, but the header or config says {unit}. Correct one."
+                )
+            factors[role] = conversion_factor(str(unit), self.output_unit)
+        return factors
+
+
+def dimension_column(name: str) -> str:
+    return f"{name}_{DIMENSIONS[name].replace('^', '')}"
+
+
+def tabulate(
+    table: Table,
+    columns: Mapping[str, Column],
+    conversion: Conversion,
+    timing: Timing | None,
+    proof_stress: float,
+) -> tuple[pd.DataFrame, list[tuple[int, str]]]:
+    """The specimens, and the lines that stand for none."""
+    places = [(role, column.index) for role, column in columns.items()]
+    if "load" in columns:
+        places.append(("strength", columns["load"].index))
+    rows: list[tuple[Any, ...]] = []
+    skipped, errors = [], RowErrors()
+    for line, cells in table.rows:
+        texts = {role: cells[index] for role, index in places}
+        try:
+            measured = conversion.dimensions(texts)
+            factors = conversion.factors(texts, measured)
+            observation = parse_row(texts, factors, proof_stress)
+            timed: list[float] = []
+            if timing:
+                factor = factors.get("strength") or factors["strength_low"]
+                observation, *timed = timing.parse(texts, factor, observation)
+        except InputError as error:
+            errors.add(line, error)
+            continue
+        if observation.specimens:
+            rows.append((line, *observation, *measured.values(), *timed))
+        else:
+            skipped.append((line, "count is 0"))
+    errors.raise_any()
+    if not rows:
+        raise InputError(
+            "it holds no specimens: every row is skipped. Check the counts and labels."
+        )
+    sizes = [dimension_column(role) for role in columns if role in DIMENSIONS]
+    names = ["line", *Observation._fields, *sizes, *(TIMED_ROLES if timing else ())]
+    return _with_limits(pd.DataFrame(rows, columns=names), conversion.output_unit), skipped
+
+
+def _with_limits(table: pd.DataFrame, unit: str) -> pd.DataFrame:
+    low, high = table.pop("low"), table.pop("high")
+    survived = high == np.inf
+    single = survived | (low == high)
+    first = {
+        "line": table.pop("line"),
+        "strength": low.where(single),
+        "strength_low": low.mask(single),
+        "strength_high": high.mask(single),
+        "count": table.pop("specimens"),
+        "censored": survived,
+        "unit": unit,
+    }
+    table["proof_stress"] = table["proof_stress"].replace(0, np.nan)
+    return pd.concat([pd.DataFrame(first), table], axis=1)

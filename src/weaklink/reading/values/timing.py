@@ -1,0 +1,151 @@
+"""The stress rates and hold times of crack-growth tests."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.columns import Column
+from weaklink.reading.messages import quoted
+from weaklink.reading.numbers import MISSING, rough_value
+from weaklink.reading.units import NUMBER, UNITLESS, conversion_factor, seconds_in, split_rate_unit
+from weaklink.reading.values.cells import Observation
+
+_INERT = {"inert", "inf", "infinity", "∞"}
+
+
+class Timing:
+    def __init__(self, columns: Mapping[str, Column], output_unit: str) -> None:
+        rate, time = columns.get("stress_rate"), columns.get("time")
+        bare = [role for role, c in (("stress_rate", rate), ("time", time)) if c and not c.unit]
+        if bare and ((rate and time) or (rate and "load" in columns)):
+            example = "h" if bare[0] == "time" else "MPa/s"
+            raise InputError(
+                f"the column '{columns[bare[0]].header}' names no unit. Set it, such as "
+                f"`{bare[0]}_unit: {example}`."
+            )
+        self.unit = UNITLESS if bare else "s"
+        self._seconds = seconds_in(time.unit) if time and time.unit else 1.0
+        stress, self._per = split_rate_unit(rate.unit) if rate and rate.unit else (None, 1.0)
+        if stress and output_unit == UNITLESS:
+            raise InputError(
+                f"the stress rate is in {stress}, but the stresses have no unit. Give them one."
+            )
+        self._rate_factor = conversion_factor(stress, output_unit) if stress else None
+
+    def parse(
+        self, cells: Mapping[str, str], stress_factor: float, observation: Observation
+    ) -> tuple[Observation, float, float]:
+        """The observation with the applied stress of a hold, the rate, and the time held."""
+        factor = (self._rate_factor or stress_factor) / self._per
+        rate = _rate(cells.get("stress_rate", "")) * factor
+        time = _time(cells.get("time", "").lstrip(">≥= ")) * self._seconds
+        low, high = observation.low, observation.high
+        if math.isnan(rate) and math.isnan(time):
+            raise InputError(
+                "it has neither a stress rate nor a time. Fill one in; for an inert strength, "
+                "write inert in a stress_rate column."
+            )
+        if observation.proof_stress:
+            raise InputError(
+                "a crack-growth test cannot have a proof stress. Remove it, or set "
+                "`crack_growth: false`."
+            )
+        if 0 < low < high < math.inf:
+            raise InputError(
+                "a crack-growth test cannot have a strength between two limits. Give one stress."
+            )
+        if time > 0 and low == 0:
+            raise InputError("a specimen that was held needs its applied stress. Remove the <.")
+        if time == 0 and high == math.inf:
+            raise InputError(
+                "a time of 0 means that it broke during loading, but it is marked as a survivor. "
+                "Correct one."
+            )
+        return observation._replace(low=high) if time == 0 else observation, rate, time
+
+
+def _rate(text: str) -> float:
+    if text.lower() in MISSING:
+        return math.nan
+    if text.lower() in _INERT:
+        return math.inf
+    if not (NUMBER.fullmatch(text) and 1e-30 < float(text) < 1e30):
+        raise InputError(f"stress_rate is {quoted(text)}. Write a number above zero, or inert.")
+    return float(text)
+
+
+def _time(text: str) -> float:
+    if text.lower() in MISSING:
+        return math.nan
+    if not (NUMBER.fullmatch(text) and 0 <= float(text) < 1e30):
+        raise InputError(
+            f"time is {quoted(text)}. Write how long the stress was held: 12.5, >1000 for a "
+            "survivor, or 0 if it broke during loading."
+        )
+    return float(text)
+
+
+_CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\d{1,2}[-/.]\d|\d [A-Za-z]{3,9} \d{4}")
+_RAMP_TOLERANCE = 1.5
+_MOST_LEVELS = 20
+
+
+def are_clock_times(times: Sequence[str]) -> bool:
+    filled = [text for text in times[:1000] if text]
+    return 2 * sum(bool(_CLOCK_OR_DATE.search(text)) for text in filled) >= len(filled)
+
+
+def are_levels(stresses: Sequence[str]) -> bool:
+    """Whether the stresses repeat as chosen ones do, which rounding alone would not explain."""
+    different = len(set(stresses))
+    return different < 0.8 * len(stresses) and different <= _MOST_LEVELS
+
+
+def are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
+    """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
+    both = pd.DataFrame({"stress": _numbers(stresses), "time": _numbers(times)}).dropna()
+    if both["stress"].nunique() < 2:
+        return False
+    if both["time"].nunique() == 1:
+        return not are_levels(stresses)
+    correlation = both.rank().corr().iloc[0, 1]
+    if are_levels(stresses):  # or strengths rounded coarsely
+        return bool(correlation > 0.8)
+    if -min(0.5, 2 / np.sqrt(len(both))) < correlation <= 0:
+        raise InputError(
+            f"the column '{header}' may or may not be times to failure under a constant stress. "
+            "If it is, set `columns: {time: NAME}`; if not, `crack_growth: false`."
+        )
+    return bool(correlation > 0)
+
+
+def _numbers(texts: Sequence[str]) -> pd.Series:
+    return pd.Series([rough_value(text) for text in texts], dtype=float)
+
+
+def without_ramp_durations(table: pd.DataFrame, header: str) -> tuple[pd.Series, list[str]]:
+    """The hold times, and warnings. Times that equal stress over rate are those of the ramps."""
+    time, ramp = table["time"], table["strength"] / table["stress_rate"]
+    has_both = time.notna() & (ramp > 0)
+    matches = has_both & time.between(ramp / _RAMP_TOLERANCE, ramp * _RAMP_TOLERANCE)
+    if 2 * matches.sum() <= has_both.sum():
+        doubt = (
+            f"On {matches.sum():,} rows the time in '{header}' is close to stress over rate, yet "
+            "is read as a time held at that stress. Empty it where a specimen broke on the ramp."
+        )
+        return time, [doubt] if matches.sum() >= max(3, has_both.sum() / 5) else []
+    # A slack load train adds seconds to a ramp, but not minutes.
+    if (held := has_both & (time > 10 * ramp + 60)).any():
+        raise InputError(
+            f"most times in '{header}' are the durations of the ramps, but that on line "
+            f"{table['line'][held].iloc[0]} is far longer. Keep a time only on rows where the "
+            "stress was held."
+        )
+    return time.mask(table["stress_rate"].notna()), [
+        f"Beside a stress rate, the times in '{header}' are the durations of the ramps, not times "
+        "held at a constant stress. They are not used."
+    ]

@@ -1,1 +1,0 @@
-"""The report on a crack-growth dataset: its findings, figures and sections."""

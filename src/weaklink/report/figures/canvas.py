@@ -1,0 +1,86 @@
+"""The look that all figures share."""
+
+import math
+from typing import IO, Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+
+from weaklink import _format as fmt
+
+# Told apart by readers with any common colour blindness, and by line style in grey print.
+BLUE, ORANGE, GREEN, PURPLE, GREY, INK = (
+    "#17558f",
+    "#d55e00",
+    "#009e73",
+    "#aa4499",
+    "#8a93a0",
+    "#1c2430",
+)
+LINE_STYLES: dict[str, dict[str, Any]] = {
+    "mle": {"color": ORANGE, "linestyle": "-", "label": "Maximum likelihood"},
+    "lsq": {"color": GREEN, "linestyle": "--", "label": "Least squares"},
+}
+_MOST_POINTS = 1500
+
+mpl.rcParams.update(
+    {
+        "font.size": 9.5,
+        "text.parse_math": False,  # a user's $ is text
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "grid.color": "#e6e9ed",
+        "legend.edgecolor": "none",
+        "legend.framealpha": 0.9,
+        "lines.linewidth": 1.5,
+        "svg.hashsalt": "weaklink",
+    }
+)
+
+
+def new_figure(height: float = 4.3, row_gap: float = 0.02) -> Figure:
+    return Figure(figsize=(7.2, height), layout=ConstrainedLayoutEngine(hspace=row_gap))
+
+
+def save_svg(figure: Figure, file: IO[bytes]) -> None:
+    figure.savefig(
+        file, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type"))
+    )
+
+
+def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
+    """Plain numbers on a logarithmic axis, however many decades it spans."""
+    first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    if high / low < 4:
+        ticks = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
+    else:
+        for steps in ((1, 1.5, 2, 3, 4, 6), (1, 2, 5), (1, 3), (1,)):
+            ticks = np.outer(10.0 ** np.arange(first, last + 1), steps).ravel()
+            if ((ticks >= low) & (ticks <= high)).sum() <= most:
+                break
+    ticks = ticks[(ticks >= low) & (ticks <= high)]
+    ticks = ticks[:: math.ceil(max(1, ticks.size) / most)]
+    labels = [f"{t:,.7g}" if 1e-4 <= t < 1e6 else fmt.scientific(t, 3) for t in ticks]
+    axis.set_ticks(ticks, labels)
+    axis.set_minor_locator(ticker.NullLocator())
+
+
+def mark_risk_axis(axes: Axes, lowest: float, highest: float = 1.5) -> None:
+    axes.set(yscale="log", ylabel="Failure probability")
+    powers = 10.0 ** np.arange(math.ceil(math.log10(lowest)), 1)
+    axes.set_yticks(powers, [fmt.scientific(p, 1) if p < 1 else "1" for p in powers])
+    axes.yaxis.set_minor_locator(ticker.NullLocator())
+    axes.set(ylim=(lowest, highest))
+
+
+def thinned(table: pd.DataFrame) -> pd.DataFrame:
+    """Rows spread evenly through a table that is too long to draw."""
+    return table.iloc[:: math.ceil(len(table) / _MOST_POINTS)]

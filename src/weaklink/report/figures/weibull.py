@@ -1,0 +1,182 @@
+"""The Weibull plot, and the failure probability against stress far below the data."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from weaklink import _format as fmt
+from weaklink.report.figures.canvas import (
+    BLUE,
+    GREY,
+    INK,
+    LINE_STYLES,
+    PURPLE,
+    mark_log_axis,
+    mark_risk_axis,
+    new_figure,
+)
+from weaklink.report.results import DatasetResults
+
+_TICKS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.999])
+
+
+def height_of(probability: np.ndarray) -> np.ndarray:
+    result: np.ndarray = np.log(-np.log1p(-probability))
+    return result
+
+
+def weibull_plot(results: DatasetResults) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    stress = draw_specimens(axes, results)
+    band = results.table("curves/band")
+    if not band.empty:
+        label = f"{fmt.percent(results.settings['confidence'])} band"
+        limits = band[["lower", "upper"]].clip(stress[0] / 1e3, stress[-1] * 1e3)
+        axes.fill_betweenx(
+            np.log(band["hazard"]), *limits.T.to_numpy(), color=BLUE, alpha=0.15, lw=0, label=label
+        )
+    for estimator, style in LINE_STYLES.items():
+        if fit := results.estimates(estimator):
+            axes.plot(stress, fit["modulus"] * np.log(stress / fit["scale"]), **style)
+    if model := results.population_model:
+        label = fmt.model_title(model)
+        axes.plot(stress, _population_height(results, stress), color=PURPLE, lw=2, label=label)
+    axes.legend(loc="upper left")
+    return figure
+
+
+def _population_height(results: DatasetResults, stress: np.ndarray) -> np.ndarray:
+    table = results.table("populations")
+    fit = table[table["model"] == results.population_model].pivot_table(
+        "estimate", "population", "parameter"
+    )
+    log_hazard = fit["modulus"].to_numpy() * np.log(stress[:, None] / fit["scale"].to_numpy())
+    hazard = np.exp(log_hazard.clip(-30, 6))
+    total = (
+        -np.log(np.exp(-hazard) @ fit["weight"].to_numpy())
+        if "weight" in fit
+        else hazard.sum(axis=1)
+    )
+    return np.log(total.clip(1e-300))
+
+
+def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
+    """Draw the data on Weibull axes; returns stresses that span the plot."""
+    points, specimens = results.table("curves/points"), results.table("specimens")
+    height = height_of(points["probability"].to_numpy())
+    exact = (points["low"] == points["high"]).to_numpy()
+    # The points of several sizes are reduced to one, which the survivors' stresses are not.
+    survived = specimens["censored"] & (not results.has_several_sizes)
+    survivors = np.unique(specimens.loc[survived, "strength"])
+    shown = np.r_[points["high"], points.loc[points["low"] > 0, "low"], survivors]
+    margin = max(1.005, (shown.max() / shown.min()) ** 0.18) if np.ptp(shown) else 1.2
+    left, right = shown.min() / margin, shown.max() * margin
+    bottom, top = height.min() - 0.7, height.max() + 0.6
+    if exact.any():
+        size = 4.5 if len(points) < 60 else 3
+        axes.plot(
+            points["stress"][exact],
+            height[exact],
+            "o",
+            ms=size,
+            color=INK,
+            zorder=3,
+            label="Specimens",
+        )
+    if not exact.all():
+        ranged = points[~exact]
+        axes.hlines(height[~exact], ranged["low"].clip(left), ranged["high"], color=INK, lw=0.8)
+        axes.plot(
+            ranged["stress"],
+            height[~exact],
+            "o",
+            ms=3.5,
+            color=INK,
+            mfc="white",
+            mew=0.8,
+            zorder=3,
+            label="Known within an interval",
+        )
+    if survivors.size:
+        survivors = survivors[:: 1 + survivors.size // 200]
+        level = np.full(survivors.size, bottom + 0.025 * (top - bottom))
+        axes.plot(survivors, level, ">", ms=5, color=GREY, label="Survived this stress")
+    axes.set(
+        xscale="log", xlabel=fmt.with_unit("Stress", results.unit), ylabel="Failure probability"
+    )
+    axes.set_yticks(
+        height_of(_TICKS), [f"{100 * p:.5f}".rstrip("0").rstrip(".") + "%" for p in _TICKS]
+    )
+    mark_log_axis(axes.xaxis, left, right)
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    return np.geomspace(left, right, 100)
+
+
+def quick_plot(results: DatasetResults, modulus: float, scale: float) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    stress = draw_specimens(axes, results)
+    axes.plot(stress, modulus * np.log(stress / scale), **LINE_STYLES["mle"])
+    title = f"Modulus {fmt.number(modulus)}, scale {fmt.quantity(scale, results.unit)}"
+    axes.legend(loc="upper left", title=title, alignment="left")
+    return figure
+
+
+def risk_plot(results: DatasetResults) -> Figure:
+    figure = new_figure()
+    axes = figure.subplots()
+    risks, design = results.table("curves/risk"), results.design
+    stress = np.geomspace(risks["stress"].min(), risks["stress"].max(), 80)
+    other_styles = itertools.cycle((":", "-."))
+    for prior, curve in risks.groupby("prior", sort=False):
+        width, dashes = (2.2, "-") if prior == results.prior else (1.2, next(other_styles))
+        label, color = f"Full posterior, {prior} prior", BLUE
+        if prior == results.population_model:
+            label, color, width, dashes = (
+                f"Full posterior, {fmt.MODEL_NAMES[str(prior)]}",
+                PURPLE,
+                2.2,
+                "-",
+            )
+        axes.plot(
+            curve["stress"], curve["probability"], color=color, lw=width, ls=dashes, label=label
+        )
+    for estimator, style in LINE_STYLES.items():
+        if fit := results.estimates(estimator):
+            log_hazard = np.clip(fit["modulus"] * np.log(stress / fit["scale"]), -200, 5)
+            label = f"Best fit, {style['label'].lower()}"
+            risk = -np.expm1(-np.exp(log_hazard))
+            axes.plot(stress, risk, color=style["color"], ls=style["linestyle"], label=label)
+    axes.plot(
+        design["stress"],
+        design["failure_probability"],
+        "o",
+        color=PURPLE if results.population_model else BLUE,
+        mec="white",
+        ms=8,
+        label=_design_label(design),
+    )
+    broken = results.table("specimens").query("not censored")
+    strongest = broken["strength"].fillna(broken["strength_high"]).max()
+    axes.axvspan(
+        results.weakest, strongest, color=GREY, alpha=0.15, lw=0, label="Where specimens broke"
+    )
+    axes.set(xscale="log", xlabel=fmt.with_unit("Stress", results.unit))
+    mark_log_axis(axes.xaxis, stress[0], stress[-1])
+    mark_risk_axis(axes, design["failure_probability"].min() / 5)
+    axes.set(xlim=stress[[0, -1]])
+    axes.legend(loc="upper left")
+    return figure
+
+
+def _design_label(design: pd.DataFrame) -> str:
+    """Names the source of points that lie on none of the curves."""
+    if (design["model"] == "weibull_pooled").any():
+        return "Design stresses, from all sizes pooled"
+    if (design["group"] != "").any():
+        return "Design stresses, from the weakest batch"
+    return "Design stresses" + ", with no size effect" * bool((design["scaling"] == "none").any())

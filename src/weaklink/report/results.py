@@ -1,0 +1,254 @@
+"""A dataset's stored results, as the report sees them."""
+
+import functools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from weaklink._dataset_kind import DatasetKind
+from weaklink._format import marked_title
+
+_USELESS_EXTRAPOLATION = 1e4
+
+
+class StoredResults(ABC):
+    """Reads each file on first use, through the functions given."""
+
+    def __init__(
+        self,
+        read_table: Callable[[str], pd.DataFrame],
+        read_record: Callable[[str], dict[str, Any]],
+        read_draws: Callable[[], dict[str, np.ndarray]],
+    ) -> None:
+        self.table = functools.cache(read_table)
+        self.record = functools.cache(read_record)
+        self.draws = functools.cache(read_draws)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self.record("provenance")["settings"])
+
+    @property
+    def kind(self) -> DatasetKind:
+        return DatasetKind(self.record("provenance")["kind"])
+
+    @property
+    def simulated(self) -> bool:
+        return bool(self.settings["simulated"])
+
+    @property
+    def title(self) -> str:
+        return marked_title(self.settings["title"], self.simulated)
+
+    @property
+    def unit(self) -> str:
+        return str(self.table("specimens")["unit"].iloc[0])
+
+    @property
+    def design(self) -> pd.DataFrame:
+        """Those of the specimen."""
+        return self.all_design.query("target == 'specimen'")
+
+    @property
+    def design_summary(self) -> pd.DataFrame:
+        """The design rows, each with whether it is unproven."""
+        table = self.all_design.drop(columns="design")
+        table.insert(0, "unproven", table["target"].map(self.is_unproven))
+        return table
+
+    @property
+    def components(self) -> list[str]:
+        return list(self.settings["components"])
+
+    @property
+    def sizing(self) -> dict[str, Any]:
+        return self.record("sizes") or {}
+
+    @property
+    def has_several_sizes(self) -> bool:
+        return bool(self.sizing.get("several"))
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.findings("warning")
+
+    def findings(self, severity: str) -> list[str]:
+        table = self.table("findings")
+        return list(table.loc[table["severity"] == severity, "message"])
+
+    @functools.cached_property
+    def counts(self) -> dict[str, int]:
+        """How many specimens there are in all, and of each kind."""
+        table = self.table("specimens")
+        survived, ranged = table["censored"], table["strength"].isna()
+        kinds = {"survivors": survived, "failures": ~survived, "intervals": ranged}
+        counts = {name: int(table.loc[rows, "count"].sum()) for name, rows in kinds.items()}
+        return {"specimens": int(table["count"].sum()), **counts}
+
+    @property
+    def weakest(self) -> float:
+        """The lowest stress at or below which a specimen is known to have broken."""
+        broken = self.table("specimens").query("not censored")
+        return float(broken["strength"].fillna(broken["strength_high"]).min())
+
+    def is_useless(self, stress: float) -> bool:
+        """So far below the specimens that only the model speaks."""
+        return bool(stress * _USELESS_EXTRAPOLATION < self.weakest)
+
+    @property
+    @abstractmethod
+    def all_design(self) -> pd.DataFrame:
+        """The rows marked for design, by target, from the largest probability to the smallest."""
+
+    @abstractmethod
+    def is_unproven(self, target: str) -> bool:
+        """Whether the specimens contradict the model behind this target's design stresses."""
+
+
+# Findings that put the model behind every stress in doubt.
+_DOUBTS = {"origins_unused", "poor_fit", "mixed_pool", "prior_conflict", "cross_check"}
+
+
+class DatasetResults(StoredResults):
+    @property
+    def prior(self) -> str:
+        return str(self.table("allowable")["prior"].iloc[0])
+
+    @property
+    def all_design(self) -> pd.DataFrame:
+        table = self.table("allowable")
+        return table[table["design"]]
+
+    @property
+    def specimen_rows(self) -> pd.DataFrame:
+        """All of the specimen's stresses; of several sizes, those by the first kind of size."""
+        table = self.table("allowable").query("target == 'specimen'")
+        return table[
+            (table["size_kind"] == table["size_kind"].iloc[0]) & (table["scaling"] != "none")
+        ]
+
+    @property
+    def population_model(self) -> str:
+        """The model of several populations that the design uses; empty if none."""
+        return "".join(self.table("population_tests").query("chosen")["model"])
+
+    @property
+    def design_is_one_sample(self) -> bool:
+        """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
+        rows = self.design
+        return bool(
+            (
+                (rows["model"] == "weibull") & (rows["group"] == "") & (rows["scaling"] != "none")
+            ).all()
+        )
+
+    @property
+    def design_is_plain(self) -> bool:
+        """And on the first kind of size, which the side tables and the figures take."""
+        kind = self.specimen_rows["size_kind"].iloc[0]
+        return self.design_is_one_sample and bool((self.design["size_kind"] == kind).all())
+
+    @property
+    def scaling_rejected(self) -> bool:
+        """That of one Weibull distribution."""
+        return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
+
+    @property
+    def highest_carried(self) -> float:
+        """The highest stress that any specimen is known to have reached."""
+        table = self.table("specimens")
+        return float(table["strength"].fillna(table["strength_low"]).max())
+
+    def fit(self, estimator: str, model: str = "weibull") -> pd.DataFrame:
+        """The rows of one fit, by parameter."""
+        fits = self.table("fits")
+        return fits[(fits["model"] == model) & (fits["estimator"] == estimator)].set_index(
+            "parameter"
+        )
+
+    def estimates(self, estimator: str, model: str = "weibull") -> dict[str, float]:
+        """Empty where the fit has none."""
+        return dict(self.fit(estimator, model)["estimate"].dropna())
+
+    def is_unproven(self, target: str) -> bool:
+        if _DOUBTS & set(self.table("findings")["topic"]):
+            return True
+        if target == "specimen" and not self.has_several_sizes:
+            return False
+        if self.population_model:
+            return bool(self.table("population_sizes")["unsafe"].any())
+        return self.scaling_rejected
+
+    @property
+    def batches_differ(self) -> bool:
+        tests = self.table("group_tests")
+        return bool(tests.loc[tests["hypothesis"] == "both", "rejected"].any())
+
+    def allowable(self, method: str, probability: float) -> pd.Series:
+        """The row of the Weibull model for all specimens."""
+        table = self.specimen_rows.query("model == 'weibull' and group == ''")
+        rows = (table["method"] == method) & (table["failure_probability"] == probability)
+        return table[rows].iloc[0]
+
+    def predictive_by_prior(self, probability: float) -> dict[str, float]:
+        table = self.table("allowable_by_prior")
+        rows = table[
+            (table["method"] == "predictive") & (table["failure_probability"] == probability)
+        ]
+        return dict(rows.set_index("prior")["stress"].dropna())
+
+
+# Findings that put the model behind every stress in doubt.
+_GROWTH_DOUBTS = {"assumption", "prior_limit", "cross_check", "origins_unused"}
+
+
+class CrackGrowthResults(StoredResults):
+    @property
+    def all_design(self) -> pd.DataFrame:
+        table = self.table("lifetime")
+        return table[table["design"]]
+
+    def is_unproven(self, target: str) -> bool:
+        return bool(_GROWTH_DOUBTS & set(self.table("findings")["topic"]))
+
+    @property
+    def refusal(self) -> str:
+        """Why there is no exponent; empty if there is one."""
+        return str(self.record("plateau")["refusal"])
+
+    @property
+    def plateau(self) -> dict[str, Any]:
+        """By the exact law."""
+        return dict(self.record("plateau")["exact_bayes"])
+
+    @property
+    def has_lifetimes(self) -> bool:
+        return bool(self.all_design["stress"].notna().any())
+
+    def parameter(self, name: str, method: str = "exact_bayes") -> pd.Series:
+        table = self.table("crack_growth").set_index(["method", "parameter"])
+        return pd.Series(table.loc[(method, name)])
+
+    def conditions(self, kind: str) -> pd.DataFrame:
+        table = self.table("conditions")
+        return table[table["kind"] == kind]
+
+    @property
+    def rate_unit(self) -> str:
+        known = "none" not in (self.unit, self.record("reading")["time_unit"])
+        return f"{self.unit}/s" if known else "none"
+
+    @property
+    def time_unit(self) -> str:
+        return str(self.record("reading")["time_unit"])
+
+    def plug_in(self, row: Any) -> pd.Series:
+        """The maximum-likelihood row that goes with a design row."""
+        keys = ["target", "load_case", "service_life", "failure_probability"]
+        table = self.table("lifetime").query("method == 'mle'")
+        rows = table[(table[keys] == [getattr(row, key) for key in keys]).all(axis=1)]
+        return rows.iloc[0] if len(rows) else pd.Series(math.nan, table.columns)

@@ -1,0 +1,213 @@
+"""Parts in service: the answer for a life, the risk against time, and proof tests."""
+
+import math
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink import _format as fmt
+from weaklink.report import html
+from weaklink.report.figures import crack_growth as figures
+from weaklink.report.results import CrackGrowthResults
+from weaklink.report.sections.answer import at_probability, describe_force, subject
+from weaklink.report.words import describe_target
+
+
+def answer(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        parts = [html.paragraph("These data cannot tell what stress is safe.", style="headline")]
+    else:
+        parts = [
+            each for name in results.components or ["specimen"] for each in _headline(results, name)
+        ]
+        if results.is_unproven("specimen"):
+            text = "These figures are unproven: the specimens put the model behind them in doubt."
+            parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
+        parts += [_design_table(results), _cases(results)]
+    return html.element("section", html.heading("Answer"), *parts, style="answer")
+
+
+def _headline(results: CrackGrowthResults, target: str) -> list[Markup]:
+    rows = results.all_design.query("load_case == 'constant'").dropna(subset="stress")
+    return [
+        html.paragraph(
+            f"{subject(results, target)} may carry a constant",
+            html.element("strong", fmt.quantity(row["stress"], results.unit)),
+            f"for {row['service_life']}, {at_probability(row['failure_probability'])}",
+            style="headline",
+        )
+        for row in rows[rows["target"] == target].tail(1).to_dict("records")
+    ]
+
+
+def case_cells(table: pd.DataFrame) -> list[tuple[str, str]]:
+    """The part and the load, left empty where they repeat."""
+    cases = list(zip(table["target"], table["load_case"], strict=True))
+    return [
+        (
+            html.with_detail(case[0], case[1]) if case != before else "",
+            life.replace(" ", "\N{NO-BREAK SPACE}"),
+        )
+        for case, before, life in zip(cases, [None, *cases], table["service_life"], strict=False)
+    ]
+
+
+def _design_table(results: CrackGrowthResults) -> Markup:
+    def cell(row: Any) -> str:
+        if math.isnan(row.stress):
+            return "cannot tell"
+        unit = "" if math.isnan(row.load) else results.unit  # under a load, say what it is
+        plug_in = f"best fit {fmt.quantity(results.plug_in(row)['stress'], unit)}"
+        stress = html.with_detail(fmt.quantity(row.stress, results.unit), describe_force(row))
+        return html.with_detail(stress, plug_in)
+
+    design = results.all_design
+    keys = ["target", "load_case", "service_life"]
+    groups = [rows for _, rows in design.groupby(keys, sort=False)]
+    return html.table(
+        (
+            "Part and load",
+            "Life",
+            *(f"at {fmt.probability(p)}" for p in groups[0]["failure_probability"]),
+        ),
+        [
+            (*case, *map(cell, rows.itertuples()))
+            for case, rows in zip(case_cells(design.drop_duplicates(keys)), groups, strict=True)
+        ],
+        text_columns=(0, 1),
+        caption="The peak stress at each failure probability, for the specimens' material, finish "
+        "and surroundings, with no safety factor. The best fit ignores that the parameters are "
+        "uncertain; do not design to it.",
+    )
+
+
+def over_time(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        return Markup()
+    parts = [
+        html.heading("Risk in service"),
+        html.figure(
+            figures.diagram(results),
+            "Strength-probability-time diagram",
+            "The probability that a part like the specimens breaks within each time, averaged over "
+            "the posterior.",
+        ),
+    ]
+    table = results.table("risk_over_time")
+    chosen = (
+        ""
+        if results.settings["service_stresses"]
+        else " The stress is the design stress for the longest life and the largest probability; "
+        "set `service_stresses` for others."
+    )
+    for target in (
+        name for name in results.components or ["specimen"] if name in set(table["target"])
+    ):
+        part = "a part like the specimens" if target == "specimen" else f"“{target}”"
+        caption = f"The probability that {part} has broken, against time.{chosen}"
+        parts.append(
+            html.figure(
+                figures.risk_over_time(results, target), f"Risk against time, {target}", caption
+            )
+        )
+    return html.join(parts)
+
+
+def _cases(results: CrackGrowthResults) -> Markup:
+    parts = [(name, describe_target(results, name)) for name in ("specimen", *results.components)]
+    loads = results.settings["service_loads"]
+    return html.facts(parts + [(name, _describe_load(load)) for name, load in loads.items()])
+
+
+def _describe_load(load: dict[str, Any]) -> str:
+    if load["file"]:
+        return f"The load of {load['file']}, repeated"
+    if load["stress_ratio"] is None:
+        return "A constant load"
+    return f"A {load['shape']} wave, from the peak stress to {load['stress_ratio']:g} times that"
+
+
+def proof_test(results: CrackGrowthResults) -> Markup:
+    if not results.has_lifetimes:
+        return Markup()
+    table, unit = results.table("proof_test"), results.unit
+    if table.empty:
+        text = (
+            "No proof stress is given: it needs the law's constant B, which these data do not tell."
+        )
+        return html.join([html.heading("Proof test"), html.paragraph(text)])
+    assured, by_risk = (table[table["basis"] == basis] for basis in ("assured", "risk"))
+    rows = [
+        (
+            *case,
+            html.with_detail(
+                fmt.quantity(row["stress"], unit),
+                f"risk {fmt.probability(row['risk_without_proof'])}",
+            ),
+            html.element("div", _proof_cell(other, unit, with_risk=False), style="marked"),
+            html.with_detail(
+                fmt.quantity(row["needed"], unit),
+                fmt.interval(row["needed_lower"], row["needed_upper"]),
+            ),
+            _proof_cell(row, unit, with_risk=True),
+        )
+        for case, row, other in zip(
+            case_cells(assured),
+            assured.to_dict("records"),
+            by_risk.to_dict("records"),
+            strict=True,
+        )
+    ]
+    if cycle := results.settings["proof_cycle"]:
+        manner = (
+            f"Cracks grow during the test too. It is taken to load in {cycle['loading']}, hold for "
+            f"{cycle['hold']} and unload in {cycle['unloading']}; slower unloading assures less."
+        )
+    else:
+        text = (
+            "These stresses hold only if no crack grows during the proof test, as in an inert "
+            "medium. For a test in air, set `proof_cycle`."
+        )
+        manner = html.element("strong", html.prose(text))
+    bent = (
+        ""
+        if results.sizing
+        else "With no `specimen` geometry, a bend test is assumed, which errs on the safe side."
+    )
+    smallest = fmt.probability(min(results.settings["failure_probabilities"]))
+    grid = html.table(
+        (
+            "Part and load",
+            "Life",
+            "Service stress",
+            f"Proof stress for a risk of {smallest}",
+            "To assure the life: estimate",
+            "Its upper limit",
+        ),
+        rows,
+        text_columns=(0, 1),
+        caption=f"After a test at the marked stress, a survivor breaks within the life with a "
+        f"probability of {smallest}; the risk under the service stress is that with no test. The "
+        "stress that would let no survivor break is uncertain. Its estimate has a "
+        f"{fmt.percent(results.settings['confidence'])} interval, and is as likely too low as too "
+        "high. “Breaks” is the share of parts lost in the test.",
+    )
+    lead = (
+        "A proof test breaks the parts that are too weak to last. It must stress them as service "
+        "will, and nothing may damage them afterwards."
+    )
+    return html.join(
+        [html.heading("Proof test"), html.paragraph(lead, manner, html.prose(bent)), grid]
+    )
+
+
+def _proof_cell(row: dict[Any, Any], unit: str, *, with_risk: bool) -> str:
+    if row["proof_stress"] == 0:
+        return "none needed"
+    if not row["broken"] < 0.999:
+        return html.with_detail("not feasible", "breaks all parts")
+    broken = html.with_detail(
+        fmt.quantity(row["proof_stress"], unit), f"breaks {fmt.percent(fmt.roughly(row['broken']))}"
+    )
+    return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}" * with_risk)

@@ -1,0 +1,220 @@
+"""The index of a study, which compares its datasets."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+from markupsafe import Markup
+
+from weaklink import _format as fmt
+from weaklink.report import html
+from weaklink.report.figures.study import modulus_plot
+from weaklink.report.findings.finding import LAW_ASSUMED, TAIL_ASSUMED
+from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
+from weaklink.report.sections.record import software
+
+Study = Mapping[str, StoredResults]
+
+_MOST_PROBABILITIES = 4
+_SAID_ONCE = {
+    TAIL_ASSUMED: "A design stress below the weakest specimen assumes that the fitted tail goes on "
+    "that far. A rare kind of flaw that none of the specimens had would not show in the data.",
+    LAW_ASSUMED: "A life beyond the longest test assumes that the power law holds throughout, in "
+    "the tests' temperature and humidity.",
+}
+
+
+def title(study: Study, manifest: dict[str, Any]) -> Markup:
+    config = manifest["config"]
+    subtitle = f"{fmt.plural(len(study), 'dataset')}, results version {config['version']}."
+    tables = html.element(
+        "span",
+        html.link("All tables as a workbook", "tables.xlsx"),
+        *(["·", html.link("Validation", "validation.html")] if config.get("validation") else []),
+        style="screen-only",
+    )
+    return html.join(
+        [html.heading(config["title"], 1), html.paragraph(subtitle, tables, style="subtitle")]
+    )
+
+
+def unfinished_study(
+    name: str, finished: Study, failed: dict[str, str], earlier: dict[str, str]
+) -> Markup:
+    """`earlier` holds the addresses of the failed datasets' last good reports."""
+    items = [
+        html.join(
+            [
+                html.element("strong", f"{dataset} failed."),
+                html.prose(reason),
+                html.link("Its last good report, now out of date", quote(earlier[dataset]))
+                if dataset in earlier
+                else "",
+            ]
+        )
+        for dataset, reason in failed.items()
+    ]
+    box = html.element(
+        "section", html.heading("This run is incomplete"), html.bullets(items), style="warnings"
+    )
+    return html.join([html.heading(name, 1), box, design_stresses(finished), warnings(finished)])
+
+
+def design_stresses(study: Study) -> Markup:
+    brief = {name: each for name, each in study.items() if isinstance(each, DatasetResults)}
+    lasting = {name: each for name, each in study.items() if name not in brief}
+    note = (
+        "The stress that each part may carry at each failure probability, with no safety factor. "
+        "Read a dataset's warnings before using its numbers."
+    )
+    parts = [html.heading("Design stresses"), html.small_print(note)]
+    if brief:
+        parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
+    if lasting:
+        keys = ["load_case", "service_life"]
+        parts += [html.heading("For the longest service life", 3), _stress_table(lasting, keys)]
+    return html.element("section", *parts, style="answer") if study else Markup()
+
+
+def _stress_table(study: Study, service_keys: list[str]) -> Markup:
+    stresses: dict[tuple[Any, ...], dict[float, float]] = {
+        (name, *case): dict(rows.set_index("failure_probability")["stress"])
+        for name, results in study.items()
+        for case, rows in _longest(results.all_design).groupby(
+            ["target", *service_keys], sort=False
+        )
+    }
+    smallest = {min(by_probability) for by_probability in stresses.values()}
+    shared = set.intersection(*map(set, stresses.values()))
+    probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
+
+    def cell(results: StoredResults, target: str, stress: float | None) -> str:
+        if stress is None:
+            return fmt.MISSING
+        if math.isnan(stress):
+            return "cannot tell"
+        text = fmt.quantity(stress, results.unit)
+        doubts = ["unproven"] * results.is_unproven(target) + ["of no use"] * results.is_useless(
+            stress
+        )
+        return html.with_detail(text, ", ".join(doubts))
+
+    rows, seen = [], set()
+    for (name, target, *service), by_probability in stresses.items():
+        results, first = study[name], name not in seen
+        seen.add(name)
+        rows.append(
+            (
+                html.with_detail(_link(name, results), fmt.plural(len(results.warnings), "warning"))
+                if first
+                else "",
+                html.with_detail(target, ", ".join(service)),
+                *(cell(results, target, by_probability.get(p)) for p in probabilities),
+            )
+        )
+    header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities))
+    return html.table(header, rows, text_columns=(0, 1))
+
+
+def _longest(design: pd.DataFrame) -> pd.DataFrame:
+    return design[design["seconds"] == design["seconds"].max()] if "seconds" in design else design
+
+
+def crack_growth(study: Study) -> Markup:
+    rows = [
+        (
+            _link(name, results),
+            f"{results.counts['specimens']:,}",
+            *(
+                html.with_detail(
+                    fmt.quantity(row["estimate"], row["unit"]),
+                    fmt.interval(row["lower"], row["upper"]),
+                )
+                for row in map(results.parameter, ("n", "D", "modulus"))
+            ),
+        )
+        for name, results in study.items()
+        if isinstance(results, CrackGrowthResults)
+    ]
+    header = ("Dataset", "Specimens", "Exponent n", "D", "Modulus at slow rates")
+    caption = (
+        "Medians and intervals of the exact law's posterior. The higher n, the less strength is "
+        "lost with time. D is the scale of the strengths at unit stress rate."
+    )
+    grid = html.table(header, rows, caption=caption)
+    return html.join([html.heading("Crack growth compared"), grid] if rows else [])
+
+
+def comparison(datasets: Study) -> Markup:
+    study = {name: each for name, each in datasets.items() if isinstance(each, DatasetResults)}
+    if not study:
+        return Markup()
+    rows = []
+    for name, results in study.items():
+        cells = [_link(name, results), f"{results.counts['specimens']:,}"]
+        for row in results.fit("mle").itertuples():
+            limits = fmt.interval(row.lower, row.upper)
+            cells.append(html.with_detail(fmt.quantity(row.estimate, row.unit), limits))
+        rows.append([*cells, _weibull_test(results)])
+    levels = sorted({results.settings["confidence"] for results in study.values()})
+    level = " or ".join(map(fmt.percent, levels))
+    parts = [
+        html.heading("The datasets compared"),
+        html.table(
+            ("Dataset", "Specimens", "Modulus", "Scale", "Weibull fit"),
+            rows,
+            caption=f"Two-parameter Weibull fits by maximum likelihood, with {level} intervals "
+            "and the Anderson–Darling test at the 5% level. The scale is that of each dataset's "
+            "own specimen, or of several sizes the reference one.",
+        ),
+    ]
+    if fitted := [results for results in study.values() if results.estimates("mle")]:
+        caption = (
+            "The higher the modulus, the less the scatter, and the closer to its typical strength "
+            "a part may be loaded."
+        )
+        parts.append(html.figure(modulus_plot(fitted), "Weibull modulus of each dataset", caption))
+    return html.join(parts)
+
+
+def warnings(study: Study) -> Markup:
+    messages = " ".join(message for results in study.values() for message in results.warnings)
+    shared = [general for own, general in _SAID_ONCE.items() if own in messages]
+
+    def shortened(message: str) -> str:
+        for own in _SAID_ONCE:
+            message = message.replace(f" {own}", "")
+        return message
+
+    parts = [
+        html.heading(_link(name, results), 3) + html.bullets(map(shortened, results.warnings))
+        for name, results in study.items()
+        if results.warnings
+    ]
+    return html.join([html.heading("Warnings"), html.paragraph(*shared), *parts] if parts else [])
+
+
+def provenance(manifest: dict[str, Any]) -> Markup:
+    facts = [
+        ("Manifest", f"results/{manifest['config']['version']}/manifest.json"),
+        ("Study fingerprint", manifest["fingerprint"]),
+        ("Seed", str(manifest["seeds"]["study"])),
+        ("Software", software(manifest["packages"])),
+    ]
+    return html.join([html.heading("Provenance"), html.facts(facts)])
+
+
+def _weibull_test(results: DatasetResults) -> str:
+    row = results.table("comparison").set_index("model").loc["weibull"]
+    if results.has_several_sizes and results.scaling_rejected:
+        return html.with_detail(html.element("strong", "rejected"), "by the sizes")
+    if math.isnan(row["ad_p"]):
+        return fmt.MISSING
+    outcome = html.element("strong", "rejected") if row["rejected"] else "not rejected"
+    return html.with_detail(outcome, fmt.p_phrase(row["ad_p"], row["replicates"]))
+
+
+def _link(name: str, results: StoredResults) -> Markup:
+    return html.link(results.title, f"{quote(name)}.html")

@@ -1,0 +1,176 @@
+"""What was read, the geometries and the comparison of distributions, in words."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from weaklink import _format as fmt
+from weaklink.report.results import StoredResults
+
+_MOST_LISTED = 200
+
+
+def reading_facts(record: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """From the contents of reading.json."""
+    columns = [
+        f"{role}: “{column['header']}”"
+        + (f" in {column['unit']}" if fmt.is_unit(column["unit"]) else "")
+        for role, column in record["columns"].items()
+    ]
+    facts = [
+        ("Read as", record["form"]),
+        ("Columns read", "; ".join(columns)),
+        ("Columns not used", _bounded([f"“{name}”" for name in record["unused_columns"]])),
+        ("Lines skipped", _skipped(record["skipped"])),
+    ]
+    return facts + ([("Excluded", exclusions(record))] if record["excluded"] else [])
+
+
+def exclusions(record: Mapping[str, Any], most: int = _MOST_LISTED) -> str:
+    return _bounded(
+        [
+            f"line {row['line']}{f' ({value})' if (value := row['value']) else ''}: {row['reason']}"
+            for row in record["excluded"]
+        ],
+        most,
+    )
+
+
+def _skipped(skipped: list[dict[str, Any]]) -> str:
+    """Neighbouring lines with one reason make a range: '1–3, 7 (blank)'."""
+    runs: dict[str, list[list[int]]] = {}
+    for row in skipped:
+        own = runs.setdefault(row["reason"], [])
+        if own and own[-1][1] == row["line"] - 1:
+            own[-1][1] += 1
+        else:
+            own.append([row["line"]] * 2)
+    most = max(3, 2 * _MOST_LISTED // max(1, len(runs)))
+    entries = []
+    for reason, own in runs.items():
+        lines = ", ".join(str(a) if a == b else f"{a}–{b}" for a, b in own[:most])
+        rest = sum(b - a + 1 for a, b in own[most:])
+        entries.append(f"{lines}{f' and {rest:,} more' if rest else ''} ({reason})")
+    return _bounded(entries)
+
+
+def _bounded(entries: list[str], most: int = _MOST_LISTED) -> str:
+    rest = [f"and {len(entries) - most:,} more"] if len(entries) > most else []
+    return "; ".join([entry[:3000] for entry in entries[:most]] + rest) or "none"
+
+
+FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
+SCALING_NAMES = {
+    "by_part": "one population per part",
+    "within_part": "alternating within a part",
+    "none": "with no size effect",
+}
+_GEOMETRY_NAMES = {
+    "fibre": "Fibre",
+    "uniform": "Uniform stress",
+    "three_point": "Three-point bending",
+    "four_point": "Four-point bending",
+    "ring_on_ring": "Ring-on-ring",
+    "window": "Circular window under pressure",
+    "table": "Table of stresses",
+}
+
+
+def variant(row: Any, *, with_kind: bool = True) -> str:
+    """The model behind a row of a table: 'Two-Weibull mixture, one population a part'."""
+    parts = [
+        fmt.model_title(row.model),
+        SCALING_NAMES.get(row.scaling, ""),
+        FLAW_NAMES.get(row.size_kind, "") if with_kind else "",
+        f"batch “{row.group}”" if getattr(row, "group", "") else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def describe_shape(shape: dict[str, Any]) -> str:
+    """From the config's text, or from dimensions in mm."""
+    units = {"area": "mm²", "cross_section": "mm²", "volume": "mm³", "poisson_ratio": ""}
+    parts = []
+    for key, value in shape.items():
+        name = key.replace("_", " ").replace("poisson", "Poisson's")
+        if isinstance(value, bool):
+            parts += [name] * value
+        elif isinstance(value, float):
+            unit = units.get(key, "mm")
+            value, unit = (value / 1000, "m") if unit == "mm" and value >= 1000 else (value, unit)
+            parts.append(f"{name} {value:,.{5 if value < 1e4 else 12}g} {unit}".strip())
+        elif key == "file" and value:
+            parts.append(value)
+        elif value is not None and key != "geometry":
+            powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?([23])$", lambda m: "²³"[m[1] == "3"], value)
+            parts.append(f"{name} {powers}")
+    dimensions = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", ", ".join(parts))
+    return f"{_GEOMETRY_NAMES[shape['geometry']]}: {dimensions}"
+
+
+def describe_target(results: StoredResults, target: str) -> str:
+    is_specimen = target == "specimen"
+    shape = results.sizing.get("shape") if is_specimen else results.settings["components"][target]
+    return describe_shape(shape) if shape else "As tested; its size is not stated"
+
+
+def size_verdict(tests: pd.DataFrame) -> str:
+    """For one kind of size."""
+    rows = tests.set_index("hypothesis")
+    differ = "separate" in rows.index and rows.loc["separate", "rejected"]
+    if "untested" in rows.index:
+        text = f"The size effect could not be tested. {rows.loc['untested', 'note']}"
+        return text + " The pooled datasets differ by more than chance." * bool(differ)
+    free = rows.loc["free"]
+    share = fmt.MISSING if math.isnan(free["exponent"]) else f"{free['exponent']:z.0%}"
+    limits = " to ".join(
+        fmt.number(v) if math.isinf(v) else f"{v:z.0%}" for v in free[["lower", "upper"]]
+    )
+    amount = f"The measured effect is {share} ({limits}) of what one Weibull distribution predicts."
+    amount = amount.replace("-", "−")
+    if math.isnan(free["exponent"]):
+        amount = "The data do not fix how large the size effect is."
+    conclusion = {
+        (False, True): "Size matters, and as much as Weibull scaling says, within chance.",
+        (True, False): "These specimens show no size effect, which contradicts Weibull scaling.",
+        (True, True): "Size matters, but not as much as Weibull scaling says."
+        if free["upper"] < 1
+        else "Size matters more than Weibull scaling says.",
+        (False, False): "The data cannot tell Weibull scaling from no size effect.",
+    }[bool(rows.loc["weibull", "rejected"]), bool(rows.loc["none", "rejected"])]
+    if differ and not rows.loc["weibull", "rejected"]:
+        conclusion = (
+            "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
+        )
+    if free["upper"] < 0:
+        conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
+    return f"{conclusion} {amount}"
+
+
+def supported(scores: pd.DataFrame) -> list[str]:
+    """The names of the best model and of those within 2 of its AIC, best first."""
+    close = scores[scores["close_to_best"]].sort_values("delta_aic")
+    return [fmt.MODEL_NAMES.get(model, model) for model in close["model"]]
+
+
+def verdict(scores: pd.DataFrame) -> str:
+    """Empty unless at least two models have a fit."""
+    fitted, names = scores.dropna(subset="aic"), supported(scores)
+    if len(fitted) < 2:
+        return ""
+    if len(names) == 1:
+        lead = fmt.decimals(fitted["delta_aic"].nsmallest(2).iloc[1])
+        text = f"The {names[0]} distribution fits best, by {lead} in AIC."
+    else:
+        text = f"There is no clear distinction between the {fmt.listed(names)} distributions."
+    # If the Weibull is second, the lead has been said already.
+    rest = fitted.sort_values("delta_aic").iloc[max(2, len(names)) :]
+    weibull = rest[rest["model"] == "weibull"]
+    for behind in weibull["delta_aic"]:
+        text += f" The two-parameter Weibull is behind by {fmt.decimals(behind)} in AIC."
+    if fitted["rejected"].all():
+        text += " But every candidate fails the test of fit."
+    return text

@@ -1,1 +1,0 @@
-"""The censored, truncated likelihood and its maximum, for many samples at once."""

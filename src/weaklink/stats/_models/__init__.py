@@ -1,1 +1,0 @@
-"""Strength distributions, one family a module."""

@@ -1,0 +1,124 @@
+"""Whether batches of specimens share a Weibull modulus and a scale."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats.arrays import Floats, blocks
+from weaklink.stats.conventions import SIGNIFICANCE
+from weaklink.stats.likelihood import is_bounded, maximise
+from weaklink.stats.models import WEIBULL, Estimates
+from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.simulation import SamplingPlan, affordable, p_value
+
+_STANDARD = WEIBULL.standard
+
+
+@dataclass(frozen=True)
+class GroupTest:
+    """`statistic` is twice the loss in ln L under the hypothesis."""
+
+    hypothesis: str
+    statistic: float
+    degrees_of_freedom: int
+    p_value: float
+    rejected: bool
+    replicates: int
+
+
+def compare_groups(
+    samples: list[Sample], replicates: int, rng: np.random.Generator
+) -> list[GroupTest]:
+    """Likelihood-ratio tests on two or more batches. Raises NoEstimateError if they allow none.
+
+    The p-values are simulated, since the χ² limit rejects too often in small batches. "scale"
+    takes a common modulus for granted; "both" takes nothing. A batch too small for a modulus
+    of its own keeps the common one, so that its scale is still compared.
+    """
+    observed, spread, pooled = _likelihood_ratios([sample._sorted for sample in samples])
+    if np.isnan(observed).any():
+        raise NoEstimateError("The batches have too few failures to compare.")
+    plans = [SamplingPlan(sample) for sample in samples]
+    size = sum(plan.size for plan in plans)
+
+    def simulate(truths: list[Estimates]) -> Floats:
+        ratios = []
+        for rows in blocks(affordable(replicates, size * 2), size):
+            pairs = zip(plans, truths, strict=True)
+            stacks = [
+                plan.draw(WEIBULL, truth, rows.stop - rows.start, rng) for plan, truth in pairs
+            ]
+            ratios.append(_likelihood_ratios(stacks)[0])
+        return np.hstack(ratios)
+
+    own_scales = [
+        maximise(_STANDARD, s._sorted.mapped(WEIBULL.transform), spread=spread) for s in samples
+    ]
+    locations = (
+        np.where(np.isnan(best.location), pooled.location, best.location) for best in own_scales
+    )
+    one_modulus = simulate([Estimates.of(location, spread) for location in locations])
+    one_distribution = simulate([pooled] * len(samples))
+    extra = len(samples) - 1
+    tests = (
+        ("modulus", extra, one_modulus[0]),
+        ("scale", extra, one_distribution[1]),
+        ("both", 2 * extra, one_distribution[2]),
+    )
+    results = []
+    for value, (name, freedom, null) in zip(observed[:, 0], tests, strict=True):
+        p, used = p_value(value, null), int(np.isfinite(null).sum())
+        results.append(GroupTest(name, float(value), freedom, p, p <= SIGNIFICANCE, used))
+    return results
+
+
+def _likelihood_ratios(stacks: list[Stack]) -> tuple[Floats, Floats, Estimates]:
+    """The three statistics for each row, the common spread, and the pooled fit."""
+    groups = [stack.mapped(WEIBULL.transform) for stack in stacks]
+    pooled = maximise(_STANDARD, _side_by_side(groups))
+    spread = _common_spread(groups, pooled.spread)
+    each = _at_spread(groups, spread)
+    own = np.array([maximise(_STANDARD, y).log_likelihood for y in groups])
+    shared, separate = each.sum(axis=0), np.where(np.isnan(own), each, own).sum(axis=0)
+    losses = [separate - shared, shared - pooled.log_likelihood, separate - pooled.log_likelihood]
+    return np.maximum(2 * np.array(losses), 0), spread, Estimates.of(pooled.location, pooled.spread)
+
+
+def _at_spread(groups: list[Stack], spread: Floats) -> Floats:
+    """Each group's best ln L. If all of it survived, or broke below its limits, that tends to 0."""
+    fits = (maximise(_STANDARD, y, spread=spread).log_likelihood for y in groups)
+    open_ended = (~is_bounded(y, fixed_spread=True) & np.isfinite(spread) for y in groups)
+    return np.array(
+        [np.where(free, 0.0, value) for free, value in zip(open_ended, fits, strict=True)]
+    )
+
+
+def _common_spread(groups: list[Stack], pooled_spread: Floats) -> Floats:
+    """The best spread for all, with a scale for each."""
+    from scipy.optimize import elementwise  # SciPy does not load this one on first use
+
+    def loss(log_spread: Floats, rows: np.ndarray) -> Floats:
+        return -_at_spread([y.rows(rows) for y in groups], np.exp(log_spread)).sum(axis=0)
+
+    spread = np.full(pooled_spread.shape, np.nan)
+    rows = np.flatnonzero(np.isfinite(pooled_spread))
+    if rows.size:
+        start = np.log(pooled_spread[rows])
+        bracket = elementwise.bracket_minimum(
+            loss, start, xl0=start - 0.4, xr0=start + 0.2, args=(rows,), maxiter=5
+        )
+        best = elementwise.find_minimum(
+            loss, bracket.bracket, args=(rows,), tolerances={"xrtol": 0, "xatol": 1e-5}
+        )
+        spread[rows] = np.exp(best.x)
+    return spread
+
+
+def _side_by_side(groups: list[Stack]) -> Stack:
+    low, high = np.hstack([y.low for y in groups]), np.hstack([y.high for y in groups])
+    count = np.hstack([y.weight[:1] for y in groups])
+    proof = np.hstack(
+        [np.full(y.low[:1].shape, -np.inf) if y.proof is None else y.proof for y in groups]
+    )
+    return Stack(low, high, count, proof if np.isfinite(proof).any() else None)

@@ -1,0 +1,79 @@
+"""The failure probability of a part that has several populations of flaws."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from weaklink.stats.arrays import Floats, bisect
+
+# How a mixture extends to another size. Either each part belongs to one population, or the
+# populations alternate within it in pieces as large as a specimen.
+BY_PART, WITHIN_PART = "by_part", "within_part"
+
+
+class Law(NamedTuple):
+    """A row for each set of parameters, a column for each population; no weights if competing."""
+
+    log_scale: Floats
+    modulus: Floats
+    weight: Floats | None
+
+    @classmethod
+    def of(cls, theta: Floats, log_unit: float = 0.0, modulus_unit: float = 1.0) -> "Law":
+        """From parameters of y = modulus_unit·(ln σ − log_unit)."""
+        count, weight = theta.shape[1] // 2, None
+        if theta.shape[1] % 2:
+            weight = np.exp(-np.logaddexp(0, theta[:, -1:] * [-1, 1]))
+        return cls(
+            log_unit + theta[:, :count] / modulus_unit,
+            modulus_unit * np.exp(theta[:, count : 2 * count]),
+            weight,
+        )
+
+    @property
+    def scalings(self) -> tuple[str, ...]:
+        return ("",) if self.weight is None else (BY_PART, WITHIN_PART)
+
+    def contributions(
+        self, log_stress: Floats | float, log_size: Floats | float = 0.0, scaling: str = BY_PART
+    ) -> Floats:
+        """Each population's part of the failure probability, along the last axis."""
+        z = self.modulus * (np.asarray(log_stress)[..., None] - self.log_scale)
+        if self.weight is not None and scaling != WITHIN_PART:
+            return self.weight * -np.expm1(-_exp(z + log_size))
+        if self.weight is None:
+            hazard = _exp(z + log_size)
+        else:
+            piece = self.weight * -np.expm1(-_exp(z))
+            failed = piece.sum(axis=-1, keepdims=True)
+            survived = np.maximum(
+                (self.weight * np.exp(-_exp(z))).sum(axis=-1, keepdims=True), 1e-300
+            )
+            per_piece = np.where(
+                failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), -np.log(survived)
+            )
+            hazard = piece / failed * per_piece * np.exp(log_size)
+        total = hazard.sum(axis=-1, keepdims=True)
+        return hazard / total * -np.expm1(-total)
+
+    def risk(
+        self, log_stress: Floats | float, log_size: Floats | float = 0.0, scaling: str = BY_PART
+    ) -> Floats:
+        return self.contributions(log_stress, log_size, scaling).sum(axis=-1)
+
+    def log_quantile(
+        self, probability: Floats, log_size: Floats | float = 0.0, scaling: str = BY_PART
+    ) -> Floats:
+        """For one set of parameters."""
+        reach = (700 + np.abs(log_size).max()) / self.modulus
+        low, high = (
+            np.full(probability.shape, end)
+            for end in ((self.log_scale - reach).min(), (self.log_scale + reach).max())
+        )
+        return bisect(
+            lambda y: self.risk(y, log_size, scaling).reshape(y.shape) < probability, low, high, 64
+        )
+
+
+def _exp(z: Floats) -> Floats:
+    return np.exp(np.clip(z, -600, 600))

@@ -1,0 +1,131 @@
+"""Whether the draws can be trusted. The only module that touches ArviZ, whose API varies."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from weaklink.stats.arrays import Floats
+from weaklink.stats.populations.law import Law
+from weaklink.stats.populations.posterior import WeightedDraws
+from weaklink.stats.posterior.nuts import Draws
+from weaklink.stats.posterior.quadrature import WeibullPosterior
+
+with warnings.catch_warnings():
+    warnings.simplefilter("ignore", FutureWarning)  # ArviZ 0.23 announces its successor
+    import arviz as az
+
+_LARGEST_R_HAT = 1.01
+_SMALLEST_SAMPLE_SIZE = 400
+# Of nine comparisons, one passes this many standard errors by chance in 16,000 datasets.
+_LARGEST_GAP = 4.5
+_LEVELS = (0.05, 0.5, 0.95)
+_TAIL_PROBABILITY = 1e-3
+
+
+@dataclass(frozen=True)
+class Check:
+    check: str
+    quantity: str
+    value: float
+    limit: float
+    passed: bool
+
+
+def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> list[Check]:
+    checks = [_at_most("divergences", "all", int(diverging.sum()), 0)]
+    for name, values in quantities.items():
+        checks.append(_at_most("r_hat", name, _scalar(az.rhat, values), _LARGEST_R_HAT))
+        for method in ("bulk", "tail"):
+            extra = {"prob": (0.05, 0.95)} if method == "tail" else {}
+            size = _scalar(az.ess, values, method=method, **extra)
+            passed = size >= _SMALLEST_SAMPLE_SIZE
+            checks.append(Check(f"ess_{method}", name, size, _SMALLEST_SAMPLE_SIZE, passed))
+    return checks
+
+
+def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
+    """Convergence diagnostics, and the draws against the quadrature."""
+    modulus, log_scale = draws.parameters["modulus"], draws.parameters["log_scale"]
+    checks = check_convergence(
+        {"modulus": modulus, "scale": log_scale}, draws.statistics["diverging"]
+    )
+    log_stress = log_scale + math.log(-math.log1p(-_TAIL_PROBABILITY)) / modulus
+    with np.errstate(divide="ignore"):
+        comparisons = {
+            "modulus": (modulus, np.array([posterior.modulus_quantile(q) for q in _LEVELS])),
+            "scale": (log_scale, np.log([posterior.scale_quantile(q) for q in _LEVELS])),
+            "tail stress": (
+                log_stress,
+                np.log([posterior.stress_quantile(_TAIL_PROBABILITY, q) for q in _LEVELS]),
+            ),
+        }
+    for name, (values, quantiles) in comparisons.items():
+        checks.append(
+            _at_most("quadrature_gap", name, _largest_gap(values, quantiles), _LARGEST_GAP)
+        )
+    return checks
+
+
+def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
+    """The risk at a stress does not depend on how the populations are numbered."""
+    theirs, ours = Law.of(chains.reshape(-1, chains.shape[2])), Law.of(weighted.theta)
+    risks = {
+        name: (theirs.risk(y).reshape(chains.shape[:2]), ours.risk(y))
+        for name, y in (("risk in the lower tail", -3.0), ("risk at the scale", 0.0))
+    }
+    return check_points(risks, weighted.weight)
+
+
+def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -> list[Check]:
+    """A weighted sample's size, and each quantity in the PyMC draws against it in the sample."""
+    size = 1 / float(weight @ weight)
+    checks = [
+        Check("ess_weighted", "all", size, _SMALLEST_SAMPLE_SIZE, size >= _SMALLEST_SAMPLE_SIZE)
+    ]
+    for name, (drawn, weighted) in quantities.items():
+        quantiles = np.quantile(weighted, _LEVELS, weights=weight, method="inverted_cdf")
+        checks.append(
+            _at_most("weighted_gap", name, _largest_gap(drawn, quantiles, size), _LARGEST_GAP)
+        )
+    return checks
+
+
+def as_tree(draws: Draws | None, attributes: dict[str, Any]) -> xr.DataTree:
+    """The draws in ArviZ's layout; with none, only the attributes that say why."""
+    groups = {"posterior": draws.parameters, "sample_stats": draws.statistics} if draws else {}
+    datasets = {name: _dataset(arrays) for name, arrays in groups.items()}
+    return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **datasets})
+
+
+def _dataset(arrays: dict[str, np.ndarray]) -> xr.Dataset:
+    chains, draws = next(iter(arrays.values())).shape
+    return xr.Dataset(
+        {name: (("chain", "draw"), values) for name, values in arrays.items()},
+        coords={"chain": np.arange(chains), "draw": np.arange(draws)},
+    )
+
+
+def _scalar(statistic: Any, values: Floats, **options: Any) -> float:
+    return float(statistic(_dataset({"x": values}), **options)["x"])
+
+
+def _at_most(check: str, quantity: str, value: float, limit: float) -> Check:
+    return Check(check, quantity, value, limit, value <= limit)  # NaN fails
+
+
+def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf) -> float:
+    """How far the share of draws below each quantile is from its level, in standard errors."""
+    gaps = []
+    for level, quantile in zip(_LEVELS, quantiles, strict=True):
+        if np.isfinite(quantile):  # with two or three failures it may lie beyond a float's range
+            below = (values < quantile).astype(float)
+            size = _scalar(az.ess, below, method="mean") if below.std() else below.size
+            gaps.append(
+                abs(below.mean() - level)
+                / math.sqrt(level * (1 - level) * (1 / size + 1 / their_size))
+            )
+    return float(np.max(gaps)) if gaps else math.nan

@@ -1,0 +1,128 @@
+"""The posterior of the scale at a given modulus, in terms of the sample's total hazard.
+
+With S(m) = Σ σᵐ over the stresses that the specimens are known to have survived, the total
+hazard is eᵛ = S(m)/σ₀ᵐ. Its density in v is exp(shape·v − eᵛ) · Π(1 − exp(−e^(v + gap))), with
+one factor for each interval. Every array here has one entry for each node in the modulus.
+"""
+
+from typing import Protocol
+
+import numpy as np
+import scipy
+
+from weaklink.stats.arrays import Floats, bisect, blocks
+from weaklink.stats.models import SMALLEST_EXTREME
+
+_LOG_DROP = 32.0
+_LONGEST_STEP = 0.2
+_FEWEST_NODES, _MOST_NODES = 129, 2049
+
+
+class Hazard(Protocol):
+    log_norm: Floats
+
+    def log_pdf(self, v: Floats) -> Floats: ...
+
+    def cdf(self, v: Floats) -> Floats: ...
+
+    def log_risk(self, exposure: Floats) -> Floats:
+        """ln E[1 − exp(−e^(v + exposure))]."""
+
+    def moments(self) -> tuple[Floats, Floats]:
+        """The mean and the variance of eᵛ."""
+
+
+class GammaHazard:
+    """Without intervals the total hazard has a gamma distribution, and all is in closed form."""
+
+    def __init__(self, shape: Floats) -> None:
+        self._shape = shape
+        self.log_norm: Floats = scipy.special.gammaln(shape)
+
+    def log_pdf(self, v: Floats) -> Floats:
+        return self._shape * v + SMALLEST_EXTREME.log_survival(v) - self.log_norm
+
+    def cdf(self, v: Floats) -> Floats:
+        # Below −700, eᵛ underflows; the first term of the series is then exact.
+        tail = np.exp(self._shape * np.minimum(v, -700) - scipy.special.gammaln(self._shape + 1))
+        return np.where(
+            v < -700, tail, scipy.special.gammainc(self._shape, np.exp(np.minimum(v, 700)))
+        )
+
+    def log_risk(self, exposure: Floats) -> Floats:
+        # The survival is (1 + eˣ)^(−shape), and ln(1 + eˣ) is eˣ to the last bit below −36.
+        softplus = np.logaddexp(0, np.maximum(exposure, -36))
+        log_softplus = np.where(exposure < -36, exposure, np.log(softplus))
+        return SMALLEST_EXTREME.log_cdf(np.log(self._shape) + log_softplus)
+
+    def moments(self) -> tuple[Floats, Floats]:
+        return self._shape, self._shape
+
+
+class IntervalHazard:
+    """With intervals, the density is tabulated. It is log-concave, so bisection finds its ends."""
+
+    def __init__(self, shape: Floats, gaps: Floats, counts: Floats) -> None:
+        self._shape, self._gaps, self._counts = shape, gaps, counts
+        low, high = self._support()
+        nodes = int(np.clip((high - low).max() / _LONGEST_STEP, _FEWEST_NODES, _MOST_NODES))
+        self._fractions = np.linspace(0, 1, nodes)
+        self._low, self._width = low, high - low
+        self._grid = low + self._width * self._fractions[:, None]
+        log_density = np.stack([self._log_density(v) for v in self._grid])
+        total = scipy.special.logsumexp(log_density, axis=0)
+        self.log_norm: Floats = total + np.log(self._width / (nodes - 1))
+        self._log_mass = log_density - total
+        density = np.exp(self._log_mass) * (nodes - 1)
+        self._cdf_pieces = (
+            scipy.interpolate.CubicSpline(self._fractions, density).antiderivative().c
+        )
+
+    def _log_density(self, v: Floats) -> Floats:
+        total = self._shape * v + SMALLEST_EXTREME.log_survival(v)
+        for rows in blocks(*self._gaps.shape):
+            total[rows] += SMALLEST_EXTREME.log_cdf(v[rows, None] + self._gaps[rows]) @ self._counts
+        return total
+
+    def _support(self) -> tuple[Floats, Floats]:
+        # The slope of the log density is at most shape + Σ counts − eᵛ.
+        top = np.log(self._shape + self._counts.sum())
+        bottom = -np.maximum(self._gaps.max(axis=1), 0) - 10
+
+        def rising(v: Floats) -> np.ndarray:
+            return self._log_density(v + 1e-3) > self._log_density(v - 1e-3)
+
+        mode = bisect(rising, np.minimum(bottom, top - 10), top, steps=32)
+        floor = self._log_density(mode) - _LOG_DROP
+
+        def edge(side: int) -> Floats:
+            def inside(log_distance: Floats) -> np.ndarray:
+                return self._log_density(mode + side * np.exp(log_distance)) > floor
+
+            near, far = np.full(mode.shape, -12.0), np.full(mode.shape, 20.0)
+            return mode + side * np.exp(bisect(inside, near, far, steps=12))
+
+        return edge(-1), edge(+1)
+
+    def log_pdf(self, v: Floats) -> Floats:
+        return self._log_density(v) - self.log_norm
+
+    def cdf(self, v: Floats) -> Floats:
+        fraction = np.clip((v - self._low) / self._width, 0, 1)
+        last = self._fractions.size - 2
+        piece = np.minimum((fraction * (last + 1)).astype(int), last)
+        total = np.zeros_like(v)
+        for coefficient in self._cdf_pieces[:, piece, np.arange(v.size)]:
+            total = total * (fraction - self._fractions[piece]) + coefficient
+        return np.clip(total, 0, 1)
+
+    def log_risk(self, exposure: Floats) -> Floats:
+        terms = self._log_mass + SMALLEST_EXTREME.log_cdf(self._grid + exposure)
+        largest = terms.max(axis=0)
+        risk: Floats = largest + np.log(np.exp(terms - largest).sum(axis=0))
+        return risk
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mass, total = np.exp(self._log_mass), np.exp(self._grid)
+        mean = (mass * total).sum(axis=0)
+        return mean, (mass * (total - mean) ** 2).sum(axis=0)

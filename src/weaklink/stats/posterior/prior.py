@@ -1,0 +1,68 @@
+"""Priors on the Weibull modulus m and scale σ₀."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from weaklink._errors import InputError
+from weaklink.stats.arguments import require_between
+from weaklink.stats.arrays import Floats
+
+DEFAULT_MODULUS_MIN = 0.25
+_CONFLICT = 2.5  # standard errors
+
+
+@dataclass(frozen=True)
+class Prior:
+    """What is believed about the Weibull parameters before the test.
+
+    Make one with `Prior.reference()`, `Prior.flat()` or `Prior.on_modulus(mean, sd)`.
+    """
+
+    # Every prior is m^(shape − 1) · exp(−rate·m) · σ₀^(−scale_power) for m > modulus_min.
+    _name: str
+    _shape: float = 0.0
+    _rate: float = 0.0
+    _scale_power: float = 1.0
+    _modulus_min: float = 0.0
+
+    @classmethod
+    def reference(cls) -> "Prior":
+        """1/(m·σ₀): for complete samples, its predictive risk is exact in repeated sampling."""
+        return cls("reference")
+
+    @classmethod
+    def flat(cls, modulus_min: float = DEFAULT_MODULUS_MIN) -> "Prior":
+        """Uniform in m and σ₀. Its posterior exists only above a lower limit on m."""
+        require_between("modulus_min", modulus_min, 0)
+        return cls("flat", _shape=1.0, _scale_power=0.0, _modulus_min=modulus_min)
+
+    @classmethod
+    def on_modulus(cls, mean: float, sd: float) -> "Prior":
+        """A gamma distribution for m, such as an earlier campaign's, and 1/σ₀ for the scale."""
+        require_between("mean", mean, 0.01, 10_000)
+        require_between("sd", sd, mean * 1e-5, mean * 1e5)
+        return cls("stated", _shape=(mean / sd) ** 2, _rate=mean / sd**2)
+
+    def _conflicts_with(self, log_modulus: float, error: float) -> bool:
+        """Compared in ln m, where both a stated prior and an estimate are close to normal."""
+        if not self._rate:
+            return False
+        gap = math.log(self._shape / self._rate) - log_modulus
+        return abs(gap) > _CONFLICT * math.hypot(self._shape**-0.5, error)
+
+    def _log_density(self, modulus: Floats) -> Floats:
+        return (self._shape - 1) * np.log(modulus) - self._rate * modulus
+
+
+def as_prior(prior: str | Prior) -> Prior:
+    if isinstance(prior, Prior):
+        return prior
+    if prior == "reference":
+        return Prior.reference()
+    if prior == "flat":
+        return Prior.flat()
+    raise InputError(
+        f"prior must be 'reference', 'flat' or weaklink.Prior.on_modulus(mean, sd); not {prior!r}."
+    )

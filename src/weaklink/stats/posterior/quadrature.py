@@ -1,0 +1,227 @@
+"""The Weibull posterior by quadrature, accurate far into the tail.
+
+A risk of one in a million comes from moduli that a sampler visits too rarely to weigh. Here the
+scale is integrated out at each node of a grid in ln m, and everything is kept in logarithms.
+"""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats.arrays import Floats, as_stress, blocks, log_one_minus_exp, rising_root
+from weaklink.stats.likelihood import is_bounded
+from weaklink.stats.posterior.hazard import GammaHazard, Hazard, IntervalHazard
+from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.sample import Sample
+from weaklink.stats.sizes import SizeRatio, Specimens, log_ratio, rows_and_sizes, strengths_of
+
+_LOG_DROP = 50.0  # the grid ends where the density has fallen by this factor of e
+_WIDEST = (-80.0, math.log(1e9))  # in ln m
+_SCAN_NODES, _FEWEST_NODES = 49, 801
+_LONGEST_STEP = 0.025
+
+_UNBOUNDED = (
+    "The data put no {side} limit on the Weibull modulus, so there is no posterior. Break more "
+    "specimens, or state a prior on the modulus from an earlier campaign."
+)
+_ALL_PROOF_TESTED = (
+    "The proof test hid the weak specimens, and without them the data put no lower limit on the "
+    "Weibull modulus. Add specimens that were not proof-tested, or state a prior on the modulus."
+)
+_PASS_OR_FAIL = (
+    "Results that only say pass or fail put no lower limit on the Weibull modulus under this "
+    "prior. State a prior on the modulus, or measure the strength of some specimens."
+)
+
+
+class _Slices(NamedTuple):
+    """The posterior at each of several moduli."""
+
+    log_density: Floats  # of ln m, up to a constant
+    log_sum: Floats  # ln S(m)
+    hazard: Hazard
+
+
+class WeibullPosterior:
+    """Raises NoEstimateError where the data and the prior give no posterior."""
+
+    def __init__(self, sample: Specimens, prior: Prior) -> None:
+        _check_existence(strengths_of(sample), prior)
+        self.prior = prior
+        stack, self._log_sizes = rows_and_sizes(sample)
+        # Stresses relative to the highest one survived keep σᵐ from overflowing.
+        self._log_unit = float(np.log(stack.low.max()))
+        with np.errstate(divide="ignore"):
+            self._y = stack.mapped(lambda x: np.log(np.maximum(x, 0) / stack.low.max()))
+        start, stop, at_limit = self._find_range()
+        nodes = max(_FEWEST_NODES, round((stop - start) / _LONGEST_STEP))
+        self.log_modulus = np.linspace(start, stop, nodes)
+        self.modulus = np.exp(self.log_modulus)
+        self._slices = self._slice(self.modulus)
+        log_density = self._slices.log_density - self._slices.log_density.max()
+        self._cdf = scipy.interpolate.CubicSpline(
+            self.log_modulus, np.exp(log_density)
+        ).antiderivative()
+        if at_limit:  # Gregory's weights mend the trapezoid rule where the density is cut off
+            log_density[:3] += np.log([3 / 8, 7 / 6, 23 / 24])
+        self._log_weight = log_density - scipy.special.logsumexp(log_density)
+        self.weight: Floats = np.exp(self._log_weight)
+
+    def risk(self, stress: float, size_ratio: SizeRatio = 1.0) -> float:
+        """The predictive probability that a part `size_ratio` times the specimen fails."""
+        if stress <= 0:
+            return 0.0
+        log_size = log_ratio(size_ratio, self.modulus)
+        return min(1.0, math.exp(self._log_risk(math.log(stress) - self._log_unit, log_size)))
+
+    def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
+        """The stress whose predictive failure probability is `probability`."""
+        target, log_size = math.log(probability), log_ratio(size_ratio, self.modulus)
+        return self._solve(lambda y: self._log_risk(y, log_size) - target)
+
+    def stress_quantile(
+        self, probability: float, level: float, size_ratio: SizeRatio = 1.0
+    ) -> float:
+        """The `level` quantile of the posterior of the stress that fails with `probability`."""
+        log_hazard = math.log(-math.log1p(-probability)) - log_ratio(size_ratio, self.modulus)
+
+        def chance_below(y: float) -> float:
+            v = log_hazard + self._slices.log_sum - self.modulus * y
+            return 1 - float(self.weight @ self._slices.hazard.cdf(v))
+
+        return self._solve(lambda y: chance_below(y) - level)
+
+    def scale_quantile(self, level: float) -> float:
+        return self.stress_quantile(-math.expm1(-1), level)
+
+    def modulus_quantile(self, level: float) -> float:
+        start, stop = self.log_modulus[[0, -1]]
+        target = level * self._cdf(stop)
+        return math.exp(scipy.optimize.brentq(lambda t: self._cdf(t) - target, start, stop))
+
+    def log_modulus_moments(self) -> tuple[float, float]:
+        """The posterior mean and standard deviation of ln m."""
+        mean = float(self.weight @ self.log_modulus)
+        return mean, math.sqrt(self.weight @ (self.log_modulus - mean) ** 2)
+
+    def joint_density(self, scale: Floats) -> Floats:
+        """The density of (ln σ₀, ln m): a row for each scale, a column for each node."""
+        step = self.log_modulus[1] - self.log_modulus[0]
+        v = self._slices.log_sum - self.modulus * (np.log(scale)[:, None] - self._log_unit)
+        conditional = np.exp([self._slices.hazard.log_pdf(row) for row in v]) * self.modulus
+        density: Floats = conditional * self.weight / step
+        return density
+
+    def gamma_approximation(self) -> tuple[float, Floats, Floats]:
+        """ln of a unit of stress, and the shape and ln rate of (unit/σ₀)ᵐ at each node."""
+        mean, variance = self._slices.hazard.moments()
+        return self._log_unit, mean**2 / variance, self._slices.log_sum + np.log(mean / variance)
+
+    def _log_risk(self, y: float, log_size: Floats) -> float:
+        exposure = log_size + self.modulus * y - self._slices.log_sum
+        terms = self._log_weight + self._slices.hazard.log_risk(exposure)
+        largest = terms.max()
+        return float(largest + np.log(np.exp(terms - largest).sum()))
+
+    def _solve(self, rising: Callable[[float], float]) -> float:
+        """The stress at which a function of its logarithm is zero; 0 or inf if out of range."""
+        typical = float(self.modulus[self.weight.argmax()])
+        return as_stress(self._log_unit + rising_root(rising, 1 / typical, 1e-12))
+
+    def _find_range(self) -> tuple[float, float, bool]:
+        """Zoom in on the moduli that matter; also say if the prior's limit cuts them off."""
+        limited = self.prior._modulus_min > 0
+        lowest = math.log(self.prior._modulus_min) if limited else _WIDEST[0]
+        start, stop = lowest, _WIDEST[1]
+        while True:
+            grid = np.linspace(start, stop, _SCAN_NODES)
+            density = self._slice(np.exp(grid)).log_density
+            kept = np.flatnonzero(density > density.max() - _LOG_DROP)
+            first, last = max(kept[0] - 1, 0), min(kept[-1] + 1, _SCAN_NODES - 1)
+            start, stop = grid[first], grid[last]
+            if last - first > _SCAN_NODES * 0.75:
+                break
+        if start == lowest and not limited and density[0] > density.max() - _LOG_DROP:
+            raise NoEstimateError(self._why_unbounded_below())
+        if stop == _WIDEST[1]:
+            raise NoEstimateError(_UNBOUNDED.format(side="upper"))
+        return start, stop, limited and start == lowest
+
+    def _why_unbounded_below(self) -> str:
+        y = self._y
+        if y.proof is not None and np.isfinite(y.proof).all():
+            return _ALL_PROOF_TESTED
+        if y.has_intervals and not np.isfinite(y.high - y.low).any():
+            return _PASS_OR_FAIL
+        return _UNBOUNDED.format(side="lower")
+
+    def _slice(self, modulus: Floats) -> _Slices:
+        y, prior = self._y, self.prior
+        low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
+        log_sum, exact_sizes = self._sums(modulus)
+        failures = count[exact].sum()
+        shape = failures - (1 - prior._scale_power) / modulus
+        hazard: Hazard
+        if y.has_intervals:
+            ranged, m = y.failed[0] & ~exact, modulus[:, None]
+            gaps = m * high[ranged] + log_one_minus_exp(m * (low[ranged] - high[ranged]))
+            if self._log_sizes is not None:
+                gaps += self._log_sizes(modulus)[:, ranged]
+            hazard = IntervalHazard(shape, gaps - log_sum[:, None], count[ranged])
+        else:
+            hazard = GammaHazard(shape)
+        # The Jacobians of σ₀ → v (1/m) and of m → ln m (m) cancel.
+        log_density = (
+            prior._log_density(modulus)
+            + failures * np.log(modulus)
+            + modulus * (count[exact] @ low[exact])
+            + exact_sizes
+            - shape * log_sum
+            + hazard.log_norm
+        )
+        return _Slices(log_density, log_sum, hazard)
+
+    def _sums(self, modulus: Floats) -> tuple[Floats, Floats]:
+        """ln Σ k·(σᵐ − proofᵐ) over the stresses survived, and Σ ln k over the exact failures."""
+        y = self._y
+        proof = np.full(y.low.shape, -np.inf) if y.proof is None else y.proof
+        exposed = y.low > proof
+        low, count = y.low[exposed], y.weight[exposed]
+        top, margin = low.max(), proof[exposed] - low
+        total, exact_sizes = np.empty_like(modulus), np.zeros_like(modulus)
+        for rows in blocks(modulus.size, low.size):
+            m = modulus[rows, None]
+            powers = np.exp(m * (low - top))
+            if y.proof is not None:
+                powers *= -np.expm1(m * margin)
+            if self._log_sizes is not None:
+                log_size = self._log_sizes(modulus[rows])
+                powers *= np.exp(log_size[:, exposed[0]])
+                exact_sizes[rows] = log_size @ (y.weight * y.exact)[0]
+            total[rows] = powers @ count
+        return np.log(total) + modulus * top, exact_sizes
+
+
+def _check_existence(sample: Sample, prior: Prior) -> None:
+    stack = sample._sorted
+    if not sample.failures:
+        raise NoEstimateError("No specimen broke, so the data put no upper limit on the strength.")
+    if not (stack.low > (-np.inf if stack.proof is None else stack.proof)).any():
+        raise NoEstimateError(
+            "No specimen is known to have carried any stress, so the data put no lower limit "
+            "on the strength."
+        )
+    if prior._rate == 0 and not is_bounded(stack)[0]:
+        raise NoEstimateError(_UNBOUNDED.format(side="upper"))
+    if prior._scale_power == 0:
+        # At m = 1/failures the posterior diverges; the half keeps the grid clear of that pole.
+        needed = math.ceil(1 / prior._modulus_min + 0.5)
+        if sample.failures < needed:
+            raise NoEstimateError(
+                f"The flat prior with a modulus of at least {prior._modulus_min:g} needs "
+                f"{needed} failures, and there are {sample.failures}. Use the reference prior."
+            )

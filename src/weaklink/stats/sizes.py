@@ -1,0 +1,100 @@
+"""Specimens of several sizes in one Weibull likelihood.
+
+A specimen k times the reference size has the hazard k·(σ/σ₀)ᵐ. In bending, k depends on m.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy
+
+from weaklink._errors import NoEstimateError
+from weaklink.stats.arrays import Floats, as_stress
+from weaklink.stats.estimation import explain_no_estimate
+from weaklink.stats.likelihood import expand, is_bounded, maximise
+from weaklink.stats.models import WEIBULL
+from weaklink.stats.sample import Sample, Stack
+
+ONE_SIZE_ONLY = "It needs specimens of one size."
+
+
+@dataclass(frozen=True, eq=False)
+class SizedSample:
+    """`log_sizes` gives ln k with a row for each modulus, and a column for each of `level`."""
+
+    strengths: Sample
+    level: np.ndarray  # of each row of the sample, in its given order
+    log_sizes: Callable[[Floats], Floats]
+
+    def log_size(self, modulus: Floats) -> Floats:
+        """A row for each modulus, a column for each row of the sample."""
+        return self.log_sizes(modulus)[:, self.level]
+
+    def frozen_at(self, modulus: float) -> "SizedSample":
+        """The same, with each size ratio held at its value for this modulus."""
+        fixed = self.log_sizes(np.array([modulus]))
+        return replace(self, log_sizes=lambda m: np.repeat(fixed, m.size, axis=0))
+
+    def profile(
+        self, modulus: float, exponent: float = 1, log_scale: float | None = None
+    ) -> tuple[float, float]:
+        """ln σ₀ at its best, unless given, and ln L. The sizes count as k^exponent."""
+        shift = exponent * self.log_size(np.array([modulus])) / modulus
+        y = self.strengths._stack.mapped(lambda stress: WEIBULL.transform(stress) + shift)
+        if log_scale is None:
+            location, _, value = maximise(WEIBULL.standard, y, spread=np.array([1 / modulus]))
+            log_scale = location.item()
+        else:
+            with np.errstate(all="ignore"):
+                value = expand(
+                    WEIBULL.standard, y, np.array([modulus * log_scale]), np.array([modulus])
+                ).value
+        return log_scale, value.item() - _log_jacobian(self.strengths._stack)
+
+    def best_fit(self, exponent: float = 1) -> tuple[float, float, float]:
+        """The modulus, the scale at the reference size, and ln L."""
+        stack = self.strengths._stack
+        if not is_bounded(stack)[0]:
+            raise NoEstimateError(explain_no_estimate(self.strengths).note)
+        centre = -math.log(np.ptp(np.log(stack.midpoints())))
+
+        def loss(log_modulus: float) -> float:
+            value = self.profile(math.exp(log_modulus), exponent)[1]
+            return -value if math.isfinite(value) else 1e300
+
+        bounds = centre - 5, centre + 9
+        best = scipy.optimize.minimize_scalar(loss, bounds=bounds, options={"xatol": 1e-9})
+        if not bounds[0] + 0.01 < best.x < bounds[1] - 0.01 or best.fun == 1e300:
+            raise NoEstimateError("The fit keeps improving as the modulus runs to a limit.")
+        modulus = math.exp(best.x)
+        return modulus, as_stress(self.profile(modulus, exponent)[0]), -best.fun
+
+
+Specimens = Sample | SizedSample
+# A part's effective size over the specimen's: a number, or its logarithm for each modulus.
+SizeRatio = float | Callable[[Floats], Floats]
+
+
+def log_ratio(size_ratio: SizeRatio, modulus: Floats) -> Floats:
+    return (
+        size_ratio(modulus)
+        if callable(size_ratio)
+        else np.full(modulus.shape, math.log(size_ratio))
+    )
+
+
+def strengths_of(specimens: Specimens) -> Sample:
+    return specimens.strengths if isinstance(specimens, SizedSample) else specimens
+
+
+def rows_and_sizes(specimens: Specimens) -> tuple[Stack, Callable[[Floats], Floats] | None]:
+    """The rows, and their ln k as a function of the modulus if they differ in size."""
+    if isinstance(specimens, Sample):
+        return specimens._sorted, None
+    return specimens.strengths._stack, specimens.log_size
+
+
+def _log_jacobian(stack: Stack) -> float:
+    return float(np.log(stack.low[stack.exact]) @ stack.weight[stack.exact])

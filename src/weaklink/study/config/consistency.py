@@ -1,0 +1,66 @@
+"""Checks that span several keys of a dataset, or its file."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+
+from weaklink._errors import InputError
+from weaklink.reading.units import UNITLESS, rate_in, split_stress, stress_in
+from weaklink.stats.posterior.prior import Prior
+from weaklink.study.config.keys import Config, StatedPrior
+
+
+def inconsistencies(
+    name: str, config: Config, folder: Path, named: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """Each problem, with the key at which to report it. `named` includes faulty datasets."""
+    dataset = config.datasets[name]
+    for key, file in ((key, file) for key, each in dataset.files().items() for file in each):
+        if not (folder / file).is_file():
+            yield key, f"there is no file {file}. Give its path from the study's folder."
+    for index, other in enumerate(dataset.pool_with):
+        if other not in named or other in (name, *dataset.pool_with[:index]):
+            yield (
+                "pool_with",
+                f"'{other}' is not another dataset of this study. Name each one once.",
+            )
+        elif other not in config.datasets:
+            continue
+        elif (config.datasets[other].unit == UNITLESS) != (dataset.unit == UNITLESS):
+            yield "pool_with", f"only one of this dataset and '{other}' has a unit. Give both one."
+        elif config.datasets[other].simulated and not dataset.simulated:
+            yield "pool_with", f"'{other}' is simulated. Leave it out, or mark this one so too."
+    if dataset.toughness and dataset.unit == UNITLESS:
+        yield "toughness", "flaw sizes need stresses with a unit. Set `unit`, or leave this out."
+    if isinstance(dataset.prior, StatedPrior):
+        try:
+            Prior.on_modulus(dataset.prior.modulus_mean, dataset.prior.modulus_sd)
+        except InputError as error:
+            yield "prior", f"modulus_{error}"
+    edges = dataset.chi_square_bins if isinstance(dataset.chi_square_bins, list) else []
+    proof = [dataset.proof_stress] if dataset.proof_stress else []
+    unitless = dataset.unit == UNITLESS
+    for key, stresses in (
+        ("proof_stress", proof),
+        ("service_stresses", dataset.service_stresses),
+        ("chi_square_bins", edges),
+    ):
+        if any((split_stress(text)[1] == UNITLESS) != unitless for text in stresses):
+            cure = "Leave it out, as the data have none." if unitless else "Write it like 60 MPa."
+            yield key, f"the unit {'is not wanted' if unitless else 'is missing'}. {cure}"
+            continue
+        values = [stress_in(text, UNITLESS if unitless else "MPa") for text in stresses]
+        if key == "chi_square_bins" and sorted(set(values)) != values:
+            yield key, "the edges must rise. Put them in order."
+    limits = dataset.crack_growth_prior
+    rates = [("cutoff_rate", dataset.cutoff_rate)]
+    rates += [
+        ("crack_growth_prior", text) for text in (limits.transition_min, limits.transition_max)
+    ]
+    for key, text in rates:
+        try:
+            if text is not None:
+                rate_in(text, UNITLESS if unitless else "MPa")
+        except InputError as error:
+            yield key, str(error)
+    if (load := dataset.service_loads.get("constant")) and load.shape != "constant":
+        yield "service_loads", "'constant' names the load that does not vary. Rename this one."

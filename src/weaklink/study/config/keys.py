@@ -1,0 +1,331 @@
+"""Every key of the config. These models are the source of validation and of the JSON schema."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    Field,
+    Tag,
+    field_validator,
+    model_validator,
+)
+
+from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS
+from weaklink.mechanics.flaws import EDGE_CRACK
+from weaklink.mechanics.geometry import KEYS
+from weaklink.reading.units import quantity_in, seconds_of, toughness_of
+from weaklink.stats.arguments import SMALLEST_PROBABILITY
+from weaklink.stats.choice.chi_square import MOST_BINS
+from weaklink.study.config.reading import ReadingSettings, Stress
+from weaklink.study.config.section import FilePath, Section
+
+
+def _in(unit: str) -> AfterValidator:
+    def check(text: str) -> str:
+        quantity_in(text, unit)
+        return text
+
+    return AfterValidator(check)
+
+
+_Length = Annotated[str, _in("mm")]
+_Area = Annotated[str, _in("mm^2")]
+
+
+class Shape(Section):
+    """A geometry and its dimensions, each with a unit."""
+
+    geometry: Literal[
+        "fibre", "uniform", "three_point", "four_point", "ring_on_ring", "window", "table"
+    ]
+    length: _Length | None = None
+    diameter: _Length | None = None
+    width: _Length | None = None
+    depth: _Length | None = None
+    thickness: _Length | None = None
+    span: _Length | None = None
+    inner_span: _Length | None = None
+    load_diameter: _Length | None = None
+    support_diameter: _Length | None = None
+    area: _Area | None = None
+    """The stressed surface."""
+    cross_section: _Area | None = None
+    volume: Annotated[str, _in("mm^3")] | None = None
+    poisson_ratio: float | None = Field(None, ge=0, le=0.5)
+    biaxial: bool | None = None
+    clamped: bool | None = None
+    file: FilePath | None = None
+    """A table of stress against area or volume."""
+
+    @model_validator(mode="after")
+    def _has_only_its_own_keys(self) -> Self:
+        required, optional = KEYS[self.geometry]
+        for key, value in self:
+            if value is not None and key not in ("geometry", *required, *optional):
+                raise ValueError(
+                    f"a {self.geometry} geometry has no `{key}`. It takes "
+                    f"{', '.join(required + optional)}"
+                )
+        if self.geometry == "table" and not self.file:
+            raise ValueError("a table geometry needs a `file`")
+        return self
+
+
+_LOWEST_N, _HIGHEST_N = EXPONENT_LIMITS
+
+
+def _time(text: str) -> str:
+    seconds_of(text)
+    return text
+
+
+def _life(text: str) -> str:
+    if not 1e-9 <= seconds_of(text) <= 1e13:
+        raise ValueError(f"'{text}' is not a service life. Write one like 10 years")
+    return text
+
+
+_Time = Annotated[str, AfterValidator(_time)]
+
+
+class ServiceLoad(Section):
+    """How the stress varies in service."""
+
+    shape: Literal["constant", "sine", "triangle", "square", "table"]
+    stress_ratio: float | None = Field(None, ge=-100, le=1)
+    """The lowest stress of a cycle over its highest."""
+    file: FilePath | None = None
+    """A table of stress against time, which is repeated throughout the life."""
+
+    @model_validator(mode="after")
+    def _has_only_its_own_keys(self) -> Self:
+        needed = {"constant": None, "table": "file"}.get(self.shape, "stress_ratio")
+        for key in ("stress_ratio", "file"):
+            if (getattr(self, key) is None) == (key == needed):
+                verb = "needs a" if key == needed else "takes no"
+                raise ValueError(f"a {self.shape} load {verb} `{key}`")
+        return self
+
+
+class ProofCycle(Section):
+    """The times of a proof test in which cracks can grow."""
+
+    loading: _Time = "0 s"
+    hold: _Time = "0 s"
+    unloading: _Time
+
+
+class CrackGrowthPrior(Section):
+    """Limits on the exponent and the transition rate, and what is known of the exponent."""
+
+    n_min: float = Field(_LOWEST_N, ge=_LOWEST_N, le=_HIGHEST_N)
+    n_max: float = Field(_HIGHEST_N, ge=_LOWEST_N, le=_HIGHEST_N)
+    n_mean: float | None = Field(None, ge=_LOWEST_N, le=_HIGHEST_N)
+    n_sd: float | None = Field(None, ge=0.01, le=_HIGHEST_N)
+    transition_min: str | None = None
+    transition_max: str | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.n_max < 1.01 * self.n_min:
+            raise ValueError("n_max must lie above n_min")
+        if (self.n_mean is None) != (self.n_sd is None):
+            raise ValueError("give both n_mean and n_sd, or neither")
+        return self
+
+
+class ServiceSettings(Section):
+    service_lives: list[Annotated[str, AfterValidator(_life)]] | None = Field(
+        None, min_length=1, max_length=10
+    )
+    """One and ten years if left out."""
+    service_loads: dict[str, ServiceLoad] = Field({}, max_length=10)
+    """Named loads, besides the constant one."""
+    service_stresses: list[Stress] = Field([], max_length=5)
+    """Peak stresses for which to find the risk against time, and the proof test."""
+    cutoff_rate: str | None = None
+    """Faster specimens are left out of the straight-line methods."""
+    proof_cycle: ProofCycle | None = None
+    crack_growth_prior: CrackGrowthPrior = CrackGrowthPrior()
+
+
+CONFIG_FORMAT = 1
+
+
+def _folder_name(name: str) -> str:
+    if not re.fullmatch(r"[^\W_](?:[\w.-]{0,78}[^\W_])?", name):
+        raise ValueError(
+            f"'{name}' becomes a file name, so use at most 80 letters and digits, with _ . or - "
+            "between them. Free text can go in `title`"
+        )
+    return name
+
+
+def _dataset_name(name: str) -> str:
+    if name.lower() == "index" or name.lower().endswith((".json", ".csv")):
+        raise ValueError(f"'{name}' would clash with one of the study's own files. Rename it")
+    return _folder_name(name)
+
+
+def _toughness(text: str) -> str:
+    toughness_of(text)
+    return text
+
+
+def _component_name(name: str) -> str:
+    if name.strip() in ("", "specimen"):
+        raise ValueError("give the component a name other than 'specimen'")
+    return name
+
+
+class StatedPrior(Section):
+    """A gamma distribution for the Weibull modulus, such as an earlier campaign's."""
+
+    modulus_mean: float = Field(gt=0.01, lt=10_000)
+    modulus_sd: float = Field(ge=0.001, le=1000)
+
+
+class Sampler(Section):
+    """How many posterior draws PyMC makes."""
+
+    chains: int = Field(4, ge=2, le=16)
+    draws: int = Field(2000, ge=10, le=100_000)
+    """For each chain."""
+    tune: int = Field(500, ge=10, le=100_000)
+
+
+class Split(Section):
+    """For Mitchell and Scott's procedure."""
+
+    lower: int = Field(ge=2)
+    """How many specimens belong to the weaker set."""
+    lower_points: int | None = Field(None, ge=2)
+    """How many of the weakest specimens are fitted as that set's alone."""
+    upper_points: int | None = Field(None, ge=2)
+
+
+_Probability = Annotated[float, Field(ge=SMALLEST_PROBABILITY, lt=1)]
+_Flaws = Literal["surface", "volume", "edge"]
+_Bins = Annotated[
+    Annotated[int, Field(ge=4, le=MOST_BINS), Tag("[number]")]
+    | Annotated[list[Stress], Field(min_length=3, max_length=MOST_BINS), Tag("[edges]")],
+    Discriminator(lambda value: "[edges]" if isinstance(value, list) else "[number]"),
+]
+_Prior = Annotated[
+    Annotated[Literal["reference", "flat"], Tag("[name]")] | Annotated[StatedPrior, Tag("[keys]")],
+    Discriminator(lambda value: "[keys]" if isinstance(value, dict | StatedPrior) else "[name]"),
+]
+
+
+class Settings(ServiceSettings, ReadingSettings):
+    """Keys that may stand under `defaults` or on a dataset."""
+
+    failure_probabilities: list[_Probability] = Field(
+        [1e-2, 1e-3, 1e-6], min_length=1, max_length=20
+    )
+    confidence: float = Field(0.95, ge=0.5, le=0.999)
+    """Intervals are two-sided, tolerance bounds one-sided."""
+    prior: _Prior = "reference"
+    flat_modulus_min: float = Field(0.25, ge=0.001, le=100)
+    """The flat prior's lower limit on the modulus."""
+    plotting_position: Literal["hazen", "mean", "median", "blom"] = "hazen"
+    regression: Literal["probability_on_stress", "stress_on_probability"] = "probability_on_stress"
+    fixed_modulus: float | None = Field(None, ge=0.01, le=10_000)
+    """Holds the modulus in the two-parameter Weibull fits. The design stress ignores it."""
+    chi_square_bins: _Bins | None = None
+    """A number of equally likely bins, or their inner edges with units."""
+    replicates: int = Field(1999, ge=199, le=99_999)
+    """Simulated samples behind each bootstrap interval and p-value."""
+    sampler: Sampler = Sampler()
+    specimen: Shape | None = None
+    components: dict[Annotated[str, AfterValidator(_component_name)], Shape] = {}
+    """The parts to find allowable stresses for."""
+    flaws: _Flaws | None = None
+    """Where the flaws are. If unset, surface and volume are both tried."""
+    origins: dict[str, _Flaws] = {}
+    """Where the flaws of each fracture origin are."""
+    toughness: Annotated[str, AfterValidator(_toughness)] | None = None
+    """A material's name, or a value such as `0.75 MPa m^0.5`."""
+    crack_shape_factor: float = Field(EDGE_CRACK, gt=0, lt=100)
+
+    @field_validator("failure_probabilities")
+    @classmethod
+    def _in_falling_order(cls, values: list[float]) -> list[float]:
+        return sorted(set(values), reverse=True)
+
+
+class Dataset(Settings):
+    file: FilePath = Field(min_length=1)
+    """The measurements, relative to the study's folder."""
+    title: str | None = None
+    """Heads the report; the dataset's name if left out."""
+    source: str | None = None
+    """Credit for the data, printed in the report."""
+    simulated: bool = False
+    """Marks the data as simulated wherever they appear."""
+    pool_with: list[str] = []
+    """Datasets of the same material at other sizes."""
+    split: Split | None = None
+
+    def files(self) -> dict[str, list[str]]:
+        """Every file that the dataset reads, by the key that names it."""
+        return {
+            "file": [self.file],
+            "specimen": [self.specimen.file] if self.specimen and self.specimen.file else [],
+            "components": [shape.file for shape in self.components.values() if shape.file],
+            "service_loads": [load.file for load in self.service_loads.values() if load.file],
+        }
+
+
+class Config(Section):
+    """A weaklink study."""
+
+    format: int = CONFIG_FORMAT
+    version: Annotated[str, AfterValidator(_folder_name)] = "v1"
+    """Names the folders results/VERSION and reports/VERSION."""
+    title: str = "Strength study"
+    seed: int = Field(1, ge=0)
+    validation: FilePath | None = None
+    """A file of published values, for the bundled study's validation report."""
+    defaults: Settings = Settings()
+    datasets: dict[Annotated[str, AfterValidator(_dataset_name)], Dataset] = {}
+
+    @field_validator("format")
+    @classmethod
+    def _is_readable(cls, value: int) -> int:
+        if value != CONFIG_FORMAT:
+            raise ValueError(f"this weaklink reads format {CONFIG_FORMAT} only. Upgrade weaklink")
+        return value
+
+    @field_validator("datasets")
+    @classmethod
+    def _differ_in_more_than_case(cls, datasets: dict[str, Dataset]) -> dict[str, Dataset]:
+        if len({name.casefold() for name in datasets}) < len(datasets):
+            raise ValueError("two names differ only in case, which some disks confuse. Rename one")
+        return datasets
+
+    @property
+    def results_folder(self) -> str:
+        return f"results/{self.version}"
+
+    def resolved(self) -> "Config":
+        """The same study with the defaults written into each dataset."""
+        defaults = self.defaults.model_dump(exclude_unset=True)
+        datasets = {
+            name: Dataset.model_validate(
+                merged({"title": name, **defaults}, dataset.model_dump(exclude_unset=True))
+            )
+            for name, dataset in self.datasets.items()
+        }
+        return self.model_copy(update={"datasets": datasets})
+
+
+def merged(base: Any, override: Any) -> Any:
+    """Mappings are merged key by key. A geometry, a load and anything else is replaced."""
+    if not (isinstance(base, dict) and isinstance(override, dict)):
+        return override
+    if any(isinstance(override.get(key), str) for key in ("geometry", "shape")):
+        return override  # one that inherited a dimension could be another part than was meant
+    return base | {key: merged(base.get(key), value) for key, value in override.items()}

@@ -1,0 +1,153 @@
+"""The config file as a validated study, or as messages that name the line and the cure."""
+
+import copy
+import difflib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, ClassVar, get_args, get_origin
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from weaklink._errors import InputError
+from weaklink.study.config.consistency import inconsistencies
+from weaklink.study.config.keys import Config, merged
+from weaklink.study.config.reading import ReadingSettings
+from weaklink.study.config.section import Section
+from weaklink.study.config.yaml_text import Document, Place
+
+CONFIG_FILE = Path("config/config.yaml")
+_NEEDED_TO_READ = ("file", "specimen", *ReadingSettings.model_fields)
+
+
+class ConfigError(InputError):
+    """`usable` holds what is left of the study, so that its files can be checked too."""
+
+    def __init__(self, problems: list[str], usable: Config) -> None:
+        super().__init__("\n".join(problems))
+        self.usable = usable
+
+
+class _NoFile:
+    """For a workflow that imports this one, and passes it the whole study."""
+
+    path = "The module's config"
+    content: ClassVar[dict[str, Any]] = {}
+    lines: ClassVar[dict[Place, int]] = {}
+
+
+def load_config(
+    folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
+) -> Config:
+    """The study in `folder`, with defaults resolved and Snakemake's config values on top."""
+    document: Document | _NoFile = Document(folder / CONFIG_FILE) if from_file else _NoFile()
+    if overrides and isinstance(overrides.get("version"), float):
+        raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
+    content = merged(document.content, dict(overrides)) if overrides else document.content
+    problems: list[str] = []
+    try:
+        config = Config.model_validate(content).resolved()
+    except ValidationError as error:
+        problems = [_message(each, document) for each in error.errors()]
+        config = _without_faults(content, [each["loc"] for each in error.errors()])
+    if not config.datasets and not problems:
+        raise InputError(
+            f"{document.path} lists no dataset. Add one with `weaklink add FILE`, or put a file "
+            "in data/raw/ and list it like this:\n  datasets:\n    bars:\n      file: "
+            "data/raw/bars.csv"
+        )
+    named = content.get("datasets") if isinstance(content, dict) else None
+    unreadable = set()
+    for name in config.datasets:
+        for key, problem in inconsistencies(name, config, folder, named or {}):
+            problems.append(f"{_where(('datasets', name, key), document)}: {problem}")
+            unreadable |= (
+                {name} if key in (*_NEEDED_TO_READ, "components", "service_loads") else set()
+            )
+    if config.validation and not (folder / config.validation).is_file():
+        problems.append(
+            f"{_where(('validation',), document)}: there is no such file. Remove this key."
+        )
+    if config.validation and "validation" in map(str.lower, config.datasets):
+        problems.append(
+            f"{_where(('validation',), document)}: a dataset has this name too. Rename it."
+        )
+    if problems:
+        usable = {name: each for name, each in config.datasets.items() if name not in unreadable}
+        raise ConfigError(problems, config.model_copy(update={"datasets": usable}))
+    return config
+
+
+def _without_faults(content: Any, places: list[Place]) -> Config:
+    """A faulty key is dropped, and with it any dataset that could not be read without it."""
+    content = copy.deepcopy(content)
+    try:
+        for place in places:
+            depth = {"datasets": 3, "defaults": 2}.get(str(place[0]), 1)
+            *path, key = place[:depth]
+            if key in (*_NEEDED_TO_READ, "[key]"):
+                *path, key = place[:2] if place[0] == "datasets" else ("datasets",)
+            section = content
+            for part in path:
+                section = section.get(part, {})
+            section.pop(key, None)
+        return Config.model_validate(content).resolved()
+    except (ValidationError, AttributeError, IndexError, TypeError):
+        return Config()
+
+
+def _message(error: ErrorDetails, document: Document | _NoFile) -> str:
+    place, problem = explain_key(error)
+    return f"{_where(place, document)}: {problem}"
+
+
+def explain_key(error: ErrorDetails) -> tuple[Place, str]:
+    """Where in the config a value is wrong, and what to do about it."""
+    # Parts in brackets are pydantic's names for the branches of a union, not keys of the file.
+    place = tuple(part for part in error["loc"] if not str(part).startswith("["))
+    if error["type"] == "extra_forbidden":
+        known = _keys_at(place[:-1])
+        close = difflib.get_close_matches(str(place[-1]), known, n=1)
+        cure = f"Did you mean `{close[0]}`?" if close else f"The keys here are {', '.join(known)}."
+        problem = f"unknown key. {cure}"
+    elif error["type"] == "missing":
+        problem = "this key is required. Add it."
+    elif error["type"] in ("model_type", "dict_type"):
+        problem = "expected indented `key: value` lines here."
+    elif error["type"] == "value_error":
+        problem = str(error["ctx"]["error"]).rstrip(".") + "."
+    else:
+        problem = f"{error['msg'].replace('Input should', 'should')}, not {error['input']!r:.60}."
+    return place, problem
+
+
+def _where(place: Place, document: Document | _NoFile) -> str:
+    parents = (place[:length] for length in range(len(place), 0, -1))
+    line = next((document.lines[parent] for parent in parents if parent in document.lines), None)
+    key = ".".join(part for part in place if isinstance(part, str))
+    return ", ".join(filter(None, [str(document.path), f"line {line}" if line else "", key]))
+
+
+def _keys_at(place: Place) -> list[str]:
+    kinds: list[Any] = [Config]
+    for part in place:
+        inner = [
+            kind.model_fields[part].annotation if _is_section(kind) else get_args(kind)[-1]
+            for kind in kinds
+            if not _is_section(kind) or part in kind.model_fields
+        ]
+        kinds = [kind for annotation in inner for kind in _containers(annotation)]
+    return [key for kind in kinds if _is_section(kind) for key in kind.model_fields]
+
+
+def _is_section(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Section)
+
+
+def _containers(annotation: Any) -> Iterator[Any]:
+    """The sections, lists and mappings that a type stands for, through unions and annotations."""
+    if _is_section(annotation) or get_origin(annotation) in (list, dict):
+        yield annotation
+    else:
+        for argument in get_args(annotation):
+            yield from _containers(argument)

@@ -1,0 +1,137 @@
+"""The keys that say how a raw file is read."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from weaklink.reading.text.encoding import known_encoding
+from weaklink.reading.units import UNITLESS, seconds_in, split_rate_unit, split_stress, stress_unit
+from weaklink.study.config.section import Section
+
+
+def _output_unit(text: str) -> str:
+    if (unit := stress_unit(text)) == UNITLESS:
+        raise ValueError("give a unit of stress; for data without one, set `unit: none`")
+    return unit
+
+
+def _stress(text: str) -> str:
+    split_stress(text)
+    return text
+
+
+def _rate_unit(text: str) -> str:
+    split_rate_unit(text)
+    return text
+
+
+def _time_unit(text: str) -> str:
+    seconds_in(text)
+    return text
+
+
+def _mark_by_name(mark: Any) -> Any:
+    names = {".": "point", ",": "comma", ";": "semicolon", "\t": "tab", "\\t": "tab"}
+    return (names | {" ": "space", "|": "pipe"}).get(mark, mark) if isinstance(mark, str) else mark
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+_Values = list[str | float] | str | float
+Stress = Annotated[str, AfterValidator(_stress)]
+
+
+class Columns(Section):
+    """Headers of columns that are not found by their usual names."""
+
+    strength: str | None = None
+    strength_low: str | None = None
+    strength_high: str | None = None
+    count: str | None = None
+    censored: str | None = None
+    failed: str | None = None
+    proof_stress: str | None = None
+    stress_rate: str | None = None
+    time: str | None = None
+    group: str | None = None
+    unit: str | None = None
+    origin: str | None = None
+    load: str | None = None
+    length: str | None = None
+    area: str | None = None
+    volume: str | None = None
+    cross_section: str | None = None
+    diameter: str | None = None
+    width: str | None = None
+    depth: str | None = None
+    thickness: str | None = None
+    span: str | None = None
+    inner_span: str | None = None
+    load_diameter: str | None = None
+    support_diameter: str | None = None
+
+
+class Exclusion(Section):
+    """A specimen to leave out, named by its line or by its label."""
+
+    line: int | None = Field(None, ge=1)
+    id: str | None = None
+    batch: str | None = None
+    """Where each batch has a column: which of the line's specimens is meant."""
+    reason: str = Field(pattern=r"\S", max_length=500)
+    """The report prints it."""
+
+    @model_validator(mode="after")
+    def _names_one_specimen(self) -> Self:
+        if (self.line is None) == (self.id is None):
+            raise ValueError("give either the specimen's `line` or its `id`")
+        return self
+
+
+class ReadingSettings(Section):
+    unit: Annotated[str, AfterValidator(stress_unit)] | None = None
+    """The unit of the file's stresses, if it names none; `none` for unitless data."""
+    output_unit: Annotated[str, AfterValidator(_output_unit)] = "MPa"
+    """The unit of stress in the results."""
+    columns: Columns = Columns()
+    proof_stress: Stress | None = None
+    """A stress that every specimen survived before it was tested, such as `60 MPa`."""
+    stress_rate_unit: Annotated[str, AfterValidator(_rate_unit)] | None = None
+    """The unit of the file's stress rates, if it names none, such as `GPa/min`."""
+    time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
+    """The unit of the file's times, if it names none, such as `h`."""
+    crack_growth: bool = True
+    """If false, stress rates and times are ignored, and the file is one sample of strengths."""
+    sheet: str | None = None
+    """A workbook's sheet, by name or number, if several hold numbers."""
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
+    """A text file's code page, such as `cp1250`, if its letters come out wrong."""
+    separator: (
+        Annotated[
+            Literal["comma", "semicolon", "tab", "space", "pipe", "none"],
+            BeforeValidator(_mark_by_name),
+        ]
+        | None
+    ) = None
+    """What stands between a text file's columns; `none` for a single column."""
+    decimal: Annotated[Literal["point", "comma"], BeforeValidator(_mark_by_name)] | None = None
+    """The decimal mark, if the file does not settle it."""
+    header_line: int | None = Field(None, ge=0)
+    """The line of the header, if it is not found; 0 for none."""
+    batch_columns: Annotated[
+        list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
+    ] = []
+    """The columns that each hold the strengths of a batch, or `all`."""
+    where: dict[
+        str,
+        Annotated[
+            list[str],
+            BeforeValidator(_as_list, json_schema_input_type=_Values),
+            Field(min_length=1),
+        ],
+    ] = {}
+    """Reads only the rows with one of these values in each column named."""
+    exclude: list[Exclusion] = []
+    """Specimens to leave out, each with a reason."""

@@ -1,0 +1,48 @@
+"""Why jobs failed, for the index and the terminal."""
+
+import errno
+import json
+import shutil
+import traceback
+from contextlib import suppress
+from pathlib import Path
+
+from weaklink._errors import InputError
+from weaklink.study.provenance import value_sha256
+
+_FOLDER = Path(".snakemake/weaklink/failures")  # for jobs in processes of their own
+_in_this_process: dict[str, str] = {}  # for when the disk is full
+
+
+def forget_failures() -> None:
+    _in_this_process.clear()
+    shutil.rmtree(_FOLDER, ignore_errors=True)
+
+
+def note_failure(dataset: str, step: str, why: str) -> None:
+    """`dataset` is empty for a job of the whole study."""
+    reason = _in_this_process.setdefault(dataset, f"In the step {step}: {why}")
+    with suppress(OSError):
+        _FOLDER.mkdir(parents=True, exist_ok=True)
+        (_FOLDER / value_sha256(dataset)).write_text(json.dumps({dataset: reason}))
+
+
+def noted_failures() -> dict[str, str]:
+    found: dict[str, str] = {}
+    for path in _FOLDER.glob("*"):
+        with suppress(OSError, ValueError):
+            found |= json.loads(path.read_bytes())
+    return found | _in_this_process
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "the disk is full. Make room, and run again."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename or 'a file'}: {error.strerror}."
+    if isinstance(error, MemoryError):
+        return "the memory ran out. Run again with fewer --cores."
+    last_line = "".join(traceback.format_exception_only(error)).strip().splitlines()[-1]
+    return f"{last_line:.300}. This is a fault of weaklink; Snakemake's log has the details."
