@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 if _TYPE_CHECKING:
     from weaklink._errors import InputError, NoEstimateError
+    from weaklink.decision.design import Design, Doubt
     from weaklink.stats.allowable import allowable_stress
     from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
     from weaklink.stats.estimation import Interval
@@ -15,10 +16,13 @@ if _TYPE_CHECKING:
     from weaklink.stats.posterior.prior import Prior
     from weaklink.stats.sample import Sample
     from weaklink.study.bundled import snakefile
+    from weaklink.study.design import design
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Design",
+    "Doubt",
     "Fit",
     "GoodnessOfFit",
     "InputError",
@@ -27,6 +31,7 @@ __all__ = [
     "Prior",
     "Sample",
     "allowable_stress",
+    "design",
     "fit",
     "goodness_of_fit",
     "snakefile",
@@ -34,6 +39,8 @@ __all__ = [
 
 # Loaded on first use, so that `weaklink --help` and the report's notebooks need no SciPy.
 _HOMES = {
+    "Design": "decision.design",
+    "Doubt": "decision.design",
     "Fit": "stats.fit",
     "GoodnessOfFit": "stats.choice.goodness",
     "InputError": "_errors",
@@ -42,6 +49,7 @@ _HOMES = {
     "Prior": "stats.posterior.prior",
     "Sample": "stats.sample",
     "allowable_stress": "stats.allowable",
+    "design": "study.design",
     "fit": "stats.fit",
     "goodness_of_fit": "stats.choice.goodness",
     "snakefile": "study.bundled",

@@ -1,31 +1,55 @@
 # %% tags=["parameters"]
 folder = "../../results/v1/simulated_static"
+recompute = False
 
 # %%
+import contextlib
+import json
+from pathlib import Path
+
+import weaklink
 from weaklink.report.html import show
-from weaklink.report.sections import answer, record
-from weaklink.report.sections import crack_growth as checks
-from weaklink.report.sections import crack_growth as evidence
-from weaklink.report.sections import service as design
-from weaklink.report.sections import service as proof
+from weaklink.report.sections import answer, crack_growth, record, service
 from weaklink.study.results import open_dataset
 
 results = open_dataset(folder)
 
 # %%
+# To work with these data yourself, start here. With `recompute = True` above, this cell finds the
+# design from the raw file again, by the public interface alone.
+if recompute:
+    here = Path(folder).resolve()
+
+    def settings_of(name):
+        return json.loads((here.parent / name / "provenance.json").read_bytes())["settings"]
+
+    settings = settings_of(here.name)
+    settings["pool_with"] = {name: settings_of(name) for name in settings["pool_with"]}
+    with contextlib.chdir(here.parents[2]):  # the config's paths start at the study
+        design = weaklink.design(
+            settings.pop("file"),
+            failure_probability=min(settings["failure_probabilities"]),
+            component=next(iter(settings["components"]), None),
+            service_life=(settings["service_lives"] or ["10 years"])[-1],
+            seed=json.loads((here / "provenance.json").read_bytes())["seed"],
+            **settings,
+        )
+    print(design, *design.doubts, sep="\n")
+
+# %%
 show(answer.title(results))
-show(design.answer(results))
+show(service.answer(results))
 show(answer.warnings(results))
 
 # %%
-show(evidence.tests(results))
-show(design.over_time(results))
-show(proof.proof_test(results))
+show(crack_growth.tests(results))
+show(service.over_time(results))
+show(service.proof_test(results))
 
 # %%
-show(evidence.methods(results))
-show(checks.assumptions(results))
-show(checks.priors(results))
+show(crack_growth.methods(results))
+show(crack_growth.assumptions(results))
+show(crack_growth.priors(results))
 
 # %% [markdown]
 # ## Methods
@@ -44,7 +68,7 @@ show(checks.priors(results))
 # exact law, and the design stress is where that average equals the intended risk. A part of another
 # size counts by its effective size, worked out anew for every modulus.
 #
-# **Computation.** The posterior is weighed by importance sampling, aimed at the parameters from
+# **Computation.** The posterior is found by importance sampling, aimed at the parameters from
 # which the small risks come. PyMC samples the same posterior, as a check.
 
 # %%

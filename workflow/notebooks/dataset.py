@@ -1,11 +1,18 @@
 # %% tags=["parameters"]
 folder = "../../results/v1/zns_disks"
+recompute = False
 
 # %%
+import contextlib
+import json
+from pathlib import Path
+
+import weaklink
 from weaklink.report.html import show
 from weaklink.report.sections import (
     allowable,
     answer,
+    batches,
     models,
     parameters,
     populations,
@@ -13,14 +20,30 @@ from weaklink.report.sections import (
     size,
     weibull,
 )
-from weaklink.report.sections import allowable as components
-from weaklink.report.sections import allowable as planning
-from weaklink.report.sections import allowable as priors
-from weaklink.report.sections import batches as groups
-from weaklink.report.sections import size as flaws
 from weaklink.study.results import open_dataset
 
 results = open_dataset(folder)
+
+# %%
+# To work with these data yourself, start here. With `recompute = True` above, this cell finds the
+# design from the raw file again, by the public interface alone.
+if recompute:
+    here = Path(folder).resolve()
+
+    def settings_of(name):
+        return json.loads((here.parent / name / "provenance.json").read_bytes())["settings"]
+
+    settings = settings_of(here.name)
+    settings["pool_with"] = {name: settings_of(name) for name in settings["pool_with"]}
+    with contextlib.chdir(here.parents[2]):  # the config's paths start at the study
+        design = weaklink.design(
+            settings.pop("file"),
+            failure_probability=min(settings["failure_probabilities"]),
+            component=next(iter(settings["components"]), None),
+            seed=json.loads((here / "provenance.json").read_bytes())["seed"],
+            **settings,
+        )
+    print(design, *design.doubts, sep="\n")
 
 # %%
 show(answer.title(results))
@@ -33,15 +56,15 @@ show(weibull.posterior(results))
 show(weibull.risk(results))
 
 # %%
-show(components.tables(results))
+show(allowable.tables(results))
 show(size.effect(results))
 show(populations.evidence(results))
 
 # %%
 show(allowable.by_method(results))
-show(priors.dependence(results))
-show(planning.outlook(results))
-show(groups.comparison(results))
+show(allowable.dependence(results))
+show(allowable.outlook(results))
+show(batches.comparison(results))
 
 # %%
 show(models.choice(results))
@@ -49,7 +72,7 @@ show(models.robustness(results))
 show(allowable.by_model(results))
 
 # %%
-show(flaws.sizes(results))
+show(size.sizes(results))
 show(parameters.estimates(results))
 show(parameters.sampler_checks(results))
 
@@ -81,7 +104,7 @@ show(parameters.sampler_checks(results))
 #
 # **Several populations.** They replace the single distribution when a simulated likelihood-ratio
 # test rejects it at 5% and AIC agrees. Their posterior has a weak prior centred on the single fit.
-# PyMC samples it, and importance sampling carries those draws into the tail. A mixture extends to
+# It is found by importance sampling, and PyMC's draws check it. A mixture extends to
 # another size in two ways, which no test at one size can tell apart; the lower stress is used.
 #
 # **Tests of fit.** The Anderson–Darling, Kolmogorov–Smirnov and Cramér–von Mises p-values count

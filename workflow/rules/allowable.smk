@@ -1,43 +1,40 @@
 rule check_pool:
     """Collect what the pooled datasets' own tests say against one Weibull distribution."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        others=pooled_specimens,
-        group_tests=of_the_pool(rules.compare_groups.output.tests),
-        population_tests=of_the_pool(rules.fit_populations.output.tests),
-        comparisons=of_the_pool(rules.compare_models.output.comparison),
+        dataset=with_its_pool,
+        pooled_fit=of_the_pool(rules.compare_models.output.comparison),
+        pooled_batch_tests=of_the_pool(rules.compare_groups.output.tests),
+        pooled_population_tests=of_the_pool(rules.fit_populations.output.tests),
     output:
         table=f"{DATASET}/pool.csv",
     params:
-        job=study.job("pool"),
+        job=study.job("pool.check_pool"),
     run:
         run_step(params.job, input, output)
 
 
 rule compute_allowable:
-    """Find the allowable stresses of the specimen and each component, and mark those for design."""
+    """Hand the evidence to the decision, and store the design of each part."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        others=pooled_specimens,
+        dataset=with_its_pool,
         components=rules.size_components.output.record,
-        size_effect=rules.test_size_effect.output.table,
-        populations=rules.sample_populations.output.netcdf,
-        population_sizes=rules.test_population_sizes.output.table,
-        group_tests=rules.compare_groups.output.tests,
-        members=rules.check_pool.output.table,
+        fit=rules.compare_models.output.comparison,
+        batch_tests=rules.compare_groups.output.tests,
+        population_tests=rules.fit_populations.output.tests,
+        populations=rules.fit_populations.output.weighted,
+        size_tests=rules.test_size_effect.output.table,
+        size_predictions=rules.test_population_sizes.output.table,
+        pool_faults=rules.check_pool.output.table,
     output:
+        verdict=f"{DATASET}/design.json",
         allowable=f"{DATASET}/allowable.csv",
         by_prior=f"{DATASET}/allowable_by_prior.csv",
         basis=f"{DATASET}/basis.csv",
+    wildcard_constraints:
+        dataset=any_of(study.datasets_of(*BRIEF_LOAD)),
     params:
         job=study.job(
-            "allowable",
-            *POSTERIOR_SETTINGS,
-            "plotting_position",
-            "regression",
-            "fixed_modulus",
-            "origins",
-            "flaws",
+            "allowable.compute_allowable", *DESIGN_SETTINGS, "plotting_position", "regression"
         ),
     run:
         run_step(params.job, input, output)
@@ -46,8 +43,8 @@ rule compute_allowable:
 rule compute_curves:
     """Tabulate what the report's figures draw."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        populations=rules.sample_populations.output.netcdf,
+        dataset=rules.read_specimens.output,
+        populations=rules.fit_populations.output.weighted,
     output:
         points=f"{DATASET}/curves/points.csv",
         band=f"{DATASET}/curves/band.csv",
@@ -55,7 +52,13 @@ rule compute_curves:
         joint=f"{DATASET}/curves/joint.csv",
         marginals=f"{DATASET}/curves/marginals.csv",
     params:
-        job=study.job("curves", *POSTERIOR_SETTINGS, "plotting_position"),
+        job=study.job(
+            "curves.compute_curves",
+            *PRIOR,
+            "failure_probabilities",
+            "confidence",
+            "plotting_position",
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -63,11 +66,11 @@ rule compute_curves:
 rule plan_tests:
     """Foresee the design stress after more specimens."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/planning.csv",
     params:
-        job=study.job("planning", "failure_probabilities", "prior", "flat_modulus_min", "seed"),
+        job=study.job("fits.plan_tests", *PRIOR, "failure_probabilities", "dataset_seed"),
     run:
         run_step(params.job, input, output)
 
@@ -75,17 +78,23 @@ rule plan_tests:
 rule predict_strength:
     """Predict the median strength at each size, beside what was measured."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        others=pooled_specimens,
+        dataset=with_its_pool,
         components=rules.size_components.output.record,
-        populations=rules.sample_populations.output.netcdf,
+        populations=rules.fit_populations.output.weighted,
     output:
         predicted=f"{DATASET}/strength.csv",
         measured=f"{DATASET}/measured_strength.csv",
         governing=f"{DATASET}/governing.csv",
         points=f"{DATASET}/curves/size_points.csv",
     params:
-        job=study.job("strength", *POSTERIOR_SETTINGS, "origins", "flaws"),
+        job=study.job(
+            "strength.predict_strength",
+            *PRIOR,
+            "failure_probabilities",
+            "confidence",
+            "origins",
+            "flaws",
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -93,11 +102,11 @@ rule predict_strength:
 rule scale_to_unit_size:
     """Find the scale of a uniformly stressed piece of unit size."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/unit_scale.csv",
     params:
-        job=study.job("unit_scale", "confidence"),
+        job=study.job("flaws.scale_to_unit_size", "confidence"),
     run:
         run_step(params.job, input, output)
 
@@ -105,15 +114,14 @@ rule scale_to_unit_size:
 rule size_flaws:
     """Find the flaws behind the strengths and the design stresses."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        allowable=rules.compute_allowable.output.allowable,
-        population_tests=rules.fit_populations.output.tests,
-        populations=rules.fit_populations.output.parameters,
-        unit_scale=rules.scale_to_unit_size.output.table,
+        dataset=rules.read_specimens.output,
+        verdict=rules.compute_allowable.output.verdict,
+        populations=rules.fit_populations.output.weighted,
+        unit_scales=rules.scale_to_unit_size.output.table,
     output:
         flaw_sizes=f"{DATASET}/flaws.csv",
         flaw_density=f"{DATASET}/flaw_density.csv",
     params:
-        job=study.job("flaws", "toughness", "crack_shape_factor"),
+        job=study.job("flaws.size_flaws", "toughness", "crack_shape_factor"),
     run:
         run_step(params.job, input, output)

@@ -6,10 +6,12 @@ from types import SimpleNamespace
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 
-from weaklink._dataset_kind import DatasetKind
+from weaklink.decision.dataset import DatasetKind
 from weaklink.study.config.reading import ReadingSettings
+from weaklink.study.inputs import DESIGN_SETTINGS
+from weaklink.study.plan import BRIEF_LOAD
 from weaklink.study.running import hooks
-from weaklink.study.running.run_step import run_step
+from weaklink.study.running.workers import run_step
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 study = hooks.open_for_workflow(
@@ -19,7 +21,8 @@ study = hooks.open_for_workflow(
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
 READING_SETTINGS = tuple(ReadingSettings.model_fields)
-POSTERIOR_SETTINGS = ("failure_probabilities", "confidence", "prior", "flat_modulus_min")
+PRIOR = ("prior", "flat_modulus_min")
+EVERY_KIND, LONG_LOAD = tuple(DatasetKind), (DatasetKind.CRACK_GROWTH,)
 
 
 def any_of(names):
@@ -39,41 +42,14 @@ wildcard_constraints:
 
 def analysis_results(wildcards):
     """A dataset's files, but for its findings, which are drawn from these."""
-    every = [rules.read_specimens, rules.size_components, rules.describe_dataset]
-    crack_growth = [
-        rules.fit_crack_growth,
-        rules.check_crack_growth,
-        rules.sample_crack_growth,
-        rules.predict_lifetime,
+    kind = study.kinds[wildcards.dataset]
+    return [
+        str(path.apply_wildcards({"dataset": wildcards.dataset}))
+        for each in workflow.rules
+        if each.wildcard_names == {"dataset"}
+        and kind in getattr(each.params.get("job"), "kinds", ())
+        for path in each.output
     ]
-    strength = [
-        rules.gather_fits,
-        rules.compare_models,
-        rules.check_evidence,
-        rules.compare_groups,
-        rules.compute_model_curves,
-        rules.sample_posterior,
-        rules.summarise_posterior,
-        rules.plan_tests,
-        rules.test_size_effect,
-        rules.fit_populations,
-        rules.separate_sets,
-        rules.sample_populations,
-        rules.test_population_sizes,
-        rules.check_pool,
-        rules.predict_strength,
-        rules.scale_to_unit_size,
-        rules.size_flaws,
-        rules.compute_allowable,
-        rules.compute_curves,
-    ]
-    own = {
-        DatasetKind.STRENGTH: strength,
-        DatasetKind.ONE_RATE: [*strength, rules.fit_crack_growth],
-        DatasetKind.CRACK_GROWTH: crack_growth,
-    }
-    sources = every + own[study.kinds[wildcards.dataset]]
-    return [path.format(dataset=wildcards.dataset) for each in sources for path in each.output]
 
 
 def of_the_pool(file):
@@ -83,8 +59,9 @@ def of_the_pool(file):
     )
 
 
-def pooled_specimens(wildcards):
-    return of_the_pool(rules.read_specimens.output.specimens)(wildcards)
+def with_its_pool(wildcards):
+    names = [wildcards.dataset, *study.config.datasets[wildcards.dataset].pool_with]
+    return expand(rules.read_specimens.output, dataset=names)
 
 
 def fit_tables(wildcards):

@@ -1,13 +1,13 @@
 rule compare_models:
     """Score the candidate distributions, and test the fit of each."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         comparison=f"{DATASET}/comparison.csv",
         bins=f"{DATASET}/chi_square_bins.csv",
         sensitivity=f"{DATASET}/sensitivity.csv",
     params:
-        job=study.job("comparison", "chi_square_bins", "replicates", "seed"),
+        job=study.job("comparison.compare_models", "chi_square_bins", "replicates", "seed"),
     run:
         run_step(params.job, input, output)
 
@@ -15,12 +15,14 @@ rule compare_models:
 rule check_evidence:
     """Ask what this sample size can tell, and whether the estimators agree."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         power=f"{DATASET}/discrimination.csv",
         estimators=f"{DATASET}/agreement.csv",
     params:
-        job=study.job("evidence", "plotting_position", "replicates", "seed"),
+        job=study.job(
+            "comparison.check_evidence", "plotting_position", "replicates", "dataset_seed"
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -28,12 +30,12 @@ rule check_evidence:
 rule compare_groups:
     """Fit each batch, and test whether they share a modulus and a scale."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/groups.csv",
         tests=f"{DATASET}/group_tests.csv",
     params:
-        job=study.job("groups", "confidence", "replicates", "seed"),
+        job=study.job("comparison.compare_groups", "confidence", "replicates", "seed"),
     run:
         run_step(params.job, input, output)
 
@@ -41,12 +43,12 @@ rule compare_groups:
 rule compute_model_curves:
     """Tabulate what the figures of the candidate distributions draw."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         fitted=f"{DATASET}/curves/models.csv",
         empirical=f"{DATASET}/curves/empirical.csv",
         papers=f"{DATASET}/curves/papers.csv",
     params:
-        job=study.job("model_curves", "plotting_position"),
+        job=study.job("curves.compute_model_curves", "plotting_position"),
     run:
         run_step(params.job, input, output)

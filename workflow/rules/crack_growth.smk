@@ -4,14 +4,21 @@ GROWTH_PRIOR = ("prior", "crack_growth_prior")
 rule fit_crack_growth:
     """Estimate the crack-growth parameters by every method, and look for the plateau."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        reading=rules.read_specimens.output.record,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/crack_growth.csv",
         record=f"{DATASET}/plateau.json",
+        weighted=f"{DATASET}/crack_growth.npz",
         band=f"{DATASET}/curves/strength_band.csv",
     params:
-        job=study.job("crack_growth", *GROWTH_PRIOR, "cutoff_rate", "confidence", "seed"),
+        job=study.job(
+            "crack_growth.fit_crack_growth",
+            *GROWTH_PRIOR,
+            "cutoff_rate",
+            "confidence",
+            "seed",
+            kinds=[*LONG_LOAD, DatasetKind.ONE_RATE],
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -19,14 +26,16 @@ rule fit_crack_growth:
 rule check_crack_growth:
     """Test the assumptions of the crack-growth model on its residuals."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        fitted=rules.fit_crack_growth.output.record,
+        dataset=rules.read_specimens.output,
+        growth=[rules.fit_crack_growth.output.record, rules.fit_crack_growth.output.weighted],
     output:
         conditions=f"{DATASET}/conditions.csv",
         assumptions=f"{DATASET}/assumptions.csv",
         residuals=f"{DATASET}/residuals.csv",
     params:
-        job=study.job("crack_growth_checks", "confidence", "replicates", "seed"),
+        job=study.job(
+            "crack_growth.check_crack_growth", "confidence", "replicates", "seed", kinds=LONG_LOAD
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -34,17 +43,24 @@ rule check_crack_growth:
 rule sample_crack_growth:
     """Draw from the exact law's posterior with PyMC, and check the draws."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        fitted=rules.fit_crack_growth.output.record,
+        dataset=rules.read_specimens.output,
+        growth=[rules.fit_crack_growth.output.record, rules.fit_crack_growth.output.weighted],
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
-        dataset=any_of(study.datasets_of(DatasetKind.CRACK_GROWTH)),
+        dataset=any_of(study.datasets_of(*LONG_LOAD)),
     resources:
         pymc=1,
     params:
-        job=study.job("crack_growth_posterior", *GROWTH_PRIOR, "sampler", "seed"),
+        job=study.job(
+            "sampling.sample_crack_growth",
+            *GROWTH_PRIOR,
+            "sampler",
+            "dataset_seed",
+            kinds=LONG_LOAD,
+            worker="pymc",
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -52,27 +68,19 @@ rule sample_crack_growth:
 rule predict_lifetime:
     """Find the allowable stress for each service life, and the proof test that assures it."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        reading=rules.read_specimens.output.record,
+        dataset=rules.read_specimens.output,
         components=rules.size_components.output.record,
-        fitted=rules.fit_crack_growth.output.record,
+        growth=[rules.fit_crack_growth.output.record, rules.fit_crack_growth.output.weighted],
+        assumptions=rules.check_crack_growth.output.assumptions,
     output:
+        verdict=f"{DATASET}/design.json",
         allowable=f"{DATASET}/lifetime.csv",
         proof=f"{DATASET}/proof_test.csv",
         risk=f"{DATASET}/risk_over_time.csv",
         diagram=f"{DATASET}/curves/strength_probability_time.csv",
+    wildcard_constraints:
+        dataset=any_of(study.datasets_of(*LONG_LOAD)),
     params:
-        job=study.job(
-            "lifetime",
-            *GROWTH_PRIOR,
-            "failure_probabilities",
-            "confidence",
-            "service_lives",
-            "service_loads",
-            "service_stresses",
-            "proof_cycle",
-            "load_hashes",
-            "seed",
-        ),
+        job=study.job("lifetime.predict_lifetime", *DESIGN_SETTINGS, "load_hashes", kinds=LONG_LOAD),
     run:
         run_step(params.job, input, output)

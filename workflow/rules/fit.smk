@@ -1,11 +1,19 @@
 rule fit_model:
     """Fit one model by one estimator, with intervals."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/fits/{{model}}-{{estimator}}.csv",
     params:
-        job=study.job("fit", "model", "estimator", "options", "confidence", "replicates", "seed"),
+        job=study.job(
+            "fits.fit_model",
+            "model",
+            "estimator",
+            "options",
+            "confidence",
+            "replicates",
+            "dataset_seed",
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -17,6 +25,6 @@ rule gather_fits:
     output:
         table=f"{DATASET}/fits.csv",
     params:
-        job=study.job("gather"),
+        job=study.job("fits.gather_fits"),
     run:
         run_step(params.job, input, output)

@@ -11,7 +11,16 @@ rule read_specimens:
     priority: -1
     params:
         # The raw file is tracked by its hash: a new time stamp alone reruns nothing.
-        job=study.job("ingest", "file", "hashes", *READING_SETTINGS, "specimen", "flaws", "origins"),
+        job=study.job(
+            "ingest.read_specimens",
+            "file",
+            "hashes",
+            *READING_SETTINGS,
+            "specimen",
+            "flaws",
+            "origins",
+            kinds=EVERY_KIND,
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -23,6 +32,14 @@ rule describe_dataset:
     output:
         record=f"{DATASET}/provenance.json",
     params:
-        job=study.job("describe", "dataset", "kind", "settings", "version", "study_seed"),
+        job=study.job(
+            "ingest.describe_dataset",
+            "name",
+            "kind",
+            "settings",
+            "version",
+            "seed",
+            kinds=EVERY_KIND,
+        ),
     run:
         run_step(params.job, input, output)

@@ -1,13 +1,14 @@
 rule fit_populations:
-    """Fit a mixture and competing populations, and test them against one."""
+    """Fit a mixture and competing populations, test them against one, and find the posterior."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         parameters=f"{DATASET}/populations.csv",
         tests=f"{DATASET}/population_tests.csv",
         membership=f"{DATASET}/membership.csv",
+        weighted=f"{DATASET}/populations.npz",
     params:
-        job=study.job("populations", "confidence", "seed"),
+        job=study.job("populations.fit_populations", "confidence", "seed"),
     run:
         run_step(params.job, input, output)
 
@@ -15,28 +16,27 @@ rule fit_populations:
 rule separate_sets:
     """Separate two sets by Mitchell and Scott's procedure."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/separation.csv",
     params:
-        job=study.job("separation", "split", "plotting_position"),
+        job=study.job("populations.separate_sets", "split", "plotting_position"),
     run:
         run_step(params.job, input, output)
 
 
 rule sample_populations:
-    """Draw from the posterior of the supported populations, if any, and weigh its tail."""
+    """Draw from the posterior of the supported populations with PyMC, and check the draws."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        tests=rules.fit_populations.output.tests,
-        components=rules.size_components.output.record,
+        dataset=rules.read_specimens.output,
+        populations=rules.fit_populations.output.weighted,
     output:
         netcdf=f"{DATASET}/populations.nc",
         diagnostics=f"{DATASET}/population_diagnostics.csv",
     resources:
         pymc=1,
     params:
-        job=study.job("population_posterior", "failure_probabilities", "sampler", "seed"),
+        job=study.job("sampling.sample_populations", "sampler", "dataset_seed", worker="pymc"),
     run:
         run_step(params.job, input, output)
 
@@ -44,12 +44,11 @@ rule sample_populations:
 rule test_population_sizes:
     """Check the populations' predictions against the datasets of other sizes."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        others=pooled_specimens,
-        populations=rules.sample_populations.output.netcdf,
+        dataset=with_its_pool,
+        populations=rules.fit_populations.output.weighted,
     output:
         table=f"{DATASET}/population_sizes.csv",
     params:
-        job=study.job("population_sizes", "origins", "flaws"),
+        job=study.job("pool.test_population_sizes", "origins", "flaws"),
     run:
         run_step(params.job, input, output)

@@ -1,16 +1,16 @@
 rule sample_posterior:
     """Draw from the Weibull posterior with PyMC, and check the draws."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
     wildcard_constraints:
-        dataset=any_of(study.datasets_of(DatasetKind.STRENGTH, DatasetKind.ONE_RATE)),
+        dataset=any_of(study.datasets_of(*BRIEF_LOAD)),
     resources:
         pymc=1,
     params:
-        job=study.job("posterior", "prior", "flat_modulus_min", "sampler", "seed"),
+        job=study.job("sampling.sample_posterior", *PRIOR, "sampler", "dataset_seed", worker="pymc"),
     run:
         run_step(params.job, input, output)
 
@@ -18,10 +18,10 @@ rule sample_posterior:
 rule summarise_posterior:
     """Find the medians and credible intervals under each prior, by quadrature."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/posterior.csv",
     params:
-        job=study.job("posterior_summary", "confidence", "prior", "flat_modulus_min"),
+        job=study.job("fits.summarise_posterior", "confidence", *PRIOR),
     run:
         run_step(params.job, input, output)

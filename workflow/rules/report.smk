@@ -5,7 +5,7 @@ rule list_findings:
     output:
         table=f"{DATASET}/findings.csv",
     params:
-        job=study.job("findings", "results"),
+        job=study.job("summary.list_findings", "results", kinds=()),
     run:
         run_step(params.job, input, output)
 
@@ -20,6 +20,15 @@ rule render_report:
         page=f"{study.reports}/{{dataset}}.html",
         figures=directory(f"{study.reports}/figures/{{dataset}}"),
     params:
-        job=study.job("report", "title", "results", "template", "simulated"),
+        job=study.job(
+            "report.render_report",
+            "title",
+            "results",
+            "reports",
+            "template",
+            "simulated",
+            kinds=(),
+            worker="",
+        ),
     run:
         run_step(params.job, input, output)

@@ -1,11 +1,11 @@
 rule size_components:
     """Tabulate the effective size of each component against the modulus."""
     input:
-        specimens=rules.read_specimens.output.specimens,
+        dataset=rules.read_specimens.output,
     output:
         record=f"{DATASET}/components.json",
     params:
-        job=study.job("components", "components", "component_hashes"),
+        job=study.job("ingest.size_components", "components", "component_hashes", kinds=EVERY_KIND),
     run:
         run_step(params.job, input, output)
 
@@ -13,11 +13,10 @@ rule size_components:
 rule test_size_effect:
     """Pool the sizes, and test Weibull scaling against a free exponent and against none."""
     input:
-        specimens=rules.read_specimens.output.specimens,
-        others=pooled_specimens,
+        dataset=with_its_pool,
     output:
         table=f"{DATASET}/size_effect.csv",
     params:
-        job=study.job("size_effect", "confidence"),
+        job=study.job("pool.test_size_effect", "confidence"),
     run:
         run_step(params.job, input, output)

@@ -5,7 +5,7 @@ rule summarise_study:
     output:
         table=f"{study.results}/summary.csv",
     params:
-        job=study.job("summary", "results", "datasets"),
+        job=study.job("summary.summarise_study", "results", "datasets"),
     run:
         run_step(params.job, input, output)
 
@@ -17,7 +17,7 @@ rule write_manifest:
     output:
         manifest=f"{study.results}/manifest.json",
     params:
-        job=study.job("manifest", "config", "seeds", "input_hashes", "fingerprint"),
+        job=study.manifest_job,
     run:
         run_step(params.job, input, output)
 
@@ -31,7 +31,15 @@ rule render_index:
         page=f"{study.reports}/index.html",
         figures=directory(f"{study.reports}/figures/index"),
     params:
-        job=study.job("report", "title", "results", "datasets", "template"),
+        job=study.job(
+            "report.render_report",
+            "title",
+            "results",
+            "reports",
+            "datasets",
+            "template",
+            worker="",
+        ),
     run:
         run_step(params.job, input, output)
 
@@ -43,6 +51,6 @@ rule write_workbook:
     output:
         workbook=f"{study.reports}/tables.xlsx",
     params:
-        job=study.job("workbook", "results", "datasets"),
+        job=study.job("workbook.write_workbook", "results", "datasets"),
     run:
         run_step(params.job, input, output)

@@ -6,6 +6,6 @@ rule validate_study:
         table=f"{study.results}/validation.csv",
         page=f"{study.reports}/validation.html",
     params:
-        job=study.job("validation", "validation", "validated", "results"),
+        job=study.job("validation.validate_study", "validation", "validated", "results"),
     run:
         run_step(params.job, input, output)

@@ -18,8 +18,8 @@ from weaklink.study.config.keys import Config, Dataset
 from weaklink.study.config.load import CONFIG_FILE, load_config
 from weaklink.study.config.new_entry import with_dataset
 from weaklink.study.config.yaml_text import Document
+from weaklink.study.datasets import read_dataset
 from weaklink.study.files import replacing
-from weaklink.study.steps.ingest import read_dataset
 
 _RAW = Path("data/raw")
 
@@ -38,7 +38,7 @@ def add_file(source: Path, folder: Path, name: str | None, keys: Mapping[str, An
         raise InputError(f"the study has a dataset '{name}' already. Choose another --name.")
     dataset = _resolved(document.content, name, {"file": str(source.absolute()), **keys})
     with cures_as_flags():
-        reading, _ = read_dataset(folder, dataset.model_dump())
+        _, reading = read_dataset(name, dataset.model_dump(), folder)
     target = _place_for(source, folder)
     entry = {"file": target.as_posix(), **keys}
     for other, known in present.items():

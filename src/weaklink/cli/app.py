@@ -135,11 +135,11 @@ def fit(
     ] = None,
     **flags: Any,
 ) -> None:
-    """Fit one file and print its allowable stresses, with no study."""
+    """Fit one file and print its design stresses, with no study."""
     from weaklink.cli.fit import fit_file
 
     with _plain_errors():
-        text, has_estimate = fit_file(file, config_keys(flags), as_json=as_json, plot=plot)
+        text, has_estimate = fit_file(file, config_keys(flags), wants_json=as_json, plot=plot)
         _print([text])
     raise typer.Exit(0 if has_estimate else 1)
 

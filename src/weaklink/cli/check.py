@@ -6,12 +6,15 @@ from pathlib import Path
 from weaklink import _format as fmt
 from weaklink._errors import InputError
 from weaklink.cli.text import labelled
+from weaklink.decision.crack_growth import why_no_life
+from weaklink.decision.dataset import Dataset
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import reading_facts
 from weaklink.study.config.load import ConfigError, load_config
+from weaklink.study.datasets import read_dataset, record_of
+from weaklink.study.inputs import Keys, asks_for_life, to_rate
 from weaklink.study.preflight import data_problems
 from weaklink.study.running.checksums import edited_results
-from weaklink.study.steps.ingest import record_of
 
 
 def check_study(folder: Path) -> Iterator[str]:
@@ -22,16 +25,30 @@ def check_study(folder: Path) -> Iterator[str]:
     except ConfigError as error:
         config, problems = error.usable, [str(error)]
     shown: dict[str, list[str]] = {}
-    problems += data_problems(
-        config, folder, lambda name, read: shown.update({name: describe(read)})
-    )
+    lifeless = []
+
+    def read(name: str, keys: Keys) -> Dataset:
+        dataset, reading = read_dataset(name, keys, folder)
+        shown[name] = describe(reading)
+        cutoff = to_rate(keys["cutoff_rate"], dataset.unit)
+        if asks_for_life(keys) and (reason := why_no_life(dataset, cutoff)):
+            warning = f"The service settings cannot be used. {reason}"
+            shown[name] += labelled([("Warning", warning)], "  ")
+            lifeless.append(name)
+        return dataset
+
+    problems += data_problems(config, folder, read)
     for name, dataset in config.datasets.items():
         yield f"{name}: {dataset.file}"
         yield from shown.get(name, ["  Not read; see the errors below."])
         yield ""
     if problems:
         raise InputError("\n".join(dict.fromkeys(problems)))
-    yield "The config and the data are ready for `weaklink run`."
+    if lifeless:
+        names = fmt.listed(lifeless)
+        yield f"`weaklink run` will give no stress for a service life for {names}; see above."
+    else:
+        yield "The config and the data are ready for `weaklink run`."
 
 
 def facts_of(reading: Reading) -> list[tuple[str, str]]:

@@ -1,87 +1,134 @@
-"""`weaklink fit`."""
+"""`weaklink fit`: the Weibull fit of one file and its design stresses, with no study."""
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from weaklink import _format as fmt
-from weaklink._errors import InputError
+from weaklink._errors import InputError, NoEstimateError
 from weaklink.cli.check import facts_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
 from weaklink.cli.text import aligned, labelled
+from weaklink.decision.dataset import Component, Dataset, DatasetKind
+from weaklink.decision.fast_fracture import FastFracture
+from weaklink.reading.specimens import Reading
+from weaklink.report.words import verdict
+from weaklink.stats.allowable import METHODS, Allowables
+from weaklink.stats.choice.comparison import score_models
 from weaklink.stats.estimation import OK
-from weaklink.study.config.reading import ReadingSettings
+from weaklink.stats.fit import Fit, fit
+from weaklink.stats.posterior.prior import Prior
+from weaklink.study.config.keys import Config, Settings
+from weaklink.study.datasets import read_dataset
+from weaklink.study.design import decide
 from weaklink.study.files import replacing
-from weaklink.study.quick import DEFAULTS, QuickFit
-from weaklink.study.steps.ingest import read_file
+from weaklink.study.inputs import Keys
+from weaklink.study.stored import as_json
 
 _PLOT_FORMATS = (".svg", ".png", ".pdf")
-_HEADINGS = dict(reversed(fmt.METHOD_NAMES.items())) | {"predictive": "Design stress"}
+_TO_A_STUDY = "Put it in a study (`weaklink init`, then `weaklink add`)"
+_DESIGN_KEYS = ("failure_probability", "stress", "model", "group", "unproven")
 
 
-def fit_file(
-    path: Path, keys: Mapping[str, Any], *, as_json: bool, plot: Path | None
-) -> tuple[str, bool]:
+def fit_file(path: Path, flags: Keys, *, wants_json: bool, plot: Path | None) -> tuple[str, bool]:
     """The text to print, and whether the data gave an estimate."""
     if plot and (plot.suffix.lower() not in _PLOT_FORMATS or plot.resolve() == path.resolve()):
         raise InputError(f"--plot needs a new file that ends in {', '.join(_PLOT_FORMATS)}.")
+    keys = Settings.model_validate(flags).model_dump()
+    keys |= {"file": path, "simulated": False}
     with cures_as_flags():
-        quick = QuickFit(path, read_file(path, ReadingSettings.model_validate(keys).model_dump()))
-    answer = _answer(quick)
-    if plot and quick.fit.status == OK:
-        _save_plot(quick, plot)
-    text = json.dumps(_finite(answer), indent=2) if as_json else "\n".join(_lines(answer))
-    return text, quick.fit.status == OK
+        dataset, reading = read_dataset("", keys, Path())
+        _require_one_sample(dataset, path)
+    result = fit(dataset.strengths)
+    answer = _answer(dataset, reading, result, keys)
+    if plot and result.status == OK:
+        _save_plot(dataset, result, keys["plotting_position"], plot)
+    text = json.dumps(as_json(answer), indent=2) if wants_json else "\n".join(_lines(answer, keys))
+    return text, result.status == OK
 
 
-def _answer(quick: QuickFit) -> dict[str, Any]:
-    answer: dict[str, Any] = {
-        "n": quick.sample.n,
-        "failures": quick.sample.failures,
-        "unit": quick.unit,
-        "modulus": quick.fit.parameters.get("modulus"),
-        "scale": quick.fit.parameters.get("scale"),
-        "status": quick.fit.status,
-        "reading": dict(facts_of(quick.reading)),
-        "warnings": [in_flags(message) for message in quick.reading.warnings],
-        "notes": [quick.fit.note] if quick.fit.note else [],
-    }
-    if quick.fit.status != OK:
-        return answer
-    for finding in quick.findings():
-        answer[f"{finding.severity}s"].append(finding.message)
-    test = quick.test
-    if test and test.note:
-        answer["notes"].append(f"In the test of fit: {test.note}")
-    if test and 0 < test.replicates < DEFAULTS.replicates:
-        answer["notes"].append(
-            f"The test of fit rests on {test.replicates:,} simulated samples, not "
-            f"{DEFAULTS.replicates:,}."
+def _require_one_sample(dataset: Dataset, path: Path) -> None:
+    if dataset.kind == DatasetKind.CRACK_GROWTH:
+        raise InputError(
+            f"{path} holds tests at several stress rates or under held stresses, which one fit "
+            f"would misjudge. {_TO_A_STUDY}; or choose one rate with `where: {{NAME: VALUE}}`. If "
+            "the column means something else, set `crack_growth: false`."
         )
+    if dataset.has_several_sizes:
+        raise InputError(
+            f"{path} holds specimens of several sizes, which one fit would misjudge. "
+            f"{_TO_A_STUDY}; or choose one size with `where: {{NAME: VALUE}}`."
+        )
+
+
+def _answer(dataset: Dataset, reading: Reading, result: Fit, keys: Keys) -> dict[str, Any]:
+    sample, decision = dataset.strengths, decide(dataset, [keys], Config().seed)
+    assert isinstance(decision, FastFracture)
+    found = decision.verdict([Component()], keys["failure_probabilities"])
+    answer: dict[str, Any] = {
+        "n": sample.n,
+        "failures": sample.failures,
+        "unit": dataset.unit,
+        "modulus": result.parameters.get("modulus"),
+        "scale": result.parameters.get("scale"),
+        "status": result.status,
+        "reading": dict(facts_of(reading)),
+        "warnings": [in_flags(message) for message in reading.warnings],
+        "notes": [result.note] if result.note else [],
+        "design": [{key: getattr(each, key) for key in _DESIGN_KEYS} for each in found.designs],
+    }
+    if result.status != OK:
+        return answer
+    test, asked = decision.evidence.fit, keys["replicates"]
+    answer["warnings"] += [str(doubt) for doubt in found.doubts if doubt.code != "reading"]
+    answer["notes"] += [note.message for note in found.notes]
+    if test.test_note:
+        answer["notes"].append(f"In the test of fit: {test.test_note}")
+    if 0 < test.replicates < asked:
+        note = f"The test of fit rests on {test.replicates:,} simulated samples, not {asked:,}."
+        answer["notes"].append(note)
+    scores = pd.DataFrame(map(asdict, score_models(sample)))
     return answer | {
-        "confidence": DEFAULTS.confidence,
+        "confidence": keys["confidence"],
         "intervals": {
             name: {"lower": each.lower, "upper": each.upper, "method": each.method}
-            for name, each in quick.intervals.items()
+            for name, each in result.intervals(keys["confidence"], replicates=asked).items()
         },
-        "verdict": quick.verdict,
-        "ad_p": test.anderson_darling.p_value if test else math.nan,
-        "replicates": test.replicates if test else 0,
-        "allowable": quick.allowable.to_dict("records"),
+        "verdict": verdict(scores.assign(rejected=False)),
+        "ad_p": test.ad_p,
+        "replicates": test.replicates,
+        "allowable": list(_by_each_method(decision.alone(None).source, keys)),
     }
 
 
-def _lines(answer: Mapping[str, Any]) -> list[str]:
+def _by_each_method(source: Allowables, keys: Keys) -> Iterator[dict[str, Any]]:
+    """For one Weibull distribution. A stress is NaN, with a note, where the data give none."""
+    for probability in keys["failure_probabilities"]:
+        for method in METHODS:
+            try:
+                stress, note = source.stress(method, probability, Prior.reference()), ""
+            except NoEstimateError as error:
+                stress, note = math.nan, str(error)
+            yield {
+                "failure_probability": probability,
+                "method": method,
+                "stress": stress,
+                "note": note,
+            }
+
+
+def _lines(answer: Mapping[str, Any], keys: Keys) -> list[str]:
     remarks = [("Warning", text) for text in answer["warnings"]]
     remarks += [("Note", text) for text in answer["notes"]]
     lines, unit = [*labelled(answer["reading"].items()), ""], answer["unit"]
     if answer["status"] != OK:
         return [*lines, f"No Weibull fit: {answer['status']}.", *labelled(remarks)]
-    lines.append(
-        f"Weibull fit by maximum likelihood, {fmt.percent(answer['confidence'])} intervals"
-    )
+    lines.append(f"Weibull fit by maximum likelihood, {fmt.percent(keys['confidence'])} intervals")
     lines += aligned(
         [
             [
@@ -99,32 +146,33 @@ def _lines(answer: Mapping[str, Any]) -> list[str]:
         evidence = fmt.p_phrase(answer["ad_p"], answer["replicates"])
         judged += f" The Anderson–Darling test of the Weibull fit gives {evidence}."
     lines += ["", *labelled([("Verdict", judged.strip() or "the data allow no comparison.")]), ""]
-    stresses = {(row["failure_probability"], row["method"]): row for row in answer["allowable"]}
-    lines.append(fmt.with_unit("Allowable stress for parts like the specimens", unit))
-    lines += aligned(
-        [["Failure probability", *_HEADINGS.values()]]
-        + [
-            [f"{p:g}", *(fmt.number(stresses[p, method]["stress"]) for method in _HEADINGS)]
-            for p in DEFAULTS.failure_probabilities
-        ]
-    )
-    lines.append("  Design to the first column. The last two take the fit for the truth.")
+    lines += [fmt.with_unit("Allowable stress for parts like the specimens", unit), *_table(answer)]
     return [*lines, *([""] if remarks else []), *labelled(remarks)]
 
 
-def _finite(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
-    if isinstance(value, dict):
-        return {key: _finite(each) for key, each in value.items()}
-    if isinstance(value, list):
-        return [_finite(each) for each in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+def _table(answer: Mapping[str, Any]) -> list[str]:
+    methods = ("tolerance", "mle", "lsq")
+    stresses = {(row["failure_probability"], row["method"]): row for row in answer["allowable"]}
+    rows = [["Failure probability", "Design stress", *map(fmt.METHOD_NAMES.__getitem__, methods)]]
+    for design in answer["design"]:
+        p = design["failure_probability"]
+        others = (fmt.number(stresses[p, method]["stress"]) for method in methods)
+        rows.append(
+            [f"{p:g}", fmt.number(design["stress"]) + " (unproven)" * design["unproven"], *others]
+        )
+    return [
+        *aligned(rows),
+        "  Design to the first column. The others take one Weibull distribution for granted,",
+        "  and the last two take its best fit for the truth.",
+    ]
 
 
-def _save_plot(quick: QuickFit, path: Path) -> None:
+def _save_plot(dataset: Dataset, result: Fit, plotting_position: str, path: Path) -> None:
     from weaklink.report.figures.weibull import quick_plot  # loads Matplotlib
+    from weaklink.study.steps.curves import weibull_points
 
-    parameters = quick.fit.parameters
-    figure = quick_plot(quick.results, parameters["modulus"], parameters["scale"])
+    stack = dataset.strengths._stack
+    points = weibull_points(dataset.strengths, plotting_position)
+    figure = quick_plot(points, stack.low[~stack.failed], dataset.unit, **result.parameters)
     with replacing(path) as partial:
         figure.savefig(partial, format=path.suffix[1:].lower(), dpi=200)

@@ -1,30 +1,22 @@
-"""`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer.
-
-It imports late, since a run with nothing to do needs next to nothing.
-"""
+"""`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer."""
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from weaklink._errors import InputError
+from weaklink.cli.launch import launch
 from weaklink.cli.text import printable
 from weaklink.study.bundled import snakefile
-from weaklink.study.running.finished import recall, remember
-
-if TYPE_CHECKING:
-    from weaklink.study.plan import Study
+from weaklink.study.config.keys import merged
+from weaklink.study.config.yaml_text import Document
+from weaklink.study.plan import Study
+from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
 
 
 def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
     """Returns Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
     quiet = not (verbose or snakemake_args)
-    if quiet and (known := recall(folder)):
-        _print(known[0], folder / known[1])
-        return 0
-    from weaklink.cli.launch import launch
-    from weaklink.study.plan import Study
-
     overrides = _overrides(folder, snakemake_args)
     study = Study(folder, overrides)
     index = folder / study.reports / "index.html"
@@ -46,17 +38,10 @@ def _command(cores: int | None, snakemake_args: list[str]) -> list[str]:
     return [*command, *snakemake_args]
 
 
-def _conclude(folder: Path, study: "Study", fingerprint: str, *, is_whole_run: bool) -> None:
+def _conclude(folder: Path, study: Study, fingerprint: str, *, is_whole_run: bool) -> None:
     """After a dry run or a single target, the stored results may belong to other settings."""
-    from weaklink.study.config.load import CONFIG_FILE
-    from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
-
-    index = f"{study.reports}/index.html"
     if study.results_are_current():
-        _print(answer := _answer(folder, study, study.datasets), folder / index)
-        if is_whole_run:
-            watched = [str(CONFIG_FILE), *study.input_hashes, study.results, study.reports]
-            remember(folder, watched, index, answer)
+        _print(_answer(folder, study, study.datasets), folder / study.reports / "index.html")
     elif is_whole_run:
         if study.fingerprint != fingerprint:
             raise InputError("the study changed while it was running. Run it again.")
@@ -72,7 +57,7 @@ def _written_at(path: Path) -> int | None:
     return path.stat().st_mtime_ns if path.exists() else None
 
 
-def _answer(folder: Path, study: "Study", datasets: list[str]) -> str:
+def _answer(folder: Path, study: Study, datasets: list[str]) -> str:
     from weaklink.report.terminal import summarise  # loads pandas
     from weaklink.study.files import read_table
     from weaklink.study.results import open_study
@@ -92,9 +77,6 @@ def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:
     if not snakemake_args:
         return {}
     from snakemake.cli import get_argument_parser, parse_config
-
-    from weaklink.study.config.keys import merged
-    from weaklink.study.config.yaml_text import Document
 
     arguments = get_argument_parser().parse_args(snakemake_args)
     overrides: dict[str, Any] = {}

@@ -21,6 +21,10 @@ TOUGHNESS = {
 }
 
 
+def tabulated_toughness(material: str) -> float | None:
+    return TOUGHNESS.get(" ".join(material.lower().split()))
+
+
 def critical_flaw(stress: Floats, toughness: float, shape_factor: float) -> Floats:
     """Its depth in µm, for a stress in MPa and a toughness in MPa·√m."""
     return 1e6 * (toughness / (shape_factor * stress)) ** 2

@@ -1,5 +1,6 @@
 """From one size to another: effective sizes tabulated against the modulus."""
 
+import functools
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -38,6 +39,11 @@ class Sizes:
         }
         return cls(tables, isinstance(geometries[0], Uniform))
 
+    @property
+    def count(self) -> int:
+        """The number of parts."""
+        return int(next(iter(self.tables.values())).shape[1])
+
     def at(self, kind: Kind, modulus: Floats | float) -> Floats:
         return np.exp(_interpolated(self.tables[kind])(np.array(modulus)))
 
@@ -52,6 +58,7 @@ def log_ratios(parts: Sequence[Sizes], reference: Sizes, kind: Kind) -> Callable
     return _interpolated(np.hstack([each.tables[kind] for each in parts]) - reference.tables[kind])
 
 
+@functools.lru_cache(maxsize=64)  # a root finder asks again and again
 def log_ratio(part: Sizes, reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
     ratios = log_ratios([part], reference, kind)
     return lambda modulus: ratios(modulus)[..., 0]

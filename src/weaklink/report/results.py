@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from weaklink._dataset_kind import DatasetKind
 from weaklink._format import marked_title
-
-_USELESS_EXTRAPOLATION = 1e4
+from weaklink.decision.dataset import SPECIMEN, DatasetKind
+from weaklink.decision.design import Design, Verdict
+from weaklink.decision.doubts import is_one_sample
 
 
 class StoredResults(ABC):
@@ -23,10 +23,12 @@ class StoredResults(ABC):
         read_table: Callable[[str], pd.DataFrame],
         read_record: Callable[[str], dict[str, Any]],
         read_draws: Callable[[], dict[str, np.ndarray]],
+        verdict: Verdict,
     ) -> None:
         self.table = functools.cache(read_table)
         self.record = functools.cache(read_record)
         self.draws = functools.cache(read_draws)
+        self.verdict = verdict
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -57,7 +59,7 @@ class StoredResults(ABC):
     def design_summary(self) -> pd.DataFrame:
         """The design rows, each with whether it is unproven."""
         table = self.all_design.drop(columns="design")
-        table.insert(0, "unproven", table["target"].map(self.is_unproven))
+        table.insert(0, "unproven", [design.unproven for design in self.verdict.designs])
         return table
 
     @property
@@ -95,22 +97,16 @@ class StoredResults(ABC):
         broken = self.table("specimens").query("not censored")
         return float(broken["strength"].fillna(broken["strength_high"]).min())
 
-    def is_useless(self, stress: float) -> bool:
-        """So far below the specimens that only the model speaks."""
-        return bool(stress * _USELESS_EXTRAPOLATION < self.weakest)
+    def designs_of(self, target: str = SPECIMEN) -> list[Design]:
+        return [design for design in self.verdict.designs if design.target == target]
+
+    def is_unproven(self, target: str) -> bool:
+        return any(design.unproven for design in self.designs_of(target))
 
     @property
     @abstractmethod
     def all_design(self) -> pd.DataFrame:
-        """The rows marked for design, by target, from the largest probability to the smallest."""
-
-    @abstractmethod
-    def is_unproven(self, target: str) -> bool:
-        """Whether the specimens contradict the model behind this target's design stresses."""
-
-
-# Findings that put the model behind every stress in doubt.
-_DOUBTS = {"origins_unused", "poor_fit", "mixed_pool", "prior_conflict", "cross_check"}
+        """The rows of the designs, in their order: by target, and then by falling probability."""
 
 
 class DatasetResults(StoredResults):
@@ -133,24 +129,20 @@ class DatasetResults(StoredResults):
 
     @property
     def population_model(self) -> str:
-        """The model of several populations that the design uses; empty if none."""
+        """The model of several populations that the data support; empty if none."""
         return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
     def design_is_one_sample(self) -> bool:
         """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
-        rows = self.design
-        return bool(
-            (
-                (rows["model"] == "weibull") & (rows["group"] == "") & (rows["scaling"] != "none")
-            ).all()
-        )
+        return all(is_one_sample(design.considered[0]) for design in self.designs_of())
 
     @property
     def design_is_plain(self) -> bool:
         """And on the first kind of size, which the side tables and the figures take."""
         kind = self.specimen_rows["size_kind"].iloc[0]
-        return self.design_is_one_sample and bool((self.design["size_kind"] == kind).all())
+        kinds = {design.considered[0].size_kind for design in self.designs_of()}
+        return self.design_is_one_sample and kinds == {kind}
 
     @property
     def scaling_rejected(self) -> bool:
@@ -174,36 +166,11 @@ class DatasetResults(StoredResults):
         """Empty where the fit has none."""
         return dict(self.fit(estimator, model)["estimate"].dropna())
 
-    def is_unproven(self, target: str) -> bool:
-        if _DOUBTS & set(self.table("findings")["topic"]):
-            return True
-        if target == "specimen" and not self.has_several_sizes:
-            return False
-        if self.population_model:
-            return bool(self.table("population_sizes")["unsafe"].any())
-        return self.scaling_rejected
-
-    @property
-    def batches_differ(self) -> bool:
-        tests = self.table("group_tests")
-        return bool(tests.loc[tests["hypothesis"] == "both", "rejected"].any())
-
     def allowable(self, method: str, probability: float) -> pd.Series:
         """The row of the Weibull model for all specimens."""
         table = self.specimen_rows.query("model == 'weibull' and group == ''")
         rows = (table["method"] == method) & (table["failure_probability"] == probability)
         return table[rows].iloc[0]
-
-    def predictive_by_prior(self, probability: float) -> dict[str, float]:
-        table = self.table("allowable_by_prior")
-        rows = table[
-            (table["method"] == "predictive") & (table["failure_probability"] == probability)
-        ]
-        return dict(rows.set_index("prior")["stress"].dropna())
-
-
-# Findings that put the model behind every stress in doubt.
-_GROWTH_DOUBTS = {"assumption", "prior_limit", "cross_check", "origins_unused"}
 
 
 class CrackGrowthResults(StoredResults):
@@ -211,9 +178,6 @@ class CrackGrowthResults(StoredResults):
     def all_design(self) -> pd.DataFrame:
         table = self.table("lifetime")
         return table[table["design"]]
-
-    def is_unproven(self, target: str) -> bool:
-        return bool(_GROWTH_DOUBTS & set(self.table("findings")["topic"]))
 
     @property
     def refusal(self) -> str:

@@ -4,7 +4,6 @@ import math
 import textwrap
 
 from weaklink import _format as fmt
-from weaklink._dataset_kind import DatasetKind
 from weaklink.report.results import StoredResults
 
 
@@ -12,18 +11,13 @@ def summarise(study: dict[str, StoredResults]) -> str:
     lines = ["", "Design stresses"]
     for name, results in study.items():
         lines += ["", f"{name}: {fmt.plural(results.counts['specimens'], 'specimen')}"]
-        for row in results.all_design.itertuples():
-            stress = fmt.quantity(row.stress, results.unit)
-            answer = "these data cannot tell" if math.isnan(row.stress) else stress
-            answer += " (unproven)" if results.is_unproven(row.target) else ""
-            service = (
-                f", {row.load_case} load for {row.service_life},"
-                if results.kind == DatasetKind.CRACK_GROWTH
-                else ""
-            )
+        for design in results.verdict.designs:
+            stress = fmt.quantity(design.stress, design.unit)
+            answer = "these data cannot tell" if math.isnan(design.stress) else stress
+            service = f", {design.load_case} load for {design.service_life},"
             lines.append(
-                f"  {row.target}{service} at failure probability {row.failure_probability:<8g} "
-                f"{answer}"
+                f"  {design.target}{service if design.service_life else ''} at failure probability "
+                f"{design.failure_probability:<8g} {answer}{' (unproven)' * design.unproven}"
             )
         for warning in results.warnings:
             lines += textwrap.wrap(

@@ -1,6 +1,5 @@
 """What was read, the geometries and the comparison of distributions, in words."""
 
-import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -62,12 +61,6 @@ def _bounded(entries: list[str], most: int = _MOST_LISTED) -> str:
     return "; ".join([entry[:3000] for entry in entries[:most]] + rest) or "none"
 
 
-FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
-SCALING_NAMES = {
-    "by_part": "one population per part",
-    "within_part": "alternating within a part",
-    "none": "with no size effect",
-}
 _GEOMETRY_NAMES = {
     "fibre": "Fibre",
     "uniform": "Uniform stress",
@@ -77,17 +70,6 @@ _GEOMETRY_NAMES = {
     "window": "Circular window under pressure",
     "table": "Table of stresses",
 }
-
-
-def variant(row: Any, *, with_kind: bool = True) -> str:
-    """The model behind a row of a table: 'Two-Weibull mixture, one population a part'."""
-    parts = [
-        fmt.model_title(row.model),
-        SCALING_NAMES.get(row.scaling, ""),
-        FLAW_NAMES.get(row.size_kind, "") if with_kind else "",
-        f"batch “{row.group}”" if getattr(row, "group", "") else "",
-    ]
-    return ", ".join(filter(None, parts))
 
 
 def describe_shape(shape: dict[str, Any]) -> str:
@@ -115,39 +97,6 @@ def describe_target(results: StoredResults, target: str) -> str:
     is_specimen = target == "specimen"
     shape = results.sizing.get("shape") if is_specimen else results.settings["components"][target]
     return describe_shape(shape) if shape else "As tested; its size is not stated"
-
-
-def size_verdict(tests: pd.DataFrame) -> str:
-    """For one kind of size."""
-    rows = tests.set_index("hypothesis")
-    differ = "separate" in rows.index and rows.loc["separate", "rejected"]
-    if "untested" in rows.index:
-        text = f"The size effect could not be tested. {rows.loc['untested', 'note']}"
-        return text + " The pooled datasets differ by more than chance." * bool(differ)
-    free = rows.loc["free"]
-    share = fmt.MISSING if math.isnan(free["exponent"]) else f"{free['exponent']:z.0%}"
-    limits = " to ".join(
-        fmt.number(v) if math.isinf(v) else f"{v:z.0%}" for v in free[["lower", "upper"]]
-    )
-    amount = f"The measured effect is {share} ({limits}) of what one Weibull distribution predicts."
-    amount = amount.replace("-", "−")
-    if math.isnan(free["exponent"]):
-        amount = "The data do not fix how large the size effect is."
-    conclusion = {
-        (False, True): "Size matters, and as much as Weibull scaling says, within chance.",
-        (True, False): "These specimens show no size effect, which contradicts Weibull scaling.",
-        (True, True): "Size matters, but not as much as Weibull scaling says."
-        if free["upper"] < 1
-        else "Size matters more than Weibull scaling says.",
-        (False, False): "The data cannot tell Weibull scaling from no size effect.",
-    }[bool(rows.loc["weibull", "rejected"]), bool(rows.loc["none", "rejected"])]
-    if differ and not rows.loc["weibull", "rejected"]:
-        conclusion = (
-            "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
-        )
-    if free["upper"] < 0:
-        conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
-    return f"{conclusion} {amount}"
 
 
 def supported(scores: pd.DataFrame) -> list[str]:

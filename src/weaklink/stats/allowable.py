@@ -21,7 +21,6 @@ from weaklink.stats.sizes import (
     SizeRatio,
     Specimens,
     log_ratio,
-    strengths_of,
 )
 
 METHODS = ("lsq", "mle", "tolerance", "predictive")
@@ -36,13 +35,11 @@ class Allowables:
     def __init__(
         self,
         sample: Specimens,
-        confidence: float = 0.95,
         fit_options: Mapping[str, Any] | None = None,
     ) -> None:
-        self.sample, self._confidence, self._fit_options = sample, confidence, fit_options or {}
+        self.sample, self._fit_options = sample, fit_options or {}
         self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
         self._estimates = functools.cache(self._fit)
-        self.strengths = strengths_of(sample)
 
     def posterior(self, prior: Prior) -> WeibullPosterior:
         if prior not in self._posteriors:
@@ -63,10 +60,15 @@ class Allowables:
         return usable(posterior.stress_quantile(probability, 1 - confidence, size_ratio))
 
     def stress(
-        self, method: str, probability: float, prior: Prior, size_ratio: SizeRatio = 1
+        self,
+        method: str,
+        probability: float,
+        prior: Prior,
+        size_ratio: SizeRatio = 1,
+        confidence: float = 0.95,
     ) -> float:
         if method == "tolerance":
-            return self.tolerance_bound(probability, self._confidence, size_ratio)
+            return self.tolerance_bound(probability, confidence, size_ratio)
         if method == "predictive":
             return usable(self.posterior(prior).predictive_stress(probability, size_ratio))
         return self.plug_in("weibull", method, probability, size_ratio)
@@ -122,6 +124,8 @@ def allowable_stress(
 ) -> float:
     """The stress at which a part fails with the given probability, under the Weibull model.
 
+    It takes one Weibull distribution for granted. `weaklink.design` tests that first.
+
     >>> disks = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
     >>> round(allowable_stress(disks, 1e-3), 2), round(allowable_stress(disks, 1e-3, "mle"), 2)
     (18.08, 26.92)
@@ -142,5 +146,5 @@ def allowable_stress(
     require_choice("method", method, METHODS)
     require_between("size_ratio", size_ratio, 0)
     require_between("confidence", confidence, 0, 1)
-    allowables = Allowables(as_sample(x), confidence)
-    return allowables.stress(method, failure_probability, as_prior(prior), size_ratio)
+    source = Allowables(as_sample(x))
+    return source.stress(method, failure_probability, as_prior(prior), size_ratio, confidence)

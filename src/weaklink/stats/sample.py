@@ -183,6 +183,18 @@ class Sample:
         low, high = np.maximum(stack.low[kept], 0), stack.high[kept]
         return cls.from_intervals(low, high, count=stack.weight[kept], proof_stress=proof)
 
+    def _rows(self, index: np.ndarray | slice = slice(None), factor: ArrayLike = 1.0) -> "Sample":
+        """Some of the rows, with their stresses multiplied by `factor`."""
+        low, high, proof, count, origin = (column[index] for column in self._columns())
+        return _from_columns(low * factor, high * factor, proof * factor, count, origin)
+
+    def _columns(self) -> tuple[np.ndarray, ...]:
+        """Each row's limits, proof stress, count and origin, as `from_intervals` takes them."""
+        stack, size = self._stack, self._stack.low.size
+        proof = np.zeros(size) if stack.proof is None else np.maximum(stack.proof[0], 0)
+        origin = np.full(size, "") if self._origin is None else self._origin
+        return np.maximum(stack.low[0], 0), stack.high[0], proof, stack.weight[0], origin
+
     @cached_property
     def _sorted(self) -> Stack:
         """Distinct rows in rising order, so that row order and repeats cannot change a result."""
@@ -197,6 +209,17 @@ class Sample:
         table = table[:, starts]
         proof = None if stack.proof is None else table[2:3]
         return Stack(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
+
+
+def joined(samples: Iterable[Sample]) -> Sample:
+    columns = zip(*(sample._columns() for sample in samples), strict=True)
+    return _from_columns(*map(np.concatenate, columns))
+
+
+def _from_columns(*columns: np.ndarray) -> Sample:
+    low, high, proof, count, origin = columns
+    labels = origin if (origin != "").any() else None
+    return Sample.from_intervals(low, high, count=count, proof_stress=proof, origin=labels)
 
 
 def as_sample(x: ArrayLike | Sample) -> Sample:
@@ -262,23 +285,15 @@ def condensed(sample: Sample) -> Sample:
     stack = sample._stack
     if stack.low.size <= MOST_ROWS:
         return sample
-    count = stack.weight[0]
-    proof = np.zeros(count.size) if stack.proof is None else stack.proof[0]
+    low, high, proof, count, origin = sample._columns()
     with np.errstate(divide="ignore"):
-        logs = np.log(np.maximum([stack.low[0], stack.high[0], proof], 0))
-    origin = np.full(count.size, "") if sample._origin is None else sample._origin
+        logs = np.log([low, high, proof])
     keys = [*map(_classes, logs), stack.exact[0], np.unique(origin, return_inverse=True)[1]]
     _, first, member = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     member = member.ravel()
     total = np.bincount(member, count)
     low, high, proof = (np.exp(np.bincount(member, count * each) / total) for each in logs)
-    return Sample.from_intervals(
-        low,
-        high,
-        count=total,
-        proof_stress=np.minimum(proof, low * (1 - 1e-12)),
-        origin=None if sample._origin is None else origin[first],
-    )
+    return _from_columns(low, high, np.minimum(proof, low * (1 - 1e-12)), total, origin[first])
 
 
 def _classes(values: Floats) -> np.ndarray:

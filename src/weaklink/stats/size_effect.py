@@ -9,13 +9,31 @@ import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.conventions import SIGNIFICANCE, two_sided
-from weaklink.stats.estimation import Interval
+from weaklink.stats.estimation import NO_ESTIMATE, NOT_APPLICABLE, OK, Interval
+from weaklink.stats.fit import Fit
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sizes import SizedSample
+from weaklink.stats.sizes import ONE_SIZE_ONLY, SizedSample
 
 _FEWEST_FAILURES = 5
 _FURTHEST_EXPONENT = 100.0
+
+
+def fit_several_sizes(
+    sample: SizedSample, model: str, estimator: str, confidence: float
+) -> tuple[Fit, dict[str, Interval]]:
+    if (model, estimator) != ("weibull", "mle"):
+        return Fit(model, estimator, {}, NOT_APPLICABLE, ONE_SIZE_ONLY), {}
+    try:
+        modulus, scale, _ = sample.best_fit()
+    except NoEstimateError as error:
+        return Fit(model, estimator, {}, NO_ESTIMATE, str(error)), {}
+    try:
+        intervals = sized_intervals(sample, modulus, scale, confidence)
+    except NoEstimateError as error:
+        intervals = dict.fromkeys(("modulus", "scale"), Interval._missing(str(error)))
+    note = "All sizes in one likelihood; the scale is the reference specimen's."
+    return Fit(model, estimator, {"modulus": modulus, "scale": scale}, OK, note), intervals
 
 
 def sized_intervals(

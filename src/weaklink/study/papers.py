@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy
 
+from weaklink.decision.dataset import Dataset
 from weaklink.reading.units import stress_in
 from weaklink.report.results import DatasetResults, StoredResults
 from weaklink.stats.choice.comparison import score_models
@@ -17,13 +18,12 @@ from weaklink.stats.models import Estimates
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART, Law
 from weaklink.stats.populations.mitchell_scott import Split, assign, separate
 from weaklink.stats.sample import Sample
-from weaklink.study.inputs import Ingested
 
 Values = Iterator[tuple[str, Mapping[str, float]]]  # a quantity, and its parts by name
-Source = Callable[[Any, Ingested], Values]  # takes the results of its own kind of dataset
+Source = Callable[[Any, Dataset], Values]  # takes the results of its own kind of dataset
 
 
-def salamin(results: DatasetResults, data: Ingested) -> Values:
+def salamin(results: DatasetResults, data: Dataset) -> Values:
     yield "Least squares", results.estimates("lsq")
     yield "Maximum likelihood", results.estimates("mle")
     table = results.table("allowable_by_prior")
@@ -45,7 +45,7 @@ _KG_PER_CM2 = 0.09807  # in MPa, as the paper rounds it
 _PRINTED_MODULUS = {"glass_cylinders_7mm": 2.19, "glass_cylinders_5mm": 1.47}
 
 
-def kittl(results: DatasetResults, data: Ingested) -> Values:
+def kittl(results: DatasetResults, data: Dataset) -> Values:
     volume = float(results.table("unit_scale")["effective_size"].iloc[0])
 
     def at_unit_volume(found: Mapping[str, float]) -> dict[str, float]:
@@ -54,14 +54,14 @@ def kittl(results: DatasetResults, data: Ingested) -> Values:
     best = at_unit_volume(results.estimates("mle", "weibull3"))
     yield "Maximum likelihood", best
     yield "Best correlation", at_unit_volume(results.estimates("lsq", "weibull3"))
-    moments = fit(data.sample, "weibull3", "moments", modulus=_PRINTED_MODULUS[data.name])
+    moments = fit(data.strengths, "weibull3", "moments", modulus=_PRINTED_MODULUS[data.name])
     yield "Moments at the printed modulus", at_unit_volume(moments.parameters)
 
     if best["modulus"] > 2:
         m, scale = best["modulus"], best["scale"]
         # From (ln scale, 1/m, threshold) to (m, scale at 1 cm³, threshold).
         jacobian = np.array([[0, -(m**2), 0], [scale, scale * math.log(volume), 0], [0, 0, 1]])
-        solution = fit(data.sample, "weibull3")._solved()
+        solution = fit(data.strengths, "weibull3")._solved()
         for name, covariance in (
             ("expected", expected_covariance),
             ("observed", observed_covariance),
@@ -84,7 +84,7 @@ def kittl(results: DatasetResults, data: Ingested) -> Values:
     edges = [
         _KG_PER_CM2 * stress_in(edge, "kgf/cm²") for edge in results.settings["chi_square_bins"]
     ]
-    shifted = goodness_of_fit(data.sample, "lognormal3", 19, estimator="moments", bins=edges)
+    shifted = goodness_of_fit(data.strengths, "lognormal3", 19, estimator="moments", bins=edges)
     stored = dict(results.table("comparison").set_index("model")["chi_square"])
     yield "χ²", stored | {"lognormal3": shifted.chi_square.statistic}
 
@@ -96,8 +96,8 @@ _MIXTURE = Law(np.log([[1029, 1942]]), np.array([[4.79, 2.05]]), np.array([[2 / 
 _SINGLE = Law(np.log([[1359]]), np.array([[2.03]]), None)
 
 
-def mitchell_scott(results: DatasetResults, data: Ingested) -> Values:
-    stack = data.sample._stack
+def mitchell_scott(results: DatasetResults, data: Dataset) -> Values:
+    stack = data.strengths._stack
     midpoints = Sample(stack.midpoints()[0], count=stack.weight[0])
     single = results.table("comparison").set_index("model")["log_likelihood"]["weibull"]
     yield "Maximum likelihood, classes at their midpoints", fit(midpoints).parameters
@@ -106,7 +106,7 @@ def mitchell_scott(results: DatasetResults, data: Ingested) -> Values:
     yield "Nonlinear least squares", results.estimates("nlsq")
 
     sets = results.table("separation").set_index(["stage", "estimator", "set"]).sort_index()
-    forty = separate(data.sample, "mean", Split(80, 40, 30))
+    forty = separate(data.strengths, "mean", Split(80, 40, 30))
     location, spread = forty.partial_fits.location[0], forty.partial_fits.spread[0]
     yield (
         "Partial fit, lower set, from 40 points",
@@ -146,8 +146,9 @@ def mitchell_scott(results: DatasetResults, data: Ingested) -> Values:
         yield f"Median from the paper's parameters, {name}", medians
 
 
-def long_fibres(results: DatasetResults, data: Ingested) -> Values:
-    strength, longer = data.table["strength"], data.table["length_mm"] > 10_000
+def long_fibres(results: DatasetResults, data: Dataset) -> Values:
+    table = results.table("specimens")
+    strength, longer = table["strength"], table["length_mm"] > 10_000
     yield "Measured mean", {"8.33 m": strength[~longer].mean(), "11.96 m": strength[longer].mean()}
 
 
@@ -158,16 +159,26 @@ _PRINTED_SD = {
 }
 
 
-def lu(results: StoredResults, data: Ingested) -> Values:
+def lu(results: StoredResults, data: Dataset) -> Values:
     """A normal fit's AIC depends only on the size and the deviation, so the paper's can be set."""
-    strength = data.table["strength"].to_numpy()
+    strength = data.strengths._stack.low[0]
     material, sd = _PRINTED_SD[data.name]
     stretched = np.mean(strength) + sd * scipy.stats.zscore(strength)
     scores = {score.model: score.aic for score in score_models(Sample(stretched))}
     yield f"Normal fit at the printed deviation, {material}", {"AIC": scores["normal"]}
 
 
-def pfingsten(results: StoredResults, data: Ingested) -> Values:
+def pfingsten(results: StoredResults, data: Dataset) -> Values:
     table = results.table("crack_growth").set_index(["method", "parameter"])["estimate"]
     yield "Bayesian analysis", dict(table["bayes"])
     yield "Least squares over maximum likelihood", {"D": table["idm", "D"] / table["mle", "D"]}
+
+
+SOURCES: dict[str, Source] = {
+    "zns_disks": salamin,
+    **dict.fromkeys(_PRINTED_MODULUS, kittl),
+    "silica_fibres_1m": mitchell_scott,
+    "silica_fibres_long": long_fibres,
+    **dict.fromkeys(_PRINTED_SD, lu),
+    **dict.fromkeys(("simulated_rates_plateau", "simulated_rates_no_plateau"), pfingsten),
+}

@@ -4,21 +4,33 @@ import csv
 import json
 import uuid
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from weaklink._dataset_kind import DatasetKind
 from weaklink._errors import InputError
+from weaklink.decision.dataset import Dataset, DatasetKind
 from weaklink.study.bundled import PACKAGE, WORKFLOW
+from weaklink.study.config.keys import Config
 from weaklink.study.config.load import ConfigError, load_config
-from weaklink.study.kinds import find_kind
-from weaklink.study.provenance import code_sha256, derive_seed, file_sha256, value_sha256
-from weaklink.study.running.checksums import edited_results
+from weaklink.study.provenance import (
+    code_sha256,
+    derive_seed,
+    file_sha256,
+    source_sha256,
+    value_sha256,
+)
+from weaklink.study.running.checksums import edited_results, is_intact, was_made_by
 
 _STEPS = PACKAGE / "study" / "steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
+_AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "files.py")
+_KINDS = Path(".snakemake/weaklink/kinds")
+_MANIFEST_KEYS = ("results", "config", "seeds", "input_hashes", "fingerprint")
+
+BRIEF_LOAD = (DatasetKind.STRENGTH, DatasetKind.ONE_RATE)
 
 
 class Study:
@@ -28,12 +40,11 @@ class Study:
         self, folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
     ) -> None:
         self._folder = folder
+        self._read_already: dict[str, Dataset] = {}
         try:
             self.config = load_config(folder, overrides, from_file=from_file)
         except ConfigError as error:
-            from weaklink.study.preflight import data_problems  # loads pandas
-
-            problems = [str(error), *data_problems(error.usable, folder)]
+            problems = [str(error), *self._data_problems(error.usable)]
             raise InputError("\n".join(dict.fromkeys(problems))) from None
         self.datasets = list(self.config.datasets)
         self.results = self.config.results_folder
@@ -69,15 +80,35 @@ class Study:
 
     @cached_property
     def kinds(self) -> dict[str, DatasetKind]:
-        code = code_sha256(PACKAGE / "study" / "kinds.py")
-        return {
-            name: find_kind(
-                self._folder,
-                each,
-                value_sha256([each.model_dump(), self.input_hashes[each.file], code]),
-            )
-            for name, each in self.config.datasets.items()
-        }
+        """Each file decides which rules its dataset gets, before any job is planned."""
+        return {name: self._kind(name, keys) for name, keys in self._dumps.items()}
+
+    def _kind(self, name: str, keys: dict[str, Any]) -> DatasetKind:
+        """Remembered by all that it depends on, so that a run with nothing to do reads no file."""
+        code = code_sha256(*_AROUND_EVERY_STEP)
+        path = self._folder / _KINDS / value_sha256([keys, self.input_hashes[keys["file"]], code])
+        with suppress(OSError, ValueError):
+            return DatasetKind(path.read_text())
+        try:
+            kind = self._read(name, keys).kind
+        except InputError:
+            return DatasetKind.STRENGTH  # the check of all files will report it
+        with suppress(OSError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(kind)
+        return kind
+
+    def _read(self, name: str, keys: Mapping[str, Any]) -> Dataset:
+        from weaklink.study.datasets import read_dataset  # loads pandas
+
+        if name not in self._read_already:
+            self._read_already[name] = read_dataset(name, keys, self._folder)[0]
+        return self._read_already[name]
+
+    def _data_problems(self, config: Config) -> list[str]:
+        from weaklink.study.preflight import data_problems  # loads pandas
+
+        return data_problems(config, self._folder, self._read)
 
     @cached_property
     def _dumps(self) -> dict[str, dict[str, Any]]:
@@ -92,27 +123,44 @@ class Study:
         code = code_sha256(*sorted(_STEPS.glob("*.py")))
         return value_sha256([self.config.model_dump(), self.input_hashes, code])
 
-    def job(self, step: str, *keys: str) -> Callable[[Any], str]:
+    def job(
+        self,
+        step: str,
+        *keys: str,
+        kinds: Collection[DatasetKind] = BRIEF_LOAD,
+        worker: str = "any",
+    ) -> Callable[[Any], str]:
         """A rule's one parameter: the step, the settings named, and a hash of its code.
 
         Snakemake reruns a job when this text changes. It would not notice by itself that
         imported code changed, or that a raw file did under an older time stamp.
+
+        Args:
+            step: a function of weaklink.study.steps, as "module.function".
+            kinds: of the datasets whose results include this rule's.
+            worker: "pymc" for the one that holds the compiled models; "" for none.
         """
 
         def describe(wildcards: Any) -> str:
-            known = self._settings(step, dict(wildcards.items()))
-            settings, sources = {key: known[key] for key in keys}, [_STEPS / f"{step}.py"]
+            known = self._settings(dict(wildcards.items()))
+            settings = {key: known[key] for key in keys}
+            sources = [_STEPS / f"{step.partition('.')[0]}.py", *_AROUND_EVERY_STEP]
             if "template" in settings:
                 sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
-            sources += [_PAGE_STYLE] * (step in ("report", "validation"))
-            dataset, code = known.get("dataset", ""), code_sha256(*sources)
-            return json.dumps(
-                {"step": step, "dataset": dataset, "settings": settings, "code": code}
-            )
+            sources += [_PAGE_STYLE] * step.startswith(("report", "validation"))
+            # Not with its imports: those that matter to a step are among the step's own.
+            code = [code_sha256(*sources), source_sha256(PACKAGE / "study" / "stored.py")]
+            job = {"step": step, "worker": worker, "dataset": known.get("name", "")}
+            return json.dumps(job | {"settings": settings, "code": code})
 
+        describe.kinds = kinds  # type: ignore[attr-defined]
         return describe
 
-    def _settings(self, step: str, wildcards: dict[str, str]) -> dict[str, Any]:
+    @cached_property
+    def manifest_job(self) -> Callable[[Any], str]:
+        return self.job("summary.write_manifest", *_MANIFEST_KEYS)
+
+    def _settings(self, wildcards: dict[str, str]) -> dict[str, Any]:
         config = self.config
         if "dataset" not in wildcards:
             return {
@@ -124,6 +172,7 @@ class Study:
                 "title": config.title,
                 "datasets": self.datasets,
                 "results": self.results,
+                "reports": self.reports,
                 "config": config.model_dump(),
                 "seeds": {name: derive_seed(config.seed, name) for name in self.datasets},
                 "input_hashes": self.input_hashes,
@@ -135,7 +184,6 @@ class Study:
             key: {file: self.input_hashes[file] for file in files}
             for key, files in config.datasets[name].files().items()
         }
-        own_seed = derive_seed(config.seed, name)
         known = dataset | wildcards
         if "estimator" in wildcards:
             used = self.fits[wildcards["model"], wildcards["estimator"]]
@@ -143,13 +191,14 @@ class Study:
                 "modulus": dataset["fixed_modulus"] if wildcards["model"] == "weibull" else None
             }
             known["options"] = {key: given[key] for key in used if given[key] is not None}
-        others = [value for key, value in sorted(wildcards.items()) if key != "dataset"]
         return known | {
             "results": f"{self.results}/{name}",
             "settings": dataset,
             "version": config.version,
-            "study_seed": config.seed,
-            "seed": derive_seed(own_seed, step, *others),
+            "name": name,
+            "reports": self.reports,
+            "seed": config.seed,
+            "dataset_seed": derive_seed(config.seed, name),
             "kind": self.kinds[name],
             "template": "crack_growth"
             if self.kinds[name] == DatasetKind.CRACK_GROWTH
@@ -174,14 +223,9 @@ class Study:
 
     def results_are_current(self) -> bool:
         """Whether the stored results are, byte for byte, those of these settings and inputs."""
-        folder = self._folder / self.results
-        try:
-            manifest = json.loads((folder / "manifest.json").read_bytes())
-            return manifest["fingerprint"] == self.fingerprint and all(
-                file_sha256(folder / name) == sha256 for name, sha256 in manifest["results"].items()
-            )
-        except (OSError, ValueError, KeyError):
-            return False
+        results = Path(self.results)
+        is_ours = was_made_by(results / "manifest.json", self.manifest_job({}), self._folder)
+        return is_ours and is_intact(results, self._folder)
 
     def finished_datasets(self) -> list[str]:
         """After a run has started, a dataset has a page only if all its results are current."""
@@ -190,9 +234,8 @@ class Study:
 
     def check_files(self) -> None:
         """Read every raw file and stored result; raise one error that lists all that is wrong."""
-        from weaklink.study.preflight import data_problems  # loads pandas
-
         problems = edited_results(Path(self.results), self._folder)
-        problems += data_problems(self.config, self._folder)
+        problems += self._data_problems(self.config)
+        self._read_already.clear()
         if problems:
             raise InputError("\n".join(dict.fromkeys(problems)))

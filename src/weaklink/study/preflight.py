@@ -1,80 +1,68 @@
 """Reads every raw file and geometry before any job starts."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
-from weaklink._dataset_kind import DatasetKind
 from weaklink._errors import InputError
+from weaklink.decision.dataset import Dataset, DatasetKind
 from weaklink.reading.parts import to_load
-from weaklink.reading.specimens import Reading
-from weaklink.reading.units import UNITLESS
-from weaklink.study.config.keys import Config, Dataset
+from weaklink.study.config.keys import Config
 from weaklink.study.config.load import CONFIG_FILE
-from weaklink.study.crack_inputs import kind_of
-from weaklink.study.sizing import Sizing, require_sizing, size_component
-from weaklink.study.steps.ingest import read_dataset
+from weaklink.study.inputs import Keys
+from weaklink.study.sizing import require_sizing, to_component
+
+Problems = Iterator[tuple[str, str]]  # each with the key at which to report it
 
 
-def data_problems(
-    config: Config, folder: Path, on_read: Callable[[str, Reading], None] | None = None
-) -> Iterator[str]:
-    """`on_read` is given each dataset's name and reading, which is not kept."""
-    sizings, growing = {}, {}
-    for name, dataset in config.datasets.items():
+def data_problems(config: Config, folder: Path, read: Callable[[str, Keys], Dataset]) -> list[str]:
+    """`read` takes a dataset's name and settings."""
+    problems, datasets = [], {}
+    for name, entry in config.datasets.items():
         try:
-            reading, sizings[name] = read_dataset(folder, dataset.model_dump())
-            if kind_of(reading.specimens) == DatasetKind.CRACK_GROWTH:
-                growing[name] = reading.time_unit
+            datasets[name] = read(name, entry.model_dump())
         except InputError as error:
-            yield str(error)
-        else:
-            if on_read:
-                on_read(name, reading)
-    for name, sizing in sizings.items():
-        dataset = config.datasets[name]
-        found = list(_size_problems(dataset, sizing, sizings, folder))
-        if name in growing:
-            found += _growth_problems(dataset, sizing, growing[name], folder)
-        if dataset.pool_with and growing.keys() & {name, *dataset.pool_with}:
-            found += [("pool_with", "crack-growth data cannot be pooled. Leave this out.")]
-        for key, problem in found:
-            yield f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
+            problems.append(str(error))
+    return problems + [
+        f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
+        for name in datasets
+        for key, problem in setting_problems(name, config, datasets, folder)
+    ]
 
 
-def _growth_problems(
-    dataset: Dataset, sizing: Sizing | None, time_unit: str | None, folder: Path
-) -> Iterator[tuple[str, str]]:
-    if sizing and sizing.several:
-        yield "file", "crack growth is fitted at one specimen size. Make a dataset of each size."
-    if time_unit == UNITLESS:
-        limits = dataset.crack_growth_prior
-        timed = {
-            "service_lives": dataset.service_lives,
-            "cutoff_rate": dataset.cutoff_rate,
-            "crack_growth_prior": limits.transition_min or limits.transition_max,
-        }
-        for key in filter(timed.get, timed):
-            yield key, "the file names no unit of time. Set `time_unit` or `stress_rate_unit`."
-    for name, load in dataset.service_loads.items():
+def setting_problems(
+    name: str, config: Config, datasets: Mapping[str, Dataset], folder: Path
+) -> Problems:
+    """The settings that do not suit what the files hold."""
+    dataset, keys = datasets[name], config.datasets[name].model_dump()
+    pool = [datasets[other] for other in keys["pool_with"] if other in datasets]
+    for part, shape in keys["components"].items():
         try:
-            to_load(load.model_dump(), folder)
+            to_component(part, shape, dataset, folder)
         except InputError as error:
-            yield f"service_loads.{name}", str(error)
-
-
-def _size_problems(
-    dataset: Dataset, own: Sizing | None, sizings: dict[str, Sizing | None], folder: Path
-) -> Iterator[tuple[str, str]]:
-    for name, shape in dataset.components.items():
-        try:
-            sizing = require_sizing(own)
-            sizing.kinds_with(size_component(shape.model_dump(), sizing, folder)[0])
-        except InputError as error:
-            yield f"components.{name}", str(error)
+            yield f"components.{part}", str(error)
     try:
-        if others := [
-            require_sizing(sizings[name]).reference for name in dataset.pool_with if name in sizings
-        ]:
-            require_sizing(own).kinds_with(*others)
+        if others := [require_sizing(other.sizing).reference for other in pool]:
+            require_sizing(dataset.sizing).kinds_with(*others)
     except InputError as error:
         yield "pool_with", f"for this dataset or one that it names, {error}"
+    if dataset.kind == DatasetKind.CRACK_GROWTH:
+        yield from _growth_problems(dataset, keys, folder)
+    if keys["pool_with"] and any(
+        each.kind == DatasetKind.CRACK_GROWTH for each in (dataset, *pool)
+    ):
+        yield "pool_with", "crack-growth data cannot be pooled. Leave this out."
+
+
+def _growth_problems(dataset: Dataset, keys: Keys, folder: Path) -> Problems:
+    if dataset.has_several_sizes:
+        yield "file", "crack growth is fitted at one specimen size. Make a dataset of each size."
+    if not dataset.has_time_unit:
+        limits = keys["crack_growth_prior"]
+        timed = {**keys, "crack_growth_prior": limits["transition_min"] or limits["transition_max"]}
+        for key in filter(timed.get, ("service_lives", "cutoff_rate", "crack_growth_prior")):
+            yield key, "the file names no unit of time. Set `time_unit` or `stress_rate_unit`."
+    for name, load in keys["service_loads"].items():
+        try:
+            to_load(load, folder)
+        except InputError as error:
+            yield f"service_loads.{name}", str(error)

@@ -67,10 +67,10 @@ def code_sha256(*sources: Path) -> str:
         if (path := waiting.pop()) not in reached:
             reached.add(path)
             waiting += _imports(path)
-    return value_sha256([sorted(map(_source_sha256, reached)), package_versions()])
+    return value_sha256([sorted(map(source_sha256, reached)), package_versions()])
 
 
-_source_sha256 = functools.cache(file_sha256)
+source_sha256 = functools.cache(file_sha256)
 
 
 @functools.cache

@@ -6,9 +6,11 @@ from typing import Any
 import h5py
 import numpy as np
 
-from weaklink._dataset_kind import DatasetKind
+from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.doubts import of_the_draws
 from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
 from weaklink.study.files import read_json, read_table
+from weaklink.study.stored import read_verdict
 
 
 def open_dataset(folder: str | Path) -> StoredResults:
@@ -20,10 +22,14 @@ def open_dataset(folder: str | Path) -> StoredResults:
             return {name: file["posterior"][name][:].ravel() for name in names}
 
     growing = read_json(folder / "provenance.json")["kind"] == DatasetKind.CRACK_GROWTH
+    names = ["diagnostics"] + ["population_diagnostics"] * (not growing)
+    checks = [read_table(folder / f"{name}.csv") for name in names]
+    failed = {row.check for table in checks for row in table.itertuples() if not row.passed}
     return (CrackGrowthResults if growing else DatasetResults)(
         read_table=lambda name: read_table(folder / f"{name}.csv"),
         read_record=lambda name: read_json(folder / f"{name}.json"),
         read_draws=draws,
+        verdict=read_verdict(folder / "design.json").with_doubts(of_the_draws(failed)),
     )
 
 

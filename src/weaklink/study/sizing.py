@@ -1,7 +1,6 @@
-"""The sizes of a dataset's specimens and components, as stored beside its results."""
+"""The sizes of a dataset's specimens and components, and how they are stored."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +8,13 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import InputError
+from weaklink.decision.dataset import Component, Dataset, Sizing, origin_kind
 from weaklink.mechanics.geometry import DIMENSIONS, Kind
-from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, usable_kinds
+from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
 from weaklink.reading.parts import Shape, dimension_names, to_geometry, values_of
+from weaklink.reading.units import UNITLESS, conversion_factor
 from weaklink.reading.values.observations import dimension_column
+from weaklink.study.inputs import Keys
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
 # chosen, and for the effective size, which also carries the scatter of measured sections.
@@ -22,69 +24,11 @@ _NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
 _TYPICAL_MODULUS = 10.0
 
 
-@dataclass(frozen=True, eq=False)
-class Sizing:
-    """`levels` are the specimens' distinct sizes, and `level` each row's; just one if alike."""
-
-    shape: dict[str, Any]  # of the reference specimen, in mm
-    reference: Sizes
-    levels: Sizes
-    level: np.ndarray
-    wanted: tuple[Kind, ...]  # the kinds of size that the user has named
-
-    @property
-    def several(self) -> bool:
-        return bool(self.level.any())
-
-    def kinds_with(self, *others: Sizes) -> tuple[Kind, ...]:
-        return usable_kinds([self.reference, *others], self.wanted)
-
-    def to_json(self) -> dict[str, Any]:
-        sizes = {"reference": sizes_to_json(self.reference), "levels": sizes_to_json(self.levels)}
-        return {
-            "shape": self.shape,
-            "wanted": self.wanted,
-            "several": self.several,
-            **sizes,
-            "level": self.level.tolist() if self.several else self.level.size,
-        }
-
-    @classmethod
-    def from_json(cls, stored: Mapping[str, Any]) -> "Sizing":
-        level = np.array(stored["level"]) if stored["several"] else np.zeros(stored["level"], int)
-        reference, levels = (sizes_from_json(stored[key]) for key in ("reference", "levels"))
-        return cls(stored["shape"], reference, levels, level, tuple(stored["wanted"]))
-
-
-def sizes_to_json(sizes: Sizes) -> dict[str, Any]:
-    return {
-        "uniform": sizes.uniform,
-        "log_size": {kind: table.round(11).T.tolist() for kind, table in sizes.tables.items()},
-    }
-
-
-def sizes_from_json(stored: Mapping[str, Any]) -> Sizes:
-    return Sizes(
-        {kind: np.array(table).T for kind, table in stored["log_size"].items()}, stored["uniform"]
-    )
-
-
-def origin_kind(origin: str, origins: Mapping[str, str]) -> Kind | None:
-    """An origin named like a kind of flaw needs no setting."""
-    return FLAW_KINDS.get(origins.get(origin, origin.lower()))
-
-
-def size_specimens(
-    table: pd.DataFrame,
-    specimen: Shape | None,
-    flaws: str | None,
-    origins: Mapping[str, str],
-    folder: Path,
-) -> Sizing | None:
+def size_specimens(table: pd.DataFrame, keys: Keys, folder: Path) -> Sizing | None:
     """None if neither the config nor the file gives a size."""
-    shape = specimen or {"geometry": "uniform"}
+    shape = keys["specimen"] or {"geometry": "uniform"}
     names = [name for name in dimension_names(shape) if dimension_column(name) in table]
-    if not specimen and not names:
+    if not keys["specimen"] and not names:
         return None
     measured = table[[dimension_column(name) for name in names]].set_axis(names, axis=1)
     # The reference specimen is the config's, or else the file's middle one.
@@ -110,19 +54,25 @@ def size_specimens(
             _require_agreement(values_of(shape), middle)
             reference = levels = Sizes.of([to_geometry(shape, middle, folder)])
     described = {"geometry": shape["geometry"], **values_of(shape), **middle}
-    return Sizing(described, reference, levels, level, _wanted_kinds(table, flaws, origins))
+    wanted = _wanted_kinds(table, keys["flaws"], keys["origins"])
+    sizing = Sizing(described, reference, levels, level, wanted)
+    if sizing.several:
+        sizing.kinds_with()  # raises if they cannot be compared
+    return sizing
 
 
-def size_component(shape: Shape, sizing: Sizing, folder: Path) -> tuple[Sizes, float | None]:
-    """Its sizes, and its stress under a unit load. A fibre keeps the specimen's diameter."""
-    inherits = (
-        shape["geometry"] == sizing.shape["geometry"] == "fibre" and shape.get("diameter") is None
-    )
-    diameter = (
-        {"diameter": sizing.shape["diameter"]} if inherits and "diameter" in sizing.shape else {}
-    )
-    geometry = to_geometry(shape, diameter, folder)
-    return Sizes.of([geometry]), geometry.stress_per_load
+def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Component:
+    """A fibre keeps the specimen's diameter, unless it has one of its own."""
+    sizing = require_sizing(dataset.sizing)
+    inherits = shape["geometry"] == sizing.shape["geometry"] == "fibre" and not shape["diameter"]
+    inherited = {k: v for k, v in sizing.shape.items() if k == "diameter" and inherits}
+    geometry = to_geometry(shape, inherited, folder)
+    sizing.kinds_with(sizes := Sizes.of([geometry]))  # raises if they cannot be compared
+    load_unit = dataset.unit if shape["geometry"] == "window" else "N"
+    per_load = None if dataset.unit == UNITLESS else geometry.stress_per_load
+    if per_load and load_unit == "N":
+        per_load *= conversion_factor("MPa", dataset.unit)
+    return Component(name, sizes, per_load, load_unit)
 
 
 def require_sizing(sizing: Sizing | None) -> Sizing:
@@ -171,3 +121,54 @@ def _wanted_kinds(
     if kinds and None in found and not flaws:
         kinds |= {"area", "volume"}
     return tuple(sorted(kinds))
+
+
+def sizing_to_json(sizing: Sizing | None) -> dict[str, Any] | None:
+    if sizing is None:
+        return None
+    return {
+        "shape": sizing.shape,
+        "wanted": sizing.wanted,
+        "several": sizing.several,
+        "reference": _sizes_to_json(sizing.reference),
+        "levels": _sizes_to_json(sizing.levels),
+        "level": sizing.level.tolist() if sizing.several else sizing.level.size,
+    }
+
+
+def sizing_from_json(stored: Mapping[str, Any] | None) -> Sizing | None:
+    if stored is None:
+        return None
+    level = np.array(stored["level"]) if stored["several"] else np.zeros(stored["level"], int)
+    reference, levels = (_sizes_from_json(stored[key]) for key in ("reference", "levels"))
+    return Sizing(stored["shape"], reference, levels, level, tuple(stored["wanted"]))
+
+
+def components_to_json(parts: list[Component]) -> dict[str, Any]:
+    return {
+        part.name: {
+            "sizes": _sizes_to_json(part.sizes),
+            "stress_per_load": part.stress_per_load,
+            "load_unit": part.load_unit,
+        }
+        for part in parts
+        if part.sizes
+    }
+
+
+def components_from_json(stored: Mapping[str, Any]) -> list[Component]:
+    """The specimen comes first."""
+    return [Component()] + [
+        Component(name, _sizes_from_json(each["sizes"]), each["stress_per_load"], each["load_unit"])
+        for name, each in stored.items()
+    ]
+
+
+def _sizes_to_json(sizes: Sizes) -> dict[str, Any]:
+    tables = {kind: table.round(11).T.tolist() for kind, table in sizes.tables.items()}
+    return {"uniform": sizes.uniform, "log_size": tables}
+
+
+def _sizes_from_json(stored: Mapping[str, Any]) -> Sizes:
+    tables = {kind: np.array(table).T for kind, table in stored["log_size"].items()}
+    return Sizes(tables, stored["uniform"])

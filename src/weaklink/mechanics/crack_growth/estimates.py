@@ -10,7 +10,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.least_squares import METHODS, least_squares
 from weaklink.mechanics.crack_growth.maximum import Maximum, fit_exact, fit_line, require_trend
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space, weigh
+from weaklink.mechanics.crack_growth.posterior import Posterior, Space
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.estimation import NO_ESTIMATE, NOT_IDENTIFIED, OK
 
@@ -112,14 +112,6 @@ def find_plateau(space: Space, posterior: Posterior) -> Plateau:
         posterior.share(n < 1.1 * prior.n_min),
         posterior.share(n > prior.n_max / 1.1),
     )
-
-
-def share_of_earlier_plateau(space: Space, rng: np.random.Generator) -> float:
-    """How likely a plateau below the prior's lower limit is, once that limit is lifted."""
-    if (prior := space.prior.with_earlier_plateau(space.likelihood.campaign)) is None:
-        return 0.0
-    posterior = weigh(wider := Space(space.likelihood, prior), rng)
-    return posterior.share(wider.evaluate_ranges(posterior.points)[1] < space.taus[0])
 
 
 def withheld(campaign: Campaign, identified: bool) -> tuple[str, ...]:

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
@@ -95,15 +94,6 @@ class Part:
 
 def risk_of(log_hazard: Floats) -> Floats:
     return -np.expm1(-np.exp(np.clip(log_hazard, -600, 6)))
-
-
-def tail_risks(parts: list[Part], probability: float, lives: list[float]) -> list[Floats]:
-    """Each set's risk at the stresses that are hardest to find, for a sampler to aim at."""
-    return [
-        part.risks(max(part.log_stress_at(aim, life), -1e4), life)
-        for part in parts
-        for aim, life in ((math.sqrt(probability), max(lives)), *product([probability], lives))
-    ]
 
 
 def bent_bar(modulus: Floats) -> Floats:

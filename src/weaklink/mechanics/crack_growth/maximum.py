@@ -78,7 +78,7 @@ def fit_line(campaign: Campaign) -> Maximum:
     """The slow asymptote alone, for specimens that are all below the plateau."""
     require_variety(campaign)
     likelihood = Likelihood(campaign, exact=False)
-    return Maximum(likelihood, _summit(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
+    return Maximum(likelihood, _optimum(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
 
 
 def fit_exact(campaign: Campaign) -> Maximum:
@@ -86,7 +86,7 @@ def fit_exact(campaign: Campaign) -> Maximum:
     require_variety(campaign)
     likelihood, free = Likelihood(campaign, exact=True), (0, 1, 2, 3)
     low, high = np.log(GrowthPrior().transitions(campaign)) - likelihood.log_rate_unit
-    starts = [_summit(likelihood, tau, free[:3]) for tau in np.linspace(low, high + 10, 8)]
+    starts = [_optimum(likelihood, tau, free[:3]) for tau in np.linspace(low, high + 10, 8)]
     best = sorted(starts, key=lambda each: -each.value)[:2]
     optima = [
         maximise_numerically(lambda z: likelihood(_theta(z)), each.point, free) for each in best
@@ -112,7 +112,7 @@ def require_trend(line: Maximum) -> None:
     """The data must rule out both ends of the exponent's range."""
     likelihood, held = line.likelihood, line.likelihood.campaign.held.all()
     for side in (-1, 1):
-        limit = _summit(likelihood, NO_PLATEAU, (1, 2), side * _AT_LIMIT)
+        limit = _optimum(likelihood, NO_PLATEAU, (1, 2), side * _AT_LIMIT)
         if line.optimum.value - limit.value > _TELLING_LOSS:
             continue
         if held and side > 0:
@@ -135,7 +135,7 @@ def _theta(points: Floats) -> Floats:
     return np.column_stack([between(points[:, 0], *_SLOPES), points[:, 1:]])
 
 
-def _summit(
+def _optimum(
     likelihood: Likelihood, tau: float, free: tuple[int, ...], slope: float | None = None
 ) -> Optimum:
     """Searches in the total hazard first, where any start will do, and then in ln D."""

@@ -1,25 +1,23 @@
-"""The posterior as weighted points, by adaptive importance sampling.
+"""The posterior of the crack-growth parameters, as weighted points.
 
-It needs no gradient, so the kink between the paper's two lines does it no harm, and it can be
-aimed at the corner from which a small risk comes, which a Markov chain seldom visits.
+Importance sampling needs no gradient, so the kink between the paper's two lines does it no harm.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT
+from weaklink.mechanics.crack_growth.lifetime import Part
 from weaklink.mechanics.crack_growth.likelihood import Likelihood, between, coordinate_of
 from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import maximise_numerically
-from weaklink.stats.posterior.importance import Kernel, clusters, pick, propose, shared
+from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
 
-_ROUND_SIZE, _FINAL_SIZE, _MOST_ROUNDS = 2500, 20_000, 12
 _FULL_ROWS = 2000  # with more, the posterior is nearly normal and fewer points do
 _STARTS = 10
 
@@ -67,31 +65,31 @@ class Posterior:
         return float(self.weight @ event)
 
 
-def weigh(
-    space: Space,
-    rng: np.random.Generator,
-    risks: Callable[[Posterior], list[Floats]] | None = None,
-) -> Posterior:
-    """`risks` gives each point's part in the small probabilities that will be asked for."""
-    effort = max(0.2, min(1, _FULL_ROWS / space.likelihood.stress.size))
-    fitted = broad = _starts(space)
-    size, settled = int(_ROUND_SIZE * max(effort, 0.5)), 0
-    for _ in range(_MOST_ROUNDS):
-        points = _sample(space, shared(fitted, 0.85) + shared(broad, 0.15), size, rng)
-        aims = [points.weight] * 3
-        if risks and settled:
-            aims += [points.weight * risk for risk in risks(points)]
-        found = clusters(points.points[pick(aims, rng)], rng)
-        fitted = _strongest(shared(fitted, 0.3) + shared(found, 0.7))
-        settled += bool(settled or points.effective_size > 0.1 * size)
-        if settled > (4 if risks else 1):
-            break
-    kernels = shared(fitted, 0.85) + shared(broad, 0.15)
-    return _sample(space, kernels, int(_FINAL_SIZE * effort), rng)
+def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
+    """That of the exact law is also sampled in its tail, since lifetimes come from it."""
+    likelihood = space.likelihood
+    longest_test = float(likelihood.campaign.equivalent_time().max())
 
+    def material_at(points: Floats) -> Material:
+        return likelihood.material(space.evaluate(points)[1])
 
-def _strongest(kernels: list[Kernel]) -> list[Kernel]:
-    return [kernel for kernel in kernels if kernel[0] > 0.002]
+    def tails(points: Floats, weight: Floats) -> list[Floats]:
+        part = Part(material_at(points), weight)
+        return [
+            weight * part.risks(max(part.log_stress_at(risk, life), -1e4), life)
+            for risk in TAIL_RISKS
+            for life in (longest_test, 1e6 * longest_test)
+        ]
+
+    points, weight = importance_sample(
+        lambda points: space.evaluate(points)[0],
+        _starts(space),
+        rng,
+        round_size=2500,
+        tails=tails if likelihood.exact else None,
+        effort=max(0.2, min(1, _FULL_ROWS / likelihood.stress.size)),
+    )
+    return Posterior(points, weight, material_at(points))
 
 
 def _starts(space: Space) -> list[Kernel]:
@@ -109,7 +107,7 @@ def _starts(space: Space) -> list[Kernel]:
     ]
     best = max(optima, key=lambda each: each.value)
     kernels = [
-        (
+        Kernel(
             math.exp(each.value - best.value) + 0.02,
             each.point,
             scipy.linalg.block_diag(2 * _spread(each.curvature), width**2),
@@ -117,18 +115,8 @@ def _starts(space: Space) -> list[Kernel]:
         for each, width in zip(optima, np.gradient(points), strict=True)
     ]
     top = maximise_numerically(height, best.point, (0, 1, 2, 3), 1e-3)
-    return kernels + [(1.0, top.point, factor * _spread(top.curvature)) for factor in (1, 6)]
+    return kernels + [Kernel(1.0, top.point, factor * _spread(top.curvature)) for factor in (1, 6)]
 
 
 def _spread(curvature: Floats) -> np.ndarray:
     return np.linalg.inv(curvature + 0.1 * np.eye(len(curvature)))
-
-
-def _sample(space: Space, kernels: list[Kernel], size: int, rng: np.random.Generator) -> Posterior:
-    points, log_proposal = propose(kernels, size, rng)
-    density, theta = space.evaluate(points)
-    log_weight = density - log_proposal
-    kept = log_weight >= min(log_weight.max() - 60, np.sort(log_weight)[-50])
-    kept &= np.isfinite(log_weight)
-    weight = np.exp(np.maximum(log_weight[kept] - log_weight.max(), -600))
-    return Posterior(points[kept], weight / weight.sum(), space.likelihood.material(theta[kept]))

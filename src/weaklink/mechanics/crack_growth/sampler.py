@@ -9,10 +9,12 @@ import pytensor.tensor as pt
 
 from weaklink.mechanics.crack_growth.posterior import Posterior, Space
 from weaklink.stats.arrays import Floats
+from weaklink.stats.posterior.diagnostics import Check, check_convergence, check_points
 from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
 
 _SETTINGS = 9
 _COLUMNS = 7
+_CHECKED = ("n", "D", "modulus")
 
 
 def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, seed: int) -> Draws:
@@ -24,7 +26,7 @@ def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, s
         found = run_chains(
             _compiled_model,
             data,
-            ("place",),
+            ("point",),
             chains=chains,
             draws=draws,
             tune=tune,
@@ -33,10 +35,17 @@ def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, s
         )
         if not found.statistics["diverging"].any():
             break
-    points = found.parameters["place"]
+    points = found.parameters["point"]
     material = space.likelihood.material(space.evaluate(points.reshape(-1, 4))[1])
     named = {name: values.reshape(chains, draws) for name, values in material.named().items()}
     return Draws(named, found.statistics)
+
+
+def check(draws: Draws, weighted: Posterior) -> list[Check]:
+    chains, points = draws.parameters, weighted.material.named()
+    return check_convergence(
+        {name: chains[name] for name in _CHECKED}, draws.statistics["diverging"]
+    ) + check_points({name: (chains[name], points[name]) for name in _CHECKED}, weighted.weight)
 
 
 @functools.cache
@@ -51,25 +60,25 @@ def _compiled_model() -> Any:
         y, ramp, hold, held, failed, exposed, before = (rows[index] for index in range(_COLUMNS))
 
         step = pm.Flat("step", shape=4)
-        place = pm.Deterministic("place", centre + pt.sum(axes.reshape((4, 4)) * step, axis=1))
-        slope = least + (most - least) * pt.sigmoid(place[0])
-        tau = low + (high - low) * pt.sigmoid(place[3])
-        n, power = 1 / slope - 1, slope * pt.exp(place[1])
+        point = pm.Deterministic("point", centre + pt.sum(axes.reshape((4, 4)) * step, axis=1))
+        slope = least + (most - least) * pt.sigmoid(point[0])
+        tau = low + (high - low) * pt.sigmoid(point[3])
+        n, power = 1 / slope - 1, slope * pt.exp(point[1])
 
         sudden = pt.exp(-tau - 2 * y)
         duration = ramp + (n + 1) * hold + sudden
         growth = (held * (n + 1) + (1 - held) * ((n + 1) * ramp + (n - 2) * sudden)) / duration
         exposure = power * (n * y + pt.log(duration))
-        log_hazard = exposure - pt.log(pt.sum(exposed * pt.exp(exposure))) + place[2]
+        log_hazard = exposure - pt.log(pt.sum(exposed * pt.exp(exposure))) + point[2]
         # The clip keeps the gradient finite where an earlier failure is certain.
         earlier = pt.log1mexp(-pt.exp(pt.clip(log_hazard, -700, 6)))
         broke = pt.sum(failed * (log_hazard + pt.log(power * growth)) + before * earlier)
-        pm.Potential("likelihood", broke - pt.exp(place[2]))
+        pm.Potential("likelihood", broke - pt.exp(point[2]))
 
         modulus = power * (n - 2)
         on_n = (n_shape - 1) * pt.log(n) - n_rate * n + stated * 2 * pt.log(n + 1)
-        ranges = sum(pt.softplus(side * place[index]) for side in (-1, 1) for index in (0, 3))
-        pm.Potential("prior", on_n + shape * pt.log(modulus) - rate * modulus - place[1] - ranges)
+        ranges = sum(pt.softplus(side * point[index]) for side in (-1, 1) for index in (0, 3))
+        pm.Potential("prior", on_n + shape * pt.log(modulus) - rate * modulus - point[1] - ranges)
     return compile_model(model)
 
 

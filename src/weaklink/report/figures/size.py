@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
+from weaklink.decision.design import describe_model
 from weaklink.report.figures.canvas import (
     BLUE,
     GREY,
@@ -14,7 +15,6 @@ from weaklink.report.figures.canvas import (
     new_figure,
 )
 from weaklink.report.results import DatasetResults
-from weaklink.report.words import variant
 
 _STYLES = ((ORANGE, "-"), (BLUE, "-"), (PURPLE, "--"))
 
@@ -38,7 +38,7 @@ def size_plot(results: DatasetResults) -> Figure:
             curve["median"],
             color=color,
             ls=dashes,
-            label=variant(curve.iloc[0], with_kind=False),
+            label=describe_model(curve.iloc[0], with_kind=False),
         )
         limits = curve[["lower", "upper"]].clip(bottom / 10, top * 10).T.to_numpy()
         axes.fill_between(curve["size"], *limits, color=color, alpha=0.13, lw=0)

@@ -1,6 +1,7 @@
 """The Weibull plot, and the failure probability against stress far below the data."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
+from weaklink.decision.design import Design
 from weaklink.report.figures.canvas import (
     BLUE,
     GREY,
@@ -19,6 +21,7 @@ from weaklink.report.figures.canvas import (
     new_figure,
 )
 from weaklink.report.results import DatasetResults
+from weaklink.stats.populations.law import Law
 
 _TICKS = np.array([1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.999])
 
@@ -31,7 +34,10 @@ def height_of(probability: np.ndarray) -> np.ndarray:
 def weibull_plot(results: DatasetResults) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
-    stress = draw_specimens(axes, results)
+    # The points of several sizes are reduced to one, which the survivors' stresses are not.
+    specimens = results.table("specimens")
+    survived = specimens.loc[specimens["censored"] & (not results.has_several_sizes), "strength"]
+    stress = _draw_specimens(axes, results.table("curves/points"), survived, results.unit)
     band = results.table("curves/band")
     if not band.empty:
         label = f"{fmt.percent(results.settings['confidence'])} band"
@@ -51,27 +57,16 @@ def weibull_plot(results: DatasetResults) -> Figure:
 
 def _population_height(results: DatasetResults, stress: np.ndarray) -> np.ndarray:
     table = results.table("populations")
-    fit = table[table["model"] == results.population_model].pivot_table(
-        "estimate", "population", "parameter"
-    )
-    log_hazard = fit["modulus"].to_numpy() * np.log(stress[:, None] / fit["scale"].to_numpy())
-    hazard = np.exp(log_hazard.clip(-30, 6))
-    total = (
-        -np.log(np.exp(-hazard) @ fit["weight"].to_numpy())
-        if "weight" in fit
-        else hazard.sum(axis=1)
-    )
-    return np.log(total.clip(1e-300))
+    rows = table[table["model"] == results.population_model]
+    law = Law.of_parameters(rows.pivot_table("estimate", "population", "parameter"))
+    return height_of(law.risk(np.log(stress)).clip(1e-300, 1 - 1e-16))
 
 
-def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
+def _draw_specimens(axes: Axes, points: pd.DataFrame, survived: Any, unit: str) -> np.ndarray:
     """Draw the data on Weibull axes; returns stresses that span the plot."""
-    points, specimens = results.table("curves/points"), results.table("specimens")
     height = height_of(points["probability"].to_numpy())
     exact = (points["low"] == points["high"]).to_numpy()
-    # The points of several sizes are reduced to one, which the survivors' stresses are not.
-    survived = specimens["censored"] & (not results.has_several_sizes)
-    survivors = np.unique(specimens.loc[survived, "strength"])
+    survivors = np.unique(survived)
     shown = np.r_[points["high"], points.loc[points["low"] > 0, "low"], survivors]
     margin = max(1.005, (shown.max() / shown.min()) ** 0.18) if np.ptp(shown) else 1.2
     left, right = shown.min() / margin, shown.max() * margin
@@ -105,9 +100,7 @@ def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
         survivors = survivors[:: 1 + survivors.size // 200]
         level = np.full(survivors.size, bottom + 0.025 * (top - bottom))
         axes.plot(survivors, level, ">", ms=5, color=GREY, label="Survived this stress")
-    axes.set(
-        xscale="log", xlabel=fmt.with_unit("Stress", results.unit), ylabel="Failure probability"
-    )
+    axes.set(xscale="log", xlabel=fmt.with_unit("Stress", unit), ylabel="Failure probability")
     axes.set_yticks(
         height_of(_TICKS), [f"{100 * p:.5f}".rstrip("0").rstrip(".") + "%" for p in _TICKS]
     )
@@ -116,12 +109,14 @@ def draw_specimens(axes: Axes, results: DatasetResults) -> np.ndarray:
     return np.geomspace(left, right, 100)
 
 
-def quick_plot(results: DatasetResults, modulus: float, scale: float) -> Figure:
+def quick_plot(
+    points: pd.DataFrame, survived: Any, unit: str, modulus: float, scale: float
+) -> Figure:
     figure = new_figure()
     axes = figure.subplots()
-    stress = draw_specimens(axes, results)
+    stress = _draw_specimens(axes, points, survived, unit)
     axes.plot(stress, modulus * np.log(stress / scale), **LINE_STYLES["mle"])
-    title = f"Modulus {fmt.number(modulus)}, scale {fmt.quantity(scale, results.unit)}"
+    title = f"Modulus {fmt.number(modulus)}, scale {fmt.quantity(scale, unit)}"
     axes.legend(loc="upper left", title=title, alignment="left")
     return figure
 
@@ -155,10 +150,12 @@ def risk_plot(results: DatasetResults) -> Figure:
         design["stress"],
         design["failure_probability"],
         "o",
-        color=PURPLE if results.population_model else BLUE,
+        color=PURPLE
+        if any(d.model == results.population_model for d in results.designs_of())
+        else BLUE,
         mec="white",
         ms=8,
-        label=_design_label(design),
+        label=_design_label(results.designs_of()),
     )
     broken = results.table("specimens").query("not censored")
     strongest = broken["strength"].fillna(broken["strength_high"]).max()
@@ -173,10 +170,14 @@ def risk_plot(results: DatasetResults) -> Figure:
     return figure
 
 
-def _design_label(design: pd.DataFrame) -> str:
+def _design_label(designs: list[Design]) -> str:
     """Names the source of points that lie on none of the curves."""
-    if (design["model"] == "weibull_pooled").any():
-        return "Design stresses, from all sizes pooled"
-    if (design["group"] != "").any():
-        return "Design stresses, from the weakest batch"
-    return "Design stresses" + ", with no size effect" * bool((design["scaling"] == "none").any())
+    sources = {
+        "the weakest batch or dataset": [bool(design.group) for design in designs],
+        "all sizes pooled": [design.model == "weibull_pooled" for design in designs],
+        "no size effect": [design.considered[0].scaling == "none" for design in designs],
+    }
+    named = [
+        f"{'' if all(own) else 'some '}from {name}" for name, own in sources.items() if any(own)
+    ]
+    return ", ".join(["Design stresses", *named])

@@ -6,9 +6,10 @@ import pandas as pd
 from markupsafe import Markup
 
 from weaklink import _format as fmt
+from weaklink.decision.design import FLAW_NAMES, describe_model
 from weaklink.report import html
 from weaklink.report.results import DatasetResults
-from weaklink.report.words import FLAW_NAMES, describe_target, variant
+from weaklink.report.words import describe_target
 
 _SCALINGS = (
     "A mixture extends to another size in two ways, which tests at one size cannot tell apart: "
@@ -58,7 +59,8 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
         ratio = block["size_ratio"].max()
         scaled = math.isfinite(ratio) and abs(ratio - 1) > 1e-6
         label = html.with_detail(
-            variant(block.iloc[0]), f"{fmt.times(ratio)} the specimen's size" if scaled else ""
+            describe_model(block.iloc[0], results.settings["pool_with"]),
+            f"{fmt.times(ratio)} the specimen's size" if scaled else "",
         )
         methods = block.groupby("method", sort=False)
         for index, (method, cells) in enumerate(methods):
@@ -107,7 +109,7 @@ def medians(results: DatasetResults, name: str) -> Markup:
     table = results.table("strength")
     rows = [
         (
-            variant(row),
+            describe_model(row),
             fmt.quantity(row.median, results.unit),
             fmt.interval(row.lower, row.upper, results.unit),
         )

@@ -7,9 +7,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from weaklink import _format as fmt
+from weaklink.decision.design import describe_model
+from weaklink.decision.doubts import is_useless
 from weaklink.report import html
 from weaklink.report.results import DatasetResults, StoredResults
-from weaklink.report.words import describe_target, variant
+from weaklink.report.words import describe_target
 
 
 def title(results: StoredResults) -> Markup:
@@ -75,28 +77,28 @@ def describe_force(row: Any) -> str:
 
 
 def _headline(results: DatasetResults, target: str) -> list[Markup]:
-    known = results.all_design.dropna(subset="stress")
-    known = known[known["target"] == target]
+    known = [design for design in results.designs_of(target) if not math.isnan(design.stress)]
     name = subject(results, target)
     within = name[0].lower() + name[1:]
-    if known.empty:
+    if not known:
         return [
             html.paragraph(f"These data cannot tell what {within} may carry.", style="headline")
         ]
-    row = known.iloc[-1]
-    probability, stress = row["failure_probability"], fmt.quantity(row["stress"], results.unit)
+    design = known[-1]
+    probability, stress = design.failure_probability, fmt.quantity(design.stress, results.unit)
     claim = (
         ["These data support", html.element("strong", "no useful stress"), f"for {within}"]
-        if results.is_useless(row["stress"])
+        if is_useless(design)
         else [f"{name} may carry", html.element("strong", stress)]
     )
     parts = [html.paragraph(*claim, at_probability(probability), style="headline")]
-    if results.is_unproven(target):
+    if design.unproven:
         text = "This figure is unproven: the specimens put the model behind it in doubt."
         parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
-    keys = ["target", "model", "group", "size_kind", "scaling", "failure_probability"]
+    keys = ["target", "failure_probability", "model", "group", "size_kind", "scaling"]
+    values = vars(design) | vars(design.considered[0])
     table = results.table("allowable").query("method == 'mle'")
-    for line in table[(table[keys] == row[keys]).all(axis=1)].itertuples():
+    for line in table[(table[keys] == [values[key] for key in keys]).all(axis=1)].itertuples():
         if line.predictive_probability > 1.5 * probability:
             parts.append(
                 html.paragraph(
@@ -137,10 +139,11 @@ def _design_table(results: DatasetResults, design: pd.DataFrame) -> Markup:
 def _basis(results: DatasetResults) -> Markup:
     """What each part is, and the model that its design stresses come from."""
     facts = []
-    for target, rows in results.all_design.groupby("target", sort=False):
-        models = "; or ".join(dict.fromkeys(map(variant, rows.itertuples())))
-        shape = describe_target(results, str(target))
-        facts.append((str(target), html.with_detail(shape, f"Model: {models}")))
+    for target in ("specimen", *results.components):
+        governing = (design.considered[0] for design in results.designs_of(target))
+        names = (describe_model(each, results.settings["pool_with"]) for each in governing)
+        models = f"Model: {'; or '.join(dict.fromkeys(names))}"
+        facts.append((target, html.with_detail(describe_target(results, target), models)))
     return html.facts(facts)
 
 

@@ -71,5 +71,5 @@ def _tests(results: DatasetResults) -> Markup:
         rows,
         text_columns=(0, 1),
         caption="Tests at the 5% level, with simulated p-values. "
-        "The last one decides the design stress.",
+        "If the last one says no, each batch is also considered alone.",
     )

@@ -5,10 +5,10 @@ from typing import Any
 from markupsafe import Markup
 
 from weaklink import _format as fmt
+from weaklink.decision.design import FLAW_NAMES
 from weaklink.report import html
 from weaklink.report.results import DatasetResults
 from weaklink.report.sections.parameters import checks_table
-from weaklink.report.words import FLAW_NAMES
 
 
 def evidence(results: DatasetResults) -> Markup:
@@ -33,7 +33,7 @@ def evidence(results: DatasetResults) -> Markup:
             fmt.decimals(row.aic_gain),
             fmt.p_value(row.p_value, row.replicates),
             fmt.p_value(row.ad_p, row.ad_replicates),
-            _verdict(row),
+            _verdict(row, governs=any(d.model == row.model for d in results.verdict.designs)),
         )
         for row in tests.itertuples()
     ]
@@ -69,10 +69,10 @@ def evidence(results: DatasetResults) -> Markup:
     )
 
 
-def _verdict(row: Any) -> str:
+def _verdict(row: Any, *, governs: bool) -> str:
     if row.status != "ok":
         return str(row.status)
-    return "used for design" if row.chosen else "supported" if row.supported else "not supported"
+    return "used for design" if governs else "supported" if row.supported else "not supported"
 
 
 def _parameters(results: DatasetResults, model: str) -> Markup:

@@ -6,7 +6,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from weaklink import _format as fmt
-from weaklink._dataset_kind import DatasetKind
+from weaklink.decision.dataset import DatasetKind
 from weaklink.report import html
 from weaklink.report.results import StoredResults
 from weaklink.report.words import reading_facts

@@ -21,7 +21,7 @@ def answer(results: CrackGrowthResults) -> Markup:
         parts = [
             each for name in results.components or ["specimen"] for each in _headline(results, name)
         ]
-        if results.is_unproven("specimen"):
+        if any(design.unproven for design in results.verdict.designs):
             text = "These figures are unproven: the specimens put the model behind them in doubt."
             parts.append(html.paragraph(html.element("strong", text), "See the warnings."))
         parts += [_design_table(results), _cases(results)]

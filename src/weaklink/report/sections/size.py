@@ -6,11 +6,12 @@ import pandas as pd
 from markupsafe import Markup
 
 from weaklink import _format as fmt
-from weaklink.mechanics.flaws import TOUGHNESS
+from weaklink.decision.design import FLAW_NAMES, describe_model
+from weaklink.decision.doubts import size_verdict
+from weaklink.mechanics.flaws import tabulated_toughness
 from weaklink.report import html
 from weaklink.report.figures.size import size_plot
 from weaklink.report.results import DatasetResults
-from weaklink.report.words import FLAW_NAMES, size_verdict, variant
 
 _HYPOTHESES = {
     "weibull": "Weibull scaling",
@@ -27,7 +28,7 @@ def effect(results: DatasetResults) -> Markup:
     kinds = results.table("size_effect").groupby("size_kind", sort=False)
     for kind, tests in kinds:
         label = f"For {FLAW_NAMES[str(kind)]}:" if len(kinds) > 1 else ""
-        parts += [html.paragraph(label, size_verdict(tests)), _tests(tests)]
+        parts += [html.paragraph(label, size_verdict(tests.itertuples())), _tests(tests)]
     if (results.table("strength")["role"] == "curve").any():
         caption = (
             "Lines are the predicted median strength with its "
@@ -106,7 +107,7 @@ def _predictions(results: DatasetResults) -> Markup:
             )
         )
     models = [
-        variant(row, with_kind=False).replace("Two-Weibull mixture", "Mixture")
+        describe_model(row, with_kind=False).replace("Two-Weibull mixture", "Mixture")
         for row in predicted[predicted["target"] == measured["target"].iloc[0]].itertuples()
     ]
     caption = (
@@ -119,7 +120,7 @@ def _predictions(results: DatasetResults) -> Markup:
 def _population_check(results: DatasetResults) -> Markup:
     rows = [
         (
-            html.with_detail(row.dataset, variant(row)),
+            html.with_detail(row.dataset, describe_model(row)),
             f"{row.failures:,}",
             fmt.number(row.expected),
             html.strong_if(row.rejected, fmt.p_value(row.p_value)),
@@ -165,7 +166,7 @@ def sizes(results: DatasetResults) -> Markup:
     if not results.settings["toughness"]:
         return Markup()
     toughness = results.settings["toughness"]
-    if known := TOUGHNESS.get(" ".join(toughness.lower().split())):
+    if known := tabulated_toughness(toughness):
         toughness = f"{known:g} MPa·√m, a tabulated value for {toughness}"
     text = [
         f"A stress σ breaks a flaw of depth a where {results.settings['crack_shape_factor']:.3g}"

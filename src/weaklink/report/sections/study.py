@@ -1,29 +1,24 @@
 """The index of a study, which compares its datasets."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import quote
 
-import pandas as pd
 from markupsafe import Markup
 
 from weaklink import _format as fmt
+from weaklink.decision.design import Design
+from weaklink.decision.doubts import is_useless
 from weaklink.report import html
 from weaklink.report.figures.study import modulus_plot
-from weaklink.report.findings.finding import LAW_ASSUMED, TAIL_ASSUMED
 from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
 from weaklink.report.sections.record import software
 
 Study = Mapping[str, StoredResults]
 
 _MOST_PROBABILITIES = 4
-_SAID_ONCE = {
-    TAIL_ASSUMED: "A design stress below the weakest specimen assumes that the fitted tail goes on "
-    "that far. A rare kind of flaw that none of the specimens had would not show in the data.",
-    LAW_ASSUMED: "A life beyond the longest test assumes that the power law holds throughout, in "
-    "the tests' temperature and humidity.",
-}
 
 
 def title(study: Study, manifest: dict[str, Any]) -> Markup:
@@ -71,38 +66,33 @@ def design_stresses(study: Study) -> Markup:
     )
     parts = [html.heading("Design stresses"), html.small_print(note)]
     if brief:
-        parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief, [])]
+        parts += [html.heading("For a load as brief as the test", 3), _stress_table(brief)]
     if lasting:
-        keys = ["load_case", "service_life"]
-        parts += [html.heading("For the longest service life", 3), _stress_table(lasting, keys)]
+        parts += [html.heading("For the longest service life", 3), _stress_table(lasting)]
     return html.element("section", *parts, style="answer") if study else Markup()
 
 
-def _stress_table(study: Study, service_keys: list[str]) -> Markup:
-    stresses: dict[tuple[Any, ...], dict[float, float]] = {
-        (name, *case): dict(rows.set_index("failure_probability")["stress"])
-        for name, results in study.items()
-        for case, rows in _longest(results.all_design).groupby(
-            ["target", *service_keys], sort=False
-        )
-    }
-    smallest = {min(by_probability) for by_probability in stresses.values()}
-    shared = set.intersection(*map(set, stresses.values()))
+def _stress_table(study: Study) -> Markup:
+    cases: dict[tuple[str, ...], dict[float, Design]] = defaultdict(dict)
+    for name, results in study.items():
+        longest = results.verdict.designs[-1].service_life
+        for d in (each for each in results.verdict.designs if each.service_life == longest):
+            service = [d.load_case, d.service_life] if d.service_life else []
+            cases[name, d.target, *service][d.failure_probability] = d
+    smallest = {min(by_probability) for by_probability in cases.values()}
+    shared = set.intersection(*map(set, cases.values()))
     probabilities = sorted(smallest | set(sorted(shared)[:_MOST_PROBABILITIES]), reverse=True)
 
-    def cell(results: StoredResults, target: str, stress: float | None) -> str:
-        if stress is None:
+    def cell(design: Design | None) -> str:
+        if design is None:
             return fmt.MISSING
-        if math.isnan(stress):
+        if math.isnan(design.stress):
             return "cannot tell"
-        text = fmt.quantity(stress, results.unit)
-        doubts = ["unproven"] * results.is_unproven(target) + ["of no use"] * results.is_useless(
-            stress
-        )
-        return html.with_detail(text, ", ".join(doubts))
+        doubts = ["unproven"] * design.unproven + ["of no use"] * is_useless(design)
+        return html.with_detail(fmt.quantity(design.stress, design.unit), ", ".join(doubts))
 
     rows, seen = [], set()
-    for (name, target, *service), by_probability in stresses.items():
+    for (name, target, *service), by_probability in cases.items():
         results, first = study[name], name not in seen
         seen.add(name)
         rows.append(
@@ -111,15 +101,11 @@ def _stress_table(study: Study, service_keys: list[str]) -> Markup:
                 if first
                 else "",
                 html.with_detail(target, ", ".join(service)),
-                *(cell(results, target, by_probability.get(p)) for p in probabilities),
+                *(cell(by_probability.get(p)) for p in probabilities),
             )
         )
     header = ("Dataset", "Part", *(f"at {fmt.probability(p)}" for p in probabilities))
     return html.table(header, rows, text_columns=(0, 1))
-
-
-def _longest(design: pd.DataFrame) -> pd.DataFrame:
-    return design[design["seconds"] == design["seconds"].max()] if "seconds" in design else design
 
 
 def crack_growth(study: Study) -> Markup:
@@ -180,20 +166,18 @@ def comparison(datasets: Study) -> Markup:
 
 
 def warnings(study: Study) -> Markup:
-    messages = " ".join(message for results in study.values() for message in results.warnings)
-    shared = [general for own, general in _SAID_ONCE.items() if own in messages]
-
-    def shortened(message: str) -> str:
-        for own in _SAID_ONCE:
-            message = message.replace(f" {own}", "")
-        return message
-
-    parts = [
-        html.heading(_link(name, results), 3) + html.bullets(map(shortened, results.warnings))
-        for name, results in study.items()
-        if results.warnings
-    ]
-    return html.join([html.heading("Warnings"), html.paragraph(*shared), *parts] if parts else [])
+    """Without their cures, most of which the datasets share."""
+    parts = []
+    for name, results in study.items():
+        rows = results.table("findings").query("severity == 'warning'")
+        if messages := [row.message.removesuffix(row.cure) for row in rows.itertuples()]:
+            parts += [html.heading(_link(name, results), 3), html.bullets(messages)]
+    lead = (
+        "Each dataset's report says what to do about these. A stress below the weakest specimen "
+        "assumes that the fitted tail goes on that far, and a life beyond the longest test that "
+        "the power law does."
+    )
+    return html.join([html.heading("Warnings"), html.paragraph(lead), *parts] if parts else [])
 
 
 def provenance(manifest: dict[str, Any]) -> Markup:

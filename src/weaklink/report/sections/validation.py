@@ -67,7 +67,7 @@ def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
             row["tolerance"] and _typeset(f"± {_short(row['tolerance'])}"),
         ),
         _typeset(computed),
-        html.element("strong", "MISS") if row["result"] == "MISS" else row["result"],
+        html.strong_if(row["result"] == "MISS", row["result"]),
     ]
 
 

@@ -28,6 +28,7 @@ class Score:
     bic: float
     delta_aic: float
     akaike_weight: float
+    close_to_best: bool
     status: str
     note: str
 
@@ -45,7 +46,19 @@ def score_models(sample: Sample) -> list[Score]:
         [log_likelihood, aic, aicc, k * math.log(n) - 2 * log_likelihood, delta, weight]
     )
     return [
-        Score(f.model, int(count), row[0], row[1], row[2], row[3], row[4], row[5], f.status, f.note)
+        Score(
+            f.model,
+            int(count),
+            row[0],
+            row[1],
+            row[2],
+            row[3],
+            row[4],
+            row[5],
+            bool(row[4] < CLEAR_DIFFERENCE),
+            f.status,
+            f.note,
+        )
         for f, count, row in zip(fits, k, numbers.T, strict=True)
     ]
 

@@ -1,6 +1,7 @@
 """The failure probability of a part that has several populations of flaws."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,12 @@ class Law(NamedTuple):
             modulus_unit * np.exp(theta[:, count : 2 * count]),
             weight,
         )
+
+    @classmethod
+    def of_parameters(cls, fit: Mapping[str, Any]) -> "Law":
+        """From the populations' `scale`, `modulus` and, in a mixture, `weight`."""
+        rows = {name: np.array(values, ndmin=2) for name, values in fit.items()}
+        return cls(np.log(rows["scale"]), rows["modulus"], rows.get("weight"))
 
     @property
     def scalings(self) -> tuple[str, ...]:
@@ -60,6 +67,11 @@ class Law(NamedTuple):
         self, log_stress: Floats | float, log_size: Floats | float = 0.0, scaling: str = BY_PART
     ) -> Floats:
         return self.contributions(log_stress, log_size, scaling).sum(axis=-1)
+
+    def flaws_above(self, stress: float) -> float:
+        """The mean number of flaws that this stress would set off, for one set of parameters."""
+        each = _exp(self.modulus * (np.log(stress) - self.log_scale))
+        return float((each if self.weight is None else each * self.weight).sum())
 
     def log_quantile(
         self, probability: Floats, log_size: Floats | float = 0.0, scaling: str = BY_PART

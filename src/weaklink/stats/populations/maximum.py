@@ -84,9 +84,9 @@ def standardise(stack: Stack, allowed: Flags | None) -> tuple[Data, Maximum]:
     return Data(y, allowed), Maximum(location, spread, value)
 
 
-def best_maximum(family: Family, data: Data) -> tuple[Floats, Floats]:
+def best_maximum(family: Family, data: Data, starts: Floats | None = None) -> tuple[Floats, Floats]:
     """The parameters and ln L of y for each row; NaN where no start leads to a sound maximum."""
-    starts = family.starts(data)
+    starts = family.starts(data) if starts is None else starts
     rows, tries, size = starts.shape
     theta, value = starts.reshape(-1, size).copy(), np.empty(rows * tries)
     for part in blocks(rows * tries, 2 * data.y.low.shape[1]):

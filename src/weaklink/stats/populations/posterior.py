@@ -1,8 +1,8 @@
-"""The prior for several populations. It must be proper, or an empty population would win.
+"""The posterior of several populations, as weighted points.
 
-It is weak, and centred on the single Weibull fit. On y = m·ln(σ/σ₀) by that fit, each ln modulus
-is normal about 0, and so is each "place": the location divided by 1 + 1/modulus. A mixture's
-weight is Beta(2, 2).
+The prior must be proper, or an empty population would win. It is weak, and centred on the single
+Weibull fit. On y = m·ln(σ/σ₀) by that fit, each ln modulus is normal about 0, and so is each
+reduced location: the location divided by 1 + 1/modulus. A mixture's weight is Beta(2, 2).
 """
 
 import math
@@ -14,14 +14,16 @@ import numpy as np
 
 from weaklink.stats.arrays import Floats, blocks, evenly_spaced, rising_root
 from weaklink.stats.populations.law import BY_PART, Law
+from weaklink.stats.populations.maximum import ascend
 from weaklink.stats.populations.solution import PopulationSolution, swap
-from weaklink.stats.posterior.importance import Kernel, clusters, pick, propose, shared
+from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
 
-LOG_MODULUS_SD, PLACE_SD = 1.0, 2.5
+LOG_MODULUS_SD, LOCATION_SD = 1.0, 2.5
 WIDER = 1.5  # times LOG_MODULUS_SD, to show how much the prior matters
 
 
 def to_points(theta: Floats) -> Floats:
+    """In the coordinates of the prior."""
     return theta / _stretch(theta)
 
 
@@ -35,20 +37,20 @@ def _stretch(values: Floats) -> Floats:
     return stretch
 
 
-def log_prior(points: Floats) -> Floats:
+def _log_prior(points: Floats) -> Floats:
     """Up to a constant."""
     count = points.shape[1] // 2
     odds = points[:, 2 * count :]
     shares = -2 * (np.logaddexp(0, odds) + np.logaddexp(0, -odds)).sum(axis=1)
-    return shares - (((points / prior_sd(points.shape[1]))[:, : 2 * count]) ** 2).sum(axis=1) / 2
+    return shares - (((points / _prior_sd(points.shape[1]))[:, : 2 * count]) ** 2).sum(axis=1) / 2
 
 
-def prior_sd(size: int) -> Floats:
+def _prior_sd(size: int) -> Floats:
     count = size // 2
-    return np.array([PLACE_SD] * count + [LOG_MODULUS_SD] * count + [1.2] * (size % 2))
+    return np.array([LOCATION_SD] * count + [LOG_MODULUS_SD] * count + [1.2] * (size % 2))
 
 
-def log_widening(log_modulus: Floats) -> Floats:
+def _log_widening(log_modulus: Floats) -> Floats:
     """ln of the wider prior over the usual one, up to a constant."""
     return (log_modulus**2).sum(axis=1) * (1 - WIDER**-2) / (2 * LOG_MODULUS_SD**2)
 
@@ -71,7 +73,7 @@ class WeightedDraws:
         return Law.of(np.asfortranarray(self.theta), self.log_unit, self.modulus_unit)
 
     def with_wider_prior(self) -> "WeightedDraws":
-        log_factor = log_widening(np.log(self.law.modulus / self.modulus_unit))
+        log_factor = _log_widening(np.log(self.law.modulus / self.modulus_unit))
         weight = self.weight * np.exp(log_factor - log_factor.max())
         return replace(self, weight=weight / weight.sum())
 
@@ -115,67 +117,53 @@ class WeightedDraws:
         )
 
 
-_ROUNDS, _ROUND_SIZE, _FINAL_SIZE = 5, 8000, 30_000
-_RUNGS = (0.3, 0.55, 0.8, 1.0)  # the risks aimed at, as powers of the smallest
-_BROAD_SHARE = 0.2
+def sample_posterior(solution: PopulationSolution, rng: np.random.Generator) -> WeightedDraws:
+    family, data = solution.family, solution.data
+
+    def log_density(points: Floats) -> Floats:
+        theta = to_theta(points)
+        with np.errstate(all="ignore"):
+            parts = (theta[rows] for rows in blocks(len(theta), 2 * data.y.low.size))
+            values = [family.log_likelihood(data.rows(np.zeros(len(t), int)), t) for t in parts]
+        return np.concatenate(values) + _log_prior(points)
+
+    def tails(points: Floats, weight: Floats) -> list[Floats]:
+        draws = WeightedDraws(to_theta(points), weight)
+        return [
+            each.weight * each.law.risk(max(each.log_stress_at(risk), -1e4))
+            for each, risks in ((draws, TAIL_RISKS), (draws.with_wider_prior(), TAIL_RISKS[1:3]))
+            for risk in risks
+        ]
+
+    # Swapping unlabelled populations changes nothing.
+    mirror = None if solution.is_labelled else swap
+    points, weight = importance_sample(
+        log_density, _broad_kernels(solution), rng, round_size=6000, tails=tails, mirror=mirror
+    )
+    return WeightedDraws(to_theta(points), weight, solution.log_unit, solution.modulus_unit)
 
 
-def weigh_tail(
-    solution: PopulationSolution, theta: Floats, smallest_risk: float, rng: np.random.Generator
-) -> WeightedDraws:
-    """`theta` holds the PyMC draws, one a row."""
-    points = to_points(theta)
-    broad = _broad_kernels(points, solution)
-    fitted = clusters(points, rng)
-    for size in (*[_ROUND_SIZE] * _ROUNDS, _FINAL_SIZE):
-        kernels = shared(fitted, 1 - _BROAD_SHARE) + shared(broad, _BROAD_SHARE)
-        draws = _importance_sample(solution, kernels, size, rng)
-        if size == _ROUND_SIZE:
-            # Earlier kernels fade but stay, so that a region once found is not lost by chance.
-            fitted = shared(fitted, 0.35) + shared(
-                clusters(_aim(draws, smallest_risk, rng), rng), 0.65
-            )
-    return replace(draws, log_unit=solution.log_unit, modulus_unit=solution.modulus_unit)
-
-
-def _broad_kernels(points: Floats, solution: PopulationSolution) -> list[Kernel]:
-    """The draws widened, and each population in turn set free to roam its prior."""
-    size, count = points.shape[1], len(solution.labels)
-    centre, shape, prior = points.mean(axis=0), np.cov(points.T), np.diag(prior_sd(size) ** 2)
-    kernels = [(1.0, centre, 4 * shape)]
+def _broad_kernels(solution: PopulationSolution) -> list[Kernel]:
+    """About the best fit, about each of its starts, and with each population free in turn."""
+    size, count = solution.theta.size, len(solution.labels)
+    centre, prior = to_points(solution.theta[None])[0], np.diag(_prior_sd(size) ** 2)
+    slopes = (to_points(solution.theta + 1e-6 * np.eye(size)) - centre) / 1e-6
+    information = np.linalg.inv(slopes.T @ solution.covariance() @ slopes)
+    covariance = np.linalg.inv(information + np.linalg.inv(prior))
+    kernels = [Kernel(1, centre, covariance), Kernel(1, centre, 5 * covariance)]
     for index in range(count):
         free = np.isin(np.arange(size), [index, count + index, 2 * count])
-        kernels.append((1 / count, centre * ~free, shape * np.outer(~free, ~free) + prior * free))
-    if not solution.is_labelled:  # the first population explains nearly all, as the single fit does
+        others = covariance * np.outer(~free, ~free)
+        kernels.append(Kernel(1 / count, centre * ~free, others + prior * free))
+    if not solution.is_labelled:
+        # The first population explains nearly all, as the single fit does.
         variance = np.array([0.5, 0, 1, 0, 0])[:size] / solution.sample.failures
         free = np.array([0, 1, 0, 1, 0.5])[:size]
         odds = np.array([0, 0, 0, 0, np.log(solution.sample.n / 2)])[:size]
-        kernels.append((2.0, odds, np.diag(variance) + prior * free))
+        kernels.append(Kernel(2, odds, np.diag(variance) + prior * free))
+        # The likelihood may have other peaks.
+        starts = solution.family.starts(solution.data)[0]
+        peaks = ascend(solution.family, solution.data.rows(np.zeros(len(starts), int)), starts)
+        near = np.eye(size) * 4 / solution.sample.failures
+        kernels += [Kernel(1 / len(starts), peak, near) for peak in to_points(peaks[0])]
     return kernels
-
-
-def _importance_sample(
-    solution: PopulationSolution, kernels: list[Kernel], size: int, rng: np.random.Generator
-) -> WeightedDraws:
-    # Swapping unlabelled populations changes nothing, so both versions of a point count.
-    points, log_proposal = propose(kernels, size, rng, None if solution.is_labelled else swap)
-    theta, data = to_theta(points), solution.data
-    with np.errstate(all="ignore"):
-        parts = (theta[rows] for rows in blocks(size, 2 * data.y.low.size))
-        values = [
-            solution.family.log_likelihood(data.rows(np.zeros(len(part), int)), part)
-            for part in parts
-        ]
-    log_weight = np.concatenate(values) + log_prior(points) - log_proposal
-    kept = log_weight > np.nanmax(log_weight) - 60
-    weight = np.exp(log_weight[kept] - log_weight[kept].max())
-    return WeightedDraws(theta[kept], weight / weight.sum())
-
-
-def _aim(draws: WeightedDraws, smallest_risk: float, rng: np.random.Generator) -> Floats:
-    """Points from the bulk of the posterior, and from where each small risk comes from."""
-    aims = [draws.weight, draws.weight]
-    for source, rungs in ((draws, _RUNGS), (draws.with_wider_prior(), _RUNGS[2:])):
-        stresses = (max(source.log_stress_at(smallest_risk**rung), -1e4) for rung in rungs)
-        aims += [source.weight * source.law.risk(y) for y in stresses]
-    return to_points(draws.theta[pick(aims, rng)])

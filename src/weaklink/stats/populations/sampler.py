@@ -9,7 +9,7 @@ import pytensor.tensor as pt
 
 from weaklink.stats.arrays import Floats
 from weaklink.stats.populations.families import COMPETING, with_proof_rows
-from weaklink.stats.populations.posterior import LOG_MODULUS_SD, PLACE_SD, to_points, to_theta
+from weaklink.stats.populations.posterior import LOCATION_SD, LOG_MODULUS_SD, to_points, to_theta
 from weaklink.stats.populations.solution import PopulationSolution, in_order
 from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
 
@@ -59,11 +59,11 @@ def _compiled_model(competing: bool, count: int) -> Any:
         )
         centre, spread = pm.Data("centre", np.zeros(size)), pm.Data("spread", np.ones(size))
         free = pm.Deterministic("points", centre + spread * pm.Flat("coordinates", shape=size))
-        place, log_modulus = free[:count], free[count : 2 * count]
-        log_prior = -pt.sum((place / PLACE_SD) ** 2 + (log_modulus / LOG_MODULUS_SD) ** 2) / 2
+        location, log_modulus = free[:count], free[count : 2 * count]
+        log_prior = -pt.sum((location / LOCATION_SD) ** 2 + (log_modulus / LOG_MODULUS_SD) ** 2) / 2
         m = pt.exp(log_modulus)[:, None]
         below, above = (
-            pt.exp(pt.clip(m * y - (m + 1) * place[:, None], -300, 30)) for y in (low, high)
+            pt.exp(pt.clip(m * y - (m + 1) * location[:, None], -300, 30)) for y in (low, high)
         )
         # The hazard rate at an exact strength, or else the hazard across the interval.
         rate = pt.switch(exact, m * below, pt.maximum(above - below, 1e-130))

@@ -12,12 +12,12 @@ from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import COMPETING, MIXTURE, Data, Family
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import best_maximum, profile_limits, standardise
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Sample, Stack, condensed
 
 FAMILIES: dict[str, Family] = {family.name: family for family in (MIXTURE, COMPETING)}
 
 _FEWEST_FAILURES = 10  # without origins
-_MOST_ORIGINS = 20
+_MOST_ORIGINS, _MOST_ROWS_SEARCHED = 20, 10_000
 _LEAST_GAIN = 1e-3
 
 
@@ -106,7 +106,14 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
     data, single = standardise(stack, _allowed(sample, origins) if labelled else None)
     if math.isnan(single.spread[0]):
         raise NoEstimateError(explain_no_estimate(sample).note)
-    (theta,), (value,) = best_maximum(family, data)
+    starts = None
+    if (
+        stack.low.size > _MOST_ROWS_SEARCHED
+        and (classes := condensed(sample))._stack.low.size < stack.low.size / 2
+    ):
+        # Search in narrow classes, and finish on every row.
+        starts = fit_populations(classes, family).theta[None, None]
+    (theta,), (value,) = best_maximum(family, data, starts)
     gain = float(value - single.log_likelihood[0] - label_log_likelihood(data)[0])
     if not gain > (-1e-6 if labelled else _LEAST_GAIN):
         raise NoEstimateError(

@@ -1,64 +1,123 @@
-"""Mixtures of Student kernels, the proposals of adaptive importance sampling."""
+"""Adaptive importance sampling, for the posteriors that have no quadrature.
+
+A small risk comes from a corner of the posterior that a Markov chain visits too seldom to
+measure: its estimate is then unsafe, and its scatter hides that. Here a mixture of Student
+kernels is moved, over a few rounds, to the bulk and to those corners. A fresh sample from it is
+then weighted by the exact density, so the adaptation costs precision at worst, and adds no bias.
+"""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from weaklink.stats.arrays import Floats
 
-_CLUSTERS, _POINTS_AN_AIM = 12, 400
+# The risks whose corners are sought. They are the same whatever is asked later, so that one
+# answer does not depend on which others were wanted. A large part needs the smallest.
+TAIL_RISKS = (1e-3, 1e-6, 1e-9, 1e-13)
+
+_FINAL_SIZE, _MOST_ROUNDS = 30_000, 14
+_CLUSTERS, _POINTS_FOR_EACH_WEIGHTING = 12, 400
 _FREEDOM = 6
-
-Kernel = tuple[float, Floats, Floats]  # share, centre, shape
-
-
-def shared(kernels: list[Kernel], total: float) -> list[Kernel]:
-    now = sum(share for share, _, _ in kernels)
-    return [(share * total / now, centre, shape) for share, centre, shape in kernels]
+_BROAD_SHARE = 0.2
 
 
-def propose(
+class Kernel(NamedTuple):
+    share: float
+    centre: Floats
+    covariance: Floats
+
+
+def importance_sample(
+    log_density: Callable[[Floats], Floats],
+    broad: list[Kernel],
+    rng: np.random.Generator,
+    *,
+    round_size: int,
+    tails: Callable[[Floats, Floats], list[Floats]] | None = None,
+    mirror: Callable[[Floats], Floats] | None = None,
+    effort: float = 1.0,
+) -> tuple[Floats, Floats]:
+    """Points, one a row, and their weights, which sum to 1.
+
+    Args:
+        broad: kernels that cover the posterior roughly. They keep a share of every round.
+        tails: takes points and weights, and gives each point's part in each small risk.
+        mirror: maps a point to another that means the same, so that both count.
+        effort: scales the number of points.
+    """
+
+    def draw(fitted: list[Kernel], size: int) -> tuple[Floats, Floats]:
+        kernels = _rescaled(fitted, 1 - _BROAD_SHARE) + _rescaled(broad, _BROAD_SHARE)
+        points, log_proposal = _propose(kernels, size, rng, mirror)
+        log_weight = np.nan_to_num(log_density(points) - log_proposal, nan=-np.inf, neginf=-np.inf)
+        kept = log_weight >= min(log_weight.max() - 60, np.sort(log_weight)[-50])
+        kept &= np.isfinite(log_weight)
+        weight = np.exp(np.maximum(log_weight[kept] - log_weight.max(), -600))
+        return points[kept], weight / weight.sum()
+
+    fitted, size, settled_rounds = broad, int(round_size * max(effort, 0.5)), 0
+    for round_number in range(_MOST_ROUNDS):
+        points, weight = draw(fitted, size)
+        weightings = [weight] * 4 + (tails(points, weight) if tails and settled_rounds else [])
+        found = _clusters(points[_resample(weightings, rng)], rng)
+        # Earlier kernels fade but stay, so that a region once found is not lost by chance.
+        fitted = [k for k in _rescaled(fitted, 0.3) + _rescaled(found, 0.7) if k.share > 0.002]
+        has_settled = 1 / (weight @ weight) > 0.1 * size or round_number >= _MOST_ROUNDS - 6
+        settled_rounds += bool(settled_rounds or has_settled)
+        if settled_rounds > (4 if tails else 1):
+            break
+    return draw(fitted, int(_FINAL_SIZE * effort))
+
+
+def _rescaled(kernels: list[Kernel], total: float) -> list[Kernel]:
+    now = sum(kernel.share for kernel in kernels)
+    return [kernel._replace(share=kernel.share * total / now) for kernel in kernels]
+
+
+def _propose(
     kernels: list[Kernel],
     size: int,
     rng: np.random.Generator,
-    twin: Callable[[Floats], Floats] | None = None,
+    mirror: Callable[[Floats], Floats] | None,
 ) -> tuple[Floats, Floats]:
-    """Points, and their log density. A point's `twin` means the same, so both count."""
-    laws = [
-        scipy.stats.multivariate_t(centre, shape, _FREEDOM, allow_singular=True)
-        for _, centre, shape in kernels
-    ]
-    shares = np.array([share for share, _, _ in kernels])
-    counts = rng.multinomial(size, shares)
-    points = np.vstack(
-        [law.rvs(n, rng).reshape(n, -1) for law, n in zip(laws, counts, strict=True) if n]
-    )
-    versions = [points, twin(points)] if twin else [points]
-    log_density = np.full(size, -np.inf)
-    for law, share in zip(laws, shares, strict=True):
-        for version in versions:
-            log_density = np.logaddexp(log_density, law.logpdf(version) + np.log(share))
-    return points, log_density
+    """Points, and their log density up to a constant.
+
+    Written out, since SciPy's multivariate t takes several times as long over so many kernels.
+    """
+    shares, centres, covariances = (np.array(each) for each in zip(*kernels, strict=True))
+    factors, dimensions = np.linalg.cholesky(covariances), centres.shape[1]
+    source = np.repeat(np.arange(len(kernels)), rng.multinomial(size, shares))
+    steps = rng.standard_normal((size, dimensions))
+    steps /= np.sqrt(rng.chisquare(_FREEDOM, (size, 1)) / _FREEDOM)
+    points = centres[source] + np.vecdot(factors[source], steps[:, None, :])
+    density = np.zeros(size)
+    for version in [points, mirror(points)] if mirror else [points]:
+        for share, centre, factor in zip(shares, centres, factors, strict=True):
+            inverse = np.linalg.inv(factor)
+            distance = ((inverse @ version.T - (inverse @ centre)[:, None]) ** 2).sum(axis=0)
+            height = share / factor.diagonal().prod()
+            density += height * (1 + distance / _FREEDOM) ** (-(_FREEDOM + dimensions) / 2)
+    return points, np.log(density)
 
 
-def pick(aims: Iterable[Floats], rng: np.random.Generator) -> np.ndarray:
+def _resample(weightings: Iterable[Floats], rng: np.random.Generator) -> np.ndarray:
     """The indices of some points for each set of weights."""
     picked = []
-    for aim in aims:
+    for weight in weightings:
         # Capped, so that one lucky point does not become a kernel of no width.
-        capped = np.minimum(aim, np.sort(aim)[-min(30, aim.size)]) + 1e-300
-        picked.append(rng.choice(aim.size, _POINTS_AN_AIM, p=capped / capped.sum()))
+        capped = np.minimum(weight, np.sort(weight)[-min(30, weight.size)]) + 1e-300
+        picked.append(rng.choice(weight.size, _POINTS_FOR_EACH_WEIGHTING, p=capped / capped.sum()))
     return np.concatenate(picked)
 
 
-def clusters(points: Floats, rng: np.random.Generator) -> list[Kernel]:
+def _clusters(points: Floats, rng: np.random.Generator) -> list[Kernel]:
     sd = points.std(axis=0) + 1e-6
     centres = scipy.cluster.vq.kmeans(points / sd, _CLUSTERS, iter=1, thresh=1e-3, rng=rng)[0]
     labels = scipy.cluster.vq.vq(points / sd, centres)[0]
     groups = [points[labels == label] for label in np.unique(labels)]
     floor = 0.01 * np.cov(points.T) + np.diag(1e-4 * sd**2)
-    kernels = [
-        (float(len(g)), g.mean(axis=0), 1.5 * np.cov(g.T, bias=True) + floor) for g in groups
-    ]
-    return [*kernels, (len(points) / 4, points.mean(axis=0), np.cov(points.T) + floor)]
+    kernels = [Kernel(len(g), g.mean(axis=0), 1.5 * np.cov(g.T, bias=True) + floor) for g in groups]
+    return [*kernels, Kernel(len(points) / 4, points.mean(axis=0), np.cov(points.T) + floor)]

@@ -45,11 +45,16 @@ class Prior:
         require_between("sd", sd, mean * 1e-5, mean * 1e5)
         return cls("stated", _shape=(mean / sd) ** 2, _rate=mean / sd**2)
 
+    @property
+    def _moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation of a stated prior's modulus."""
+        return self._shape / self._rate, math.sqrt(self._shape) / self._rate
+
     def _conflicts_with(self, log_modulus: float, error: float) -> bool:
         """Compared in ln m, where both a stated prior and an estimate are close to normal."""
         if not self._rate:
             return False
-        gap = math.log(self._shape / self._rate) - log_modulus
+        gap = math.log(self._moments[0]) - log_modulus
         return abs(gap) > _CONFLICT * math.hypot(self._shape**-0.5, error)
 
     def _log_density(self, modulus: Floats) -> Floats:

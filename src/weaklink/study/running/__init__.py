@@ -1,1 +1,1 @@
-"""What happens around the steps: workers, the lock, seals, and recovery from failures."""
+"""What happens around the steps: workers, the lock, checksums, and recovery from failures."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from weaklink.study.provenance import file_sha256, value_sha256
 
-_SEALS = Path(".snakemake/weaklink/seals")
+_FOLDER = Path(".snakemake/weaklink/seals")  # where every release has kept them
 
 
 class Checksums(NamedTuple):
@@ -17,20 +17,20 @@ class Checksums(NamedTuple):
 
 
 def forget_checksums(path: Path) -> None:
-    if (_SEALS / path).is_file():
-        (_SEALS / path).unlink()
+    if (_FOLDER / path).is_file():
+        (_FOLDER / path).unlink()
 
 
 def record_checksums(path: Path, job: str) -> None:
-    (_SEALS / path).parent.mkdir(parents=True, exist_ok=True)
-    partial = (_SEALS / path).with_name(f".{path.name}.partial")
+    (_FOLDER / path).parent.mkdir(parents=True, exist_ok=True)
+    partial = (_FOLDER / path).with_name(f".{path.name}.partial")
     partial.write_text(f"{file_sha256(path)} {value_sha256(job)}")
-    partial.replace(_SEALS / path)
+    partial.replace(_FOLDER / path)
 
 
 def checksums_of(path: Path, study: Path = Path()) -> Checksums | None:
     try:
-        content, _, job = (study / _SEALS / path).read_text().partition(" ")
+        content, _, job = (study / _FOLDER / path).read_text().partition(" ")
     except OSError:
         return None
     return Checksums(content, job)
@@ -41,17 +41,18 @@ def is_edited(path: Path, study: Path = Path()) -> bool:
     return found is not None and file.is_file() and found.content != file_sha256(file)
 
 
-def was_made_by(path: Path, job: str) -> bool:
-    return (found := checksums_of(path)) is not None and found.job == value_sha256(job)
+def is_intact(folder: Path, study: Path) -> bool:
+    files = recorded_files(folder, study)
+    return all((study / path).is_file() and not is_edited(path, study) for path in files)
+
+
+def was_made_by(path: Path, job: str, study: Path = Path()) -> bool:
+    return (found := checksums_of(path, study)) is not None and found.job == value_sha256(job)
 
 
 def recorded_files(folder: Path, study: Path = Path()) -> list[Path]:
-    seals = sorted((study / _SEALS / folder).rglob("[!.]*"))
-    return [
-        record_checksums.relative_to(study / _SEALS)
-        for record_checksums in seals
-        if record_checksums.is_file()
-    ]
+    records = sorted((study / _FOLDER / folder).rglob("[!.]*"))
+    return [each.relative_to(study / _FOLDER) for each in records if each.is_file()]
 
 
 def edited_results(results: Path, study: Path) -> list[str]:

@@ -12,7 +12,7 @@ from weaklink.study.running.checksums import was_made_by
 from weaklink.study.running.failures import explain, forget_failures
 from weaklink.study.running.lock import end_with_launcher, lock_study
 from weaklink.study.running.previous import set_aside
-from weaklink.study.running.run_step import use_workers
+from weaklink.study.running.workers import use_workers
 
 ERROR, NOTE = "Error: ", "Note from weaklink: "
 NOT_OF_THESE_SETTINGS = (

@@ -1,1 +1,5 @@
-"""One module a rule. Each `run` takes the rule's files and settings by keyword."""
+"""One function for each rule, of the same name. It tabulates what other layers compute.
+
+A function takes the rule's inputs, loaded by `stored.READERS`, and its settings. It returns the
+content of the rule's output, or of each by its name.
+"""

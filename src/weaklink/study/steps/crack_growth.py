@@ -1,82 +1,82 @@
-"""The crack-growth parameters by every method, the plateau, and the fitted curves."""
+"""The crack-growth parameters by every method, the fitted curves, and the model's checks."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from weaklink._errors import NoEstimateError
+from weaklink.decision.crack_growth import (
+    GrowthEvidence,
+    campaign_of,
+    check_assumptions,
+    fit_growth,
+)
+from weaklink.decision.dataset import Dataset
 from weaklink.mechanics.crack_growth import estimates
-from weaklink.mechanics.crack_growth import material as curves
 from weaklink.mechanics.crack_growth.campaign import Campaign
+from weaklink.mechanics.crack_growth.checks import Assumption, Residuals
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space, weigh
+from weaklink.mechanics.crack_growth.material import (
+    scale_at_rates,
+    scale_at_times,
+    scale_by_two_lines,
+)
+from weaklink.mechanics.crack_growth.maximum import fit_exact
+from weaklink.mechanics.crack_growth.posterior import Posterior, Space, sample_posterior
 from weaklink.reading.units import UNITLESS
 from weaklink.stats.conventions import two_sided
-from weaklink.study.crack_inputs import to_campaign, to_growth_prior, to_rate
-from weaklink.study.files import read_json, write_json, write_table
-from weaklink.study.inputs import Ingested, PriorSetting
+from weaklink.study.files import records, table_of
+from weaklink.study.inputs import to_growth_prior, to_rate
+from weaklink.study.steps.comparison import OWN_FIT_COLUMNS, own_fit
+from weaklink.study.stored import as_json, growth_as_arrays
 
-_BAND_COLUMNS = ["method", "against", "at", "lower", "median", "upper"]
 _SETS_IN_A_BAND = 2000
 
 
-def run(
-    *,
-    specimens: Path,
-    reading: Path,
-    table: Path,
-    record: Path,
-    band: Path,
-    cutoff_rate: str | None,
-    crack_growth_prior: dict[str, Any],
-    prior: PriorSetting,
-    confidence: float,
-    seed: int,
-) -> None:
-    data, rng = Ingested.load(specimens), np.random.default_rng(seed)
-    campaign, cutoff = to_campaign(data.table), to_rate(cutoff_rate, data.unit)
-    belief = to_growth_prior(crack_growth_prior, prior, data.unit)
-    found: dict[str, Any] = {"refusal": "", "cutoff_rate": cutoff}
+def fit_crack_growth(
+    *, dataset: Dataset, cutoff_rate: str | None, confidence: float, seed: int, **keys: Any
+) -> dict[str, Any]:
+    campaign, rng = campaign_of(dataset), np.random.default_rng(seed)
+    prior, cutoff = to_growth_prior(keys, dataset.unit), to_rate(cutoff_rate, dataset.unit)
+    growth = fit_growth(dataset, prior, cutoff, seed)
+    record: dict[str, Any] = {"refusal": growth.refusal, "cutoff_rate": cutoff}
     rows: list[estimates.Row] = []
-    bands: list[pd.DataFrame] = []
-    try:
-        estimates.require_exponent(campaign, cutoff)
-        found["transition_limits"] = belief.transitions(campaign)
-    except NoEstimateError as error:
-        found["refusal"] = str(error)
+    bands: list[tuple[Any, ...]] = []
+    if growth.fit is None:
         for method in (*estimates.FITTED, *estimates.BAYESIAN):
-            rows += estimates.without_estimate(method, str(error))
+            rows += estimates.without_estimate(method, growth.refusal)
     else:
+        record["transition_limits"] = prior.transitions(campaign)
         for method in estimates.FITTED:
             rows += estimates.fitted_rows(campaign, method, cutoff, confidence)
         for method, exact in estimates.BAYESIAN.items():
-            space = Space(Likelihood(campaign, exact=exact), belief)
-            posterior = weigh(space, rng)
+            space = Space(Likelihood(campaign, exact=exact), prior)
+            posterior = growth.fit.posterior if exact else sample_posterior(space, rng)
             rows += estimates.posterior_rows(method, space, posterior, confidence)
             plateau = asdict(estimates.find_plateau(space, posterior))
-            found[method] = {key: None if v != v else v for key, v in plateau.items()}
-            found[method]["effective_size"] = posterior.effective_size
+            record[method] = plateau | {"effective_size": posterior.effective_size}
             bands += _bands(method, campaign, posterior, confidence, rng)
-        found["share_of_earlier_plateau"] = estimates.share_of_earlier_plateau(space, rng)
-    results = pd.DataFrame(map(asdict, rows))
-    units = _units(data.unit, read_json(reading)["time_unit"])
-    results.insert(6, "unit", results["parameter"].map(units))
-    write_table(table, results)
-    write_json(record, found)
-    write_table(band, pd.concat(bands) if bands else pd.DataFrame(columns=_BAND_COLUMNS))
+        record["share_of_earlier_plateau"] = growth.fit.share_of_earlier_plateau
+    table = records(estimates.Row, rows)
+    table.insert(6, "unit", table["parameter"].map(_units(dataset)))
+    return {
+        "table": table,
+        "record": as_json(record),
+        "weighted": growth_as_arrays(growth.fit),
+        "band": table_of(bands, "method against at lower median upper"),
+    }
 
 
-def _units(stress: str, time: str) -> dict[str, str]:
-    known = UNITLESS not in (stress, time)
+def _units(dataset: Dataset) -> dict[str, str]:
+    stress, known = dataset.unit, dataset.has_time_unit and dataset.unit != UNITLESS
     return {
         "D": stress,
         "inert_strength": stress,
-        "transition_rate": f"{stress}/{time}" if known else UNITLESS,
-        "B": f"{f'({stress})' if '/' in stress else stress}²·{time}" if known else UNITLESS,
+        "transition_rate": f"{stress}/s" if known else UNITLESS,
+        "B": f"{f'({stress})' if '/' in stress else stress}²·s" if known else UNITLESS,
     }
 
 
@@ -86,21 +86,45 @@ def _bands(
     posterior: Posterior,
     confidence: float,
     rng: np.random.Generator,
-) -> Iterator[pd.DataFrame]:
-    sets = posterior.material.sets(
-        rng.choice(posterior.weight.size, _SETS_IN_A_BAND, p=posterior.weight)
-    )
-    exact = estimates.BAYESIAN[method]
+) -> Iterator[tuple[Any, ...]]:
+    weight, exact = posterior.weight, estimates.BAYESIAN[method]
+    sets = posterior.material.sets(rng.choice(weight.size, _SETS_IN_A_BAND, p=weight))
     axes = {
-        "rate": (
-            campaign.rate[campaign.ramped],
-            curves.scale_at_rates if exact else curves.scale_by_two_lines,
-        ),
-        "time": (campaign.time[(campaign.time > 0) & exact], curves.scale_at_times),
+        "rate": (campaign.rate[campaign.ramped], scale_at_rates if exact else scale_by_two_lines),
+        "time": (campaign.time[(campaign.time > 0) & exact], scale_at_times),
     }
     for against, (tested, scale) in axes.items():
         if tested.size:
             at = np.geomspace(tested.min() / 5, tested.max() * 5, 80)
-            levels = sorted([0.5, *two_sided(confidence)])
-            values = (method, against, at, *np.quantile(scale(sets, at), levels, axis=1))
-            yield pd.DataFrame(dict(zip(_BAND_COLUMNS, values, strict=True)))
+            limits = np.quantile(scale(sets, at), sorted([0.5, *two_sided(confidence)]), axis=1)
+            yield from ((method, against, *each) for each in zip(at, *limits, strict=True))
+
+
+def check_crack_growth(
+    *, dataset: Dataset, growth: GrowthEvidence, confidence: float, replicates: int, seed: int
+) -> dict[str, pd.DataFrame]:
+    """A condition's `scale` is its own, over the model's."""
+    campaign, rows = campaign_of(dataset), []
+    residuals = Residuals(fit_exact(campaign)) if growth.fit else None
+    for condition in campaign.conditions:
+        own = campaign.rows(condition.rows)
+        rows.append(
+            {
+                "kind": condition.kind,
+                "value": condition.value if math.isfinite(condition.value) else math.nan,
+                "specimens": own.specimens,
+                "survivors": int(own.count @ own.survived),
+                "broke_before": int(own.count @ own.broke_before),
+            }
+            | (own_fit(residuals.sample(condition.rows), confidence) if residuals else {})
+        )
+    number = sum(index * each.rows for index, each in enumerate(campaign.conditions))
+    values = {"line": dataset.line, "condition": number, "residual": residuals and residuals.values}
+    tests = check_assumptions(dataset, growth.fit, replicates, seed)
+    return {
+        "conditions": table_of(
+            rows, f"kind value specimens survivors broke_before {OWN_FIT_COLUMNS}"
+        ),
+        "residuals": pd.DataFrame(values),
+        "assumptions": records(Assumption, tests),
+    }

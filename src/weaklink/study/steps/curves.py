@@ -1,64 +1,68 @@
 """The points and curves that the report's figures draw."""
 
 from contextlib import suppress
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.risk import Populations
+from weaklink.stats.arrays import Floats
 from weaklink.stats.conventions import two_sided
+from weaklink.stats.estimation import OK, Solution
+from weaklink.stats.estimators.registry import MODELS
 from weaklink.stats.fit import fit
-from weaklink.stats.plotting_positions import before_proof_test, plot_points
+from weaklink.stats.plotting_positions import (
+    PlotPoints,
+    before_proof_test,
+    kaplan_meier,
+    plot_points,
+)
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.study.files import write_table
-from weaklink.study.inputs import Ingested, PriorSetting, priors_to_compare
-from weaklink.study.predictors import Populations
+from weaklink.stats.sample import Sample
+from weaklink.study.files import with_digits
+from weaklink.study.inputs import to_priors
 
 _DEEPEST_EXTRAPOLATION = 1e4  # below this share of the weakest specimen, a plot shows nothing
 _WIDEST_SCALE_RANGE = 1e3
 _TAIL = 0.0003
+_MOST_STEPS = 500
+_TICKS = np.array([1e-6, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.5, 0.9, 0.99, 0.9999])
 
 
-def run(
+def compute_curves(
     *,
-    specimens: Path,
-    populations: Path,
-    points: Path,
-    band: Path,
-    risk: Path,
-    joint: Path,
-    marginals: Path,
+    dataset: Dataset,
+    populations: Populations | None,
     failure_probabilities: list[float],
     confidence: float,
-    prior: PriorSetting,
-    flat_modulus_min: float,
     plotting_position: str,
-) -> None:
-    data = Ingested.load(specimens)
-    sample, unit = data.sample, data.unit
-    plotted = plot_points(sample, plotting_position)
-    with suppress(NoEstimateError):
-        plotted = plotted._replace(
-            probability=before_proof_test(plotted.probability, fit(sample)._solved())
-        )
-    write_table(points, pd.DataFrame(plotted._asdict()).assign(unit=unit))
-    priors = priors_to_compare(prior, flat_modulus_min)
+    **keys: Any,
+) -> dict[str, pd.DataFrame]:
+    sample, smallest, priors = dataset.at_one_size, min(failure_probabilities), to_priors(keys)
     posteriors = []
-    for belief in priors:
+    for prior in priors:
         with suppress(NoEstimateError):
-            posteriors.append(WeibullPosterior(data.specimens(), belief))
-    tables = dict.fromkeys((band, risk, joint, marginals), pd.DataFrame())
+            posteriors.append(WeibullPosterior(dataset.specimens(), prior))
+    tables = dict.fromkeys(("band", "risk", "joint", "marginals"), pd.DataFrame())
     if posteriors and posteriors[0].prior == priors[0]:
-        tables[band] = _band(posteriors[0], confidence, sample.n)
-        tables[risk] = _risks(
-            posteriors, min(failure_probabilities), float(sample._stack.high.min())
-        )
-        if several := Populations.load(populations):
-            tables[risk] = _with_populations(tables[risk], several, min(failure_probabilities))
-        tables[joint], tables[marginals] = _densities(posteriors[0])
-    for path, table in tables.items():
-        write_table(path, table.assign(unit=unit), digits=6)
+        tables["band"] = _band(posteriors[0], confidence, sample.n)
+        tables["risk"] = _risks(posteriors, smallest, float(sample._stack.high.min()))
+        if populations:
+            tables["risk"] = _with_populations(tables["risk"], populations, smallest)
+        tables["joint"], tables["marginals"] = _densities(posteriors[0])
+    tables = {name: with_digits(each.assign(unit=dataset.unit), 6) for name, each in tables.items()}
+    return tables | {"points": weibull_points(sample, plotting_position).assign(unit=dataset.unit)}
+
+
+def weibull_points(sample: Sample, plotting_position: str) -> pd.DataFrame:
+    points = plot_points(sample, plotting_position)
+    with suppress(NoEstimateError):
+        probability = before_proof_test(points.probability, fit(sample)._solved())
+        points = points._replace(probability=probability)
+    return pd.DataFrame(points._asdict())
 
 
 def _band(posterior: WeibullPosterior, confidence: float, n: int) -> pd.DataFrame:
@@ -112,3 +116,56 @@ def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]
         "density": np.r_[posterior.weight[node] / step, density.sum(axis=1) * step],
     }
     return pd.DataFrame(joint), pd.DataFrame(marginals)
+
+
+def compute_model_curves(*, dataset: Dataset, plotting_position: str) -> dict[str, pd.DataFrame]:
+    sample = dataset.at_one_size
+    solutions = [result._solved() for name in MODELS if (result := fit(sample, name)).status == OK]
+    tables = dict.fromkeys(("fitted", "empirical", "papers"), pd.DataFrame())
+    if solutions:
+        stress, share = kaplan_meier(sample)
+        steps = np.unique(np.searchsorted(share, np.linspace(0, share[-1], _MOST_STEPS)))
+        steps = np.arange(share.size) if share.size <= _MOST_STEPS else steps
+        margin = 0.25 * (np.ptp(stress) or stress[0])
+        grid = np.linspace(max(stress[0] - margin, stress[0] / 20), stress[-1] + margin, 150)
+        points = plot_points(sample, plotting_position)
+        tables["empirical"] = pd.DataFrame({"stress": stress[steps], "probability": share[steps]})
+        tables["fitted"] = pd.concat(_curves(solution, grid) for solution in solutions)
+        tables["papers"] = pd.concat(_paper(solution, points) for solution in solutions)
+    return {name: with_digits(each.assign(unit=dataset.unit), 7) for name, each in tables.items()}
+
+
+def _curves(solution: Solution, stress: Floats) -> pd.DataFrame:
+    """Among the specimens that passed the proof test, if all had one, as the data are."""
+    model, estimates, proof = solution.model, solution.estimates, solution.sample._stack.proof
+    lowest = np.full((1, 1), -np.inf) if proof is None else proof.min(keepdims=True)
+    stress = stress[stress > lowest.item()]
+    passed = model.log_survival(lowest, estimates)
+    return pd.DataFrame(
+        {
+            "model": model.name,
+            "stress": stress,
+            "probability": -np.expm1(model.log_survival(stress[None], estimates) - passed)[0],
+            "density": np.exp(model.log_pdf(stress[None], estimates) - passed)[0],
+        }
+    )
+
+
+def _paper(solution: Solution, points: PlotPoints) -> pd.DataFrame:
+    """The model's probability paper, on which `height` is a straight line if it fits."""
+    model, estimates = solution.model, solution.estimates
+    excess = points.stress - estimates.threshold
+    height, ticks = (
+        model.standard.from_hazard(-np.log1p(-probability))
+        for probability in (before_proof_test(points.probability, solution), _TICKS)
+    )
+    line = model.standardise(points.stress[None, [0, -1]], estimates)[0]
+    parts = {
+        "point": {"stress": excess, "height": height},
+        "line": {"stress": excess[[0, -1]], "height": line},
+        "tick": {"height": ticks, "probability": _TICKS},
+    }
+    table = pd.concat(pd.DataFrame(columns).assign(part=name) for name, columns in parts.items())
+    return table.assign(
+        model=model.name, logarithmic=model.logarithmic, shifted=model.has_threshold
+    )

@@ -1,96 +1,119 @@
-"""Given a toughness: the flaws that broke the specimens, and those that the design allows."""
+"""The scale of a piece of unit size, and the flaws that it implies."""
 
+from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.design import Verdict
+from weaklink.decision.risk import Populations
 from weaklink.mechanics.flaws import critical_flaw
+from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.reading.units import conversion_factor, toughness_of
 from weaklink.stats.allowable import Allowables
+from weaklink.stats.conventions import two_sided
+from weaklink.stats.fit import fit
 from weaklink.stats.populations.law import Law
-from weaklink.study.files import read_table, write_table
-from weaklink.study.inputs import Ingested
+from weaklink.stats.posterior.prior import Prior
+from weaklink.study.files import table_of, with_digits
 
-_SIZE_COLUMNS = ["line", "flaw_um", "flaw_um_low", "flaw_um_high"]
-_DENSITY_COLUMNS = ["target", "failure_probability", "stress", "unit", "flaw_um", "per", "density"]
+_AT_THE_SCALE = -np.expm1(-1)
+_SIZE_COLUMNS = "line flaw_um flaw_um_low flaw_um_high"
+_DENSITY_COLUMNS = "target failure_probability stress unit flaw_um per density"
 
 
-def run(
+def scale_to_unit_size(*, dataset: Dataset, confidence: float) -> pd.DataFrame:
+    """As Kittl gives it for 1 cm³."""
+    rows: list[dict[str, Any]] = []
+    with suppress(NoEstimateError):
+        if sizing := dataset.sizing:
+            known = list(sizing.reference.tables)
+            kinds = [k for k in known if k in sizing.wanted] or [k for k in known if k != "length"]
+            for kind in kinds or known:
+                rows += _unit_scales(dataset, sizing.reference, kind, confidence)
+    return table_of(rows, "model size_kind size_unit effective_size modulus scale lower upper unit")
+
+
+def _unit_scales(
+    dataset: Dataset, reference: Sizes, kind: Kind, confidence: float
+) -> Iterator[dict[str, Any]]:
+    size_unit, in_mm = UNIT_SIZES[kind]
+    unit_part = Sizes({kind: np.full(reference.tables[kind].shape, np.log(in_mm))}, uniform=True)
+    ratio, source = dataset.size_ratio(unit_part, kind), Allowables(dataset.specimens(kind))
+    modulus, posterior = source.weibull_fit()[0], source.posterior(Prior.reference())
+    size = reference.at(kind, modulus).item() / in_mm
+    low, high = (posterior.stress_quantile(_AT_THE_SCALE, q, ratio) for q in two_sided(confidence))
+    row = {"size_kind": kind, "size_unit": size_unit, "effective_size": size, "unit": dataset.unit}
+    scale = source.plug_in("weibull", "mle", _AT_THE_SCALE, ratio)
+    yield row | {
+        "model": "weibull",
+        "modulus": modulus,
+        "scale": scale,
+        "lower": low,
+        "upper": high,
+    }
+    # With a threshold, the effective size depends on the load too, unless the stress is uniform.
+    is_simple = reference.uniform and not dataset.has_several_sizes
+    if is_simple and (shifted := fit(dataset.strengths, "weibull3").parameters):
+        scale = shifted["scale"] * size ** (1 / shifted["modulus"])
+        yield row | {"model": "weibull3", "modulus": shifted["modulus"], "scale": scale}
+
+
+def size_flaws(
     *,
-    specimens: Path,
-    allowable: Path,
-    unit_scale: Path,
-    populations: Path,
-    population_tests: Path,
-    flaw_sizes: Path,
-    flaw_density: Path,
+    dataset: Dataset,
+    verdict: Verdict,
+    unit_scales: pd.DataFrame,
+    populations: Populations | None,
     toughness: str | None,
     crack_shape_factor: float,
-) -> None:
-    sizes = densities = pd.DataFrame()
+) -> dict[str, pd.DataFrame]:
+    """The flaws that broke the specimens, and those that the design allows."""
+    sizes, densities = table_of([], _SIZE_COLUMNS), table_of([], _DENSITY_COLUMNS)
     if toughness:
-        data, fracture_toughness = Ingested.load(specimens), toughness_of(toughness)
 
-        def depth(stress: pd.Series) -> pd.Series:
-            return critical_flaw(
-                stress * conversion_factor(data.unit, "MPa"), fracture_toughness, crack_shape_factor
-            )
+        def depth(stress: Any) -> Any:
+            in_mpa = pd.Series(stress) * conversion_factor(dataset.unit, "MPa")
+            return critical_flaw(in_mpa, toughness_of(toughness), crack_shape_factor)
 
-        table, survived = data.table, data.table["censored"]
-        sizes = table.assign(
-            flaw_um=depth(table["strength"].mask(survived)),
-            flaw_um_low=depth(table["strength_high"]),
-            flaw_um_high=depth(table["strength_low"].mask(survived, table["strength"])),
+        stack = dataset.strengths._stack
+        low, exact, failed = np.maximum(stack.low[0], 0), stack.exact[0], stack.failed[0]
+        sizes = sizes.assign(
+            line=dataset.line,
+            flaw_um=depth(low).where(exact),
+            flaw_um_low=depth(stack.high[0]).where(failed & ~exact),
+            flaw_um_high=depth(low).mask(exact),
         )
         with suppress(NoEstimateError):
-            densities = _densities(data, read_table(allowable), read_table(unit_scale))
-            chosen = read_table(population_tests).query("chosen")["model"]
-            if not chosen.empty:
-                densities = _by_populations(densities, read_table(populations), chosen.item())
-            densities["flaw_um"] = depth(densities["stress"])
-    write_table(flaw_sizes, sizes.reindex(columns=_SIZE_COLUMNS), digits=6)
-    write_table(flaw_density, densities.reindex(columns=_DENSITY_COLUMNS), digits=6)
+            laws = _laws(dataset, unit_scales, populations)
+            stresses = [
+                ("typical specimen", 0.5, np.exp(laws.pop("").log_quantile(np.array([0.5]))[0]))
+            ]
+            stresses += [(d.target, d.failure_probability, d.stress) for d in verdict.designs]
+            rows = [
+                (target, p, stress, dataset.unit, depth(stress)[0], per, law.flaws_above(stress))
+                for target, p, stress in stresses
+                for per, law in laws.items()
+                if stress > 0
+            ]
+            densities = table_of(rows, _DENSITY_COLUMNS)
+    return {"flaw_sizes": with_digits(sizes, 6), "flaw_density": with_digits(densities, 6)}
 
 
-def _densities(data: Ingested, allowable: pd.DataFrame, unit_scale: pd.DataFrame) -> pd.DataFrame:
-    """How many flaws the fit implies that would break at the median and at each design stress."""
-    modulus, scale = Allowables(data.specimens()).weibull_fit()
-    fits = unit_scale.query("model == 'weibull'").rename(columns={"size_unit": "per"})
-    if fits.empty:
-        fits = pd.DataFrame([{"per": "specimen", "modulus": modulus, "scale": scale}])
-    median = {
-        "target": "typical specimen",
-        "failure_probability": 0.5,
-        "stress": scale * np.log(2) ** (1 / modulus),
-    }
-    stresses = pd.concat(
-        [pd.DataFrame([median]), allowable.loc[allowable["design"], list(median)].dropna()]
-    )
-    table = stresses.merge(fits[["per", "modulus", "scale"]], how="cross")
-    return table.assign(
-        density=(table["stress"] / table["scale"]) ** table["modulus"], unit=data.unit
-    )
+def _laws(
+    dataset: Dataset, unit_scales: pd.DataFrame, several: Populations | None
+) -> dict[str, Law]:
+    """The best fit by what its flaws are counted per, and under "" the specimen's.
 
-
-def _by_populations(densities: pd.DataFrame, parameters: pd.DataFrame, model: str) -> pd.DataFrame:
-    """Counted for a specimen, since the populations may scale with different kinds of size.
-
-    The first row becomes the populations' own median.
+    Several populations are counted for a specimen, as they may scale by different kinds of size.
     """
-    fit = parameters[parameters["model"] == model].pivot_table(
-        "estimate", "population", "parameter"
-    )
-    law = Law(
-        np.log(fit[["scale"]].to_numpy().T),
-        fit[["modulus"]].to_numpy().T,
-        fit[["weight"]].to_numpy().T if "weight" in fit else None,
-    )
-    table = densities.drop_duplicates(["target", "failure_probability"]).copy()
-    table.loc[table.index[0], "stress"] = np.exp(law.log_quantile(np.array([0.5]))).item()
-    each = (table[["stress"]].to_numpy() / fit["scale"].to_numpy()) ** fit["modulus"].to_numpy()
-    return table.assign(
-        per="specimen", density=(each * np.asarray(fit.get("weight", 1))).sum(axis=1)
-    )
+    modulus, scale = Allowables(dataset.specimens()).weibull_fit()
+    own = several.best if several else Law.of_parameters({"modulus": modulus, "scale": scale})
+    fits = unit_scales.query("model == 'weibull'").set_index("size_unit")[["modulus", "scale"]]
+    per_size = {str(unit): Law.of_parameters(row) for unit, row in fits.iterrows() if not several}
+    return {"": own} | (per_size or {"specimen": own})

@@ -1,64 +1,34 @@
-"""Raw file to validated specimens and their sizes."""
+"""From the raw file and the config to the specimens, the components and their provenance."""
 
-from collections.abc import Mapping
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from weaklink._errors import InputError
-from weaklink.reading.options import Options
-from weaklink.reading.specimens import Reading, read_specimens
-from weaklink.reading.units import spelt_rate_unit
-from weaklink.study.files import write_json, write_table
-from weaklink.study.sizing import Sizing, size_specimens
+from weaklink.decision.dataset import Dataset
+from weaklink.reading.parts import Shape
+from weaklink.study.datasets import read_dataset, record_of
+from weaklink.study.files import compact_json, with_digits
+from weaklink.study.provenance import package_versions
+from weaklink.study.sizing import components_to_json, sizing_to_json, to_component
 
 
-def read_file(path: Path, settings: Mapping[str, Any]) -> Reading:
-    """`settings` are a dataset's, of which those about reading are used."""
-    options = {each.name: settings[each.name] for each in fields(Options) if each.name in settings}
-    columns = {role: name for role, name in settings["columns"].items() if name is not None}
-    return read_specimens(path, **options | {"columns": columns})
-
-
-def record_of(reading: Reading) -> dict[str, Any]:
+def read_specimens(*, hashes: dict[str, str], **keys: Any) -> dict[str, Any]:
+    dataset, reading = read_dataset("", keys, Path())
     return {
-        "form": reading.form,
-        "columns": {
-            role: {
-                "header": column.header,
-                "unit": spelt_rate_unit(column.unit)
-                if role == "stress_rate" and column.unit
-                else column.unit,
-            }
-            for role, column in reading.columns.items()
-        },
-        "unused_columns": reading.unused_columns,
-        "skipped": [{"line": line, "reason": reason} for line, reason in reading.skipped],
-        "excluded": [each._asdict() for each in reading.excluded],
-        "warnings": reading.warnings,
-        "time_unit": reading.time_unit,
+        "specimens": with_digits(reading.specimens, 15),
+        "sizes": compact_json(sizing_to_json(dataset.sizing)),
+        "record": {"file": keys["file"], "sha256": hashes[keys["file"]], **record_of(reading)},
     }
 
 
-def read_dataset(folder: Path, settings: Mapping[str, Any]) -> tuple[Reading, Sizing | None]:
-    path = folder / settings["file"]
-    reading = read_file(path, settings)
-    try:
-        sizing = size_specimens(
-            reading.specimens, settings["specimen"], settings["flaws"], settings["origins"], folder
-        )
-        if sizing and sizing.several:
-            sizing.kinds_with()
-    except InputError as error:
-        raise InputError(f"{path}, with its `specimen` in the config: {error}") from None
-    return reading, sizing
+def size_components(
+    *, dataset: Dataset, components: dict[str, Shape], component_hashes: dict[str, str]
+) -> str:
+    """`component_hashes` is there to rerun the job when a stress table changes."""
+    parts = [to_component(name, shape, dataset, Path()) for name, shape in components.items()]
+    return compact_json(components_to_json(parts))
 
 
-def run(
-    *, specimens: Path, record: Path, sizes: Path, hashes: dict[str, str], **settings: Any
-) -> None:
-    reading, sizing = read_dataset(Path(), settings)
-    write_table(specimens, reading.specimens, digits=15)
-    write_json(sizes, sizing and sizing.to_json(), indent=None)
-    source = {"file": settings["file"], "sha256": hashes[settings["file"]]}
-    write_json(record, source | record_of(reading))
+def describe_dataset(*, name: str, kind: str, version: str, seed: int, settings: Any) -> Any:
+    """Kept apart from the manifest, so that other datasets leave it alone."""
+    record = {"dataset": name, "kind": kind, "version": version, "seed": seed}
+    return record | {"settings": settings, "packages": package_versions()}

@@ -1,34 +1,28 @@
-"""Allowable stresses for each service life and load, risks against time, and proof tests."""
+"""The designs for each service life and load, the risk against time, and the proof tests."""
 
-from itertools import product
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from weaklink.mechanics.crack_growth.campaign import Campaign
-from weaklink.mechanics.crack_growth.lifetime import Part, tail_risks
-from weaklink.mechanics.crack_growth.likelihood import Likelihood
-from weaklink.mechanics.crack_growth.loads import CONSTANT
-from weaklink.mechanics.crack_growth.maximum import fit_exact
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space, weigh
-from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.decision.crack_growth import LAW, GrowthEvidence, SlowGrowth
+from weaklink.decision.dataset import Component, Dataset, Service
+from weaklink.decision.design import Design, lowest
+from weaklink.decision.proof import proof_tests
+from weaklink.decision.risk import RiskModel
+from weaklink.mechanics.crack_growth.checks import Assumption
 from weaklink.mechanics.crack_growth.proof import ProofCycle
-from weaklink.reading.parts import to_load
-from weaklink.reading.units import UNITLESS, seconds_of, stress_in
-from weaklink.stats.estimation import NO_ESTIMATE
-from weaklink.study.crack_inputs import to_campaign, to_growth_prior
-from weaklink.study.files import read_json, write_table
-from weaklink.study.inputs import Ingested, PriorSetting
-from weaklink.study.service import Row, Service
-from weaklink.study.targets import SPECIMEN, Target, load_targets
+from weaklink.reading.units import seconds_of, stress_in
+from weaklink.stats.estimation import NO_ESTIMATE, OK
+from weaklink.study.files import table_of
+from weaklink.study.inputs import to_services, to_settings
+from weaklink.study.steps.allowable import Row, load_columns
+from weaklink.study.stored import as_json
 
-_DEFAULT_LIVES = ["1 year", "10 years"]
-_NO_TIME_UNIT = (
-    "The file names no unit of time, so no service life can be compared with its tests. Set "
-    "`time_unit` or `stress_rate_unit`."
-)
+_BRIEF = (Service("1 s", 1.0), Service("1 hour", 3600.0))
 _CASE = "target load_case service_life seconds "
 _COLUMNS = {
     "allowable": _CASE + "model method failure_probability stress unit predictive_probability "
@@ -41,87 +35,94 @@ _COLUMNS = {
 }
 
 
-def run(
+def predict_lifetime(
     *,
-    specimens: Path,
-    reading: Path,
-    components: Path,
-    fitted: Path,
+    dataset: Dataset,
+    components: list[Component],
+    growth: GrowthEvidence,
+    assumptions: list[Assumption],
     failure_probabilities: list[float],
     confidence: float,
-    prior: PriorSetting,
-    crack_growth_prior: dict[str, Any],
-    service_lives: list[str] | None,
-    service_loads: dict[str, dict[str, Any]],
-    service_stresses: list[str],
-    proof_cycle: dict[str, str] | None,
-    load_hashes: dict[str, str],
-    seed: int,
-    **files: Path,
-) -> None:
-    """`load_hashes` is there to rerun the job when a load table changes."""
-    data, found = Ingested.load(specimens), read_json(fitted)
-    targets, campaign = load_targets(components, data.sizing), to_campaign(data.table)
-    named = {seconds_of(text): text for text in service_lives or _DEFAULT_LIVES}
-    lives = {named[seconds]: seconds for seconds in sorted(named)}
-    loads = {"constant": CONSTANT} | {name: to_load(k, Path()) for name, k in service_loads.items()}
-    refusal = found["refusal"] or _NO_TIME_UNIT * (read_json(reading)["time_unit"] == UNITLESS)
+    **keys: Any,
+) -> dict[str, Any]:
+    evidence, services = replace(growth, assumptions=assumptions), to_services(keys, Path())
+    decision = SlowGrowth(dataset, to_settings(keys, dataset.unit), evidence)
+    parts = [replace(part, service=service) for part in components for service in services]
+    verdict, smallest = decision.verdict(parts, failure_probabilities), min(failure_probabilities)
     tables: dict[str, list[Row]] = {name: [] for name in _COLUMNS}
-    if refusal:
-        blank = {"method": "predictive", "design": True, "status": NO_ESTIMATE, "note": refusal}
-        tables["allowable"] = [
-            {"target": target.name, "load_case": load, "failure_probability": p, **blank}
-            | {"service_life": name, "seconds": life}
-            for target, load, (name, life), p in product(
-                targets, loads, lives.items(), failure_probabilities
-            )
-        ]
-    else:
-        belief = to_growth_prior(crack_growth_prior, prior, data.unit)
-        best, smallest = fit_exact(campaign).material, min(failure_probabilities)
-        aims = targets, smallest, list(lives.values()), seed
-        posterior = _aimed_posterior(campaign, belief, *aims)
-        doubt = belief.with_earlier_plateau(campaign)
-        wider = _aimed_posterior(campaign, doubt, *aims) if doubt else None
-        tested = campaign.equivalent_time(best.n[0])[~campaign.broke_before]
-        cycle = ProofCycle(**{key: seconds_of(text) for key, text in (proof_cycle or {}).items()})
-        chosen = [stress_in(text, data.unit) for text in service_stresses]
-        has_b = found["exact_bayes"]["identified"]
-        for target, (load_case, load) in product(targets, loads.items()):
-            service = Service(target, load_case, load, lives, posterior, best, wider)
-            tables["allowable"] += service.allowable(failure_probabilities, tested.max())
-            if load_case == "constant":  # it comes first, and its stress serves the other loads too
-                stresses = chosen or service.boldest_stress(max(failure_probabilities))
-            for stress in stresses:
-                tables["risk"] += service.over_time(stress)
-                tables["proof"] += (
-                    service.proof_tests(stress, cycle, confidence, smallest) if has_b else []
-                )
-            if (target.name, load_case) == (SPECIMEN, "constant"):
-                tables["diagram"] += service.diagram(smallest, 0 if has_b else tested.min())
-    for name, rows in tables.items():
-        labelled = [row | {"unit": data.unit, "model": "exact_power_law"} for row in rows]
-        write_table(files[name], pd.DataFrame(labelled, columns=_COLUMNS[name].split()))
+    tables["allowable"] = [row for each in verdict.designs for row in _design_rows(decision, each)]
+    cycle = ProofCycle(**{key: seconds_of(v) for key, v in (keys["proof_cycle"] or {}).items()})
+    chosen = [stress_in(text, dataset.unit) for text in keys["service_stresses"]]
+    by_load: dict[str, list[Service]] = {}
+    for service in services:
+        by_load.setdefault(service.load_case, []).append(service)
+    for part in [] if decision.refusal else components:
+        # By default, the design stress for the longest life and the largest probability.
+        longest = replace(part, service=by_load["constant"][-1])
+        default = decision.design(longest, max(failure_probabilities)).stress
+        for lives in by_load.values():
+            for stress in chosen or [default] * (default > 0):
+                tables["risk"] += _over_time(decision, part, lives, stress)
+                for served in (replace(part, service=service) for service in lives):
+                    row = _case(served) | {"stress": stress}
+                    row["risk_without_proof"] = _risk(decision.laws(part), stress, served)
+                    tests = proof_tests(decision, served, stress, cycle, confidence, smallest)
+                    tables["proof"] += [row | asdict(test) for test in tests]
+    if not decision.refusal:
+        tables["diagram"] += _diagram(decision, by_load["constant"], smallest)
+    labels = {"unit": dataset.unit, "model": LAW}
+    made = {name: table_of([r | labels for r in tables[name]], _COLUMNS[name]) for name in tables}
+    return made | {"verdict": as_json(verdict)}
 
 
-def _aimed_posterior(
-    campaign: Campaign,
-    belief: GrowthPrior,
-    targets: list[Target],
-    probability: float,
-    lives: list[float],
-    seed: int,
-) -> Posterior:
-    def aim(points: Posterior) -> list[np.ndarray]:
-        parts = [
-            Part(points.material, points.weight, target.size_ratio(kind))
-            for target in targets
-            for kind in target.kinds
-        ]
-        largest = max(parts, key=lambda part: float(points.weight @ part.log_size))
-        return tail_risks(
-            list(dict.fromkeys([parts[0], largest])), probability, [lives[0], lives[-1]]
-        )
+def _design_rows(decision: SlowGrowth, design: Design) -> Iterator[Row]:
+    part, probability = design._component, design.failure_probability
+    case = _case(part) | {"failure_probability": probability}
+    answers = {"predictive": design.considered[0]}
+    if not decision.refusal:
+        answers = {"mle": lowest(decision.best_fits(part), probability, part), **answers}
+        case["time_extrapolation"] = decision.time_extrapolation(design)
+    for method, answer in answers.items():
+        row = case | asdict(answer) | load_columns(answer.stress, part)
+        row |= {"method": method, "design": method == "predictive", "status": NO_ESTIMATE}
+        if not math.isnan(answer.stress):
+            row |= {"status": OK, "predictive_probability": design.risk(answer.stress)}
+        if method == "predictive":
+            row["stress_wider_prior"] = min(each.stress_wider_prior for each in design.considered)
+        yield row if method == "predictive" else row | {"monte_carlo_error": math.nan}
 
-    space = Space(Likelihood(campaign, exact=True), belief)
-    return weigh(space, np.random.default_rng(seed), aim)
+
+def _over_time(
+    decision: SlowGrowth, part: Component, lives: list[Service], stress: float
+) -> Iterator[Row]:
+    first = lives[0].load.period or min(3600, lives[0].seconds / 100)
+    grid = np.geomspace(first, 10 * max(first, lives[-1].seconds), 24)
+    for service in [*lives, *(replace(lives[0], life="", seconds=float(each)) for each in grid)]:
+        served = replace(part, service=service)
+        yield _case(served) | {
+            "stress": stress,
+            "predictive_probability": _risk(decision.laws(part), stress, served),
+            "plug_in_probability": _risk(decision.best_fits(part), stress, served),
+        }
+
+
+def _diagram(decision: SlowGrowth, lives: list[Service], smallest: float) -> Iterator[Row]:
+    """Risk against stress for each life, and for brief loads that the data can speak for."""
+    shortest = 0 if decision.fit.plateau.identified else decision.test_times.min()
+    brief = [each for each in _BRIEF if shortest <= each.seconds < lives[0].seconds]
+    for specimen in (Component(service=service) for service in [*brief, *lives]):
+        laws = decision.laws(specimen)
+        low, high = (lowest(laws, p, specimen).stress for p in (smallest / 5, 0.99))
+        for stress in np.geomspace(np.fmax(low, 1e-30), np.fmin(high, 1e30), 30):
+            yield _case(specimen) | {"stress": stress, "probability": _risk(laws, stress, specimen)}
+
+
+def _risk(models: Sequence[RiskModel], stress: float, component: Component) -> float:
+    return max(model.risk(stress, component) for model in models)
+
+
+def _case(component: Component) -> Row:
+    service = component.service
+    assert service is not None
+    names = {"load_case": service.load_case, "service_life": service.life}
+    return {"target": component.name, "seconds": service.seconds, **names}

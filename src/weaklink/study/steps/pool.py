@@ -1,49 +1,46 @@
-"""Which datasets of a pool are not one Weibull sample, or have flaws of another kind."""
+"""The evidence that needs more than one size or dataset."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from weaklink.stats.estimation import OK
-from weaklink.study.files import read_table, write_table
-from weaklink.study.inputs import Ingested
-from weaklink.study.sizing import Sizing, require_sizing
+from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.evidence import (
+    Evidence,
+    FitTest,
+    PoolFault,
+    PopulationTest,
+    SizePrediction,
+    SizeTest,
+    compare_sizes,
+    find_pool_faults,
+    predict_other_sizes,
+)
+from weaklink.decision.risk import Populations
+from weaklink.stats.batches import GroupTest
+from weaklink.study.files import records, with_digits
 
 
-def run(
+def test_size_effect(*, dataset: Dataset, confidence: float) -> pd.DataFrame:
+    table = records(SizeTest, compare_sizes(dataset, confidence))
+    table.insert(0, "size_kind", table.pop("size_kind"))
+    table.insert(table.shape[1] - 1, "unit", dataset.unit)
+    return table
+
+
+def test_population_sizes(
+    *, dataset: Dataset, populations: Populations | None, **flaws_and_origins: Any
+) -> pd.DataFrame:
+    predictions = predict_other_sizes(dataset, populations, Settings(**flaws_and_origins))
+    return with_digits(records(SizePrediction, predictions), 4)
+
+
+def check_pool(
     *,
-    specimens: Path,
-    others: list[Path],
-    group_tests: list[Path],
-    population_tests: list[Path],
-    comparisons: list[Path],
-    table: Path,
-) -> None:
-    own, rows = Ingested.load(specimens), []
-    for path, *tests in zip(others, group_tests, population_tests, comparisons, strict=True):
-        other = Ingested.load(path)
-        rows += [(other.name, doubt) for doubt in _doubts(other.table, *map(read_table, tests))]
-        if _has_other_flaws(require_sizing(own.sizing), require_sizing(other.sizing)):
-            rows.append((other.name, "flaws"))
-    write_table(table, pd.DataFrame(rows, columns=["dataset", "doubt"]))
-
-
-def _has_other_flaws(own: Sizing, other: Sizing) -> bool:
-    """Where none is named, the surface and the volume are both tried."""
-    return not set(other.wanted) <= set(own.wanted or ("area", "volume"))
-
-
-def _doubts(
-    specimens: pd.DataFrame, batches: pd.DataFrame, populations: pd.DataFrame, models: pd.DataFrame
-) -> Iterator[str]:
-    if batches_differ := batches.query("hypothesis == 'both'")["rejected"].any():
-        yield "batches"
-    origins = specimens.query("not censored and origin != ''")["origin"].nunique()
-    origins_fitted = populations.set_index("model")["status"]["weibull_competing"] == OK
-    if populations["chosen"].any():
-        yield "populations"
-    elif origins > 1 and not origins_fitted:
-        yield "origins"
-    elif models.set_index("model")["rejected"]["weibull"] and not batches_differ:
-        yield "fit"
+    dataset: Dataset,
+    pooled_fit: list[FitTest],
+    pooled_batch_tests: list[list[GroupTest]],
+    pooled_population_tests: list[list[PopulationTest]],
+) -> pd.DataFrame:
+    others = list(map(Evidence, pooled_fit, pooled_batch_tests, pooled_population_tests))
+    return records(PoolFault, find_pool_faults(dataset, others))

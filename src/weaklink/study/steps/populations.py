@@ -1,135 +1,85 @@
-"""Fits of several populations, and whether the data support them."""
+"""Several populations of flaws: their fits and tests, and Mitchell and Scott's separation."""
 
-from contextlib import suppress
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats.conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
-from weaklink.stats.estimation import NOT_APPLICABLE, NOT_IDENTIFIED, OK, Precision
-from weaklink.stats.populations.solution import FAMILIES, PopulationSolution, fit_populations
-from weaklink.stats.populations.support import anderson_darling_test, likelihood_ratio_test
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.evidence import (
+    PopulationTest,
+    look_for_populations,
+    posterior_of_populations,
+)
+from weaklink.stats.estimation import Precision
+from weaklink.stats.fit import fit
+from weaklink.stats.populations.mitchell_scott import Separation, Split, separate
+from weaklink.stats.populations.solution import PopulationSolution
 from weaklink.stats.sizes import ONE_SIZE_ONLY
-from weaklink.study.files import write_table
-from weaklink.study.inputs import Ingested
-from weaklink.study.provenance import derive_seed
+from weaklink.study.files import records, table_of, with_digits
+from weaklink.study.stored import populations_as_arrays
 
 _PARAMETER_COLUMNS = (
-    "model population parameter estimate std_error lower upper unit interval_method".split()
+    "model population parameter estimate std_error lower upper unit interval_method"
 )
-_TEST_COLUMNS = (
-    "model labelled log_likelihood aic aic_gain likelihood_ratio p_value replicates supported "
-    "chosen ad ad_p ad_replicates rejected status note"
-).split()
 
 
-def run(
-    *,
-    specimens: Path,
-    parameters: Path,
-    tests: Path,
-    membership: Path,
-    confidence: float,
-    seed: int,
-) -> None:
-    data = Ingested.load(specimens)
-    solutions, verdicts = {}, {}
-    for name, family in FAMILIES.items():
-        row: dict[str, Any] = {
-            "model": name,
-            "labelled": False,
-            "supported": False,
-            "rejected": False,
-        }
-        if data.has_several_sizes:
-            verdicts[name] = row | {"status": NOT_APPLICABLE, "note": ONE_SIZE_ONLY}
-            continue
-        try:
-            solutions[name] = fit_populations(data.sample, family)
-        except NoEstimateError as error:
-            verdicts[name] = row | {"status": NOT_IDENTIFIED, "note": str(error)}
-        else:
-            verdicts[name] = row | _judge(
-                solutions[name], np.random.default_rng(derive_seed(seed, name))
-            )
-    chosen = _choose({name: row for name, row in verdicts.items() if row["supported"]}, solutions)
-    write_table(
-        tests,
-        pd.DataFrame(
-            [row | {"chosen": name == chosen} for name, row in verdicts.items()],
-            columns=_TEST_COLUMNS,
-        ),
-    )
-    rows = [
-        row for each in solutions.values() for row in _parameter_rows(each, confidence, data.unit)
-    ]
-    write_table(parameters, pd.DataFrame(rows, columns=_PARAMETER_COLUMNS))
+def fit_populations(*, dataset: Dataset, confidence: float, seed: int) -> dict[str, Any]:
+    tests, fits = look_for_populations(dataset, seed)
+    rows = [row for each in fits.values() for row in _parameters(each, confidence, dataset.unit)]
     shares = [
-        pd.DataFrame(
-            {"line": data.table["line"], "model": name, "population": label, "probability": share}
-        )
-        for name, solution in solutions.items()
-        for label, share in zip(solution.labels, solution.membership(), strict=True)
+        pd.DataFrame({"line": dataset.line, "model": name, "population": label, "probability": p})
+        for name, solution in fits.items()
+        for label, p in zip(solution.labels, solution.membership(), strict=True)
     ]
-    empty = pd.DataFrame(columns=["line", "model", "population", "probability"])
-    write_table(membership, pd.concat(shares) if shares else empty, digits=6)
-
-
-def _judge(solution: PopulationSolution, rng: np.random.Generator) -> dict[str, Any]:
-    # One population with origins unrelated to strength has a share for each origin but one.
-    extra = solution.theta.size - 2 - (len(solution.labels) - 1) * solution.is_labelled
-    row: dict[str, Any] = {
-        "labelled": solution.is_labelled,
-        "log_likelihood": solution.log_likelihood,
-        "aic": 2 * solution.theta.size - 2 * solution.log_likelihood,
-        "aic_gain": 2 * solution.gain - 2 * extra,
-        "likelihood_ratio": 2 * solution.gain,
-        "status": OK,
+    membership = pd.concat(shares or [table_of([], "line model population probability")])
+    return {
+        "parameters": table_of(rows, _PARAMETER_COLUMNS),
+        "tests": records(PopulationTest, tests),
+        "membership": with_digits(membership, 6),
+        "weighted": populations_as_arrays(posterior_of_populations(dataset, tests, seed)),
     }
-    with suppress(NoEstimateError):
-        row["p_value"], row["replicates"] = likelihood_ratio_test(solution, rng)
-        row["supported"] = row["p_value"] <= SIGNIFICANCE and row["aic_gain"] > 0
-        if row["supported"]:
-            row["ad"], row["ad_p"], row["ad_replicates"] = anderson_darling_test(solution, rng)
-            row["rejected"] = row["ad_p"] <= SIGNIFICANCE
-    return row
 
 
-def _choose(
-    supported: dict[str, dict[str, Any]], solutions: dict[str, PopulationSolution]
-) -> str | None:
-    """Known origins win; else the best AIC, and between near equals the weaker tail."""
-    supported = {name: row for name, row in supported.items() if row["labelled"]} or supported
-    best = max((row["aic_gain"] for row in supported.values()), default=0)
-    close = [name for name, row in supported.items() if row["aic_gain"] > best - CLEAR_DIFFERENCE]
-    return min(
-        close,
-        key=lambda name: solutions[name].law.log_quantile(np.array([1e-6])).item(),
-        default=None,
-    )
-
-
-def _parameter_rows(
-    solution: PopulationSolution, confidence: float, unit: str
-) -> list[tuple[Any, ...]]:
-    intervals = solution.intervals(
-        Precision(confidence, 0, np.random.default_rng(0))
-    )  # simulates nothing
-    rows = []
-    for name, estimate in solution.parameters.items():
+def _parameters(fit: PopulationSolution, confidence: float, unit: str) -> Iterator[tuple[Any, ...]]:
+    intervals = fit.intervals(Precision(confidence, 0, np.random.default_rng(0)))  # no simulation
+    for name, estimate in fit.parameters.items():
         (parameter, _, label), each = name.partition("_"), intervals[name]
         numbers = estimate, each.std_error, each.lower, each.upper
-        rows.append(
-            (
-                solution.family.name,
-                label,
-                parameter,
-                *numbers,
-                unit if parameter == "scale" else "",
-                each.method,
-            )
+        yield (
+            fit.family.name,
+            label,
+            parameter,
+            *numbers,
+            unit * (parameter == "scale"),
+            each.method,
         )
-    return rows
+
+
+def separate_sets(
+    *, dataset: Dataset, split: dict[str, Any] | None, plotting_position: str
+) -> pd.DataFrame:
+    sample = dataset.strengths
+    try:
+        if dataset.has_several_sizes:
+            raise NoEstimateError(ONE_SIZE_ONLY)
+        found = separate(sample, plotting_position, Split.of(sample.n, **split) if split else None)
+        rows = [row | {"unit": dataset.unit} for row in _sets(found, plotting_position)]
+    except NoEstimateError as error:
+        rows = [{"stage": "not applicable", "note": str(error)}]
+    return table_of(rows, "set specimens stage estimator points modulus scale unit note")
+
+
+def _sets(found: Separation, plotting_position: str) -> Iterator[dict[str, Any]]:
+    for index, (name, members) in enumerate(zip(("lower", "upper"), found.sets, strict=True)):
+        row = {"set": name, "specimens": members.size, "stage": "partial", "estimator": "nlsq"}
+        location, spread, _ = found.partial_fits.rows(np.array(index))
+        partial = {"modulus": 1 / spread, "scale": np.exp(location)}
+        yield row | partial | {"points": found.split[1 + index]}
+        row |= {"stage": "reassigned", "points": members.size}
+        for estimator in ("nlsq", "lsq", "mle"):
+            position = None if estimator == "mle" else plotting_position
+            result = fit(members, "weibull", estimator, plotting_position=position)
+            yield row | {"estimator": estimator, "note": result.note, **result.parameters}

@@ -1,123 +1,138 @@
-"""Median strengths: predicted for each component and each measured size, and as measured."""
+"""Median strengths against size: predicted for each part and each tested size, and as measured."""
 
+import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
+from weaklink.decision.dataset import Component, Dataset, Settings
+from weaklink.decision.risk import ModelName, OnePopulation, Populations, SeveralPopulations
 from weaklink.mechanics.geometry import Kind
-from weaklink.mechanics.scaling import UNIT_SIZES
+from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import two_sided
-from weaklink.study.files import write_table
-from weaklink.study.inputs import Ingested, PriorSetting, to_prior
-from weaklink.study.predictors import OnePopulation, Populations, Predictor, SeveralPopulations
-from weaklink.study.size_axis import MEASURED_COLUMNS, SizeAxis
-from weaklink.study.targets import Target, load_targets
+from weaklink.stats.plotting_positions import measured_median
+from weaklink.study.files import table_of, with_digits
+from weaklink.study.inputs import to_priors
 
 _DRAWS = 4000
-_PREDICTED = "role target size size_unit model size_kind scaling median lower upper unit".split()
-_GOVERNING = (
-    "role target size size_unit size_kind scaling failure_probability population share".split()
-)
+_CLASS_RANGE = 1.35  # sizes within this ratio are summarised together
+_MEASURED_LEVEL = 0.9  # as in Lu, Danzer and Fischer's figure
+_PREDICTED = "role target size size_unit model size_kind scaling median lower upper unit"
+_MEASURED = "target dataset size size_unit specimens failures median lower upper unit"
+_GOVERNING = "role target size size_unit size_kind scaling failure_probability population share"
 
 
-def run(
+class _Point(NamedTuple):
+    """On the axis of size: a "part", a tested "class" of sizes, or a point of the "curve"."""
+
+    role: str
+    component: Component
+    size: float = math.nan
+
+
+def predict_strength(
     *,
-    specimens: Path,
-    others: list[Path],
-    components: Path,
-    populations: Path,
-    predicted: Path,
-    measured: Path,
-    governing: Path,
-    points: Path,
+    dataset: Dataset,
+    components: list[Component],
+    populations: Populations | None,
     failure_probabilities: list[float],
     confidence: float,
-    prior: PriorSetting,
-    flat_modulus_min: float,
-    origins: dict[str, str],
-    flaws: str | None,
-) -> None:
-    data, pool = Ingested.load(specimens), [Ingested.load(path) for path in others]
-    belief, several = to_prior(prior, flat_modulus_min), Populations.load(populations)
-    several = several and replace(several, draws=several.draws.thinned(_DRAWS))
-    parts = load_targets(components, data.sizing)
-    kind = next(
-        iter(data.kinds_in_pool(pool) or [k for part in parts[1:] for k in part.kinds]), None
-    )
-    sources = {
-        k: Allowables(data.specimens(k), confidence)
-        for k in {kind, *(k for part in parts for k in part.kinds)}
-    }
+    **keys: Any,
+) -> dict[str, pd.DataFrame]:
+    settings = Settings(to_priors(keys), keys["flaws"], keys["origins"])
+    several = populations.thinned(_DRAWS) if populations else None
+    of_parts = [kind for part in components[1:] for kind in dataset.kinds_for(part)]
+    kind = next(iter(dataset.kinds_in_pool or of_parts), None)
+    source = functools.cache(lambda kind: Allowables(dataset.specimens(kind)))
 
-    def predictors(target: Target, only: Kind | None) -> Iterator[Predictor]:
-        for each in [only] if only else target.kinds:
-            yield OnePopulation(
-                sources[each], belief, target.size_ratio(each), size_kind=each or ""
-            )
-        for predictor in several.predictors(target, origins, flaws, confidence) if several else ():
-            if only is None or predictor.size_kind in (only, "by origin"):
-                yield predictor
+    def models(point: _Point) -> Iterator[OnePopulation | SeveralPopulations]:
+        is_part = point.role == "part"
+        for each in dataset.kinds_for(point.component) if is_part else [kind]:
+            name = ModelName(size_kind=each or "")
+            yield OnePopulation(name, dataset, source(each), settings.prior, each)
+        for model in several.models(dataset, point.component, settings) if several else ():
+            if is_part or model.name.size_kind in (kind, "by origin"):
+                yield model
 
-    places: list[tuple[str, Target, Kind | None, float]]
-    places = [("part", part, None, math.nan) for part in parts]
-    classes, scatter = (
-        pd.DataFrame(columns=MEASURED_COLUMNS),
-        pd.DataFrame(columns=["size", "strength", "censored"]),
-    )
+    points = [_Point("part", part) for part in components]
+    measured, scatter = table_of([], _MEASURED), table_of([], "size strength censored")
     with suppress(NoEstimateError):
-        if data.sizing and kind:
-            modulus = sources[kind].posterior(belief).modulus_quantile(0.5)
-            axis = SizeAxis(data.sizing, kind, modulus)
-            places = [
-                ("part", part, None, axis.size_of(part.sizes or data.sizing.reference))
-                for part in parts
-            ]
-            classes, scatter, by_class = axis.classes([data, *pool], data.unit)
-            places += [("class", target, kind, size) for target, size in by_class]
-            places += [
-                ("curve", target, kind, size)
-                for target, size in axis.curve([place[3] for place in places])
-            ]
-
+        if kind:
+            modulus = source(kind).posterior(settings.prior).modulus_quantile(0.5)
+            points, measured, scatter = _SizeAxis(dataset, kind, modulus).lay_out(components)
     medians, shares = [], []
     levels = dict(zip(("median", "lower", "upper"), (0.5, *two_sided(confidence)), strict=True))
-    size_unit = UNIT_SIZES[kind][0] if kind else ""
-    for role, target, only, size in places:
-        for predictor in predictors(target, only):
-            place = {
-                "role": role,
-                "target": target.name,
-                "size": size,
-                "size_unit": size_unit,
-                **predictor.labels,
-            }
-            with suppress(NoEstimateError):
-                medians.append(
-                    place
-                    | {key: predictor.stress_quantile(0.5, level) for key, level in levels.items()}
+    for point, model in ((each, model) for each in points for model in models(each)):
+        part = point.component
+        row = {"role": point.role, "target": part.name, "size": point.size, **model.name._asdict()}
+        row |= {"size_unit": UNIT_SIZES[kind][0] if kind else "", "unit": dataset.unit}
+        with suppress(NoEstimateError):
+            medians.append(
+                row | {k: model.stress_quantile(0.5, q, part) for k, q in levels.items()}
+            )
+            if isinstance(model, SeveralPopulations) and point.role != "curve":
+                shares += [
+                    row | {"failure_probability": p, "population": label, "share": share}
+                    for p in (0.5, min(failure_probabilities))
+                    for label, share in zip(model.source.labels, model.shares(p, part), strict=True)
+                ]
+    return {
+        "predicted": with_digits(table_of(medians, _PREDICTED), 6),
+        "governing": with_digits(table_of(shares, _GOVERNING), 4),
+        "measured": with_digits(measured, 6),
+        "points": with_digits(scatter, 6),
+    }
+
+
+class _SizeAxis:
+    """Effective sizes of one kind, at one modulus."""
+
+    def __init__(self, dataset: Dataset, kind: Kind, modulus: float) -> None:
+        assert dataset.sizing is not None
+        self._dataset, self._reference = dataset, dataset.sizing.reference
+        self._kind, self._modulus = kind, modulus
+
+    def lay_out(self, parts: list[Component]) -> tuple[list[_Point], pd.DataFrame, pd.DataFrame]:
+        """The points to predict at, the measured medians, and the single specimens."""
+        points = [_Point("part", p, self._sizes(p.sizes or self._reference)[0]) for p in parts]
+        rows: list[tuple[Any, ...]] = []
+        scatter = []
+        for member in (self._dataset, *self._dataset.pool):
+            assert member.sizing is not None
+            level, stack = member.sizing.level, member.strengths._stack
+            low, high = np.maximum(stack.low[0], 0), stack.high[0]
+            table = pd.DataFrame({"size": self._sizes(member.sizing.levels)[level]})
+            table["strength"] = np.where(stack.failed[0], (low + high) / 2, low)
+            table = table.assign(censored=~stack.failed[0]).sort_values("size")
+            scatter.append(table[:: 1 + len(table) // 500])
+            while not table.empty:
+                alike = table["size"] <= _CLASS_RANGE * table["size"].iloc[0]
+                size, table = table.loc[alike, "size"], table[~alike]
+                typical, sample = size.index[size.size // 2], member.strengths._rows(size.index)
+                part = Component(
+                    f"class {len(rows) + 1}", member.sizing.levels.part(level[typical])
                 )
-                if isinstance(predictor, SeveralPopulations) and role != "curve":
-                    shares += _share_rows(predictor, place, (0.5, min(failure_probabilities)))
-    write_table(
-        predicted, pd.DataFrame(medians, columns=_PREDICTED).assign(unit=data.unit), digits=6
-    )
-    write_table(governing, pd.DataFrame(shares, columns=_GOVERNING), digits=4)
-    write_table(measured, classes, digits=6)
-    write_table(points, scatter, digits=6)
+                points.append(_Point("class", part, size[typical]))
+                where = part.name, member.name, size[typical], UNIT_SIZES[self._kind][0]
+                median = measured_median(sample, _MEASURED_LEVEL)
+                rows.append((*where, sample.n, sample.failures, *median, member.unit))
+        curve = self._curve([point.size for point in points])
+        return [*points, *curve], table_of(rows, _MEASURED), pd.concat(scatter)
 
+    def _curve(self, sizes: list[float]) -> Iterator[_Point]:
+        """Copies of the reference specimen, scaled to span these sizes."""
+        reference, own = self._reference, self._sizes(self._reference)[0]
+        for size in np.geomspace(np.nanmin(sizes) / 1.6, np.nanmax(sizes) * 1.6, 17):
+            tables = {kind: each + math.log(size / own) for kind, each in reference.tables.items()}
+            yield _Point("curve", Component("", Sizes(tables, reference.uniform)), size)
 
-def _share_rows(
-    predictor: SeveralPopulations, place: Mapping[str, Any], probabilities: Sequence[float]
-) -> list[dict[str, Any]]:
-    return [
-        {**place, "failure_probability": p, "population": name, "share": share}
-        for p in probabilities
-        for name, share in zip(predictor.source.names, predictor.shares(p), strict=True)
-    ]
+    def _sizes(self, sizes: Sizes) -> np.ndarray:
+        if self._kind not in sizes.tables:
+            return np.array([math.nan])
+        return sizes.at(self._kind, self._modulus) / UNIT_SIZES[self._kind][1]

@@ -1,18 +1,46 @@
-"""The design stresses of all datasets in one table."""
+"""What is drawn from the stored results: the findings, the summary and the manifest."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from weaklink.study.files import write_table
-from weaklink.study.results import open_study
+from weaklink.report.findings import Finding, find_all
+from weaklink.study.provenance import file_sha256, package_versions
+from weaklink.study.results import open_dataset, open_study
+
+RESULTS_FORMAT = 1
 
 
-def run(*, table: Path, results: str, datasets: list[str]) -> None:
+def list_findings(*, results: str) -> pd.DataFrame:
+    return pd.DataFrame(find_all(open_dataset(results)), columns=Finding._fields)
+
+
+def summarise_study(*, results: str, datasets: list[str]) -> pd.DataFrame:
     parts = [
-        dataset.design_summary.assign(
-            dataset=name, simulated=dataset.simulated, warnings=len(dataset.warnings)
+        each.design_summary.assign(
+            dataset=name, simulated=each.simulated, warnings=len(each.warnings)
         )
-        for name, dataset in open_study(results, datasets).items()
+        for name, each in open_study(results, datasets).items()
     ]
-    write_table(table, pd.concat(parts).set_index("dataset").reset_index())
+    return pd.concat(parts).set_index("dataset").reset_index()
+
+
+def write_manifest(
+    *,
+    files: list[Path],
+    results: str,
+    config: dict[str, Any],
+    seeds: dict[str, int],
+    input_hashes: dict[str, str],
+    fingerprint: str,
+) -> dict[str, Any]:
+    return {
+        "format": RESULTS_FORMAT,
+        "fingerprint": fingerprint,
+        "config": config,
+        "packages": package_versions(),
+        "seeds": {"study": config["seed"], "datasets": seeds},
+        "inputs": input_hashes,
+        "results": {p.relative_to(results).as_posix(): file_sha256(p) for p in sorted(files)},
+    }

@@ -3,6 +3,7 @@
 import csv
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,33 +11,16 @@ import pandas as pd
 from weaklink._errors import InputError
 from weaklink.report.page import page_of
 from weaklink.report.sections.validation import validation_page
-from weaklink.study import papers as kittl
-from weaklink.study import papers as mitchell_scott
-from weaklink.study import papers as salamin
-from weaklink.study import papers as stand_ins
-from weaklink.study.files import write_table, write_text
-from weaklink.study.inputs import Ingested
-from weaklink.study.papers import Source
+from weaklink.study.datasets import load_dataset
+from weaklink.study.papers import SOURCES
 from weaklink.study.results import open_dataset
 
-_SOURCES: dict[str, Source] = {
-    "zns_disks": salamin.salamin,
-    "glass_cylinders_7mm": kittl.kittl,
-    "glass_cylinders_5mm": kittl.kittl,
-    "silica_fibres_1m": mitchell_scott.mitchell_scott,
-    "silica_fibres_long": mitchell_scott.long_fibres,
-    "simulated_si3n4": stand_ins.lu,
-    "simulated_sic": stand_ins.lu,
-    "simulated_zno": stand_ins.lu,
-    "simulated_rates_plateau": stand_ins.pfingsten,
-    "simulated_rates_no_plateau": stand_ins.pfingsten,
-}
 _COLUMNS = "source dataset quantity part paper expected tolerance reason".split()
 
 
-def run(
-    *, table: Path, page: Path, validation: dict[str, str], results: str, validated: list[str]
-) -> None:
+def validate_study(
+    *, validation: dict[str, str], results: str, validated: list[str]
+) -> dict[str, Any]:
     """`validation` holds the file of expected values, and its hash."""
     (file,) = validation
     rows = _read_expected(Path(file))
@@ -60,15 +44,11 @@ def run(
         ["not run", "not compared", "agrees"],
         "MISS",
     )
-    write_table(
-        table,
-        rows.assign(
-            expected=expected,
-            tolerance=tolerance,
-            paper=pd.to_numeric(rows["paper"], errors="coerce"),
-        ),
-    )
-    write_text(page, page_of(validation_page(rows, file), "Validation"))
+    paper = pd.to_numeric(rows["paper"], errors="coerce")
+    return {
+        "table": rows.assign(expected=expected, tolerance=tolerance, paper=paper),
+        "page": page_of(validation_page(rows, file), "Validation"),
+    }
 
 
 def _read_expected(path: Path) -> pd.DataFrame:
@@ -84,9 +64,6 @@ def _values(folder: Path) -> dict[str, dict[str, float]]:
     """Those that exist. If a dataset was changed so far that one has no value, that is a miss."""
     found = {}
     with suppress(LookupError, ValueError, TypeError, OSError):
-        source = _SOURCES[folder.name]
-        for quantity, parts in source(
-            open_dataset(folder), Ingested.load(folder / "specimens.csv")
-        ):
+        for quantity, parts in SOURCES[folder.name](open_dataset(folder), load_dataset(folder)):
             found[quantity] = dict(parts)
     return found

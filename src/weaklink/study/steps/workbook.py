@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from weaklink.study.files import write_bytes
 from weaklink.study.results import open_study
 
 _SHEETS = (
@@ -22,7 +21,7 @@ _SHEET_ROWS = 1_048_575
 _OPTIONS = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
 
 
-def run(*, workbook: Path, results: str, datasets: list[str]) -> None:
+def write_workbook(*, results: str, datasets: list[str]) -> bytes:
     study = open_study(results, datasets)
     sheets = {"design": [(name, each.design_summary) for name, each in study.items()]}
     for sheet in _SHEETS:
@@ -44,7 +43,7 @@ def run(*, workbook: Path, results: str, datasets: list[str]) -> None:
             if tables:
                 table = pd.concat(tables).set_index(["dataset", "simulated"]).reset_index()
                 _write_sheet(book, sheet, table)
-    write_bytes(workbook, content.getvalue())
+    return content.getvalue()
 
 
 def _shortened(table: pd.DataFrame, file: str, most: int) -> pd.DataFrame:

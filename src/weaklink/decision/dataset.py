@@ -1,0 +1,204 @@
+"""What a decision starts from: the specimens, a component, and the user's settings."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from weaklink._errors import NoEstimateError
+from weaklink.mechanics.crack_growth.campaign import Campaign
+from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
+from weaklink.stats.arrays import Floats
+from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.sample import Sample, joined
+from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens
+
+SPECIMEN = "specimen"
+
+
+class DatasetKind(StrEnum):
+    STRENGTH = "strength"
+    ONE_RATE = "one_rate"  # analysed as strengths, with a word on why there is no lifetime
+    CRACK_GROWTH = "crack_growth"
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """How long a part must last, and under which course of load."""
+
+    life: str
+    seconds: float
+    load_case: str = "constant"
+    load: Load = CONSTANT
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A part. Without `sizes` it is like the specimens; without `service`, its load is brief."""
+
+    name: str = SPECIMEN
+    sizes: Sizes | None = None
+    stress_per_load: float | None = None
+    load_unit: str = ""
+    service: Service | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What the user has stated. The first of the `priors` is used; the others show its effect."""
+
+    priors: tuple[Prior, ...] = (Prior.reference(), Prior.flat())
+    flaws: str | None = None
+    origins: Mapping[str, str] = field(default_factory=dict)
+    growth_prior: GrowthPrior = field(default_factory=GrowthPrior)
+    fixed_modulus: float | None = None
+    asks_for_life: bool = False
+    simulated: bool = False
+
+    @property
+    def prior(self) -> Prior:
+        return self.priors[0]
+
+
+def origin_kind(origin: str, origins: Mapping[str, str]) -> Kind | None:
+    """The size that counts for this origin's flaws. One named like a kind needs no setting."""
+    return FLAW_KINDS.get(origins.get(origin, origin.lower()))
+
+
+@dataclass(frozen=True, eq=False)
+class Sizing:
+    """`levels` are the specimens' distinct sizes, and `level` each row's; just one if alike."""
+
+    shape: dict[str, Any]  # of the reference specimen, in mm
+    reference: Sizes
+    levels: Sizes
+    level: np.ndarray
+    wanted: tuple[Kind, ...]  # the kinds of size that the user has named
+
+    @property
+    def several(self) -> bool:
+        return bool(self.level.any())
+
+    def kinds_with(self, *others: Sizes) -> tuple[Kind, ...]:
+        return usable_kinds([self.reference, *others], self.wanted)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The specimens, with the `batch` of each row and its `line` in the file.
+
+    `pool` holds other datasets of the same material, in this one's unit. `campaign` is set if
+    the tests have stress rates or times. `warnings` are those of reading the file.
+    """
+
+    name: str
+    unit: str
+    strengths: Sample
+    batch: np.ndarray
+    line: np.ndarray
+    sizing: Sizing | None = None
+    pool: tuple["Dataset", ...] = ()
+    campaign: Campaign | None = None
+    has_time_unit: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def kind(self) -> DatasetKind:
+        if self.campaign is None:
+            return DatasetKind.STRENGTH
+        first, *others = self.campaign.conditions
+        return DatasetKind.CRACK_GROWTH if others or first.kind == "hold" else DatasetKind.ONE_RATE
+
+    @cached_property
+    def weakest(self) -> float:
+        """The lowest stress at or below which a specimen is known to have broken."""
+        return float(self.strengths._stack.high.min())
+
+    @cached_property
+    def highest_carried(self) -> float:
+        """The highest stress that any specimen is known to have reached."""
+        return max(0.0, float(self.strengths._stack.low.max()))
+
+    @cached_property
+    def batch_rows(self) -> dict[str, np.ndarray]:
+        """The rows of each batch, in the order in which the batches first appear."""
+        names, first, member = np.unique(self.batch, return_index=True, return_inverse=True)
+        return {str(names[index]): np.flatnonzero(member == index) for index in np.argsort(first)}
+
+    @property
+    def has_several_sizes(self) -> bool:
+        return self.sizing is not None and self.sizing.several
+
+    def kinds_for(self, component: Component) -> tuple[Kind | None, ...]:
+        """The kinds of size to try in turn; None where size plays no part."""
+        if self.sizing is None or not (component.sizes or self.sizing.several):
+            return (None,)
+        return self.sizing.kinds_with(*filter(None, [component.sizes]))
+
+    @cached_property
+    def kinds_in_pool(self) -> tuple[Kind, ...]:
+        """The kinds of size to compare the tested sizes by; none if there is only one."""
+        if self.sizing is None or not (self.pool or self.sizing.several):
+            return ()
+        return self.sizing.kinds_with(*(each.sizing.reference for each in self.pool if each.sizing))
+
+    def size_ratio(self, sizes: Sizes | None, kind: Kind | None) -> SizeRatio:
+        """A part's effective size over the reference specimen's."""
+        if self.sizing is None or sizes is None or kind is None:
+            return 1.0
+        return log_ratio(sizes, self.sizing.reference, kind)
+
+    def specimens(self, kind: Kind | None = None) -> Specimens:
+        """With their sizes, if they differ; by default in the first kind of size that applies."""
+        if self.sizing is None or not self.sizing.several:
+            return self.strengths
+        return self.sized([self], kind or self.sizing.kinds_with()[0])
+
+    def sized(self, members: list["Dataset"], kind: Kind) -> SizedSample:
+        """Datasets as one sample, with sizes relative to this one's reference specimen."""
+        assert self.sizing is not None
+        sizings = [member.sizing for member in members if member.sizing]
+        offsets = np.cumsum([0] + [each.levels.count for each in sizings])
+        level = np.concatenate([each.level + offsets[i] for i, each in enumerate(sizings)])
+        ratios = log_ratios([each.levels for each in sizings], self.sizing.reference, kind)
+        return SizedSample(joined(member.strengths for member in members), level, ratios)
+
+    @cached_property
+    def batches(self) -> dict[str, "Dataset"]:
+        """Each batch as a dataset of its own."""
+        return {
+            name: Dataset(
+                name,
+                self.unit,
+                self.strengths._rows(rows),
+                self.batch[rows],
+                self.line[rows],
+                self.sizing and replace(self.sizing, level=self.sizing.level[rows]),
+            )
+            for name, rows in self.batch_rows.items()
+        }
+
+    @cached_property
+    def at_one_size(self) -> Sample:
+        """For plots and tests: several sizes are reduced to the reference, by their best fit."""
+        specimens = self.specimens()
+        if isinstance(specimens, Sample):
+            return specimens
+        try:
+            modulus = specimens.best_fit()[0]
+        except NoEstimateError:
+            return self.strengths
+        log_size: Floats = specimens.log_size(np.array([modulus]))[0]
+        return self.strengths._rows(factor=np.exp(log_size / modulus))
+
+    @property
+    def batches_at_one_size(self) -> dict[str, Sample]:
+        """None unless there are several. Sorted, so that the rows' order cannot move a p-value."""
+        names = sorted(self.batch_rows) if len(self.batch_rows) > 1 else []
+        return {name: self.at_one_size._rows(self.batch_rows[name]) for name in names}

@@ -1,0 +1,518 @@
+"""The reasons to distrust a design, and what else its reader should know.
+
+Each function looks at one matter. It is given one design or all of a dataset's, and speaks of
+the worst. Only `_governing` says which model a stress comes from.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from weaklink import _format as fmt
+from weaklink._errors import NoEstimateError
+from weaklink.decision.dataset import SPECIMEN, Component, Dataset, Settings
+from weaklink.decision.design import (
+    FLAW_NAMES,
+    Candidate,
+    Design,
+    Doubt,
+    Note,
+    Remarks,
+    candidate,
+    describe_group,
+    of_target,
+)
+from weaklink.decision.evidence import Evidence, SizeTest, unused_origins
+from weaklink.decision.risk import NO_SIZE_EFFECT, OnePopulation
+from weaklink.mechanics.crack_growth.estimates import require_exponent
+from weaklink.stats.populations.solution import FAMILIES
+
+_FEW_FAILURES = 10
+_FAR_IN_STRESS, _USELESS, _FAR_IN_SIZE = 2, 1e4, 10  # ratios
+_STRONG_PRIOR_EFFECT = 1.25  # a ratio of stresses
+_LARGE_ERROR = 0.05
+
+_BREAK_MORE = "Break more specimens."
+_FRACTOGRAPHY = "Find the fracture origins of the weakest specimens, and add them as `origin`."
+_TEST_NEAR_SIZE = "Test specimens nearer the part's size."
+_POOL_FAULTS = {
+    "populations": "The specimens of {} show several populations of flaws",
+    "origins": "The specimens of {} broke from several kinds of flaw",
+    "flaws": "The specimens of {} have, or may have, flaws in another place",
+    "fit": "The strengths of {} depart from one Weibull distribution",
+}
+_FAILED_CHECKS = {
+    "divergences": "some steps diverged",
+    "r_hat": "the chains disagree (R-hat)",
+    **dict.fromkeys(("ess_bulk", "ess_tail", "ess_weighted"), "there are too few effective draws"),
+}
+
+
+class _Case(NamedTuple):
+    dataset: Dataset
+    settings: Settings
+    evidence: Evidence
+    simplest: OnePopulation  # the dataset as one sample, whether or not that is open
+    designs: Sequence[Design]
+
+    @property
+    def answered(self) -> list[Design]:
+        return [design for design in self.designs if not math.isnan(design.stress)]
+
+    @property
+    def pool(self) -> list[str]:
+        return [other.name for other in self.dataset.pool]
+
+    @property
+    def changes_size(self) -> bool:
+        """Whether any of the stresses is carried from one size to another."""
+        return self.dataset.has_several_sizes or any(d.target != SPECIMEN for d in self.designs)
+
+    def stress(self, value: float) -> str:
+        return fmt.quantity(value, self.dataset.unit)
+
+
+def of_strengths(
+    dataset: Dataset,
+    settings: Settings,
+    evidence: Evidence,
+    simplest: OnePopulation,
+    designs: Sequence[Design],
+) -> Remarks:
+    case = _Case(dataset, settings, evidence, simplest, designs)
+    yield from of_the_file(dataset, settings)
+    for source in (
+        _missing_answer,
+        _no_service_life,
+        _governing,
+        _batches,
+        _populations,
+        _poor_fit,
+        _population_scaling if evidence.populations else _weibull_scaling,
+        _pool,
+        _prior_conflict,
+        _specimens,
+        _extrapolation,
+        _far_in_size,
+        _sampled_tail,
+        _prior_effect,
+    ):
+        yield from source(case)
+    yield from of_the_flaws(dataset, settings, designs)
+
+
+def of_the_file(dataset: Dataset, settings: Settings) -> Remarks:
+    if settings.simulated:
+        yield Doubt("simulated", "These data are simulated.", "Design nothing from them.")
+    yield from (Doubt("reading", message, "") for message in dataset.warnings)  # each has its cure
+
+
+def _missing_answer(case: _Case) -> Remarks:
+    missing = defaultdict(list)
+    for design in (each for each in case.designs if math.isnan(each.stress)):
+        missing[design.target, design.group, design.considered[0].note].append(design)
+    for (target, group, reason), designs in missing.items():
+        message = f"These data cannot tell the design stress{of_target(target)} at {_at(designs)}"
+        whose = f", since the {describe_group(group, case.pool)} has no answer of its own"
+        yield Doubt("no_answer", f"{message}{whose * bool(group)}.", reason)
+
+
+def _no_service_life(case: _Case) -> Remarks:
+    cure = "For a longer load, test at several stress rates."
+    brief = "The stresses hold only for a load as brief as the test."
+    if case.dataset.campaign:
+        try:
+            require_exponent(case.dataset.campaign)
+        except NoEstimateError as error:
+            yield Doubt("no_exponent", brief, str(error))
+    elif case.settings.asks_for_life:
+        message = "The service settings are not used, since the file has no stress rates or times."
+        yield Doubt("no_service_life", f"{message} {brief}", cure)
+
+
+def _governing(case: _Case) -> Remarks:
+    """Nothing, if the dataset as one Weibull sample is all that was considered."""
+    if all(is_one_sample(each) for design in case.designs for each in design.considered):
+        return
+    by_target: dict[str, dict[str, list[Design]]] = defaultdict(lambda: defaultdict(list))
+    for design in case.answered:
+        by_target[design.target][_source(design.considered[0], case.pool)].append(design)
+    uses = {
+        target: fmt.listed(
+            [source + f" at {_at(own)}" * (len(sources) > 1) for source, own in sources.items()]
+        )
+        for target, sources in by_target.items()
+    }
+    if len(set(uses.values())) == 1:
+        uses = dict.fromkeys([SPECIMEN], *set(uses.values()))
+    for target, text in uses.items():
+        message = f"Of the models that the data leave open, the design{of_target(target)} uses"
+        yield Note("governing", f"{message} {text}.")
+
+
+def is_one_sample(answer: Candidate) -> bool:
+    return answer.model == "weibull" and not answer.group and answer.scaling != NO_SIZE_EFFECT
+
+
+def _source(answer: Candidate, pool: list[str]) -> str:
+    if answer.group:
+        source = f"the {describe_group(answer.group, pool)} alone"
+    elif answer.model == "weibull_pooled":
+        source = f"these specimens pooled with {fmt.listed(pool)}"
+    elif answer.model in FAMILIES:
+        source = f"the {fmt.MODEL_NAMES[answer.model]}"
+    else:
+        source = "these specimens as one Weibull sample"
+    return source + " with no size effect" * (answer.scaling == NO_SIZE_EFFECT)
+
+
+def _batches(case: _Case) -> Remarks:
+    tests, count = case.evidence.batch_tests, len(case.dataset.batch_rows)
+    if count < 2:
+        return
+    if not tests or any(math.isnan(test.p_value) for test in tests):
+        message = f"The file holds {count:,} batches, which are pooled untested."
+        yield Doubt(
+            "groups", message, "Break more specimens of each, so that they can be compared."
+        )
+        return
+    (both,) = (test for test in tests if test.hypothesis == "both")
+    chance = fmt.p_phrase(both.p_value, both.replicates)
+    if both.rejected:
+        message = f"The batches differ by more than chance ({chance}), so each is considered alone."
+        yield Doubt("groups", message, "Test every new batch: it may be weaker still.")
+    else:
+        yield Note("groups", f"The batches show no clear difference ({chance}), and are pooled.")
+
+
+def _populations(case: _Case) -> Remarks:
+    test, unused = case.evidence.chosen_populations, unused_origins(case.dataset, case.evidence)
+    if unused and case.dataset.has_several_sizes:
+        message = "The fracture origins are not used, since the specimens differ in size."
+        yield Doubt("origins_unused", message, "Give each size a dataset of its own.", True)
+    elif unused and not test:
+        message = f"The fracture origins could not be fitted, and are pooled. {unused.note}"
+        yield Doubt("origins_unused", message, "Join rare origins, or break more specimens.", True)
+    if not test:
+        return
+    chance = f"({fmt.p_phrase(test.p_value, test.replicates)} against one Weibull distribution)"
+    if test.labelled:
+        message = f"The fracture origins differ in their scatter {chance}."
+        yield Doubt("populations", message, "Check that the part has the same kinds of flaw.")
+    else:
+        message = f"Two populations of flaws explain the strengths better {chance}."
+        yield Doubt("populations", message, _FRACTOGRAPHY)
+    governed = [design for design in case.answered if design.model == test.model]
+    if test.model == "weibull_mixture" and any(d.failure_probability < 1e-2 for d in governed):
+        message = (
+            "Below 10⁻², a mixture's stresses are only roughly calibrated, and can carry several "
+            "times their stated risk."
+        )
+        yield Doubt("mixture", message, "Leave a margin, or proof-test the parts.")
+    if governed and (name := case.settings.prior._name) != "reference":
+        message = f"The {name} prior is for one population, and not for several."
+        yield Doubt("prior", message, "Expect no effect of it on their stresses.")
+
+
+def _poor_fit(case: _Case) -> Remarks:
+    several, one = case.evidence.chosen_populations, case.evidence.fit
+    if several and several.rejected:
+        chance = fmt.p_phrase(several.ad_p, several.ad_replicates)
+        message = (
+            f"Several populations do not fit the strengths either (Anderson–Darling test, "
+            f"{chance}), so the stresses are unproven."
+        )
+        yield Doubt("poor_fit", message, "Look for mixed batches, or a fault in the test.", True)
+    elif one.rejected and not several:
+        chance = fmt.p_phrase(one.ad_p, one.replicates)
+        test = f"Anderson–Darling test, {chance}"
+        message = f"The strengths do not follow one Weibull distribution ({test})"
+        if case.evidence.batches_differ:
+            cure = "Make a dataset of each batch, to test the fit of each."
+            yield Doubt("groups", f"{message}, which the batches may explain.", cure)
+        else:
+            cure = "Look for a second kind of flaw, mixed batches, or a fault in the test."
+            yield Doubt("poor_fit", f"{message}, so the stresses are unproven.", cure, True)
+
+
+def _weibull_scaling(case: _Case) -> Remarks:
+    kinds = case.dataset.kinds_in_pool
+    for kind in kinds:
+        tests = [test for test in case.evidence.size_tests if test.size_kind == kind]
+        text = f"For {FLAW_NAMES[kind]}: " * (len(kinds) > 1) + size_verdict(tests)
+        rejected = {test.hypothesis for test in tests if test.rejected}
+        if "weibull" in rejected:
+            text += " Stresses carried to another size are unproven."
+            yield Doubt("size_effect", text, _TEST_NEAR_SIZE, case.changes_size)
+        elif "separate" in rejected:
+            yield Doubt("size_effect", text, "Check that they are of one material and finish.")
+        else:
+            yield Note("size_effect", text)
+
+
+def size_verdict(tests: Iterable[SizeTest]) -> str:
+    """For one kind of size."""
+    of = {test.hypothesis: test for test in tests}
+    differ = "separate" in of and of["separate"].rejected
+    if "untested" in of:
+        text = f"The size effect could not be tested. {of['untested'].note}"
+        return text + " The pooled datasets differ by more than chance." * bool(differ)
+    free = of["free"]
+    if free.upper < 0:
+        conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
+    elif not of["weibull"].rejected:
+        conclusion = "The data cannot tell Weibull scaling from no size effect."
+        if differ:
+            conclusion = (
+                "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
+            )
+        elif of["none"].rejected:
+            conclusion = "Size matters, and as much as Weibull scaling says, within chance."
+    elif not of["none"].rejected:
+        conclusion = "These specimens show no size effect, which contradicts Weibull scaling."
+    elif free.upper < 1:
+        conclusion = "Size matters, but not as much as Weibull scaling says."
+    else:
+        conclusion = "Size matters more than Weibull scaling says."
+    if math.isnan(free.exponent):
+        return f"{conclusion} The data do not fix how large the size effect is."
+    share, low, high = (
+        f"{v:z.0%}".replace("-", "−") for v in (free.exponent, free.lower, free.upper)
+    )
+    amount = f"{share} ({low} to {high}) of what one Weibull distribution predicts"
+    return f"{conclusion} The measured effect is {amount}."
+
+
+def _population_scaling(case: _Case) -> Remarks:
+    predictions = case.evidence.size_predictions
+    if case.evidence.populations_unsafe:
+        message = (
+            "The populations do not predict the strengths measured at other sizes, so stresses "
+            "carried to another size are unproven."
+        )
+        yield Doubt("size_effect", message, _TEST_NEAR_SIZE, case.changes_size)
+    elif case.evidence.populations_contradicted:
+        stronger = [p.dataset for p in predictions if p.rejected and p.failures < p.expected]
+        message = (
+            f"The specimens of {fmt.listed([*dict.fromkeys(stronger)])} are stronger than the "
+            "populations predict, and none are weaker, so the scaling is only approximate."
+        )
+        yield Doubt("size_effect", message, _TEST_NEAR_SIZE)
+    elif predictions:
+        yield Note("size_effect", "The populations predict the strengths measured at other sizes.")
+
+
+def _pool(case: _Case) -> Remarks:
+    for name, fault in ((each.dataset, each.doubt) for each in case.evidence.pool_faults):
+        if fault == "batches":
+            message = f"The batches of {name} differ, so each is considered alone."
+            yield Doubt("groups", message, "Find out which batch the parts are like.")
+        elif fault == "flaws" or not case.evidence.populations:
+            message = (
+                f"{_POOL_FAULTS[fault].format(name)}, which this dataset's models leave out, so "
+                "the stresses are unproven."
+            )
+            cure = f"Compare those of {name}; or, if it is another material, do not pool it."
+            yield Doubt("mixed_pool", message, cure, True)
+
+
+def _prior_conflict(case: _Case) -> Remarks:
+    models = [m for design in case.designs for m in design._models if isinstance(m, OnePopulation)]
+    for model in [case.simplest, *models] if models else []:
+        if not math.isnan(model.modulus_against_prior):
+            whose = "the pooled specimens" if model.name.model == "weibull_pooled" else ""
+            if model.name.group:
+                whose = f"the {describe_group(model.name.group, case.pool)}"
+            stated, own = map(fmt.number, (model.prior._moments[0], model.modulus_against_prior))
+            message = (
+                f"The stated prior (modulus {stated}) conflicts with {whose or 'these specimens'} "
+                f"(modulus {own}), so the stresses are unproven."
+            )
+            cure = (
+                "Check that the earlier campaign had the same material and finish, or use the "
+                "reference prior."
+            )
+            yield Doubt("prior_conflict", message, cure, True)
+            return
+
+
+def _specimens(case: _Case) -> Remarks:
+    sample = case.dataset.strengths
+    stack = sample._stack
+    if (modulus := case.settings.fixed_modulus) is not None:
+        message = f"The modulus is held at {modulus:g} in the Weibull fits, but not in the design."
+        yield Doubt("fixed_modulus", message, "To design with it, state it as a `prior`.")
+    if 0 < sample.failures < _FEW_FAILURES:
+        message = (
+            f"Only {fmt.plural(sample.failures, 'specimen')} broke, too few to check that the "
+            "strengths follow a Weibull distribution at all."
+        )
+        yield Doubt("few_failures", message, _BREAK_MORE)
+    distinct = np.unique(stack.low[stack.exact]).size
+    if 0 < distinct < _FEW_FAILURES and stack.weight[stack.exact].sum() >= 3 * distinct:
+        message = (
+            f"The failures take only {fmt.plural(distinct, 'different value')}, yet are fitted as "
+            "exact."
+        )
+        cure = "If they are classes or load steps, give them as strength_low and strength_high."
+        yield Doubt("ties", message, cure)
+    if not stack.all_exact:
+        yield Note(
+            "censoring",
+            "Some strengths are known only by limits. The likelihood uses them as such, and the "
+            "stated risks and confidence levels are then close approximations, not exact.",
+        )
+    if stack.proof is not None:
+        yield Note(
+            "proof_test",
+            "Specimens passed a proof test before they were broken, and the fits allow for that. "
+            "The stresses are for parts that have not been proof-tested.",
+        )
+
+
+def is_useless(design: Design) -> bool:
+    """So far below the specimens that only the model speaks."""
+    return design.extrapolation_factor > _USELESS
+
+
+def _extrapolation(case: _Case) -> Remarks:
+    lowest = max(case.answered, key=lambda design: design.extrapolation_factor, default=None)
+    if lowest and lowest.extrapolation_factor >= _FAR_IN_STRESS:
+        message = (
+            f"The design stress{of_target(lowest.target)} at {_at([lowest])} is "
+            f"{fmt.times(lowest.extrapolation_factor)} lower than the weakest specimen "
+            f"({case.stress(case.dataset.weakest)})."
+        )
+        cure = (
+            "The fitted tail is assumed to go on that far; to rule out a rare kind of flaw that no "
+            "specimen had, proof-test the parts."
+        )
+        if is_useless(lowest):
+            cure = "That is no useful stress: break more specimens, or proof-test the parts."
+        yield Doubt("extrapolation", message, cure)
+    highest = case.dataset.highest_carried
+    if above := [design for design in case.answered if design.stress > highest]:
+        message = (
+            f"The design stress at {_at(above)} is higher than any specimen was shown to carry "
+            f"({case.stress(highest)})."
+        )
+        yield Doubt("extrapolation", message, "Test to a higher stress.")
+
+
+def _far_in_size(case: _Case) -> Remarks:
+    if case.dataset.has_several_sizes:
+        yield from _far_reference(case)
+    ratios: dict[str, float] = defaultdict(float)
+    for design in case.designs:
+        for ratio in (each.size_ratio for each in design.considered):
+            ratios[design.target] = max(ratios[design.target], ratio)
+    for name in (name for name, ratio in ratios.items() if ratio > _FAR_IN_SIZE):
+        message = f"The part “{name}” is effectively {fmt.times(ratios[name])} the specimen's size."
+        tested = case.evidence.scaling_rejected
+        cure = _TEST_NEAR_SIZE if tested else "Test a second size, to confirm the scaling."
+        yield Doubt("size_extrapolation", message, cure)
+
+
+def _far_reference(case: _Case) -> Remarks:
+    """A configured reference specimen may lie far from the sizes that were tested."""
+    dataset = case.dataset
+    tested = dataset.sized([dataset, *dataset.pool], dataset.kinds_in_pool[0])
+    try:
+        modulus = case.simplest.source.posterior(case.settings.prior).modulus_quantile(0.5)
+    except NoEstimateError:
+        return
+    sizes = np.exp(tested.log_sizes(np.array([modulus])))
+    for ratio, word in ((1 / sizes.max(), "larger"), (sizes.min(), "smaller")):
+        if ratio > 2:
+            message = (
+                f"The reference specimen is {fmt.times(ratio)} {word} than any that was tested."
+            )
+            yield Doubt("size_extrapolation", message, "Test that size, or set a tested one.")
+
+
+def _sampled_tail(case: _Case) -> Remarks:
+    """Of the stresses that come from several populations."""
+    sampled = [(d, d.considered[0]) for d in case.answered if d.model in FAMILIES]
+    if not sampled:
+        return
+    if (error := max(each.monte_carlo_error / each.stress for _, each in sampled)) > _LARGE_ERROR:
+        message = f"The design stresses have a Monte Carlo error of up to {error:.0%}."
+        yield Doubt("monte_carlo", message, "Rely on their order of magnitude, not their digits.")
+    design, answer = min(sampled, key=lambda pair: pair[1].stress_wider_prior / pair[1].stress)
+    strong = answer.stress > _STRONG_PRIOR_EFFECT * answer.stress_wider_prior
+    message = (
+        f"The design stress{of_target(design.target)} at {_at([design])} depends "
+        f"{'strongly' if strong else 'little'} on the prior: a wider one for the moduli gives "
+        f"{case.stress(answer.stress_wider_prior)} in place of {case.stress(answer.stress)}."
+    )
+    yield Doubt("prior", message, _BREAK_MORE) if strong else Note("prior", message)
+
+
+def _prior_effect(case: _Case) -> Remarks:
+    """On the specimen's stress by the simplest model, which stands for those of one population."""
+    governed = [design for design in case.answered if design.model not in FAMILIES]
+    if not governed or case.evidence.populations:
+        return
+    smallest = min(design.failure_probability for design in governed)
+    stresses: dict[str, float] = {}
+    for prior in case.settings.priors:
+        stress = candidate(replace(case.simplest, prior=prior), smallest, Component()).stress
+        stresses |= {} if math.isnan(stress) else {prior._name: stress}
+    if (name := case.settings.prior._name) != "reference" and "reference" not in stresses:
+        message = f"The design stress rests on the {name} prior: without it there is none."
+        yield Doubt("prior", message, _BREAK_MORE)
+    elif len(stresses) > 1:
+        own = [design for design in governed if design.target == SPECIMEN]
+        is_design = own and all(d._models[0].name == case.simplest.name for d in own)
+        subject = "specimen's " * (len(own) < len(governed))
+        subject += "design stress" if is_design else "stress by the simplest model"
+        strong = max(stresses.values()) > _STRONG_PRIOR_EFFECT * min(stresses.values())
+        message = (
+            f"The {subject} at {fmt.probability(smallest)} depends "
+            f"{'noticeably' if strong else 'little'} on the prior: "
+            f"{', '.join(f'{case.stress(s)} ({name})' for name, s in stresses.items())}."
+        )
+        cure = "More specimens would narrow the gap."
+        yield Doubt("prior", message, cure) if strong else Note("prior", message)
+
+
+def of_the_flaws(dataset: Dataset, settings: Settings, designs: Sequence[Design]) -> Remarks:
+    """Where it is not known whether they lie in the surface or the volume."""
+    if dataset.sizing is None or settings.flaws or len(dataset.sizing.wanted) == 1:
+        return
+    parts = {d.target: d._component for d in designs if d._component.sizes}
+    for name, kinds in ((name, dataset.kinds_for(part)) for name, part in parts.items()):
+        if len(kinds) > 1:
+            yield Note(
+                "flaws",
+                f"For “{name}”, flaws in the surface and in the volume are both tried, and the "
+                "lower stress is used. Set `flaws` if you know where they are.",
+            )
+        elif flaws := FLAW_NAMES[str(kinds[0])]:
+            message = f"For “{name}”, the dimensions allow only {flaws} to be tried."
+            yield Doubt("flaws", message, "Confirm that with `flaws`, or give the missing sizes.")
+
+
+def of_the_draws(failed: Collection[str]) -> Iterator[Doubt]:
+    """From the names of the checks that PyMC's draws failed. No stress comes from those draws."""
+    cure = "Raise `draws` and `tune` under `sampler`."
+    if problems := dict.fromkeys(text for name, text in _FAILED_CHECKS.items() if name in failed):
+        message = (
+            f"The PyMC draws failed their checks: {'; '.join(problems)}. The stresses are computed "
+            "separately, but they lack this cross-check."
+        )
+        yield Doubt("sampler", message, cure)
+    if "quadrature_gap" in failed or "weighted_gap" in failed:
+        message = (
+            "The PyMC draws disagree with the posterior behind the stresses, so one of them is "
+            "wrong, and the stresses are unproven."
+        )
+        yield Doubt("cross_check", message, cure, True)
+
+
+def _at(designs: Iterable[Design]) -> str:
+    return fmt.listed([*dict.fromkeys(fmt.probability(d.failure_probability) for d in designs)])

@@ -1,0 +1,273 @@
+"""The models that give a part's failure probability, and the root finder that inverts them all.
+
+Each risk is predictive: averaged over the posterior of the model's parameters.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from weaklink._errors import NoEstimateError
+from weaklink.decision.dataset import Component, Dataset, Settings, origin_kind
+from weaklink.mechanics.crack_growth.lifetime import Part, bent_bar
+from weaklink.mechanics.crack_growth.loads import Load
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
+from weaklink.stats.allowable import Allowables, usable
+from weaklink.stats.arrays import Floats, as_stress, rising_root
+from weaklink.stats.fit import fit
+from weaklink.stats.populations.law import Law
+from weaklink.stats.populations.posterior import WeightedDraws
+from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.sample import Sample
+from weaklink.stats.sizes import SizeRatio, log_ratio
+
+NO_SIZE_EFFECT = "none"
+
+
+class ModelName(NamedTuple):
+    """`group` is a batch or a pooled dataset taken alone. The rest say how size is allowed for."""
+
+    model: str = "weibull"
+    group: str = ""
+    size_kind: str = ""
+    scaling: str = ""
+
+
+class RiskModel(Protocol):
+    """Its methods raise NoEstimateError where the data cannot tell."""
+
+    @property
+    def name(self) -> ModelName: ...
+
+    @property
+    def dataset(self) -> Dataset: ...
+
+    def risk(self, stress: float, component: Component) -> float:
+        """The probability that the component breaks under this peak stress."""
+
+    def details(self, stress: float, probability: float, component: Component) -> dict[str, float]:
+        """What else is known of this predictive stress, as fields of a Candidate."""
+
+
+def stress_at(model: RiskModel, probability: float, component: Component) -> float:
+    """The stress at which the component has this risk."""
+    start = math.log(model.dataset.highest_carried or model.dataset.weakest)
+
+    def excess(offset: float) -> float:
+        stress = math.exp(min(max(start + offset, -705), 705))
+        return math.log(max(model.risk(stress, component), 1e-300) / probability)
+
+    return usable(as_stress(start + rising_root(excess, 0.25, 1e-12)))
+
+
+@dataclass(frozen=True, eq=False)
+class OnePopulation:
+    """P = 1 − exp(−k·(σ/σ₀)ᵐ) (Weibull, 1951), for a whole dataset, a batch or a pool.
+
+    k is the part's effective size of this `kind` over the specimen's, and 1 without a kind.
+    """
+
+    name: ModelName
+    dataset: Dataset
+    source: Allowables
+    prior: Prior
+    kind: Kind | None = None
+
+    def size_ratio(self, component: Component) -> SizeRatio:
+        return self.dataset.size_ratio(component.sizes, self.kind)
+
+    def risk(self, stress: float, component: Component) -> float:
+        return self.source.posterior(self.prior).risk(stress, self.size_ratio(component))
+
+    def stress_quantile(self, probability: float, level: float, component: Component) -> float:
+        posterior = self.source.posterior(self.prior)
+        return posterior.stress_quantile(probability, level, self.size_ratio(component))
+
+    def typical_size_ratio(self, component: Component) -> float:
+        modulus = np.array([self.source.posterior(self.prior).modulus_quantile(0.5)])
+        return math.exp(log_ratio(self.size_ratio(component), modulus)[0])
+
+    def details(self, stress: float, probability: float, component: Component) -> dict[str, float]:
+        return {"size_ratio": self.typical_size_ratio(component)}
+
+    @functools.cached_property
+    def modulus_against_prior(self) -> float:
+        """The specimens' own modulus if they contradict a stated prior, and else NaN."""
+        with suppress(NoEstimateError):
+            if self.prior._name == "stated":
+                modulus, *estimate = self._own_modulus()
+                return modulus if self.prior._conflicts_with(*estimate) else math.nan
+        return math.nan
+
+    def _own_modulus(self) -> tuple[float, float, float]:
+        """Without the prior: the modulus, its logarithm, and the error of that."""
+        try:
+            own = self.source.posterior(Prior.reference())
+            return own.modulus_quantile(0.5), *own.log_modulus_moments()
+        except NoEstimateError:  # as when all were proof-tested, which still leaves a best fit
+            if not isinstance(self.source.sample, Sample):
+                raise
+            best = fit(self.source.sample)
+            modulus = best.parameters["modulus"]
+            return modulus, math.log(modulus), best.intervals()["modulus"].std_error / modulus
+
+
+@dataclass(frozen=True, eq=False)
+class Populations:
+    """The posterior of several populations, with the best fit's `estimate` in the same terms."""
+
+    model: str
+    labels: tuple[str, ...]
+    estimate: Floats
+    draws: WeightedDraws
+
+    @property
+    def best(self) -> Law:
+        return Law.of(self.estimate[None], self.draws.log_unit, self.draws.modulus_unit)
+
+    def thinned(self, size: int) -> "Populations":
+        return replace(self, draws=self.draws.thinned(size))
+
+    def models(
+        self, dataset: Dataset, component: Component, settings: Settings
+    ) -> Iterator["SeveralPopulations"]:
+        """One for each place that the flaws may have, and each way of scaling a mixture."""
+        for size_kind, kinds in self._kinds(dataset.kinds_for(component), settings).items():
+            for scaling in self.best.scalings if component.sizes else ("",):
+                name = ModelName(self.model, "", size_kind, scaling)
+                yield SeveralPopulations(name, dataset, self, kinds)
+
+    def _kinds(
+        self, usable: tuple[Kind | None, ...], settings: Settings
+    ) -> dict[str, tuple[Kind | None, ...]]:
+        """The ways to give each population a kind of size; the key names the one assumed."""
+        if set(usable) in ({None}, {"length"}):
+            return {usable[0] or "": usable * len(self.labels)}
+        stated = FLAW_KINDS.get(settings.flaws or "")
+        own = [origin_kind(label, settings.origins) or stated for label in self.labels]
+        if all(own):
+            return {"by origin" if len(set(own)) > 1 else str(own[0]): tuple(own)}
+        return {str(k): tuple(each or k for each in own) for k in usable if k != "length"}
+
+
+@dataclass(frozen=True, eq=False)
+class SeveralPopulations:
+    """A mixture or competing flaws, in which each population scales by its own kind of size."""
+
+    name: ModelName
+    dataset: Dataset
+    source: Populations
+    kinds: tuple[Kind | None, ...]
+
+    def risk_of_each_draw(self, log_stress: Floats, component: Component) -> Floats:
+        return self.source.draws.law.risk(log_stress, *self._scaled(component))
+
+    def risk(self, stress: float, component: Component) -> float:
+        return self.source.draws.risk(math.log(stress), *self._scaled(component))
+
+    def best_fit_stress(self, probability: float, component: Component) -> float:
+        scaled = self._scaled(component, best=True)
+        log_stress = self.source.best.log_quantile(np.array([probability]), *scaled)
+        return usable(as_stress(log_stress.item()))
+
+    def stress_quantile(self, probability: float, level: float, component: Component) -> float:
+        scaled = self._scaled(component)
+        return as_stress(self.source.draws.log_stress_quantile(probability, level, *scaled))
+
+    def typical_size_ratio(self, component: Component) -> float:
+        return math.exp(self._scaled(component, best=True)[0].max())
+
+    def shares(self, probability: float, component: Component) -> Floats:
+        """Of the failures up to this probability, how many each population causes, by the fit."""
+        log_stress = math.log(self.best_fit_stress(probability, component))
+        parts = self.source.best.contributions(log_stress, *self._scaled(component, best=True))[0]
+        return parts / parts.sum()
+
+    def details(self, stress: float, probability: float, component: Component) -> dict[str, float]:
+        draws, scaled = self.source.draws, self._scaled(component)
+        wider = draws.with_wider_prior().log_stress_at(probability, *scaled)
+        return {
+            "size_ratio": self.typical_size_ratio(component),
+            "monte_carlo_error": stress * draws.relative_error(math.log(stress), *scaled),
+            "stress_wider_prior": as_stress(wider),
+        }
+
+    @functools.lru_cache(maxsize=2)  # noqa: B019  # a root finder asks again and again
+    def _scaled(self, component: Component, best: bool = False) -> tuple[Floats, str]:
+        """ln k for each draw and population, and the way of scaling."""
+        moduli = (self.source.best if best else self.source.draws.law).modulus.T
+        ratios = (self.dataset.size_ratio(component.sizes, kind) for kind in self.kinds)
+        return np.array(list(map(log_ratio, ratios, moduli))).T, self.name.scaling
+
+
+@dataclass(frozen=True, eq=False)
+class CrackGrowth:
+    """Weibull inert strengths, and cracks that grow by the power law throughout the service.
+
+    `wider` is the same under a prior that lets the plateau start at a slower rate.
+    """
+
+    name: ModelName
+    dataset: Dataset
+    material: Material
+    weight: Floats
+    kind: Kind | None
+    wider: "CrackGrowth | None" = None
+
+    def risk(self, stress: float, component: Component) -> float:
+        return self.part(component).risk(stress, _seconds(component))
+
+    def details(self, stress: float, probability: float, component: Component) -> dict[str, float]:
+        error = self.part(component).monte_carlo_error(math.log(stress), _seconds(component))
+        details = {"monte_carlo_error": stress * error}
+        if self.wider:
+            details["stress_wider_prior"] = 0.0
+            with suppress(NoEstimateError):
+                details["stress_wider_prior"] = stress_at(self.wider, probability, component)
+        return details
+
+    def part(self, component: Component) -> Part:
+        assert component.service is not None
+        return self._part(component.sizes, component.service.load)
+
+    @functools.lru_cache(maxsize=8)  # noqa: B019  # one part serves every stress and life
+    def _part(self, sizes: Sizes | None, load: Load) -> Part:
+        ratio = self.dataset.size_ratio(sizes, self.kind)
+        return Part(self.material, self.weight, ratio, load, self._specimen_size())
+
+    def _specimen_size(self) -> SizeRatio:
+        """ln(effective size) of the specimen; if no kind is set, of the one that varies most."""
+        if (sizing := self.dataset.sizing) is None:
+            return bent_bar
+        sizes = sizing.reference
+        named = [kind for kind in sizes.tables if kind in sizing.wanted]
+        kinds = [self.kind] if self.kind else named or sizes.tables
+        steepest = max(kinds, key=lambda k: (sizes.at(k, 10.0) / sizes.at(k, 12.0)).item())
+        return lambda modulus: np.log(sizes.at(steepest, modulus)[..., 0])
+
+
+@dataclass(frozen=True, eq=False)
+class NoModel:
+    """Stands for a model that the data cannot give."""
+
+    name: ModelName
+    dataset: Dataset
+    reason: str
+
+    def risk(self, stress: float, component: Component) -> float:
+        raise NoEstimateError(self.reason)
+
+    def details(self, stress: float, probability: float, component: Component) -> dict[str, float]:
+        return {}
+
+
+def _seconds(component: Component) -> float:
+    assert component.service is not None
+    return component.service.seconds

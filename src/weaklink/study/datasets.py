@@ -1,0 +1,116 @@
+"""A raw file as a table of specimens, and that table as a Dataset."""
+
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import InputError
+from weaklink.decision.dataset import Dataset, Sizing
+from weaklink.mechanics.crack_growth.campaign import Campaign
+from weaklink.reading.options import Options
+from weaklink.reading.specimens import Reading, read_specimens
+from weaklink.reading.units import UNITLESS, conversion_factor, spelt_rate_unit
+from weaklink.stats.sample import Sample
+from weaklink.study.files import read_json, read_table
+from weaklink.study.inputs import Keys
+from weaklink.study.sizing import size_specimens, sizing_from_json
+
+
+def read_file(path: Path, keys: Keys) -> Reading:
+    options = {each.name: keys[each.name] for each in fields(Options) if each.name in keys}
+    columns = {role: name for role, name in keys["columns"].items() if name is not None}
+    return read_specimens(path, **options | {"columns": columns})
+
+
+def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]:
+    path = folder / keys["file"]
+    reading = read_file(path, keys)
+    try:
+        sizing = size_specimens(reading.specimens, keys, folder)
+    except InputError as error:
+        raise InputError(f"{path}, with its `specimen` in the config: {error}") from None
+    dataset = _dataset(name, reading.specimens, sizing, reading.time_unit, reading.warnings)
+    return dataset, reading
+
+
+def load_dataset(folder: Path) -> Dataset:
+    """From the three files that the rule read_specimens stored there."""
+    table, record = read_table(folder / "specimens.csv"), read_json(folder / "reading.json")
+    sizing = sizing_from_json(read_json(folder / "sizes.json"))
+    return _dataset(folder.name, table, sizing, record["time_unit"], record["warnings"])
+
+
+def with_pool(dataset: Dataset, others: Sequence[Dataset]) -> Dataset:
+    def converted(other: Dataset) -> Dataset:
+        strengths = other.strengths._rows(factor=conversion_factor(other.unit, dataset.unit))
+        return replace(other, strengths=strengths, unit=dataset.unit)
+
+    return replace(dataset, pool=tuple(map(converted, others)))
+
+
+def _dataset(
+    name: str,
+    table: pd.DataFrame,
+    sizing: Sizing | None,
+    time_unit: str | None,
+    warnings: Sequence[str],
+) -> Dataset:
+    return Dataset(
+        name,
+        str(table["unit"].iloc[0]),
+        to_sample(table),
+        table["group"].to_numpy(str),
+        table["line"].to_numpy(),
+        sizing,
+        campaign=to_campaign(table) if "stress_rate" in table else None,
+        has_time_unit=time_unit not in (None, UNITLESS),
+        warnings=tuple(warnings),
+    )
+
+
+def to_sample(table: pd.DataFrame) -> Sample:
+    low = table["strength"].fillna(table["strength_low"])
+    high = table["strength"].fillna(table["strength_high"])
+    return Sample.from_intervals(
+        low,
+        np.where(table["censored"], np.inf, high),
+        count=table["count"],
+        proof_stress=table["proof_stress"].fillna(0),
+        origin=table["origin"] if table["origin"].any() else None,
+    )
+
+
+def to_campaign(table: pd.DataFrame) -> Campaign:
+    time, upper_limit = table["time"].to_numpy(float), table["strength"].isna()
+    return Campaign(
+        table["strength"].fillna(table["strength_high"]).to_numpy(float),
+        table["stress_rate"].fillna(np.inf).to_numpy(float),
+        time,
+        table["censored"].to_numpy(bool),
+        (upper_limit | ((time == 0) & ~table["censored"])).to_numpy(bool),
+        table["count"].to_numpy(float),
+    )
+
+
+def record_of(reading: Reading) -> dict[str, Any]:
+    return {
+        "form": reading.form,
+        "columns": {
+            role: {
+                "header": column.header,
+                "unit": spelt_rate_unit(column.unit)
+                if role == "stress_rate" and column.unit
+                else column.unit,
+            }
+            for role, column in reading.columns.items()
+        },
+        "unused_columns": reading.unused_columns,
+        "skipped": [{"line": line, "reason": reason} for line, reason in reading.skipped],
+        "excluded": [each._asdict() for each in reading.excluded],
+        "warnings": reading.warnings,
+        "time_unit": reading.time_unit,
+    }

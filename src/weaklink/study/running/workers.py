@@ -1,0 +1,135 @@
+"""Runs a job: loads its inputs, calls its step, and saves what that returns.
+
+Steps run in processes that outlast their jobs, so that they share imports and compiled models.
+As a program, this module is such a worker: it takes one job a line, and answers with a line.
+"""
+
+import importlib
+import json
+import os
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import traceback
+from pathlib import Path
+from typing import Any
+
+from weaklink._errors import InputError
+from weaklink.study.provenance import file_sha256
+from weaklink.study.running.checksums import forget_checksums, record_checksums
+from weaklink.study.running.failures import explain, note_failure
+
+_MOST_WORKERS = 8  # of some 200 MB each
+_DIED = "its process ended, perhaps for lack of memory. Run again with fewer --cores."
+_IMPORTING = threading.Lock()  # two threads that import one package at once can see it half made
+
+Files = dict[str, str | list[str]]
+
+
+class Workers:
+    """Starts a worker only when all that exist are busy."""
+
+    def __init__(self, size: int) -> None:
+        self._free = threading.Semaphore(size)
+        self._idle: list[subprocess.Popen[str]] = []
+
+    def call_step(self, *job: Any) -> list[str]:
+        with self._free:
+            try:
+                worker = self._idle.pop()
+            except IndexError:
+                command = [sys.executable, "-P", "-m", "weaklink.study.running.workers"]
+                worker = subprocess.Popen(
+                    command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+                )
+            assert worker.stdin and worker.stdout
+            try:
+                print(json.dumps(job), file=worker.stdin, flush=True)
+                failure: list[str] = json.loads(worker.stdout.readline())
+            except (OSError, ValueError):
+                worker.kill()
+                return [_DIED, f"The worker's exit status was {worker.wait()}."]
+            self._idle.append(worker)
+            return failure
+
+
+_workers: dict[str, Workers] = {}
+
+
+def use_workers() -> None:
+    """For jobs that are threads of one process, where they would take turns at the interpreter."""
+    _workers.update(pymc=Workers(1), any=Workers(_MOST_WORKERS))
+
+
+def run_step(job: str, inputs: Any, outputs: Any) -> None:
+    """Unnamed inputs only order the jobs."""
+    description = json.loads(job)
+    step, workers = description["step"], _workers.get(description["worker"])
+    files = [
+        {name: str(v) if isinstance(v, str) else list(map(str, v)) for name, v in named.items()}
+        for named in (inputs, outputs)
+    ]
+    try:
+        for path in outputs:
+            forget_checksums(Path(path))
+        call = workers.call_step if workers else call_step
+        if not (failure := call(step, files[0], files[1], description["settings"])):
+            for path in map(Path, outputs):
+                for file in path.iterdir() if path.is_dir() else [path]:
+                    record_checksums(file, job)
+    except OSError as error:
+        failure = [explain(error)]
+    if failure:
+        note_failure(description["dataset"], step.partition(".")[2], failure[0])
+        raise RuntimeError("\n".join(failure))
+
+
+def call_step(step: str, inputs: Files, outputs: Files, settings: dict[str, Any]) -> list[str]:
+    """Returns nothing, or the reason of a failure and its traceback."""
+    module, _, name = step.partition(".")
+    try:
+        with _IMPORTING:  # late, since Snakemake itself can do without pandas
+            from weaklink.study.files import save
+            from weaklink.study.stored import READERS
+
+            function = getattr(importlib.import_module(f"weaklink.study.steps.{module}"), name)
+        paths = {k: Path(v) if isinstance(v, str) else [*map(Path, v)] for k, v in inputs.items()}
+        loaded = {key: READERS[key](v) if key in READERS else v for key, v in paths.items()}
+        made = function(**loaded, **settings)
+        _require_unchanged(settings)
+        for key, path in outputs.items():
+            save(Path(str(path)), made[key] if len(outputs) > 1 else made)
+    except Exception as error:
+        return [explain(error), traceback.format_exc()]
+    return []
+
+
+def _require_unchanged(settings: dict[str, Any]) -> None:
+    """A user's file is known by the hash that it had when the jobs were planned."""
+    for key in (key for key in settings if key.endswith("hashes")):
+        for file, sha256 in settings[key].items():
+            if file_sha256(Path(file)) != sha256:
+                raise InputError(f"{file} changed while the study was running. Run it again.")
+
+
+def _serve() -> None:
+    answers = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)  # whatever a library prints goes to the log
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    jobs: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def listen() -> None:
+        # Not sys.stdin, whose lock this thread would hold for good.
+        for line in os.fdopen(os.dup(0)):
+            jobs.put(line)
+        os._exit(0)  # Snakemake has ended, perhaps killed; no file may be written after that
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        print(json.dumps(call_step(*json.loads(jobs.get()))), file=answers, flush=True)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,104 @@
+"""PyMC's draws, each checked for convergence and against the posterior behind the stresses."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from weaklink._errors import NoEstimateError
+from weaklink.decision.crack_growth import GrowthEvidence, campaign_of
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.risk import Populations
+from weaklink.mechanics.crack_growth import sampler as growth_sampler
+from weaklink.mechanics.crack_growth.estimates import withheld
+from weaklink.mechanics.crack_growth.likelihood import Likelihood
+from weaklink.mechanics.crack_growth.posterior import Space
+from weaklink.stats.populations.sampler import draw_populations
+from weaklink.stats.populations.solution import FAMILIES, fit_populations
+from weaklink.stats.posterior.diagnostics import (
+    Check,
+    as_tree,
+    check_convergence,
+    check_draws,
+    check_weights,
+)
+from weaklink.stats.posterior.nuts import Draws
+from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.posterior.sampler import draw
+from weaklink.stats.sample import Sample, condensed
+from weaklink.stats.sizes import SizedSample
+from weaklink.study.files import records
+from weaklink.study.inputs import to_growth_prior, to_priors
+from weaklink.study.provenance import derive_seed
+
+
+def sample_posterior(
+    *, dataset: Dataset, sampler: dict[str, int], dataset_seed: int, **keys: Any
+) -> dict[str, Any]:
+    sample, prior = dataset.specimens(), to_priors(keys)[0]
+    sample = condensed(sample) if isinstance(sample, Sample) else sample
+    attributes = {"model": "weibull", "prior": prior._name, "unit": dataset.unit}
+    try:
+        exact = WeibullPosterior(sample, prior)
+    except NoEstimateError as error:
+        return _outputs(None, attributes | {"note": str(error)}, [])
+    median, seed = exact.modulus_quantile(0.5), derive_seed(dataset_seed, "posterior")
+    draws = draw(sample, prior, near_modulus=median, seed=seed, **sampler)
+    if isinstance(sample, SizedSample):  # as the sampler sees it
+        exact = WeibullPosterior(sample.frozen_at(median), prior)
+    return _outputs(draws, attributes, check_draws(draws, exact))
+
+
+def sample_populations(
+    *, dataset: Dataset, populations: Populations | None, sampler: dict[str, int], dataset_seed: int
+) -> dict[str, Any]:
+    if populations is None:
+        return _outputs(None, {"note": "The data support no second population."}, [])
+    fit = fit_populations(condensed(dataset.strengths), FAMILIES[populations.model])
+    draws = draw_populations(fit, seed=derive_seed(dataset_seed, "population_posterior"), **sampler)
+    chains, weighted = draws.parameters["theta"], populations.draws
+    # Populations are numbered in the file, since a user's label may not be a valid name there.
+    anonymous = replace(fit, labels=tuple(str(i + 1) for i in range(len(fit.labels))))
+    named = anonymous.named(chains.reshape(-1, chains.shape[2]))
+    numbered = {name: values.reshape(chains.shape[:2]) for name, values in named.items()}
+    checks = check_convergence(numbered, draws.statistics["diverging"])
+    attributes: dict[str, Any] = {"model": populations.model, "unit": dataset.unit}
+    attributes |= {"log_unit": weighted.log_unit, "modulus_unit": weighted.modulus_unit}
+    checks += check_weights(chains, weighted)
+    outputs = _outputs(Draws(numbered, draws.statistics), attributes, checks)
+    outputs["netcdf"]["weighted"] = xr.Dataset(
+        {
+            "theta": (("point", "coordinate"), weighted.theta),
+            "weight": ("point", weighted.weight),
+            "estimate": ("coordinate", populations.estimate),
+        },
+        coords={"population": np.array(populations.labels, dtype=object)},
+    )
+    return outputs
+
+
+def sample_crack_growth(
+    *,
+    dataset: Dataset,
+    growth: GrowthEvidence,
+    sampler: dict[str, int],
+    dataset_seed: int,
+    **keys: Any,
+) -> dict[str, Any]:
+    attributes = {"model": "exact power law", "unit": dataset.unit}
+    if growth.fit is None:
+        return _outputs(None, attributes | {"note": growth.refusal}, [])
+    campaign, seed = campaign_of(dataset), derive_seed(dataset_seed, "crack_growth_posterior")
+    space = Space(Likelihood(campaign, exact=True), to_growth_prior(keys, dataset.unit))
+    draws = growth_sampler.draw(space, growth.fit.posterior, seed=seed, **sampler)
+    checks = growth_sampler.check(draws, growth.fit.posterior)
+    unknown = withheld(campaign, growth.fit.plateau.identified)  # these would repeat the prior
+    known = {name: values for name, values in draws.parameters.items() if name not in unknown}
+    return _outputs(Draws(known, draws.statistics), attributes, checks)
+
+
+def _outputs(
+    draws: Draws | None, attributes: dict[str, Any], checks: list[Check]
+) -> dict[str, Any]:
+    return {"netcdf": as_tree(draws, attributes), "diagnostics": records(Check, checks)}

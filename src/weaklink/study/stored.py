@@ -1,0 +1,135 @@
+"""Datasets, evidence and designs as one rule stores them, and as the next takes them in."""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weaklink.decision.crack_growth import GrowthEvidence, GrowthFit
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.design import Candidate, Design, Doubt, Note, Verdict
+from weaklink.decision.evidence import FitTest, PoolFault, PopulationTest, SizePrediction, SizeTest
+from weaklink.decision.risk import Populations
+from weaklink.mechanics.crack_growth.checks import Assumption
+from weaklink.mechanics.crack_growth.estimates import Plateau
+from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.posterior import Posterior
+from weaklink.stats.batches import GroupTest
+from weaklink.stats.populations.posterior import WeightedDraws
+from weaklink.study.datasets import load_dataset, with_pool
+from weaklink.study.files import read_json, read_records, read_table
+from weaklink.study.sizing import components_from_json
+
+Arrays = dict[str, Any]
+
+
+def populations_as_arrays(found: Populations | None) -> Arrays:
+    if found is None:
+        return {}
+    own = {"model": found.model, "labels": found.labels, "estimate": found.estimate}
+    return own | dataclasses.asdict(found.draws)
+
+
+def _read_populations(path: Path) -> Populations | None:
+    with np.load(path) as stored:
+        if not stored:
+            return None
+        units = float(stored["log_unit"]), float(stored["modulus_unit"])
+        draws = WeightedDraws(stored["theta"], stored["weight"], *units)
+        labels = tuple(stored["labels"].tolist())
+        return Populations(str(stored["model"]), labels, stored["estimate"], draws)
+
+
+def growth_as_arrays(fit: GrowthFit | None) -> Arrays:
+    """A row for each point: its weight, its four coordinates and its four parameters."""
+    return {
+        name: np.column_stack([each.weight, each.points, *dataclasses.astuple(each.material)])
+        for name, each in ({"posterior": fit.posterior, "wider": fit.wider} if fit else {}).items()
+        if each
+    }
+
+
+def _read_growth(paths: list[Path]) -> GrowthEvidence:
+    """From plateau.json and the weighted points."""
+    record = read_json(paths[0])
+    if record["refusal"]:
+        return GrowthEvidence(None, refusal=record["refusal"])
+    with np.load(paths[1]) as stored:
+        columns = {name: np.ascontiguousarray(table.T) for name, table in stored.items()}
+    found = {name: Posterior(c[1:5].T, c[0], Material(*c[5:])) for name, c in columns.items()}
+    plateau = _from_json(Plateau, record["exact_bayes"])
+    share = record["share_of_earlier_plateau"]
+    return GrowthEvidence(GrowthFit(found["posterior"], plateau, found.get("wider"), share))
+
+
+def as_json(value: Any) -> Any:
+    """Of plain values and dataclasses, without their private fields. JSON has no NaN."""
+    if dataclasses.is_dataclass(value):
+        value = {key: each for key, each in vars(value).items() if not key.startswith("_")}
+    if isinstance(value, dict):
+        return {key: as_json(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(as_json, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _from_json(kind: Any, stored: dict[str, Any], **parts: Any) -> Any:
+    names = stored.keys() & {field.name for field in dataclasses.fields(kind)}
+    return kind(**{n: math.nan if stored[n] is None else stored[n] for n in names} | parts)
+
+
+def read_verdict(path: Path) -> Verdict:
+    def each_of(kind: type, items: list[Any]) -> tuple[Any, ...]:
+        return tuple(_from_json(kind, item) for item in items)
+
+    stored = read_json(path)
+    designs = tuple(
+        _from_json(
+            Design,
+            design,
+            considered=each_of(Candidate, design["considered"]),
+            doubts=each_of(Doubt, design["doubts"]),
+        )
+        for design in stored["designs"]
+    )
+    notes = tuple(Note(*note) for note in stored["notes"])
+    return Verdict(designs, each_of(Doubt, stored["doubts"]), notes)
+
+
+def _read_dataset(paths: list[Path]) -> Dataset:
+    """The files of a dataset, and then of any that it is pooled with."""
+    first, *others = map(load_dataset, dict.fromkeys(path.parent for path in paths))
+    return with_pool(first, others)
+
+
+def _read_fit_test(path: Path) -> FitTest:
+    return next(test for test in read_records(FitTest, path) if test.model == "weibull")
+
+
+def _for_each(read: Callable[[Path], Any]) -> Callable[[list[Path]], list[Any]]:
+    return lambda paths: list(map(read, paths))
+
+
+# By the name of a rule's input. Any other input stays a path.
+READERS: dict[str, Callable[[Any], Any]] = {
+    "dataset": _read_dataset,
+    "components": lambda path: components_from_json(read_json(path)),
+    "fit": _read_fit_test,
+    "batch_tests": partial(read_records, GroupTest),
+    "population_tests": partial(read_records, PopulationTest),
+    "populations": _read_populations,
+    "size_tests": partial(read_records, SizeTest),
+    "size_predictions": partial(read_records, SizePrediction),
+    "pool_faults": partial(read_records, PoolFault),
+    "growth": _read_growth,
+    "assumptions": partial(read_records, Assumption),
+    "verdict": read_verdict,
+    "unit_scales": read_table,
+}
+READERS |= {
+    f"pooled_{n}": _for_each(READERS[n]) for n in ("fit", "batch_tests", "population_tests")
+}
