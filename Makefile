@@ -1,14 +1,18 @@
 PYTHON ?= python3
 VENV ?= .venv
 READY := $(VENV)/.ready
+PYTEST := OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m pytest --numprocesses auto --dist worksteal
 
-.PHONY: study test calibrate lint lock schema peers
+.PHONY: study test test-all calibrate lint lock schema peers
 
 study: $(READY)
 	$(VENV)/bin/python -m weaklink run .
 
 test: $(READY)
-	$(VENV)/bin/python -m pytest
+	$(PYTEST) -m "not slow"
+
+test-all: $(READY)
+	$(PYTEST)
 
 # One section alone: make calibrate SECTIONS=allowables
 calibrate: $(READY)

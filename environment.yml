@@ -35,11 +35,13 @@ dependencies:
   - pip:
       - beautifulsoup4>=4.12
       - editables>=0.5
+      - filelock>=3.12
       - hatchling>=1.27
       - mypy>=1.11
       - playwright>=1.48
       - psutil>=5.9
       - pytest>=8.3
+      - pytest-xdist>=3.5
       - ruff>=0.8
       - snakefmt>=0.11
       - snakemake-executor-plugin-cluster-generic>=1.0

@@ -12,13 +12,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from weaklink import Sample
 from weaklink._errors import NoEstimateError
+from weaklink.decision.crack_growth import SlowGrowth, fit_growth
+from weaklink.decision.dataset import Component, Dataset, Service, Settings
+from weaklink.decision.design import lowest
 from weaklink.mechanics.crack_growth import estimates
 from weaklink.mechanics.crack_growth.campaign import Campaign
-from weaklink.mechanics.crack_growth.lifetime import Part, tail_risks
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
-from weaklink.mechanics.crack_growth.maximum import fit_exact
-from weaklink.mechanics.crack_growth.posterior import Space, weigh
+from weaklink.mechanics.crack_growth.posterior import Space, sample_posterior
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 
 Glass = runpy.run_path(str(Path(__file__).parents[1] / "data/simulate.py"))["Glass"]
@@ -66,12 +68,15 @@ def true_risk(glass, stress):
     return -math.expm1(-((needed / glass.inert_scale) ** modulus))
 
 
-def aim(posterior):
-    return tail_risks([Part(posterior.material, posterior.weight)], min(RISKS), [TEN_YEARS])
-
-
 def analyse(glass, campaign, cutoff, rng):
-    estimates.require_exponent(campaign, cutoff)
+    size = campaign.stress.size
+    sample, batch = Sample(campaign.stress), np.full(size, "")
+    dataset = Dataset(
+        "", "MPa", sample, batch, np.arange(size), campaign=campaign, has_time_unit=True
+    )
+    evidence = fit_growth(dataset, GrowthPrior(), cutoff, int(rng.integers(2**31)))
+    if evidence.fit is None:
+        raise NoEstimateError(evidence.refusal)
     rows = [
         row
         for method in estimates.FITTED
@@ -79,18 +84,15 @@ def analyse(glass, campaign, cutoff, rng):
     ]
     for method, exact in estimates.BAYESIAN.items():
         space = Space(Likelihood(campaign, exact=exact), GrowthPrior())
-        posterior = weigh(space, rng, aim if exact else None)
+        posterior = evidence.fit.posterior if exact else sample_posterior(space, rng)
         rows += estimates.posterior_rows(method, space, posterior, 0.95)
-    parts = {
-        "predictive": Part(posterior.material, posterior.weight),
-        "plug-in": Part(fit_exact(campaign).material, np.ones(1)),
-    }
-    risks = {
-        f"{name} at {p:g}": true_risk(glass, math.exp(part.log_stress_at(p, TEN_YEARS))) / p
-        for name, part in parts.items()
-        for p in RISKS
-    }
-    return rows, risks | {"plateau found": estimates.find_plateau(space, posterior).identified}
+    decision = SlowGrowth(dataset, Settings(), evidence)
+    part, risks = Component(service=Service("10 years", TEN_YEARS)), {}
+    for p in RISKS:
+        answers = decision.design(part, p), lowest(decision.best_fits(part), p, part)
+        for name, answer in zip(("predictive", "plug-in"), answers, strict=True):
+            risks[f"{name} at {p:g}"] = true_risk(glass, answer.stress) / p
+    return rows, risks | {"plateau found": evidence.fit.plateau.identified}
 
 
 if __name__ == "__main__":

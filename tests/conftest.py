@@ -1,22 +1,84 @@
+import os
 import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
+from filelock import FileLock
 
-from combinations import ideal, write_combinations
-from helpers import HARD, RAW, run_study, weaklink_command, write_config
+from combinations import fibre, ideal, write_combinations
+from helpers import DESIGN, HARD, RAW, ROOT, SMALL, run_study, weaklink_command, write_config
 
 UNSAFE_TEXT = '<script>alert("x")</script> $x^{ & {braces} =1+1'
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test that needs one of the two large studies is slow."""
+    for item in items:
+        named = getattr(item, "callspec", None) and item.callspec.params.get("study")
+        studies = {"example", "awkward"} & {*item.fixturenames, named}
+        for marker in ["slow"] * bool(studies) + ["awkward"] * ("awkward" in studies):
+            item.add_marker(marker)
+
+
+def built_once(tmp_path_factory, name, build, *targets):
+    """A study that the processes of one test run share. Tests must not change it."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
+    folder, done = base / name / "études de résistance", base / f"{name}.done"
+    with FileLock(base / f"{name}.lock"):
+        if not done.exists():
+            folder.mkdir(parents=True)  # so that a build which failed is not tried again
+            build(folder)
+            run_study(folder, "--cores", 2, "--", *targets)
+            done.touch()
+    return folder
+
+
+@pytest.fixture(scope="session")
+def small(tmp_path_factory):
+    """Only its designs, which need no PyMC."""
+    targets = (f"results/v1/{name}/design.json" for name in SMALL)
+    return built_once(tmp_path_factory, "small", write_small, *targets)
+
+
 @pytest.fixture(scope="session")
 def example(tmp_path_factory):
-    """The bundled study, run from nothing on two cores. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("example") / "études de résistance"
+    return built_once(tmp_path_factory, "example", write_example)
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    return built_once(tmp_path_factory, "awkward", write_awkward)
+
+
+def write_small(folder):
+    """One simulated dataset of each kind that `weaklink fit` takes."""
+    raw = folder / "data/raw"
+    raw.mkdir(parents=True)
+    shutil.copy(DESIGN / "weak_batch.csv", raw / "batched.csv")
+    steps = pd.read_csv(DESIGN / "sinking_tail.csv")
+    for name, strengths in {
+        "clean": steps["step_100"],
+        "censored": [">100" if x > 100 else x for x in steps["step_100"]],
+        "two_populations": steps["step_85"],
+    }.items():
+        pd.DataFrame({"strength_mpa": strengths}).to_csv(raw / f"{name}.csv", index=False)
+    datasets = {
+        p.stem: {"file": f"data/raw/{p.name}", "simulated": True} for p in sorted(raw.iterdir())
+    }
+    for name in ("clean", "two_populations"):
+        datasets[name] |= {"specimen": fibre(1000), "components": {"long": fibre(1_000_000)}}
+    write_config(folder, {"datasets": datasets})
+
+
+def write_example(folder):
+    """The bundled study. If `make` has just built it, the run then finds nothing to do."""
     assert weaklink_command("init", folder, "--example").returncode == 0
-    run_study(folder, "--cores", 2)
-    return folder
+    if os.environ.get("WEAKLINK_REUSE_STUDY"):
+        for name in ("results/v1", "reports/v1", ".snakemake"):
+            shutil.copytree(ROOT / name, folder / name)
 
 
 @pytest.fixture
@@ -29,10 +91,8 @@ def unsafe_text():
     return UNSAFE_TEXT
 
 
-@pytest.fixture(scope="session")
-def awkward(tmp_path_factory):
-    """A study of data and settings at the edges. Tests must not change it."""
-    folder = tmp_path_factory.mktemp("awkward")
+def write_awkward(folder):
+    """Data and settings at the edges."""
     shutil.copytree(HARD, folder / "data")
     shutil.copy(RAW / "zns_disks.csv", folder / "data/zns {a} $b.csv")
     shutil.copy(RAW / "silica_fibres_short.csv", folder / "data")
@@ -147,5 +207,3 @@ def awkward(tmp_path_factory):
     write_config(
         folder, {"title": UNSAFE_TEXT, "defaults": {"replicates": 399}, "datasets": datasets}
     )
-    run_study(folder)
-    return folder

@@ -14,7 +14,7 @@ from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.crack_growth.posterior import Space
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.reading.specimens import read_specimens
-from weaklink.study.crack_inputs import to_campaign
+from weaklink.study.datasets import to_campaign
 
 Glass = runpy.run_path(str(ROOT / "data/simulate.py"))["Glass"]
 

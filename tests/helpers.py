@@ -13,10 +13,12 @@ import yaml
 
 from weaklink import Sample
 from weaklink.reading.specimens import read_specimens
-from weaklink.study.inputs import to_sample
+from weaklink.study.datasets import to_sample
 
 ROOT = Path(__file__).parents[1]
 RAW, HARD = ROOT / "data/raw", ROOT / "tests/data"
+DESIGN = HARD / "design"
+SMALL = ["clean", "censored", "batched", "two_populations"]  # the datasets of the small study
 ZNS = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
 
 

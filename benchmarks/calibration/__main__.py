@@ -17,8 +17,7 @@ SECTIONS = (
     "thresholds",
     "significance",
     "second_population",
-    "one_fitted",
-    "two_fitted",
+    "decision",
 )
 
 
@@ -33,10 +32,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for name in options.sections or SECTIONS:
         # A stream for each section, so that it gives the same figures when run alone.
         rng = np.random.default_rng([options.seed, zlib.crc32(name.encode())])
-        start = time.process_time()
+        start = time.perf_counter()
         figures = list(importlib.import_module(f".{name}", __package__).measure(rng))
         print(markdown(figures))
-        print(f"{name}: {time.process_time() - start:.0f} core-seconds\n", flush=True)
+        print(f"{name}: {time.perf_counter() - start:.0f} s\n", flush=True)
         misses += [figure for figure in figures if verdict(figure) == MISS]
     for table, row, column, estimate, gate in misses:
         found = f"{with_error(estimate)}, against {gate.low:g} to {gate.high:g}"

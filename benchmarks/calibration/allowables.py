@@ -1,13 +1,19 @@
 """The failure probability that each allowable stress realises, over the one that it states."""
 
+import functools
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink import NoEstimateError, Prior
+from weaklink import NoEstimateError, Prior, Sample
+from weaklink.decision.dataset import Component
+from weaklink.decision.risk import ModelName, OnePopulation, stress_at
+from weaklink.mechanics.geometry import Uniform
+from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.allowable import METHODS, Allowables
+from weaklink.study.design import load
 
 from .campaigns import (
     SIZE_RATIOS,
@@ -29,9 +35,22 @@ _INDEPENDENT = {("mle", 13, 1e-3, 1): 4.2, ("mle", 13, 1e-6, 1): 68}
 Target = tuple[float, float]  # a failure probability and a size ratio
 
 
-def stress_or_zero(source: Allowables, method: str, probability: float, ratio: float) -> float:
+def one_population(sample: Sample) -> OnePopulation:
+    """The model of a design, for fibres of 1 m, as if no test had spoken against it."""
+    dataset, _ = load(sample, {"specimen": {"geometry": "fibre", "length": "1 m"}}, seed=1)
+    return OnePopulation(ModelName(), dataset, Allowables(sample), Prior.reference(), "length")
+
+
+@functools.cache
+def _fibre(metres: float) -> Component:
+    return Component("fibre", Sizes.of([Uniform(length=1000 * metres)]))
+
+
+def stress_or_zero(model: OnePopulation, method: str, probability: float, ratio: float) -> float:
     try:
-        return source.stress(method, probability, Prior.reference(), ratio)
+        if method == "predictive":
+            return stress_at(model, probability, _fibre(ratio))
+        return model.source.stress(method, probability, model.prior, ratio)
     except NoEstimateError:  # no stress above zero is that safe, so nothing is loaded
         return 0.0
 
@@ -47,10 +66,10 @@ def realised(
     """Realised over stated risk, and the percentage of stresses below the true quantile."""
     ratios, safe, weights = defaultdict(list), defaultdict(list), []
     for x, weight in weighted_campaigns(n, stop, count, rng):
-        source, orbit = Allowables(observed(x, stop)), Orbit.of(x, stop, rng)
+        model, orbit = one_population(observed(x, stop)), Orbit.of(x, stop, rng)
         weights.append(weight)
         for target in targets:
-            stress = stress_or_zero(source, method, *target)
+            stress = stress_or_zero(model, method, *target)
             ratios[target].append(orbit.risk(stress, target[1]) / target[0])
             if method == "tolerance":
                 covered = orbit.stress_coverage(stress, np.inf, true_log_hazard(*target))

@@ -5,15 +5,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from weaklink.stats.conventions import SIGNIFICANCE
-from weaklink.stats.populations.families import Family
-from weaklink.stats.simulation import p_value
-
-from .campaigns import strengths
-from .second_population import gains
-
-_NULL_CAMPAIGNS = 799
-
 
 class Mixture(NamedTuple):
     weight: tuple[float, float]
@@ -58,16 +49,12 @@ class MixtureOrbit:
     def risk(self, log_stress: float, size_ratio: float) -> float:
         return float(self._weight @ self._truth.risk(self._moved(log_stress), size_ratio))
 
-    def share_below(self, log_stress: float, probability: float, size_ratio: float) -> float:
-        """Of the copies, those in which this answer's true risk is within the stated one."""
-        risks = self._truth.risk(self._moved(log_stress), size_ratio)
-        return float(self._weight @ (risks <= probability))
-
     def _moved(self, log_stress: float) -> np.ndarray:
         return self._centre + self._shift + self._stretch * (log_stress - self._centre)
 
 
 TRUTHS = {
+    "one population": Mixture((0.5, 0.5), (8, 8), (100, 100)),
     "fibres": Mixture((0.62, 0.38), (5.6, 2.1), (1007, 1838)),  # the fit to Mitchell and Scott's
     "rare flaw": Mixture((0.1, 0.9), (4, 12), (70, 100)),
 }
@@ -76,19 +63,3 @@ TARGETS = ((1e-2, 1), (1e-4, 1), (1e-6, 1), (1e-6, 1000))  # failure probability
 
 def target_name(probability: float, size_ratio: float) -> str:
     return f"{probability:.0e}" + (f", size ratio {size_ratio}" if size_ratio != 1 else "")
-
-
-class Support:
-    """The workflow's rule for a second population, with one null simulation for all campaigns.
-
-    For complete samples the null distribution depends only on n.
-    """
-
-    def __init__(self, family: Family, n: int, rng: np.random.Generator) -> None:
-        self._family, self._null = family, gains(family, strengths(rng, _NULL_CAMPAIGNS, n))
-        self._added_parameters = 3 if family.name == "weibull_mixture" else 2
-
-    def of(self, x: np.ndarray) -> np.ndarray:
-        found = gains(self._family, x)
-        p_values = np.array([p_value(gain, self._null) for gain in found])
-        return (p_values <= SIGNIFICANCE) & (found > self._added_parameters)  # the latter is AIC

@@ -2,6 +2,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from helpers import ROOT, weaklink_command
 
 
@@ -30,6 +32,7 @@ def test_snakemakes_failure_is_the_commands(example_copy):
     assert weaklink_command("run", "--", "no_such_target", cwd=example_copy).returncode == 1
 
 
+@pytest.mark.slow
 def test_plain_snakemake_works_at_the_root_and_reports_bad_data_plainly(tmp_path):
     for name in ("workflow", "config", "data"):
         shutil.copytree(ROOT / name, tmp_path / name)

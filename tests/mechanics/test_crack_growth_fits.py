@@ -7,14 +7,16 @@ import scipy
 
 from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 from helpers import RAW, public_file, to_digits
-from weaklink import NoEstimateError, Prior
+from weaklink import NoEstimateError, Prior, Sample
+from weaklink.decision.crack_growth import fit_growth
+from weaklink.decision.dataset import Dataset
 from weaklink.mechanics.crack_growth import estimates, sampler
 from weaklink.mechanics.crack_growth.checks import Residuals
 from weaklink.mechanics.crack_growth.least_squares import least_squares
-from weaklink.mechanics.crack_growth.lifetime import Part, tail_risks
+from weaklink.mechanics.crack_growth.lifetime import Part
 from weaklink.mechanics.crack_growth.maximum import fit_exact, fit_line
-from weaklink.mechanics.crack_growth.posterior import weigh
-from weaklink.study.steps.crack_growth_posterior import check
+from weaklink.mechanics.crack_growth.posterior import sample_posterior
+from weaklink.mechanics.crack_growth.prior import GrowthPrior
 
 CERAMIC, SEAL = Glass(11.7, 247, 2.98, 1e9), Glass(22.6, 105.8, 2.59, 1e2)
 RATES = [0.01, 0.1, 1, 10, 100]
@@ -133,7 +135,7 @@ def test_the_far_tail_against_a_quadrature_of_the_line():
     """With the plateau ruled out, D integrates out in closed form."""
     data, life = at_rates(CERAMIC, RATES, 4, seed=3), 3e8
     space = space_of(data, transition_min=1e40, transition_max=1e41)
-    points = weigh(space, rng(), lambda p: tail_risks([Part(p.material, p.weight)], 1e-6, [life]))
+    points = sample_posterior(space, rng())
     part = Part(points.material, points.weight)
     y = part.log_stress_at(1e-6, life)
 
@@ -149,7 +151,7 @@ def test_the_far_tail_against_a_quadrature_of_the_line():
 def test_the_two_lines_posterior_against_a_grid():
     data = at_rates(SEAL, [1e-4, 0.1, 100, 1e5, 1e8], 20, seed=4)
     space = space_of(data, exact=False)
-    points = weigh(space, rng())
+    points = sample_posterior(space, rng())
     axes = (
         np.linspace(1 / 1001, 0.15, 90),
         np.geomspace(1.6, 3.6, 30),
@@ -170,13 +172,14 @@ def test_the_two_lines_posterior_against_a_grid():
         assert points.weight @ ours == pytest.approx((weight * grid).sum(), abs=error)
 
 
+@pytest.mark.slow
 def test_stated_priors_pull_their_parameters():
     space = space_of(DATA, n_mean=15, n_sd=0.05, modulus=Prior.on_modulus(2, 0.01))
-    points = weigh(space, rng())
+    points = sample_posterior(space, rng())
     assert points.weight @ points.material.n == pytest.approx(15, abs=0.05)
     assert points.weight @ points.material.inert_modulus == pytest.approx(2, abs=0.01)
     draws = sampler.draw(space, points, chains=4, draws=1000, tune=500, seed=1)
-    assert all(each.passed for each in check(draws, points))
+    assert all(each.passed for each in sampler.check(draws, points))
 
 
 @pytest.mark.parametrize(
@@ -185,7 +188,7 @@ def test_stated_priors_pull_their_parameters():
 @pytest.mark.parametrize("exact", [True, False])
 def test_the_plateau_of_the_simulated_stand_ins(name, found, exact):
     space = space_of(read_campaign(RAW / f"simulated_{name}.csv"), exact)
-    points = weigh(space, rng())
+    points = sample_posterior(space, rng())
     rows = {row.parameter: row for row in estimates.posterior_rows("bayes", space, points, 0.95)}
     for key in estimates.OF_THE_PLATEAU:
         assert math.isnan(rows[key].estimate) != found
@@ -193,6 +196,7 @@ def test_the_plateau_of_the_simulated_stand_ins(name, found, exact):
         assert estimates.find_plateau(space, points).share_within_data < 0.5
 
 
+@pytest.mark.slow
 def test_each_further_campaign_of_200_is_sampled_well_by_one_compiled_model():
     campaigns = [
         at_rates(CERAMIC, RATES, 40, seed=5),
@@ -201,8 +205,10 @@ def test_each_further_campaign_of_200_is_sampled_well_by_one_compiled_model():
         at_rates(Glass(16, 80, 8, 30), [0.01, 1, 100, 1e4], 50, seed=8),
     ]
     for data in campaigns:
-        points = weigh(space := space_of(data), rng())
-        checks = check(sampler.draw(space, points, chains=4, draws=2000, tune=500, seed=1), points)
+        points = sample_posterior(space := space_of(data), rng())
+        checks = sampler.check(
+            sampler.draw(space, points, chains=4, draws=2000, tune=500, seed=1), points
+        )
         assert all(each.passed for each in checks), checks
         assert min(each.value for each in checks if each.check.startswith("ess")) >= 1000
     assert sampler._compiled_model.cache_info().misses == 1
@@ -233,10 +239,13 @@ def test_an_unknown_loading_time_does_not_pass_for_a_plateau(seed):
     glass, stress = Glass(20, 60, 8, 1e5), np.repeat([40.0, 46, 52, 58], 25)
     life = glass.life_at(stress, 5, glass.inert_strengths(100, np.random.default_rng(seed)))
     space = space_of(campaign(stress, time=life))
-    assert (life == 0).any() and not estimates.find_plateau(space, weigh(space, rng())).identified
+    assert (life == 0).any() and not estimates.find_plateau(
+        space, sample_posterior(space, rng())
+    ).identified
 
 
 @pytest.mark.parametrize(("transition", "moves"), [(0.1, True), (1e9, False)])
 def test_a_plateau_among_the_slowest_rates_shows_under_the_wider_prior(transition, moves):
     data = at_rates(Glass(20, 60, 10, transition), [0.01, 1, 100], 30, seed=1)
-    assert (estimates.share_of_earlier_plateau(space_of(data), rng()) > 0.1) == moves
+    dataset = Dataset("", "MPa", Sample(data.stress), np.full(90, ""), np.arange(90), campaign=data)
+    assert (fit_growth(dataset, GrowthPrior(), None, 1).fit.share_of_earlier_plateau > 0.1) == moves

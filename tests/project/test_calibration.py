@@ -1,28 +1,21 @@
 """The calibration's shortcuts against plain counting, and that its gates can fail."""
 
-import sys
-
 import numpy as np
 import pytest
 
 import weaklink
-from helpers import ROOT
-from weaklink.stats.posterior.quadrature import WeibullPosterior
-
-sys.path.insert(0, str(ROOT))
-
 from benchmarks.calibration import (
     allowables,
     campaigns,
     limits,
-    one_fitted,
     rejections,
     significance,
     tables,
 )
 from benchmarks.calibration.__main__ import main
 from benchmarks.calibration.figures import COVERAGE, ROUGH_COVERAGE, Estimate, Figure, mean
-from benchmarks.calibration.mixtures import TRUTHS, Mixture, MixtureOrbit
+from benchmarks.calibration.mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit
+from weaklink.decision.risk import OnePopulation
 
 
 def agree(first, second):
@@ -51,7 +44,12 @@ def test_a_stop_that_few_specimens_reach_leaves_the_predictive_risk_as_stated():
 @pytest.mark.parametrize("n", [5, 13, 100])
 def test_a_mixture_of_two_like_populations_realises_the_stated_risk(n):
     rng, truth = np.random.default_rng(0), Mixture((0.3, 0.7), (8, 8), (100, 100))
-    ratios = one_fitted.risk_ratios(truth, truth.strengths(rng, n), rng)
+    x = truth.strengths(rng, n)
+    model, orbit = allowables.one_population(weaklink.Sample(x)), MixtureOrbit(truth, x, rng)
+    ratios = [
+        orbit.risk(np.log(allowables.stress_or_zero(model, "predictive", p, k)), k) / p
+        for p, k in TARGETS
+    ]
     assert ratios == pytest.approx([1] * len(ratios), rel=0.01)
 
 
@@ -100,8 +98,10 @@ def few_campaigns(monkeypatch):
 def test_a_predictive_stress_3_percent_too_high_fails(
     few_campaigns, monkeypatch, capsys, factor, status
 ):
-    right = WeibullPosterior.predictive_stress
-    monkeypatch.setattr(WeibullPosterior, "predictive_stress", lambda *a: factor * right(*a))
+    right = OnePopulation.risk
+    monkeypatch.setattr(
+        OnePopulation, "risk", lambda m, stress, part: right(m, stress / factor, part)
+    )
     assert main(["allowables"]) == status
     assert ("MISS" in capsys.readouterr().err) == bool(status)
 

@@ -1,4 +1,5 @@
 import json
+import os
 import re
 import subprocess
 import sys
@@ -8,7 +9,7 @@ import pytest
 import yaml
 from packaging.requirements import Requirement
 
-from helpers import ROOT, run_study, weaklink_command
+from helpers import ROOT, read_config, run_study, weaklink_command, write_config
 from weaklink.study.config.keys import Config
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
@@ -58,13 +59,30 @@ def test_a_wheel_on_one_core_gives_the_same_bytes_as_the_checkout_on_two(example
     env = install(next(tmp_path.glob("*.whl")), tmp_path / "site")
     env["PYTENSOR_FLAGS"] = f"base_compiledir={tmp_path / 'cache'}"  # as on a machine's first run
     weaklink_command("init", tmp_path / "study", "--example", env=env)
+    code = "import pathlib, weaklink.study.plan as p; print(p.Study(pathlib.Path()).fingerprint)"
+    ask = {"cwd": tmp_path / "study", "env": os.environ | env, "text": True}
+    fingerprint = subprocess.check_output([sys.executable, "-c", code], **ask).strip()
+    # One dataset for each PyMC model.
+    config, names = read_config(example), ("simulated_zno", "simulated_rates_no_plateau")
+    del config["validation"]
+    write_config(
+        tmp_path / "study", config | {"datasets": {k: config["datasets"][k] for k in names}}
+    )
     run_study(tmp_path / "study", "--cores", 1, env=env)
     log = next((tmp_path / "study/.snakemake/log").iterdir()).read_text()
     assert "site/weaklink/_bundled/workflow" in log
-    manifest = "results/v1/manifest.json"
-    assert (tmp_path / "study" / manifest).read_text() == (example / manifest).read_text()
+    ours, theirs = (
+        json.loads((each / "results/v1/manifest.json").read_bytes())
+        for each in (tmp_path / "study", example)
+    )
+    assert (fingerprint, ours["packages"]) == (theirs["fingerprint"], theirs["packages"])
+    del ours["results"]["summary.csv"]
+    assert ours["results"] == {
+        k: v for k, v in theirs["results"].items() if k.split("/")[0] in names
+    }
 
 
+@pytest.mark.slow
 def test_an_install_from_git_holds_the_workflow_and_the_example(tmp_path):
     if not (ROOT / ".git").exists():
         pytest.skip("not a git checkout")

@@ -8,10 +8,11 @@ from weaklink.study.config.keys import Config
 MAY_IMPORT = {
     "stats": set(),
     "mechanics": {"stats"},
-    "reading": {"mechanics", "stats"},
-    "report": {"mechanics", "stats"},
-    "study": {"reading", "report", "mechanics", "stats"},
-    "cli": {"study", "reading", "report", "mechanics", "stats"},
+    "decision": {"mechanics", "stats"},
+    "reading": {"decision", "mechanics", "stats"},
+    "report": {"decision", "mechanics", "stats"},
+    "study": {"reading", "report", "decision", "mechanics", "stats"},
+    "cli": {"study", "reading", "report", "decision", "mechanics", "stats"},
 }
 
 

@@ -24,6 +24,7 @@ def test_statistics_match_separate_and_pooled_fits():
     )
 
 
+@pytest.mark.slow
 def test_small_alike_batches_are_told_apart_only_as_often_as_the_level_says():
     rng, campaigns = np.random.default_rng(1), 300
     p_values = [

@@ -6,16 +6,18 @@ import pytest
 import weaklink
 from helpers import RAW, read_sample
 from weaklink import Sample
-from weaklink.stats.populations.posterior import weigh_tail
+from weaklink.stats.populations.posterior import sample_posterior
 from weaklink.stats.populations.sampler import draw_populations
 from weaklink.stats.posterior.diagnostics import check_weights
+
+pytestmark = pytest.mark.slow
 
 
 def posterior(solution, seed):
     chains = draw_populations(solution, seed=seed, chains=4, draws=1000, tune=500).parameters[
         "theta"
     ]
-    weighted = weigh_tail(solution, chains.reshape(4000, -1), 1e-7, np.random.default_rng(seed))
+    weighted = sample_posterior(solution, np.random.default_rng(seed))
     return chains, weighted
 
 
@@ -50,11 +52,11 @@ def test_with_known_origins_the_tail_matches_a_grid_for_each_origin():
 @pytest.mark.parametrize("name", ["silica_fibres_1m", "simulated_zno"])
 def test_a_mixtures_stated_error_matches_the_scatter_between_runs(name):
     solution = weaklink.fit(read_sample(RAW / f"{name}.csv"), "weibull_mixture")._solution
-    runs = [posterior(solution, seed) for seed in range(6)]
-    assert all(check.passed for check in check_weights(*runs[0]))
-    stresses = np.array([weighted.log_stress_at(1e-6) for _, weighted in runs])
+    assert all(check.passed for check in check_weights(*posterior(solution, 0)))
+    runs = [sample_posterior(solution, np.random.default_rng(seed)) for seed in range(6)]
+    stresses = np.array([weighted.log_stress_at(1e-6) for weighted in runs])
     errors = [
-        weighted.relative_error(y, 0.0, "") for y, (_, weighted) in zip(stresses, runs, strict=True)
+        weighted.relative_error(y, 0.0, "") for y, weighted in zip(stresses, runs, strict=True)
     ]
     assert 0.3 < stresses.std(ddof=1) / np.mean(errors) < 2.5
 

@@ -189,6 +189,7 @@ def test_ties_and_small_samples_end_with_a_reason_and_no_spike(model):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("labelled", [False, True])
 def test_one_population_is_split_only_as_often_as_the_level_says(labelled):
     rng, campaigns, p_values = np.random.default_rng(1), 100, []

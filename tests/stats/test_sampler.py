@@ -9,6 +9,8 @@ from weaklink.stats.posterior import sampler
 from weaklink.stats.posterior.diagnostics import check_draws
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 
+pytestmark = pytest.mark.slow
+
 
 def draw(sample, prior, seed=1):
     return sampler.draw(sample, prior, near_modulus=3, chains=4, draws=2000, tune=500, seed=seed)

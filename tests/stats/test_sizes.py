@@ -70,6 +70,7 @@ def test_equal_sizes_give_the_intervals_of_one_sample():
         assert found[name].std_error == pytest.approx(expected.std_error, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("hypothesis", "exponent"), [(0, 1), (1, 0)])
 def test_a_true_hypothesis_is_rejected_at_the_stated_rate(hypothesis, exponent):
     rng, level, sizes, campaigns = (

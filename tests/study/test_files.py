@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from weaklink.study.files import read_table, replacing, write_table
-from weaklink.study.running.pool import Workers
+from weaklink.study.running.workers import Workers
 
 
 def test_text_that_looks_like_a_formula_is_stored_as_text_and_read_back(tmp_path):
@@ -23,10 +23,10 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
 
 
 def test_a_worker_that_dies_fails_one_job_and_is_replaced(tmp_path):
-    pool, part, table = Workers(1), tmp_path / "part.csv", tmp_path / "all.csv"
-    job = "gather", {"parts": [str(part)], "table": str(table)}, {}
-    assert "No such file" in pool.call_step(*job)[0]
+    workers, part, table = Workers(1), tmp_path / "part.csv", tmp_path / "all.csv"
+    job = "fits.gather_fits", {"parts": [str(part)]}, {"table": str(table)}, {}
+    assert "No such file" in workers.call_step(*job)[0]
     part.write_text("a\n1\n")
-    pool._idle[0].kill()
-    assert "its process ended" in pool.call_step(*job)[0] and not table.exists()
-    assert pool.call_step(*job) == [] and table.read_text() == "a\n1\n"
+    workers._idle[0].kill()
+    assert "its process ended" in workers.call_step(*job)[0] and not table.exists()
+    assert workers.call_step(*job) == [] and table.read_text() == "a\n1\n"

@@ -142,8 +142,8 @@ def _governing(case: _Case) -> Remarks:
     for design in case.answered:
         by_target[design.target][_source(design.considered[0], case.pool)].append(design)
     uses = {
-        target: fmt.listed(
-            [source + f" at {_at(own)}" * (len(sources) > 1) for source, own in sources.items()]
+        target: ", and ".join(
+            source + f" at {_at(own)}" * (len(sources) > 1) for source, own in sources.items()
         )
         for target, sources in by_target.items()
     }
@@ -223,8 +223,8 @@ def _poor_fit(case: _Case) -> Remarks:
     if several and several.rejected:
         chance = fmt.p_phrase(several.ad_p, several.ad_replicates)
         message = (
-            f"Several populations do not fit the strengths either (Anderson–Darling test, "
-            f"{chance}), so the stresses are unproven."
+            "The strengths do not follow one Weibull distribution, nor several (Anderson–Darling "
+            f"test, {chance}), so the stresses are unproven."
         )
         yield Doubt("poor_fit", message, "Look for mixed batches, or a fault in the test.", True)
     elif one.rejected and not several:

@@ -1,4 +1,4 @@
-"""The crack that a stress makes critical: K = Y·σ·√a."""
+"""The crack that a stress makes critical: K = Y·σ·√a (Irwin, 1957), as Salamin applies it."""
 
 import math
 

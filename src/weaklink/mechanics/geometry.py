@@ -1,7 +1,9 @@
 """Effective sizes: ∫(σ/σ_max)ᵐ over a part's length, surface or volume.
 
 A part fails like a uniformly stressed one of its effective size. Where two principal stresses
-are tensile, their terms add (the principle of independent action); compression adds nothing.
+are tensile, their terms add (the principle of independent action; Barnett et al., 1967);
+compression adds nothing. Plates are thin and deflect little. Both their faces count where they
+are in tension, and the rim does not.
 """
 
 import math
@@ -17,6 +19,26 @@ from weaklink.stats.arrays import Floats, blocks
 
 Kind = Literal["length", "area", "volume"]
 KINDS: tuple[Kind, ...] = ("area", "volume", "length")
+# The unit in which each dimension is held.
+_LENGTHS = "length diameter width depth thickness span inner_span load_diameter support_diameter"
+DIMENSIONS = {
+    **dict.fromkeys(_LENGTHS.split(), "mm"),
+    "area": "mm^2",
+    "cross_section": "mm^2",
+    "volume": "mm^3",
+}
+_SECTION = ("width", "depth", "diameter")
+_PLATE = ("diameter", "thickness", "poisson_ratio")
+# The required keys, and the optional ones.
+KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    "fibre": (("length",), ("diameter",)),
+    "uniform": ((), ("length", "area", "volume", "cross_section", "biaxial")),
+    "three_point": (("span",), _SECTION),
+    "four_point": (("span", "inner_span"), _SECTION),
+    "ring_on_ring": ((*_PLATE, "support_diameter", "load_diameter"), ()),
+    "window": (_PLATE, ("clamped",)),
+    "table": (("file",), ()),
+}
 
 
 class Geometry(Protocol):
@@ -63,7 +85,11 @@ class Uniform:
 
 @dataclass(frozen=True)
 class Beam:
-    """A bar (width, depth) or a rod (diameter) in bending; no inner span means three points."""
+    """A bar (width, depth) or a rod (diameter) in bending; no inner span means three points.
+
+    σ = M/W with M = F·(span − inner span)/4. The effective sizes are those of Quinn, J. Am.
+    Ceram. Soc. 86 (2003), for bars and for rods.
+    """
 
     span: float
     inner_span: float = 0.0
@@ -133,6 +159,8 @@ def _through_thickness(area: Floats, thickness: float, modulus: Floats) -> Float
 
 @dataclass(frozen=True)
 class RingOnRing:
+    """A disc between two rings. Its peak stress is that of ASTM C1499."""
+
     diameter: float
     support_diameter: float
     load_diameter: float
@@ -182,7 +210,10 @@ class RingOnRing:
 
 @dataclass(frozen=True)
 class Window:
-    """Under uniform pressure, simply supported or clamped at `diameter`."""
+    """Under uniform pressure, simply supported or clamped at `diameter`.
+
+    The stresses are those of Timoshenko and Woinowsky-Krieger, Theory of Plates and Shells, §16.
+    """
 
     diameter: float
     thickness: float
@@ -214,29 +245,6 @@ class Window:
             )
         area = math.pi * self.diameter**2 / 4 * total
         return area if kind == "area" else _through_thickness(area, self.thickness, modulus)
-
-
-# The unit in which each dimension is held.
-_LENGTHS = "length diameter width depth thickness span inner_span load_diameter support_diameter"
-DIMENSIONS = {
-    **dict.fromkeys(_LENGTHS.split(), "mm"),
-    "area": "mm^2",
-    "cross_section": "mm^2",
-    "volume": "mm^3",
-}
-_SECTION = ("width", "depth", "diameter")
-_PLATE = ("diameter", "thickness", "poisson_ratio")
-
-# The required keys, and the optional ones.
-KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
-    "fibre": (("length",), ("diameter",)),
-    "uniform": ((), ("length", "area", "volume", "cross_section", "biaxial")),
-    "three_point": (("span",), _SECTION),
-    "four_point": (("span", "inner_span"), _SECTION),
-    "ring_on_ring": ((*_PLATE, "support_diameter", "load_diameter"), ()),
-    "window": (_PLATE, ("clamped",)),
-    "table": (("file",), ()),
-}
 
 
 def build(name: str, values: Mapping[str, Any]) -> Geometry:

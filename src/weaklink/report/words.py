@@ -10,6 +10,15 @@ from weaklink import _format as fmt
 from weaklink.report.results import StoredResults
 
 _MOST_LISTED = 200
+_GEOMETRY_NAMES = {
+    "fibre": "Fibre",
+    "uniform": "Uniform stress",
+    "three_point": "Three-point bending",
+    "four_point": "Four-point bending",
+    "ring_on_ring": "Ring-on-ring",
+    "window": "Circular window under pressure",
+    "table": "Table of stresses",
+}
 
 
 def reading_facts(record: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -59,17 +68,6 @@ def _skipped(skipped: list[dict[str, Any]]) -> str:
 def _bounded(entries: list[str], most: int = _MOST_LISTED) -> str:
     rest = [f"and {len(entries) - most:,} more"] if len(entries) > most else []
     return "; ".join([entry[:3000] for entry in entries[:most]] + rest) or "none"
-
-
-_GEOMETRY_NAMES = {
-    "fibre": "Fibre",
-    "uniform": "Uniform stress",
-    "three_point": "Three-point bending",
-    "four_point": "Four-point bending",
-    "ring_on_ring": "Ring-on-ring",
-    "window": "Circular window under pressure",
-    "table": "Table of stresses",
-}
 
 
 def describe_shape(shape: dict[str, Any]) -> str:

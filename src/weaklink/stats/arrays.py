@@ -12,6 +12,7 @@ Flags = NDArray[np.bool_]
 
 # Small enough to stay in the processor's cache, large enough to hide NumPy's call overhead.
 _BLOCK_ELEMENTS = 65_536
+_FLOAT_RANGE = 1500  # in natural logarithms, from the smallest float to the largest
 
 
 def blocks(rows: int, row_length: int) -> Iterator[slice]:
@@ -45,9 +46,6 @@ def bisect(is_below: Callable[[Floats], Flags], low: Floats, high: Floats, steps
 def evenly_spaced(count: Floats, size: int) -> np.ndarray:
     """Columns of `size` specimens spread evenly through the sample; all, if it has that many."""
     return np.searchsorted(np.cumsum(count), (np.arange(size) + 0.5) * count.sum() / size)
-
-
-_FLOAT_RANGE = 1500  # in natural logarithms, from the smallest float to the largest
 
 
 def rising_root(rising: Callable[[float], float], stride: float, tolerance: float) -> float:

@@ -13,6 +13,9 @@ from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, Standard
 from weaklink.stats.newton import Expansion, maximise_each
 from weaklink.stats.sample import Stack
 
+_MAX_STEPS = 12
+_TOLERANCE = 1e-4  # of the last step; Halley's method leaves about its cube
+
 
 def expand(standard: Standard, y: Stack, offset: Floats, slope: Floats) -> Expansion:
     """Second-order expansion of ln L; `y` is already on the model's axis."""
@@ -82,10 +85,6 @@ def _range_terms(
     )
     weights = weight[where]
     return np.stack([np.bincount(row, weights * term, len(offset)) for term in terms])
-
-
-_MAX_STEPS = 12
-_TOLERANCE = 1e-4  # of the last step; Halley's method leaves about its cube
 
 
 def normal(y: Stack) -> Floats:

@@ -15,6 +15,8 @@ from weaklink.stats.arrays import Flags, Floats
 
 _MAX_STEPS = 100
 _TOLERANCE = 1e-7  # of the last step; Newton's method leaves about its square
+_SHARES = np.r_[2.0, 0.4 ** np.arange(12)]  # of the Newton step, all tried at once
+_LONGEST_STEP = 3.0
 
 
 class Expansion(NamedTuple):
@@ -77,10 +79,6 @@ def _newton_step(
     step = np.stack([bb * a - ab * b, aa * b - ab * a]) / (aa * bb - ab * ab)
     excess = np.maximum(-step[1] / (0.8 * slope), np.abs(step[0]) / (20 + 20 * slope))
     return step / np.maximum(1.0, excess), curved
-
-
-_SHARES = np.r_[2.0, 0.4 ** np.arange(12)]  # of the Newton step, all tried at once
-_LONGEST_STEP = 3.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,6 +14,8 @@ PLOTTING_POSITIONS = {"hazen": 0.5, "mean": 0.0, "median": 0.3, "blom": 0.375}
 
 # Counts are written out to give each failure a rank; past this that costs too much memory.
 MOST_RANKED_FAILURES = 5_000_000
+_MOST_POINTS = 600
+_ALL_OF_THE_LOWEST = 200
 
 
 class Ranked(NamedTuple):
@@ -27,8 +29,8 @@ class Ranked(NamedTuple):
 def rank(stack: Stack, plotting_position: str) -> Ranked:
     """Rank the failures, with intervals at their midpoints and ties given successive ranks.
 
-    Survivors shift the ranks above them by Johnson's rule: each failure shrinks n + 1 − i by
-    the factor k/(k + 1), with k the specimens still at risk.
+    Survivors shift the ranks above them by Johnson's rule (1964): each failure shrinks
+    n + 1 − i by the factor k/(k + 1), with k the specimens still at risk.
     """
     stack = _one_column_a_failure(stack)
     stress = stack.midpoints()
@@ -72,10 +74,6 @@ def _one_column_a_failure(stack: Stack) -> Stack:
     count = np.where(failed, 1.0, stack.count)[:, column]
     proof = None if stack.proof is None else stack.proof[:, column]
     return Stack(stack.low[:, column], stack.high[:, column], count, proof)
-
-
-_MOST_POINTS = 600
-_ALL_OF_THE_LOWEST = 200
 
 
 class PlotPoints(NamedTuple):

@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from weaklink._errors import InputError
 from weaklink.stats.arrays import Flags, Floats
 
+MOST_ROWS = 1000
+_CLASSES = 150  # of equal width in ln σ, and as many again of equal count
+
 
 @dataclass(frozen=True, eq=False)
 class Stack:
@@ -271,10 +274,6 @@ def _require(name: str, values: Floats, valid: Flags, wanted: str) -> None:
     if not valid.all():
         index = int(np.argmin(valid))
         raise InputError(f"{name}[{index}] is {values[index]:g}, but must be {wanted}.")
-
-
-MOST_ROWS = 1000
-_CLASSES = 150  # of equal width in ln σ, and as many again of equal count
 
 
 def condensed(sample: Sample) -> Sample:

@@ -18,6 +18,7 @@ _LARGEST_SIZE = 250_000
 _MOST_SPECIMENS_IN_ALL = 2_000_000
 _COST_OF_A_THRESHOLD = 50
 _FEWEST_REPLICATES = 199
+_MOST_INTERVAL_SHAPES = 500
 
 
 def affordable(replicates: int, specimens_each: int) -> int:
@@ -134,9 +135,6 @@ class SamplingPlan:
         drawn = np.searchsorted(-not_stopped, -start * rng.random(strength.shape), side="right")
         later = np.append(reached[order], np.inf)[drawn]
         return np.where(failed[self._column], later, reached[self._column])
-
-
-_MOST_INTERVAL_SHAPES = 500
 
 
 class Coarsening:

@@ -1,6 +1,7 @@
 """Specimens of several sizes in one Weibull likelihood.
 
 A specimen k times the reference size has the hazard k·(σ/σ₀)ᵐ. In bending, k depends on m.
+This is the weakest-link scaling of Weibull (1939), which Lu, Danzer and Fischer (2002) test.
 """
 
 import math

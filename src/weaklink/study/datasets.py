@@ -30,7 +30,9 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
     path = folder / keys["file"]
     reading = read_file(path, keys)
     try:
-        sizing = size_specimens(reading.specimens, keys, folder)
+        sizing = size_specimens(
+            reading.specimens, keys["specimen"], keys["flaws"], keys["origins"], folder
+        )
     except InputError as error:
         raise InputError(f"{path}, with its `specimen` in the config: {error}") from None
     dataset = _dataset(name, reading.specimens, sizing, reading.time_unit, reading.warnings)

@@ -192,7 +192,7 @@ def _of_sample(name: str, given: Sample, keys: Keys) -> Dataset:
         stress = stress_in(keys["proof_stress"], unit)
         sample = Sample.from_intervals(low, high, count=count, proof_stress=stress, origin=origin)
     table = pd.DataFrame({"censored": high == np.inf, "origin": origin})
-    sizing = size_specimens(table, keys, Path())
+    sizing = size_specimens(table, keys["specimen"], keys["flaws"], keys["origins"], Path())
     return Dataset(name, unit, sample, np.full(low.size, ""), np.arange(low.size) + 1, sizing)
 
 

@@ -21,6 +21,18 @@ from weaklink.stats.sample import Sample
 
 Values = Iterator[tuple[str, Mapping[str, float]]]  # a quantity, and its parts by name
 Source = Callable[[Any, Dataset], Values]  # takes the results of its own kind of dataset
+_KG_PER_CM2 = 0.09807  # in MPa, as the paper rounds it
+_PRINTED_MODULUS = {"glass_cylinders_7mm": 2.19, "glass_cylinders_5mm": 1.47}
+_GAUGE, _LENGTHS = 1.06, (8.33, 11.96, 1000)  # m
+# The paper's own fits, from which it goes on.
+_PARTIAL = Estimates.of(np.log([1005, 1916]), 1 / np.array([4.71, 2.14]))
+_MIXTURE = Law(np.log([[1029, 1942]]), np.array([[4.79, 2.05]]), np.array([[2 / 3, 1 / 3]]))
+_SINGLE = Law(np.log([[1359]]), np.array([[2.03]]), None)
+_PRINTED_SD = {
+    "simulated_si3n4": ("silicon nitride", 80.49),
+    "simulated_sic": ("silicon carbide", 42.62),
+    "simulated_zno": ("zinc oxide", 5.17),
+}
 
 
 def salamin(results: DatasetResults, data: Dataset) -> Values:
@@ -39,10 +51,6 @@ def salamin(results: DatasetResults, data: Dataset) -> Values:
         rows = table[(table["prior"] == prior) & (table["method"] == method)]
         labels = (f"at {p:.0e}".replace("e-0", "e-") for p in rows["failure_probability"])
         yield name, dict(zip(labels, rows[column], strict=True))
-
-
-_KG_PER_CM2 = 0.09807  # in MPa, as the paper rounds it
-_PRINTED_MODULUS = {"glass_cylinders_7mm": 2.19, "glass_cylinders_5mm": 1.47}
 
 
 def kittl(results: DatasetResults, data: Dataset) -> Values:
@@ -87,13 +95,6 @@ def kittl(results: DatasetResults, data: Dataset) -> Values:
     shifted = goodness_of_fit(data.strengths, "lognormal3", 19, estimator="moments", bins=edges)
     stored = dict(results.table("comparison").set_index("model")["chi_square"])
     yield "χ²", stored | {"lognormal3": shifted.chi_square.statistic}
-
-
-_GAUGE, _LENGTHS = 1.06, (8.33, 11.96, 1000)  # m
-# The paper's own fits, from which it goes on.
-_PARTIAL = Estimates.of(np.log([1005, 1916]), 1 / np.array([4.71, 2.14]))
-_MIXTURE = Law(np.log([[1029, 1942]]), np.array([[4.79, 2.05]]), np.array([[2 / 3, 1 / 3]]))
-_SINGLE = Law(np.log([[1359]]), np.array([[2.03]]), None)
 
 
 def mitchell_scott(results: DatasetResults, data: Dataset) -> Values:
@@ -150,13 +151,6 @@ def long_fibres(results: DatasetResults, data: Dataset) -> Values:
     table = results.table("specimens")
     strength, longer = table["strength"], table["length_mm"] > 10_000
     yield "Measured mean", {"8.33 m": strength[~longer].mean(), "11.96 m": strength[longer].mean()}
-
-
-_PRINTED_SD = {
-    "simulated_si3n4": ("silicon nitride", 80.49),
-    "simulated_sic": ("silicon carbide", 42.62),
-    "simulated_zno": ("zinc oxide", 5.17),
-}
 
 
 def lu(results: StoredResults, data: Dataset) -> Values:

@@ -14,7 +14,6 @@ from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
 from weaklink.reading.parts import Shape, dimension_names, to_geometry, values_of
 from weaklink.reading.units import UNITLESS, conversion_factor
 from weaklink.reading.values.observations import dimension_column
-from weaklink.study.inputs import Keys
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
 # chosen, and for the effective size, which also carries the scatter of measured sections.
@@ -24,11 +23,17 @@ _NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
 _TYPICAL_MODULUS = 10.0
 
 
-def size_specimens(table: pd.DataFrame, keys: Keys, folder: Path) -> Sizing | None:
+def size_specimens(
+    table: pd.DataFrame,
+    specimen: Shape | None,
+    flaws: str | None,
+    origins: Mapping[str, str],
+    folder: Path,
+) -> Sizing | None:
     """None if neither the config nor the file gives a size."""
-    shape = keys["specimen"] or {"geometry": "uniform"}
+    shape = specimen or {"geometry": "uniform"}
     names = [name for name in dimension_names(shape) if dimension_column(name) in table]
-    if not keys["specimen"] and not names:
+    if not specimen and not names:
         return None
     measured = table[[dimension_column(name) for name in names]].set_axis(names, axis=1)
     # The reference specimen is the config's, or else the file's middle one.
@@ -54,7 +59,7 @@ def size_specimens(table: pd.DataFrame, keys: Keys, folder: Path) -> Sizing | No
             _require_agreement(values_of(shape), middle)
             reference = levels = Sizes.of([to_geometry(shape, middle, folder)])
     described = {"geometry": shape["geometry"], **values_of(shape), **middle}
-    wanted = _wanted_kinds(table, keys["flaws"], keys["origins"])
+    wanted = _wanted_kinds(table, flaws, origins)
     sizing = Sizing(described, reference, levels, level, wanted)
     if sizing.several:
         sizing.kinds_with()  # raises if they cannot be compared

@@ -1,4 +1,8 @@
-"""The risk of a part of some size, under some load, within some time."""
+"""The risk of a part of some size, under some load, within some time.
+
+By the power law, a part of inert strength σᵢ breaks when B·σ^(n−2) + ∫σⁿdt reaches B·σᵢ^(n−2)
+(Evans and Wiederhorn, 1974).
+"""
 
 import math
 from dataclasses import replace

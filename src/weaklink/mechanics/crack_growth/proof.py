@@ -1,4 +1,7 @@
-"""The proof test that assures a life: it breaks every part too weak to last that long."""
+"""The proof test that assures a life: it breaks every part too weak to last that long.
+
+After Evans and Wiederhorn, "Proof testing of ceramic materials" (1974).
+"""
 
 import math
 from dataclasses import dataclass

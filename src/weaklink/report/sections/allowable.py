@@ -15,6 +15,7 @@ _SCALINGS = (
     "A mixture extends to another size in two ways, which tests at one size cannot tell apart: "
     "each part has one population, or the populations alternate within it."
 )
+_WEAKEST_LINK = ("weibull", "weibull_pooled", "weibull_mixture", "weibull_competing")
 
 
 def tables(results: DatasetResults) -> Markup:
@@ -122,9 +123,6 @@ def medians(results: DatasetResults, name: str) -> Markup:
         "Half of such parts break below their median strength. It is not a stress to design to."
     )
     return html.table(("Model", "Median strength", f"{level} interval"), rows, caption=caption)
-
-
-_WEAKEST_LINK = ("weibull", "weibull_pooled", "weibull_mixture", "weibull_competing")
 
 
 def by_method(results: DatasetResults) -> Markup:

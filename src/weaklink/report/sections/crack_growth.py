@@ -27,6 +27,12 @@ _DERIVED = {
     "inert_strength": "Inert strength (scale)",
     "B": "The law's constant B",
 }
+_ASSUMPTIONS = {
+    "modulus": "One modulus under all conditions",
+    "law": "The scales follow the power law",
+    "weibull": "The residuals are Weibull",
+    "batches": "The batches are alike",
+}
 
 
 def tests(results: CrackGrowthResults) -> Markup:
@@ -135,14 +141,6 @@ def _why_least_squares_errs(results: CrackGrowthResults) -> str:
         f"where maximum likelihood gives {fmt.quantity(d, results.unit)}.",
         "Leaving out the survivors moves it too." if results.counts["survivors"] else "",
     )
-
-
-_ASSUMPTIONS = {
-    "modulus": "One modulus under all conditions",
-    "law": "The scales follow the power law",
-    "weibull": "The residuals are Weibull",
-    "batches": "The batches are alike",
-}
 
 
 def assumptions(results: CrackGrowthResults) -> Markup:

@@ -14,6 +14,8 @@ from weaklink.stats.simulation import SamplingPlan, p_value
 
 # How many of the weakest and of the strongest failures each variant leaves out.
 OMISSIONS = ((0, 0), (1, 0), (2, 0), (0, 1), (1, 1))
+# A normal fit that gives negative strengths more often than this cannot stand for the truth.
+_MOST_BELOW_ZERO = 1e-3
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,7 @@ class Score:
 
 
 def score_models(sample: Sample) -> list[Score]:
+    """AIC = 2k − 2·ln L for k parameters (Akaike, 1974), as Lu, Danzer and Fischer use it."""
     fits, n = [fit(sample, name) for name in MODELS], sample.n
     k = np.array([len(model.parameters) for model in MODELS.values()])
     log_likelihood = np.array([f.log_likelihood if f.status == OK else math.nan for f in fits])
@@ -74,10 +77,6 @@ def without_extremes(sample: Sample, weakest: int, strongest: int) -> Sample | N
     up_to = np.clip(np.cumsum(count[failed]), weakest, sample.failures - strongest)
     count[failed] = np.diff(up_to, prepend=weakest)
     return Sample._from_stack(replace(stack, count=count[None]))
-
-
-# A normal fit that gives negative strengths more often than this cannot stand for the truth.
-_MOST_BELOW_ZERO = 1e-3
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,11 @@ from weaklink.stats.fit import fit
 from weaklink.stats.sample import Sample, Stack, as_sample
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE, SamplingPlan, p_value
 
+# With t the chance that two specimens tie, rounding adds about 0.6·n·t² to A², whose own
+# scatter is about 0.2.
+_NOTICEABLE = 0.04
+_FINEST_DIVISION = 3
+
 
 @dataclass(frozen=True)
 class Distance:
@@ -103,12 +108,6 @@ def goodness_of_fit(
         simulated.shape[1],
         " ".join(notes),
     )
-
-
-# With t the chance that two specimens tie, rounding adds about 0.6·n·t² to A², whose own
-# scatter is about 0.2.
-_NOTICEABLE = 0.04
-_FINEST_DIVISION = 3
 
 
 def as_recorded(sample: Sample) -> Sample:

@@ -1,4 +1,7 @@
-"""Maximum likelihood: plain, with the unbiased modulus, and with a threshold."""
+"""Maximum likelihood: plain, with the unbiased modulus, and with a threshold.
+
+The unbiasing factor is that of Thoman, Bain and Antle, Technometrics 11 (1969), but computed.
+"""
 
 import functools
 from dataclasses import replace
@@ -28,6 +31,9 @@ from weaklink.stats.threshold import (
     veto_boundary,
 )
 
+_FEWEST_FAILURES = 3  # with two, the estimate has no finite mean
+_LARGEST_COMPUTED = 200
+
 
 def _solve_mle(model: Model, stack: Stack, options: Options) -> Estimates:
     y = stack.mapped(model.transform)
@@ -38,10 +44,6 @@ def _solve_mle(model: Model, stack: Stack, options: Options) -> Estimates:
 
 MLE = Estimator(_solve_mle, likelihood_intervals)
 WEIBULL_MLE = Estimator(_solve_mle, likelihood_intervals, options=("modulus",))
-
-
-_FEWEST_FAILURES = 3  # with two, the estimate has no finite mean
-_LARGEST_COMPUTED = 200
 
 
 @functools.cache

@@ -17,6 +17,8 @@ from weaklink.stats.sample import Stack
 from weaklink.stats.simulation import is_pivotal
 from weaklink.stats.threshold import ThresholdProfile
 
+_STEPS_A_SIDE = 60
+
 
 def standard_errors(solution: Solution) -> tuple[dict[str, float], str]:
     """From the expected information for complete samples, else from the observed."""
@@ -179,9 +181,6 @@ def _profile(solution: Solution, precision: Precision) -> _Limits:
         ends = profile_limits(standard, y, best, floor, parameter.source, spread_is_fixed=fixed)
         limits[parameter.name] = parameter.limits(ends)
     return limits
-
-
-_STEPS_A_SIDE = 60
 
 
 def threshold_intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:

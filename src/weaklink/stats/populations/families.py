@@ -9,6 +9,20 @@ from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME
 from weaklink.stats.sample import Stack
 
+# Each start gives one population the failures between two ranks. Those that begin at 0 split
+# the sample; the others set a narrow population inside a broad one.
+_WINDOWS = np.array(
+    [(0, top) for top in (0.06, 0.15, 0.3, 0.5, 0.7, 0.85, 0.94)]
+    + [(low, low + 0.25) for low in (0.05, 0.2, 0.35, 0.5, 0.62, 0.73)]
+    + [(0.05, 0.6), (0.2, 0.8), (0.4, 0.98)]
+)
+_FAR = 300.0  # stands for an infinite z; its exponential is still a float
+# Without origins: a shallow population that shows in the lower tail, under a steep one.
+_STARTS = np.array(
+    [[1.5, 0.2, -0.6, 0.5], [5.0, 0.0, -1.0, 0.3], [0.5, 0.7, -0.3, 1.2], [2.5, 0.0, -0.7, 1.0]]
+)
+_STEP = 1e-6
+
 
 class Data(NamedTuple):
     """Samples as y = m·ln(σ/σ₀) by their own single Weibull fits, so that no unit remains.
@@ -56,16 +70,6 @@ def with_proof_rows(y: Stack) -> Stack:
     return Stack(
         np.hstack([y.low, proof]), np.hstack([y.high, np.full(proof.shape, np.inf)]), count
     )
-
-
-# Each start gives one population the failures between two ranks. Those that begin at 0 split
-# the sample; the others set a narrow population inside a broad one.
-_WINDOWS = np.array(
-    [(0, top) for top in (0.06, 0.15, 0.3, 0.5, 0.7, 0.85, 0.94)]
-    + [(low, low + 0.25) for low in (0.05, 0.2, 0.35, 0.5, 0.62, 0.73)]
-    + [(0.05, 0.6), (0.2, 0.8), (0.4, 0.98)]
-)
-_FAR = 300.0  # stands for an infinite z; its exponential is still a float
 
 
 class Mixture:
@@ -171,13 +175,6 @@ def _interval_terms(m: Floats, z: Floats) -> list[Floats]:
 
 
 MIXTURE = Mixture()
-
-
-# Without origins: a shallow population that shows in the lower tail, under a steep one.
-_STARTS = np.array(
-    [[1.5, 0.2, -0.6, 0.5], [5.0, 0.0, -1.0, 0.3], [0.5, 0.7, -0.3, 1.2], [2.5, 0.0, -0.7, 1.0]]
-)
-_STEP = 1e-6
 
 
 class Competing:

@@ -1,4 +1,8 @@
-"""The failure probability of a part that has several populations of flaws."""
+"""The failure probability of a part that has several populations of flaws.
+
+Competing populations add their hazards (as in ASTM C1239). A mixture adds its populations'
+probabilities, each with its weight (Mitchell and Scott, 1977).
+"""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple

@@ -12,6 +12,11 @@ from weaklink.stats.sample import Stack
 _MAX_STEPS = 80
 _GAIN_TOLERANCE = 1e-9
 _FARTHEST = 12.0  # on standardised data, a parameter past this has run off
+# The likelihood is unbounded where a population shrinks onto one value, and has spurious peaks
+# where it fits a chance cluster. Support counts distinct failures, so ties do not add to it.
+_LEAST_SUPPORT = 2.5
+_STEEP_RATIO, _LEAST_SUPPORT_IF_STEEP = 10.0, 10.0
+_STEPS = 45
 
 
 def ascend(
@@ -69,12 +74,6 @@ def _newton_step(
     )
 
 
-# The likelihood is unbounded where a population shrinks onto one value, and has spurious peaks
-# where it fits a chance cluster. Support counts distinct failures, so ties do not add to it.
-_LEAST_SUPPORT = 2.5
-_STEEP_RATIO, _LEAST_SUPPORT_IF_STEEP = 10.0, 10.0
-
-
 def standardise(stack: Stack, allowed: Flags | None) -> tuple[Data, Maximum]:
     """The samples in terms of their single Weibull fits, and those fits with ln L of y."""
     log_stress = stack.mapped(WEIBULL.transform)
@@ -107,9 +106,6 @@ def _is_spike(family: Family, data: Data, theta: Floats) -> Flags:
     support = np.where(data.y.failed[:, None], family.membership(data, theta), 0).sum(axis=2)
     steep = theta[:, 2:4] - theta[:, 3:1:-1] > np.log(_STEEP_RATIO)
     return ~(support >= np.where(steep, _LEAST_SUPPORT_IF_STEEP, _LEAST_SUPPORT)).all(axis=1)
-
-
-_STEPS = 45
 
 
 def profile_limits(

@@ -77,6 +77,7 @@ def _statistic(y: Stack, theta: Floats) -> Floats:
 
 
 def _sequential_p_value(observed: float, simulate: Callable[[int], Floats]) -> tuple[float, int]:
+    """Stops early once the answer is plain, after Besag and Clifford, Biometrika 78 (1991)."""
     simulated = np.empty(0)
     while simulated.size < _REPLICATES and (simulated >= observed).sum() < _ENOUGH_EXCEEDANCES:
         simulated = np.append(simulated, simulate(min(_ROUND, _REPLICATES - simulated.size)))

@@ -2,6 +2,8 @@
 
 A risk of one in a million comes from moduli that a sampler visits too rarely to weigh. Here the
 scale is integrated out at each node of a grid in ln m, and everything is kept in logarithms.
+Under the reference prior its quantiles are the conditional confidence bounds of Lawless,
+Technometrics 20 (1978).
 """
 
 import math

@@ -21,6 +21,9 @@ from weaklink.stats.choice.chi_square import MOST_BINS
 from weaklink.study.config.reading import ReadingSettings, Stress
 from weaklink.study.config.section import FilePath, Section
 
+_LOWEST_N, _HIGHEST_N = EXPONENT_LIMITS
+CONFIG_FORMAT = 1
+
 
 def _in(unit: str) -> AfterValidator:
     def check(text: str) -> str:
@@ -71,9 +74,6 @@ class Shape(Section):
         if self.geometry == "table" and not self.file:
             raise ValueError("a table geometry needs a `file`")
         return self
-
-
-_LOWEST_N, _HIGHEST_N = EXPONENT_LIMITS
 
 
 def _time(text: str) -> str:
@@ -149,9 +149,6 @@ class ServiceSettings(Section):
     """Faster specimens are left out of the straight-line methods."""
     proof_cycle: ProofCycle | None = None
     crack_growth_prior: CrackGrowthPrior = CrackGrowthPrior()
-
-
-CONFIG_FORMAT = 1
 
 
 def _folder_name(name: str) -> str:

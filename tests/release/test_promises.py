@@ -1,0 +1,66 @@
+"""What a release promised. Its program and its stored study, of simulated data, never change."""
+
+import json
+import subprocess
+import sys
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from helpers import page_text, run_study, weaklink_command
+
+HERE = Path(__file__).parent
+
+
+@pytest.fixture
+def stored(tmp_path):
+    with tarfile.open(HERE / "study_0.1.0.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def test_the_program_runs_unchanged(tmp_path):
+    command = [sys.executable, HERE / "program_0.1.0.py", tmp_path]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_the_study_opens(stored):
+    import arviz
+
+    assert "ready" in weaklink_command("check", stored).stdout
+    same = weaklink_command("diff", "v1", "v1", "--study", stored).stdout
+    assert (
+        "Same design stresses and fits: simulated_bars, simulated_long_bars, simulated_rates"
+        in same
+    )
+    assert "n" in arviz.from_netcdf(stored / "results/v1/simulated_rates/posterior.nc").posterior
+
+
+def test_an_edit_of_its_results_is_still_noticed(stored):
+    (stored / "results/v1/summary.csv").write_text("dataset\n")
+    assert "summary.csv was changed after" in weaklink_command("check", stored).stderr
+
+
+@pytest.mark.slow
+def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
+    new, old = stored / "results/v1", stored / "results/_previous/v1"
+    before = {path.relative_to(new): path.read_bytes() for path in new.rglob("*.*")}
+    run_study(stored)
+    assert {path.relative_to(old): path.read_bytes() for path in old.rglob("*.*")} == before
+    for name in before:
+        if name.suffix == ".csv":
+            assert set(pd.read_csv(old / name)) <= set(pd.read_csv(new / name)), name
+        elif name.suffix == ".json":
+            then, now = (json.loads((each / name).read_bytes()) or {} for each in (old, new))
+            assert then.keys() <= now.keys(), name
+        assert (new / name).is_file()
+    then, now = (pd.read_csv(each / "summary.csv") for each in (old, new))
+    error = (then["monte_carlo_error"] ** 2 + now["monte_carlo_error"] ** 2) ** 0.5
+    assert ((now["stress"] - then["stress"]).abs() <= 4 * error.fillna(1e-9 * then["stress"])).all()
+    assert list(now["unproven"]) == list(then["unproven"])
+    assert "may carry" in page_text(stored, "simulated_bars")
+    changes = weaklink_command("diff", "_previous/v1", "v1", "--study", stored).stdout
+    assert "Same design stresses and fits: simulated_bars, simulated_long_bars" in changes
