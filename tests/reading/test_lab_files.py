@@ -124,7 +124,7 @@ def test_untidy_files(read_file, content, options, strengths):
         ("strength_mpa\n69\n70\n#DIV/0!\n71\n", {}, "line 4: strength '#DIV/0!'"),
         (BARS + "A5,broke in the grips\n", {}, "line 6: strength 'broke"),
         (BARS + "\nA5,\n", {}, "line 7: the strength is missing"),
-        (BARS + "Moyenne,73.5\n", {}, "line 6: 'Moyenne' is unlike"),
+        (BARS + "Keskiarvo,75\n", {}, "line 6: 'Keskiarvo' is unlike"),
         ("finish,strength_mpa\nfine,6\nfine,7\naverage,9\n", {}, "line 4: 'average' may mark"),
         ("strength_mpa\n1,62\n2,69\n3,70\n", {}, "one number or two columns"),
         ("Strength x 1000 psi\n5\n", {}, "has a factor in its name"),

@@ -87,11 +87,11 @@ def test_one_known_origin_does_not_rule_out_other_flaws(read):
 
 
 def test_a_dimension_under_another_name_is_a_warning(tmp_path):
-    (tmp_path / "bars.csv").write_text("load_n,thickness_mm\n300,3.3\n")
+    (tmp_path / "bars.csv").write_text("load_n,gauge_mm\n300,3.3\n")
     reading = read_specimens(
         tmp_path / "bars.csv", unit=None, output_unit="MPa", columns={}, specimen=BAR
     )
-    assert "'thickness_mm' is not used" in reading.warnings[0]
+    assert "'gauge_mm' is not used" in reading.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import pytest
+import yaml
 
 from weaklink import InputError
 from weaklink.study.config.keys import Config
@@ -91,3 +92,49 @@ def test_a_datasets_geometry_inherits_nothing_from_the_default_one():
     config = Config.model_validate({"defaults": defaults, "datasets": {"a": own}}).resolved()
     parts = config.datasets["a"].components
     assert set(parts) == {"port", "other"} and not parts["port"].clamped
+
+
+@pytest.mark.parametrize(
+    ("key", "hint"),
+    [
+        ("operator", "The keys here are"),
+        ("comment", "write a # comment"),
+        ("material", "The keys here are"),
+        ("seperator", "Did you mean `separator`"),
+        ("Output-Unit", "Did you mean `output_unit`"),
+        ("probabilities", "Did you mean `failure_probabilities`"),
+        ("strength", "It belongs under `columns`"),
+        ("version", "It belongs at the top"),
+    ],
+)
+def test_a_hint_names_only_a_key_that_was_likely_meant(load, key, hint):
+    with pytest.raises(InputError, match=hint):
+        load(f"{DATASET}    {key}: x")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "where: {lot: 1.10}",
+        "where: {lot: [a, 1.10]}",
+        "where: {lot: 010}",
+        "where: {lot: 007}",
+        "where: {lot: no}",
+        "where: {lot: 2024-03-01}",
+        "sheet: 1.10",
+        "exclude: [{id: 010, reason: chipped}]",
+    ],
+)
+def test_a_label_that_snakemake_may_have_changed_is_refused(load, tmp_path, keys):
+    (tmp_path / "a.csv").write_text("lot,strength_mpa\n010,5\n8,6\n007,7\n7,8\n")
+    settings = yaml.safe_load(keys)
+    for overrides in ({"datasets": {"a": settings}}, {"defaults": settings}):
+        with pytest.raises(InputError, match="Put it in quotes"):
+            load(DATASET, overrides)
+
+
+def test_whole_numbers_and_quoted_labels_pass_through_snakemake(load, tmp_path):
+    (tmp_path / "a.csv").write_text("id,lab,lot,strength_mpa\n03,3,1.10,5\n")
+    settings = yaml.safe_load("{where: {lab: 3, lot: '1.10'}, confidence: 0.9}")
+    where = load(DATASET, {"datasets": {"a": settings}}).datasets["a"].where
+    assert where == {"lab": ["3"], "lot": ["1.10"]}

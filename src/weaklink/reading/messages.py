@@ -7,6 +7,7 @@ from weaklink._errors import InputError
 
 _MOST_ERRORS_SHOWN = 10
 _LONGEST_QUOTE = 80
+_PLACES = ("line ", "header:", "sheet '")
 LEAVE_OUT = "leave it out with `exclude: [{line: N, reason: TEXT}]`"
 
 
@@ -35,18 +36,19 @@ def in_file(name: object) -> Iterator[None]:
     except InputError as error:
         raise InputError(
             "\n".join(
-                f"{name}{',' if text.startswith(('line ', 'header:')) else ':'} {text}"
+                f"{name}{',' if text.startswith(_PLACES) else ':'} {text}"
                 for text in str(error).split("\n")
             )
         ) from None
 
 
 @contextmanager
-def in_header() -> Iterator[None]:
+def at(place: str) -> Iterator[None]:
+    """Puts a place in the file, such as "header" or "line 7", before an error."""
     try:
         yield
     except InputError as error:
-        raise InputError(f"header: {error}") from None
+        raise InputError(f"{place}: {error}") from None
 
 
 class RowErrors:

@@ -1,122 +1,149 @@
-"""What a header says: the quantity, in English or German, and its unit."""
+"""What a header says: the quantity and its unit."""
 
 import functools
 import re
-import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
-from weaklink._errors import InputError
-from weaklink.reading.units import SECONDS, UNITLESS, is_rate_unit, stress_unit
-
-_NAMES = {
-    "count": "anzahl",
-    "censored": "zensiert",
-    "failed": "broke event gebrochen",
-    "group": "gruppe",
-    "unit": "units einheit",
-    "origin": "fracture_origin bruchursprung",
-    "load": "force pressure breaking_load fracture_load failure_load maximum_load max_load "
-    "peak_load maximum_force max_force fmax f_max kraft bruchkraft bruchlast",
-    "width": "breite",
-    "thickness": "dicke",
-    "diameter": "durchmesser",
-    "stress_rate": "stressing_rate spannungsrate spannungsgeschwindigkeit",
-    "time": "time_to_failure time_to_fracture time_to_rupture failure_time rupture_time hold_time "
-    "lifetime life zeit lebensdauer standzeit zeit_bis_zum_bruch",
-}
-_SYNONYMS = {name: role for role, names in _NAMES.items() for name in names.split()}
-_KIND_OF_STRESS = (
-    r"(?:flex(?:ur(?:e|al))?|bend(?:ing)?|tensile|compressive|biaxial|fracture|failure|breaking|"
-    r"break|rupture|ultimate|peak|max|maximum|maximale?|applied|nominal)"
+from weaklink.reading.units import (
+    FORCE,
+    LENGTH,
+    PER_LINEAR_DENSITY,
+    in_symbols,
+    is_rate_unit,
+    is_time_unit,
+    stress_units_in,
+    usual_stress_unit,
 )
+from weaklink.reading.words import (
+    UNSPACED,
+    any_word,
+    has_word,
+    normalised,
+    starts_with_word,
+    topic_of,
+)
+
+_NAMED_ROLES = (
+    "count censored failed group unit origin load width thickness height diameter stress_rate "
+    "time time_to_failure"
+).split()
+_KIND_OF_STRESS = any_word("kinds_of_stress")
 _STRENGTH = re.compile(
-    rf"(?:\w+_)?(?:strengths?|\w*festigkeit(?:en)?)(?:_?\d+|_\w+)?|"
-    rf"(?:{_KIND_OF_STRESS}_?)*(?:stress(?:es)?|(?:biege|zug|druck|bruch|maximal)*spannung)"
-    rf"(?:_{_KIND_OF_STRESS})?|mor|modulus_of_rupture|uts|rm|"
-    r"(?:sigma|σ)_?(?:f|b|c|m|fm|fb|bb|max|br)?"
+    rf"(?:\w+_)?{any_word('strength')}(?:_?\d+|_\w+)?|"
+    rf"(?:{_KIND_OF_STRESS}_?)*{any_word('stress')}(?:_{_KIND_OF_STRESS})?|"
+    r"mor|modulus_of_rupture|uts|rm|(?:sigma|σ)_?(?:f|b|c|m|fm|fb|bb|max|br)?"
 )
-_NOT_A_STRENGTH = re.compile(
-    r"(?:^|_)(?:mean|average|avg|median|characteristic|charakteristische|mittlere|sd|std|dev|log|"
-    r"ln|log10|rate|proof|yield|error|uncertainty|predicted|fitted|ratio|rank|low|high|min|lower|"
-    r"upper|normali[sz]ed|relative|design|allowable|target|class|units?|dielectric)(?:_|$)"
+_TEMPERATURE = re.compile(r"\d+_?[ck]|rt")
+_BRACKETS = re.compile(
+    r"[(\[（［【〔]\s*(?:(?:in|en|em|в) )?([^()\[\]（）［］【】〔〕]*?)\s*[)\]）］】〕]"
 )
-_AT_FRACTURE = re.compile(r"break|bruch|max|peak|fail|fract|rupture|strength|^(?:\d+_?[ck]|rt)$")
-_BRACKETED = re.compile(r"(?P<name>[^\n]*?)\s*[(\[](?P<unit>[^()\[\]]*)[)\]]")
-_SHORT_UNIT = re.compile(r"(?:[kcmuµμ]?m|in|ft)\^?[23²³]?|[kmM]?n|lbf?|kgf|m?bar", re.IGNORECASE)
-# Only what could be a unit of stress is put to pint, which is slow to load.
-_STRESS_LIKE = re.compile(
-    r"[a-z]{0,5}(?:pa|pascal|bar|[pk]si)|atm|torr|[a-z]+(?: ?/ ?|_per_|_)[a-z]+(?:\^|\*\*)?[2²]",
+_GAP = re.compile(rf"(?: (?:in|en|em|в))?[_\s,/，／]+|(?<=[{UNSPACED}])(?=[A-Za-zμµ㎀-㏟])")
+# In this order: bar is a stress, and min a time.
+_KINDS: dict[str, Callable[[str], object]] = {
+    "stress": usual_stress_unit,
+    "rate": is_rate_unit,
+    "time": is_time_unit,
+    "length": re.compile(rf"(?i)(?:{LENGTH})(?:\^?[23])?\.?").fullmatch,
+    "force": re.compile(rf"(?i)(?:{FORCE})\.?").fullmatch,
+    "other": re.compile(rf"(?i)%|°C|mm/min|[km]?(?:Ω|ohms?)|kV|{PER_LINEAR_DENSITY}").fullmatch,
+}
+# After a number, as in 'strength 20 mm', a unit tells of the test and not of the column.
+_COULD_BE_A_UNIT = re.compile(
+    rf"(?<=[\s_,/(\[.])(?<!\d[\s_])(?:{PER_LINEAR_DENSITY}"
+    rf"|[^\W\d_]+ ?(?:/|[_ ]per[_ ]) ?(?:sq\w*|{LENGTH}|[^\W\d_]+\^?2)|(?:{FORCE})/\w+"
+    rf"|(?:[^\W\d_]+[_ .·])?(?:{LENGTH})[_^]?-?2|\w+(?:mm|cm|in)-?2|(?![ng]\b|[ng]_)(?:{FORCE})"
+    r"|[^\W\d_]{1,2}pa|[kmg]pa\w|[pkt]s[if][ag]?|tons?|tonnes?|dynes?|torr|mmhg|cycles|%"
+    r"|(?:n|g|mp|gp|\w?bars?|atm)(?=[\W_]*$|[)\]]))(?![^\W_])[^()\[\]]*",
     re.IGNORECASE,
 )
 _LONGEST_NAME = 200
 
 
-def normalised(name: str) -> str:
-    name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", "_", unicodedata.normalize("NFKC", name))
-    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
-
-
 def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | None]:
     """'Strength (ksi)' and 'strength_ksi' both give ('strength', 'ksi').
 
-    After one of the names in `measures`, a last short word counts as its unit.
+    Without brackets, a last word such as m or N is a unit only after a load or one of `measures`.
     """
     if len(text) > _LONGEST_NAME:
         return "", None
-    if match := _BRACKETED.fullmatch(text):
-        return normalised(match["name"]), match["unit"].strip().removeprefix("in ")
-    for gap in re.finditer(r"(?: in)?[_\s,/]+", text):
+    brackets = list(_BRACKETS.finditer(text))
+    last = [each for each in brackets[-1:] if each.end() == len(text)]
+    # A single letter inside a name, as in 'Strength (S) dry', is more likely a symbol.
+    known = [each for each in brackets if is_unit(each[1]) and (len(each[1]) > 1 or each[1] == "N")]
+    if found := [each for each in known if is_stress_unit(each[1])][-1:] or known[-1:] or last:
+        return normalised(text[: found[0].start()] + " " + text[found[0].end() :]), found[0][1]
+    for gap in _GAP.finditer(text):
         name, suffix = normalised(text[: gap.start()]), text[gap.end() :]
-        role = _SYNONYMS.get(name, name)
+        kind, role = kind_of_unit(suffix), _role_named(name)
+        if gap[0] == "_" and re.match(r"\w ", suffix):  # the m of 'sigma_m Pa' is an index
+            continue
         if (
-            is_stress_unit(suffix)
-            or _is_rate_unit(suffix)
-            or (role == "time" and suffix.lower() in SECONDS)
-            or ((role == "load" or role in measures) and _SHORT_UNIT.fullmatch(suffix))
+            kind in ("stress", "rate")
+            or (role == "time" and is_time_unit(suffix))
+            or (kind in ("length", "force") and (role in ("load", "height") or role in measures))
         ):
             return name, suffix
     return normalised(text), None
 
 
+def unit_of(text: str) -> str | None:
+    """The known unit that a header gives, whatever the quantity before it."""
+    last = _GAP.split(text[-_LONGEST_NAME:])[1:][-1:]
+    is_condition = re.search(r"\d[\s_]\w+$", text)  # 'at 20 mm'
+    stated = [
+        split_header(text)[1],
+        *sorted(stress_units_in(text)),
+        *([] if is_condition else last),
+    ]
+    return next((each for each in stated if each and is_unit(each)), None)
+
+
+def possible_unit(text: str) -> str | None:
+    """The end of a header, from where it looks like a unit, known or not."""
+    found = _COULD_BE_A_UNIT.search(in_symbols(text[-_LONGEST_NAME:]))
+    return found[0].strip("_. ") if found else None
+
+
 def role_of(text: str, measures: Collection[str] = ()) -> str:
     """The role that a header names, or else its plain name."""
     name, unit = split_header(text, measures)
-    if unit and _is_rate_unit(unit) and re.search("rate|speed|geschwindigkeit", name):
+    if unit and is_rate_unit(unit) and re.search(any_word("about_rate"), name):
         return "stress_rate"
-    return _SYNONYMS.get(name, name)
+    if not unit and name == "charge":  # a load in French, but a batch in German
+        return name
+    return _role_named(name)
+
+
+def _role_named(name: str) -> str:
+    role = topic_of(name, *_NAMED_ROLES) or name
+    return "time" if role == "time_to_failure" else role
 
 
 def could_be_strength(text: str) -> bool:
     """True for the usual names, such as 'Flexure stress at Maximum Load' or 'Biegefestigkeit'."""
     name, unit = split_header(text)
-    if unit and is_unit(unit) and not is_stress_unit(unit):
+    if unit and kind_of_unit(unit) not in ("stress", None):
         return False
-    quantity, *moment = re.split(r"_(?:at|bei|beim)_", re.sub(r"_[mg]pa(?=_|$)", "", name))
+    quantity, *moments = re.split(rf"_{any_word('at')}_", re.sub(r"_[mg]pa(?=_|$)", "", name))
     return (
-        bool(_STRENGTH.fullmatch(quantity))
-        and not _NOT_A_STRENGTH.search(name)
-        and all(_AT_FRACTURE.search(each) for each in moment)
+        bool(_STRENGTH.fullmatch(quantity) or starts_with_word(name, "strength_first"))
+        and not has_word(name, "not_strength")
+        and all(has_word(each, "fracture") or _TEMPERATURE.fullmatch(each) for each in moments)
     )
-
-
-def is_stress_unit(text: str) -> bool:
-    try:
-        return bool(_STRESS_LIKE.fullmatch(text)) and stress_unit(text) != UNITLESS
-    except InputError:
-        return False
-
-
-def _is_rate_unit(text: str) -> bool:
-    return bool(re.search(r"pa|si|bar|m\^?[2²]|^1?/", text, re.IGNORECASE)) and is_rate_unit(text)
 
 
 @functools.lru_cache(maxsize=1024)
+def kind_of_unit(text: str) -> str | None:
+    """A key of _KINDS, if this is a unit of any quantity that a table of specimens holds."""
+    if text.lower() in ("a", "y"):  # more often a label than years
+        return None
+    symbols = in_symbols(text)
+    return next((kind for kind, matches in _KINDS.items() if matches(symbols)), None)
+
+
 def is_unit(text: str) -> bool:
-    """Whether this is a unit of any quantity that a table of specimens holds."""
-    return (
-        text in ("%", "°C", "mm/min")
-        or (text.lower() in SECONDS and text.lower() not in ("a", "y"))
-        or bool(_SHORT_UNIT.fullmatch(text))
-        or is_stress_unit(text)
-        or _is_rate_unit(text)
-    )
+    return len(text) <= 30 and kind_of_unit(text) is not None
+
+
+def is_stress_unit(text: str) -> bool:
+    return is_unit(text) and kind_of_unit(text) == "stress"

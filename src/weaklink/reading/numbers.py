@@ -1,13 +1,15 @@
 """Numbers as people write them: decimal commas, thousands separators, a limit's sign, a unit."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from weaklink.reading.names import is_unit
 from weaklink.reading.units import NUMBER
 
 MISSING = {"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "#n/a", "null", "none", "?"}
+# Needs no rewriting, since it has a decimal point or none, and is not like 1.234.
+PLAIN = re.compile(r"(?:[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?)?")
 
 _CELL = re.compile(
     r"(?P<limit>[<>≤≥]=?)? ?(?P<digits>[+-]?[.,]?[0-9](?:[0-9.,]|[ '’](?=[0-9]{3}))*+)"
@@ -18,11 +20,18 @@ _WITH_COMMA = re.compile(r"[+-]?(?:\d*(?:,\d+)?|[1-9]\d{0,2}([. '’])\d{3}(?:\1
 _FROM_POINT = str.maketrans("", "", ", '’")
 _FROM_COMMA = str.maketrans(",", ".", ". '’")
 _PLAIN_SIGNS = str.maketrans("−０１２３４５６７８９．＞＜", "-0123456789.><")
+_DURATION = re.compile(r"([>≥]?)=? ?(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
 _LONGEST = 80
 
 
 class Stored(str):
     """A number that a workbook holds as a number, so that its point is a decimal point."""
+
+    __slots__ = ()
+
+
+class Duration(str):
+    """A workbook's cell that is formatted as elapsed time, and so is no time of day."""
 
     __slots__ = ()
 
@@ -61,12 +70,45 @@ def is_number(text: str) -> bool:
     return bool(text) and (bool(NUMBER.fullmatch(text[:_LONGEST])) or parse(text) is not None)
 
 
+def parse_duration(text: str) -> Written | None:
+    """Hours, minutes and seconds, such as 130:28:04, in seconds."""
+    if len(text) > _LONGEST or not (match := _DURATION.fullmatch(text)):
+        return None
+    days, hours, minutes, seconds = (float(x.replace(",", ".")) for x in match.groups("0")[1:])
+    total = repr(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
+    return Written(match[1], total, total, "s")
+
+
 def rough_value(text: str) -> float:
     """For looking at a file before its decimal mark is settled; NaN if it is no number."""
-    written = parse(text)
-    if written is None:
-        return float("nan")
-    return float((written.comma if "," in text else None) or written.point or written.comma or "")
+    return float(rough_number(text, "comma" if "," in text else "point"))
+
+
+def rough_number(text: str, mark: str) -> str:
+    """In plain form, by this decimal mark if the cell allows it."""
+    if text and PLAIN.fullmatch(text):
+        return str(text)
+    if (written := parse(text)) is None:
+        return "nan"
+    return (written.comma if mark == "comma" else None) or written.point or written.comma or "nan"
+
+
+def decimal_mark(cells: Sequence[str], others: Iterable[str], *, may_be_comma: bool) -> str | int:
+    """For numbers such as 1,234: "point", "comma", or the position of one that nothing settles.
+
+    A point is a decimal point unless the cells, the `others` or the caller hint otherwise.
+    """
+    doubtful = (
+        position
+        for position, text in enumerate(cells)
+        if not PLAIN.fullmatch(text) and (written := parse(text)) and written.is_ambiguous
+    )
+    if (first := next(doubtful, None)) is None:
+        return "point"
+    marks = marks_in(set(cells)) or marks_in(others)
+    if len(marks) == 1:
+        return marks.pop()
+    return first if marks or may_be_comma or any("," in text for text in cells) else "point"
 
 
 def marks_in(texts: Iterable[str]) -> set[str]:

@@ -10,6 +10,7 @@ class Options:
     unit: str | None = None
     output_unit: str = "MPa"
     columns: Mapping[str, str] = field(default_factory=dict)
+    survived: Sequence[str] | None = None
     proof_stress: str | None = None
     specimen: Mapping[str, Any] | None = None
     stress_rate_unit: str | None = None

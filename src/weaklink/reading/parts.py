@@ -2,8 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,61 +10,14 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics.crack_growth.loads import Load
-from weaklink.mechanics.geometry import DIMENSIONS, KEYS, KINDS, Geometry, StressTable, build
+from weaklink.mechanics.geometry import DIMENSIONS, KEYS, KINDS, Geometry, Kind, StressTable, build
 from weaklink.reading.layout.table import check_width
-from weaklink.reading.messages import quoted
+from weaklink.reading.messages import at, in_file, quoted
 from weaklink.reading.names import split_header
-from weaklink.reading.numbers import marks_in, parse
+from weaklink.reading.numbers import decimal_mark, parse, rough_number
 from weaklink.reading.options import Options
-from weaklink.reading.text.grid import read_grid
+from weaklink.reading.text.grid import Grid, read_grid
 from weaklink.reading.units import factor_to, quantity_in, seconds_in
-
-
-class NumberTable:
-    """Its first row is its header."""
-
-    def __init__(self, path: Path) -> None:
-        grid = read_grid(path, Options())
-        if len(grid.rows) < 2:
-            raise InputError(f"{grid.name} holds no rows. It needs a header, and rows below it.")
-        self._name, self._separator = grid.name, grid.separator
-        self.header, self._rows = grid.rows[0][1], grid.rows[1:]
-
-    @contextmanager
-    def at(self, place: str) -> Iterator[None]:
-        """Puts the file and this place before an error."""
-        try:
-            yield
-        except InputError as error:
-            raise InputError(f"{self._name}, {place}: {error}") from None
-
-    def numbers(self, columns: Sequence[int]) -> Iterator[tuple[str, list[float]]]:
-        """Each row's place, and its numbers in these columns."""
-        marks = marks_in(
-            cells[index] for _, cells in self._rows for index in columns if index < len(cells)
-        )
-        for line, cells in self._rows:
-            with self.at(f"line {line}"):
-                check_width(cells, self.header)
-                row = [self._number(cells[index], marks) for index in columns]
-            yield f"line {line}", row
-
-    def _number(self, text: str, marks: set[str]) -> float:
-        """`marks` are the decimal marks that the table's cells prove."""
-        written = parse(text)
-        if not written or written.limit or written.unit:
-            raise InputError(f"{quoted(text)} is not a plain number. Correct the cell.")
-        hints_at_commas = marks or "," in text or self._separator == "semicolon"
-        if written.is_ambiguous and len(marks) != 1 and hints_at_commas:
-            raise InputError(
-                f"the file does not settle whether {quoted(text)} is {written.point} or "
-                f"{written.comma}. Write it with another number of decimals."
-            )
-        plain = written.comma if marks == {"comma"} else written.point or written.comma
-        if not abs(value := float(plain or "nan")) < 1e30:
-            raise InputError(f"{quoted(text)} is beyond any real value. Correct the cell.")
-        return value
-
 
 Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
 
@@ -98,68 +50,103 @@ def _built(name: str, values: tuple[tuple[str, Any], ...]) -> Geometry:
     return build(name, dict(values))
 
 
-def read_stress_table(path: Path) -> StressTable:
-    """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
-    table = NumberTable(path)
-    names, units = zip(*(split_header(text, KINDS) for text in table.header), strict=True)
-    stresses = [index for index, name in enumerate(names) if _STRESS.fullmatch(name)]
-    sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
-    with table.at("header"):
-        if not stresses or not sizes:
-            raise InputError(
-                "a stress table needs a column `stress` (or the principal stresses stress_1 to "
-                "stress_3), and an area or volume with its unit, like `area_mm2`."
-            )
-        for text, name in zip(table.header, names, strict=True):
-            if _LIKE_A_STRESS.search(name) and not _STRESS.fullmatch(name):
-                raise InputError(
-                    f"{quoted(text)} would not be read. If it is a principal stress, name it "
-                    "stress_1, stress_2 or stress_3; otherwise remove it."
-                )
-        if len({units[index] for index in stresses}) > 1:
-            raise InputError("the stresses have different units. Convert them to one.")
-        factors = {kind: factor_to(units[index], DIMENSIONS[kind]) for kind, index in sizes.items()}
-    rows = []
-    for place, row in table.numbers([*stresses, *sizes.values()]):
-        if min(row[len(stresses) :]) < 0:
-            with table.at(place):
-                raise InputError("a size is negative. Correct the cell.")
-        rows.append(row)
-    values = np.array(rows)
-    stress, extent = values[:, : len(stresses)], values[:, len(stresses) :]
-    if not (extent[stress.max(axis=1) >= max(stress.max(), 1e-300)] > 0).any(axis=0).all():
-        raise InputError(f"{path}: the highest stress must be tensile, and have a size above zero.")
-    return StressTable(stress, {kind: extent[:, i] * factors[kind] for i, kind in enumerate(sizes)})
-
-
 def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
     if keys["shape"] == "table":
         return read_history(folder / keys["file"])
     return Load.wave(keys["shape"], keys["stress_ratio"] or 0.0)
 
 
+def read_stress_table(path: Path) -> StressTable:
+    """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
+    grid = read_grid(path, Options())
+    with in_file(grid.name):
+        header = _header(grid)
+        with at("header"):
+            stresses, sizes = _stress_columns(header)
+        lines, values = _numbers(grid, [*stresses, *(index for index, _ in sizes.values())])
+        stress, extent = values[:, : len(stresses)], values[:, len(stresses) :]
+        if (negative := lines[(extent < 0).any(axis=1)]).size:
+            raise InputError(f"line {negative[0]}: a size is negative. Correct the cell.")
+        if not (extent[stress.max(axis=1) >= max(stress.max(), 1e-300)] > 0).any(axis=0).all():
+            raise InputError("the highest stress must be tensile, and have a size above zero.")
+    return StressTable(
+        stress, {kind: extent[:, i] * sizes[kind][1] for i, kind in enumerate(sizes)}
+    )
+
+
+def _stress_columns(header: list[str]) -> tuple[list[int], dict[Kind, tuple[int, float]]]:
+    """The columns of stresses; and each size's column, with its factor to mm."""
+    names, units = zip(*(split_header(text, KINDS) for text in header), strict=True)
+    stresses = [index for index, name in enumerate(names) if _STRESS.fullmatch(name)]
+    sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
+    if not stresses or not sizes:
+        raise InputError(
+            "a stress table needs a column `stress` (or the principal stresses stress_1 to "
+            "stress_3), and an area or volume with its unit, like `area_mm2`."
+        )
+    for text, name in zip(header, names, strict=True):
+        if _LIKE_A_STRESS.search(name) and not _STRESS.fullmatch(name):
+            raise InputError(
+                f"{quoted(text)} would not be read. If it is a principal stress, name it "
+                "stress_1, stress_2 or stress_3; otherwise remove it."
+            )
+    if len({units[index] for index in stresses}) > 1:
+        raise InputError("the stresses have different units. Convert them to one.")
+    return stresses, {kind: (i, factor_to(units[i], DIMENSIONS[kind])) for kind, i in sizes.items()}
+
+
 def read_history(path: Path) -> Load:
     """Only the stresses' ratios matter, so they need no unit."""
-    table = NumberTable(path)
-    names = [text.lower().replace("(", " ").replace("[", " ") for text in table.header]
-    words = [name.strip(" )]").replace("_", " ").replace("/", " ").split() for name in names]
-    time, stress = (
-        [index for index, each in enumerate(words) if each[:1] == [name]]
-        for name in ("time", "stress")
-    )
-    with table.at("header"):
-        if len(time) != 1 or len(stress) != 1 or len(words[time[0]]) != 2:
-            raise InputError(
-                "a load table needs one column `stress`, and one `time` with its unit, like time_h."
-            )
-        unit = seconds_in(words[time[0]][1])
-    points: list[list[float]] = []
-    for place, point in table.numbers([*time, *stress]):
-        if points and point[0] < points[-1][0]:
-            with table.at(place):
-                raise InputError("the time runs backwards. Put the rows in order.")
-        points.append(point)
-    times, stresses = np.array(points).T
-    if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():
-        raise InputError(f"{path}: the load is never tensile for any time. Check its rows.")
+    grid = read_grid(path, Options())
+    with in_file(grid.name):
+        words = [re.findall(r"[^\s()\[\]_/]+", text.lower()) for text in _header(grid)]
+        time, stress = (
+            [index for index, each in enumerate(words) if each[:1] == [name]]
+            for name in ("time", "stress")
+        )
+        with at("header"):
+            if len(time) != 1 or len(stress) != 1 or len(words[time[0]]) != 2:
+                raise InputError(
+                    "a load table needs one column `stress`, and one `time` with its unit, like "
+                    "time_h."
+                )
+            unit = seconds_in(words[time[0]][1])
+        lines, points = _numbers(grid, [*time, *stress])
+        times, stresses = points.T
+        if (early := lines[1:][np.diff(times) < 0]).size:
+            raise InputError(f"line {early[0]}: the time runs backwards. Put the rows in order.")
+        if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():
+            raise InputError("the load is never tensile for any time. Check its rows.")
     return Load.history(unit * times, stresses)
+
+
+def _header(grid: Grid) -> list[str]:
+    if len(grid.rows) < 2:
+        raise InputError("it holds no rows. It needs a header, and rows below it.")
+    return grid.rows[0][1]
+
+
+def _numbers(grid: Grid, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
+    """The lines below the header, and their numbers in these columns."""
+    (_, header), *rows = grid.rows
+    for line, cells in rows:
+        with at(f"line {line}"):
+            check_width(cells, header)
+    lines = np.array([line for line, _ in rows])
+    texts = [cells[index] for _, cells in rows for index in columns]
+    mark = decimal_mark(texts, (), may_be_comma=grid.separator == "semicolon")
+    values = []
+    for position, text in enumerate(texts):
+        with at(f"line {lines[position // len(columns)]}"):
+            written = parse(text)
+            if not written or written.limit or written.unit:
+                raise InputError(f"{quoted(text)} is not a plain number. Correct the cell.")
+            if position == mark:
+                raise InputError(
+                    f"the file does not settle whether {quoted(text)} is {written.point} or "
+                    f"{written.comma}. Write it with another number of decimals."
+                )
+            values.append(float(rough_number(text, str(mark))))
+            if not abs(values[-1]) < 1e30:
+                raise InputError(f"{quoted(text)} is beyond any real value. Correct the cell.")
+    return lines, np.reshape(values, (len(rows), -1))

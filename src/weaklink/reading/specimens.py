@@ -7,17 +7,26 @@ from typing import Any
 import pandas as pd
 
 from weaklink._errors import InputError
-from weaklink.reading.checks import values as oddities
-from weaklink.reading.checks.columns import drop_lookalikes, suspicions, unused_dimension
+from weaklink.reading.checks.columns import UnusedColumns
+from weaklink.reading.checks.times import set_aside_other_times
+from weaklink.reading.checks.values import (
+    batches_spelt_alike,
+    far_off,
+    other_stresses,
+    pasted_twice,
+    unit_in_preamble,
+)
 from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
+from weaklink.reading.layout.header import refuse_late_header
 from weaklink.reading.layout.roles import Layout, find_layout
 from weaklink.reading.layout.selection import Excluded
-from weaklink.reading.messages import in_file, in_header
+from weaklink.reading.messages import LEAVE_OUT, at, in_file
 from weaklink.reading.options import Options
-from weaklink.reading.text.grid import read_grid
+from weaklink.reading.text.grid import Grid, read_grid
 from weaklink.reading.units import UNITLESS, stress_in
 from weaklink.reading.values.columns import make_plain
 from weaklink.reading.values.observations import Conversion, tabulate
+from weaklink.reading.values.survivors import settle_survivors
 from weaklink.reading.values.timing import Timing, without_ramp_durations
 
 
@@ -38,16 +47,38 @@ def read_specimens(path: Path, **settings: Any) -> Reading:
     options = Options(**settings)
     if options.unit == UNITLESS:
         options = replace(options, output_unit=UNITLESS)
-    grid = read_grid(path, options)
-    with in_file(grid.name):
-        return replace(_read(find_layout(grid, options), options), form=grid.form)
+    try:
+        grid = read_grid(path, options)
+        with in_file(grid.name):
+            return replace(_read_or_explain(grid, options), form=grid.form)
+    except MemoryError:
+        raise InputError(
+            f"{path}: it is too large for this computer's memory. Keep only the columns of the "
+            "specimens' table."
+        ) from None
+
+
+def _read_or_explain(grid: Grid, options: Options) -> Reading:
+    layout = None
+    try:
+        return _read(layout := find_layout(grid, options), options)
+    except InputError as error:
+        refuse_late_header(grid, options)
+        if layout and not layout.batches and len(dict(layout.table.rows)) < len(layout.table.rows):
+            # A line holds several specimens, so it cannot be excluded.
+            raise InputError(str(error).replace(LEAVE_OUT, "delete it")) from None
+        raise
 
 
 def _read(layout: Layout, options: Options) -> Reading:
     table, indices, warnings = layout.table, dict(layout.indices), list(layout.warnings)
-    doubts = drop_lookalikes(table, indices, options.columns)
+    for role in indices.keys() - {*options.columns, *VALUE_ROLES}:
+        if not any(table.column(indices[role])):  # a template's column that nobody filled in
+            del indices[role]
+    warnings += settle_survivors(table, indices, options)
+    explained = set_aside_other_times(table, indices, options.columns)
     columns = make_plain(table, indices, options)
-    with in_header():
+    with at("header"):
         shape = options.specimen or {"geometry": "uniform"}
         conversion = Conversion(columns, shape, options.output_unit)
         timing = Timing(columns, options.output_unit) if columns.keys() & TIMED_ROLES else None
@@ -57,23 +88,21 @@ def _read(layout: Layout, options: Options) -> Reading:
     specimens, empty = tabulate(table, columns, conversion, timing, proof)
 
     used = {column.index for column in columns.values()}
-    for index in (index for index in range(len(table.header)) if index not in used):
-        warnings += doubts[index] if index in doubts else suspicions(table, index)
-        warnings += unused_dimension(table.header[index]) if "load" in columns else []
+    rest = [index for index in range(len(table.header)) if index not in used]
+    unused_columns = UnusedColumns(table, specimens, columns, is_stacked=bool(layout.batches))
+    for index in rest:
+        warnings += explained[index] if index in explained else unused_columns.warnings(index)
     if columns.keys() >= set(TIMED_ROLES):
         specimens["time"], notes = without_ramp_durations(specimens, columns["time"].header)
         warnings += notes
         if specimens["time"].isna().all():
             used.remove(columns.pop("time").index)
     value = next(columns[role] for role in VALUE_ROLES if role in columns)
-    warnings += [*oddities.far_off(specimens), *oddities.twin_batches(specimens)]
-    warnings += oddities.unlabelled_mean(table, value.index)
-    warnings += oddities.pasted_twice(table)
+    warnings += [*far_off(specimens), *batches_spelt_alike(specimens), *pasted_twice(table)]
     if "strength" in columns and not (options.columns.get("strength") or layout.batches or timing):
-        rest = [index for index in range(len(table.header)) if index not in used]
-        warnings += oddities.rival_strengths(table, value.index, rest)
+        warnings += other_stresses(table, value.index, rest)
     if "load" not in columns:
-        warnings += oddities.unit_in_preamble(table, value)
+        warnings += unit_in_preamble(table, value)
     if layout.batches:
         columns["strength"] = replace(value, header=", ".join(layout.batches))
         columns["group"] = replace(columns["group"], header="the names of those columns")
@@ -83,7 +112,7 @@ def _read(layout: Layout, options: Options) -> Reading:
         columns,
         unused,
         sorted(table.skipped + empty),
-        warnings,
+        list(dict.fromkeys(warnings)),
         timing.unit if timing else None,
         layout.excluded,
     )

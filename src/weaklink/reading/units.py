@@ -3,38 +3,15 @@
 import functools
 import math
 import re
+import unicodedata
 from typing import Any
 
 from weaklink._errors import InputError
 from weaklink.mechanics.flaws import TOUGHNESS
+from weaklink.reading.words import UNIT_SYMBOLS, UNSPACED
 
 UNITLESS = "none"
 NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-
-# Headers are often all in lower case, where pint would read "mpa" as nothing and "mPa" as milli.
-_STRESS_SPELLINGS = {
-    "pa": "Pa",
-    "kpa": "kPa",
-    "mpa": "MPa",
-    "gpa": "GPa",
-    "psi": "psi",
-    "ksi": "ksi",
-    "n/mm2": "N/mm²",
-    "n/m2": "N/m²",
-    "kn/mm2": "kN/mm²",
-    "mn/m2": "MN/m²",
-    "gn/m2": "GN/m²",
-    "kg/cm2": "kgf/cm²",
-    "kgf/cm2": "kgf/cm²",
-    "kg/mm2": "kgf/mm²",
-    "kgf/mm2": "kgf/mm²",
-}
-_PSI = 4.4482216152605 / 25.4**2
-_IN_MPA = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}
-_IN_MPA |= {"N/mm²": 1.0, "N/m²": 1e-6, "kN/mm²": 1e3, "MN/m²": 1.0, "GN/m²": 1e3}
-_IN_MPA |= {"kgf/cm²": 0.0980665, "kgf/mm²": 9.80665}
-_IN_MM = {"cm": 10.0, "m": 1e3, "km": 1e6}
-_FORCE_SPELLINGS = {"n": "N", "kn": "kN", "lb": "lbf", "lbf": "lbf", "kgf": "kgf"}
 EXAMPLES = {
     "mm": "mm or m",
     "mm^2": "mm2 or cm2",
@@ -42,26 +19,113 @@ EXAMPLES = {
     "N": "N or kN",
     "MPa": "MPa or bar",
 }
+
+# pint is slow to load, and reads mpa as nothing, lb as a mass and mil as an angle.
+_KGF, _LBF, _DAY = 9.80665, 4.4482216152605, 86_400.0
+_PSI = _LBF / 25.4**2
+_IN_N = {"N": 1.0, "mN": 1e-3, "cN": 0.01, "daN": 10.0, "kN": 1e3, "MN": 1e6, "GN": 1e9}
+_IN_N |= {"gf": _KGF / 1e3, "kgf": _KGF, "tf": _KGF * 1e3, "lbf": _LBF, "kip": _LBF * 1e3}
+_IN_MM = {"μm": 1e-3, "mm": 1.0, "cm": 10.0, "m": 1e3, "km": 1e6}
+_IN_MM |= {"mil": 0.0254, "in": 25.4, "ft": 304.8}
+_IN_MPA = {"Pa": 1e-6, "hPa": 1e-4, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "TPa": 1e6}
+_IN_MPA |= {"psi": _PSI, "ksi": 1e3 * _PSI, "Msi": 1e6 * _PSI, "atm": 0.101325}
+_IN_MPA |= {"mbar": 1e-4, "bar": 0.1, "hbar": 10.0, "kbar": 100.0}
+_IN_MPA |= {f"{f}/{mm}²": _IN_N[f] / _IN_MM[mm] ** 2 for f in _IN_N for mm in _IN_MM}
+_IN_SECONDS = {"us": 1e-6, "ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": _DAY}
+_IN_SECONDS |= {"wk": 7 * _DAY, "month": 365.25 / 12 * _DAY, "a": 365.25 * _DAY}
+
+# Headers are often all in one letter case, so these are looked up in lower case.
+_SYMBOLS = {spelling.lower(): symbol for spelling, symbol in UNIT_SYMBOLS.items()} | UNIT_SYMBOLS
+_FORCES = {name.lower(): name for name in _IN_N} | {"kg": "kgf", "kp": "kgf", "g": "gf"}
+_STRESSES = {name.lower(): name for name in _IN_MPA} | {"kpsi": "ksi", "mpsi": "Msi"}
+FORCE = "|".join(sorted(_FORCES, key=len, reverse=True))
+LENGTH = "|".join(sorted(_IN_MM, key=len, reverse=True))
+PER_LINEAR_DENSITY = r"\w{1,3}(?:/|_per_|_| )(?:d?tex|den(?:ier)?)|gf?/d|gpd"
+_STRESS = re.compile(
+    rf"(?<![^\W\d_])(?:(?P<force>(?:k|da)[ _]n|[mg][ _]n(?=[ _/]m[\^-]*2)|{FORCE})"
+    rf"(?:[ _.*·⋅/-]|per){{0,5}}(?P<square>sq(?:uare)?[ _.]*)?(?P<length>{LENGTH})"
+    r"(?(square)\.?|[ _.]?(?:\^|\*\*)?(?:-?2|\(-?2\))(?!\d))"
+    r"|(?:[kmg][ _.-]?|[ht])pa|pa(?!\d)|(?:k[ _-]?|m)?psi|[km]si)(?![^\W\d_])",
+    re.IGNORECASE,
+)
+_RATE = re.compile(
+    r"(?P<stress>.*?)(?:(?:/|(?:^|[_ ])per[_ ])\s*(?P<time>[^\W\d]+)\.?"
+    r"|[ ·*_](?P<inverse>[^\W\d_]+)\^?-1|_(?P<plain>s|min|h))",
+    re.IGNORECASE,
+)
 # Only products of names with small powers reach pint, whose parser evaluates arithmetic.
 _FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
 _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
 
 
+@functools.lru_cache(maxsize=4096)
+def in_symbols(text: str) -> str:
+    """With the units of any language as their symbols: 'кгс/см²' is kgf/cm2."""
+    text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("–", "-")
+    text = re.sub(rf"(?<=[a-z]{{2}})(?=[kMG]Pa)|(?<=[{UNSPACED}])(?=[A-Za-z])", " ", text)
+    text = re.sub(r"(?i)(?:(k)ilo|(m)ega|(g)iga|\b)[ -]?pascals?", r"\1\2\3Pa", text)
+    return re.sub(
+        r"[^\W\d_]+", lambda w: _SYMBOLS.get(w[0], _SYMBOLS.get(w[0].lower(), w[0])), text
+    )
+
+
 def stress_unit(text: str) -> str:
     """The standard spelling of a unit of stress, or "none"."""
-    compact = re.sub(r"_per_", "/", text.strip()).replace(" ", "")
-    key = re.sub(r"\^|\*\*", "", compact.lower()).replace("²", "2").replace("_", "/")
-    if key == UNITLESS:
+    if text.strip().lower() == UNITLESS:
         return UNITLESS
-    if key in _STRESS_SPELLINGS:
-        return _STRESS_SPELLINGS[key]
-    compact = re.sub(r"(?<=[A-Za-z])(?:\*\*)?(\d)", r"^\1", compact)
+    if usual := usual_stress_unit(text):
+        return usual
+    if re.fullmatch(PER_LINEAR_DENSITY, in_symbols(text), re.IGNORECASE):
+        raise InputError(
+            f"'{text}' is a force per linear density, which is a stress only when multiplied by "
+            "the fibre's density: 1 cN/dtex at 1 g/cm³ is 100 MPa. Convert the numbers, or fit "
+            "them as they are with `unit: none`."
+        )
+    compact = _with_powers(text.replace("_per_", "/"))
     if _factor(compact, "MPa") is None:
         raise InputError(
-            f"'{text}' is not a unit of stress. Use one such as MPa, GPa, N/mm², psi or ksi, "
-            "or 'none' for numbers without a unit."
+            f"'{text}' is not a unit of stress. Write one such as MPa, GPa, N/mm², psi or ksi in "
+            "its place, or fit the numbers as they are with `unit: none`."
         )
     return compact
+
+
+@functools.lru_cache(maxsize=4096)
+def usual_stress_unit(text: str) -> str | None:
+    """The standard spelling, if this is a unit of stress that needs no pint."""
+    symbols = in_symbols(text).rstrip(".")
+    match = _STRESS.fullmatch(symbols) or _STRESS.fullmatch(symbols.replace(" ", ""))
+    return _spelt_stress(match) if match else _STRESSES.get(symbols.lower())
+
+
+def stress_units_in(text: str) -> set[str]:
+    """The usual units of stress anywhere in a header: 'Strength [GPa] corrected', 'sigmaGPa'."""
+    return set(filter(None, map(_spelt_stress, _STRESS.finditer(in_symbols(text)))))
+
+
+def _spelt_stress(match: re.Match[str]) -> str | None:
+    if not match["force"]:
+        return _STRESSES[re.sub(r"[\W_]", "", match[0].lower())]
+    written, length = re.sub("[ _]", "", match["force"]), match["length"].lower()
+    force = _FORCES[written.lower()]
+    if force == "MN" and length != "m":  # here milli is as likely as mega
+        return f"{written}/{length}²" if written in _IN_N and length == match["length"] else None
+    return f"{force}/{length}²"
+
+
+def factor_to(text: str | None, base: str) -> float:
+    """From a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
+    if text is not None and base == "MPa":
+        return conversion_factor(stress_unit(text), base)
+    unit = _with_powers(in_symbols(text or "").rstrip("."))
+    if base != "N":
+        unit = unit.lower()
+    elif unit.lower() != "mn":  # MM is meant as mm and KN as kN, but MN is not mN
+        unit = _FORCES.get(unit.lower(), unit)
+    if (factor := _factor(unit, base)) is None:
+        problem = f"'{text}' is no such unit" if text else "the unit is missing"
+        raise InputError(f"{problem}. Give one like {EXAMPLES[base]}.")
+    return factor
 
 
 def conversion_factor(unit: str, to: str) -> float:
@@ -72,49 +136,34 @@ def conversion_factor(unit: str, to: str) -> float:
     return factor
 
 
-def stress_units_in(text: str) -> set[str]:
-    """The usual units of stress anywhere in a header: 'Strength [GPa] corrected', 'sigmaGPa'."""
-    text = re.sub(r"(?<=[a-z])(?=[MG]Pa)", " ", text).replace("_per_", "/")
-    words = re.findall(
-        r"[a-z]+/[a-z]+2|[a-z]+", re.sub(r"\^|\*\*", "", text.lower()).replace("²", "2")
-    )
-    return {_STRESS_SPELLINGS[word] for word in words if word in _STRESS_SPELLINGS}
-
-
-def factor_to(text: str | None, base: str) -> float:
-    """From a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
-    if text is not None and base == "MPa":
-        return conversion_factor(stress_unit(text), base)
-    unit = (text or "").replace(" ", "").replace("²", "2").replace("³", "3")
-    unit = re.sub(r"(?<=[A-Za-z])(?:\*\*)?(\d)", r"^\1", _FORCE_SPELLINGS.get(unit.lower(), unit))
-    # Only lengths are folded to lower case: MM is meant as mm, but MN is not mN.
-    factor = _factor(unit.lower() if base.startswith("mm") else unit, base)
-    if factor is None:
-        problem = f"'{text}' is no such unit" if text else "the unit is missing"
-        raise InputError(f"{problem}. Give one like {EXAMPLES[base]}.")
-    return factor
-
-
 def same_unit(first: str, second: str) -> bool:
     """True also for two names of one unit, such as MPa and N/mm²."""
     return first == second or math.isclose(_factor(first, second) or 0, 1)
+
+
+def _with_powers(text: str) -> str:
+    return re.sub(r"(?<=[A-Za-z])(?:\*\*)?(\d)", r"^\1", "".join(text.split()))
 
 
 @functools.cache
 def _factor(unit: str, to: str) -> float | None:
     if unit == to:
         return 1.0
-    if unit in _IN_MPA and to in _IN_MPA:
-        return _IN_MPA[unit] / _IN_MPA[to]
+    for known in (_IN_MPA, _IN_N):
+        if unit in known and to in known:
+            return known[unit] / known[to]
     (base, _, power), (other, _, other_power) = unit.partition("^"), to.partition("^")
     if base in _IN_MM and other == "mm" and power == other_power in ("", "2", "3"):
         return _IN_MM[base] ** int(power or 1)
-    if not _UNIT.fullmatch(unit):
+    if UNITLESS in (unit, to) or unit in _IN_N or not _UNIT.fullmatch(unit):
         return None
-    import pint  # slow to load, and not needed for the usual units
+    import pint
 
+    # It need not know both: torr may be asked for in kpsi.
+    via, rest = ("MPa", _IN_MPA[to]) if to in _IN_MPA else (to, 1.0)
+    start, first = ("MPa", _IN_MPA[unit]) if unit in _IN_MPA else (unit, 1.0)
     try:
-        return float(_registry().Quantity(1.0, unit).to(to).magnitude)
+        return float(_registry().Quantity(first, start).to(via).magnitude) / rest
     except (pint.PintError, ValueError):
         return None
 
@@ -126,35 +175,19 @@ def _registry() -> Any:
     return pint.UnitRegistry()
 
 
-_DAY = 86_400.0
-_SPELLINGS = {
-    1e-6: "us µs μs microsecond microseconds",
-    1e-3: "ms msec millisecond milliseconds",
-    1.0: "s sec secs second seconds sek sekunde sekunden",
-    60.0: "min mins minute minutes minuten",
-    3600.0: "h hr hrs hour hours std stunde stunden",
-    _DAY: "d day days tag tage",
-    7 * _DAY: "wk week weeks woche wochen",
-    365.25 / 12 * _DAY: "month months monat monate",
-    365.25 * _DAY: "a y yr yrs year years jahr jahre",
-}
-SECONDS = {name: seconds for seconds, names in _SPELLINGS.items() for name in names.split()}
-_RATE = re.compile(
-    r"(?P<stress>.*?)(?:(?:/|(?:^|[_ ])per[_ ])\s*(?P<time>[^\W\d]+)\.?"
-    r"|[ ·*_](?P<inverse>[^\W\d_]+)(?:\^?-1|⁻¹)|_(?P<plain>s|sec|min|h))",
-    re.IGNORECASE,
-)
+def is_time_unit(text: str) -> bool:
+    return in_symbols(text).lower().rstrip(".") in _IN_SECONDS
 
 
 def seconds_in(unit: str) -> float:
-    if (seconds := SECONDS.get(unit.strip().lower().rstrip("."))) is None:
+    if not is_time_unit(unit):
         raise InputError(f"'{unit}' is not a unit of time. Use one such as s, min, h, d or year.")
-    return seconds
+    return _IN_SECONDS[in_symbols(unit).lower().rstrip(".")]
 
 
 def split_rate_unit(text: str) -> tuple[str | None, float]:
     """'GPa/min' gives ('GPa', 60.0); '/s' and '1/s' name no unit of stress."""
-    if match := _RATE.fullmatch(text.strip()):
+    if match := _RATE.fullmatch(in_symbols(text)):
         try:
             named = match["stress"].strip() not in ("", "1", UNITLESS)
             seconds = seconds_in(match["time"] or match["inverse"] or match["plain"])
@@ -170,15 +203,17 @@ def split_rate_unit(text: str) -> tuple[str | None, float]:
 def spelt_rate_unit(text: str) -> str:
     """'mpa_per_s' as 'MPa/s'."""
     stress, seconds = split_rate_unit(text)
-    return f"{stress or '1'}/{_SPELLINGS[seconds].split()[0]}"
+    per = next(name for name, length in _IN_SECONDS.items() if length == seconds)
+    return f"{stress or '1'}/{per}"
 
 
 def is_rate_unit(text: str) -> bool:
-    try:
-        split_rate_unit(text)
-    except InputError:
-        return False
-    return True
+    match = _RATE.fullmatch(in_symbols(text))
+    return bool(
+        match
+        and is_time_unit(match["time"] or match["inverse"] or match["plain"])
+        and (re.match("1?/", text) or usual_stress_unit(match["stress"]))
+    )
 
 
 def split_stress(text: str) -> tuple[float, str]:

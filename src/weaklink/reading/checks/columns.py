@@ -1,164 +1,265 @@
-"""Columns that would change the answer if they meant what their names or cells suggest."""
+"""Unused columns that would change the answer if they meant what their names or cells suggest."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from itertools import islice, pairwise
 
-from weaklink._errors import InputError
-from weaklink.reading.layout.columns import VALUE_ROLES
+import numpy as np
+import pandas as pd
+
+from weaklink.reading.checks.times import are_clock_times, fall_with_stress
+from weaklink.reading.dependence import chance_of_differences
+from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
+from weaklink.reading.layout.summaries import statistic_named
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import quoted
-from weaklink.reading.names import split_header
-from weaklink.reading.numbers import rough_value
-from weaklink.reading.values.cells import has_survived
-from weaklink.reading.values.timing import are_clock_times, are_levels, are_test_durations
+from weaklink.reading.messages import LEAVE_OUT, lines_named, listed, quoted
+from weaklink.reading.names import kind_of_unit, split_header, unit_of
+from weaklink.reading.numbers import MISSING, is_number, parse, rough_value
+from weaklink.reading.values.survivors import meanings_of
+from weaklink.reading.words import has_word, normalised, topic_of
 
+_TO_COMPARE = "To compare them, set `columns: {group: NAME}`."
+_MARK_SURVIVORS = "set `columns: {censored: NAME}` and `survived: VALUE`"
 _CONDITIONS = (
     "the specimens were tested under different conditions, but are analysed as one sample. "
     "Choose one with `where: {NAME: VALUE}`."
 )
-_SURVIVED = re.compile(
-    r"\b(did ?n.?t (break|fail)|did not (break|fail)|"
-    r"no(t| visible)? (fail\w*|br(eak|oke)\w*|fractur\w*)|"
-    r"unbroken|intact|survived|run.?out|kein bruch|nicht gebrochen|durchläufer|überlebt)\b",
-    re.IGNORECASE,
+_RATES = (
+    "the specimens were loaded at different rates or for different times, but are analysed as one "
+    "sample. Split the file by test condition, or for crack growth set `columns: {stress_rate: "
+    "NAME}` or `columns: {time: NAME}`."
 )
-_WIDE_TEMPERATURES = 30
-
-# Each pattern matches whole words of a header.
-_SUSPECT_COLUMNS = {
-    r"length|area|volume|\w*länge|\w*fläche|volumen": (
+# What a word in the header suggests, by its topic in words.toml.
+_BY_NAME = {
+    "about_size": (
         "the specimens differ in size, but are analysed as if all had one size. "
         "Name it length, area or volume, with its unit, or describe the `specimen`."
     ),
-    r"rate|time|speed|\w*geschwindigkeit|spannungsrate|lifetime|lebensdauer": (
-        "the specimens were loaded at different rates or for different times, but are analysed "
-        "as one sample. Split the file by test condition, or for crack growth set `columns: "
-        "{stress_rate: NAME}` or `columns: {time: NAME}`."
-    ),
-    r"origin|mode|bruchart": (
+    "about_rate": _RATES,
+    "about_time": _RATES,
+    "about_origin": (
         "the specimens have different fracture origins, which are not used. If so, set `columns: "
         "{origin: NAME}`."
     ),
-    r"event|status|state|failed|^fail(ure)?$|broken?|(cens|surviv|suspen)[a-z]*|"
-    r"run_?out|überlebt|durchläufer": (
+    "about_survival": (
         "some specimens may have survived, but they are analysed as failures. "
-        "Mark survivors in a `censored` column, or with >."
+        f"If so, {_MARK_SURVIVORS}."
     ),
-    r"bat(ch)?|lot|set|series?|charge|los|material": (
-        "the specimens come from several batches, but are analysed as one. "
-        "To compare them, set `columns: {group: NAME}`."
+    "about_batch": (
+        f"the specimens come from several batches, but are analysed as one. {_TO_COMPARE}"
     ),
-    r"^n$|counts?|freq[a-z]*|quantity|qty|number_of": (
+    "about_count": (
         "a row may stand for several specimens, but is counted once. "
         "If so, set `columns: {count: NAME}`."
     ),
-    r"valid|invalid|gültig|ungültig|excluded?|rejected|outlier": (
+    "about_validity": (
         "some tests were not valid, but all are analysed. Choose the valid ones with "
         "`where: {NAME: VALUE}`."
     ),
-    r"environment|medium|atmosphere|umgebung": _CONDITIONS,
-    r"proof[a-z]*": (
+    "about_environment": _CONDITIONS,
+    "about_proof": (
         "specimens were proof-tested, which the fits do not allow for. "
         "If so, set `columns: {proof_stress: NAME}`."
     ),
 }
+_SIDES = ("thickness", "height", "width", "diameter", "about_side")
 # Measured dimensions always scatter; over these ratios they are different sizes.
-_WIDE_DIMENSIONS = {
-    r"span|stützweite|auflagerabstand|(support|load)_(ring|diameter)": 1.1,
-    r"thickness|height|depth|width|breadth|diameter|radius|dicke|höhe|breite|durchmesser": 1.4,
-    r"section|querschnitt": 2.0,
-}
-_DIMENSION = "thickness|height|depth|width|breadth|diameter|radius|span|section|^[bdhtw]"
+_WIDE_DIMENSIONS = {("about_span",): 1.1, _SIDES: 1.4, ("about_section",): 2.0}
+_HAS_WORDS = re.compile(r"^\D*$|[^\W\d]{2} |[^\W\d]{4}")  # unlike A12 and 3.0 mm, which are many
+_WIDE_TEMPERATURES = 30
+_MOST_VALUES = 100
+_SIGNIFICANCE = 0.002  # a file may have a dozen such columns
 
 
-def suspicions(table: Table, index: int) -> list[str]:
-    """Warnings about a column that is not used."""
-    name = split_header(table.header[index])[0]
-    cells = {cells[index] for _, cells in table.rows}
-    found = [
-        consequence
-        for pattern, consequence in _SUSPECT_COLUMNS.items()
-        if _has_word(name, pattern) and (len(cells) > 1 or "proof" in pattern)
-    ]
-    if _has_word(name, "temp(eratur|erature)?"):
-        lowest, highest = _extremes(cells)
-        if highest - lowest > _WIDE_TEMPERATURES:
-            found.append(_CONDITIONS)
-    if not found and _holds_several_sizes(name, cells):
-        found.append(
-            "the specimens differ in size, but are analysed as if all had one size. Give the "
-            "column its unit, and describe the `specimen` by a geometry that has this dimension."
+class UnusedColumns:
+    def __init__(
+        self, table: Table, specimens: pd.DataFrame, used: Mapping[str, Column], *, is_stacked: bool
+    ) -> None:
+        """A table `is_stacked` if it had a batch in each column, so that its lines recur."""
+        self._table, self._specimens, self._used = table, specimens, used
+        self._is_comparable = not (is_stacked or used.keys() & TIMED_ROLES)
+
+    def warnings(self, index: int) -> list[str]:
+        """At most one: the first that applies."""
+        header, cells = self._table.header[index], self._table.column(index)
+        name, counts = split_header(header)[0], Counter(cells)
+        doubts = (
+            self._dimension(header, cells),
+            self._words_in_cells(cells, counts),
+            (f"It suggests that {each}" for each in self._by_header(header, cells, counts)),
+            () if has_word(name, "about_person") else _codes(counts),
+            () if has_word(name, "about_person") else self._remarks(cells, counts),
+            self._differences(header, cells, counts),
         )
-    if not found and (remark := _SURVIVED.search("\n".join(sorted(cells)))):
-        found.append(
-            f"some specimens survived ('{remark[0]}'). Unless they are marked in a `censored` "
-            "column, or with >, they are analysed as failures."
+        column = f"The column {quoted(header)}" if header else f"Column {index + 1}"
+        first = next((doubt for each in doubts for doubt in each), None)
+        return [f"{column} is not used. {first}"] if first else []
+
+    def _dimension(self, header: str, cells: list[str]) -> Iterator[str]:
+        if "load" not in self._used or not any(cells):
+            return
+        name = split_header(header)[0]
+        if (
+            kind_of_unit(_unit(header, cells)) == "length"
+            or has_word(name, *_SIDES, "about_span", "about_section")
+            or re.match("[bdhtw](?:_|$)", name)
+        ):
+            yield (
+                "So the stresses rest on the config's dimensions. If it is one of them, give its "
+                "unit in the header and set, for example, `columns: {depth: NAME}`."
+            )
+
+    def _words_in_cells(self, cells: list[str], counts: Counter[str]) -> Iterator[str]:
+        texts = [text for text in counts if _HAS_WORDS.search(text)]
+        found = [text for text in texts if has_word(text, "survived_remark")]
+        marked = self._specimens["line"][self._specimens["censored"]]
+        if found and (lines := sorted(set(self._lines(cells, found)) - set(marked))):
+            yield (
+                f"It suggests that some specimens survived ({listed(found, 3)} on "
+                f"{lines_named(lines)}), but they are analysed as failures. If so, "
+                f"{_MARK_SURVIVORS}."
+            )
+        if found := [text for text in texts if has_word(text, "invalid_remark")]:
+            yield (
+                f"It suggests that some tests were not valid ({listed(found, 3)} on "
+                f"{lines_named(self._lines(cells, found))}), but all are analysed. For each such "
+                f"row, {LEAVE_OUT}."
+            )
+
+    def _lines(self, cells: list[str], texts: list[str]) -> list[int]:
+        wanted, pairs = set(texts), zip(self._table.rows, cells, strict=True)
+        return sorted({line for (line, _), cell in pairs if cell in wanted})
+
+    def _by_header(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
+        name, kind = split_header(header)[0], kind_of_unit(_unit(header, cells))
+        topics = {topic for topic in _BY_NAME if has_word(name, topic)}
+        if name in ("fail", "failure"):
+            topics.add("about_survival")
+        if header.strip().lower() == "n" and not _is_running(cells):
+            topics.add("about_count")
+        if kind == "rate":
+            topics.add("about_rate")
+        if (is_clock := any(cells) and are_clock_times(cells)) or kind == "time":
+            value = next(self._used[role] for role in VALUE_ROLES if role in self._used)
+            if fall_with_stress(self._table.column(value.index), cells):
+                topics.add("about_time")
+            elif is_clock:
+                topics.discard("about_time")
+        for topic, doubt in _BY_NAME.items():
+            if topic in topics and (len(counts) > 1 or topic == "about_proof"):
+                yield doubt
+        if has_word(name, "about_temperature") or unit_of(header) == "°C":
+            lowest, highest = _extremes(counts)
+            if highest - lowest > _WIDE_TEMPERATURES:
+                yield _CONDITIONS
+        for dimensions, ratio in _WIDE_DIMENSIONS.items():
+            if has_word(name, *dimensions) and (ends := _extremes(counts))[1] > ratio * ends[0]:
+                yield (
+                    "the specimens differ in size, but are analysed as if all had one size. Give "
+                    "the column its unit, and describe the `specimen` by a geometry that has this "
+                    "dimension."
+                )
+
+    def _remarks(self, cells: list[str], counts: Counter[str]) -> Iterator[str]:
+        """Text on a few rows, in a column that is otherwise empty or says the same."""
+        usual, most = counts.most_common(1)[0]
+        if counts[""] and len(counts) == 2 and len(cells) > 7:  # a mark, however often it is set
+            usual, most = "", len(cells)
+        if 2 * most <= len(cells):
+            return
+        found = [text for text in counts if text != usual and _is_remark(text)]
+        rows = sum(counts[text] for text in found)
+        is_rare = 10 * rows <= len(cells) + 2 and not re.search(r"\d", usual)
+        if found and (is_rare or (not _is_remark(usual) and not is_number(usual) and most > 3)):
+            yield (
+                f"It has {listed(found, 3)} on {lines_named(self._lines(cells, found))}. If that "
+                "means a survivor, write > before its strength; if a test that is not valid, "
+                f"{LEAVE_OUT}."
+            )
+
+    def _differences(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
+        is_few = 1 < len(counts) <= min(len(cells) / 3, _MOST_VALUES)
+        if (
+            not (is_few and self._is_comparable)
+            or _is_running(cells)
+            or _is_measured(header, counts)
+        ):
+            return
+        by_line = dict(zip((line for line, _ in self._table.rows), cells, strict=True))
+        labels = self._specimens["line"].map(by_line)[self._deviations.index]
+        strengths = self._specimens["strength"][self._deviations.index]
+        at_top = labels[(strengths == strengths.max()) & ~self._specimens["censored"]]
+        if at_top.nunique() == 1 and 1 < len(at_top) == (labels == at_top.iloc[0]).sum():
+            yield (
+                f"All rows with {quoted(at_top.iloc[0])} have the highest strength, as survivors "
+                f"do, but are analysed as failures. If they survived, {_MARK_SURVIVORS}."
+            )
+        is_shared = labels.duplicated(keep=False)
+        values, groups = self._deviations[is_shared].to_numpy(), pd.factorize(labels[is_shared])[0]
+        if values.size and chance_of_differences(values, groups) < _SIGNIFICANCE:
+            yield (
+                f"The strengths differ between its values ({listed(counts, 4)}), but are analysed "
+                f"as one sample. {_TO_COMPARE}"
+            )
+
+    @cached_property
+    def _deviations(self) -> pd.Series:
+        """Each strength over the mean of the specimens that are analysed as alike."""
+        table = self._specimens.dropna(subset="strength")
+        sizes = [
+            name for name in table if "_mm" in name and table[name].nunique() <= len(table) / 3
+        ]
+        alike = table.groupby(["group", "origin", "censored", *sizes])["strength"]
+        return table["strength"] / alike.transform("mean")
+
+
+def _codes(counts: Counter[str]) -> Iterator[str]:
+    if not 1 < len(counts) <= 4:
+        return
+    texts = [text for text in counts if text.lower() not in MISSING]
+    meanings = set(meanings_of(texts).values())
+    names = sorted(map(normalised, texts), key=len)
+    # In many languages one word is the other with a prefix: valid and invalid.
+    is_negated = len(names) == 2 and len(names[0]) > 3 and names[1][1:].endswith(names[0])
+    if meanings in ({"yes", "no"}, {"survived", "broke"}) or is_negated:
+        yield (
+            f"Its values, {listed(texts)}, look like codes. If one marks survivors, "
+            f"{_MARK_SURVIVORS}; if one marks the valid tests, set `where: {{NAME: VALUE}}`."
         )
-    return [
-        f"The column '{table.header[index]}' is not used. It suggests that {each}" for each in found
-    ]
 
 
-def unused_dimension(header: str) -> list[str]:
-    """A warning about a column that is not used, where loads are turned into stresses."""
-    if not _has_word(split_header(header)[0], _DIMENSION):
-        return []
-    return [
-        f"The column '{header}' is not used, so the stresses rest on the config's dimensions. If "
-        "it is one of them, give its unit in the header and set, for example, `columns: {depth: "
-        "NAME}`."
-    ]
+def _is_remark(text: str) -> bool:
+    says_nothing = text.lower() in MISSING or topic_of(text, "valid")
+    return not (says_nothing or is_number(text) or statistic_named(text))
 
 
-def _holds_several_sizes(name: str, cells: set[str]) -> bool:
-    ratios = [ratio for pattern, ratio in _WIDE_DIMENSIONS.items() if _has_word(name, pattern)]
-    if not ratios:
+def _is_running(cells: list[str]) -> bool:
+    """Whether the cells count upwards, perhaps anew in each batch."""
+    numbers = [int(found[0]) for cell in cells[:200] if (found := re.search(r"\d{1,9}$", cell))]
+    steps = [after - before for before, after in pairwise(numbers)]
+    return len(set(numbers)) > 2 and steps.count(1) > 0.7 * len(steps)
+
+
+def _is_measured(header: str, counts: Counter[str]) -> bool:
+    """A measurement with few digits, such as a deflection, takes neighbouring values."""
+    values = np.unique([value for value in map(rough_value, counts) if abs(value) < 1e30])
+    if values.size < max(2, len(counts) - 1):
         return False
-    lowest, highest = _extremes(cells)
-    return any(highest > ratio * lowest for ratio in ratios)
+    unit = _unit(header, counts)
+    if has_word(header, "about_travel", "about_load") or kind_of_unit(unit) in ("force", "stress"):
+        return True
+    places = max(map(len, re.findall(r"[.,](\d{1,9})", " ".join(counts))), default=0)
+    is_fine = np.diff(values).min() < 1.5 * 10.0**-places
+    return bool(is_fine and (unit or (places and values.size > 3)))
 
 
-def _extremes(cells: set[str]) -> tuple[float, float]:
+def _unit(header: str, cells: Iterable[str]) -> str:
+    in_cells = (cell.unit for cell in map(parse, islice(cells, 200)) if cell and cell.unit)
+    return unit_of(header) or next(in_cells, "")
+
+
+def _extremes(cells: Counter[str]) -> tuple[float, float]:
     values = [value for value in map(rough_value, cells) if value == value] or [0]
     return min(values), max(values)
-
-
-def _has_word(name: str, pattern: str) -> bool:
-    return bool(re.search(rf"(^|_)({pattern})(_|$)", name))
-
-
-def drop_lookalikes(
-    table: Table, indices: dict[str, int], chosen: Collection[str]
-) -> dict[int, list[str]]:
-    """Removes them from `indices`; returns the warnings that replace an unused column's own."""
-    for role in indices.keys() - {*chosen, *VALUE_ROLES}:
-        if not any(table.column(indices[role])):  # a template's column that nobody filled in
-            del indices[role]
-    guessed = indices.keys() - set(chosen)
-    if "failed" in indices:
-        texts = set(table.column(indices["failed"]))
-        states = {has_survived("failed", text) for text in texts}
-        if "failed" in guessed and states == {None}:
-            del indices["failed"]
-        elif "" in texts and True not in states:
-            raise InputError(
-                f"the column {quoted(table.header[indices['failed']])} has empty cells, but marks "
-                "no survivor. Write yes for each failure and no for each survivor."
-            )
-    if "time" not in guessed:
-        return {}
-    times, header = table.column(indices["time"]), table.header[indices["time"]]
-    stresses = table.column(next(indices[role] for role in VALUE_ROLES if role in indices))
-    if are_clock_times(times):
-        doubt = (
-            f"The column {quoted(header)} is not used: it looks like clock times. If it holds "
-            "times to failure under a constant stress, write each as one number."
-        )
-        return {indices.pop("time"): [doubt] if are_levels(stresses) else []}
-    if "stress_rate" in indices or not are_test_durations(header, stresses, times):
-        return {}
-    doubt = (
-        f"The column {quoted(header)} is not used: it looks like the duration of a strength test. "
-        "If it is the time to failure under a constant stress, set `columns: {time: NAME}`."
-    )
-    return {indices.pop("time"): [doubt]}

@@ -1,37 +1,83 @@
 """Tells the recording of one test from a list of specimens."""
 
-import re
-
 import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
-from weaklink.reading.names import normalised
+from weaklink.reading.names import kind_of_unit, split_header, unit_of
 from weaklink.reading.numbers import rough_value
+from weaklink.reading.words import has_word
 
-_PROGRESS = re.compile(
-    r"displacement|extension|elongation|deflection|strain|travel|stroke|position|crosshead|"
-    r"(?:^|_)(?:time|disp|t)(?:_|$)|weg|dehnung|durchbiegung|verformung|zeit"
-)
-_LOAD = re.compile(r"load|force|stress|strength|kraft|last|spannung|sigma|σ|^f(?:_|$)")
-_AT_ONE_MOMENT = re.compile(r"(?:^|_)(?:at|bei|to)_|max|peak|break|bruch|fail|fract")
-_POINTS = 40
+_POINTS, _FEWEST_POINTS, _MOST_COLUMNS = 40, 12, 5
 
 
-def refuse_curve(table: Table) -> None:
-    names = [normalised(text) for text in table.header]
-    running = [i for i, name in enumerate(names) if not _AT_ONE_MOMENT.search(name)]
-    loads = [i for i in running if _LOAD.search(names[i])][:5]
-    for along in [i for i in running if _PROGRESS.search(names[i])][:5]:
-        for load in loads:
+def refuse_named_curve(table: Table) -> None:
+    """Where the headers name a load and a travel or time, by a word or by a unit."""
+    loads, travels = [], []
+    for index, text in enumerate(table.header):
+        name, kind = split_header(text)[0], kind_of_unit(unit_of(text) or "")
+        if has_word(name, "fracture", "at") or "_to_" in name:
+            continue
+        if has_word(name, "about_load", "strength_first") or kind in ("force", "stress"):
+            loads.append(index)
+        if has_word(name, "about_travel", "about_time") or kind in ("length", "time"):
+            travels.append(index)
+    for along in travels[:_MOST_COLUMNS]:
+        for load in loads[:_MOST_COLUMNS]:
             if load != along and _is_a_ramp(table, along, load):
-                raise InputError(
-                    f"{quoted(table.header[load])} climbs steadily with "
-                    f"{quoted(table.header[along])}: this is the load–displacement curve of one "
-                    "test, not a list of specimens. Export the results table, with a row for each "
-                    "specimen."
-                )
+                raise _refusal(table, load, f"with {quoted(table.header[along])}")
+
+
+def refuse_curve_by_shape(table: Table, load: int) -> None:
+    """Whatever the headers. Sorted specimens climb too, but in uneven steps and without noise."""
+    y = np.abs(np.array(table.plain_numbers(load, 20_000), dtype=float))
+    y = y[y < 1e30]
+    falls = np.flatnonzero(
+        (y < np.maximum.accumulate(y) / 2) & (y.max(initial=0) / 2 < np.maximum.accumulate(y))
+    )
+    y = y[: falls[0]] if falls.size else y  # one file may hold the curves of many tests
+    y = y[: y.argmax() + 1] if y.size else y
+    if y.size < _FEWEST_POINTS or y[: 1 + y.size // 20].max() > 0.2 * y[-1]:
+        return
+    steps = np.diff(y)
+    wobble = np.abs(np.diff(steps)).mean()
+    is_noisy = (
+        (steps < 0).mean() > 0.05
+        and wobble < 0.08 * y[-1]
+        and np.corrcoef(y, np.arange(y.size))[0, 1] > 0.9
+    )
+    # Classes of strength are exactly even, and the quantiles of a model spread out at both ends.
+    is_steady = (
+        0 < wobble < 0.4 * steps.mean()
+        and steps[0] < 1.5 * np.median(steps)
+        and np.ptp(steps) > 1e-6 * y[-1]
+    )
+    for along in range(min(len(table.header), 2 * _MOST_COLUMNS)):
+        x = np.array(table.plain_numbers(along, y.size), dtype=float)
+        if along != load and _is_a_clock(x) and (wobble < 0.6 * steps.mean() or is_noisy):
+            raise _refusal(table, load, f"with {quoted(table.header[along])}")
+    if is_noisy or is_steady:
+        raise _refusal(table, load, "from row to row")
+
+
+def _is_a_clock(x: np.ndarray) -> bool:
+    """Even steps, but not those of a running number or of a rank's probability."""
+    if not (np.abs(x) < 1e30).all() or (x % 1 == 0).all() or 0.9 < x[-1] < 1 or 90 < x[-1] < 100:
+        return False
+    return _is_even(np.diff(np.abs(x)))
+
+
+def _is_even(steps: np.ndarray) -> bool:
+    return bool(np.ptp(np.quantile(steps, [0.1, 0.9])) < 0.3 * np.median(steps))
+
+
+def _refusal(table: Table, load: int, how: str) -> InputError:
+    return InputError(
+        f"{quoted(table.header[load])} climbs steadily {how}: this is the load–displacement curve "
+        "of one test, not a list of specimens. Export the results table, with a row for each "
+        "specimen."
+    )
 
 
 def _is_a_ramp(table: Table, along: int, load: int) -> bool:
@@ -49,7 +95,6 @@ def _is_a_ramp(table: Table, along: int, load: int) -> bool:
         if len(steps) < 4 or (steps > 0).mean() < 0.9 or (np.diff(y) >= 0).mean() < 0.8:
             continue
         # Specimens sorted by strength climb too, but in uneven steps and not from nothing.
-        is_even = np.ptp(np.quantile(steps, [0.1, 0.9])) < 0.3 * np.median(steps)
-        if y[0] < (0.5 if is_even else 0.01) * y[-1]:
+        if y[0] < (0.5 if _is_even(steps) else 0.01) * y[-1]:
             return True
     return False

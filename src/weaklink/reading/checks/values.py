@@ -9,12 +9,12 @@ import pandas as pd
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import Column
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import LEAVE_OUT, lines_named, listed
+from weaklink.reading.messages import lines_named, listed
 from weaklink.reading.names import could_be_strength
 from weaklink.reading.numbers import is_number, rough_value
 from weaklink.reading.units import UNITLESS, same_unit, stress_units_in
+from weaklink.reading.words import has_word, topic_of
 
-_FREE_TEXT = r"(?i)|notes?|remarks?|comments?|bemerkung(en)?|kommentar"
 _FAR_OFF = 100  # a slip of 1,000 still shows through the scatter of the strengths
 
 
@@ -30,7 +30,7 @@ def far_off(specimens: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def twin_batches(specimens: pd.DataFrame) -> Iterator[str]:
+def batches_spelt_alike(specimens: pd.DataFrame) -> Iterator[str]:
     spellings: dict[str, list[str]] = {}
     for name in specimens["group"].unique():
         spellings.setdefault(name.casefold().replace(" ", ""), []).append(name)
@@ -38,7 +38,7 @@ def twin_batches(specimens: pd.DataFrame) -> Iterator[str]:
         yield f"{listed(names)} are read as different batches. If they are one, spell them alike."
 
 
-def rival_strengths(table: Table, index: int, unused: list[int]) -> Iterator[str]:
+def other_stresses(table: Table, index: int, unused: list[int]) -> Iterator[str]:
     """Another column of stresses of like size, beside one that was found by its name alone."""
 
     def middle(column: int) -> float:
@@ -47,7 +47,8 @@ def rival_strengths(table: Table, index: int, unused: list[int]) -> Iterator[str
 
     for other in unused:
         header = table.header[other]
-        is_stress = stress_units_in(header) and not re.search(r"(?i)modul|^e\b|/s|rate", header)
+        is_other = has_word(header, "about_modulus") or re.search(r"(?i)^e\b|/s|rate", header)
+        is_stress = stress_units_in(header) and not is_other
         if is_stress and (np.isnan(middle(index)) or 1 / 3 < middle(other) / middle(index) < 3):
             yield (
                 f"The strengths are read from '{table.header[index]}', but '{header}' holds "
@@ -59,36 +60,7 @@ def pasted_twice(table: Table) -> Iterator[str]:
     half, rows = len(table.rows) // 2, table.rows
     pairs = zip(rows[:half], rows[half:], strict=False)
     if half >= 5 and all(a[1] == b[1] for a, b in pairs) and rows[0][1] != rows[half - 1][1]:
-        yield f"From line {rows[half][0]} on, the table repeats itself. Both copies are read."
-
-
-def unlabelled_mean(table: Table, index: int) -> Iterator[str]:
-    """A spreadsheet's AVERAGE under the column, with no label to tell it by."""
-    if not 5 <= len(table.rows) <= 100_000:
-        return
-    texts = table.column(index)
-    values = np.array([rough_value(text) for text in texts])
-    places = np.array([len(text.partition(".")[2]) for text in texts])
-    slack = np.minimum(0.51 * 10.0 ** -places.clip(0, 9), 0.02 * values)
-    blank = {line for line, reason in table.skipped if reason == "blank"}
-    for at in range(max(4, len(values) - 4), len(values)):
-        above, line = values[:at], table.rows[at][0]
-        if not np.ptp(above) or not abs(values[at] - above.mean()) <= slack[at]:
-            continue
-        spreads = np.array([[above.std()], [above.std(ddof=1)]])
-        if (abs(values[at + 1 :] - spreads) <= slack[at + 1 :]).any() and (
-            spreads.max() < above.min()
-        ):
-            raise InputError(
-                f"line {line}: this is the mean of the strengths above it, and their standard "
-                f"deviation follows. Label both rows, or for each, {LEAVE_OUT}."
-            )
-        is_set_apart = line - 1 in blank and table.rows[at - 1][0] - table.rows[0][0] == at - 1
-        if is_set_apart or places[at] > places[:at].max():
-            yield (
-                f"The strength on line {line} is the mean of those above it, yet is read as a "
-                f"specimen. If it is none, {LEAVE_OUT}."
-            )
+        yield f"From line {rows[half][0]} on, the table repeats itself. Delete the second copy."
 
 
 def specimens_in_preamble(table: Table, index: int) -> Iterator[str]:
@@ -122,7 +94,7 @@ def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
     if any(same_unit(unit, str(column.unit)) for units in named.values() for unit in units):
         return
     for line, units in list(named.items())[:3]:
-        if re.match(r"(?i)\W*(units?|einheit)\b", texts[line]):
+        if topic_of("".join(re.findall(r"\w+", texts[line])[:1]), "unit"):
             raise InputError(
                 f"line {line}: it gives the unit as {min(units)}, but the config says "
                 f"`unit: {column.unit}`. Correct one of them."
@@ -136,7 +108,11 @@ def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
 def split_decimals(table: Table, index: int) -> Iterator[str]:
     """Whole numbers, and digits in a column of free text behind them: 62,5 split at its comma."""
     after = table.header[index + 1 : index + 2]
-    if table.separator == "comma" and after and re.fullmatch(_FREE_TEXT, after[0]):
+    if (
+        table.separator == "comma"
+        and after
+        and (not after[0] or topic_of(after[0], "about_remark"))
+    ):
         pairs = zip(table.column(index, 200), table.column(index + 1, 200), strict=True)
         if any(whole.isdecimal() and rest.isdecimal() for whole, rest in pairs):
             yield (

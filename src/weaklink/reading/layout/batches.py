@@ -2,17 +2,24 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 from weaklink._errors import InputError
-from weaklink.reading.layout.columns import VALUE_ROLES, index_of, measured_columns
-from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import listed
-from weaklink.reading.names import could_be_strength, is_unit, role_of, split_header
+from weaklink.reading.layout.body import keep_specimens
+from weaklink.reading.layout.columns import (
+    VALUE_ROLES,
+    indices_of,
+    measured_columns,
+    why_not_batches,
+)
+from weaklink.reading.layout.table import Table, even_out
+from weaklink.reading.names import could_be_strength, possible_unit, split_header, unit_of
 from weaklink.reading.options import Options
-from weaklink.reading.units import stress_units_in
+from weaklink.reading.text.separators import Row
+from weaklink.reading.words import UNSPACED, any_word
 
-_BATCH = re.compile(r"(?:batch|lot|series?|set|group|gruppe|charge|los)_?(?:\d\w*|_\w+)")
-_ONE_A_SPECIMEN = ("count", "censored", "failed", "group", "origin", "time")
+_BATCH = re.compile(rf"{any_word('about_batch')}(?:_?\d\w*|_\w+|(?<=[{UNSPACED}])[a-z])")
+_NO_SPECIMEN = ("", "-", "–", "—")
 
 
 def find_batches(table: Table, options: Options) -> dict[int, str]:
@@ -23,7 +30,8 @@ def find_batches(table: Table, options: Options) -> dict[int, str]:
             raise InputError("`batch_columns` and `columns` both name the strengths. Keep one.")
         return {}
     if wanted and list(wanted) != ["all"]:
-        indices = sorted({index_of(name, header, "batch_columns: [NAME, NAME]") for name in wanted})
+        setting = "batch_columns: [NAME, NAME]"
+        indices = sorted({i for name in wanted for i in indices_of(name, header, setting)})
     else:
         indices = measured_columns(table)
         are_headed_so = len(indices) > 1 and all(
@@ -31,46 +39,68 @@ def find_batches(table: Table, options: Options) -> dict[int, str]:
         )
         if not wanted and (not are_headed_so or any(map(could_be_strength, header))):
             return {}
-    names = {index: _without_unit(header[index]) for index in indices}
-    if not names or not all(names.values()) or len(set(names.values())) < len(names):
-        raise InputError("each batch needs a column of numbers with a name of its own. Name them.")
-    others = [text for index, text in enumerate(header) if index not in names]
-    if clashing := [text for text in others if role_of(text) in _ONE_A_SPECIMEN]:
-        raise InputError(
-            f"{listed(clashing)} cannot describe the specimens of several batches at once. Give "
-            "each specimen a row, with its batch in a `group` column."
-        )
-    return names
-
-
-def _unit(text: str) -> str | None:
-    stated = split_header(text)[1]
-    return stated if stated and is_unit(stated) else min(stress_units_in(text), default=None)
+    if problem := why_not_batches(header, indices):
+        raise InputError(problem)
+    # Under one repeated header, the line above may name them.
+    above = table.preamble[-1][1] if table.preamble else []
+    titles = [" ".join(filter(None, above[a + 1 : b + 1])) for a, b in pairwise([-1, *indices])]
+    for names in ([_without_unit(header[index]) for index in indices], titles):
+        if all(names) and len(set(names)) == len(names):
+            return dict(zip(indices, names, strict=True))
+    return {index: f"column {index + 1}" for index in indices}
 
 
 def _without_unit(text: str) -> str:
-    unit = _unit(text)
+    unit = unit_of(text)
     return re.sub(rf"[\s_,/(\[]*{re.escape(unit)}[)\]]?$", "", text) if unit else text
 
 
-def stacked(table: Table, batches: dict[int, str]) -> Table:
-    """The new first two columns are the strength and the group."""
-    units = {_unit(table.header[index]) for index in batches}
-    if len(units) > 1:
-        raise InputError(
-            f"{listed(table.header[i] for i in batches)} do not all name the same unit. Give each "
-            "the same one."
-        )
-    unit = units.pop()
+def stacked(table: Table, batches: dict[int, str]) -> tuple[Table, list[str]]:
+    """The specimens, whose first two columns are the strength and the group; and warnings."""
     others = [index for index in range(len(table.header)) if index not in batches]
+    # Tables side by side have labels of their own, and summaries on lines of their own.
+    is_apart = any(min(batches) < index < max(batches) for index in others)
+    kept, reasons, warnings = {}, dict[int, tuple[str, str]](), list[str]()
+    for before, index in pairwise([-1, *batches]):
+        own = [i for i in range(before + 1, index) if any(table.column(i, 200))]
+        columns = sorted([*(own if is_apart and own else others), index])
+        part, doubts = _batch(table, columns, index)
+        kept[index], warnings = {line for line, _ in part.rows}, warnings + doubts
+        reasons |= {line: (why, batches[index]) for line, why in part.skipped[len(table.skipped) :]}
+    filled = set().union(*kept.values())
+    even_out(replace(table, rows=[row for row in table.rows if row[0] in filled]), is_ragged=True)
     rows = [
         (line, [cells[index], name, *(cells[other] for other in others)])
         for index, name in batches.items()
         for line, cells in table.rows
-        if cells[index] not in ("", "-", "–", "—")
+        if line in kept[index]
     ]
-    filled = {line for line, _ in rows}
-    empty = [(line, "no batch has a specimen") for line, _ in table.rows if line not in filled]
+    skipped = {line: "no batch has a specimen" for line, _ in table.rows if line not in filled}
+    for line, (why, name) in reasons.items():
+        skipped[line] = f"in {name}, {why}" if line in filled else why
+    unit = unit_of(table.header[min(batches)]) or possible_unit(table.header[min(batches)])
     header = [f"strength ({unit})" if unit else "strength", "group"]
     header += [table.header[index] for index in others]
-    return replace(table, header=header, rows=rows, skipped=table.skipped + empty)
+    table = replace(table, header=header, rows=rows, skipped=table.skipped + list(skipped.items()))
+    return table, list(dict.fromkeys(warnings))
+
+
+def _batch(table: Table, columns: list[int], value: int) -> tuple[Table, list[str]]:
+    """The specimens of one batch, as a table of only these columns."""
+
+    def cut(cells: list[str]) -> list[str]:
+        return [cells[index] if index < len(cells) else "" for index in columns]
+
+    def filled(rows: list[Row]) -> list[Row]:
+        cut_rows = ((line, cut(cells)) for line, cells in rows)
+        return [row for row in cut_rows if row[1][place] not in _NO_SPECIMEN]
+
+    place = columns.index(value)
+    part = replace(
+        table,
+        header=cut(table.header),
+        rows=filled(table.rows),
+        heading_rows=list(map(cut, table.heading_rows)),
+        excluded=filled(table.excluded),
+    )
+    return keep_specimens(part, [place], {place}, None)

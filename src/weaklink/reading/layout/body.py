@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
-from weaklink.reading.layout.summaries import find_summaries
-from weaklink.reading.layout.table import Table, even_out
+from weaklink.reading.layout.summaries import AMONG_SUMMARIES, find_summaries
+from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, RowErrors, lines_named, quoted
 from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.text.separators import Row
@@ -15,42 +15,38 @@ _REPEATED_HEADER, _COMMENT = "the header again", "a comment"
 
 
 def keep_specimens(
-    table: Table, values: list[int], used: Collection[int], group: int | None, is_ragged: bool
+    table: Table, values: list[int], used: Collection[int], group: int | None
 ) -> tuple[Table, list[str]]:
-    """The specimens' rows, each as wide as the header, and warnings.
+    """The specimens' rows, and warnings.
 
-    `values` are the columns of strengths, and `used` all columns with a role. Columns that
-    are batches make the table ragged.
+    `values` are the columns of strengths, and `used` all columns with a role.
     """
     table, warnings = _without_asides(table, values, used)
-    errors = RowErrors()
-    summaries = find_summaries(table, values, group, errors)
+    found = find_summaries(table, values, group)
+    summaries, problems = found.reasons, found.problems
     end = _end_of_specimens(table, values, summaries)
     for position in _among_summaries(end, len(table.rows), summaries, table.rows, values):
-        errors.add(
-            table.rows[position][0],
-            "it stands among or below the summary rows. If it is a specimen, move it up; "
-            f"otherwise {LEAVE_OUT}.",
-        )
+        problems.setdefault(position, AMONG_SUMMARIES)
     rows, skipped = [], list(table.skipped)
     for position, row in enumerate(table.rows):
         if position in summaries:
-            skipped.append((row[0], f"a summary, {quoted(summaries[position])}"))
+            skipped.append((row[0], summaries[position]))
         elif position >= end:
             skipped.append((row[0], "a note below the table"))
         else:
             rows.append(row)
-    table = replace(table, rows=rows, skipped=skipped)
-    if 0 not in used:
-        for line, label in _strangers_at_the_end(rows):
-            errors.add(
-                line,
-                f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
-                f"give it a number; otherwise {LEAVE_OUT}.",
-            )
-    even_out(table, is_ragged=is_ragged, errors=errors)
+    by_line = {table.rows[position][0]: problem for position, problem in problems.items()}
+    for line, label in _words_after_numbers(rows) if 0 not in used else ():
+        by_line.setdefault(
+            line,
+            f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
+            f"give it a number; otherwise {LEAVE_OUT}.",
+        )
+    errors = RowErrors()
+    for line, problem in sorted(by_line.items()):
+        errors.add(line, problem)
     errors.raise_any()
-    return table, warnings
+    return replace(table, rows=rows, skipped=skipped), warnings + found.warnings
 
 
 def _without_asides(
@@ -73,7 +69,8 @@ def _without_asides(
     warnings = []
     if doubtful:
         warnings.append(
-            f"A # makes a comment of {lines_named(doubtful)}, with numbers that may be specimens."
+            f"A # makes a comment of {lines_named(doubtful)}, with numbers that may be specimens. "
+            "If they are, remove it."
         )
     if again := [line for line, reason in asides if reason == _REPEATED_HEADER]:
         warnings.append(
@@ -127,7 +124,7 @@ def _among_summaries(
             yield from (position for position in run if _has_value(rows[position][1], values))
 
 
-def _strangers_at_the_end(rows: list[Row]) -> Iterator[tuple[int, str]]:
+def _words_after_numbers(rows: list[Row]) -> Iterator[tuple[int, str]]:
     """Last rows with a word where every specimen has a number of its own: statistics, likely."""
     labels = [cells[0] for _, cells in rows]
     end = len(labels)

@@ -6,14 +6,25 @@ from dataclasses import dataclass
 from weaklink._errors import InputError
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import listed, quoted
-from weaklink.reading.names import could_be_strength, normalised, role_of, split_header
+from weaklink.reading.names import (
+    could_be_strength,
+    is_stress_unit,
+    possible_unit,
+    role_of,
+    split_header,
+    unit_of,
+)
 from weaklink.reading.numbers import is_number, parse
+from weaklink.reading.parts import Shape, dimension_names
+from weaklink.reading.units import usual_stress_unit
+from weaklink.reading.words import normalised
 
 STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
 TIMED_ROLES = ("stress_rate", "time")
 LABEL_ROLES = ("censored", "failed", "group", "unit", "origin")
 ROLES = (*STRESS_ROLES, *TIMED_ROLES, "count", *LABEL_ROLES)
 VALUE_ROLES = ("strength", "load", "strength_low", "strength_high")
+_ONE_A_SPECIMEN = ("count", "censored", "failed", "group", "origin", "time")
 _SAMPLED_ROWS = 200
 
 
@@ -25,7 +36,11 @@ class Column:
 
 
 def find_columns(
-    table: Table, chosen: Mapping[str, str], roles: Sequence[str], dimensions: Sequence[str]
+    table: Table,
+    chosen: Mapping[str, str],
+    roles: Sequence[str],
+    dimensions: Sequence[str],
+    may_guess_load: bool,
 ) -> tuple[dict[str, int], list[str]]:
     """Columns by role, and warnings: those named in `chosen`, and the rest by their headers.
 
@@ -51,25 +66,47 @@ def find_columns(
     elif any(role.startswith("strength") for role in (*chosen, *found.values())):
         found = {i: role for i, role in found.items() if role != "load"}
     for role in (role for role in (*roles, *dimensions) if role not in chosen):
-        matches = [index for index in found if found[index] == role]
-        if len(matches) > 1:
-            raise InputError(
-                f"{listed(header[i] for i in matches)} could each be the {role}. Choose with "
-                f"`columns: {{{role}: NAME}}`{_IF_BATCHES if role == 'strength' else ''}."
-            )
-        if matches:
-            indices[role] = matches[0]
-    if indices.keys() & {"strength", "load"} or indices.keys() >= {"strength_low", "strength_high"}:
-        return indices, []
-    index = _only_numbers(table, indices, found)
-    guess = (
-        f"The column {quoted(header[index])} is read as the strength, since no other holds "
-        "measurements. To confirm that, set `columns: {strength: NAME}`."
-    )
-    return {"strength": index} | indices, [guess] if table.heading_rows else []
+        indices |= _only(role, [index for index in found if found[index] == role], header)
+    warnings = []
+    if not (indices.keys() & {"strength", "load"} or indices.keys() >= set(VALUE_ROLES[2:])):
+        loads = [] if may_guess_load else [index for index in found if found[index] == "load"]
+        indices = {"strength": _only_numbers(table, indices, loads)} | indices
+        warnings = [
+            f"The column {quoted(header[indices['strength']])} is read as the strength, since no "
+            "other holds measurements. To confirm that, set `columns: {strength: NAME}`."
+        ] * bool(table.heading_rows)
+    return _unit_column(table, indices) | indices, warnings
 
 
-_IF_BATCHES = ", or if each is a batch, set `batch_columns: [NAME, NAME]`"
+def find_depth(table: Table, used: Mapping[str, int], specimen: Shape) -> dict[str, int]:
+    """Labs call a bar's depth its thickness or height, and a plate's thickness its height."""
+    role = "depth" if "depth" in dimension_names(specimen) else "thickness"
+    is_round = role == "depth" and (specimen.get("diameter") or "diameter" in used)
+    if role in used or role not in dimension_names(specimen) or is_round:
+        return {}
+    free = [index for index in range(len(table.header)) if index not in used.values()]
+    found = _by_name(table, free, names := ["thickness", "height"])
+    return _only(role, [index for index in free if found[index] in names], table.header)
+
+
+def _only(role: str, matches: list[int], header: list[str]) -> dict[str, int]:
+    if len(matches) > 1:
+        names = listed(header[index] for index in matches)
+        if len({header[index] for index in matches}) < len(matches):
+            names += f" (by number, {listed(str(index + 1) for index in matches)})"
+        raise InputError(
+            f"{names} could each be the {role}. Choose with `columns: {{{role}: NAME}}`"
+            f"{_or_batches(header, matches) if role == 'strength' else ''}."
+        )
+    return {role: matches[0]} if matches else {}
+
+
+def _unit_column(table: Table, used: Mapping[str, int]) -> dict[str, int]:
+    """Under any name, one that follows the strengths and holds nothing but units of stress."""
+    index = used.get("strength", len(table.header)) + 1
+    cells = set(table.column(index, _SAMPLED_ROWS)) - {""}
+    is_free = index < len(table.header) and index not in used.values()
+    return {"unit": index} if is_free and cells and all(map(is_stress_unit, cells)) else {}
 
 
 def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[int, str]:
@@ -100,9 +137,9 @@ def measured_columns(table: Table) -> list[int]:
     return found
 
 
-def _only_numbers(table: Table, used: Mapping[str, int], found: Mapping[int, str]) -> int:
+def _only_numbers(table: Table, used: Mapping[str, int], loads: list[int]) -> int:
     free = [index for index in measured_columns(table) if index not in used.values()]
-    if len(free) == 1 and found.get(free[0]) != "load" and not used.keys() & set(STRESS_ROLES):
+    if len(free) == 1 and free[0] not in loads and not used.keys() & set(STRESS_ROLES):
         return free[0]
     if (
         len(free) > 1
@@ -110,14 +147,50 @@ def _only_numbers(table: Table, used: Mapping[str, int], found: Mapping[int, str
         and not table.heading_rows
     ):
         raise InputError("the specimens seem to run across a row. Give each a row of its own.")
-    loads = " For breaking loads, describe the `specimen`." if "load" in found.values() else ""
+    if_loads = " For breaking loads, describe the `specimen`." if loads else ""
     raise InputError(
         f"no column is named strength. The columns are {listed(table.header)}. Choose with "
-        f"`columns: {{strength: NAME}}`{_IF_BATCHES if len(free) > 1 else ''}.{loads}"
+        f"`columns: {{strength: NAME}}`{_or_batches(table.header, free)}.{if_loads}"
     )
 
 
+def _or_batches(header: list[str], indices: list[int]) -> str:
+    """Offered only if some of these columns could be read so."""
+    units = [unit_of(header[index]) for index in indices]
+    usual = max(units, key=units.count, default=None)
+    alike = [index for index, unit in zip(indices, units, strict=True) if unit == usual]
+    is_open = len(alike) > 1 and not why_not_batches(header, alike)
+    return ", or if each is a batch, set `batch_columns: [NAME, NAME]`" * is_open
+
+
+def why_not_batches(header: list[str], indices: list[int]) -> str | None:
+    if not indices:
+        return "no column holds numbers, so none is a batch. Check the file."
+    units = {unit_of(header[index]) or possible_unit(header[index]) for index in indices}
+    if len({unit and (usual_stress_unit(unit) or unit) for unit in units}) > 1:
+        names = listed(header[index] for index in indices)
+        return f"{names} do not all name the same unit. Give each the same one."
+    others = [text for index, text in enumerate(header) if index not in indices]
+    if clashing := [text for text in others if role_of(text) in _ONE_A_SPECIMEN]:
+        return (
+            f"{listed(clashing)} cannot describe the specimens of several batches at once. Give "
+            "each specimen a row, with its batch in a `group` column."
+        )
+    return None
+
+
 def index_of(name: str, header: list[str], setting: str) -> int:
+    first, *more = indices_of(name, header, setting)
+    if more:
+        numbers = listed(str(index + 1) for index in (first, *more))
+        raise InputError(
+            f"several columns are named {quoted(name)}. Set `{setting}` to the number of one: "
+            f"{numbers}."
+        )
+    return first
+
+
+def indices_of(name: str, header: list[str], setting: str) -> list[int]:
     """By its exact text, its name in any case and without the unit, or its number from 1."""
     name = " ".join(name.split())
     matches = (
@@ -126,9 +199,9 @@ def index_of(name: str, header: list[str], setting: str) -> int:
         or [i for i, text in enumerate(header) if split_header(text)[0] == normalised(name) != ""]
         or [i for i in range(len(header)) if name == str(i + 1)]
     )
-    if len(matches) != 1:
+    if not matches:
         raise InputError(
-            f"{'several columns are' if matches else 'no column is'} named {quoted(name)}. "
-            f"Set `{setting}` to exactly one of {listed(header)}, or to its number."
+            f"no column is named {quoted(name)}. Set `{setting}` to exactly one of "
+            f"{listed(header)}, or to its number."
         )
-    return matches[0]
+    return matches

@@ -2,27 +2,26 @@
 
 import re
 from collections import Counter
-from itertools import groupby, takewhile
+from dataclasses import replace
+from itertools import groupby, pairwise, takewhile
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES
 from weaklink.reading.layout.table import Table
-from weaklink.reading.limits import require_within
-from weaklink.reading.names import could_be_strength, is_unit, normalised, role_of, split_header
+from weaklink.reading.limits import SEARCHED_LINES, require_within
+from weaklink.reading.names import could_be_strength, is_unit, role_of, split_header
 from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid
+from weaklink.reading.text.lists import as_one_column
+from weaklink.reading.words import normalised
 
-_SEARCHED_ROWS = 1000
+_AROUND_A_UNIT = "()[]（）【】 "
 _RULE = re.compile(r"[-=_*+:| ]*[-=_*]{3}[-=_*+:| ]*")
 
 
-def _is_rule(cells: list[str]) -> bool:
-    text = "".join(cells)
-    return len(text) < 500 and bool(_RULE.fullmatch(text))
-
-
-def find_table(grid: Grid, options: Options) -> Table:
+def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
+    """The table, and warnings."""
     skipped = [(line, "blank") for line in grid.blank_lines]
     rows = []
     for row in grid.rows:
@@ -30,10 +29,12 @@ def find_table(grid: Grid, options: Options) -> Table:
             skipped.append((row[0], "a ruled line"))
         else:
             rows.append(row)
-    if len(rows) == 1 and all(map(is_number, values := list(filter(None, rows[0][1])))):
-        rows = [(rows[0][0], [value]) for value in values]  # a list on one line
+    warnings: list[str] = []
+    has_columns = len(rows) > 1 and (options.columns or options.batch_columns)
+    if not has_columns and (one_column := as_one_column(rows, grid.separator)):
+        rows, warnings = one_column
     require_within(max((len(cells) for _, cells in rows), default=0), "columns")
-    search = HeaderSearch([cells for _, cells in rows[:_SEARCHED_ROWS]], options)
+    search = HeaderSearch([cells for _, cells in rows[:SEARCHED_LINES]], options)
     if options.header_line is None:
         top, has_header = search.start(is_prose=grid.separator == "space")
     elif options.header_line == 0:
@@ -47,15 +48,39 @@ def find_table(grid: Grid, options: Options) -> Table:
     if first >= len(rows):
         raise InputError("it holds no specimens. It needs a row for each, with its strength.")
     headings = [cells for _, cells in rows[top:first]]
-    width = max(len(cells) for _, cells in rows[first : first + _SEARCHED_ROWS])
+    width = max(len(cells) for _, cells in rows[first : first + SEARCHED_LINES])
     header = _joined(*headings) if headings else [f"column {i + 1}" for i in range(width)]
     skipped += [(line, "above the table") for line, _ in rows[:top]]
-    return Table(header, rows[first:], skipped, rows[:top], headings, grid.separator)
+    table = Table(header, rows[first:], skipped, rows[:top], headings, grid.separator)
+    return replace(table, decimal=options.decimal), warnings
+
+
+def refuse_late_header(grid: Grid, options: Options) -> None:
+    """For a file that could not be read, since this may be why."""
+    if options.header_line is not None or len(grid.rows) <= SEARCHED_LINES:
+        return
+    search, early = HeaderSearch([], options), [cells for _, cells in grid.rows[:SEARCHED_LINES]]
+    is_prose = 2 * sum(any(map(is_number, cells)) for cells in early) < len(early)
+    for (line, cells), (_, below) in pairwise(grid.rows[SEARCHED_LINES : 100 * SEARCHED_LINES]):
+        if re.search(r"\d", cells[0][-1:]) or any(map(is_number, cells)) or cells in early:
+            continue
+        if (search.named(cells) and re.search(r"\d", "".join(below))) or (
+            is_prose and any(map(is_number, below))
+        ):
+            raise InputError(
+                f"line {line}: this looks like the header, but a header is looked for only in the "
+                f"first {SEARCHED_LINES:,} filled lines. Set `header_line: {line}`."
+            )
+
+
+def _is_rule(cells: list[str]) -> bool:
+    text = "".join(cells)
+    return len(text) < 500 and bool(_RULE.fullmatch(text))
 
 
 def _joined(names: list[str], units: list[str] | None = None) -> list[str]:
     names = [re.sub(r"^#\s*(?=\w)", "", names[0]), *names[1:]]
-    bare = [unit.strip("()[] ") for unit in units or []] + [""] * len(names)
+    bare = [unit.strip(_AROUND_A_UNIT) for unit in units or []] + [""] * len(names)
     return [
         name if unit.lower() in MISSING or unit == split_header(name)[1] else f"{name} ({unit})"
         for name, unit in zip(names, bare, strict=False)
@@ -73,7 +98,7 @@ class HeaderSearch:
 
     def start(self, *, is_prose: bool) -> tuple[int, bool]:
         """The index of the table's first row, and whether that is a header."""
-        named = {i: found for i, row in enumerate(self._rows) if (found := self._named(row))}
+        named = {i: found for i, row in enumerate(self._rows) if (found := self.named(row))}
         if is_prose:  # split at spaces, any sentence about strength has a cell of that name
             widths = Counter(len(row) for i, row in enumerate(self._rows) if self._numeric[i])
             usual = max(widths, key=widths.__getitem__, default=0)
@@ -99,7 +124,7 @@ class HeaderSearch:
     def first_row_under(self, header: int) -> int:
         return header + 1 + self._is_unit_row(header + 1)
 
-    def _named(self, row: list[str]) -> set[int]:
+    def named(self, row: list[str]) -> set[int]:
         texts = {i: cell for i, cell in enumerate(row) if re.search(r"[^\W\d]", cell)}
         if self._chosen:
             return {
@@ -123,7 +148,9 @@ class HeaderSearch:
         if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
             return True
         return any(
-            is_unit(cells[i].strip("()[] ").removeprefix("in ")) for i in below if i < len(cells)
+            is_unit(cells[i].strip(_AROUND_A_UNIT).removeprefix("in "))
+            for i in below
+            if i < len(cells)
         )
 
     def _ones(self, index: int) -> set[int]:

@@ -3,15 +3,21 @@
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
-from weaklink.reading.checks.curves import refuse_curve
+from weaklink.reading.checks.curves import refuse_curve_by_shape, refuse_named_curve
 from weaklink.reading.checks.values import specimens_in_preamble, split_decimals
 from weaklink.reading.layout.batches import find_batches, stacked
 from weaklink.reading.layout.body import keep_specimens
-from weaklink.reading.layout.columns import ROLES, TIMED_ROLES, VALUE_ROLES, find_columns
+from weaklink.reading.layout.columns import (
+    ROLES,
+    TIMED_ROLES,
+    VALUE_ROLES,
+    find_columns,
+    find_depth,
+)
 from weaklink.reading.layout.header import find_table
 from weaklink.reading.layout.selection import Excluded, apply_exclusions, apply_filter
-from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import in_header
+from weaklink.reading.layout.table import Table, even_out
+from weaklink.reading.messages import at
 from weaklink.reading.options import Options
 from weaklink.reading.parts import dimension_names
 from weaklink.reading.text.grid import Grid
@@ -28,26 +34,28 @@ class Layout:
 
 
 def find_layout(grid: Grid, options: Options) -> Layout:
-    table = find_table(grid, options)
-    refuse_curve(table)
-    with in_header():
+    table, warnings = find_table(grid, options)
+    refuse_named_curve(table)
+    with at("header"):
         batches = find_batches(table, options)
-        indices, warnings = ({}, []) if batches else _roles(table, options, {})
+        indices, guesses = ({}, []) if batches else _roles(table, options, {})
     values = sorted(batches or (indices[role] for role in VALUE_ROLES if role in indices))
+    if len(values) == 1 and "count" not in indices:
+        refuse_curve_by_shape(table, values[0])
     table, excluded = apply_exclusions(table, options.exclude, values, batches)
-    table, doubts = keep_specimens(
-        table, values, {*values, *indices.values()}, indices.get("group"), bool(batches)
-    )
-    warnings += [*doubts, *specimens_in_preamble(table, values[0])]
-    warnings += split_decimals(table, values[-1])
     if batches:
-        with in_header():
-            table = stacked(table, batches)
+        warnings += [*specimens_in_preamble(table, values[0]), *split_decimals(table, values[-1])]
+        table, doubts = stacked(table, batches)
+        with at("header"):
             indices, _ = _roles(table, options, {"strength": table.header[0], "group": "group"})
+    else:
+        table, doubts = keep_specimens(table, values, indices.values(), indices.get("group"))
+        even_out(table, is_ragged=False)
+        doubts += [*specimens_in_preamble(table, values[0]), *split_decimals(table, values[-1])]
     table = apply_filter(table, options.where)
     if not table.rows:
         raise InputError("it holds no specimens: every row is skipped. Check the file.")
-    return Layout(table, indices, list(batches.values()), excluded, warnings)
+    return Layout(table, indices, list(batches.values()), excluded, warnings + guesses + doubts)
 
 
 def _roles(
@@ -59,4 +67,8 @@ def _roles(
         roles.append("load")
     chosen = {role: name for role, name in options.columns.items() if role not in ignored}
     dimensions = dimension_names(specimen) if specimen else ["length", "area", "volume"]
-    return find_columns(table, chosen | known, roles, dimensions)
+    may_guess_load = options.unit == UNITLESS
+    indices, warnings = find_columns(table, chosen | known, roles, dimensions, may_guess_load)
+    if "load" in indices and specimen:
+        indices |= find_depth(table, indices, specimen)
+    return indices, warnings

@@ -8,12 +8,10 @@ from typing import Any, NamedTuple
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import index_of
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import RowErrors, in_header, listed, quoted
-from weaklink.reading.names import normalised
+from weaklink.reading.messages import RowErrors, at, listed, quoted
+from weaklink.reading.words import UNSPACED, any_word, normalised
 
-_IDENTIFIER = re.compile(
-    r"(?:^|_)(?:id|label|name|no|nr|number|nummer|specimen|sample|proben?|probennummer)$"
-)
+_IDENTIFIER = re.compile(rf"(?:^|[_{UNSPACED}]){any_word('about_label')}$")
 
 
 class Excluded(NamedTuple):
@@ -34,7 +32,7 @@ def apply_exclusions(
     by_line = dict(table.rows)
     if len(by_line) < len(table.rows):
         raise InputError("to exclude one of its numbers, put each on a line of its own.")
-    excluded, dropped = [], {}
+    excluded, dropped, as_written = [], {}, []
     for entry in entries:
         line = entry.get("line") or _line_of(str(entry["id"]), table, values)
         if line not in by_line or line in dropped:
@@ -44,6 +42,8 @@ def apply_exclusions(
         columns = [_batch(entry["batch"], batches)] if entry.get("batch") else values
         texts = [cells[index] for index in columns if index < len(cells) and cells[index]]
         excluded.append(Excluded(line, ", ".join(texts), entry["reason"]))
+        cut = [cell if i not in values or i in columns else "" for i, cell in enumerate(cells)]
+        as_written.append((line, cut))
         if not entry.get("batch"):
             dropped[line] = f"excluded: {entry['reason']}"
         elif texts:
@@ -51,12 +51,13 @@ def apply_exclusions(
         else:
             raise InputError(f"line {line}: that batch has no specimen here. Correct `exclude`.")
     rows = [row for row in table.rows if row[0] not in dropped]
-    return replace(table, rows=rows, skipped=table.skipped + list(dropped.items())), excluded
+    skipped = table.skipped + list(dropped.items())
+    return replace(table, rows=rows, skipped=skipped, excluded=as_written), excluded
 
 
 def _batch(name: str, batches: Mapping[int, str]) -> int:
     for index, batch in batches.items():
-        if _key(batch) == _key(name):
+        if label_key(batch) == label_key(name):
             return index
     cure = f"Name one of {listed(batches.values())}." if batches else "Leave `batch` out."
     raise InputError(f"`exclude` names {quoted(name)}, which is no batch's column. {cure}")
@@ -69,7 +70,9 @@ def _line_of(label: str, table: Table, values: list[int]) -> int:
     lines = [
         line
         for line, cells in table.rows
-        if any(index < len(cells) and _key(cells[index]) == _key(label) for index in columns)
+        if any(
+            index < len(cells) and label_key(cells[index]) == label_key(label) for index in columns
+        )
     ]
     if len(lines) != 1:
         raise InputError(
@@ -81,17 +84,17 @@ def _line_of(label: str, table: Table, values: list[int]) -> int:
 
 def apply_filter(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
     for name, wanted in where.items():
-        with in_header():
+        with at("header"):
             index = index_of(name, table.header, "where: {NAME: VALUE}")
         header, present = table.header[index], dict.fromkeys(table.column(index))
-        keys = {text: _key(text) for text in present}
+        keys = {text: label_key(text) for text in present}
         for value in wanted:
-            if _key(value) not in keys.values():
+            if label_key(value) not in keys.values():
                 raise InputError(
                     f"no row has {quoted(value)} in the column {quoted(header)}. Set "
                     f"`where: {{NAME: VALUE}}` to one of {listed(present)}."
                 )
-        allowed, reason = set(map(_key, wanted)), f"{header} is not {' or '.join(wanted)}"
+        allowed, reason = set(map(label_key, wanted)), f"{header} is not {' or '.join(wanted)}"
         rows, skipped, errors = [], list(table.skipped), RowErrors()
         for line, cells in table.rows:
             if keys[cells[index]] in allowed:
@@ -105,8 +108,7 @@ def apply_filter(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
     return table
 
 
-def _key(text: str) -> str:
+def label_key(text: str) -> str:
     """Equal for 1, 1.0 and 1,00, but not for 1.1 and 1.10, which may be two batches."""
-    return re.sub(r"^(-?\d+)[.,]0{1,2}$", r"\1", " ".join(text.casefold().split())).replace(
-        ",", "."
-    )
+    plain = " ".join(text.casefold().split()).replace(",", ".")
+    return re.sub(r"^(-?\d+)\.0{1,2}$", r"\1", plain)

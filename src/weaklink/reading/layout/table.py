@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from weaklink._errors import InputError
 from weaklink.reading.messages import RowErrors
-from weaklink.reading.numbers import is_number
+from weaklink.reading.numbers import is_number, marks_in, rough_number
 from weaklink.reading.text.separators import Row
 
 
@@ -16,9 +16,18 @@ class Table:
     preamble: list[Row] = field(default_factory=list)
     heading_rows: list[list[str]] = field(default_factory=list)  # the header's rows, as written
     separator: str | None = None
+    decimal: str | None = None  # if the user has set it
+    excluded: list[Row] = field(default_factory=list)
 
     def column(self, index: int, most: int | None = None) -> list[str]:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows[:most]]
+
+    def plain_numbers(self, index: int, most: int | None = None) -> list[str]:
+        """For looking at a column before its decimal mark is settled; "nan" for no number."""
+        cells = self.column(index, most)
+        marks = marks_in(cells[:200])
+        mark = self.decimal or (marks.pop() if len(marks) == 1 else None)
+        return [rough_number(cell, mark or ("comma" if "," in cell else "point")) for cell in cells]
 
 
 def check_width(cells: list[str], header: list[str]) -> None:
@@ -29,7 +38,7 @@ def check_width(cells: list[str], header: list[str]) -> None:
         )
 
 
-def even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
+def even_out(table: Table, *, is_ragged: bool) -> None:
     """A row may leave out last cells that are remarks or flags; a missing number may be any."""
     width = len(table.header)
     needed = width
@@ -38,6 +47,7 @@ def even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
         if not is_ragged and 2 * numbers >= min(1000, len(table.rows)):
             break
         needed -= 1
+    errors = RowErrors()
     for line, cells in table.rows:
         if needed <= len(cells) < width:
             cells += [""] * (width - len(cells))
@@ -47,3 +57,4 @@ def even_out(table: Table, *, is_ragged: bool, errors: RowErrors) -> None:
             check_width(cells, table.header)
         except InputError as error:
             errors.add(line, error)
+    errors.raise_any()

@@ -2,8 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
+from itertools import chain
 
 from weaklink._errors import InputError
+from weaklink.reading.words import UNIT_SYMBOLS, UNSPACED, WORDS
 
 _MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,8 +16,20 @@ _MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
     codecs.BOM_UTF8: "utf-8",
 }
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_OTHER_SCRIPTS = ("cp1251", "cp866", "koi8_r", "cp932", "gb18030", "big5", "euc_jp")
 _UNUSUAL_IN_THE_WEST = re.compile(
-    r"[^\x00-\x7f\xa0äöüÄÖÜßéèêëàâáãçîïíôóõùûúñåøæÉÅØ²³µ°±×·§©®€–—‘’“”…]|[À-ÿ]{3}|mm[ýü]"
+    r"[^\x00-\x7f\xa0äöüÄÖÜßéèêëàâáãçîïíìôóõòùûúñåøæÉÈÊÀÂÁÃÇÍÌÎÔÓÕÒÙÚÑÅØŒœ"
+    r"²³µ°ºª±×·§©®™€–—‘’“”«»…•‰¿¡]|[À-ÿ]{3}|mm[ýü]"
+    # Central European letters, and those of DOS and the Mac, come out as these.
+    r"|[³¿¡«»•”][a-z]{2}(?<![¿¡«].{2})|[a-z][¿¡«]|[Œœ](?![uiU])|[a-z][À-ÖØ-Þ][a-z]|ì[a-z]|ò[a-z]"
+)
+# Of Cyrillic, Chinese or Japanese, and too long to turn up by chance under another code page.
+_KNOWN_WORD = re.compile(
+    "|".join(
+        re.escape(word.lower())
+        for word in chain(UNIT_SYMBOLS, *WORDS.values())
+        if re.fullmatch(f"[а-яА-Я]{{3,}}|[{UNSPACED}]{{2,}}", word)
+    )
 )
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 100_000
@@ -56,15 +71,19 @@ def _detect(content: bytes) -> str:
         start = content.rfind(b"\n", 0, error.start) + 1
         lenient = content[: start + _SAMPLE].decode("utf-8", "replace")[-2 * _SAMPLE :]
         if 2 * lenient.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", lenient)):
-            return (
-                "utf-8"  # with a stray byte, which is an error: a code page would garble the rest
-            )
+            return "utf-8"  # its stray byte is an error: a code page would garble the rest
         return _code_page(content[start : start + _SAMPLE].rsplit(b"\n", 1)[0])
     return "utf-8"
 
 
 def _code_page(sample: bytes) -> str:
-    # A table has too few letters for statistics to tell these three from their neighbours.
+    # A table has too few letters for statistics, so they come last.
+    known = {}
+    for page in _OTHER_SCRIPTS:
+        with suppress(UnicodeError):
+            known[page] = len(set(_KNOWN_WORD.findall(sample.decode(page).lower())))
+    if any(known.values()):
+        return max(known, key=known.__getitem__)
     for page in _WESTERN_PAGES:
         if not _UNUSUAL_IN_THE_WEST.search(sample.decode(page, "replace")):
             return page

@@ -1,13 +1,15 @@
 """Any supported file as rows of text, each with its line number."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.reading.limits import LIMITS, require_within
+from weaklink.reading.limits import LIMITS, SEARCHED_LINES, require_within
 from weaklink.reading.messages import in_file, quoted
 from weaklink.reading.options import Options
 from weaklink.reading.text.encoding import decode
+from weaklink.reading.text.lists import without_brackets
 from weaklink.reading.text.separators import SEPARATORS, Row, find_separator, split_rows
 from weaklink.reading.text.workbook import is_workbook, read_sheet
 
@@ -39,17 +41,28 @@ def read_grid(path: Path, options: Options) -> Grid:
             name, form, separator = f"{path}, sheet {quoted(sheet)}", f"sheet “{sheet}”", None
         else:
             text, encoding = decode(content, options.encoding)
-            require_within(max(text.count("\n"), text.count("\r")) - 1, "rows")
-            separator = options.separator or find_separator(text, options.decimal)
-            if separator != "space":
-                require_within(text.count(SEPARATORS[separator]), "cells")
-            elif len(text) > 2 * LIMITS["cells"]:
-                require_within(_count_words(text), "cells")
-            rows = list(split_rows(text, separator))
+            separator, rows = _split(without_brackets(text), options)
             columns = "one column" if separator == "none" else f"{separator}-separated"
             name, form = str(path), f"{encoding} text, {columns}"
     filled = [row for row in rows if any(row[1])]
     return Grid(name, form, separator, filled, [line for line, cells in rows if not any(cells)])
+
+
+def _split(text: str, options: Options) -> tuple[str, list[Row]]:
+    require_within(max(text.count("\n"), text.count("\r")) - 1, "rows")
+    above = (options.header_line or 1) - 1
+    start = re.split(r"\r\n?|\n", text, maxsplit=above)[-1] if above >= SEARCHED_LINES else text
+    separator = options.separator or find_separator(start, options.decimal)
+    if separator != "space":
+        require_within(text.count(SEPARATORS[separator]), "cells")
+    elif len(text) > 2 * LIMITS["cells"]:
+        require_within(_count_words(text), "cells")
+    rows, wide = [], 0
+    for row in split_rows(text, separator):
+        rows.append(row)
+        if len(row[1]) > LIMITS["columns"] and (wide := wide + 1) > 1:  # one may be a list
+            require_within(len(row[1]), "columns")
+    return separator, rows
 
 
 def _count_words(text: str, step: int = 1_000_000) -> int:

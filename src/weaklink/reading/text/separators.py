@@ -18,6 +18,7 @@ Row = tuple[int, list[str]]  # the line, and its cells
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\1"}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
+_SAMPLED_LINES = 1200
 
 
 def split_rows(text: str, separator: str) -> Iterator[Row]:
@@ -51,10 +52,11 @@ def _refuse_swallowed_rows(cells: list[str], mark: str) -> None:
 def _aligned_rows(text: str) -> Iterator[Row]:
     has_unit_column = re.search(r"(?i)\s(unit|einheit)\s", text[:10_000]) is not None
     lines = [line.strip() for line in io.StringIO(text, newline="")]
-    rows = [line.split() if has_unit_column else _words(line) for line in lines]
-    widths = Counter(len(row) for row in rows[:1000] if any(map(is_number, row)))
+    split = str.split if has_unit_column else _words
+    widths = Counter(len(row) for row in map(split, lines[:1000]) if any(map(is_number, row)))
     usual = max(widths, key=widths.__getitem__, default=0)
-    for number, (line, row) in enumerate(zip(lines, rows, strict=True), 1):
+    for number, line in enumerate(lines, 1):
+        row = split(line)
         # Wider gaps set off names of several words.
         if len(row) != usual and len(wide := re.split(r"\s{2,}|\t", line.lstrip("# "))) == usual:
             row = ["#" * line.startswith("#") + wide[0], *wide[1:]]
@@ -75,9 +77,6 @@ def _words(line: str) -> list[str]:
             words.append(in_quotes or bare)
         follows_unit = is_a_unit or bare == "-" or (len(bare) == 1 and is_unit(bare))
     return words
-
-
-_SAMPLED_LINES = 1200
 
 
 def find_separator(text: str, decimal: str | None) -> str:
@@ -140,6 +139,8 @@ def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
     header = _cells(above[-1].rstrip(", "), name) if above else []
     if not split:
         return "none"
+    if max(map(len, split)) > 4:  # no strength has so many digits
+        return name
     numbers = [cells[0] for cells in split]
     is_numbered = any(numbers == [str(i + start) for i in range(len(whole))] for start in (0, 1))
     is_one_name = len(header) == 1 or (header and is_unit(header[-1]) and len(header[-1]) > 1)

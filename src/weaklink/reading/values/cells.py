@@ -6,12 +6,22 @@ from typing import NamedTuple
 
 from weaklink._errors import InputError
 from weaklink.reading.messages import LEAVE_OUT, quoted
+from weaklink.reading.numbers import MISSING
 from weaklink.reading.units import NUMBER
+from weaklink.reading.values.survivors import has_survived
 
-_YES = set("yes y true t 1 1.0 1,0 1.00 1,00 ja j wahr oui x ✓ ✔".split())
-_NO = set("no n false f 0 0.0 0,0 0.00 0,00 nein falsch non".split())
-_SURVIVED = set("survived survivor censored suspended runout run-out intact überlebt".split())
-_BROKE = set("failed failure broke broken fractured uncensored gebrochen bruch".split())
+_OPEN = (MISSING - {"#n/a"}) | {
+    "\\n",
+    "nil",
+    ".",
+    "inf",
+    "+inf",
+    "-inf",
+    "infinity",
+    "∞",
+    "+∞",
+    "-∞",
+}
 _UNKNOWN = {"", "?", "-", "–", "unknown", "na", "n/a", "none", "uncertain"}
 _LARGEST_COUNT = 10**9
 
@@ -31,9 +41,10 @@ def parse_row(
     cells: Mapping[str, str], factors: Mapping[str, float], proof_stress: float
 ) -> Observation:
     """`cells` holds the text of each role; `factors` converts each column of stress."""
-    strength, low_text, high_text = (
-        cells.get(role, "") for role in ("strength", "strength_low", "strength_high")
-    )
+    strength, low_text, high_text = cells.get("strength", ""), "", ""
+    if "strength_low" in cells or "strength_high" in cells:
+        texts = (cells.get(role, "") for role in ("strength", "strength_low", "strength_high"))
+        strength, low_text, high_text = ("" if text.lower() in _OPEN else text for text in texts)
     if strength and (low_text or high_text):
         raise InputError("it has both a strength and an interval. Keep one of them.")
     if strength:
@@ -72,8 +83,7 @@ def _is_nothing(text: str) -> bool:
 
 def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tuple[float, float]:
     low = 0.0 if _is_nothing(low_text) else _stress(low_text, "strength_low", factors)
-    is_open = high_text.lower() in ("", "inf")
-    high = math.inf if is_open else _stress(high_text, "strength_high", factors)
+    high = _stress(high_text, "strength_high", factors) if high_text else math.inf
     if low == 0 and high == math.inf:
         raise InputError(f"the strength is missing. Fill it in, or {LEAVE_OUT}.")
     if low > high:
@@ -83,9 +93,11 @@ def _interval(low_text: str, high_text: str, factors: Mapping[str, float]) -> tu
 
 def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
     if not NUMBER.fullmatch(text):
+        is_limit = role in ("strength_low", "strength_high")
+        other = "leave it empty for an open limit" if is_limit else ">123.4 for a survivor"
         raise InputError(
-            f"{role} {quoted(text)} is not a number. Write it like 123.4, or >123.4 for a "
-            f"survivor, or {LEAVE_OUT}."
+            f"{role} {quoted(text)} is not a number. Write it like 123.4, or {other}, or "
+            f"{LEAVE_OUT}."
         )
     value = float(text) * factors[role]
     if value <= 0:
@@ -97,18 +109,13 @@ def _stress(text: str, role: str, factors: Mapping[str, float]) -> float:
     return value
 
 
-def has_survived(role: str, text: str) -> bool | None:
-    """By a cell of the `censored` or `failed` column; None if it does not say."""
-    word = text.lower()
-    if word in _YES or word in _NO:
-        return (word in _YES) == (role == "censored")
-    return True if word in _SURVIVED else False if word in _BROKE else None
-
-
 def _apply_censoring(role: str, text: str, low: float, high: float) -> float:
     if (survived := has_survived(role, text)) is None:
         yes, no = ("survivor", "failure") if role == "censored" else ("failure", "survivor")
-        raise InputError(f"{role} is {quoted(text)}. Write yes for a {yes} and no for a {no}.")
+        raise InputError(
+            f"{role} is {quoted(text)}. Write yes for a {yes} and no for a {no}, or name the "
+            "survivors' code with `survived: VALUE`."
+        )
     if survived and low == high:
         return math.inf
     if survived != (high == math.inf):

@@ -7,13 +7,14 @@ from weaklink._errors import InputError
 from weaklink.mechanics.geometry import DIMENSIONS
 from weaklink.reading.layout.columns import LABEL_ROLES, ROLES, STRESS_ROLES, TIMED_ROLES, Column
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import RowErrors, in_header, quoted
-from weaklink.reading.names import is_stress_unit, is_unit, split_header
-from weaklink.reading.numbers import Stored, marks_in, parse
+from weaklink.reading.messages import RowErrors, at, quoted
+from weaklink.reading.names import is_stress_unit, possible_unit, split_header, unit_of
+from weaklink.reading.numbers import PLAIN, Stored, decimal_mark, parse, parse_duration
 from weaklink.reading.options import Options
 from weaklink.reading.units import (
     UNITLESS,
     factor_to,
+    in_symbols,
     same_unit,
     seconds_in,
     split_rate_unit,
@@ -21,15 +22,16 @@ from weaklink.reading.units import (
     stress_units_in,
 )
 
-# Needs no rewriting, since it has a decimal point or none, and is not like 1.234.
-_PLAIN = re.compile(r"(?:[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?)?")
+_MULTIPLIER = re.compile(
+    r"(?:\bx|[×*·/]) ?10|10(?:\^|\*\*|[⁻²³⁴⁵⁶⁹])|\b1e\d|1,?000 ?\w{0,2}(?i:psi|pa|lb)|(?i:thousand)"
+)
 _SAMPLED_ROWS = 2000
 
 
 def make_plain(table: Table, indices: Mapping[str, int], options: Options) -> dict[str, Column]:
     """Changes the table's cells. One that is no number stays, for its row's error to quote."""
     headers = {role: table.header[index] for role, index in indices.items()}
-    with in_header():
+    with at("header"):
         units = {role: stated_unit(role, header, options) for role, header in headers.items()}
     numeric = [role for role in indices if role not in LABEL_ROLES]
     marks = {role: options.decimal or _decimal_mark(table, indices[role]) for role in numeric}
@@ -38,31 +40,19 @@ def make_plain(table: Table, indices: Mapping[str, int], options: Options) -> di
         index, mark = indices[role], marks[role]
         units[role] = _rewrite(table, index, role, units[role], mark, bool(options.decimal), errors)
     errors.raise_any()
-    with in_header():
+    with at("header"):
         require_stress_units(units, headers)
     return {role: Column(index, headers[role], units[role]) for role, index in indices.items()}
 
 
 def _decimal_mark(table: Table, index: int) -> str:
-    """For the numbers, such as 1,234, that could be read either way."""
     cells = table.column(index)
-    doubtful = (
-        position
-        for position, text in enumerate(cells)
-        if not _PLAIN.fullmatch(text) and (written := parse(text)) and written.is_ambiguous
-    )
-    if (first := next(doubtful, None)) is None:
-        return "point"
     everywhere = (cell for _, row in table.rows[:_SAMPLED_ROWS] for cell in row)
-    marks = marks_in(set(cells)) or marks_in(everywhere)
-    if len(marks) == 1:
-        return marks.pop()
-    # A point is a decimal point unless something hints otherwise: semicolons, or 987 beside 1.012.
-    hinted = table.separator == "semicolon" or any(
-        "," in text or re.match(r"[<>]?\d{3}(?![\d.])", text) for text in cells
-    )
-    if not hinted and not marks:
-        return "point"
+    # 987 beside 1.012 hints at a point that groups thousands.
+    has_hundreds = re.search(r"(?m)^[<>]?\d{3}(?![\d.])", "\n".join(cells))
+    may_be_comma = table.separator == "semicolon" or bool(has_hundreds)
+    if isinstance(first := decimal_mark(cells, everywhere, may_be_comma=may_be_comma), str):
+        return first
     written = parse(cells[first])
     assert written
     raise InputError(
@@ -85,8 +75,12 @@ def _rewrite(
     factors: dict[str, float] = {}
     for line, cells in table.rows:
         text = cells[index]
-        if isinstance(text, Stored) or (mark == "point" and _PLAIN.fullmatch(text)):
+        if isinstance(text, Stored) or (mark == "point" and PLAIN.fullmatch(text)):
             bare_line = bare_line or (line if text.strip("0") else None)
+            continue
+        if role == "time" and (written := parse_duration(text)):
+            unit = unit or "s"
+            cells[index] = written.limit + repr(float(str(written.point)) / seconds_in(unit))
             continue
         if (written := parse(text)) is None:
             continue
@@ -99,6 +93,8 @@ def _rewrite(
                 bare_line = bare_line or line
                 cells[index] = text if written.unit else written.limit + number
                 continue
+            if stated == UNITLESS and not is_stress_unit(written.unit):
+                _require_one_unit(written.unit, factors)
             unit = unit or (stress_unit(written.unit) if role in STRESS_ROLES else written.unit)
             if written.unit not in factors:
                 factors[written.unit] = ratio(role, written.unit, unit)
@@ -116,22 +112,31 @@ def _rewrite(
     return unit
 
 
-_MULTIPLIER = re.compile(
-    r"(?:\bx|[×*·/]) ?10|10(?:\^|\*\*|[⁻²³⁶])|\b1e\d|1,?000 ?\w{0,2}(?i:psi|pa)"
-)
+def _require_one_unit(unit: str, factors: dict[str, float]) -> None:
+    """Under `unit: none` the numbers are taken as they are, such as loads that are all in N."""
+    if factors and unit not in factors:
+        raise InputError(f"its unit is {unit}, but other rows are in {min(factors)}. Convert it.")
+    factors[unit] = 1.0
 
 
 def stated_unit(role: str, header: str, options: Options) -> str | None:
     """By the header or the config, which must agree."""
     if role in STRESS_ROLES:
         return _stress_unit(header, options.unit)
-    own = split_header(header, [*DIMENSIONS])[1]
+    own = split_header(header, [*DIMENSIONS])[1] or unit_of(header)
+    symbol = in_symbols(own or "")
+    if (
+        role == "load"
+        and symbol.upper() == "MN"
+        and (header.isupper() or symbol not in ("mN", "MN"))
+    ):
+        raise InputError(
+            f"in the column {quoted(header)}, {own} may be millinewtons or meganewtons. Write it "
+            "as 'Load (mN)' or 'Load (MN)'."
+        )
     if role not in TIMED_ROLES:
-        last = re.search(r"[_\s,/]([^_\s,/]+)$", header)
-        return None if role in ROLES else own or (last[1] if last and is_unit(last[1]) else None)
-    if own is None and role == "time":  # under a name of the user's own, such as t_h
-        last = re.search(r"[_\s,/](s|sec|min|h|d|days|hours)$", header)
-        own = last[1] if last else None
+        return None if role in ROLES else own
+    own = None if own and ":" in own else own or possible_unit(header)  # h:mm:ss is a format
     configured = options.time_unit if role == "time" else options.stress_rate_unit
     if own and configured and ratio(role, own, configured) != 1:
         raise InputError(
@@ -179,7 +184,7 @@ def _stress_unit(header: str, configured: str | None) -> str | None:
     text = split_header(header)[1]
     if mentioned and not (text and stress_units_in(text)):
         text = mentioned.pop()
-    if text is None:
+    if (text := text or possible_unit(header)) is None:
         return configured
     try:
         stated = stress_unit(text)

@@ -13,8 +13,16 @@ from weaklink.mechanics.geometry import DIMENSIONS
 from weaklink.reading.layout.columns import STRESS_ROLES, TIMED_ROLES, Column
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import RowErrors
+from weaklink.reading.names import is_stress_unit
 from weaklink.reading.parts import Shape, to_geometry
-from weaklink.reading.units import NUMBER, conversion_factor, factor_to, same_unit, stress_unit
+from weaklink.reading.units import (
+    NUMBER,
+    UNITLESS,
+    conversion_factor,
+    factor_to,
+    same_unit,
+    stress_unit,
+)
 from weaklink.reading.values.cells import Observation, parse_row
 from weaklink.reading.values.timing import Timing
 
@@ -28,6 +36,7 @@ class Conversion:
             if role in DIMENSIONS
         }
         self._stress_factors = functools.cache(self._by_unit)
+        self._bare_units: dict[str, str | None] = {}  # under `unit: none`, such as N on each row
         self._load_factor = None
         if "load" in columns:
             load_unit = "MPa" if shape["geometry"] == "window" else "N"
@@ -62,7 +71,10 @@ class Conversion:
     def _by_unit(self, row_unit: str | None) -> dict[str, float]:
         factors = {}
         for role in self._columns.keys() & STRESS_ROLES:
-            stated = None if row_unit is None else stress_unit(row_unit)
+            is_bare = self._columns[role].unit == UNITLESS and not is_stress_unit(row_unit or "")
+            if is_bare and self._bare_units.setdefault(role, row_unit) != row_unit:
+                raise InputError(f"its unit is {row_unit}, unlike that of other rows. Convert it.")
+            stated = None if row_unit is None or is_bare else stress_unit(row_unit)
             unit = self._columns[role].unit or stated
             if stated and unit and not same_unit(stated, unit):
                 raise InputError(

@@ -1,20 +1,19 @@
 """The stress rates and hold times of crack-growth tests."""
 
 import math
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import Column
 from weaklink.reading.messages import quoted
-from weaklink.reading.numbers import MISSING, rough_value
+from weaklink.reading.numbers import MISSING
 from weaklink.reading.units import NUMBER, UNITLESS, conversion_factor, seconds_in, split_rate_unit
 from weaklink.reading.values.cells import Observation
 
 _INERT = {"inert", "inf", "infinity", "∞"}
+_RAMP_TOLERANCE = 1.5
 
 
 class Timing:
@@ -87,44 +86,6 @@ def _time(text: str) -> float:
             "survivor, or 0 if it broke during loading."
         )
     return float(text)
-
-
-_CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\d{1,2}[-/.]\d|\d [A-Za-z]{3,9} \d{4}")
-_RAMP_TOLERANCE = 1.5
-_MOST_LEVELS = 20
-
-
-def are_clock_times(times: Sequence[str]) -> bool:
-    filled = [text for text in times[:1000] if text]
-    return 2 * sum(bool(_CLOCK_OR_DATE.search(text)) for text in filled) >= len(filled)
-
-
-def are_levels(stresses: Sequence[str]) -> bool:
-    """Whether the stresses repeat as chosen ones do, which rounding alone would not explain."""
-    different = len(set(stresses))
-    return different < 0.8 * len(stresses) and different <= _MOST_LEVELS
-
-
-def are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
-    """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
-    both = pd.DataFrame({"stress": _numbers(stresses), "time": _numbers(times)}).dropna()
-    if both["stress"].nunique() < 2:
-        return False
-    if both["time"].nunique() == 1:
-        return not are_levels(stresses)
-    correlation = both.rank().corr().iloc[0, 1]
-    if are_levels(stresses):  # or strengths rounded coarsely
-        return bool(correlation > 0.8)
-    if -min(0.5, 2 / np.sqrt(len(both))) < correlation <= 0:
-        raise InputError(
-            f"the column '{header}' may or may not be times to failure under a constant stress. "
-            "If it is, set `columns: {time: NAME}`; if not, `crack_growth: false`."
-        )
-    return bool(correlation > 0)
-
-
-def _numbers(texts: Sequence[str]) -> pd.Series:
-    return pd.Series([rough_value(text) for text in texts], dtype=float)
 
 
 def without_ramp_durations(table: pd.DataFrame, header: str) -> tuple[pd.Series, list[str]]:

@@ -2,22 +2,25 @@
 
 import copy
 import difflib
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, ClassVar, get_args, get_origin
 
+import yaml
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from weaklink._errors import InputError
 from weaklink.study.config.consistency import inconsistencies
-from weaklink.study.config.keys import Config, merged
+from weaklink.study.config.keys import Config, Dataset, merged
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.config.section import Section
 from weaklink.study.config.yaml_text import Document, Place
 
 CONFIG_FILE = Path("config/config.yaml")
 _NEEDED_TO_READ = ("file", "specimen", *ReadingSettings.model_fields)
+_LABEL_KEYS = ("where", "survived", "sheet", "columns", "batch_columns")
 
 
 class ConfigError(InputError):
@@ -43,6 +46,10 @@ def load_config(
     document: Document | _NoFile = Document(folder / CONFIG_FILE) if from_file else _NoFile()
     if overrides and isinstance(overrides.get("version"), float):
         raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
+    numbers = list(_labels_read_as_numbers(overrides or {}, ()))
+    for place, number in numbers:
+        if type(number) is not int:
+            raise _quote_it(place, number)
     content = merged(document.content, dict(overrides)) if overrides else document.content
     problems: list[str] = []
     try:
@@ -56,6 +63,10 @@ def load_config(
             "in data/raw/ and list it like this:\n  datasets:\n    bars:\n      file: "
             "data/raw/bars.csv"
         )
+    for place, number in numbers:
+        names = config.datasets.keys() & {place[1]} if place[0] == "datasets" else config.datasets
+        if any(_has_other_spelling(config.datasets[name], place, number, folder) for name in names):
+            raise _quote_it(place, number)
     named = content.get("datasets") if isinstance(content, dict) else None
     unreadable = set()
     for name in config.datasets:
@@ -76,6 +87,47 @@ def load_config(
         usable = {name: each for name, each in config.datasets.items() if name not in unreadable}
         raise ConfigError(problems, config.model_copy(update={"datasets": usable}))
     return config
+
+
+def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place, Any]]:
+    """Snakemake parses its config before weaklink sees it: 1.10 arrives as 1.1, and 010 as 8."""
+    if isinstance(content, Mapping | list):
+        for key, value in content.items() if isinstance(content, Mapping) else enumerate(content):
+            yield from _labels_read_as_numbers(value, (*place, key))
+    elif not isinstance(content, str | None):
+        key, *rest = place[2 if place[0] == "datasets" else 1 :] or [""]
+        if key in _LABEL_KEYS or (key == "exclude" and rest[-1:] in (["id"], ["batch"])):
+            yield place, content
+
+
+def _has_other_spelling(dataset: Dataset, place: Place, number: int, folder: Path) -> bool:
+    """Whether the file has a label, such as 007, that YAML turns into this number too."""
+    from weaklink.reading.layout.columns import indices_of
+    from weaklink.reading.layout.header import find_table
+    from weaklink.reading.options import Options
+    from weaklink.reading.text.grid import read_grid
+
+    keys = dataset.model_dump(include={"sheet", "encoding", "separator", "decimal", "header_line"})
+    options = Options(**keys, columns=dataset.columns.model_dump(exclude_none=True))
+    try:
+        table, _ = find_table(read_grid(folder / dataset.file, options), options)
+        if "where" in place[:-1]:
+            indices = indices_of(str(place[place.index("where") + 1]), table.header, "")
+        else:
+            indices = list(range(len(table.header))) if "id" in place else []
+    except InputError:
+        return False  # reported when the file is read
+    cells = {cell for index in indices for cell in table.column(index)}
+    odd = (cell for cell in cells if re.fullmatch(r"[0+]\d+|0x[\da-fA-F]+|\d+[_:][\d_:]*\d", cell))
+    return any(yaml.safe_load(cell) == number for cell in odd)
+
+
+def _quote_it(place: Place, value: Any) -> InputError:
+    key = ".".join(part for part in place if isinstance(part, str))
+    return InputError(
+        f"{key}: Snakemake has read this as {value}, and may have changed it, as it turns 1.10 "
+        "into 1.1 and 010 into 8. Put it in quotes, such as '1.10'."
+    )
 
 
 def _without_faults(content: Any, places: list[Place]) -> Config:
@@ -106,10 +158,7 @@ def explain_key(error: ErrorDetails) -> tuple[Place, str]:
     # Parts in brackets are pydantic's names for the branches of a union, not keys of the file.
     place = tuple(part for part in error["loc"] if not str(part).startswith("["))
     if error["type"] == "extra_forbidden":
-        known = _keys_at(place[:-1])
-        close = difflib.get_close_matches(str(place[-1]), known, n=1)
-        cure = f"Did you mean `{close[0]}`?" if close else f"The keys here are {', '.join(known)}."
-        problem = f"unknown key. {cure}"
+        problem = f"unknown key. {_hint(str(place[-1]), place[:-1])}"
     elif error["type"] == "missing":
         problem = "this key is required. Add it."
     elif error["type"] in ("model_type", "dict_type"):
@@ -119,6 +168,23 @@ def explain_key(error: ErrorDetails) -> tuple[Place, str]:
     else:
         problem = f"{error['msg'].replace('Input should', 'should')}, not {error['input']!r:.60}."
     return place, problem
+
+
+def _hint(key: str, parent: Place) -> str:
+    known, written = _keys_at(parent), key.lower().replace("-", "_").replace(" ", "_")
+    for inner in ("defaults", "columns", "specimen") if written not in known else ():
+        if inner in known and written in _keys_at((*parent, inner)):
+            return f"It belongs under `{inner}`."
+    if parent and written not in known and written in Config.model_fields:
+        return "It belongs at the top of the config, with no indent."
+    # A slip of the keys keeps the start of a word: `operator` is no misspelt `separator`.
+    alike = [
+        each for each in known if each[:1] == written[:1] or each[1:] in (written, written[1:])
+    ]
+    longer = [each for each in known if f"_{written}_" in f"_{each}_"]
+    if close := difflib.get_close_matches(written, alike, n=1, cutoff=0.75) or longer:
+        return f"Did you mean {' or '.join(f'`{each}`' for each in close)}? If not, remove it."
+    return f"The keys here are {', '.join(known)}. For a note of your own, write a # comment."
 
 
 def _where(place: Place, document: Document | _NoFile) -> str:

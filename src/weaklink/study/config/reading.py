@@ -39,7 +39,11 @@ def _as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
-_Values = list[str | float] | str | float
+Labels = Annotated[
+    list[str],
+    BeforeValidator(_as_list, json_schema_input_type=list[str | float] | str | float),
+    Field(min_length=1),
+]
 Stress = Annotated[str, AfterValidator(_stress)]
 
 
@@ -96,6 +100,8 @@ class ReadingSettings(Section):
     output_unit: Annotated[str, AfterValidator(_output_unit)] = "MPa"
     """The unit of stress in the results."""
     columns: Columns = Columns()
+    survived: Labels | None = None
+    """The codes that mark a survivor, such as `C`; any other in that column marks a failure."""
     proof_stress: Stress | None = None
     """A stress that every specimen survived before it was tested, such as `60 MPa`."""
     stress_rate_unit: Annotated[str, AfterValidator(_rate_unit)] | None = None
@@ -124,14 +130,7 @@ class ReadingSettings(Section):
         list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
     ] = []
     """The columns that each hold the strengths of a batch, or `all`."""
-    where: dict[
-        str,
-        Annotated[
-            list[str],
-            BeforeValidator(_as_list, json_schema_input_type=_Values),
-            Field(min_length=1),
-        ],
-    ] = {}
+    where: dict[str, Labels] = {}
     """Reads only the rows with one of these values in each column named."""
     exclude: list[Exclusion] = []
     """Specimens to leave out, each with a reason."""

@@ -1,0 +1,106 @@
+"""Tells times to failure under a held stress from clock times and the durations of tests."""
+
+import re
+from collections.abc import Collection, Sequence
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.columns import VALUE_ROLES
+from weaklink.reading.layout.table import Table
+from weaklink.reading.messages import quoted
+from weaklink.reading.names import split_header
+from weaklink.reading.numbers import MISSING, Duration, parse_duration, rough_value
+from weaklink.reading.words import topic_of
+
+_CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\d{1,2}[-/.]\d|\d [A-Za-z]{3,9} \d{4}")
+_MOST_LEVELS = 20
+_DAY = 86_400
+
+
+def set_aside_other_times(
+    table: Table, indices: dict[str, int], chosen: Collection[str]
+) -> dict[int, list[str]]:
+    """Takes such a column out of `indices`, and returns its warnings in place of any others."""
+    if "time" not in indices or "time" in chosen:
+        return {}
+    times, header = table.column(indices["time"]), table.header[indices["time"]]
+    stresses = table.column(next(indices[role] for role in VALUE_ROLES if role in indices))
+    is_named = bool(topic_of(split_header(header)[0], "time_to_failure"))
+    if are_clock_times(times):
+        is_held = _are_levels(stresses) or fall_with_stress(stresses, times)
+        if not (_are_durations(times, is_named=is_named) and (is_held or is_named)):
+            can_be_read = _are_durations(times, is_named=True)
+            cure = "set `columns: {time: NAME}`" if can_be_read else "write each as one number"
+            doubt = (
+                f"The column {quoted(header)} is not used: it looks like clock times. If it holds "
+                f"times to failure under a constant stress, {cure}."
+            )
+            return {indices.pop("time"): [doubt] if is_held or is_named else []}
+    if "stress_rate" in indices or not _are_test_durations(header, stresses, times):
+        return {}
+    doubt = (
+        f"The column {quoted(header)} is not used: it looks like the duration of a strength test. "
+        "If it is the time to failure under a constant stress, set `columns: {time: NAME}`."
+    )
+    return {indices.pop("time"): [doubt]}
+
+
+def are_clock_times(times: Sequence[str]) -> bool:
+    filled = [text for text in times[:1000] if text]
+    return 2 * sum(bool(_CLOCK_OR_DATE.search(text)) for text in filled) >= len(filled)
+
+
+def fall_with_stress(stresses: Sequence[str], times: Sequence[str]) -> bool:
+    """Under held stresses, the higher one breaks its specimens far sooner."""
+    both = _pairs(stresses[:1000], times[:1000])
+    is_wide = both.nunique().min() > 1 and both["time"].max() > 3 * both["time"].min()
+    return bool(is_wide and _correlation(both) < -min(0.8, 2.5 / np.sqrt(len(both))))
+
+
+def _are_durations(times: Sequence[str], *, is_named: bool) -> bool:
+    """10:15:00 may be a time of day, unless the header, a cell's format or a long one says no."""
+    cells = [text for text in times[:1000] if text.lower() not in MISSING]
+    seconds = [_number(text) for text in cells if parse_duration(text)]
+    return 2 * len(seconds) > len(cells) and (
+        is_named or max(seconds) >= _DAY or any(isinstance(cell, Duration) for cell in cells)
+    )
+
+
+def _are_levels(stresses: Sequence[str]) -> bool:
+    """Whether the stresses repeat as chosen ones do, which rounding alone would not explain."""
+    different = len(set(stresses))
+    return different < 0.8 * len(stresses) and different <= _MOST_LEVELS
+
+
+def _are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
+    """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
+    both = _pairs(stresses, times)
+    if both["stress"].nunique() < 2:
+        return False
+    if both["time"].nunique() == 1:
+        return not _are_levels(stresses)
+    correlation = _correlation(both)
+    if _are_levels(stresses):  # or strengths rounded coarsely
+        return correlation > 0.8
+    if -min(0.5, 2 / np.sqrt(len(both))) < correlation <= 0:
+        raise InputError(
+            f"the column '{header}' may or may not be times to failure under a constant stress. "
+            "If it is, set `columns: {time: NAME}`; if not, `crack_growth: false`."
+        )
+    return correlation > 0
+
+
+def _pairs(stresses: Sequence[str], times: Sequence[str]) -> pd.DataFrame:
+    columns = {"stress": list(map(_number, stresses)), "time": list(map(_number, times))}
+    return pd.DataFrame(columns, dtype=float).dropna()
+
+
+def _correlation(both: pd.DataFrame) -> float:
+    return float(both.rank().corr().iloc[0, 1])
+
+
+def _number(text: str) -> float:
+    duration = parse_duration(text)
+    return float(str(duration.point)) if duration else rough_value(text)

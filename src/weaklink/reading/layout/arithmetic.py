@@ -1,0 +1,215 @@
+"""Summary rows that no known label gives away: they equal a statistic of the rows above them.
+
+A specimen can do so too. So each match is weighed by the chance of such a coincidence, and by
+whether the row looks unlike the specimens.
+"""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+import numpy as np
+
+from weaklink.reading.layout.table import Table
+
+_FEWEST, _LONGEST_RUN, _LARGEST_BATCH, _LARGE_TABLE, _MOST_COLUMNS = 3, 12, 2000, 100_000, 30
+# How a row differs from the specimens above it, from not at all to plainly.
+_ALIKE, _EMPTY_CELL, _NEW_LABEL, _WORD_FOR_NUMBER = range(4)
+
+
+class Finding(NamedTuple):
+    statistic: str  # empty for a row that equals none, but stands among summaries
+    verdict: str  # skip, refuse or warn
+
+
+def statistics_of(x: np.ndarray) -> dict[str, list[float]]:
+    """Each in the forms that labs print."""
+    mean, spreads = x.mean(), [x.std(ddof=1), x.std()]
+    return {
+        "mean": [mean],
+        "median": [np.median(x)],
+        "standard deviation": spreads,
+        "coefficient of variation": [k * sd / mean for sd in spreads for k in (1, 100)],
+        "minimum": [x.min()],
+        "maximum": [x.max()],
+        "range": [np.ptp(x)],
+        "sum": [x.sum()],
+        "number": [x.size],
+        "standard error": [spreads[0] / math.sqrt(x.size)],
+    }
+
+
+def find_by_arithmetic(table: Table, value: int, known: Collection[int]) -> dict[int, Finding]:
+    """By position. `value` is the column of strengths, and `known` the summaries found so far."""
+    others = [index for index in range(len(table.header)) if index != value][:_MOST_COLUMNS]
+    # The pattern of E12 is E0.
+    patterns = [re.sub(r"\d[\d.,]*", "0", "\n".join(table.column(i))).split("\n") for i in others]
+    if len(table.rows) > _LARGE_TABLE and all(len(set(each)) == 1 for each in patterns):
+        return {}
+    return _Search(table, value, dict(zip(others, patterns, strict=True)), known).findings()
+
+
+class _Search:
+    def __init__(
+        self, table: Table, value: int, patterns: dict[int, list[str]], known: Collection[int]
+    ) -> None:
+        self._rows, self._patterns, self._summaries = table.rows, patterns, set(known)
+        self._counts = {index: Counter(each) for index, each in patterns.items()}
+        self._texts = table.plain_numbers(value)
+        self._values = np.abs(np.array(self._texts, dtype=float))
+        self._seen: dict[int, set[str]] = {index: set() for index in patterns}
+        self._specimens: list[int] = []  # their positions, so far
+        self._unusual: set[int] = set()  # those of them that a lab may have left out
+        self._size = 0  # of the batch that the last summary or gap has opened
+        self._found: dict[int, Finding] = {}
+
+    def findings(self) -> dict[int, Finding]:
+        total = 0.0
+        for row, value in enumerate(self._values.tolist()):
+            if row in self._summaries or not 1e-30 < value < 1e30:
+                continue
+            look = self._look(row)
+            if row not in self._found and (look or self._is_near_mean(row, total)):
+                self._examine(row, look)
+            if row in self._summaries:
+                continue
+            if row - 1 in self._summaries or row - 1 in self._found or self._follows_gap(row):
+                total, self._size = 0.0, 0
+            total, self._size = total + value, self._size + 1
+            self._specimens.append(row)
+            if look >= _NEW_LABEL or row in self._found:
+                self._unusual.add(row)
+            for index, patterns in self._patterns.items() if row not in self._found else ():
+                self._seen[index].add(patterns[row])
+        return self._found
+
+    def _look(self, row: int) -> int:
+        look = _ALIKE
+        for index, patterns in self._patterns.items():
+            pattern, seen = patterns[row], self._seen[index]
+            if pattern in seen or not 0 < len(seen) <= min(len(self._specimens) / 2, 50):
+                continue
+            if not pattern.strip("-–—"):
+                look = max(look, _EMPTY_CELL)
+            elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
+                is_word = "0" in patterns[0] and "0" not in pattern and len(seen) < 4
+                is_batch = patterns[row : row + 3] == [pattern] * 3
+                look = max(look, _ALIKE if is_batch else _NEW_LABEL + is_word)
+        return look
+
+    def _is_near_mean(self, row: int, total: float) -> bool:
+        """A quick test. At the foot, the mean may be of all batches, and stand further down."""
+        if len(self._rows) - row > _LONGEST_RUN:
+            is_batch = _FEWEST <= self._size <= _LARGEST_BATCH
+            return is_batch and abs(self._values[row] - total / self._size) <= self._step(row)
+        means = [total / self._size, self._values[self._specimens].mean()] if self._size else []
+        rows = range(row, len(self._rows))
+        return any(abs(self._values[at] - mean) <= self._step(at) for at in rows for mean in means)
+
+    def _examine(self, row: int, look: int) -> None:
+        """Judges the rows from this one on, as far as each equals a statistic."""
+        if not (batches := self._batches(row, look)):
+            return
+        run: dict[int, tuple[float, str]] = {}
+        for each in self._run_from(row, is_labelled=look >= _NEW_LABEL):
+            taken = [name for _, name in run.values() if look < _NEW_LABEL]
+            matches = [match for rows in batches for match in self._matches(each, rows)]
+            if not (matches := [match for match in matches if match[1] not in taken]):
+                break
+            run[each] = min(matches)
+        chance = math.prod(min(1, len(batches) * each) for each, _ in run.values())
+        names = {each: name for each, (_, name) in run.items()}
+        if look >= _NEW_LABEL:
+            verdict = self._judge_labelled(row, names, chance, self._values[batches[0]])
+        else:
+            verdict = self._judge_unlabelled(row, names, chance) if "mean" in names.values() else ""
+        for each, name in (names or {row: ""}).items() if verdict else ():
+            self._found[each] = Finding(name, verdict)
+            self._summaries |= {each} if verdict != "warn" else set()
+
+    def _judge_labelled(self, row: int, run: dict[int, str], chance: float, x: np.ndarray) -> str:
+        is_word, is_next = self._look(row) == _WORD_FOR_NUMBER, row - 1 in self._summaries
+        if chance < (0.1 if is_word or is_next else 1e-3 if len(run) > 1 else 0):
+            return "skip"
+        # Statistics fit only roughly if the lab has left a specimen out of them.
+        values = self._values[list(self._run_from(row, is_labelled=True))]
+        is_far = (values < x.min() / 2) | (values > 2 * x.max())
+        is_spread = is_far & np.isclose(values, x.std(ddof=1), rtol=0.5)
+        if is_spread.any() and np.isclose(values, x.mean(), rtol=0.05).any():
+            return "refuse"
+        if (is_next or row + 1 in self._summaries) and (is_word or is_far[0]):
+            return "refuse"
+        limits = (0.1, 0.02) if "mean" in run.values() else (0.01, 0)
+        return "warn" if chance < limits[not self._is_last(row + len(run) - 1)] else ""
+
+    def _judge_unlabelled(self, row: int, run: dict[int, str], chance: float) -> str:
+        is_last, above = self._is_last(max(run)), self._specimens[-_LARGEST_BATCH:]
+        is_apart = (
+            bool(self._look(row))
+            or self._step(row) < min(map(self._step, above))
+            or (is_last and self._follows_gap(row) and not any(map(self._follows_gap, above)))
+        )
+        if len(run) > 1 and chance < (1e-3 if is_apart else 1e-3 / len(self._rows)):
+            is_far = self._values[list(run)].min() < self._values[above].min() / 2
+            if is_apart or is_far or is_last:
+                return "refuse" if is_apart or is_far else "warn"
+        limit = 0.2 if is_apart else 5e-3 if is_last and not self._is_numbered(row) else 0
+        return "warn" if chance < limit else ""
+
+    def _run_from(self, row: int, *, is_labelled: bool) -> Iterator[int]:
+        def goes_on(each: int) -> bool:
+            is_like_first = not is_labelled or self._look(each) >= _NEW_LABEL
+            return each not in self._summaries and is_like_first
+
+        return takewhile(goes_on, range(row, min(row + _LONGEST_RUN, len(self._rows))))
+
+    def _batches(self, row: int, look: int) -> list[list[int]]:
+        """The sets of specimens that a summary in this row could be of."""
+        is_foot = len(self._rows) - row <= 3 * _LONGEST_RUN
+        recent = self._specimens if is_foot else self._specimens[-_LARGEST_BATCH:]
+        found = [recent[-self._size :], recent]
+        for index in self._patterns if look and len(recent) <= _LARGEST_BATCH else ():
+            groups: dict[str, list[int]] = {}
+            for each in recent:
+                label = "".join(self._rows[each][1][index : index + 1])
+                groups.setdefault(label, []).append(each)
+            if 1 < len(groups) <= len(recent) / _FEWEST and not re.search(r"\d[.,]\d", label):
+                found += groups.values() if is_foot else [groups[label]]
+        found += [[each for each in rows if each not in self._unusual] for rows in found[:2]]
+        different = map(list, dict.fromkeys(map(tuple, found)))
+        return [rows for rows in different if len(rows) >= _FEWEST and np.ptp(self._values[rows])]
+
+    def _matches(self, row: int, batch: list[int]) -> Iterator[tuple[float, str]]:
+        """The statistics that the row equals, each after the chance that a specimen would."""
+        value, x = self._values[row], self._values[batch]
+        # Real samples have stray weak specimens, which a normal curve would rule out.
+        normal = np.exp(-(((value - x.mean()) / x.std()) ** 2) / 2) / (2.5 * x.std())
+        density, ties = max(normal, 0.1 / x.mean()), (np.count_nonzero(x == value) - 1) / x.size
+        # The lab may have worked with more digits than it printed.
+        unseen = min(map(self._step, batch[:20])) / math.sqrt(x.size)
+        for name, forms in statistics_of(x).items():
+            slack = 0.51 * (self._step(row) + unseen * (name in ("mean", "standard deviation")))
+            if any(abs(value - form) <= min(slack + 1e-9 * form, 0.1 * form) for form in forms):
+                yield max(2 * slack * density, ties), name
+
+    def _step(self, row: int) -> float:
+        """The worth of the last digit."""
+        digits, _, exponent = self._texts[row].lower().partition("e")
+        return 10.0 ** min(int(exponent or 0) - len(digits.partition(".")[2]), 30)
+
+    def _follows_gap(self, row: int) -> bool:
+        return row > 0 and abs(self._rows[row][0] - self._rows[row - 1][0]) > 1
+
+    def _is_last(self, row: int) -> bool:
+        return row + 1 == len(self._rows) or row + 1 in self._summaries
+
+    def _is_numbered(self, row: int) -> bool:
+        """Whether the row has a number or label of its own, as the one above has."""
+        pairs = enumerate(zip(self._rows[row - 1][1], self._rows[row][1], strict=False))
+        return any(
+            index in self._patterns and above != cell and re.fullmatch(r"[^.,]*\d\w?", cell)
+            for index, (above, cell) in pairs
+        )

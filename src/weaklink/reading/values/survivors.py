@@ -1,0 +1,96 @@
+"""Which specimens survived, by a column of yes and no, of words, or of codes such as F and S."""
+
+import functools
+from collections.abc import Collection, Sequence
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.selection import label_key
+from weaklink.reading.layout.table import Table
+from weaklink.reading.messages import listed, quoted
+from weaklink.reading.options import Options
+from weaklink.reading.words import topic_of
+
+_ROLES = ("censored", "failed")
+_SIGNS = {"1": "yes", "x": "yes", "✓": "yes", "✔": "yes", "0": "no"}
+# A letter means something only beside another: S is a suspension beside F, but sí beside N.
+_LETTERS = [
+    {"f": "broke", "s": "survived", "c": "survived"},
+    {"s": "yes", "o": "yes", "n": "no"},
+    {"v": "yes", "f": "no"},
+]
+
+
+@functools.lru_cache(maxsize=256)
+def meaning_of(text: str) -> str | None:
+    """Its topic in words.toml: yes, no, survived or broke."""
+    return _SIGNS.get(label_key(text)) or topic_of(text, "yes", "no", "survived", "broke")
+
+
+def meanings_of(cells: Collection[str]) -> dict[str, str | None]:
+    """Of the different cells of one column."""
+    letters = {cell.lower() for cell in cells if cell}
+    for codes in _LETTERS:
+        if letters <= codes.keys() and len({codes[letter] for letter in letters}) == 2:
+            return {cell: codes[cell.lower()] for cell in cells if cell}
+    return {cell: meaning_of(cell) for cell in cells if cell}
+
+
+def has_survived(role: str, text: str) -> bool | None:
+    """By a cell of the `censored` or `failed` column; None if it does not say."""
+    meaning = meaning_of(text)
+    survivors = ("survived", "yes" if role == "censored" else "no")
+    return None if meaning is None else meaning in survivors
+
+
+def settle_survivors(table: Table, indices: dict[str, int], options: Options) -> list[str]:
+    """Rewrites codes as words, and corrects `indices`. Returns warnings."""
+    if options.survived:
+        return _apply_codes(table, indices, options.survived)
+    for role in indices.keys() & _ROLES:
+        cells = set(table.column(indices[role]))
+        meanings = meanings_of(cells)
+        if role == "failed" and role not in options.columns and not any(meanings.values()):
+            del indices[role]
+            continue
+        if any(meaning != meaning_of(cell) for cell, meaning in meanings.items()):
+            _rewrite(table, indices[role], {cell: str(word) for cell, word in meanings.items()})
+        is_marked = any(has_survived(role, word or "") for word in meanings.values())
+        if role == "failed" and "" in cells and not is_marked:
+            raise InputError(
+                f"the column {quoted(table.header[indices[role]])} has empty cells, but marks "
+                "no survivor. Write yes for each failure and no for each survivor."
+            )
+    return []
+
+
+def _apply_codes(table: Table, indices: dict[str, int], codes: Sequence[str]) -> list[str]:
+    keys = set(map(label_key, codes))
+    if not (roles := [role for role in _ROLES if role in indices]):
+        free = [index for index in range(len(table.header)) if index not in indices.values()]
+        found = [index for index in free if keys & set(map(label_key, set(table.column(index))))]
+        if len(found) != 1:
+            raise InputError(
+                f"`survived` names {listed(codes)}, which {len(found)} unused columns hold. Name "
+                "the column with `columns: {censored: NAME}`."
+            )
+        roles, indices["censored"] = ["censored"], found[0]
+    index = indices[roles[0]]
+    cells, header = set(table.column(index)), quoted(table.header[index])
+    others = sorted(cell for cell in cells if cell and label_key(cell) not in keys)
+    if len(others) > 1 and keys.isdisjoint(map(label_key, cells)):
+        raise InputError(
+            f"no row has {listed(codes)} in the column {header}. Set `survived: VALUE` to one of "
+            f"{listed(others)}."
+        )
+    _rewrite(table, index, {c: "survived" if label_key(c) in keys else "broke" for c in cells if c})
+    if len(others) > 1 or (others and keys.isdisjoint(map(label_key, cells))):
+        return [
+            f"In the column {header}, {listed(others)} are read as failures. Add any that marks a "
+            "survivor to `survived`."
+        ]
+    return []
+
+
+def _rewrite(table: Table, index: int, words: dict[str, str]) -> None:
+    for _, cells in table.rows:
+        cells[index] = words.get(cells[index], "")

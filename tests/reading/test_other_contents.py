@@ -1,0 +1,132 @@
+"""Curves, lists, times, limits and code pages."""
+
+import io
+import random
+
+import numpy as np
+import pytest
+import xlsxwriter
+
+from weaklink import InputError
+
+LIST = [1706, 2782, 2012, 3050, 2112, 2445, 3502, 2567, 1968, 2631, 2939, 2702, 2835, 1870]
+
+
+@pytest.mark.parametrize(
+    "header", ["Czas (s);Siła (N)", "Время;Нагрузка", "変位;荷重", "Aika;Voima", ";", "Voima"]
+)
+@pytest.mark.parametrize(("points", "noise"), [(25, 0.001), (60, 0.01), (3000, 0.01)])
+def test_a_curve_is_refused_under_any_headers(read_file, header, points, noise):
+    time = np.arange(1, points + 1) * 0.25
+    load = 400 * (
+        np.r_[time[:-1] / time[-1], 0.02] + np.random.default_rng(1).normal(0, noise, points)
+    )
+    rows = [f"{x:.2f};" * (";" in header) + f"{y:.2f}" for x, y in zip(time, load, strict=True)]
+    with pytest.raises(InputError, match="curve of one test"):
+        read_file(
+            "\n".join([header, *rows]), unit="none", columns={"strength": str(1 + (";" in header))}
+        )
+
+
+def test_sorted_specimens_are_no_curve(read_file):
+    for seed in range(40):
+        rng = random.Random(seed)
+        n, modulus = rng.choice([12, 30, 200]), rng.choice([1, 2, 3, 8])
+        values = sorted(rng.weibullvariate(400, modulus) + 1 for _ in range(n))
+        rows = [f"{i + 1};{(i + 0.5) / n:.4f};{x:.1f};{x / 900:.3f}" for i, x in enumerate(values)]
+        assert len(read_file("\n".join(["Lp;F;strength_mpa;Ugięcie (mm)", *rows])).specimens) == n
+
+
+def wrapped(values, width, gap, end=""):
+    lines = (gap.join(map(str, values[i : i + width])) for i in range(0, len(values), width))
+    return f"{end}\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        wrapped(LIST, 3, ", ", ","),
+        wrapped(LIST, 5, ", ", ",") + ".",
+        wrapped(LIST, 5, " "),
+        wrapped(LIST, 7, "\t"),
+        wrapped(LIST, 4, "; "),
+        wrapped([f"{x},0" for x in LIST], 6, " "),
+        wrapped([f"{x:,}" for x in LIST], 6, ", ", ","),
+        "Fibre strengths\n" + wrapped(LIST, 6, ", ", ","),
+        "Table 2. Simulated fibre strengths\n" + wrapped(LIST, 6, " "),
+        f"x <- c({wrapped(LIST, 6, ', ', ',')})",
+        f"strengths = np.array([\n{wrapped(LIST, 6, ', ', ',')},\n])\n",
+    ],
+)
+def test_a_list_may_run_over_several_lines(read_file, content):
+    options = {"decimal": "point"} if "1,706" in content else {}
+    assert list(read_file(content, unit="MPa", **options).specimens["strength"]) == LIST
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["4.0 3.0 250 410\n4.1 3.1 270 440\n4.0 2.9 230 395\n", "1 5 6 4\n2 4 6 5\n3 5 3 4\n"],
+)
+def test_a_table_without_a_header_is_no_list(read_file, content):
+    with pytest.raises(InputError, match="no column is named strength"):
+        read_file(content, unit="MPa")
+
+
+@pytest.mark.parametrize("word", ["NULL", "NA", "n/a", "NaN", "-", "None", "Inf"])
+def test_words_for_an_open_limit(read_file, word):
+    content = f"strength_low,strength_high\n{word},40\n40,50\n50,{word}\n"
+    table = read_file(content, unit="MPa").specimens
+    assert (table["strength_low"][0], list(table["censored"])) == (0, [False, False, True])
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"),
+    [
+        *((each, "cp1252") for each in ("SECÇÃO Nº 2", "Flexão à 3ª", "ÉPAISSEUR cœur", "¿Señal?")),
+        ("Qualità più", "cp1252"),
+        ("Größe Prüfung", "cp850"),
+        ("Wytrzymałość próbki żółtej", "cp1250"),
+        ("Образец", "cp1251"),
+        ("Партия", "koi8_r"),
+        ("试样", "gb18030"),
+        ("試験片", "cp932"),
+    ],
+)
+def test_a_code_page_is_found(read_file, label, encoding):
+    reading = read_file(f"strength_mpa;group\n5;{label}\n".encode(encoding))
+    assert reading.specimens["group"][0] == label
+
+
+STRESSES, HOURS = [60.4, 59.6, 70.7, 70.1, 80.2, 80.5], [130.5, 54.25, 11, 15, 1.5, 0.75]
+
+
+@pytest.mark.parametrize("header", ["time to failure", "Time", "Durée de vie (h)"])
+@pytest.mark.parametrize("form", ["[h]:mm:ss", "h:mm:ss", "text"])
+def test_durations_are_times_to_failure(read_file, header, form):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_column("A1", ["stress_mpa", *STRESSES])
+        texts = [f"{int(h)}:{round(h % 1 * 60):02}:00" for h in HOURS]
+        days = [h / 24 for h in HOURS]
+        sheet.write("B1", header)
+        sheet.write_column(
+            "B2", texts if form == "text" else days, book.add_format({"num_format": form})
+        )
+    times = read_file(content.getvalue()).specimens["time"]
+    assert list(times / 3600) == pytest.approx(HOURS)
+
+
+@pytest.mark.parametrize("header", ["Élettartam (h)", "Élettartam"])
+def test_times_that_fall_with_the_stress_are_a_warning(read_file, header):
+    cells = HOURS if "(" in header else [f"{int(h)}:30:00" for h in HOURS]
+    rows = [f"{x};{time}" for x, time in zip(STRESSES, cells, strict=True)]
+    assert (
+        "for different times" in read_file("\n".join([f"stress_mpa;{header}", *rows])).warnings[0]
+    )
+
+
+def test_a_wide_file_is_refused_at_its_second_line(read_file):
+    content = ("5;" * 2100 + "5\n") * 2 + '5;"unclosed'
+    with pytest.raises(InputError, match="more than 2,000 columns"):
+        read_file(content)

@@ -1,0 +1,131 @@
+"""Rows of statistics among the specimens, under labels that are known or not."""
+
+import random
+import statistics
+
+import pytest
+
+from weaklink import InputError
+
+X = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7, 433.7]
+Y = [290.0, 272.5, 341.9, 237.1, 364.4, 274.1, 331.2]
+MEAN, SD = "397.9", "48.3"
+
+
+def rows(values, label="P{}"):
+    return "".join(f"{label.format(i)},{x}\n" for i, x in enumerate(values, 1))
+
+
+HEADER = "id,strength_mpa\n"
+NUMBERED, NAMED = HEADER + rows(X), HEADER + rows(X[:5], "szlif") + rows(X[5:], "poler")
+ALONE = "strength_mpa\n" + "".join(f"{x}\n" for x in X)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "Moyenne Écart-type",
+        "MOYENNE ECART-TYPE",
+        "Promedio Desviación",
+        "Média Desvio-padrão",
+        "Media Dev.st.",
+        "Среднее СКО",
+        "平均值 标准差",
+        "平均値 標準偏差",
+    ],
+)
+def test_known_labels_are_skipped_without_a_warning(read_file, labels):
+    mean, sd = labels.split()
+    reading = read_file(f"{NAMED}{mean},400\n{sd},50\n")
+    assert list(reading.specimens["strength"]) == X and not reading.warnings
+
+
+@pytest.mark.parametrize(
+    ("content", "strengths"),
+    [
+        (f"{NUMBERED}Keskiarvo,{MEAN}\n", X),
+        (f"{NUMBERED}Hajonta,48\nKeskiarvo,398\n", X),
+        (f"{NUMBERED}Pienin,301.2\nSuurin,456.7\n", X),
+        (f"{NUMBERED}Mediaani,406.8\n", X),
+        (f"{NUMBERED}Hajonta,45.9\n", X),
+        (f"{NUMBERED}Kpl,10\nYhteensä,3978.5\nVaihtelu %,12.1\n", X),
+        (f"{NAMED}Średnia,{MEAN}\nOdchylenie,{SD}\n", X),
+        (f"{NAMED}Średnia szlif,392.5\nŚrednia poler,403.2\n", X),
+        (f"{NAMED}Mean,{MEAN}\nNajmniej,301.2\n", X),
+        (f"{NUMBERED}Ort.,{MEAN}\n{rows(Y, 'B{}')}Ort.,301.6\n", X + Y),
+        (f"{NUMBERED}Ort.,{MEAN}\nSS,{SD}\n{rows(Y)}Ort.,301.6\nSS,45.4\nGenel,358.2\n", X + Y),
+        (f"{HEADER}Gemiddelde,{MEAN}\nSpreiding,{SD}\n{rows(X)}", X),
+        ("strength_mpa,\n" + "".join(f"{x},\n" for x in X) + f"{MEAN},átlag\n{SD},szórás\n", X),
+    ],
+)
+def test_other_labels_are_skipped_by_arithmetic_with_a_warning(read_file, content, strengths):
+    reading = read_file(content)
+    assert list(reading.specimens["strength"]) == strengths
+    assert len(reading.warnings) == 1 and "skipped as a summary" in reading.warnings[0]
+
+
+def test_a_summary_may_count_an_excluded_specimen(read_file):
+    content = f"{NAMED}Średnia,{MEAN}\nMediana dolna,406.8\n".replace("Mediana", "Wartość")
+    reading = read_file(content, exclude=[{"line": 6, "reason": "chipped"}])
+    assert list(reading.specimens["strength"]) == X[:4] + X[5:]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (f"{ALONE}{MEAN}\n{SD}\n", "line 12: this is the mean"),
+        (f"{ALONE}{MEAN}\n{SD}\n" + "".join(f"{y}\n" for y in Y * 3), "line 12: this is the mean"),
+        (f"{NUMBERED}P11,{MEAN}\nP12,{SD}\n", "line 13: this is the standard deviation"),
+        (f"{NAMED}Średnia,408.6\nOdchylenie,36.4\n", "line 12: it stands among"),
+        (f"{NAMED}Moduł,9.1\nŚrednia,{MEAN}\nOdchylenie,{SD}\n", "line 12"),
+        (f"{NAMED}Średnia,{MEAN}\nOdchylenie,{SD}\nModuł,9.1\n{rows(Y)}Mean,301.6\n", "line 14"),
+    ],
+)
+def test_a_likely_summary_is_refused(read_file, content, message):
+    with pytest.raises(InputError, match=message):
+        read_file(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "is_doubted"),
+    [
+        (f"{NUMBERED}P11,{MEAN}\n", False),
+        (f"{NUMBERED}P11,406.8\nP12,456.7\n", False),
+        (f"{NAMED}poler,406.8\n", False),
+        (f"{NUMBERED}P11,{MEAN}\n{rows(Y, 'Q{}')}", False),
+        (f"{ALONE}{MEAN}\n", True),
+        (f"{NAMED}trawiony,{MEAN}\n", True),
+        (HEADER + rows(X[:3], "alta") + rows(X[3:7], "media") + rows(X[7:], "baja"), False),
+    ],
+)
+def test_a_specimen_that_equals_a_statistic_is_kept(read_file, content, is_doubted):
+    reading = read_file(content)
+    assert len(reading.specimens) == content.count("\n") - 1
+    assert ["yet is read as a specimen" in each for each in reading.warnings] == [True] * is_doubted
+
+
+def test_each_batch_side_by_side_has_its_own_summary(read_file):
+    left = [*rows(X).split(), f"Mean,{MEAN}"]
+    right = [*rows(Y, "Q{}").split(), "Keskiarvo,301.6", ",", ",", ","]
+    body = "".join(f"{a},,{b}\n" for a, b in zip(left, right, strict=True))
+    header = "Ground,,,Polished,\nBar,Strength (MPa),,Bar,Strength (MPa)\n"
+    table = read_file(header + body, batch_columns=["Strength"]).specimens
+    assert table.groupby("group")["strength"].apply(list).to_dict() == {"Ground": X, "Polished": Y}
+
+
+def test_clean_samples_are_seldom_doubted(read_file):
+    """About 1 in 300 is; five or more of 200 would come once in 1,000 tries."""
+    doubted = []
+    for seed in range(200):
+        rng = random.Random(seed)
+        modulus, places = rng.choice([3, 8, 20]), rng.randint(0, 2)
+        values = [
+            round(rng.weibullvariate(400, modulus), places) for _ in range(rng.randint(5, 30))
+        ]
+        cells = [f"{i},{rng.choice('ABC')},{x:.{places}f}" for i, x in enumerate(values, 1)]
+        first = rng.randint(0, 2)
+        lines = [",".join(line.split(",")[first:]) for line in ["N°,Kto,strength_mpa", *cells]]
+        reading = read_file("\n".join(lines))
+        assert list(reading.specimens["strength"]) == values, seed
+        doubted.append(bool(reading.warnings))
+    assert statistics.fmean(doubted) < 0.025

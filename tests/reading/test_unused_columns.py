@@ -1,0 +1,107 @@
+"""Columns of codes, groups and remarks are named in a warning; ordinary ones are not."""
+
+import pytest
+
+from weaklink import InputError
+
+X = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7, 433.7, 412.4, 389.0]
+
+
+def table(header, cells, strengths=X):
+    cells = cells.split("|") if isinstance(cells, str) else cells
+    rows = [f"{x};{cells[i % len(cells)]}" for i, x in enumerate(strengths)]
+    return "\n".join([f"strength_mpa;{header}", *rows])
+
+
+def one_odd(usual, odd):
+    return [usual] * 4 + [odd] + [usual] * 7
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        *((f"{a}|{a}|{b}", "look like codes") for a, b in ("FC", "FS", "SN", "ON", "VF", "10")),
+        ("oui|oui|non", "look like codes"),
+        ("да|нет", "look like codes"),
+        ("是|否", "look like codes"),
+        ("evet|hayır", "look like codes"),
+        ("ważna|nieważna", "look like codes"),
+        ("rompu|rompu|non rompu", "some specimens survived"),
+        ("OK|OK|NG", "not valid"),
+        (one_odd("", "ensayo no válido"), "not valid ('ensayo no válido' on line 6)"),
+        (one_odd("", "wyszczerbiona"), "'wyszczerbiona' on line 6"),
+        (one_odd("-", "*"), "'*' on line 6"),
+        (one_odd("ok", "slipped"), "'slipped' on line 6"),
+        (one_odd("geçerli", "geçersiz"), "'geçersiz' on line 6"),
+        ("x|x|", "'x' on lines"),
+    ],
+)
+def test_codes_and_remarks_are_a_warning(read_file, cells, words):
+    (warning,) = read_file(table("Q", cells)).warnings
+    assert "'Q' is not used" in warning and words in warning
+
+
+@pytest.mark.parametrize("cells", ["sima|érdes", "1|2", "0.5|2.5", "20|800"])
+def test_a_column_that_the_strengths_depend_on_is_a_warning(read_file, cells):
+    strengths = [x + 150 * (i % 2) for i, x in enumerate(X)]
+    (warning,) = read_file(table("Q", cells, strengths)).warnings
+    assert "'Q' is not used. The strengths differ" in warning
+    assert not read_file(table("Q", cells)).warnings
+
+
+def test_survivors_show_by_their_common_stress(read_file):
+    content = table("Q", "α|α|α|ω", [500 if i % 4 == 3 else x for i, x in enumerate(X)])
+    assert "All rows with 'ω' have the highest strength" in read_file(content).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "header", ["treatment", "Group ID", "Traitement", "Партия", "批次", "ロット"]
+)
+def test_a_name_for_batches_is_a_warning(read_file, header):
+    assert "several batches" in read_file(table(header, "a|b")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        *((name, [str(i) for i in range(1, 13)]) for name in ("N°", "Nº", "N", "№", "#")),
+        ("N°", "1|2|3|4"),
+        ("Opérateur", "F|S"),
+        ("Operator", one_odd("Anna", "Ben")),
+        ("Kto", "Anna|Ben|Ben"),
+        ("Remarque", one_odd("", "RAS")),
+        ("Heure", [f"10:{i + 10}:00" for i in range(12)]),
+        ("Ugięcie (mm)", [f"{x / 5000:.2f}" for x in X]),
+        ("Modulus (GPa)", one_odd("", "71.5")),
+    ],
+)
+def test_ordinary_columns_are_quiet(read_file, header, cells):
+    assert not read_file(table(header, cells)).warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "options"),
+    [
+        ("censored", "F|F|S", {}),
+        ("failed", "F|F|C", {}),
+        ("censored", "N|N|S", {}),
+        ("Rompu", "O|O|N", {}),
+        ("Разрушен", "да|да|нет", {}),
+        ("Q", "断裂|断裂|未断", {"columns": {"censored": "Q"}}),
+        ("Q", "α|α|ω", {"survived": ["ω"]}),
+        ("failed", "0|0|1", {"survived": ["1.0"]}),
+        ("Q", "||R", {"survived": ["r"], "columns": {"censored": "2"}}),
+    ],
+)
+def test_survivors_are_read_by_their_codes(read_file, header, cells, options):
+    reading = read_file(table(header, cells), **options)
+    assert list(reading.specimens["censored"]) == [False, False, True] * 4 and not reading.warnings
+
+
+def test_a_code_for_survivors_must_be_in_the_file(read_file):
+    with pytest.raises(InputError, match=r"no row has 'C'.*one of 'F', 'S'"):
+        read_file(table("censored", "F|S"), survived=["C"])
+    with pytest.raises(InputError, match="which 0 unused columns hold"):
+        read_file(table("Q", "F|S"), survived=["C"])
+    (warning,) = read_file(table("Q", "F|S|X"), survived=["S"]).warnings
+    assert "'F', 'X' are read as failures" in warning
