@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from helpers import HARD, write_config
+from weaklink.cli.reading_flags import in_flags
 
 MISREAD = HARD / "misread"
 CASES = json.loads((MISREAD / "expected.json").read_text(encoding="utf-8"))
@@ -50,7 +51,7 @@ def lines(header, row, values=(5, 6, 8)):
     return "\n".join([header, *(row.format(x=x, i=i) for i, x in enumerate(values, 1))]) + "\n"
 
 
-PLAIN = lines("id,strength_mpa", "A{i},{x}")
+PLAIN = lines("id,strength_mpa", "A{i},{x}.00")
 # The file, the flags with which it is refused, the cure as named, and the cure as typed.
 REFUSALS = [
     (lines("strength", "{x}"), "", "--unit none", "--unit none"),
@@ -64,7 +65,12 @@ REFUSALS = [
     (lines("a_mpa,b_mm", "{x},1.5"), "", "--column NAME", "--column a"),
     (lines("strength_mpa,strength_mpa", "{x},1"), "", "by number, '1', '2'", "--column 1"),
     ("Rm (MPa),Rm (MPa)\n5,8\n6,\n", "", "--batch-column NAME", "--batch-column 'Rm (MPa)'"),
-    ("id,Rm,id,Rm\nA,5,C,8\nB,6,,\n", "--unit MPa", "--batch-column", "--batch-column 2 --batch-column 4"),
+    (
+        "id,Rm,id,Rm\nA,5,C,8\nB,6,,\n",
+        "--unit MPa",
+        "--batch-column",
+        "--batch-column 2 --batch-column 4",
+    ),
     ("5,8\n6,\n", "--unit MPa --separator comma", "--batch-column NAME", "--batch-column all"),
     (lines("strength_mpa", "{x},000"), "", "--decimal comma", "--decimal comma"),
     (lines("id;strength_mpa", "{i};{x}.000"), "", "--decimal point", "--decimal point"),
@@ -74,15 +80,30 @@ REFUSALS = [
     (PLAIN + "A4,#DIV/0!\n", "", "--exclude LINE=REASON", "--exclude A4=lost"),
     (PLAIN + "Max,9\n", "", "--exclude LINE=REASON", "--exclude 5=summary"),
     (PLAIN + "Moduł,4.9\n", "", "--exclude LINE=REASON", "--exclude 5=summary"),
-    (PLAIN + "Mean,6.3\nSkew 1,0.9\n", "", "--exclude LINE=REASON", "--exclude 6=summary"),
+    (PLAIN + "Mean,6.3\nSkew 1,1.21\n", "", "--exclude LINE=REASON", "--exclude 6=summary"),
     (PLAIN + ",6.333\n,1.528\n", "", "--exclude LINE=REASON", "--exclude 5=mean --exclude 6=sd"),
     ("a note\n" * 1300 + PLAIN, "", "--header-line 1301", "--header-line 1301"),
     ("gain;1.5\n" * 1300 + PLAIN, "", "--header-line 1301", "--header-line 1301"),
-    ("a note\n" * 1001 + lines("Lp;Y", "{i};{x}"), "--unit MPa", "first 1,000 filled lines", "--header-line 1002"),
+    (
+        "a note\n" * 1001 + lines("Lp;Y", "{i};{x}"),
+        "--unit MPa",
+        "first 1,000 filled lines",
+        "--header-line 1002",
+    ),
     ("strength_mpa,time\n5,2\n6,1\n8,2\n", "", "--no-crack-growth", "--no-crack-growth"),
-    (lines("strength_mpa,lot", "{x},A") + "9,B\n", "--where lot=C", "--where NAME=VALUE", "--where lot=A"),
-    (lines("strength_mpa,a,b", "{x},F,F"), "--survived R", "--column censored=NAME", "--column censored=a"),
-]  # fmt: skip
+    (
+        lines("strength_mpa,lot", "{x},A") + "9,B\n",
+        "--where lot=C",
+        "--where NAME=VALUE",
+        "--where lot=A",
+    ),
+    (
+        lines("strength_mpa,a,b", "{x},F,F"),
+        "--survived R",
+        "--column censored=NAME",
+        "--column censored=a",
+    ),
+]
 
 
 @pytest.mark.parametrize(("content", "flags", "named", "cure"), REFUSALS, ids=range(len(REFUSALS)))
@@ -98,12 +119,32 @@ def test_the_cure_of_a_refusal_works(command, content, flags, named, cure):
 @pytest.mark.parametrize(
     ("content", "named", "cure", "outcome"),
     [
-        ("stress_mpa,time,stress_rate_mpa_s\n5,9,\n6,,1\n", "--time-unit h", "--time-unit h", "crack-growth tests"),
-        ("stress_mpa,time_h,stress_rate\n5,9,\n6,,1\n", "--stress-rate-unit MPa/s", "--stress-rate-unit MPa/s", "crack-growth tests"),
-        ("stress_mpa,time\n5,2\n6,1\n8,2\n", "--column time=NAME", "--column time=time", "crack-growth tests"),
-        ("strength_mpa,censored\n5,B\n6,B\n8,R\n", "--survived VALUE", "--survived R", "1 survivor"),
+        (
+            "stress_mpa,time,stress_rate_mpa_s\n5,9,\n6,,1\n",
+            "--time-unit h",
+            "--time-unit h",
+            "crack-growth tests",
+        ),
+        (
+            "stress_mpa,time_h,stress_rate\n5,9,\n6,,1\n",
+            "--stress-rate-unit MPa/s",
+            "--stress-rate-unit MPa/s",
+            "crack-growth tests",
+        ),
+        (
+            "stress_mpa,time\n5,2\n6,1\n8,2\n",
+            "--column time=NAME",
+            "--column time=time",
+            "crack-growth tests",
+        ),
+        (
+            "strength_mpa,censored\n5,B\n6,B\n8,R\n",
+            "--survived VALUE",
+            "--survived R",
+            "1 survivor",
+        ),
     ],
-)  # fmt: skip
+)
 def test_cures_that_give_a_column_its_meaning(command, content, named, cure, outcome):
     Path("bars.csv").write_text(content, encoding="utf-8")
     command("init", ".")
@@ -114,17 +155,37 @@ def test_cures_that_give_a_column_its_meaning(command, content, named, cure, out
 @pytest.mark.parametrize(
     ("content", "named", "cure", "outcome"),
     [
-        ("strength_mpa,Q\n5,F\n6,F\n8,C\n", "--survived VALUE", "--column censored=Q --survived C", "1 survivor"),
-        ("strength_mpa,Q\n5,oui\n6,oui\n8,non\n", "--where NAME=VALUE", "--where Q=oui", "Specimens: 2"),
-        ("strength_mpa,Lote\n5,a\n6,a\n8,b\n", "--column group=NAME", "--column group=Lote", "2 batches"),
-        ("stress_mpa,time\n5,1:10:00\n5,2:30:00\n5,0:10:00\n", "--column time=NAME", "--column time=time", "crack-growth"),
+        (
+            "strength_mpa,Q\n5,F\n6,F\n8,C\n",
+            "--survived VALUE",
+            "--column censored=Q --survived C",
+            "1 survivor",
+        ),
+        (
+            "strength_mpa,Q\n5,oui\n6,oui\n8,non\n",
+            "--where NAME=VALUE",
+            "--where Q=oui",
+            "Specimens: 2",
+        ),
+        (
+            "strength_mpa,Lote\n5,a\n6,a\n8,b\n",
+            "--column group=NAME",
+            "--column group=Lote",
+            "2 batches",
+        ),
+        (
+            "stress_mpa,time\n5,1:10:00\n5,2:30:00\n5,0:10:00\n",
+            "--column time=NAME",
+            "--column time=time",
+            "crack-growth",
+        ),
         ("5 9 6 8\n7 5 9 6\n", "--batch-column all", "--batch-column all", "4 batches"),
     ],
-)  # fmt: skip
+)
 def test_the_cure_of_a_warning_works(command, content, named, cure, outcome):
     Path("bars.csv").write_text(content, encoding="utf-8")
     command("init", ".")
-    assert named in command("add", "bars.csv", "--unit", "MPa").said
+    assert named in in_flags(command("add", "bars.csv", "--unit", "MPa").said)
     said = command("add", "bars.csv", "--unit", "MPa", *cure.split()).said
     assert outcome in said and "Warning" not in said
 

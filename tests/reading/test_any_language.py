@@ -20,19 +20,99 @@ class Language(NamedTuple):
 
 
 KNOWN = [
-    Language("Éprouvette", "Contrainte à la rupture", "poli rodé", "Moyenne|Écart-type|Médiane|Mini|Valeur haute", "Cassure oui non", "essai non valide", "cp1252"),
-    Language("Probeta", "Resistencia a flexión", "pulido bruto", "Media|DE|Mediana|Mínimo|Máximo", "Rompió sí no", "descartada", "cp1252"),
-    Language("Provete", "Tensão de ruptura", "polido bruto", "Média|DP|Mediana|Menor|Maior", "Ruptura S N", "lascado", "cp1252"),
-    Language("Provino", "Resistenza a flessione", "lucido grezzo", "Media|Dev. std.|Mediana|Minimo|Massimo", "Tipo F C", "non valido", "cp1252"),
-    Language("Образец", "Предел прочности", "шлиф полир", "Среднее|СКО|Медиана|Мин.|Макс.", "Излом да нет", "брак", "cp1251"),
-    Language("试样", "抗弯强度", "抛光 磨削", "平均值|标准差|中位数|最小值|最大值", "结果 断裂 未断", "无效", "gb18030"),
-    Language("試験片", "曲げ強さ", "研磨 研削", "平均|標準偏差|中央値|最小|最大", "結果 F S", "欠け", "cp932"),
-]  # fmt: skip
+    Language(
+        "Éprouvette",
+        "Contrainte à la rupture",
+        "poli rodé",
+        "Moyenne|Écart-type|Médiane|Mini|Valeur haute",
+        "Cassure oui non",
+        "essai non valide",
+        "cp1252",
+    ),
+    Language(
+        "Probeta",
+        "Resistencia a flexión",
+        "pulido bruto",
+        "Media|DE|Mediana|Mínimo|Máximo",
+        "Rompió sí no",
+        "descartada",
+        "cp1252",
+    ),
+    Language(
+        "Provete",
+        "Tensão de ruptura",
+        "polido bruto",
+        "Média|DP|Mediana|Menor|Maior",
+        "Ruptura S N",
+        "lascado",
+        "cp1252",
+    ),
+    Language(
+        "Provino",
+        "Resistenza a flessione",
+        "lucido grezzo",
+        "Media|Dev. std.|Mediana|Minimo|Massimo",
+        "Tipo F C",
+        "non valido",
+        "cp1252",
+    ),
+    Language(
+        "Образец",
+        "Предел прочности",
+        "шлиф полир",
+        "Среднее|СКО|Медиана|Мин.|Макс.",
+        "Излом да нет",
+        "брак",
+        "cp1251",
+    ),
+    Language(
+        "试样",
+        "抗弯强度",
+        "抛光 磨削",
+        "平均值|标准差|中位数|最小值|最大值",
+        "结果 断裂 未断",
+        "无效",
+        "gb18030",
+    ),
+    Language(
+        "試験片",
+        "曲げ強さ",
+        "研磨 研削",
+        "平均|標準偏差|中央値|最小|最大",
+        "結果 F S",
+        "欠け",
+        "cp932",
+    ),
+]
 UNKNOWN = [
-    Language("Próbka", "Wytrzymałość", "szlif poler", "Średnia|Odchylenie|Środkowa|Najmniej|Najwięcej", "Pękła tak nie", "wyszczerbiona", "utf-8"),
-    Language("Numune", "Dayanım", "parlak ham", "Ortalama|Sapma|Ortanca|En düşük|En yüksek", "Durum kırık sağlam", "geçersiz", "utf-8"),
-    Language("시편", "굽힘강도", "연마 연삭", "평균|표준편차|중앙값|최소|최대", "결과 1 0", "무효", "utf-8"),
-]  # fmt: skip
+    Language(
+        "Próbka",
+        "Wytrzymałość",
+        "szlif poler",
+        "Średnia|Odchylenie|Środkowa|Najmniej|Najwięcej",
+        "Pękła tak nie",
+        "wyszczerbiona",
+        "utf-8",
+    ),
+    Language(
+        "Numune",
+        "Dayanım",
+        "parlak ham",
+        "Ortalama|Sapma|Ortanca|En düşük|En yüksek",
+        "Durum kırık sağlam",
+        "geçersiz",
+        "utf-8",
+    ),
+    Language(
+        "시편",
+        "굽힘강도",
+        "연마 연삭",
+        "평균|표준편차|중앙값|최소|최대",
+        "결과 1 0",
+        "무효",
+        "utf-8",
+    ),
+]
 PSI = 0.006894757293168
 UNITS = {
     "MPa": 1, "M Pa": 1, "МПа": 1, "N mm-2": 1, "N·mm⁻²": 1, "GN m-2": 1000, "daN/mm²": 10,
@@ -91,7 +171,7 @@ def outcome(read_file, seed):
     try:
         reading = read_file(content, **options)
     except InputError as error:
-        cause = "summary|statistics|unlike the specimens" if strengths else "the config says"
+        cause = "summary|unlike the specimens" if strengths else "the config says"
         assert any(words in str(error) for words in cause.split("|")), seed
         return "refused"
     warnings = " ".join(reading.warnings)

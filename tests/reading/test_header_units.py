@@ -11,12 +11,12 @@ PSI, KGF = 0.006894757293168, 9.80665
 BAR = {"geometry": "three_point", "span": "40 mm", "width": "4 mm", "depth": "3 mm"}
 FIBRE = {"geometry": "fibre", "length": "20 mm", "diameter": "10 um"}
 STRESSES = {
-    1: "M Pa|m_pa|Mpa|N mm-2|N.mm-2|N·mm⁻²|Nmm-2|n_mm_2|N/mm^2|N per mm2|МПа|Н/мм²|兆帕|㎫|"
+    1: "M Pa|m_pa|Mpa|mega Pa|N mm-2|N.mm-2|N·mm⁻²|Nmm-2|n_mm_2|N/mm^2|N per mm2|МПа|Н/мм²|兆帕|㎫|"
     "ＭＰａ|MN m-2|megapascals|N/qmm|N/sq mm",
     1000: "GN m-2|G Pa|ГПа|kN/mm2|mN/µm²",
     10: "daN/mm²|hbar|kN/cm2",
     PSI: "lb/in²|lbf_in2|lbs/sq in|lb/sq.in.|PSI|lbf in-2|pounds per square inch",
-    1000 * PSI: "kpsi|KSI|kips/in2|k psi",
+    1000 * PSI: "kpsi|KSI|k.s.i.|kilo psi|kips/in2|k psi",
     KGF / 100: "kp/cm²|kp_cm2|кгс/см2|kg/qcm|KGF/CM2",
     KGF: "kp/mm2|kgf mm-2",
 }
@@ -26,7 +26,7 @@ FORMS = ["Strength ({})", "strength_{}", "Strength {}", "Strength [{}] at RT", "
 @pytest.mark.parametrize(("factor", "units"), STRESSES.items())
 def test_units_of_stress_as_labs_type_them(read_file, factor, units):
     for header in (form.format(unit) for unit in units.split("|") for form in FORMS):
-        if header.startswith("strength_") and header[10] == " ":  # an index, as in sigma_m Pa
+        if header.startswith("strength_") and header[10:11] == " ":  # an index, as in sigma_m Pa
             continue
         table = read_file(f"id;{header}\nA;2\n").specimens
         assert table["strength"].item() == pytest.approx(2 * factor), header

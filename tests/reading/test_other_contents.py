@@ -47,6 +47,7 @@ def wrapped(values, width, gap, end=""):
     [
         wrapped(LIST, 3, ", ", ","),
         wrapped(LIST, 5, ", ", ",") + ".",
+        wrapped(LIST, 5, ", ", ",").replace(", 1870", " and 1870."),
         wrapped(LIST, 5, " "),
         wrapped(LIST, 7, "\t"),
         wrapped(LIST, 4, "; "),

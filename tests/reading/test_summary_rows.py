@@ -9,7 +9,7 @@ from weaklink import InputError
 
 X = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7, 433.7]
 Y = [290.0, 272.5, 341.9, 237.1, 364.4, 274.1, 331.2]
-MEAN, SD = "397.9", "48.3"
+MEAN, SD = "397.9", "48.5"
 
 
 def rows(values, label="P{}"):
@@ -44,11 +44,11 @@ def test_known_labels_are_skipped_without_a_warning(read_file, labels):
     ("content", "strengths"),
     [
         (f"{NUMBERED}Keskiarvo,{MEAN}\n", X),
-        (f"{NUMBERED}Hajonta,48\nKeskiarvo,398\n", X),
+        (f"{NUMBERED}Hajonta,49\nKeskiarvo,398\n", X),
         (f"{NUMBERED}Pienin,301.2\nSuurin,456.7\n", X),
         (f"{NUMBERED}Mediaani,406.8\n", X),
-        (f"{NUMBERED}Hajonta,45.9\n", X),
-        (f"{NUMBERED}Kpl,10\nYhteensä,3978.5\nVaihtelu %,12.1\n", X),
+        (f"{NUMBERED}Hajonta,46.1\n", X),
+        (f"{NUMBERED}Kpl,10\nYhteensä,3978.5\nVaihtelu %,12.2\n", X),
         (f"{NAMED}Średnia,{MEAN}\nOdchylenie,{SD}\n", X),
         (f"{NAMED}Średnia szlif,392.5\nŚrednia poler,403.2\n", X),
         (f"{NAMED}Mean,{MEAN}\nNajmniej,301.2\n", X),
@@ -75,6 +75,9 @@ def test_a_summary_may_count_an_excluded_specimen(read_file):
     [
         (f"{ALONE}{MEAN}\n{SD}\n", "line 12: this is the mean"),
         (f"{ALONE}{MEAN}\n{SD}\n" + "".join(f"{y}\n" for y in Y * 3), "line 12: this is the mean"),
+        (f"{NAMED}Átlag,{MEAN}\n", "line 12: this is the mean"),
+        (f"{NAMED}Legkisebb,301.2\n", "line 12: this is the minimum"),
+        (f"{NAMED}Szórás,{SD}\n{rows(Y, 'rodé')}", "line 12: this is the standard deviation"),
         (f"{NUMBERED}P11,{MEAN}\nP12,{SD}\n", "line 13: this is the standard deviation"),
         (f"{NAMED}Średnia,408.6\nOdchylenie,36.4\n", "line 12: it stands among"),
         (f"{NAMED}Moduł,9.1\nŚrednia,{MEAN}\nOdchylenie,{SD}\n", "line 12"),
@@ -94,7 +97,8 @@ def test_a_likely_summary_is_refused(read_file, content, message):
         (f"{NAMED}poler,406.8\n", False),
         (f"{NUMBERED}P11,{MEAN}\n{rows(Y, 'Q{}')}", False),
         (f"{ALONE}{MEAN}\n", True),
-        (f"{NAMED}trawiony,{MEAN}\n", True),
+        (f"{ALONE}{SD}\n", True),
+        ("strength_mpa,Q\n" + "".join(f"{x},\n" for x in X) + f"{MEAN},ok\n", True),
         (HEADER + rows(X[:3], "alta") + rows(X[3:7], "media") + rows(X[7:], "baja"), False),
     ],
 )

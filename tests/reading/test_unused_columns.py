@@ -21,6 +21,7 @@ def one_odd(usual, odd):
     ("cells", "words"),
     [
         *((f"{a}|{a}|{b}", "look like codes") for a, b in ("FC", "FS", "SN", "ON", "VF", "10")),
+        *((cells, "look like codes") for cells in ("R|NR", "B|S", "○|×", "broken|stopped")),
         ("oui|oui|non", "look like codes"),
         ("да|нет", "look like codes"),
         ("是|否", "look like codes"),
@@ -68,6 +69,7 @@ def test_a_name_for_batches_is_a_warning(read_file, header):
         ("N°", "1|2|3|4"),
         ("Opérateur", "F|S"),
         ("Operator", one_odd("Anna", "Ben")),
+        ("Pos", "A|B"),
         ("Kto", "Anna|Ben|Ben"),
         ("Remarque", one_odd("", "RAS")),
         ("Heure", [f"10:{i + 10}:00" for i in range(12)]),

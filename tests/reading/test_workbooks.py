@@ -73,7 +73,7 @@ def ods_with_far_cell(value):
         cell = f"<table:table-cell office:value-type={kind}</table:table-cell>"
         return f"<table:table-row>{before}{cell}</table:table-row>"
 
-    gap = '<table:table-row table:number-rows-repeated="1048574"><table:table-cell/></table:table-row>'
+    gap = '<table:table-row table:number-rows-repeated="1048574"></table:table-row>'
     far = row(value, '<table:table-cell table:number-columns-repeated="16383"/>')
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:

@@ -33,6 +33,7 @@ _IN_FLAGS = {
     r"`columns: \{(\w+): NAME\}`": r"`--column \1=NAME`",
     r"`columns`": "`--column`",
     r"`batch_columns: \[NAME, NAME\]`": "`--batch-column NAME --batch-column NAME`",
+    r"`batch_columns: all`": "`--batch-column all`",
     r"`batch_columns`": "`--batch-column`",
     r"`where: \{NAME: VALUE\}`": "`--where NAME=VALUE`",
     r"`exclude: \[\{line: N, reason: TEXT\}\]`": "`--exclude LINE=REASON`",

@@ -48,6 +48,10 @@ _STRESS = re.compile(
     r"|(?:[kmg][ _.-]?|[ht])pa|pa(?!\d)|(?:k[ _-]?|m)?psi|[km]si)(?![^\W\d_])",
     re.IGNORECASE,
 )
+_BEFORE_A_JOINED_UNIT = re.compile(
+    rf"(?<=[a-z]{{2}})(?=[kMG]Pa)|(?i:(?<=[a-z]{{4}})(?=(?:[kmg]pa|[kp]si|kpsi)\b))"
+    rf"|(?<=[{UNSPACED}])(?=[A-Za-z])"
+)
 _RATE = re.compile(
     r"(?P<stress>.*?)(?:(?:/|(?:^|[_ ])per[_ ])\s*(?P<time>[^\W\d]+)\.?"
     r"|[ ·*_](?P<inverse>[^\W\d_]+)\^?-1|_(?P<plain>s|min|h))",
@@ -62,8 +66,9 @@ _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
 def in_symbols(text: str) -> str:
     """With the units of any language as their symbols: 'кгс/см²' is kgf/cm2."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("–", "-")
-    text = re.sub(rf"(?<=[a-z]{{2}})(?=[kMG]Pa)|(?<=[{UNSPACED}])(?=[A-Za-z])", " ", text)
-    text = re.sub(r"(?i)(?:(k)ilo|(m)ega|(g)iga|\b)[ -]?pascals?", r"\1\2\3Pa", text)
+    text = re.sub(r"(?i)\b([kpt])\.s\.i\b\.?", r"\1si", text).replace("・", "·")
+    text = re.sub(r"(?i)(?:(k)ilo|(m)ega|(g)iga)[ -]?(?=pa|psi)", r"\1\2\3", text)
+    text = _BEFORE_A_JOINED_UNIT.sub(" ", re.sub(r"(?i)pascals?", "Pa", text))
     return re.sub(
         r"[^\W\d_]+", lambda w: _SYMBOLS.get(w[0], _SYMBOLS.get(w[0].lower(), w[0])), text
     )

@@ -167,11 +167,14 @@ class UnusedColumns:
         usual, most = counts.most_common(1)[0]
         if counts[""] and len(counts) == 2 and len(cells) > 7:  # a mark, however often it is set
             usual, most = "", len(cells)
-        if 2 * most <= len(cells):
-            return
+        if 2 * most <= len(cells) or any(text[1:] and statistic_named(text) for text in counts):
+            return  # the latter are the labels of statistics beside the table
         found = [text for text in counts if text != usual and _is_remark(text)]
         rows = sum(counts[text] for text in found)
-        is_rare = 10 * rows <= len(cells) + 2 and not re.search(r"\d", usual)
+        # Words with a capital may well be names, of which one is often rare.
+        is_rare = (10 if usual.istitle() else 5) * rows <= len(cells) and not re.search(
+            r"\d", usual
+        )
         if found and (is_rare or (not _is_remark(usual) and not is_number(usual) and most > 3)):
             yield (
                 f"It has {listed(found, 3)} on {lines_named(self._lines(cells, found))}. If that "
@@ -220,19 +223,26 @@ def _codes(counts: Counter[str]) -> Iterator[str]:
         return
     texts = [text for text in counts if text.lower() not in MISSING]
     meanings = set(meanings_of(texts).values())
-    names = sorted(map(normalised, texts), key=len)
-    # In many languages one word is the other with a prefix: valid and invalid.
-    is_negated = len(names) == 2 and len(names[0]) > 3 and names[1][1:].endswith(names[0])
-    if meanings in ({"yes", "no"}, {"survived", "broke"}) or is_negated:
+    if meanings in ({"yes", "no"}, {"survived", "broke"}) or (
+        len(texts) == 2 and _are_opposites(*texts)
+    ):
         yield (
             f"Its values, {listed(texts)}, look like codes. If one marks survivors, "
             f"{_MARK_SURVIVORS}; if one marks the valid tests, set `where: {{NAME: VALUE}}`."
         )
 
 
+def _are_opposites(first: str, second: str) -> bool:
+    short, long = sorted(sorted(map(normalised, (first, second))), key=len)
+    if len(long) < 2:  # two signs such as ○ and ×; or F for failed, or N for no, beside any letter
+        return not long or bool({short, long} & {"f", "n"} or topic_of(short + long, "code_pairs"))
+    # In many languages one word is the other with a prefix: valid and invalid, R and NR.
+    is_negated = long == f"n{short}" or (len(short) > 3 and long[1:].endswith(short))
+    return is_negated or any(topic_of(text, "survived", "broke") for text in (short, long))
+
+
 def _is_remark(text: str) -> bool:
-    says_nothing = text.lower() in MISSING or topic_of(text, "valid")
-    return not (says_nothing or is_number(text) or statistic_named(text))
+    return not (text.lower() in MISSING or topic_of(text, "valid") or is_number(text))
 
 
 def _is_running(cells: list[str]) -> bool:

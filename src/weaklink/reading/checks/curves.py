@@ -1,5 +1,7 @@
 """Tells the recording of one test from a list of specimens."""
 
+from itertools import product
+
 import numpy as np
 
 from weaklink._errors import InputError
@@ -14,51 +16,47 @@ _POINTS, _FEWEST_POINTS, _MOST_COLUMNS = 40, 12, 5
 
 def refuse_named_curve(table: Table) -> None:
     """Where the headers name a load and a travel or time, by a word or by a unit."""
-    loads, travels = [], []
+    loads, travels = [], {}
     for index, text in enumerate(table.header):
         name, kind = split_header(text)[0], kind_of_unit(unit_of(text) or "")
         if has_word(name, "fracture", "at") or "_to_" in name:
             continue
         if has_word(name, "about_load", "strength_first") or kind in ("force", "stress"):
             loads.append(index)
-        if has_word(name, "about_travel", "about_time") or kind in ("length", "time"):
-            travels.append(index)
-    for along in travels[:_MOST_COLUMNS]:
-        for load in loads[:_MOST_COLUMNS]:
-            if load != along and _is_a_ramp(table, along, load):
-                raise _refusal(table, load, f"with {quoted(table.header[along])}")
+        if (is_named := has_word(name, "about_travel", "about_time")) or kind in ("length", "time"):
+            travels[index] = is_named
+    for along, load in product(list(travels)[:_MOST_COLUMNS], loads[:_MOST_COLUMNS]):
+        if load != along and _is_a_ramp(table, along, load, may_be_uneven=travels[along]):
+            raise _refusal(table, load, f"with {quoted(table.header[along])}")
 
 
 def refuse_curve_by_shape(table: Table, load: int) -> None:
     """Whatever the headers. Sorted specimens climb too, but in uneven steps and without noise."""
-    y = np.abs(np.array(table.plain_numbers(load, 20_000), dtype=float))
-    y = y[y < 1e30]
-    falls = np.flatnonzero(
-        (y < np.maximum.accumulate(y) / 2) & (y.max(initial=0) / 2 < np.maximum.accumulate(y))
-    )
-    y = y[: falls[0]] if falls.size else y  # one file may hold the curves of many tests
-    y = y[: y.argmax() + 1] if y.size else y
-    if y.size < _FEWEST_POINTS or y[: 1 + y.size // 20].max() > 0.2 * y[-1]:
+    y = _first_rise(np.abs(np.array(table.plain_numbers(load, 20_000), dtype=float)))
+    if y.size < _FEWEST_POINTS or (start := y[: 1 + y.size // 20].max() / y[-1]) > 0.5:
         return
     steps = np.diff(y)
     wobble = np.abs(np.diff(steps)).mean()
-    is_noisy = (
-        (steps < 0).mean() > 0.05
-        and wobble < 0.08 * y[-1]
-        and np.corrcoef(y, np.arange(y.size))[0, 1] > 0.9
-    )
-    # Classes of strength are exactly even, and the quantiles of a model spread out at both ends.
-    is_steady = (
-        0 < wobble < 0.4 * steps.mean()
-        and steps[0] < 1.5 * np.median(steps)
-        and np.ptp(steps) > 1e-6 * y[-1]
-    )
+    is_noisy = (steps < 0).mean() > 0.05 and wobble < 0.08 * y[-1]
+    is_noisy = is_noisy and np.corrcoef(y, np.arange(y.size))[0, 1] > 0.9
     for along in range(min(len(table.header), 2 * _MOST_COLUMNS)):
         x = np.array(table.plain_numbers(along, y.size), dtype=float)
         if along != load and _is_a_clock(x) and (wobble < 0.6 * steps.mean() or is_noisy):
             raise _refusal(table, load, f"with {quoted(table.header[along])}")
-    if is_noisy or is_steady:
+    # Classes of strength are exactly even, and the quantiles of a model spread out at both ends.
+    is_steady = 1e-9 * y[-1] < wobble < 0.4 * steps.mean()
+    is_steady = is_steady and min(steps[0], steps[-1]) < 1.5 * np.median(steps)
+    if start < 0.2 and (is_noisy or is_steady):
         raise _refusal(table, load, "from row to row")
+
+
+def _first_rise(y: np.ndarray) -> np.ndarray:
+    """Up to the first fracture, since one file may hold the curves of many tests."""
+    y = y[y < 1e30]
+    peaks = np.maximum.accumulate(y)
+    falls = np.flatnonzero((y < peaks / 2) & (peaks > y.max(initial=0) / 2))
+    y = y[: falls[0]] if falls.size else y
+    return y[: y.argmax() + 1] if y.any() else y[:0]
 
 
 def _is_a_clock(x: np.ndarray) -> bool:
@@ -80,7 +78,7 @@ def _refusal(table: Table, load: int, how: str) -> InputError:
     )
 
 
-def _is_a_ramp(table: Table, along: int, load: int) -> bool:
+def _is_a_ramp(table: Table, along: int, load: int, *, may_be_uneven: bool) -> bool:
     # The start alone too, since one file may hold the curves of many tests.
     for rows in (table.rows, table.rows[:400], table.rows[:_POINTS]):
         picked = [
@@ -95,6 +93,6 @@ def _is_a_ramp(table: Table, along: int, load: int) -> bool:
         if len(steps) < 4 or (steps > 0).mean() < 0.9 or (np.diff(y) >= 0).mean() < 0.8:
             continue
         # Specimens sorted by strength climb too, but in uneven steps and not from nothing.
-        if y[0] < (0.5 if _is_even(steps) else 0.01) * y[-1]:
+        if y[0] < (0.5 if _is_even(steps) else 0.01 * may_be_uneven) * y[-1]:
             return True
     return False

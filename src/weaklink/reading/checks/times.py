@@ -30,14 +30,16 @@ def set_aside_other_times(
     is_named = bool(topic_of(split_header(header)[0], "time_to_failure"))
     if are_clock_times(times):
         is_held = _are_levels(stresses) or fall_with_stress(stresses, times)
-        if not (_are_durations(times, is_named=is_named) and (is_held or is_named)):
+        is_held |= is_named and _are_wide(_pairs(stresses, times))
+        if not (is_held and _are_durations(times, is_named=is_named)):
             can_be_read = _are_durations(times, is_named=True)
             cure = "set `columns: {time: NAME}`" if can_be_read else "write each as one number"
             doubt = (
                 f"The column {quoted(header)} is not used: it looks like clock times. If it holds "
                 f"times to failure under a constant stress, {cure}."
             )
-            return {indices.pop("time"): [doubt] if is_held or is_named else []}
+            is_elapsed = isinstance(times[0], Duration) and _are_wide(_pairs(stresses, times))
+            return {indices.pop("time"): [doubt] if is_held or is_named or is_elapsed else []}
     if "stress_rate" in indices or not _are_test_durations(header, stresses, times):
         return {}
     doubt = (
@@ -55,8 +57,13 @@ def are_clock_times(times: Sequence[str]) -> bool:
 def fall_with_stress(stresses: Sequence[str], times: Sequence[str]) -> bool:
     """Under held stresses, the higher one breaks its specimens far sooner."""
     both = _pairs(stresses[:1000], times[:1000])
-    is_wide = both.nunique().min() > 1 and both["time"].max() > 3 * both["time"].min()
-    return bool(is_wide and _correlation(both) < -min(0.8, 2.5 / np.sqrt(len(both))))
+    is_varied = both["stress"].nunique() > 1 and _are_wide(both)
+    return bool(is_varied and _correlation(both) < -min(0.8, 2.5 / np.sqrt(len(both))))
+
+
+def _are_wide(both: pd.DataFrame) -> bool:
+    """Lifetimes scatter far more than the durations of strength tests."""
+    return bool(both["time"].max() > 3 * both["time"].min())
 
 
 def _are_durations(times: Sequence[str], *, is_named: bool) -> bool:

@@ -14,10 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.reading.layout.table import Table
+from weaklink.reading.words import topic_of
 
 _FEWEST, _LONGEST_RUN, _LARGEST_BATCH, _LARGE_TABLE, _MOST_COLUMNS = 3, 12, 2000, 100_000, 30
 # How a row differs from the specimens above it, from not at all to plainly.
-_ALIKE, _EMPTY_CELL, _NEW_LABEL, _WORD_FOR_NUMBER = range(4)
+_ALIKE, _EMPTY_CELL, _REMARK, _NEW_LABEL, _WORD_FOR_NUMBER = range(5)
+_USUAL = {"mean", "median", "standard deviation"}
 
 
 class Finding(NamedTuple):
@@ -42,14 +44,16 @@ def statistics_of(x: np.ndarray) -> dict[str, list[float]]:
     }
 
 
-def find_by_arithmetic(table: Table, value: int, known: Collection[int]) -> dict[int, Finding]:
-    """By position. `value` is the column of strengths, and `known` the summaries found so far."""
-    others = [index for index in range(len(table.header)) if index != value][:_MOST_COLUMNS]
+def find_by_arithmetic(
+    table: Table, values: list[int], known: Collection[int]
+) -> dict[int, Finding]:
+    """By position. `values` are the columns of strengths, and `known` the summaries so far."""
+    others = [index for index in range(len(table.header)) if index not in values][:_MOST_COLUMNS]
     # The pattern of E12 is E0.
     patterns = [re.sub(r"\d[\d.,]*", "0", "\n".join(table.column(i))).split("\n") for i in others]
     if len(table.rows) > _LARGE_TABLE and all(len(set(each)) == 1 for each in patterns):
         return {}
-    return _Search(table, value, dict(zip(others, patterns, strict=True)), known).findings()
+    return _Search(table, values[0], dict(zip(others, patterns, strict=True)), known).findings()
 
 
 class _Search:
@@ -72,7 +76,9 @@ class _Search:
             if row in self._summaries or not 1e-30 < value < 1e30:
                 continue
             look = self._look(row)
-            if row not in self._found and (look or self._is_near_mean(row, total)):
+            if row not in self._found and (
+                look or self._is_last(row) or self._is_near_mean(row, total)
+            ):
                 self._examine(row, look)
             if row in self._summaries:
                 continue
@@ -80,9 +86,10 @@ class _Search:
                 total, self._size = 0.0, 0
             total, self._size = total + value, self._size + 1
             self._specimens.append(row)
-            if look >= _NEW_LABEL or row in self._found:
+            if look >= _REMARK or row in self._found:
                 self._unusual.add(row)
-            for index, patterns in self._patterns.items() if row not in self._found else ():
+            is_usual = row not in self._found and look != _WORD_FOR_NUMBER
+            for index, patterns in self._patterns.items() if is_usual else ():
                 self._seen[index].add(patterns[row])
         return self._found
 
@@ -95,9 +102,10 @@ class _Search:
             if not pattern.strip("-–—"):
                 look = max(look, _EMPTY_CELL)
             elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
-                is_word = "0" in patterns[0] and "0" not in pattern and len(seen) < 4
+                is_word = "0" not in pattern and all("0" in each for each in seen)
+                kind = _WORD_FOR_NUMBER if is_word else _REMARK if "" in seen else _NEW_LABEL
                 is_batch = patterns[row : row + 3] == [pattern] * 3
-                look = max(look, _ALIKE if is_batch else _NEW_LABEL + is_word)
+                look = max(look, _ALIKE if is_batch else kind)
         return look
 
     def _is_near_mean(self, row: int, total: float) -> bool:
@@ -114,24 +122,29 @@ class _Search:
         if not (batches := self._batches(row, look)):
             return
         run: dict[int, tuple[float, str]] = {}
-        for each in self._run_from(row, is_labelled=look >= _NEW_LABEL):
-            taken = [name for _, name in run.values() if look < _NEW_LABEL]
+        for each in self._run_from(row, is_labelled=look >= _REMARK):
+            taken = [name for _, name in run.values() if look < _REMARK]
             matches = [match for rows in batches for match in self._matches(each, rows)]
             if not (matches := [match for match in matches if match[1] not in taken]):
                 break
             run[each] = min(matches)
         chance = math.prod(min(1, len(batches) * each) for each, _ in run.values())
         names = {each: name for each, (_, name) in run.items()}
-        if look >= _NEW_LABEL:
+        if look >= _REMARK:
             verdict = self._judge_labelled(row, names, chance, self._values[batches[0]])
         else:
-            verdict = self._judge_unlabelled(row, names, chance) if "mean" in names.values() else ""
+            verdict = (
+                self._judge_unlabelled(row, names, chance) if _USUAL & {*names.values()} else ""
+            )
         for each, name in (names or {row: ""}).items() if verdict else ():
             self._found[each] = Finding(name, verdict)
             self._summaries |= {each} if verdict != "warn" else set()
 
     def _judge_labelled(self, row: int, run: dict[int, str], chance: float, x: np.ndarray) -> str:
         is_word, is_next = self._look(row) == _WORD_FOR_NUMBER, row - 1 in self._summaries
+        is_word |= "mean" in run.values() and any(
+            topic_of(cell, "mean_or_name") for cell in self._rows[row][1] if cell[1:]
+        )
         if chance < (0.1 if is_word or is_next else 1e-3 if len(run) > 1 else 0):
             return "skip"
         # Statistics fit only roughly if the lab has left a specimen out of them.
@@ -142,8 +155,21 @@ class _Search:
             return "refuse"
         if (is_next or row + 1 in self._summaries) and (is_word or is_far[0]):
             return "refuse"
-        limits = (0.1, 0.02) if "mean" in run.values() else (0.01, 0)
-        return "warn" if chance < limits[not self._is_last(row + len(run) - 1)] else ""
+        is_last = self._is_last(row + len(run) - 1)
+        if (
+            chance < 0.01
+            and self._look(row) == _NEW_LABEL
+            and (is_last or _USUAL & {*run.values()})
+        ):
+            return "refuse"
+        limit = (
+            0.1
+            if "mean" in run.values() and is_last
+            else 0.02
+            if _USUAL & {*run.values()}
+            else 0.003
+        )
+        return "warn" if chance < limit else ""
 
     def _judge_unlabelled(self, row: int, run: dict[int, str], chance: float) -> str:
         is_last, above = self._is_last(max(run)), self._specimens[-_LARGEST_BATCH:]
@@ -154,14 +180,22 @@ class _Search:
         )
         if len(run) > 1 and chance < (1e-3 if is_apart else 1e-3 / len(self._rows)):
             is_far = self._values[list(run)].min() < self._values[above].min() / 2
-            if is_apart or is_far or is_last:
-                return "refuse" if is_apart or is_far else "warn"
-        limit = 0.2 if is_apart else 5e-3 if is_last and not self._is_numbered(row) else 0
+            if is_far or is_last:
+                return "refuse" if is_far or is_apart or len(run) > 2 else "warn"
+        limit = (
+            0.2
+            if is_apart and is_last
+            else 0.02
+            if is_apart
+            else 5e-3
+            if is_last and not self._is_labelled(row)
+            else 0
+        )
         return "warn" if chance < limit else ""
 
     def _run_from(self, row: int, *, is_labelled: bool) -> Iterator[int]:
         def goes_on(each: int) -> bool:
-            is_like_first = not is_labelled or self._look(each) >= _NEW_LABEL
+            is_like_first = not is_labelled or self._look(each) >= _REMARK
             return each not in self._summaries and is_like_first
 
         return takewhile(goes_on, range(row, min(row + _LONGEST_RUN, len(self._rows))))
@@ -206,10 +240,10 @@ class _Search:
     def _is_last(self, row: int) -> bool:
         return row + 1 == len(self._rows) or row + 1 in self._summaries
 
-    def _is_numbered(self, row: int) -> bool:
-        """Whether the row has a number or label of its own, as the one above has."""
-        pairs = enumerate(zip(self._rows[row - 1][1], self._rows[row][1], strict=False))
+    def _is_labelled(self, row: int) -> bool:
+        """Whether the row has a number or label of the kind that specimens have."""
         return any(
-            index in self._patterns and above != cell and re.fullmatch(r"[^.,]*\d\w?", cell)
-            for index, (above, cell) in pairs
+            patterns[row] in self._seen[index]
+            and re.fullmatch(r"[^.,]+", "".join(self._rows[row][1][index : index + 1]))
+            for index, patterns in self._patterns.items()
         )

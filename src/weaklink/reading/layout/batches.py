@@ -58,12 +58,18 @@ def _without_unit(text: str) -> str:
 def stacked(table: Table, batches: dict[int, str]) -> tuple[Table, list[str]]:
     """The specimens, whose first two columns are the strength and the group; and warnings."""
     others = [index for index in range(len(table.header)) if index not in batches]
+    own = {
+        index: [
+            i for i in range(before + 1, index) if 2 * _filled(table, i) > _filled(table, index)
+        ]
+        for before, index in pairwise([-1, *batches])
+    }
     # Tables side by side have labels of their own, and summaries on lines of their own.
-    is_apart = any(min(batches) < index < max(batches) for index in others)
-    kept, reasons, warnings = {}, dict[int, tuple[str, str]](), list[str]()
-    for before, index in pairwise([-1, *batches]):
-        own = [i for i in range(before + 1, index) if any(table.column(i, 200))]
-        columns = sorted([*(own if is_apart and own else others), index])
+    is_apart = len(batches) > 1 and all(own.values())
+    table, warnings = (table, []) if is_apart else keep_specimens(table, [*batches], batches, None)
+    kept, reasons = {}, dict[int, tuple[str, str]]()
+    for index in batches:
+        columns = sorted([*(own[index] if is_apart else others), index])
         part, doubts = _batch(table, columns, index)
         kept[index], warnings = {line for line, _ in part.rows}, warnings + doubts
         reasons |= {line: (why, batches[index]) for line, why in part.skipped[len(table.skipped) :]}
@@ -83,6 +89,10 @@ def stacked(table: Table, batches: dict[int, str]) -> tuple[Table, list[str]]:
     header += [table.header[index] for index in others]
     table = replace(table, header=header, rows=rows, skipped=table.skipped + list(skipped.items()))
     return table, list(dict.fromkeys(warnings))
+
+
+def _filled(table: Table, index: int) -> int:
+    return sum(map(bool, table.column(index, 200)))
 
 
 def _batch(table: Table, columns: list[int], value: int) -> tuple[Table, list[str]]:

@@ -15,9 +15,8 @@ from weaklink.reading.names import (
     unit_of,
 )
 from weaklink.reading.numbers import is_number, parse
-from weaklink.reading.parts import Shape, dimension_names
-from weaklink.reading.units import usual_stress_unit
-from weaklink.reading.words import normalised
+from weaklink.reading.units import stress_units_in, usual_stress_unit
+from weaklink.reading.words import has_word, normalised, starts_with_word
 
 STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
 TIMED_ROLES = ("stress_rate", "time")
@@ -78,11 +77,10 @@ def find_columns(
     return _unit_column(table, indices) | indices, warnings
 
 
-def find_depth(table: Table, used: Mapping[str, int], specimen: Shape) -> dict[str, int]:
+def find_depth(table: Table, used: Mapping[str, int], dimensions: Sequence[str]) -> dict[str, int]:
     """Labs call a bar's depth its thickness or height, and a plate's thickness its height."""
-    role = "depth" if "depth" in dimension_names(specimen) else "thickness"
-    is_round = role == "depth" and (specimen.get("diameter") or "diameter" in used)
-    if role in used or role not in dimension_names(specimen) or is_round:
+    role = "depth" if "depth" in dimensions else "thickness"
+    if role in used or role not in dimensions or (role == "depth" and "diameter" in used):
         return {}
     free = [index for index in range(len(table.header)) if index not in used.values()]
     found = _by_name(table, free, names := ["thickness", "height"])
@@ -106,7 +104,9 @@ def _unit_column(table: Table, used: Mapping[str, int]) -> dict[str, int]:
     index = used.get("strength", len(table.header)) + 1
     cells = set(table.column(index, _SAMPLED_ROWS)) - {""}
     is_free = index < len(table.header) and index not in used.values()
-    return {"unit": index} if is_free and cells and all(map(is_stress_unit, cells)) else {}
+    is_free = is_free and not has_word(table.header[index], "about_batch")  # PA is a material too
+    are_units = all(is_stress_unit(cell) and stress_units_in(cell) for cell in cells)  # not "bar"
+    return {"unit": index} if is_free and cells and are_units else {}
 
 
 def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[int, str]:
@@ -120,7 +120,11 @@ def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[i
                 found[index] = ""
         elif role not in ROLES and not has_limits and could_be_strength(text):
             found[index] = "strength" if any(map(is_number, table.column(index, 200))) else ""
-    return found
+    # In English, Resistance and Tension are other things.
+    rivals = [index for index, role in found.items() if role == "strength"]
+    vague = [i for i in rivals if starts_with_word(table.header[i], "strength_first")]
+    vague = [i for i in vague if not stress_units_in(table.header[i])]
+    return found | dict.fromkeys(vague if len(vague) < len(rivals) else [], "")
 
 
 def measured_columns(table: Table) -> list[int]:

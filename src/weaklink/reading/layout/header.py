@@ -9,7 +9,7 @@ from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES
 from weaklink.reading.layout.table import Table
 from weaklink.reading.limits import SEARCHED_LINES, require_within
-from weaklink.reading.names import could_be_strength, is_unit, role_of, split_header
+from weaklink.reading.names import could_be_strength, is_unit, possible_unit, role_of, split_header
 from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid
@@ -147,11 +147,10 @@ class HeaderSearch:
         cells, below = self._rows[index], set().union(*self._numeric[index + 1 : index + 6])
         if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
             return True
-        return any(
-            is_unit(cells[i].strip(_AROUND_A_UNIT).removeprefix("in "))
-            for i in below
-            if i < len(cells)
+        texts = (
+            cells[i].strip(_AROUND_A_UNIT).removeprefix("in ") for i in below if i < len(cells)
         )
+        return any(is_unit(text) or possible_unit(f"x {text}") == text != "" for text in texts)
 
     def _ones(self, index: int) -> set[int]:
         """A quantity without a unit is often given the unit 1."""

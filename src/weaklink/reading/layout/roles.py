@@ -67,8 +67,12 @@ def _roles(
         roles.append("load")
     chosen = {role: name for role, name in options.columns.items() if role not in ignored}
     dimensions = dimension_names(specimen) if specimen else ["length", "area", "volume"]
+    if specimen and "depth" in dimensions:  # a beam is either a bar or a rod
+        unlike = ["width", "depth"] if specimen.get("diameter") else []
+        unlike = ["diameter"] if specimen.get("depth") or specimen.get("width") else unlike
+        dimensions = [name for name in dimensions if name not in unlike or name in chosen]
     may_guess_load = options.unit == UNITLESS
     indices, warnings = find_columns(table, chosen | known, roles, dimensions, may_guess_load)
-    if "load" in indices and specimen:
-        indices |= find_depth(table, indices, specimen)
+    if "load" in indices:
+        indices |= find_depth(table, indices, dimensions)
     return indices, warnings

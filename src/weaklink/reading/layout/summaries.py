@@ -66,15 +66,15 @@ class _Label(NamedTuple):
 
 def find_summaries(table: Table, values: list[int], group: int | None) -> Summaries:
     found = _by_label(table, values, group)
-    findings = dict(sorted(_by_value(table, values[0], found).items()))
+    findings = dict(sorted(_by_value(table, values, found).items()))
     for position, (name, verdict) in findings.items():
         if verdict == "skip":
             found.reasons[position] = f"a summary: the {name} of the specimens"
             found.problems.pop(position, None)
         elif verdict == "refuse":
             problem = (
-                f"this is the {name} of the other strengths, beside more of their statistics. "
-                f"Label it, such as Mean or SD, or {LEAVE_OUT}."
+                f"this is the {name} of the other strengths, and so likely a summary. If it is a "
+                f"specimen, move it to the middle of its batch; otherwise {LEAVE_OUT}."
             )
             found.problems.setdefault(position, problem if name else AMONG_SUMMARIES)
     for verdict, ending in _BY_VERDICT.items():
@@ -86,7 +86,7 @@ def find_summaries(table: Table, values: list[int], group: int | None) -> Summar
     return found
 
 
-def _by_value(table: Table, value: int, labelled: Summaries) -> dict[int, Finding]:
+def _by_value(table: Table, values: list[int], labelled: Summaries) -> dict[int, Finding]:
     """Also with the excluded rows, which the lab has likely counted; and upwards, for the top."""
     positions = {line: position for position, (line, _) in enumerate(table.rows)}
     if len(positions) < len(table.rows):  # a list, with several numbers on a line
@@ -99,7 +99,7 @@ def _by_value(table: Table, value: int, labelled: Summaries) -> dict[int, Findin
         skipped = (
             {position for position, row in enumerate(rows) if row[0] in known} if known else ()
         )
-        findings = find_by_arithmetic(replace(table, rows=rows), value, skipped) if rows else {}
+        findings = find_by_arithmetic(replace(table, rows=rows), values, skipped) if rows else {}
         if rows is upwards and len(rows) - 1 not in {*findings, *skipped}:
             continue
         for position, finding in findings.items():
@@ -130,6 +130,15 @@ def _by_label(table: Table, values: list[int], group: int | None) -> Summaries:
         is_summary = _is_summary(run, table, start, values[0])
         start = max(run) + 1
         for position, label in run.items():
+            # Such as the finish "media" among others. Only an exact match makes it a summary.
+            names = table.column(label.column, 200)
+            is_inside = len(run) == 1 and start < len(table.rows) and not label.is_clear
+            if (
+                is_inside
+                and 2 * len(set(names)) <= len(names)
+                and (not is_summary or label.topic == "mean_or_name")
+            ):
+                continue
             if is_summary and label.place != "trailing":
                 found.reasons[position] = f"a summary, {quoted(label.text)}"
             elif len(label.text) > 1:

@@ -18,10 +18,10 @@ _MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _OTHER_SCRIPTS = ("cp1251", "cp866", "koi8_r", "cp932", "gb18030", "big5", "euc_jp")
 _UNUSUAL_IN_THE_WEST = re.compile(
-    r"[^\x00-\x7f\xa0äöüÄÖÜßéèêëàâáãçîïíìôóõòùûúñåøæÉÈÊÀÂÁÃÇÍÌÎÔÓÕÒÙÚÑÅØŒœ"
-    r"²³µ°ºª±×·§©®™€–—‘’“”«»…•‰¿¡]|[À-ÿ]{3}|mm[ýü]"
-    # Central European letters, and those of DOS and the Mac, come out as these.
-    r"|[³¿¡«»•”][a-z]{2}(?<![¿¡«].{2})|[a-z][¿¡«]|[Œœ](?![uiU])|[a-z][À-ÖØ-Þ][a-z]|ì[a-z]|ò[a-z]"
+    r"[^\x00-\x7f\xa0äöüÄÖÜßéèêëàâáãçîïíìôóõòùûúñåøæœÉÈÊÀÂÁÃÇÍÌÎÔÓÕÒÙÚÑÅØŒ"
+    r"²³µ°ºª±×·§©®™€£½–—‘’“”«»…•‰¿¡]|[À-ÿ]{3}|mm[ýü]"
+    # The letters of other code pages come out as these, in places where no language has them.
+    r"|[a-z][¿¡«£À-ÖØ-Þ]|[³»•”£ìò][a-zà-ÿ]|[a-z][ºª][a-z]|[Œœ](?![uiU])"
 )
 # Of Cyrillic, Chinese or Japanese, and too long to turn up by chance under another code page.
 _KNOWN_WORD = re.compile(

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from weaklink._errors import InputError
 from weaklink.reading.messages import quoted
 from weaklink.reading.names import is_stress_unit, is_unit
-from weaklink.reading.numbers import is_number
+from weaklink.reading.numbers import is_number, rough_value
 
 Row = tuple[int, list[str]]  # the line, and its cells
 
@@ -139,7 +139,7 @@ def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
     header = _cells(above[-1].rstrip(", "), name) if above else []
     if not split:
         return "none"
-    if max(map(len, split)) > 4:  # no strength has so many digits
+    if any(len(cells) > 3 and rough_value("".join(cells)) > 1e11 for cells in split):  # even in Pa
         return name
     numbers = [cells[0] for cells in split]
     is_numbered = any(numbers == [str(i + start) for i in range(len(whole))] for start in (0, 1))
