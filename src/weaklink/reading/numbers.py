@@ -21,6 +21,7 @@ _FROM_POINT = str.maketrans("", "", ", '’")
 _FROM_COMMA = str.maketrans(",", ".", ". '’")
 _PLAIN_SIGNS = str.maketrans("−０１２３４５６７８９．＞＜", "-0123456789.><")
 _DURATION = re.compile(r"([>≥]?)=? ?(?:(\d+) days?,? )?(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
+_THREE_DECIMALS = re.compile(r"[.,．]\d{3}(?!\d)")
 _LONGEST = 80
 
 
@@ -101,7 +102,7 @@ def decimal_mark(cells: Sequence[str], others: Iterable[str], *, may_be_comma: b
     doubtful = (
         position
         for position, text in enumerate(cells)
-        if not PLAIN.fullmatch(text) and (written := parse(text)) and written.is_ambiguous
+        if _THREE_DECIMALS.search(text) and (written := parse(text)) and written.is_ambiguous
     )
     if (first := next(doubtful, None)) is None:
         return "point"

@@ -88,9 +88,9 @@ class _Search:
             self._specimens.append(row)
             if look >= _REMARK or row in self._found:
                 self._unusual.add(row)
-            is_usual = row not in self._found and look != _WORD_FOR_NUMBER
-            for index, patterns in self._patterns.items() if is_usual else ():
-                self._seen[index].add(patterns[row])
+            for index, patterns in self._patterns.items() if row not in self._found else ():
+                if look != _WORD_FOR_NUMBER or self._counts[index][patterns[row]] > 1:
+                    self._seen[index].add(patterns[row])
         return self._found
 
     def _look(self, row: int) -> int:
@@ -103,7 +103,8 @@ class _Search:
                 look = max(look, _EMPTY_CELL)
             elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
                 is_word = "0" not in pattern and all("0" in each for each in seen)
-                kind = _WORD_FOR_NUMBER if is_word else _REMARK if "" in seen else _NEW_LABEL
+                ends_batch = "" not in seen and len(set(patterns[row - _FEWEST : row])) == 1
+                kind = _WORD_FOR_NUMBER if is_word else _NEW_LABEL if ends_batch else _REMARK
                 is_batch = patterns[row : row + 3] == [pattern] * 3
                 look = max(look, _ALIKE if is_batch else kind)
         return look

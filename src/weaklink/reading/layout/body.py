@@ -12,6 +12,7 @@ from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.text.separators import Row
 
 _REPEATED_HEADER, _COMMENT = "the header again", "a comment"
+_COMMENT_START = re.compile(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)")  # no failed formula, no #12
 
 
 def keep_specimens(
@@ -58,7 +59,7 @@ def _without_asides(
     for line, cells in table.rows:
         if cells in table.heading_rows:
             asides.append((line, _REPEATED_HEADER))
-        elif has_comments and re.match(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)", cells[0]):
+        elif has_comments and _COMMENT_START.match(cells[0]):
             asides.append((line, _COMMENT))
             if any(is_number(cell.lstrip("# ")) for cell in cells):
                 doubtful.append(line)
