@@ -119,6 +119,8 @@ def test_untidy_files(read_file, content, options, strengths):
         ("Unit: GPa\nstrength\n5\n", {"unit": "MPa"}, "line 1: it gives the unit as GPa"),
         ("62\nbroken\n69\n73\n", {"unit": "MPa"}, "line 2: strength 'broken'"),
         ("n/a\n69\n73\n", {"unit": "MPa"}, "line 1: strength 'n/a'"),
+        ("strength_mpa,state\nn/a,F\n69,F\n", {}, "line 2: strength 'n/a'"),
+        ("Strength\ntsi\n69\n", {"unit": "MPa"}, "'tsi' is not a unit of stress"),
         ("strength_mpa\nbroken\n69\n", {}, "line 2: strength 'broken'"),
         ("strength_mpa\n69\n70\n\n6o.5\n", {}, "line 5: strength '6o.5'"),
         ("strength_mpa\n69\n70\n#DIV/0!\n71\n", {}, "line 4: strength '#DIV/0!'"),

@@ -108,6 +108,12 @@ def test_a_specimen_that_equals_a_statistic_is_kept(read_file, content, is_doubt
     assert ["yet is read as a specimen" in each for each in reading.warnings] == [True] * is_doubted
 
 
+def test_an_odd_last_specimen_above_the_summaries_is_kept(read_file):
+    body = "".join(f"P{i},0.3,{x},\n" for i, x in enumerate(X))
+    content = f"id,travel,strength_mpa,note\n{body}P10,n/a,120.5,pre-cracked\nMean,,372.6,\n"
+    assert list(read_file(content).specimens["strength"]) == [*X, 120.5]
+
+
 def test_each_batch_side_by_side_has_its_own_summary(read_file):
     left = [*rows(X).split(), f"Mean,{MEAN}"]
     right = [*rows(Y, "Q{}").split(), "Keskiarvo,301.6", ",", ",", ","]

@@ -50,7 +50,7 @@ _KINDS: dict[str, Callable[[str], object]] = {
 # After a number, as in 'strength 20 mm', a unit tells of the test and not of the column.
 _COULD_BE_A_UNIT = re.compile(
     rf"(?<=[\s_,/(\[.])(?<!\d[\s_])(?:{PER_LINEAR_DENSITY}"
-    rf"|[^\W\d_]+ ?(?:/|[_ ]per[_ ]) ?(?:sq\w*|{LENGTH}|[^\W\d_]+\^?2)|(?:{FORCE})/\w+"
+    rf"|[^\W\d_]+ ?(?:/|[_ ]per[_ ]) ?(?:sq\w*|{LENGTH}|[^\W\d_]+\^?2)|(?!n/a\b)(?:{FORCE})/\w+"
     rf"|[^\W\d_]+[_ .·](?:{LENGTH})[_^]?-?2|\w*(?:mm|cm|in)\^?-?2|(?![ng]\b|[ng]_)(?:{FORCE})"
     r"|(?:[cdnuμ]|da)pa|[kmg]pa\w|[pkt]s[if][ag]?|tons?|tonnes?|dynes?|torr|mmhg|cycles|%"
     r"|(?:n|g|mp|gp|\w?bars?|atm)(?=[\W_]*$|[)\]]))(?![^\W_])[^()\[\]]*",

@@ -4,33 +4,22 @@ import functools
 import re
 import tomllib
 import unicodedata
-from collections import defaultdict
 from pathlib import Path
 
 _LANGUAGES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff"  # Chinese and Japanese put no gaps between words
 _ACCENTS = re.compile("[\u0300-\u036f\u3099\u309a]")
 _DIAMETER_SIGNS = str.maketrans("⌀∅", "øø")
-
-
-def _entries(text: str) -> list[str]:
-    return [entry.strip() for entry in text.split(",")]
-
-
-def _by_topic() -> dict[str, list[str]]:
-    found: dict[str, list[str]] = defaultdict(list)
-    for language in _LANGUAGES.values():
-        for topic in language.keys() - {"units"}:
-            found[topic] += _entries(language[topic])
-    return dict(found)
-
-
-WORDS = _by_topic()
+_COMMA = re.compile(r",\s*")
+WORDS = {
+    topic: _COMMA.split(", ".join(each[topic] for each in _LANGUAGES.values() if topic in each))
+    for topic in sorted({topic for each in _LANGUAGES.values() for topic in each} - {"units"})
+}
 UNIT_SYMBOLS = {
     spelling: symbol
     for language in _LANGUAGES.values()
     for symbol, spellings in language.get("units", {}).items()
-    for spelling in _entries(spellings)
+    for spelling in _COMMA.split(spellings)
 }
 
 

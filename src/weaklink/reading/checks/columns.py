@@ -172,9 +172,8 @@ class UnusedColumns:
         found = [text for text in counts if text != usual and _is_remark(text)]
         rows = sum(counts[text] for text in found)
         # Words with a capital may well be names, of which one is often rare.
-        is_rare = (10 if usual.istitle() else 5) * rows <= len(cells) and not re.search(
-            r"\d", usual
-        )
+        one_in = 10 if usual.istitle() else 5
+        is_rare = one_in * rows <= len(cells) and not re.search(r"\d", usual)
         if found and (is_rare or (not _is_remark(usual) and not is_number(usual) and most > 3)):
             yield (
                 f"It has {listed(found, 3)} on {lines_named(self._lines(cells, found))}. If that "
@@ -184,11 +183,9 @@ class UnusedColumns:
 
     def _differences(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
         is_few = 1 < len(counts) <= min(len(cells) / 3, _MOST_VALUES)
-        if (
-            not (is_few and self._is_comparable)
-            or _is_running(cells)
-            or _is_measured(header, counts)
-        ):
+        if not (is_few and self._is_comparable):
+            return
+        if _is_running(cells) or _is_measured(header, counts):
             return
         by_line = dict(zip((line for line, _ in self._table.rows), cells, strict=True))
         labels = self._specimens["line"].map(by_line)[self._deviations.index]

@@ -43,9 +43,9 @@ def refuse_curve_by_shape(table: Table, load: int) -> None:
         x = np.array(table.plain_numbers(along, y.size), dtype=float)
         if along != load and _is_a_clock(x) and (wobble < 0.6 * steps.mean() or is_noisy):
             raise _refusal(table, load, f"with {quoted(table.header[along])}")
-    # Classes of strength are exactly even, and the quantiles of a model spread out at both ends.
+    # Classes of strength are exactly even, and the quantiles of a model spread out at their ends.
     is_steady = 1e-9 * y[-1] < wobble < 0.4 * steps.mean()
-    is_steady = is_steady and min(steps[0], steps[-1]) < 1.5 * np.median(steps)
+    is_steady = is_steady and max(min(steps[0], steps[-1]), steps[-1] / 2) < 1.5 * np.median(steps)
     if start < 0.2 and (is_noisy or is_steady):
         raise _refusal(table, load, "from row to row")
 

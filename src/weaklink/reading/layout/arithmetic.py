@@ -14,12 +14,16 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.reading.layout.table import Table
+from weaklink.reading.numbers import MISSING
 from weaklink.reading.words import topic_of
 
 _FEWEST, _LONGEST_RUN, _LARGEST_BATCH, _LARGE_TABLE, _MOST_COLUMNS = 3, 12, 2000, 100_000, 30
 # How a row differs from the specimens above it, from not at all to plainly.
 _ALIKE, _EMPTY_CELL, _REMARK, _NEW_LABEL, _WORD_FOR_NUMBER = range(5)
 _USUAL = {"mean", "median", "standard deviation"}
+# A match counts if the chance of a coincidence is below one of these: the less else there is to
+# tell a summary by, the lower. With them, about 1 clean file in 300 draws a warning or an error.
+_SOME, _SMALL, _RARE, _VERY_RARE = 0.1, 0.02, 5e-3, 1e-3
 
 
 class Finding(NamedTuple):
@@ -62,7 +66,7 @@ class _Search:
     ) -> None:
         self._rows, self._patterns, self._summaries = table.rows, patterns, set(known)
         self._counts = {index: Counter(each) for index, each in patterns.items()}
-        self._texts = table.plain_numbers(value)
+        self._value, self._texts = value, table.plain_numbers(value)
         self._values = np.abs(np.array(self._texts, dtype=float))
         self._seen: dict[int, set[str]] = {index: set() for index in patterns}
         self._specimens: list[int] = []  # their positions, so far
@@ -99,10 +103,10 @@ class _Search:
             pattern, seen = patterns[row], self._seen[index]
             if pattern in seen or not 0 < len(seen) <= min(len(self._specimens) / 2, 50):
                 continue
-            if not pattern.strip("-–—"):
+            if pattern.lower() in MISSING:
                 look = max(look, _EMPTY_CELL)
             elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
-                is_word = "0" not in pattern and all("0" in each for each in seen)
+                is_word = index < self._value and "0" not in pattern and all("0" in s for s in seen)
                 ends_batch = "" not in seen and len(set(patterns[row - _FEWEST : row])) == 1
                 kind = _WORD_FOR_NUMBER if is_word else _NEW_LABEL if ends_batch else _REMARK
                 is_batch = patterns[row : row + 3] == [pattern] * 3
@@ -134,65 +138,48 @@ class _Search:
         if look >= _REMARK:
             verdict = self._judge_labelled(row, names, chance, self._values[batches[0]])
         else:
-            verdict = (
-                self._judge_unlabelled(row, names, chance) if _USUAL & {*names.values()} else ""
-            )
+            verdict = self._judge_unlabelled(row, names, chance)
         for each, name in (names or {row: ""}).items() if verdict else ():
             self._found[each] = Finding(name, verdict)
             self._summaries |= {each} if verdict != "warn" else set()
 
     def _judge_labelled(self, row: int, run: dict[int, str], chance: float, x: np.ndarray) -> str:
-        is_word, is_next = self._look(row) == _WORD_FOR_NUMBER, row - 1 in self._summaries
-        is_word |= "mean" in run.values() and any(
-            topic_of(cell, "mean_or_name") for cell in self._rows[row][1] if cell[1:]
+        look, names, is_next = self._look(row), set(run.values()), row - 1 in self._summaries
+        is_word = look == _WORD_FOR_NUMBER or (
+            "mean" in names
+            and any(topic_of(c, "mean_or_name") for c in self._rows[row][1] if c[1:])
         )
-        if chance < (0.1 if is_word or is_next else 1e-3 if len(run) > 1 else 0):
+        if chance < (_SOME if is_word or is_next else _VERY_RARE if len(run) > 1 else 0):
             return "skip"
         # Statistics fit only roughly if the lab has left a specimen out of them.
         values = self._values[list(self._run_from(row, is_labelled=True))]
         is_far = (values < x.min() / 2) | (values > 2 * x.max())
         is_spread = is_far & np.isclose(values, x.std(ddof=1), rtol=0.5)
-        if is_spread.any() and np.isclose(values, x.mean(), rtol=0.05).any():
-            return "refuse"
-        if (is_next or row + 1 in self._summaries) and (is_word or is_far[0]):
-            return "refuse"
+        is_rough = is_spread.any() and np.isclose(values, x.mean(), rtol=0.05).any()
+        is_beside = is_next or (row + 1 in self._summaries and look >= _NEW_LABEL)
         is_last = self._is_last(row + len(run) - 1)
-        if (
-            chance < 0.01
-            and self._look(row) == _NEW_LABEL
-            and (is_last or _USUAL & {*run.values()})
-        ):
+        is_exact = chance < 2 * _RARE and look == _NEW_LABEL and (is_last or names & _USUAL)
+        if is_rough or is_exact or (is_beside and (is_word or is_far[0])):
             return "refuse"
-        limit = (
-            0.1
-            if "mean" in run.values() and is_last
-            else 0.02
-            if _USUAL & {*run.values()}
-            else 0.003
-        )
+        limit = _SOME if "mean" in names and is_last else _SMALL if names & _USUAL else _RARE
         return "warn" if chance < limit else ""
 
     def _judge_unlabelled(self, row: int, run: dict[int, str], chance: float) -> str:
+        if _USUAL.isdisjoint(run.values()):
+            return ""
         is_last, above = self._is_last(max(run)), self._specimens[-_LARGEST_BATCH:]
         is_apart = (
             bool(self._look(row))
             or self._step(row) < min(map(self._step, above))
             or (is_last and self._follows_gap(row) and not any(map(self._follows_gap, above)))
         )
-        if len(run) > 1 and chance < (1e-3 if is_apart else 1e-3 / len(self._rows)):
+        if len(run) > 1 and chance < _VERY_RARE / (1 if is_apart else len(self._rows)):
             is_far = self._values[list(run)].min() < self._values[above].min() / 2
             if is_far or is_last:
                 return "refuse" if is_far or is_apart or len(run) > 2 else "warn"
-        limit = (
-            0.2
-            if is_apart and is_last
-            else 0.02
-            if is_apart
-            else 5e-3
-            if is_last and not self._is_labelled(row)
-            else 0
-        )
-        return "warn" if chance < limit else ""
+        if is_apart:
+            return "warn" if chance < (2 * _SOME if is_last else _SMALL) else ""
+        return "warn" if chance < _RARE and is_last and not self._is_labelled(row) else ""
 
     def _run_from(self, row: int, *, is_labelled: bool) -> Iterator[int]:
         def goes_on(each: int) -> bool:

@@ -121,10 +121,10 @@ def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[i
         elif role not in ROLES and not has_limits and could_be_strength(text):
             found[index] = "strength" if any(map(is_number, table.column(index, 200))) else ""
     # In English, Resistance and Tension are other things.
-    rivals = [index for index, role in found.items() if role == "strength"]
-    vague = [i for i in rivals if starts_with_word(table.header[i], "strength_first")]
+    named = [index for index, role in found.items() if role == "strength"]
+    vague = [i for i in named if starts_with_word(table.header[i], "strength_first")]
     vague = [i for i in vague if not stress_units_in(table.header[i])]
-    return found | dict.fromkeys(vague if len(vague) < len(rivals) else [], "")
+    return found | dict.fromkeys(vague if len(vague) < len(named) else [], "")
 
 
 def measured_columns(table: Table) -> list[int]:
