@@ -191,7 +191,8 @@ class UnusedColumns:
         labels = self._specimens["line"].map(by_line)[self._deviations.index]
         strengths = self._specimens["strength"][self._deviations.index]
         at_top = labels[(strengths == strengths.max()) & ~self._specimens["censored"]]
-        if at_top.nunique() == 1 and 1 < len(at_top) == (labels == at_top.iloc[0]).sum():
+        is_code = len(counts) <= 4 and at_top.nunique() == 1
+        if is_code and 1 < len(at_top) == (labels == at_top.iloc[0]).sum():
             yield (
                 f"All rows with {quoted(at_top.iloc[0])} have the highest strength, as survivors "
                 f"do, but are analysed as failures. If they survived, {_MARK_SURVIVORS}."

@@ -22,7 +22,7 @@ _FEWEST, _LONGEST_RUN, _LARGEST_BATCH, _LARGE_TABLE, _MOST_COLUMNS = 3, 12, 2000
 _ALIKE, _EMPTY_CELL, _REMARK, _NEW_LABEL, _WORD_FOR_NUMBER = range(5)
 _USUAL = {"mean", "median", "standard deviation"}
 # A match counts if the chance of a coincidence is below one of these: the less else there is to
-# tell a summary by, the lower. With them, about 1 clean file in 300 draws a warning or an error.
+# tell a summary by, the lower. With them, about 1 clean file in 500 draws a warning or an error.
 _SOME, _SMALL, _RARE, _VERY_RARE = 0.1, 0.02, 5e-3, 1e-3
 
 
@@ -162,7 +162,8 @@ class _Search:
         if is_rough or is_exact or (is_beside and (is_word or is_far[0])):
             return "refuse"
         limit = _SOME if "mean" in names and is_last else _SMALL if names & _USUAL else _RARE
-        return "warn" if chance < limit else ""
+        is_likely = is_last or look == _NEW_LABEL or names & _USUAL
+        return "warn" if is_likely and chance < limit else ""
 
     def _judge_unlabelled(self, row: int, run: dict[int, str], chance: float) -> str:
         if _USUAL.isdisjoint(run.values()):
