@@ -102,17 +102,17 @@ STRESSES, HOURS = [60.4, 59.6, 70.7, 70.1, 80.2, 80.5], [130.5, 54.25, 11, 15, 1
 
 
 @pytest.mark.parametrize("header", ["time to failure", "Time", "Durée de vie (h)"])
-@pytest.mark.parametrize("form", ["[h]:mm:ss", "h:mm:ss", "text"])
+@pytest.mark.parametrize("form", ["[h]:mm:ss", "h:mm:ss", "{}:{:02}:00", "PT{}H{:02}M00S"])
 def test_durations_are_times_to_failure(read_file, header, form):
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet()
         sheet.write_column("A1", ["stress_mpa", *STRESSES])
-        texts = [f"{int(h)}:{round(h % 1 * 60):02}:00" for h in HOURS]
+        texts = [form.format(int(h), round(h % 1 * 60)) for h in HOURS]
         days = [h / 24 for h in HOURS]
         sheet.write("B1", header)
         sheet.write_column(
-            "B2", texts if form == "text" else days, book.add_format({"num_format": form})
+            "B2", texts if "{" in form else days, book.add_format({"num_format": form})
         )
     times = read_file(content.getvalue()).specimens["time"]
     assert list(times / 3600) == pytest.approx(HOURS)

@@ -10,6 +10,8 @@ import xlsxwriter
 from helpers import HARD
 from weaklink import InputError
 
+END = 0xFFFFFFFE  # of a chain of sectors in an xls file
+
 
 def xlsx_with(row):
     """Strengths 5 and 6, with this XML between their rows."""
@@ -53,6 +55,25 @@ def test_a_failed_formula_in_an_xls_file(read_file):
     looped = content[:48] + struct.pack("<I", 0) + content[52:]
     with pytest.raises(InputError, match="cannot be opened"):
         read_file(looped)
+
+
+def test_an_xls_file_that_keeps_its_sheets_in_small_sectors(read_file):
+    def entry(name, kind, start, length):
+        links = -1, -1, 1 if kind == 5 else -1
+        fields = name.encode("utf-16-le"), 2 * len(name) + 2, kind, *links, start, length
+        return struct.pack("<64sHBx3i36xII4x", *fields)
+
+    def chains(*ends):
+        links = [END if index in ends else index + 1 for index in range(max(ends) + 1)]
+        return struct.pack("<128I", *links, *[END + 1] * (128 - len(links)))
+
+    usual = (HARD / "misread/failed_formula.xls").read_bytes()
+    stream = usual[512:3072]  # what follows is padding
+    header = usual[:44] + struct.pack("<9I", 1, 1, 0, 4096, 2, 1, END, 0, 0).ljust(468, b"\xff")
+    directory = entry("Root Entry", 5, 3, len(stream)) + entry("Workbook", 2, 0, len(stream))
+    content = header + chains(0, 1, 2, 7) + directory.ljust(512, b"\0") + chains(39) + stream
+    with pytest.raises(InputError, match="line 4: strength '#ERROR'"):
+        read_file(content)
 
 
 def xlsx_with_far_cell(value):

@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 import struct
 import zipfile
 import zlib
@@ -18,6 +19,7 @@ from weaklink.reading.text.separators import Row
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, LookupError, ValueError)
 _FAILED = "#ERROR"
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # of a day or more, it comes as text
 
 
 def is_workbook(content: bytes) -> bool:
@@ -105,4 +107,6 @@ def _text(value: object) -> str:
         value -= datetime.datetime(1899, 12, 31 if value < datetime.datetime(1900, 3, 1) else 30)
     if isinstance(value, datetime.timedelta):
         return Duration(value)
+    if isinstance(value, str) and (long := _ODS_DURATION.fullmatch(value)):
+        return Duration(":".join(long.groups()))
     return " ".join(str(value).split())
