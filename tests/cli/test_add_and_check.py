@@ -75,6 +75,22 @@ def test_an_error_changes_nothing_and_no_file_is_overwritten(command, study):
     assert files()[Path("data/raw/bars.csv")] == before[Path("bars.csv")]
 
 
+@pytest.mark.parametrize(
+    ("content", "reason"),
+    [
+        ("strength_mpa\n5\n6\n", "no stress rates or times"),
+        ("strength_mpa,stress_rate_mpa_per_s\n5,1\n6,1\n", "one stress rate"),
+        ("strength_mpa,stress_rate_mpa_per_s\n5,1\n6,10\n", "too few for crack growth"),
+    ],
+)
+@pytest.mark.parametrize("setting", ["service_lives: [1 year]", "proof_cycle: {unloading: 1 s}"])
+def test_check_says_when_service_settings_cannot_be_used(command, study, content, reason, setting):
+    Path("a.csv").write_text(content)
+    CONFIG.write_text(f"datasets: {{a: {{file: a.csv, {setting}}}}}")
+    said = command("check").said
+    assert "service settings cannot be used" in said and reason in said and "ready" not in said
+
+
 def test_check_shows_the_good_files_and_all_errors(command, study):
     Path("good.csv").write_text("strength_mpa\n" + "5\n\n" * 5000)
     Path("bad.csv").write_text("strength_mpa\n5\n-6\n")

@@ -84,6 +84,15 @@ def test_changed_code_reruns_only_what_imports_it(example_copy, tmp_path, file, 
     assert rerun in rules and kept not in rules
 
 
+def test_a_new_word_for_the_reader_reruns_the_reading(example_copy, tmp_path):
+    for name in ("src", "workflow"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    with (tmp_path / "src/weaklink/reading/words.toml").open("a") as words:
+        words.write("\n# changed\n")
+    jobs = pending_jobs(example_copy, {"PYTHONPATH": str(tmp_path / "src")})
+    assert ("read_specimens", "zns_disks") in jobs
+
+
 def test_results_are_not_trusted_once_snakemakes_records_are_lost(example_copy):
     shutil.rmtree(example_copy / ".snakemake")
     assert ("compute_allowable", "zns_disks") in pending_jobs(example_copy)

@@ -14,6 +14,7 @@ from weaklink._errors import InputError
 _FLAGS: dict[str, tuple[Any, str, str]] = {
     "unit": (str, "U", "The unit of the file's stresses, if it names none; or none."),
     "column": (list[str], "[ROLE=]C", "The column of strengths, or of another role. Repeatable."),
+    "survived": (list[str], "VALUE", "The code that marks a survivor, such as C. Repeatable."),
     "output_unit": (str, "U", "The unit of the results; MPa by default."),
     "sheet": (str, "NAME", "A workbook's sheet."),
     "decimal": (str, "MARK", "point or comma."),
@@ -32,6 +33,7 @@ _IN_FLAGS = {
     r"`columns: \{(\w+): NAME\}`": r"`--column \1=NAME`",
     r"`columns`": "`--column`",
     r"`batch_columns: \[NAME, NAME\]`": "`--batch-column NAME --batch-column NAME`",
+    r"`batch_columns: all`": "`--batch-column all`",
     r"`batch_columns`": "`--batch-column`",
     r"`where: \{NAME: VALUE\}`": "`--where NAME=VALUE`",
     r"`exclude: \[\{line: N, reason: TEXT\}\]`": "`--exclude LINE=REASON`",

@@ -75,13 +75,14 @@ source_sha256 = functools.cache(file_sha256)
 
 @functools.cache
 def _imports(path: Path) -> list[Path]:
-    """The package's modules that a file imports, wherever in the file it does so."""
+    """The package's modules that a file imports, wherever it does so, and its own data file."""
     if path.suffix != ".py" or path == PACKAGE / "__init__.py":
         return []
     names = []
     for module, members in _IMPORT.findall(path.read_text(encoding="utf-8")):
         names += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
-    return [_modules()[name] for name in names if name in _modules()]
+    data = filter(Path.is_file, [path.with_suffix(".toml")])
+    return [*(_modules()[name] for name in names if name in _modules()), *data]
 
 
 @functools.cache
