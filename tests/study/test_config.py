@@ -126,15 +126,15 @@ def test_a_hint_names_only_a_key_that_was_likely_meant(load, key, hint):
     ],
 )
 def test_a_label_that_snakemake_may_have_changed_is_refused(load, tmp_path, keys):
-    (tmp_path / "a.csv").write_text("lot,strength_mpa\n010,5\n8,6\n007,7\n7,8\n")
+    (tmp_path / "a.csv").write_text("lot,strength_mpa\n010,5\n8,6\n007,7\n7,8\n1.10,9\n")
     settings = yaml.safe_load(keys)
     for overrides in ({"datasets": {"a": settings}}, {"defaults": settings}):
         with pytest.raises(InputError, match="Put it in quotes"):
             load(DATASET, overrides)
 
 
-def test_whole_numbers_and_quoted_labels_pass_through_snakemake(load, tmp_path):
-    (tmp_path / "a.csv").write_text("id,lab,lot,strength_mpa\n03,3,1.10,5\n")
-    settings = yaml.safe_load("{where: {lab: 3, lot: '1.10'}, confidence: 0.9}")
+def test_plain_numbers_and_quoted_labels_pass_through_snakemake(load, tmp_path):
+    (tmp_path / "a.csv").write_text("id,lab,lot,rate,strength_mpa\n03,3,1.10,0.5,5\n")
+    settings = yaml.safe_load("{where: {lab: 3, lot: '1.10', rate: 0.5}, confidence: 0.9}")
     where = load(DATASET, {"datasets": {"a": settings}}).datasets["a"].where
-    assert where == {"lab": ["3"], "lot": ["1.10"]}
+    assert where == {"lab": ["3"], "lot": ["1.10"], "rate": ["0.5"]}

@@ -20,6 +20,7 @@ from weaklink.study.config.yaml_text import Document, Place
 
 CONFIG_FILE = Path("config/config.yaml")
 _NEEDED_TO_READ = ("file", "specimen", *ReadingSettings.model_fields)
+_YAML_NUMBER = re.compile(r"0x[\da-fA-F]+|[+-]?\.?\d[\d_:.]*(?<!:)([eE][+-]\d+)?")
 _LABEL_KEYS = ("where", "survived", "sheet", "columns", "batch_columns")
 
 
@@ -48,7 +49,7 @@ def load_config(
         raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
     numbers = list(_labels_read_as_numbers(overrides or {}, ()))
     for place, number in numbers:
-        if type(number) is not int:
+        if type(number) is not int and (type(number) is not float or "sheet" in place):
             raise _quote_it(place, number)
     content = merged(document.content, dict(overrides)) if overrides else document.content
     problems: list[str] = []
@@ -100,10 +101,11 @@ def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place,
             yield place, content
 
 
-def _has_other_spelling(dataset: Dataset, place: Place, number: int, folder: Path) -> bool:
-    """Whether the file has a label, such as 007, that YAML turns into this number too."""
+def _has_other_spelling(dataset: Dataset, place: Place, number: float, folder: Path) -> bool:
+    """Whether the file has a label, such as 007 or 1.10, that YAML turns into this number too."""
     from weaklink.reading.layout.columns import indices_of
     from weaklink.reading.layout.header import find_table
+    from weaklink.reading.layout.selection import label_key
     from weaklink.reading.options import Options
     from weaklink.reading.text.grid import read_grid
 
@@ -118,8 +120,9 @@ def _has_other_spelling(dataset: Dataset, place: Place, number: int, folder: Pat
     except InputError:
         return False  # reported when the file is read
     cells = {cell for index in indices for cell in table.column(index)}
-    odd = (cell for cell in cells if re.fullmatch(r"[0+]\d+|0x[\da-fA-F]+|\d+[_:][\d_:]*\d", cell))
-    return any(yaml.safe_load(cell) == number for cell in odd)
+    cells |= set(table.header) if {"columns", "batch_columns"} & set(place) else set()
+    others = (c.replace(",", ".") for c in cells if label_key(c) != label_key(str(number)))
+    return any(yaml.safe_load(text) == number for text in filter(_YAML_NUMBER.fullmatch, others))
 
 
 def _quote_it(place: Place, value: Any) -> InputError:
