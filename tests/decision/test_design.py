@@ -9,8 +9,10 @@ import pytest
 
 import weaklink
 from combinations import fibre, ideal
-from helpers import DESIGN, RAW, ZNS
+from helpers import DESIGN, HARD, RAW, ZNS, read_sample
 from weaklink import InputError, NoEstimateError, Prior, Sample, allowable_stress, design
+from weaklink.stats.populations.posterior import sample_posterior
+from weaklink.stats.posterior import importance
 
 RATES = RAW / "simulated_rates_no_plateau.csv"
 TWO_KINDS = np.r_[ideal(15, 300, 25), ideal(20, 600, 35)]
@@ -162,6 +164,19 @@ def test_no_number_is_given_where_the_data_cannot_tell(data, reason):
 def test_a_wrong_argument_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         design(**{"data": ZNS} | arguments)
+
+
+def test_the_sampler_is_not_drawn_to_a_spike_on_tied_values():
+    solution = weaklink.fit(read_sample(HARD / "binned_counts.csv"), "weibull_mixture")._solution
+    for seed in range(3):
+        draws = sample_posterior(solution, np.random.default_rng(seed))
+        assert draws.weight @ draws.theta == pytest.approx(solution.theta, abs=0.03)
+
+
+def test_a_posterior_of_a_few_heavy_points_is_unproven(monkeypatch):
+    assert not design(TWO_KINDS).unproven
+    monkeypatch.setattr(importance, "_FINAL_SIZE", 300)
+    assert any(d.unproven and "effective points" in d.message for d in design(TWO_KINDS).doubts)
 
 
 def test_it_needs_no_pymc_even_for_two_populations():

@@ -171,6 +171,7 @@ class SlowGrowth(Decision):
         answered = [design for design in designs if not math.isnan(design.stress)]
         if not answered:
             yield Doubt("no_answer", designs[0].considered[0].note, "")
+        yield from doubts.of_the_weights(self.fit.posterior.weight)
         yield from self._assumptions()
         yield from self._prior_conflicts
         yield from self._earlier_plateau(answered)

@@ -29,7 +29,9 @@ from weaklink.decision.design import (
 from weaklink.decision.evidence import Evidence, SizeTest, unused_origins
 from weaklink.decision.risk import NO_SIZE_EFFECT, OnePopulation
 from weaklink.mechanics.crack_growth.estimates import require_exponent
+from weaklink.stats.arrays import Floats
 from weaklink.stats.populations.solution import FAMILIES
+from weaklink.stats.posterior.importance import FEWEST_EFFECTIVE
 
 _FEW_FAILURES = 10
 _FAR_IN_STRESS, _USELESS, _FAR_IN_SIZE = 2, 1e4, 10  # ratios
@@ -410,7 +412,7 @@ def _far_in_size(case: _Case) -> Remarks:
     for design in case.designs:
         for ratio in (each.size_ratio for each in design.considered):
             ratios[design.target] = max(ratios[design.target], ratio)
-    for name in (name for name, ratio in ratios.items() if ratio > _FAR_IN_SIZE):
+    for name in (name for name, ratio in ratios.items() if round(ratio, 6) > _FAR_IN_SIZE):
         message = f"The part “{name}” is effectively {fmt.times(ratios[name])} the specimen's size."
         tested = case.evidence.scaling_rejected
         cure = _TEST_NEAR_SIZE if tested else "Test a second size, to confirm the scaling."
@@ -436,6 +438,8 @@ def _far_reference(case: _Case) -> Remarks:
 
 def _sampled_tail(case: _Case) -> Remarks:
     """Of the stresses that come from several populations."""
+    if case.evidence.populations:
+        yield from of_the_weights(case.evidence.populations.draws.weight)
     sampled = [(d, d.considered[0]) for d in case.answered if d.model in FAMILIES]
     if not sampled:
         return
@@ -495,6 +499,14 @@ def of_the_flaws(dataset: Dataset, settings: Settings, designs: Sequence[Design]
         elif flaws := FLAW_NAMES[str(kinds[0])]:
             message = f"For “{name}”, the dimensions allow only {flaws} to be tried."
             yield Doubt("flaws", message, "Confirm that with `flaws`, or give the missing sizes.")
+
+
+def of_the_weights(weight: Floats) -> Remarks:
+    """A few heavy points give a wrong stress, and a small Monte Carlo error with it."""
+    if (size := 1 / (weight @ weight)) < FEWEST_EFFECTIVE:
+        message = f"The posterior has only {size:.0f} effective points, so it is unproven."
+        cure = "If many strengths are tied, give them as intervals; or else try another `seed`."
+        yield Doubt("monte_carlo", message, cure, True)
 
 
 def of_the_draws(failed: Collection[str]) -> Iterator[Doubt]:

@@ -60,9 +60,9 @@ def _estimators_disagree(results: DatasetResults) -> Remarks:
             code, chance = "estimators_disagree", fmt.p_phrase(row.p_value, row.replicates)
             message = (
                 f"Maximum likelihood, linear and nonlinear least squares give moduli of {moduli}, "
-                f"further apart than chance explains ({chance})."
+                f"further apart than chance explains ({chance}): a sign of a second population."
             )
-            cure = "Look for a second population of flaws."
+            cure = "Find the fracture origins of the weakest specimens."
             yield Note(code, message) if results.population_model else Doubt(code, message, cure)
 
 

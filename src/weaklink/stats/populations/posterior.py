@@ -14,7 +14,7 @@ import numpy as np
 
 from weaklink.stats.arrays import Floats, blocks, evenly_spaced, rising_root
 from weaklink.stats.populations.law import BY_PART, Law
-from weaklink.stats.populations.maximum import ascend
+from weaklink.stats.populations.maximum import best_maximum
 from weaklink.stats.populations.solution import PopulationSolution, swap
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
 
@@ -144,7 +144,7 @@ def sample_posterior(solution: PopulationSolution, rng: np.random.Generator) -> 
 
 
 def _broad_kernels(solution: PopulationSolution) -> list[Kernel]:
-    """About the best fit, about each of its starts, and with each population free in turn."""
+    """About the best fit, about other peaks, and with each population free in turn."""
     size, count = solution.theta.size, len(solution.labels)
     centre, prior = to_points(solution.theta[None])[0], np.diag(_prior_sd(size) ** 2)
     slopes = (to_points(solution.theta + 1e-6 * np.eye(size)) - centre) / 1e-6
@@ -161,9 +161,12 @@ def _broad_kernels(solution: PopulationSolution) -> list[Kernel]:
         free = np.array([0, 1, 0, 1, 0.5])[:size]
         odds = np.array([0, 0, 0, 0, np.log(solution.sample.n / 2)])[:size]
         kernels.append(Kernel(2, odds, np.diag(variance) + prior * free))
-        # The likelihood may have other peaks.
+        # The likelihood may have other peaks. A spike on tied values must not be sought out.
         starts = solution.family.starts(solution.data)[0]
-        peaks = ascend(solution.family, solution.data.rows(np.zeros(len(starts), int)), starts)
+        copies = solution.data.rows(np.zeros(len(starts), int))
+        peaks, heights = best_maximum(solution.family, copies, starts[:, None])
         near = np.eye(size) * 4 / solution.sample.failures
-        kernels += [Kernel(1 / len(starts), peak, near) for peak in to_points(peaks[0])]
+        kernels += [
+            Kernel(1 / len(starts), p, near) for p in to_points(peaks[np.isfinite(heights)])
+        ]
     return kernels

@@ -11,6 +11,7 @@ import xarray as xr
 from weaklink.stats.arrays import Floats
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import WeightedDraws
+from weaklink.stats.posterior.importance import FEWEST_EFFECTIVE
 from weaklink.stats.posterior.nuts import Draws
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 
@@ -19,7 +20,6 @@ with warnings.catch_warnings():
     import arviz as az
 
 _LARGEST_R_HAT = 1.01
-_SMALLEST_SAMPLE_SIZE = 400
 # Of nine comparisons, one passes this many standard errors by chance in 16,000 datasets.
 _LARGEST_GAP = 4.5
 _LEVELS = (0.05, 0.5, 0.95)
@@ -42,8 +42,8 @@ def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> l
         for method in ("bulk", "tail"):
             extra = {"prob": (0.05, 0.95)} if method == "tail" else {}
             size = _scalar(az.ess, values, method=method, **extra)
-            passed = size >= _SMALLEST_SAMPLE_SIZE
-            checks.append(Check(f"ess_{method}", name, size, _SMALLEST_SAMPLE_SIZE, passed))
+            passed = size >= FEWEST_EFFECTIVE
+            checks.append(Check(f"ess_{method}", name, size, FEWEST_EFFECTIVE, passed))
     return checks
 
 
@@ -83,9 +83,7 @@ def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
 def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -> list[Check]:
     """A weighted sample's size, and each quantity in the PyMC draws against it in the sample."""
     size = 1 / float(weight @ weight)
-    checks = [
-        Check("ess_weighted", "all", size, _SMALLEST_SAMPLE_SIZE, size >= _SMALLEST_SAMPLE_SIZE)
-    ]
+    checks = [Check("ess_weighted", "all", size, FEWEST_EFFECTIVE, size >= FEWEST_EFFECTIVE)]
     for name, (drawn, weighted) in quantities.items():
         quantiles = np.quantile(weighted, _LEVELS, weights=weight, method="inverted_cdf")
         checks.append(

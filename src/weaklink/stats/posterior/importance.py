@@ -18,6 +18,8 @@ from weaklink.stats.arrays import Floats
 # answer does not depend on which others were wanted. A large part needs the smallest.
 TAIL_RISKS = (1e-3, 1e-6, 1e-9, 1e-13)
 
+FEWEST_EFFECTIVE = 400  # points or draws, for a posterior to count as sampled
+
 _FINAL_SIZE, _MOST_ROUNDS = 30_000, 14
 _CLUSTERS, _POINTS_FOR_EACH_WEIGHTING = 12, 400
 _FREEDOM = 6
