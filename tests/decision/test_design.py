@@ -1,5 +1,6 @@
 """`weaklink.design`, on simulated data."""
 
+import pickle
 import subprocess
 import sys
 
@@ -101,7 +102,7 @@ def test_a_rejected_scaling_leaves_only_another_size_unproven():
 
 
 def test_a_contradicted_prior_is_seen_even_if_all_specimens_were_proof_tested():
-    for data in (ZNS, Sample(ZNS, proof_stress=20)):
+    for data in (ZNS, Sample(ZNS, proof_stress=20), TWO_KINDS):
         answer = design(data, prior={"modulus_mean": 25, "modulus_sd": 1})
         assert answer.unproven and "prior_conflict" in codes(answer)
 
@@ -111,6 +112,28 @@ def test_the_warnings_of_reading_are_doubts(tmp_path):
     assert any(
         doubt.code == "reading" and "line 15" in str(doubt).lower() for doubt in answer.doubts
     )
+
+
+def test_so_are_those_of_a_pooled_file(tmp_path):
+    pool = {"long": {"file": written(tmp_path, strength_mpa=[*ZNS, 90_000]), "specimen": fibre(20)}}
+    doubts = design(ZNS, specimen=fibre(10), pool_with=pool).doubts
+    assert any(doubt.message.startswith("In the pooled long: ") for doubt in doubts)
+
+
+def test_a_prior_that_only_the_best_fit_contradicts_is_a_conflict_too():
+    x = [326.1, 343.6, 374.2, 386.4, 407.8, 411.9, 347.9, 335.9, 373.6, 378.5]
+    assert design(x, prior={"modulus_mean": 7, "modulus_sd": 0.7}).unproven
+
+
+def test_a_design_can_come_back_from_another_process():
+    pool = {"long": {"data": ideal(10, 400, 9), "specimen": fibre(100)}}
+    for answer in (
+        design(ideal(10, 500, 9), component=fibre(50), specimen=fibre(10), pool_with=pool),
+        design(TWO_KINDS),
+        design(RATES, service_life="1 year"),
+    ):
+        copy = pickle.loads(pickle.dumps(answer))
+        assert copy.risk(answer.stress) == answer.risk(answer.stress)
 
 
 def test_a_life_needs_crack_growth_tests_and_they_need_a_life():
@@ -157,6 +180,7 @@ def test_no_number_is_given_where_the_data_cannot_tell(data, reason):
             {"pool_with": {"b": {"file": "gone.csv"}}},
             "^pool_with.b.file: there is no file gone.csv",
         ),
+        ({"unit": "GPa", "pool_with": {"b": {"data": ZNS}}}, "^pool_with.b.unit: .*Set it too"),
         ({"data": "gone.csv"}, "no file gone.csv"),
         ({"data": [1, -2]}, r"strength\[1\] is -2"),
     ],

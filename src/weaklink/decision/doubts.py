@@ -111,6 +111,9 @@ def of_the_file(dataset: Dataset, settings: Settings) -> Remarks:
     if settings.simulated:
         yield Doubt("simulated", "These data are simulated.", "Design nothing from them.")
     yield from (Doubt("reading", message, "") for message in dataset.warnings)  # each has its cure
+    for other in dataset.pool:
+        for message in other.warnings:
+            yield Doubt("reading", f"In the pooled {other.name}: {message}", "")
 
 
 def _missing_answer(case: _Case) -> Remarks:
@@ -324,7 +327,7 @@ def _pool(case: _Case) -> Remarks:
 
 def _prior_conflict(case: _Case) -> Remarks:
     models = [m for design in case.designs for m in design._models if isinstance(m, OnePopulation)]
-    for model in [case.simplest, *models] if models else []:
+    for model in [case.simplest, *models]:
         if not math.isnan(model.modulus_against_prior):
             whose = "the pooled specimens" if model.name.model == "weibull_pooled" else ""
             if model.name.group:

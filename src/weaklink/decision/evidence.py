@@ -77,6 +77,9 @@ class PopulationTest:
 
 @dataclass(frozen=True)
 class SizeTest(SizeEffect):
+    """The `hypothesis` is "weibull" scaling, "none" for no size effect, a "free" exponent, or
+    "untested". "separate" is rejected if each pooled dataset needs a fit of its own."""
+
     size_kind: str = ""
     note: str = ""
 
@@ -122,6 +125,7 @@ class Evidence:
 
     @property
     def batches_differ(self) -> bool:
+        """By the test that they share both the modulus and the scale."""
         return any(test.rejected for test in self.batch_tests if test.hypothesis == "both")
 
     @property

@@ -1,15 +1,17 @@
 """Which models the evidence leaves open, for a load as brief as the test.
 
-| Model                                | Is open                                                |
-|--------------------------------------|--------------------------------------------------------|
-| Several populations                  | If the data support them                               |
-| The dataset as one Weibull sample    | Without those, unless a sound pool takes its place     |
-| The pool as one sample               | Without those                                          |
-| Each batch, here or in the pool      | If the batches of that dataset differ                  |
-| Each pooled dataset alone            | If the datasets differ, but their scaling holds        |
-| The strengths with no size effect    | If the measured sizes contradict the scaling           |
+| Model                              | Is open                                            |
+|------------------------------------|----------------------------------------------------|
+| Several populations                | If the data support them                           |
+| The dataset as one Weibull sample  | Otherwise, unless a sound pool takes its place     |
+| The pool as one sample             | Otherwise                                          |
+| Each pooled dataset alone          | Otherwise, if they differ but their scaling holds  |
+| Each batch, here or in the pool    | If the batches of that dataset differ              |
+| The strengths with no size effect  | If the measured sizes contradict the scaling       |
 
-Where the place of the flaws is not known, each is tried for the surface and for the volume.
+"Otherwise" also holds for a part of another size, if the populations have failed to predict the
+sizes that were tested. Where the place of the flaws is not known, each model is tried for the
+surface and for the volume.
 """
 
 import functools
@@ -118,7 +120,8 @@ class FastFracture(Decision):
     def _one(
         self, model: str, members: tuple[Dataset, ...], kind: Kind | None, group: str = ""
     ) -> OnePopulation:
-        is_own = len(members) == 1 and not group
+        """One population fitted to these datasets or batches, and scaled by this kind of size."""
+        is_own = len(members) == 1 and not group  # this dataset, or one of its batches
         all_of_reference_size = is_own and not self.dataset.has_several_sizes
         source = self._source(members, None if all_of_reference_size else kind)
         name = ModelName(model, group, kind or "")

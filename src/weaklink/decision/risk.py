@@ -26,6 +26,7 @@ from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.sample import Sample
+from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
 NO_SIZE_EFFECT = "none"
@@ -100,23 +101,27 @@ class OnePopulation:
     @functools.cached_property
     def modulus_against_prior(self) -> float:
         """The specimens' own modulus if they contradict a stated prior, and else NaN."""
-        with suppress(NoEstimateError):
-            if self.prior._name == "stated":
-                modulus, *estimate = self._own_modulus()
-                return modulus if self.prior._conflicts_with(*estimate) else math.nan
+        for modulus, *estimate in self._own_moduli() if self.prior._name == "stated" else ():
+            if self.prior._conflicts_with(*estimate):
+                return modulus
         return math.nan
 
-    def _own_modulus(self) -> tuple[float, float, float]:
-        """Without the prior: the modulus, its logarithm, and the error of that."""
-        try:
+    def _own_moduli(self) -> Iterator[tuple[float, float, float]]:
+        """Without the prior: the modulus, its logarithm, and the error of that.
+
+        By the posterior, and by the best fit, which is all there is if all were proof-tested.
+        """
+        with suppress(NoEstimateError):
             own = self.source.posterior(Prior.reference())
-            return own.modulus_quantile(0.5), *own.log_modulus_moments()
-        except NoEstimateError:  # as when all were proof-tested, which still leaves a best fit
-            if not isinstance(self.source.sample, Sample):
-                raise
-            best = fit(self.source.sample)
-            modulus = best.parameters["modulus"]
-            return modulus, math.log(modulus), best.intervals()["modulus"].std_error / modulus
+            yield own.modulus_quantile(0.5), *own.log_modulus_moments()
+        with suppress(NoEstimateError):
+            sample = self.source.sample
+            if isinstance(sample, Sample):
+                intervals = (best := fit(sample)).intervals()
+            else:
+                best, intervals = fit_several_sizes(sample, "weibull", "mle", 0.95)
+            if modulus := best.parameters.get("modulus"):
+                yield modulus, math.log(modulus), intervals["modulus"].std_error / modulus
 
 
 @dataclass(frozen=True, eq=False)

@@ -60,8 +60,7 @@ def log_ratios(parts: Sequence[Sizes], reference: Sizes, kind: Kind) -> Callable
 
 @functools.lru_cache(maxsize=64)  # a root finder asks again and again
 def log_ratio(part: Sizes, reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
-    ratios = log_ratios([part], reference, kind)
-    return lambda modulus: ratios(modulus)[..., 0]
+    return _interpolated(part.tables[kind][:, 0] - reference.tables[kind][:, 0])
 
 
 def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind, ...]:
@@ -84,5 +83,9 @@ def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind
 
 
 def _interpolated(table: Floats) -> Callable[[Floats], Floats]:
-    spline = scipy.interpolate.CubicSpline(_LOG_MODULUS, table)
-    return lambda modulus: spline(np.clip(np.log(modulus), _LOG_MODULUS[0], _LOG_MODULUS[-1]))
+    """A partial, since a lambda would keep a Design from being pickled."""
+    return functools.partial(_at, scipy.interpolate.CubicSpline(_LOG_MODULUS, table))
+
+
+def _at(spline: Callable[[Floats], Floats], modulus: Floats) -> Floats:
+    return spline(np.clip(np.log(modulus), _LOG_MODULUS[0], _LOG_MODULUS[-1]))

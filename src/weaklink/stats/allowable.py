@@ -1,6 +1,5 @@
 """The stress that a part may carry at a given probability of failure."""
 
-import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -39,7 +38,7 @@ class Allowables:
     ) -> None:
         self.sample, self._fit_options = sample, fit_options or {}
         self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
-        self._estimates = functools.cache(self._fit)
+        self._fits: dict[tuple[str, str], Estimates] = {}
 
     def posterior(self, prior: Prior) -> WeibullPosterior:
         if prior not in self._posteriors:
@@ -90,6 +89,11 @@ class Allowables:
             p.of(self._estimates("weibull", "mle")).item() for p in WEIBULL.parameters
         )
         return modulus, scale
+
+    def _estimates(self, model: str, estimator: str) -> Estimates:
+        if (model, estimator) not in self._fits:
+            self._fits[model, estimator] = self._fit(model, estimator)
+        return self._fits[model, estimator]
 
     def _fit(self, model: str, estimator: str) -> Estimates:
         if isinstance(self.sample, SizedSample):

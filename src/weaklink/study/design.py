@@ -111,6 +111,9 @@ def load(data: Any, settings: Keys, seed: int) -> tuple[Dataset, list[Keys]]:
         raise InputError(f"give the file as data, and name no pooled dataset '{_OWN}'.")
     entries = {_OWN: {**settings, "data": data, "pool_with": list(pool)}}
     entries |= {name: {**entry, "pool_with": []} for name, entry in pool.items()}
+    for name, entry in pool.items():
+        if settings.get("unit") not in (None, "MPa") and "data" in entry and not entry.get("unit"):
+            raise InputError(f"pool_with.{name}.unit: it is not taken from the data. Set it too.")
     given = {name: _take_numbers(entry) for name, entry in entries.items()}
     config = _validated(entries, {name for name, each in given.items() if each}, seed)
     keys = {name: each.model_dump() for name, each in config.datasets.items()}
