@@ -122,7 +122,9 @@ def test_the_function_gives_the_last_row_of_every_dataset(study, request):
         with contextlib.chdir(folder):
             arguments = settings.pop("file"), row["failure_probability"]
             if pd.isna(row["stress"]):
-                with pytest.raises(weaklink.NoEstimateError):
+                # Without a unit of time, it is already a mistake to ask for a life.
+                error = weaklink.InputError if "no_time_unit" in name else weaklink.NoEstimateError
+                with pytest.raises(error):
                     weaklink.design(*arguments, **settings)
                 continue
             answer = weaklink.design(*arguments, **settings)

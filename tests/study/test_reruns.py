@@ -99,7 +99,7 @@ def test_results_are_not_trusted_once_snakemakes_records_are_lost(example_copy):
 
 
 def test_a_dataset_alone_on_one_core_gives_the_same_bytes_in_a_new_version(example_copy):
-    before, name = stamps(example_copy), "simulated_zno"
+    before, name = stamps(example_copy), "simulated_sic"
     config = read_config(example_copy)
     write_config(example_copy, config | {"datasets": {name: config["datasets"][name]}})
     output = run_study(example_copy, "--cores", 1, "--", "--config", "version=v2").stdout
