@@ -143,6 +143,12 @@ def test_the_cure_of_a_refusal_works(command, content, flags, named, cure):
             "--survived R",
             "1 survivor",
         ),
+        (
+            "strength_mpa,failed\n5,F\n6,F\n8,\n",
+            "--survived empty",
+            "--survived empty",
+            "1 survivor",
+        ),
     ],
 )
 def test_cures_that_give_a_column_its_meaning(command, content, named, cure, outcome):

@@ -60,6 +60,9 @@ def test_what_could_be_a_unit_never_takes_the_configured_one(read_file, unit):
         "Strength (S) corrected",
         "sigma_m",
         "sigma_m N/mm2",
+        *("strength_bars", "Strength of bars", "Strength of bar", "strength_G"),
+        *("Strength SiC/SiO2", "strength_sic/sio2", "Strength air/N2", "Strength GF/epoxy"),
+        *("Strength GF", "Strength Mn"),
     ],
 )
 def test_other_words_are_no_unit(read_file, header):
@@ -131,7 +134,8 @@ def test_a_measured_dimension_is_used(read_file, header, specimen, column, mm):
         ("e_mm", "3"),
         ("Vastagság", "3 mm"),
         ("S0 [mm²]", "9"),
-        ("Dicke", "3"),
+        *((header, "3") for header in ("Dicke", "ThicknessMM", "thickness1", "h0")),
+        ("Dimensions", "4.0 x 3.25 mm"),
     ],
 )
 def test_any_other_length_beside_loads_is_a_warning(read_file, header, cell):
@@ -152,3 +156,45 @@ def test_these_units_need_no_pint():
         "factor_to('µm', 'mm'); sys.exit('pint' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("header", "factor"),
+    [
+        *((f"strength_{unit}", 100) for unit in ("kilobar", "kbars")),
+        ("Strength millibar", 1e-4),
+        ("Strength in bars", 0.1),
+        ("Strength hectopascal", 1e-4),
+        ("strength_dyn_per_cm2", 1e-7),
+        ("Strength гигапаскаль", 1000),
+        ("Strength 千磅/平方英寸", 1000 * PSI),
+    ],
+)
+def test_rare_and_spelt_out_units_are_converted(read_file, header, factor):
+    content = f"id;{header}\nA;2\n"
+    assert read_file(content).specimens["strength"].item() == pytest.approx(2 * factor)
+    with pytest.raises(InputError, match="but the config says"):
+        read_file(content, unit="MPa")
+
+
+@pytest.mark.parametrize("unit", ["기가파스칼", "гигапаскалей", "吨/平方米", "gigapaskali"])
+def test_an_unknown_spelt_out_unit_is_refused(read_file, unit):
+    with pytest.raises(InputError, match="not a unit of stress"):
+        read_file(f"id;Strength {unit}\nA;2\n", unit="MPa")
+
+
+@pytest.mark.parametrize("cell", ["425.4 S", "425.4 N"])
+def test_a_letter_after_a_stress_is_refused_with_a_cure_that_fits(read_file, cell):
+    with pytest.raises(InputError, match=r"line 3: .* with > before it") as error:
+        read_file(f"id;Strength (MPa)\nA;400\nB;{cell}\n")
+    assert "unit: none" not in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("header", "is_doubted"),
+    [("Deflection (mm)", False), ("Ugięcie (mm)", False), ("L (mm)", True)],
+)
+def test_beside_a_measured_section_only_a_span_is_doubted(read_file, header, is_doubted):
+    rows = [f"{x};4;3;{30 if is_doubted else x / 2000}" for x in (250, 310, 276, 211, 343, 229)]
+    content = "\n".join([f"load_n;width_mm;depth_mm;{header}", *rows])
+    assert len(read_file(content, specimen=BAR).warnings) == is_doubted

@@ -131,3 +131,34 @@ def test_a_wide_file_is_refused_at_its_second_line(read_file):
     content = ("5;" * 2100 + "5\n") * 2 + '5;"unclosed'
     with pytest.raises(InputError, match="more than 2,000 columns"):
         read_file(content)
+
+
+@pytest.mark.parametrize("clock", ["10:15:{:02}", "{}", "{}.5"])
+@pytest.mark.parametrize(("preload", "noise"), [(100, 0.3), (220, 0.3), (300, 2)])
+def test_a_curve_from_a_preload_is_refused(read_file, clock, preload, noise):
+    load = np.linspace(preload, 400, 60) + np.random.default_rng(1).normal(0, noise, 60)
+    rows = [f"{clock.format(i)};{y:.2f}" for i, y in enumerate(load)]
+    with pytest.raises(InputError, match="curve of one test"):
+        read_file("\n".join(["Zaman;Gerilme (MPa)", *rows]), columns={"strength": "2"})
+
+
+def held(header, form):
+    times = [165711, 35196, 792609, 9100, 2250, 15020, 130, 845, 61]
+    rows = [f"{200 + 30 * (i // 3)};{form(time)}" for i, time in enumerate(times)]
+    return "\n".join([f"stress_mpa;{header}", *rows])
+
+
+@pytest.mark.parametrize("header", ["Dauer", "Czas do zniszczenia"])
+def test_lifetimes_show_without_a_name_or_a_unit(read_file, header):
+    (warning,) = read_file(held(header, str)).warnings
+    assert "for different times" in warning
+
+
+@pytest.mark.parametrize(("form", "seconds"), [("(mm:ss)", 1), ("[h:mm]", 60), ("", None)])
+def test_a_duration_of_two_parts_needs_its_form(read_file, form, seconds):
+    content = held(f"Q {form}", lambda time: f"{time // 60}:{time % 60:02}")
+    if seconds:
+        assert read_file(content, columns={"time": "2"}).specimens["time"][0] == 165711 * seconds
+    else:
+        with pytest.raises(InputError, match=r"End its header with \(mm:ss\)"):
+            read_file(content, columns={"time": "2"})

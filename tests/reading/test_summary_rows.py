@@ -139,3 +139,32 @@ def test_clean_samples_are_seldom_doubted(read_file):
         assert list(reading.specimens["strength"]) == values, seed
         doubted.append(bool(reading.warnings))
     assert statistics.fmean(doubted) < 0.025
+
+
+@pytest.mark.parametrize("last", [[395.1, 420.0], [397.9, 412.0], [456.7, 301.2]])
+def test_a_specimen_numbered_like_the_others_is_read(read_file, last):
+    strengths = [*X, 395.1, *last]
+    body = "".join(f"{i},{'Mon' if i < 12 else 'Tue'},{x}\n" for i, x in enumerate(strengths, 1))
+    reading = read_file(f"No,Q,strength_mpa\n{body}")
+    assert list(reading.specimens["strength"]) == strengths and not reading.warnings
+
+
+@pytest.mark.parametrize("label", ["{}", "A{}"])
+@pytest.mark.parametrize("foot", ["m,9.8\nσ0,415.2\n", ",\nWeibull m,9.8\nSigma 0,415.2\n"])
+def test_weibull_results_at_the_foot_are_refused(read_file, label, foot):
+    with pytest.raises(InputError, match=r"m' is unlike the specimens'[^$]*0' is unlike"):
+        read_file(HEADER + rows(X, label) + foot)
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (f"{HEADER}{rows(X, '{}')}B10,333.3\n", "'B10' on line 12"),
+        (f"{NUMBERED}Skala,415.2\n{rows(Y)}", "'Skala' on line 12"),
+        (f"{ALONE}301.2\n456.7\n", "lines 12, 13 is the minimum or maximum"),
+        (f"{ALONE}456.7\n301.2\n", "lines 12, 13 is the maximum or minimum"),
+    ],
+)
+def test_a_row_that_may_be_no_specimen_is_a_warning(read_file, content, words):
+    (warning,) = read_file(content).warnings
+    assert words in warning

@@ -22,6 +22,7 @@ def one_odd(usual, odd):
     [
         *((f"{a}|{a}|{b}", "look like codes") for a, b in ("FC", "FS", "SN", "ON", "VF", "10")),
         *((cells, "look like codes") for cells in ("R|NR", "B|S", "○|×", "broken|stopped")),
+        *((cells, "look like codes") for cells in ("F|F|RO", "||1", "+|+|-", "Р|Р|Н")),
         ("oui|oui|non", "look like codes"),
         ("да|нет", "look like codes"),
         ("是|否", "look like codes"),
@@ -69,6 +70,9 @@ def test_a_name_for_batches_is_a_warning(read_file, header):
         ("N°", "1|2|3|4"),
         ("Opérateur", "F|S"),
         ("Operator", one_odd("Anna", "Ben")),
+        ("Tested by", "N|Y"),
+        ("User", one_odd("jsmith", "akim")),
+        ("Day", ["Mon"] * 11 + ["Tue"]),
         ("Pos", "A|B"),
         ("Kto", "Anna|Ben|Ben"),
         ("Remarque", one_odd("", "RAS")),
@@ -107,3 +111,74 @@ def test_a_code_for_survivors_must_be_in_the_file(read_file):
         read_file(table("Q", "F|S"), survived=["C"])
     (warning,) = read_file(table("Q", "F|S|X"), survived=["S"]).warnings
     assert "'F', 'X' are read as failures" in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Indent load (N)", "20|5"),
+        ("Crosshead (mm/min)", "0.05|50"),
+        ("T (K)", "1200|293"),
+        ("Etch (min)", "1|2"),
+        ("Notch (mm)", "0.2|0.1"),
+        ("Additive (wt%)", "0.1|0.2|0.3|0.4"),
+        ("Cavity", "K1|K2|K3|K4"),
+    ],
+)
+@pytest.mark.parametrize("is_interleaved", [False, True])
+def test_a_setting_is_no_measurement_or_counter(read_file, header, cells, is_interleaved):
+    values = cells.split("|")
+    levels = [i % len(values) if is_interleaved else i * len(values) // 12 for i in range(12)]
+    strengths = [x + 250 * level for x, level in zip(X, levels, strict=True)]
+    (warning,) = read_file(table(header, [values[i] for i in levels], strengths)).warnings
+    assert "The strengths differ" in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Operator comment", one_odd("", "chipped")),
+        ("User note", one_odd("", "Edge chip")),
+        ("Operator", one_odd("JS", "JS - slipped")),
+        ("Accepted by QA", "yes|yes|no"),
+        ("Limited by load cell", "no|no|yes"),
+        ("Operator flag", "Y|N"),
+    ],
+)
+def test_only_names_are_quiet_under_a_word_for_people(read_file, header, cells):
+    (warning,) = read_file(table(header, cells)).warnings
+    assert f"'{header}' is not used" in warning
+
+
+def test_a_value_that_holds_for_a_run_of_rows_is_no_remark(read_file):
+    cells, strengths = ["Mon"] * 22 + ["Tue"] * 2, X + [x + 1 for x in X]
+    assert not read_file(table("Q", cells, strengths)).warnings
+    assert "'Tue' on lines 24, 25" in read_file(table("Q", cells, sorted(strengths))).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "code"),
+    [
+        ("failed", "F|F|", "empty"),
+        ("Falló", "f|f|", "empty"),
+        ("censored", "F|F|", "empty"),
+        ("failed", "F|F|N", "N"),
+        ("failed", "1|1|F", "F"),
+    ],
+)
+def test_f_may_mean_failed_or_false(read_file, header, cells, code):
+    with pytest.raises(InputError, match=r"line \d: .* may mean failed or false"):
+        read_file(table(header, cells))
+    reading = read_file(table(header, cells), survived=[code])
+    assert list(reading.specimens["censored"]) == [False, False, True] * 4 and not reading.warnings
+
+
+@pytest.mark.parametrize(("header", "cells"), [("failed", "T|T|F"), ("censored", "F|F|yes")])
+def test_f_is_read_where_its_meaning_is_settled(read_file, header, cells):
+    assert list(read_file(table(header, cells)).specimens["censored"]) == [False, False, True] * 4
+
+
+@pytest.mark.parametrize("columns", [{}, {"censored": "Cens"}])
+def test_an_unrelated_event_does_not_hinder_a_code(read_file, columns):
+    content = table("Event;Cens", "bending;U|bending;U|bending;C")
+    assert read_file(content, survived=["C"], columns=columns).specimens["censored"].sum() == 4

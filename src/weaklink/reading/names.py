@@ -9,6 +9,7 @@ from weaklink.reading.units import (
     LENGTH,
     PER_LINEAR_DENSITY,
     in_symbols,
+    is_rare_stress_unit,
     is_rate_unit,
     is_time_unit,
     stress_units_in,
@@ -47,13 +48,19 @@ _KINDS: dict[str, Callable[[str], object]] = {
     "force": re.compile(rf"(?i)(?:{FORCE})\.?").fullmatch,
     "other": re.compile(rf"(?i)%|°C|mm/min|[km]?(?:Ω|ohms?)|kV|{PER_LINEAR_DENSITY}").fullmatch,
 }
+# In another letter case these are names and abbreviations: GF, CN, Mn.
+_SPELT_AS_A_FORCE = r"(?-i:[cmMG]N|[cm]n|da[nN]|[gt]f)|k(?:n|gf?|p|ip)|lbf"
+_SQUARED = rf"(?:{LENGTH}|(?-i:(?![A-Z]))[^\W\d_]+(?<![hno]))\^?2"  # but no formula: SiO2, n2
 # After a number, as in 'strength 20 mm', a unit tells of the test and not of the column.
 _COULD_BE_A_UNIT = re.compile(
     rf"(?<=[\s_,/(\[.])(?<!\d[\s_])(?:{PER_LINEAR_DENSITY}"
-    rf"|[^\W\d_]+ ?(?:/|[_ ]per[_ ]) ?(?:sq\w*|{LENGTH}|[^\W\d_]+\^?2)|(?!n/a\b)(?:{FORCE})/\w+"
-    rf"|[^\W\d_]+[_ .·](?:{LENGTH})[_^]?-?2|\w*(?:mm|cm|in)\^?-?2|(?![ng]\b|[ng]_)(?:{FORCE})"
+    rf"|[^\W\d_]+ ?(?:/|[_ ]per[_ ]) ?(?:sq\w*|{LENGTH}|{_SQUARED})"
+    rf"|(?!n/a\b)(?:n|(?-i:g)|{_SPELT_AS_A_FORCE})/\w+"
+    rf"|[^\W\d_]+[_ .·](?:{LENGTH})[_^]?-?2|\w*(?:mm|cm|in)\^?-?2|{_SPELT_AS_A_FORCE}"
     r"|(?:[cdnuμ]|da)pa|[kmg]pa\w|[pkt]s[if][ag]?|tons?|tonnes?|dynes?|torr|mmhg|cycles|%"
-    r"|(?:n|g|mp|gp|\w?bars?|atm)(?=[\W_]*$|[)\]]))(?![^\W_])[^()\[\]]*",
+    # Plain bars are the specimens, but not in 'in bars' or '(bars)'.
+    r"|(?:n|(?-i:g)|mp|gp|(?:[kmh]|kilo|(?<=[\s_][ie]n[\s_])|(?<=[(\[]))bars?|atm)"
+    r"(?=[\W_]*$|[)\]]))(?![^\W_])[^()\[\]]*",
     re.IGNORECASE,
 )
 _LONGEST_NAME = 200
@@ -76,6 +83,8 @@ def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | 
         name, suffix = normalised(text[: gap.start()]), text[gap.end() :]
         kind, role = kind_of_unit(suffix), _role_named(name)
         if gap[0] == "_" and re.match(r"\w ", suffix):  # the m of 'sigma_m Pa' is an index
+            continue
+        if name.endswith("_of") and suffix.lower() == "bar":  # the specimen
             continue
         if (
             kind in ("stress", "rate")
@@ -100,8 +109,11 @@ def unit_of(text: str) -> str | None:
 
 def possible_unit(text: str) -> str | None:
     """The end of a header, from where it looks like a unit, known or not."""
-    found = _COULD_BE_A_UNIT.search(in_symbols(text[-_LONGEST_NAME:]))
-    return found[0].strip("_. ") if found else None
+    symbols = in_symbols(text[-_LONGEST_NAME:])
+    if found := _COULD_BE_A_UNIT.search(symbols):
+        return found[0].strip("_. ")
+    words = re.finditer(r"[^\s_,()\[\]]+", symbols)
+    return next((symbols[w.start() :] for w in words if has_word(w[0], "part_of_unit")), None)
 
 
 def role_of(text: str, measures: Collection[str] = ()) -> str:
@@ -138,7 +150,8 @@ def kind_of_unit(text: str) -> str | None:
     if text.lower() in ("a", "y"):  # more often a label than years
         return None
     symbols = in_symbols(text)
-    return next((kind for kind, matches in _KINDS.items() if matches(symbols)), None)
+    usual = next((kind for kind, matches in _KINDS.items() if matches(symbols)), None)
+    return usual or ("stress" if is_rare_stress_unit(text) else None)
 
 
 def is_unit(text: str) -> bool:

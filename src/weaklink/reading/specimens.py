@@ -8,7 +8,7 @@ import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.columns import UnusedColumns
-from weaklink.reading.checks.times import set_aside_other_times
+from weaklink.reading.checks.times import complete_durations, set_aside_other_times
 from weaklink.reading.checks.values import (
     batches_spelt_alike,
     far_off,
@@ -76,6 +76,8 @@ def _read(layout: Layout, options: Options) -> Reading:
         if not any(table.column(indices[role])):  # a template's column that nobody filled in
             del indices[role]
     warnings += settle_survivors(table, indices, options)
+    if "time" in indices:
+        complete_durations(table, indices["time"])
     explained = set_aside_other_times(table, indices, options.columns)
     columns = make_plain(table, indices, options)
     with at("header"):

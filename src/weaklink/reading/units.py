@@ -59,6 +59,10 @@ _RATE = re.compile(
 )
 # Only products of names with small powers reach pint, whose parser evaluates arithmetic.
 _FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
+# pint takes most short words for some unit, so it is asked only about these.
+_RARE_STRESS = re.compile(
+    r"(?i)[a-z]{0,5}(?:pa|pascal|bar|[pk]si)|torr|[a-z]+(?: ?/ ?|_per_)[a-z]+(?:\^|\*\*)?[2²]"
+)
 _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
 
 
@@ -101,6 +105,12 @@ def usual_stress_unit(text: str) -> str | None:
     symbols = in_symbols(text).rstrip(".")
     match = _STRESS.fullmatch(symbols) or _STRESS.fullmatch(symbols.replace(" ", ""))
     return _spelt_stress(match) if match else _STRESSES.get(symbols.lower())
+
+
+def is_rare_stress_unit(text: str) -> bool:
+    """Such as kilobar or dyn/cm²."""
+    compact = _with_powers(text.replace("_per_", "/"))
+    return bool(_RARE_STRESS.fullmatch(text) and _factor(compact, "MPa"))
 
 
 def stress_units_in(text: str) -> set[str]:

@@ -9,7 +9,7 @@ from itertools import islice, pairwise
 import numpy as np
 import pandas as pd
 
-from weaklink.reading.checks.times import are_clock_times, fall_with_stress
+from weaklink.reading.checks.times import are_clock_times, are_lifetimes, fall_with_stress
 from weaklink.reading.dependence import chance_of_differences
 from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
 from weaklink.reading.layout.summaries import statistic_named
@@ -68,6 +68,7 @@ _SIDES = ("thickness", "height", "width", "diameter", "about_side")
 # Measured dimensions always scatter; over these ratios they are different sizes.
 _WIDE_DIMENSIONS = {("about_span",): 1.1, _SIDES: 1.4, ("about_section",): 2.0}
 _HAS_WORDS = re.compile(r"^\D*$|[^\W\d]{2} |[^\W\d]{4}")  # unlike A12 and 3.0 mm, which are many
+_SECTION = re.compile(r"\d[\d.,]* ?(?:mm ?)?[x×х*] ?\d")  # 4.0 x 3.25
 _WIDE_TEMPERATURES = 30
 _MOST_VALUES = 100
 _SIGNIFICANCE = 0.002  # a file may have a dozen such columns
@@ -84,13 +85,14 @@ class UnusedColumns:
     def warnings(self, index: int) -> list[str]:
         """At most one: the first that applies."""
         header, cells = self._table.header[index], self._table.column(index)
-        name, counts = split_header(header)[0], Counter(cells)
+        counts = Counter(cells)
+        are_names = _are_names_or_dates(header, counts)
         doubts = (
             self._dimension(header, cells),
             self._words_in_cells(cells, counts),
             (f"It suggests that {each}" for each in self._by_header(header, cells, counts)),
-            () if has_word(name, "about_person") else _codes(counts),
-            () if has_word(name, "about_person") else self._remarks(cells, counts),
+            () if are_names else _codes(header, cells, counts),
+            () if are_names else self._remarks(cells, counts),
             self._differences(header, cells, counts),
         )
         column = f"The column {quoted(header)}" if header else f"Column {index + 1}"
@@ -100,12 +102,17 @@ class UnusedColumns:
     def _dimension(self, header: str, cells: list[str]) -> Iterator[str]:
         if "load" not in self._used or not any(cells):
             return
-        name = split_header(header)[0]
-        if (
-            kind_of_unit(_unit(header, cells)) == "length"
-            or has_word(name, *_SIDES, "about_span", "about_section")
-            or re.match("[bdhtw](?:_|$)", name)
-        ):
+        # Without what is joined to the name: ThicknessMM, thickness1, h0.
+        name = re.sub(r"(?<=[^\W\d_])(?:\d+|[cmuμ]m)(?![^_])", "", split_header(header)[0])
+        is_named = has_word(name, *_SIDES, "about_span", "about_section")
+        is_named = is_named or bool(re.match("[bdhtw](?:_|$)", name))
+        is_length = kind_of_unit(_unit(header, cells)) == "length" or _SECTION.match(cells[0])
+        # Beside a measured section only a span is left, which is set and does not scatter.
+        has_section = "diameter" in self._used or self._used.keys() >= {"width", "depth"}
+        lowest, highest = _extremes(counts := Counter(cells))
+        is_scattered = len(counts) > max(4, len(cells) / 3) and highest > 1.1 * lowest
+        is_travel = has_word(name, "about_travel") or (has_section and is_scattered)
+        if is_named or (is_length and not is_travel):
             yield (
                 "So the stresses rest on the config's dimensions. If it is one of them, give its "
                 "unit in the header and set, for example, `columns: {depth: NAME}`."
@@ -142,11 +149,12 @@ class UnusedColumns:
         if kind == "rate":
             topics.add("about_rate")
         if (is_clock := any(cells) and are_clock_times(cells)) or kind == "time":
-            value = next(self._used[role] for role in VALUE_ROLES if role in self._used)
-            if fall_with_stress(self._table.column(value.index), cells):
+            if fall_with_stress(self._stresses, cells):
                 topics.add("about_time")
             elif is_clock:
                 topics.discard("about_time")
+        elif not (kind or "time" in self._used or _is_running(cells)):
+            topics |= {"about_time"} if are_lifetimes(self._stresses, cells) else set()
         for topic, doubt in _BY_NAME.items():
             if topic in topics and (len(counts) > 1 or topic == "about_proof"):
                 yield doubt
@@ -170,6 +178,8 @@ class UnusedColumns:
         if 2 * most <= len(cells) or any(text[1:] and statistic_named(text) for text in counts):
             return  # the latter are the labels of statistics beside the table
         found = [text for text in counts if text != usual and _is_remark(text)]
+        if self._is_a_setting(cells, counts):
+            return
         rows = sum(counts[text] for text in found)
         # Words with a capital may well be names, of which one is often rare.
         one_in = 10 if usual.istitle() else 5
@@ -181,11 +191,23 @@ class UnusedColumns:
                 f"{LEAVE_OUT}."
             )
 
+    def _is_a_setting(self, cells: list[str], counts: Counter[str]) -> bool:
+        """A day or a machine holds for a run of rows. So do survivors, in a sorted file."""
+        is_alike = all(map(str.istitle, counts)) or all(map(str.isupper, counts))
+        if not (is_alike and all(map(_is_remark, counts)) and min(counts.values()) > 1):
+            return False
+        strongest = cells[int(np.nan_to_num(self._values).argmax())]
+        rare = [x for x, cell in zip(self._values, cells, strict=True) if cell == strongest]
+        is_top = 2 * len(rare) < len(cells) and (self._values > min(rare)).sum() < len(rare)
+        return _is_in_blocks(cells) and not is_top
+
     def _differences(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
         is_few = 1 < len(counts) <= min(len(cells) / 3, _MOST_VALUES)
         if not (is_few and self._is_comparable):
             return
-        if _is_running(cells) or _is_measured(header, counts):
+        if self._numbers_specimens(header, cells):
+            return
+        if _is_measured(header, counts) and _follows(self._values, cells):
             return
         by_line = dict(zip((line for line, _ in self._table.rows), cells, strict=True))
         labels = self._specimens["line"].map(by_line)[self._deviations.index]
@@ -205,6 +227,24 @@ class UnusedColumns:
                 f"as one sample. {_TO_COMPARE}"
             )
 
+    def _numbers_specimens(self, header: str, cells: list[str]) -> bool:
+        """Anew in each batch. Without batches or such a name, K1 to K4 in turn are categories."""
+        name = split_header(header)[0]
+        is_named = name in ("", "n") or bool(topic_of(name, "about_label"))
+        groups = self._table.column(self._used["group"].index) if "group" in self._used else []
+        is_unique = len(set(zip(groups, cells, strict=False))) == len(cells)
+        return _is_running(cells) and (is_named or is_unique)
+
+    @cached_property
+    def _stresses(self) -> list[str]:
+        """Or the loads: the cells of every row."""
+        role = next(role for role in VALUE_ROLES if role in self._used)
+        return self._table.column(self._used[role].index)
+
+    @cached_property
+    def _values(self) -> np.ndarray:
+        return np.array(list(map(rough_value, self._stresses)))
+
     @cached_property
     def _deviations(self) -> pd.Series:
         """Each strength over the mean of the specimens that are analysed as alike."""
@@ -216,13 +256,37 @@ class UnusedColumns:
         return table["strength"] / alike.transform("mean")
 
 
-def _codes(counts: Counter[str]) -> Iterator[str]:
+def _are_names_or_dates(header: str, counts: Counter[str]) -> bool:
+    """Under 'Tested by' they may be, but not under 'Accepted by QA' or 'Operator comment'."""
+    name = split_header(header)[0]
+    if has_word(name, "about_remark", "about_validity", "valid") or "_by_" in name:
+        return False
+    if not has_word(name, "about_person", "about_date"):
+        return False
+    texts = [text for text in counts if text.lower() not in MISSING]
+    is_plain = topic_of(name, "about_person") or name.endswith("_by")  # initials may be Y and N
+    codes = meanings_of([text for text in texts if text[1:] or not is_plain])
+    if any(codes.values()) and None not in codes.values():
+        return False
+    are_logins = all(text.islower() and " " not in text for text in texts) and not counts[""]
+    return are_logins or all(
+        re.search(r"\d", text) or (text[0].isalpha() and not text.split()[-1].islower())
+        for text in texts
+    )
+
+
+def _codes(header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
     if not 1 < len(counts) <= 4:
         return
-    texts = [text for text in counts if text.lower() not in MISSING]
+    texts = [text for text in counts if text.lower() not in MISSING or "+" in counts]
+    texts = list(filter(None, texts))
     meanings = set(meanings_of(texts).values())
-    if meanings in ({"yes", "no"}, {"survived", "broke"}) or (
-        len(texts) == 2 and _are_opposites(*texts)
+    # A digit on some rows and nothing on the rest; on the first row alone, it holds for all.
+    is_flag = len(texts) == 1 and re.fullmatch(r"\d", texts[0]) and texts[0] in cells[1:]
+    if (
+        meanings in ({"yes", "no"}, {"survived", "broke"})
+        or (len(texts) == 2 and _are_opposites(*texts))
+        or (is_flag and not unit_of(header) and (counts[texts[0]] < len(cells) / 2 or "1" in texts))
     ):
         yield (
             f"Its values, {listed(texts)}, look like codes. If one marks survivors, "
@@ -232,8 +296,10 @@ def _codes(counts: Counter[str]) -> Iterator[str]:
 
 def _are_opposites(first: str, second: str) -> bool:
     short, long = sorted(sorted(map(normalised, (first, second))), key=len)
-    if len(long) < 2:  # two signs such as ○ and ×; or F for failed, or N for no, beside any letter
-        return not long or bool({short, long} & {"f", "n"} or topic_of(short + long, "code_pairs"))
+    if len(long) < 4 and any(topic_of(text, "code_letters") for text in (short, long)):
+        return True  # F for failed, or N for no, beside any short code
+    if len(long) < 2:  # two signs such as ○ and ×, or two letters
+        return not long or bool(topic_of(short + long, "code_pairs"))
     # In many languages one word is the other with a prefix: valid and invalid, R and NR.
     is_negated = long == f"n{short}" or (len(short) > 3 and long[1:].endswith(short))
     return is_negated or any(topic_of(text, "survived", "broke") for text in (short, long))
@@ -261,6 +327,26 @@ def _is_measured(header: str, counts: Counter[str]) -> bool:
     places = max(map(len, re.findall(r"[.,](\d{1,9})", " ".join(counts))), default=0)
     is_fine = np.diff(values).min() < 1.5 * 10.0**-places
     return bool(is_fine and (unit or (places and values.size > 3)))
+
+
+def _follows(strengths: np.ndarray, cells: list[str]) -> bool:
+    """A test's result, such as a deflection, grows with the strength. A setting follows a plan."""
+    x = np.array(list(map(rough_value, cells)))
+    is_known = (np.abs(x) < 1e30) & (strengths > 0)
+    x, y, period = np.abs(x[is_known]), strengths[is_known], len(set(cells))
+    if x.size < 3 or not (np.ptp(x) and np.ptp(y)):
+        return True
+    is_sorted = (np.diff(y) >= 0).all() or (np.diff(y) <= 0).all()
+    if (_is_in_blocks(cells) and not is_sorted) or cells[period:] == cells[:-period]:
+        return False
+    rounding = np.diff(np.unique(x)).min() / 2
+    is_proportional = np.abs(x - y * x.mean() / y.mean()) < min(rounding, x.min()) + 0.15 * x
+    correlation = np.corrcoef(x, y)[0, 1]
+    return bool(correlation > 0 and (is_proportional.mean() > 0.8 or correlation > 0.9))
+
+
+def _is_in_blocks(cells: list[str]) -> bool:
+    return sum(before != after for before, after in pairwise(cells)) < len(set(cells))
 
 
 def _unit(header: str, cells: Iterable[str]) -> str:

@@ -8,10 +8,11 @@ from weaklink._errors import InputError
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
 from weaklink.reading.names import kind_of_unit, split_header, unit_of
-from weaklink.reading.numbers import rough_value
+from weaklink.reading.numbers import parse_duration, rough_value
 from weaklink.reading.words import has_word
 
 _POINTS, _FEWEST_POINTS, _MOST_COLUMNS = 40, 12, 5
+_FEWEST_FROM_PRELOAD = 20
 
 
 def refuse_named_curve(table: Table) -> None:
@@ -33,21 +34,34 @@ def refuse_named_curve(table: Table) -> None:
 def refuse_curve_by_shape(table: Table, load: int) -> None:
     """Whatever the headers. Sorted specimens climb too, but in uneven steps and without noise."""
     y = _first_rise(np.abs(np.array(table.plain_numbers(load, 20_000), dtype=float)))
-    if y.size < _FEWEST_POINTS or (start := y[: 1 + y.size // 20].max() / y[-1]) > 0.5:
+    if y.size < _FEWEST_POINTS:
         return
-    steps = np.diff(y)
-    wobble = np.abs(np.diff(steps)).mean()
-    is_noisy = (steps < 0).mean() > 0.05 and wobble < 0.08 * y[-1]
-    is_noisy = is_noisy and np.corrcoef(y, np.arange(y.size))[0, 1] > 0.9
-    for along in range(min(len(table.header), 2 * _MOST_COLUMNS)):
-        x = np.array(table.plain_numbers(along, y.size), dtype=float)
-        if along != load and _is_a_clock(x) and (wobble < 0.6 * steps.mean() or is_noisy):
-            raise _refusal(table, load, f"with {quoted(table.header[along])}")
+    start, steps = y[: 1 + y.size // 20].max() / y[-1], np.diff(y)
+    wobble, trend = np.abs(np.diff(steps)).mean(), np.corrcoef(y, np.arange(y.size))[0, 1]
+    is_noisy = (steps < 0).mean() > 0.05 and wobble < 0.08 * y[-1] and trend > 0.9
     # Classes of strength are exactly even, and the quantiles of a model spread out at their ends.
     is_steady = 1e-9 * y[-1] < wobble < 0.4 * steps.mean()
     is_steady = is_steady and max(min(steps[0], steps[-1]), steps[-1] / 2) < 1.5 * np.median(steps)
+    is_smooth = wobble < 0.6 * steps.mean() or is_noisy
+    # From a preload the climb is no greater than that of sorted specimens, so it must be straight.
+    is_straight = y.size >= _FEWEST_FROM_PRELOAD and trend > 0.995
+    for along in range(min(len(table.header), 2 * _MOST_COLUMNS)):
+        x = _readings(table, along, y.size)
+        if along == load or not ((np.abs(x) < 1e30).all() and _is_even(np.diff(np.abs(x)))):
+            continue
+        if (is_straight and (is_steady or (is_smooth and _is_a_clock(x)))) or (
+            start <= 0.5 and is_smooth and _is_a_clock(x) and (x % 1).any()
+        ):
+            raise _refusal(table, load, f"with {quoted(table.header[along])}")
     if start < 0.2 and (is_noisy or is_steady):
         raise _refusal(table, load, "from row to row")
+
+
+def _readings(table: Table, index: int, most: int) -> np.ndarray:
+    """A column's numbers, with clock times in seconds."""
+    times = [parse_duration(cell.rpartition(" ")[2]) for cell in table.column(index, most)]
+    seconds = [time.point for time in times if time]
+    return np.array(seconds if all(times) else table.plain_numbers(index, most), dtype=float)
 
 
 def _first_rise(y: np.ndarray) -> np.ndarray:
@@ -60,10 +74,8 @@ def _first_rise(y: np.ndarray) -> np.ndarray:
 
 
 def _is_a_clock(x: np.ndarray) -> bool:
-    """Even steps, but not those of a running number or of a rank's probability."""
-    if not (np.abs(x) < 1e30).all() or (x % 1 == 0).all() or 0.9 < x[-1] < 1 or 90 < x[-1] < 100:
-        return False
-    return _is_even(np.diff(np.abs(x)))
+    """Of even steps: not those of a running number or of a rank's probability."""
+    return not (x[0] == x[1] - 1 == 1 or 0.9 < x[-1] < 1 or (90 < x[-1] < 100 and (x % 1).any()))
 
 
 def _is_even(steps: np.ndarray) -> bool:

@@ -15,8 +15,22 @@ from weaklink.reading.numbers import MISSING, Duration, parse_duration, rough_va
 from weaklink.reading.words import topic_of
 
 _CLOCK_OR_DATE = re.compile(r"\d:\d\d|\d[-/.]\d{1,2}[-/.]\d|\d [A-Za-z]{3,9} \d{4}")
+_TWO_PARTS = re.compile(
+    r"(?i)(?<![a-z:])(?:(?P<hours>hh?:m(?:m|in)?)|m(?:m|in)?:s(?:s|ec)?)(?![a-z:])"
+)
 _MOST_LEVELS = 20
 _DAY = 86_400
+
+
+def complete_durations(table: Table, index: int) -> None:
+    """Rewrites 90:30 with hours, minutes and seconds, if the header says which two it has."""
+    if not (form := _TWO_PARTS.search(table.header[index])):
+        return
+    for _, cells in table.rows:
+        if cell := re.fullmatch(r"([>≥]?=? ?)(\d{1,9}):(\d\d(?:[.,]\d+)?)", cells[index]):
+            hours, minutes = divmod(int(cell[2]), 60)
+            parts = (cell[2], cell[3], "00") if form["hours"] else (hours, f"{minutes:02}", cell[3])
+            cells[index] = cell[1] + ":".join(map(str, parts))
 
 
 def set_aside_other_times(
@@ -59,6 +73,16 @@ def fall_with_stress(stresses: Sequence[str], times: Sequence[str]) -> bool:
     both = _pairs(stresses[:1000], times[:1000])
     is_varied = both["stress"].nunique() > 1 and _are_wide(both)
     return bool(is_varied and _correlation(both) < -min(0.8, 2.5 / np.sqrt(len(both))))
+
+
+def are_lifetimes(stresses: Sequence[str], cells: Sequence[str]) -> bool:
+    """With no name or unit to go by: they span decades, and fall as the held stress rises."""
+    times = [time for time in map(rough_value, cells[:1000]) if time > 0]
+    if len(set(times)) < 6 or max(times) <= 1:  # those could be probabilities
+        return False
+    is_held = 3 * len(set(stresses[:1000])) <= len(times) < 2 * len(set(times))
+    is_wide = max(times) > (30 if is_held else 3000) * min(times)
+    return is_wide and fall_with_stress(stresses, cells)
 
 
 def _are_wide(both: pd.DataFrame) -> bool:

@@ -81,7 +81,7 @@ class _Search:
                 continue
             look = self._look(row)
             if row not in self._found and (
-                look or self._is_last(row) or self._is_near_mean(row, total)
+                look or self._is_last(row) or self._is_near_mean(row, total) or self._are_ends(row)
             ):
                 self._examine(row, look)
             if row in self._summaries:
@@ -110,8 +110,27 @@ class _Search:
                 ends_batch = "" not in seen and len(set(patterns[row - _FEWEST : row])) == 1
                 kind = _WORD_FOR_NUMBER if is_word else _NEW_LABEL if ends_batch else _REMARK
                 is_batch = patterns[row : row + 3] == [pattern] * 3
+                if self._is_numbered(row):  # then a label that a neighbour shares is a category
+                    kind, is_batch = _REMARK, patterns[row - 1 : row + 2].count(pattern) > 1
                 look = max(look, _ALIKE if is_batch else kind)
         return look
+
+    def _is_numbered(self, row: int) -> bool:
+        """Whether a running number goes on through this row, in either direction."""
+        for index in self._patterns if row > 1 else ():
+            cells = ("".join(each[index : index + 1]) for _, each in self._rows[row - 2 : row + 1])
+            numbers = [int(m[1]) for cell in cells if (m := re.fullmatch(r"\D*(\d{1,9})", cell))]
+            is_alike = len(set(self._patterns[index][row - 2 : row + 1])) == 1
+            if is_alike and np.diff(numbers).tolist() in ([1, 1], [-1, -1]):
+                return True
+        return False
+
+    def _are_ends(self, row: int) -> bool:
+        """Whether the table closes with this row and one more, which repeat its extremes."""
+        if row + 2 != len(self._rows) or len(self._specimens) < _FEWEST:
+            return False
+        x = self._values[self._specimens]
+        return sorted(self._values[row:]) == [x.min(), x.max()]
 
     def _is_near_mean(self, row: int, total: float) -> bool:
         """A quick test. At the foot, the mean may be of all batches, and stand further down."""
@@ -167,7 +186,8 @@ class _Search:
 
     def _judge_unlabelled(self, row: int, run: dict[int, str], chance: float) -> str:
         if _USUAL.isdisjoint(run.values()):
-            return ""
+            are_ends = {"minimum", "maximum"} <= set(run.values()) and not self._is_numbered(row)
+            return "warn" if are_ends and chance < _RARE else ""
         is_last, above = self._is_last(max(run)), self._specimens[-_LARGEST_BATCH:]
         is_apart = (
             bool(self._look(row))

@@ -1,18 +1,20 @@
 """Which rows under the header are specimens. A row that might be one is never just dropped."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby
 
 from weaklink.reading.layout.summaries import AMONG_SUMMARIES, find_summaries
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import LEAVE_OUT, RowErrors, lines_named, quoted
+from weaklink.reading.messages import LEAVE_OUT, RowErrors, lines_named, listed, quoted
 from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.text.separators import Row
 
 _REPEATED_HEADER, _COMMENT = "the header again", "a comment"
 _COMMENT_START = re.compile(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)")  # no failed formula, no #12
+_SYMBOL = re.compile(r"\D+0\D*")  # σ0, which no count arrives at
 
 
 def keep_specimens(
@@ -47,7 +49,15 @@ def keep_specimens(
     for line, problem in sorted(by_line.items()):
         errors.add(line, problem)
     errors.raise_any()
-    return replace(table, rows=rows, skipped=skipped), warnings + found.warnings
+    table = replace(table, rows=rows, skipped=skipped)
+    labels = (table.column(index) for index in range(min(values[0], 3)) if index not in used)
+    if not found.warnings and (odd := next(filter(None, map(_words_among_numbers, labels)), {})):
+        warnings.append(
+            f"The specimens are numbered, but {listed(odd.values(), 3)} on "
+            f"{lines_named([rows[position][0] for position in odd])} is not, yet is read as one. "
+            f"If it is none, {LEAVE_OUT}."
+        )
+    return table, warnings + found.warnings
 
 
 def _without_asides(
@@ -128,11 +138,34 @@ def _among_summaries(
 def _words_after_numbers(rows: list[Row]) -> Iterator[tuple[int, str]]:
     """Last rows with a word where every specimen has a number of its own: statistics, likely."""
     labels = [cells[0] for _, cells in rows]
-    end = len(labels)
-    while end and labels[end - 1] and not re.search(r"\d", labels[end - 1]):
+    end, odd = len(labels), _words_among_numbers(labels)
+    while end and labels[end - 1]:
+        label = labels[end - 1]
+        if re.search(r"\d", label) and not (end - 1 in odd and _SYMBOL.fullmatch(label)):
+            break
         end -= 1
     are_distinct = 3 <= end < len(labels) and len(set(labels)) == len(labels)
     if are_distinct and all(
         re.fullmatch(r"\w* ?[#\w./-]*\d\w?", label[:80]) for label in labels[:end]
     ):
         yield from ((line, cells[0]) for line, cells in rows[end:])
+
+
+def _words_among_numbers(labels: list[str]) -> dict[int, str]:
+    """By position, the few labels that are words in a column of specimens' numbers."""
+    starts = [re.split(r"\d", label, maxsplit=1)[0] for label in labels]
+    counts = Counter(starts)
+    usual = max(counts, key=counts.__getitem__, default="")
+    odd = {
+        position: label
+        for position, (label, start) in enumerate(zip(labels, starts, strict=True))
+        if start != usual
+        and any(map(str.isalpha, start))
+        and label.lower() not in MISSING
+        # B1 after A9 opens another series.
+        and (start == label or _SYMBOL.fullmatch(label) or (not usual and counts[start] == 1))
+    }
+    rest = [label for position, label in enumerate(labels) if position not in odd] if odd else []
+    is_numbered = all(re.fullmatch(r"[^.,]*\d\w?", label) for label in rest)
+    is_numbered = is_numbered and len(set(rest)) > max(2, len(rest) / 5)
+    return odd if is_numbered and 2 * len(odd) < len(rest) else {}

@@ -7,7 +7,7 @@ from weaklink._errors import InputError
 from weaklink.mechanics.geometry import DIMENSIONS
 from weaklink.reading.layout.columns import LABEL_ROLES, ROLES, STRESS_ROLES, TIMED_ROLES, Column
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import RowErrors, at, quoted
+from weaklink.reading.messages import LEAVE_OUT, RowErrors, at, quoted
 from weaklink.reading.names import is_stress_unit, possible_unit, split_header, unit_of
 from weaklink.reading.numbers import PLAIN, Stored, decimal_mark, parse, parse_duration
 from weaklink.reading.options import Options
@@ -93,6 +93,11 @@ def _rewrite(
                 bare_line = bare_line or line
                 cells[index] = text if written.unit else written.limit + number
                 continue
+            if role in STRESS_ROLES and _is_a_mark(written.unit, stated):
+                raise InputError(
+                    f"{quoted(text)} is not a stress. Write the number alone, with > before it "
+                    f"for a survivor, or {LEAVE_OUT}."
+                )
             if stated == UNITLESS and not is_stress_unit(written.unit):
                 _require_one_unit(written.unit, factors)
             unit = unit or (stress_unit(written.unit) if role in STRESS_ROLES else written.unit)
@@ -110,6 +115,11 @@ def _rewrite(
     if unit and not stated and bare_line:
         errors.add(bare_line, f"its {role} names no unit, though other rows do. Add it.")
     return unit
+
+
+def _is_a_mark(unit: str, stated: str | None) -> bool:
+    """The S of '425.4 S' is no second, and in a column of stresses an N is no newton."""
+    return unit == "S" or (stated not in (None, UNITLESS) and not is_stress_unit(unit))
 
 
 def _require_one_unit(unit: str, factors: dict[str, float]) -> None:

@@ -11,6 +11,7 @@ from weaklink.reading.options import Options
 from weaklink.reading.words import topic_of
 
 _ROLES = ("censored", "failed")
+_EMPTY = "empty"  # as a code for survivors, it stands for an empty cell
 _SIGNS = {"1": "yes", "x": "yes", "✓": "yes", "✔": "yes", "0": "no"}
 # A letter means something only beside another: S is a suspension beside F, but sí beside N.
 _LETTERS = [
@@ -44,14 +45,18 @@ def has_survived(role: str, text: str) -> bool | None:
 
 def settle_survivors(table: Table, indices: dict[str, int], options: Options) -> list[str]:
     """Rewrites codes as words, and corrects `indices`. Returns warnings."""
+    keys = set(map(label_key, options.survived or ()))
+    if "failed" in indices and "failed" not in options.columns:  # an Event may be anything
+        cells = set(table.column(indices["failed"]))
+        is_coded = "censored" not in indices and not keys.isdisjoint(map(label_key, cells))
+        if not (is_coded or any(meanings_of(cells).values())):
+            del indices["failed"]
     if options.survived:
-        return _apply_codes(table, indices, options.survived)
+        return _apply_codes(table, indices, options.survived, options.columns)
     for role in indices.keys() & _ROLES:
         cells = set(table.column(indices[role]))
         meanings = meanings_of(cells)
-        if role == "failed" and role not in options.columns and not any(meanings.values()):
-            del indices[role]
-            continue
+        _refuse_lone_f(table, indices[role], role, meanings)
         if any(meaning != meaning_of(cell) for cell, meaning in meanings.items()):
             _rewrite(table, indices[role], {cell: str(word) for cell, word in meanings.items()})
         is_marked = any(has_survived(role, word or "") for word in meanings.values())
@@ -63,9 +68,29 @@ def settle_survivors(table: Table, indices: dict[str, int], options: Options) ->
     return []
 
 
-def _apply_codes(table: Table, indices: dict[str, int], codes: Sequence[str]) -> list[str]:
+def _refuse_lone_f(table: Table, index: int, role: str, meanings: dict[str, str | None]) -> None:
+    """F is false beside T, and failed beside S. Anywhere else it may be either."""
+    letter = next((cell for cell in meanings if cell.lower() == "f"), None)
+    if not letter or meanings[letter] != "no" or {"t", "v", "true"} & set(map(str.lower, meanings)):
+        return
+    cells = table.column(index)
+    others = set(cells) - {"f", "F"}
+    if role == "censored" and all(has_survived(role, cell) for cell in others):
+        return  # a failure by either meaning
+    raise InputError(
+        f"line {table.rows[cells.index(letter)][0]}: in the column {quoted(table.header[index])}, "
+        f"{quoted(letter)} may mean failed or false. Name the survivors' code with `survived: "
+        f"VALUE`{f', or set `survived: {_EMPTY}` if they have none' * ('' in others)}; or write "
+        "yes and no in the column."
+    )
+
+
+def _apply_codes(
+    table: Table, indices: dict[str, int], codes: Sequence[str], chosen: Collection[str]
+) -> list[str]:
     keys = set(map(label_key, codes))
-    if not (roles := [role for role in _ROLES if role in indices]):
+    named = [role for role in _ROLES if role in chosen]
+    if not (roles := named or [role for role in _ROLES if role in indices]):
         free = [index for index in range(len(table.header)) if index not in indices.values()]
         found = [index for index in free if keys & set(map(label_key, set(table.column(index))))]
         if len(found) != 1:
@@ -76,13 +101,15 @@ def _apply_codes(table: Table, indices: dict[str, int], codes: Sequence[str]) ->
         roles, indices["censored"] = ["censored"], found[0]
     index = indices[roles[0]]
     cells, header = set(table.column(index)), quoted(table.header[index])
+    keys |= {""} if _EMPTY in keys else set()
     others = sorted(cell for cell in cells if cell and label_key(cell) not in keys)
     if len(others) > 1 and keys.isdisjoint(map(label_key, cells)):
         raise InputError(
             f"no row has {listed(codes)} in the column {header}. Set `survived: VALUE` to one of "
             f"{listed(others)}."
         )
-    _rewrite(table, index, {c: "survived" if label_key(c) in keys else "broke" for c in cells if c})
+    words = {cell: "broke" for cell in cells if cell}
+    _rewrite(table, index, words | {cell: "survived" for cell in cells if label_key(cell) in keys})
     if len(others) > 1 or (others and keys.isdisjoint(map(label_key, cells))):
         return [
             f"In the column {header}, {listed(others)} are read as failures. Add any that marks a "

@@ -80,6 +80,8 @@ def _rate(text: str) -> float:
 def _time(text: str) -> float:
     if text.lower() in MISSING:
         return math.nan
+    if text.count(":") == 1:
+        raise InputError(f"time is {quoted(text)}. End its header with (mm:ss) or (h:mm).")
     if not (NUMBER.fullmatch(text) and 0 <= float(text) < 1e30):
         raise InputError(
             f"time is {quoted(text)}. Write how long the stress was held: 12.5, >1000 for a "
