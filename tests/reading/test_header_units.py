@@ -162,7 +162,8 @@ def test_these_units_need_no_pint():
     ("header", "factor"),
     [
         *((f"strength_{unit}", 100) for unit in ("kilobar", "kbars")),
-        ("Strength millibar", 1e-4),
+        *((f"Strength {unit}", 1e-4) for unit in ("millibar", "mbar")),
+        ("Strength (Mbar)", 1e5),
         ("Strength in bars", 0.1),
         ("Strength hectopascal", 1e-4),
         ("strength_dyn_per_cm2", 1e-7),

@@ -168,3 +168,9 @@ def test_weibull_results_at_the_foot_are_refused(read_file, label, foot):
 def test_a_row_that_may_be_no_specimen_is_a_warning(read_file, content, words):
     (warning,) = read_file(content).warnings
     assert words in warning
+
+
+def test_a_label_that_two_rows_share_names_no_statistic(read_file):
+    strengths = [49, 52, 65, 56, 61, 57, 60, 54, 63, 56, 60, 58, 65, 58]
+    body = "".join(f"{x},{'Mon' if i < 12 else 'Tue'}\n" for i, x in enumerate(strengths))
+    assert list(read_file(f"strength_mpa,Q\n{body}").specimens["strength"]) == strengths

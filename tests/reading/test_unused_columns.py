@@ -182,3 +182,8 @@ def test_f_is_read_where_its_meaning_is_settled(read_file, header, cells):
 def test_an_unrelated_event_does_not_hinder_a_code(read_file, columns):
     content = table("Event;Cens", "bending;U|bending;U|bending;C")
     assert read_file(content, survived=["C"], columns=columns).specimens["censored"].sum() == 4
+
+
+def test_a_column_computed_from_coarse_strengths_is_quiet(read_file):
+    strengths = [56 + int(digit) for digit in "314152035423013245102543"]
+    assert not read_file(table("Q", [str(x * 7) for x in strengths], strengths)).warnings

@@ -38,6 +38,7 @@ _IN_SECONDS |= {"wk": 7 * _DAY, "month": 365.25 / 12 * _DAY, "a": 365.25 * _DAY}
 _SYMBOLS = {spelling.lower(): symbol for spelling, symbol in UNIT_SYMBOLS.items()} | UNIT_SYMBOLS
 _FORCES = {name.lower(): name for name in _IN_N} | {"kg": "kgf", "kp": "kgf", "g": "gf"}
 _STRESSES = {name.lower(): name for name in _IN_MPA} | {"kpsi": "ksi", "mpsi": "Msi"}
+_IN_MPA["Mbar"] = 1e5  # only as spelt, since mbar is another
 FORCE = "|".join(sorted(_FORCES, key=len, reverse=True))
 LENGTH = "|".join(sorted(_IN_MM, key=len, reverse=True))
 PER_LINEAR_DENSITY = r"\w{1,3}(?:/|_per_|_| )(?:d?tex|den(?:ier)?)|gf?/d|gpd"
@@ -103,6 +104,8 @@ def stress_unit(text: str) -> str:
 def usual_stress_unit(text: str) -> str | None:
     """The standard spelling, if this is a unit of stress that needs no pint."""
     symbols = in_symbols(text).rstrip(".")
+    if symbols == "Mbar":
+        return symbols
     match = _STRESS.fullmatch(symbols) or _STRESS.fullmatch(symbols.replace(" ", ""))
     return _spelt_stress(match) if match else _STRESSES.get(symbols.lower())
 

@@ -207,7 +207,9 @@ class UnusedColumns:
             return
         if self._numbers_specimens(header, cells):
             return
-        if _is_measured(header, counts) and _follows(self._values, cells):
+        pairs = set(zip(self._stresses, cells, strict=True))
+        is_derived = 4 < len(counts) == len(pairs) == len(set(self._stresses))
+        if (is_derived or _is_measured(header, counts)) and _follows(self._values, cells):
             return
         by_line = dict(zip((line for line, _ in self._table.rows), cells, strict=True))
         labels = self._specimens["line"].map(by_line)[self._deviations.index]

@@ -108,10 +108,13 @@ class _Search:
             elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
                 is_word = index < self._value and "0" not in pattern and all("0" in s for s in seen)
                 ends_batch = "" not in seen and len(set(patterns[row - _FEWEST : row])) == 1
-                kind = _WORD_FOR_NUMBER if is_word else _NEW_LABEL if ends_batch else _REMARK
+                # A summary's label names its statistic, so its neighbour has another.
+                is_shared = patterns[row - 1 : row + 2].count(pattern) > 1
+                is_new = ends_batch and not (is_shared and "0" not in pattern)
+                kind = _WORD_FOR_NUMBER if is_word else _NEW_LABEL if is_new else _REMARK
                 is_batch = patterns[row : row + 3] == [pattern] * 3
-                if self._is_numbered(row):  # then a label that a neighbour shares is a category
-                    kind, is_batch = _REMARK, patterns[row - 1 : row + 2].count(pattern) > 1
+                if self._is_numbered(row):
+                    kind, is_batch = _REMARK, is_shared
                 look = max(look, _ALIKE if is_batch else kind)
         return look
 
@@ -180,6 +183,8 @@ class _Search:
         is_exact = chance < 2 * _RARE and look == _NEW_LABEL and (is_last or names & _USUAL)
         if is_rough or is_exact or (is_beside and (is_word or is_far[0])):
             return "refuse"
+        if self._is_numbered(row) and names.isdisjoint({"mean", "standard deviation"}):
+            return ""  # a median or an extreme is some specimen's value, and ties are common
         limit = _SOME if "mean" in names and is_last else _SMALL if names & _USUAL else _RARE
         is_likely = is_last or look == _NEW_LABEL or names & _USUAL
         return "warn" if is_likely and chance < limit else ""
