@@ -38,6 +38,7 @@ _IN_SECONDS |= {"wk": 7 * _DAY, "month": 365.25 / 12 * _DAY, "a": 365.25 * _DAY}
 _SYMBOLS = {spelling.lower(): symbol for spelling, symbol in UNIT_SYMBOLS.items()} | UNIT_SYMBOLS
 _FORCES = {name.lower(): name for name in _IN_N} | {"kg": "kgf", "kp": "kgf", "g": "gf"}
 _STRESSES = {name.lower(): name for name in _IN_MPA} | {"kpsi": "ksi", "mpsi": "Msi"}
+_IN_MPA["Mbar"] = 1e5  # only as spelt, since mbar is another
 FORCE = "|".join(sorted(_FORCES, key=len, reverse=True))
 LENGTH = "|".join(sorted(_IN_MM, key=len, reverse=True))
 PER_LINEAR_DENSITY = r"\w{1,3}(?:/|_per_|_| )(?:d?tex|den(?:ier)?)|gf?/d|gpd"
@@ -59,6 +60,10 @@ _RATE = re.compile(
 )
 # Only products of names with small powers reach pint, whose parser evaluates arithmetic.
 _FACTOR = r"[A-Za-zµμ_]{1,20}(?:\^-?\d|[²³])?"
+# pint takes most short words for some unit, so it is asked only about these.
+_RARE_STRESS = re.compile(
+    r"(?i)[a-z]{0,5}(?:pa|pascal|bar|[pk]si)|torr|[a-z]+(?: ?/ ?|_per_)[a-z]+(?:\^|\*\*)?[2²]"
+)
 _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
 
 
@@ -99,8 +104,16 @@ def stress_unit(text: str) -> str:
 def usual_stress_unit(text: str) -> str | None:
     """The standard spelling, if this is a unit of stress that needs no pint."""
     symbols = in_symbols(text).rstrip(".")
+    if symbols == "Mbar":
+        return symbols
     match = _STRESS.fullmatch(symbols) or _STRESS.fullmatch(symbols.replace(" ", ""))
     return _spelt_stress(match) if match else _STRESSES.get(symbols.lower())
+
+
+def is_rare_stress_unit(text: str) -> bool:
+    """Such as kilobar or dyn/cm²."""
+    compact = _with_powers(text.replace("_per_", "/"))
+    return bool(_RARE_STRESS.fullmatch(text) and _factor(compact, "MPa"))
 
 
 def stress_units_in(text: str) -> set[str]:
