@@ -14,7 +14,7 @@ from weaklink._errors import InputError
 _FLAGS: dict[str, tuple[Any, str, str]] = {
     "unit": (str, "U", "The unit of the file's stresses, if it names none; or none."),
     "column": (list[str], "[ROLE=]C", "The column of strengths, or of another role. Repeatable."),
-    "survived": (list[str], "VALUE", "The code that marks a survivor, such as C. Repeatable."),
+    "survived": (list[str], "VALUE", "The code of a survivor, such as C or empty. Repeatable."),
     "output_unit": (str, "U", "The unit of the results; MPa by default."),
     "sheet": (str, "NAME", "A workbook's sheet."),
     "decimal": (str, "MARK", "point or comma."),
