@@ -30,7 +30,8 @@ def designs(x: np.ndarray, targets: Sequence[tuple[float, int]], seed: int) -> l
 
 
 def _campaign(name: str, n: int, rng: np.random.Generator) -> list[float]:
-    """Whether several populations govern, whether the design is unproven, and its risk ratios."""
+    """Whether several populations govern, whether the design is unproven, how often the governing
+    model's 95% tolerance bound holds at 10⁻⁶, and the design's risk ratios."""
     truth = TRUTHS[name]
     x = truth.strengths(rng, n)
     found, orbit = designs(x, TARGETS, int(rng.integers(2**31))), MixtureOrbit(truth, x, rng)
@@ -38,17 +39,20 @@ def _campaign(name: str, n: int, rng: np.random.Generator) -> list[float]:
         orbit.risk(math.log(each.stress), k) / p if each.stress > 0 else 0.0
         for each, (p, k) in zip(found, TARGETS, strict=True)
     ]
-    return [found[0].model in FAMILIES, found[0].unproven, *ratios]
+    bound = found[0]._models[0].stress_quantile(1e-6, 0.05, Component())
+    covered = orbit.share_below(math.log(bound), 1e-6, 1) if bound else 1.0
+    return [found[0].model in FAMILIES, found[0].unproven, covered, *ratios]
 
 
 def measure(rng: np.random.Generator) -> Iterator[Figure]:
     for name in TRUTHS:
         for n in _SPECIMEN_COUNTS:
             outcomes = np.array(each_in_parallel(_campaign, (name, n), rng.spawn(_CAMPAIGNS)))
-            several, unproven, ratios = outcomes[:, 0] > 0, outcomes[:, 1] > 0, outcomes[:, 2:]
+            several, unproven, ratios = outcomes[:, 0] > 0, outcomes[:, 1] > 0, outcomes[:, 3:]
             values = {
                 "Several populations govern, %": 100 * several,
                 "That, or the design is unproven, %": 100 * (several | unproven),
+                "Several govern: tolerance bound covers, %": 100 * outcomes[several, 2],
             }
             groups = {"All": ..., "Several govern": several, "Unnoticed": ~several & ~unproven}
             for label, chosen in groups.items():

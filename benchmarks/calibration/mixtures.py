@@ -49,6 +49,11 @@ class MixtureOrbit:
     def risk(self, log_stress: float, size_ratio: float) -> float:
         return float(self._weight @ self._truth.risk(self._moved(log_stress), size_ratio))
 
+    def share_below(self, log_stress: float, probability: float, size_ratio: float) -> float:
+        """Of the copies, those in which this answer's true risk is within the stated one."""
+        risks = self._truth.risk(self._moved(log_stress), size_ratio)
+        return float(self._weight @ (risks <= probability))
+
     def _moved(self, log_stress: float) -> np.ndarray:
         return self._centre + self._shift + self._stretch * (log_stress - self._centre)
 
