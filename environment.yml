@@ -10,7 +10,6 @@ dependencies:
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
-  - jupyter_client>=8.6
   - jupytext>=1.16
   - markupsafe>=2.1
   - matplotlib-base>=3.8
@@ -29,6 +28,7 @@ dependencies:
   - rich>=13.7
   - scipy>=1.15
   - snakemake-minimal>=9.27,<10
+  - traitlets>=5.13
   - typer>=0.16
   - xarray>=2025.9
   - xlsxwriter>=3.2.1

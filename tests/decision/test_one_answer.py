@@ -17,7 +17,7 @@ from helpers import (
     result_table,
     weaklink_command,
 )
-from weaklink.study.stored import read_verdict
+from weaklink.study.verdict import read_verdict
 
 
 def design_rows(folder, name):
@@ -31,8 +31,10 @@ def design_rows(folder, name):
 def stored_rows(folder, name):
     """Of a study that has no summary yet."""
     designs = read_verdict(folder / "results/v1" / name / "design.json").designs
-    rows = result_table(folder, name, "allowable").query("design").fillna({"group": ""})
-    return rows.assign(unproven=[each.unproven for each in designs])
+    rows = result_table(folder, name, "allowable").query("design")
+    return rows.assign(
+        group=rows["group"].astype(object).fillna(""), unproven=[each.unproven for each in designs]
+    )
 
 
 def as_row(answer):

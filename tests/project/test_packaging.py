@@ -19,7 +19,6 @@ REQUIRED = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dev"]]
 def test_the_conda_environment_lists_the_same_requirements():
     listed = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
     conda_names = {
-        "jupyter_client": "jupyter-client",
         "matplotlib-base": "matplotlib",
         "snakemake-minimal": "snakemake",
     }

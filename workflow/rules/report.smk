@@ -28,7 +28,7 @@ rule render_report:
             "template",
             "simulated",
             kinds=(),
-            worker="",
+            worker="notebook",
         ),
     run:
         run_step(params.job, input, output)

@@ -38,7 +38,7 @@ rule render_index:
             "reports",
             "datasets",
             "template",
-            worker="",
+            worker="notebook",
         ),
     run:
         run_step(params.job, input, output)

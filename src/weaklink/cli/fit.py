@@ -28,7 +28,7 @@ from weaklink.study.datasets import read_dataset
 from weaklink.study.design import decide
 from weaklink.study.files import replacing
 from weaklink.study.inputs import Keys
-from weaklink.study.stored import as_json
+from weaklink.study.verdict import as_json
 
 _PLOT_FORMATS = (".svg", ".png", ".pdf")
 _TO_A_STUDY = "Put it in a study (`weaklink init`, then `weaklink add`)"

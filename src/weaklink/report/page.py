@@ -3,14 +3,12 @@
 import base64
 import functools
 import re
-import threading
 from pathlib import Path
 
 from markupsafe import Markup
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
-_EXPORTING = threading.Lock()
 _IMAGE = re.compile(r'<img alt="([^"]*)" src="data:image/svg\+xml;base64,([^"]*)">')
 _HEADING = re.compile(r"(?P<box><section[^<>]*>\s*)?<h2[^<>]*>(?P<text>[^<>]*)</h2>")
 _FEWEST_SECTIONS = 6  # for a table of contents
@@ -42,8 +40,7 @@ _PAGE = Markup("""\
 
 
 def render_page(notebook: NotebookNode, title: str) -> str:
-    with _EXPORTING:
-        body, _ = _exporter().from_notebook_node(notebook)
+    body, _ = _exporter().from_notebook_node(notebook)
     return page_of(Markup(body), title)
 
 

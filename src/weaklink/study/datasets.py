@@ -19,6 +19,8 @@ from weaklink.study.files import read_json, read_table
 from weaklink.study.inputs import Keys
 from weaklink.study.sizing import size_specimens, sizing_from_json
 
+STORED_DIGITS = 15  # of the numbers in specimens.csv
+
 
 def read_file(path: Path, keys: Keys) -> Reading:
     options = {each.name: keys[each.name] for each in fields(Options) if each.name in keys}
@@ -87,6 +89,9 @@ def to_sample(table: pd.DataFrame) -> Sample:
 
 
 def to_campaign(table: pd.DataFrame) -> Campaign:
+    # As stored, since a change in the last bit can send the posterior's sampler another way.
+    numbers = table[["strength", "strength_high", "stress_rate", "time"]]
+    table = table.assign(**numbers.map(lambda value: float(f"{value:.{STORED_DIGITS}g}")))
     time, upper_limit = table["time"].to_numpy(float), table["strength"].isna()
     return Campaign(
         table["strength"].fillna(table["strength_high"]).to_numpy(float),

@@ -1,51 +1,59 @@
-"""Executes a notebook template with papermill, in a kernel of this environment."""
+"""Executes a notebook template with papermill, in this process.
 
-import tempfile
-import threading
+A kernel of its own would cost each report more than its figures do. The working folder and the
+streams change meanwhile, so the process must do nothing else.
+"""
+
+import contextlib
 from pathlib import Path
 from typing import Any
 
 import jupytext
 import papermill
-from jupyter_client.kernelspec import KernelSpecManager
-from jupyter_client.manager import AsyncKernelManager
+from IPython.core.interactiveshell import InteractiveShell
+from IPython.utils.capture import capture_output
 from nbformat import NotebookNode
+from nbformat.v4 import new_output
+from papermill.engines import Engine, papermill_engines
+from traitlets.config import Config
 
-_READING = threading.Lock()  # nbformat's validator is shared, and not safe across threads
+
+class _InProcess(Engine):  # type: ignore[misc]
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **_: Any) -> None:
+        # The shell only receives what is displayed, and keeps no history in the user's home.
+        InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+        names: dict[str, Any] = {}
+        for index, cell in enumerate(nb_man.nb.cells):
+            nb_man.cell_start(cell, index)
+            if cell.cell_type == "code":
+                cell.execution_count, cell.outputs = index + 1, _outputs_of(cell.source, names)
+            nb_man.cell_complete(cell, index)
 
 
-class _PrivateKernel(AsyncKernelManager):
-    """Ignores the user's Jupyter kernels, and talks through sockets that no other job can take."""
+papermill_engines.register("weaklink", _InProcess)
 
-    def __init__(self, **options: Any) -> None:
-        self._sockets = tempfile.TemporaryDirectory(prefix="weaklink-")
-        super().__init__(
-            kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-            transport="ipc",
-            ip=str(Path(self._sockets.name) / "kernel"),
-            **options,
-        )
+
+def _outputs_of(source: str, names: dict[str, Any]) -> list[NotebookNode]:
+    with capture_output() as captured:
+        exec(compile(source, "<cell>", "exec"), names)
+    streams = {"stdout": captured.stdout, "stderr": captured.stderr}
+    return [
+        *(new_output("display_data", each.data) for each in captured.outputs),
+        *(new_output("stream", name=name, text=text) for name, text in streams.items() if text),
+    ]
 
 
 def execute(template: Path, parameters: dict[str, Any], folder: Path) -> NotebookNode:
-    with _READING:
-        notebook = jupytext.reads(template.read_text(encoding="utf-8"), fmt="py:percent")
+    notebook = jupytext.reads(template.read_text(encoding="utf-8"), fmt="py:percent")
     notebook.metadata["kernelspec"] = {
         "name": "python3",
         "display_name": "Python 3",
         "language": "python",
     }
-    executed: NotebookNode = papermill.execute_notebook(
-        notebook,
-        None,
-        parameters,
-        progress_bar=False,
-        start_timeout=600,
-        shutdown_kernel="immediate",  # a graceful one is slower, and may print an interrupt
-        kernel_manager_class=_PrivateKernel,
-        # papermill's own `cwd` would change the folder of every thread in this process.
-        resources={"metadata": {"path": str(folder.resolve())}},
-        extra_arguments=["--HistoryManager.enabled=False"],
-    )
+    with contextlib.chdir(folder):
+        executed: NotebookNode = papermill.execute_notebook(
+            notebook, None, parameters, engine_name="weaklink", progress_bar=False
+        )
     executed.metadata.papermill.input_path = template.name
     return executed

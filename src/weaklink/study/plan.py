@@ -26,6 +26,7 @@ from weaklink.study.running.checksums import edited_results, is_intact, was_made
 
 _STEPS = PACKAGE / "study" / "steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
+_READERS = (PACKAGE / "study" / "stored.py", PACKAGE / "study" / "verdict.py")
 _AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "files.py")
 _KINDS = Path(".snakemake/weaklink/kinds")
 _MANIFEST_KEYS = ("results", "config", "seeds", "input_hashes", "fingerprint")
@@ -138,7 +139,8 @@ class Study:
         Args:
             step: a function of weaklink.study.steps, as "module.function".
             kinds: of the datasets whose results include this rule's.
-            worker: "pymc" for the one that holds the compiled models; "" for none.
+            worker: "pymc" for the one that holds the compiled models; "notebook" for a step that
+                must not share its process with another job.
         """
 
         def describe(wildcards: Any) -> str:
@@ -148,8 +150,8 @@ class Study:
             if "template" in settings:
                 sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
             sources += [_PAGE_STYLE] * step.startswith(("report", "validation"))
-            # Not with its imports: those that matter to a step are among the step's own.
-            code = [code_sha256(*sources), source_sha256(PACKAGE / "study" / "stored.py")]
+            # Not with their imports: those that matter to a step are among the step's own.
+            code = [code_sha256(*sources), *map(source_sha256, _READERS)]
             job = {"step": step, "worker": worker, "dataset": known.get("name", "")}
             return json.dumps(job | {"settings": settings, "code": code})
 

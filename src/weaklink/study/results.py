@@ -10,7 +10,7 @@ from weaklink.decision.dataset import DatasetKind
 from weaklink.decision.doubts import of_the_draws
 from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
 from weaklink.study.files import read_json, read_table
-from weaklink.study.stored import read_verdict
+from weaklink.study.verdict import read_verdict
 
 
 def open_dataset(folder: str | Path) -> StoredResults:

@@ -1,7 +1,6 @@
 """Datasets, evidence and designs as one rule stores them, and as the next takes them in."""
 
 import dataclasses
-import math
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,6 @@ import numpy as np
 
 from weaklink.decision.crack_growth import GrowthEvidence, GrowthFit
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.design import Candidate, Design, Doubt, Note, Verdict
 from weaklink.decision.evidence import FitTest, PoolFault, PopulationTest, SizePrediction, SizeTest
 from weaklink.decision.risk import Populations
 from weaklink.mechanics.crack_growth.checks import Assumption
@@ -23,6 +21,7 @@ from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.study.datasets import load_dataset, with_pool
 from weaklink.study.files import read_json, read_records, read_table
 from weaklink.study.sizing import components_from_json
+from weaklink.study.verdict import from_json, read_verdict
 
 Arrays = dict[str, Any]
 
@@ -61,43 +60,9 @@ def _read_growth(paths: list[Path]) -> GrowthEvidence:
     with np.load(paths[1]) as stored:
         columns = {name: np.ascontiguousarray(table.T) for name, table in stored.items()}
     found = {name: Posterior(c[1:5].T, c[0], Material(*c[5:])) for name, c in columns.items()}
-    plateau = _from_json(Plateau, record["exact_bayes"])
+    plateau = from_json(Plateau, record["exact_bayes"])
     share = record["share_of_earlier_plateau"]
     return GrowthEvidence(GrowthFit(found["posterior"], plateau, found.get("wider"), share))
-
-
-def as_json(value: Any) -> Any:
-    """Of plain values and dataclasses, without their private fields. JSON has no NaN."""
-    if dataclasses.is_dataclass(value):
-        value = {key: each for key, each in vars(value).items() if not key.startswith("_")}
-    if isinstance(value, dict):
-        return {key: as_json(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return list(map(as_json, value))
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _from_json(kind: Any, stored: dict[str, Any], **parts: Any) -> Any:
-    names = stored.keys() & {field.name for field in dataclasses.fields(kind)}
-    return kind(**{n: math.nan if stored[n] is None else stored[n] for n in names} | parts)
-
-
-def read_verdict(path: Path) -> Verdict:
-    def each_of(kind: type, items: list[Any]) -> tuple[Any, ...]:
-        return tuple(_from_json(kind, item) for item in items)
-
-    stored = read_json(path)
-    designs = tuple(
-        _from_json(
-            Design,
-            design,
-            considered=each_of(Candidate, design["considered"]),
-            doubts=each_of(Doubt, design["doubts"]),
-        )
-        for design in stored["designs"]
-    )
-    notes = tuple(Note(*note) for note in stored["notes"])
-    return Verdict(designs, each_of(Doubt, stored["doubts"]), notes)
 
 
 def _read_dataset(paths: list[Path]) -> Dataset:

@@ -55,12 +55,13 @@ class Workers:
             return failure
 
 
-_workers: dict[str, Workers] = {}
+_workers = {"notebook": Workers(1)}  # even on a cluster, where other steps run in their job
 
 
 def use_workers() -> None:
     """For jobs that are threads of one process, where they would take turns at the interpreter."""
-    _workers.update(pymc=Workers(1), any=Workers(_MOST_WORKERS))
+    shared = Workers(_MOST_WORKERS)
+    _workers.update(pymc=Workers(1), any=shared, notebook=shared)
 
 
 def run_step(job: str, inputs: Any, outputs: Any) -> None:

@@ -18,7 +18,7 @@ from weaklink.stats.estimation import NO_ESTIMATE, OK
 from weaklink.stats.estimators.registry import MODELS
 from weaklink.study.files import table_of
 from weaklink.study.inputs import to_settings
-from weaklink.study.stored import as_json
+from weaklink.study.verdict import as_json
 
 Row = dict[str, Any]
 

@@ -31,7 +31,8 @@ from weaklink.stats.conventions import two_sided
 from weaklink.study.files import records, table_of
 from weaklink.study.inputs import to_growth_prior, to_rate
 from weaklink.study.steps.comparison import OWN_FIT_COLUMNS, own_fit
-from weaklink.study.stored import as_json, growth_as_arrays
+from weaklink.study.stored import growth_as_arrays
+from weaklink.study.verdict import as_json
 
 _SETS_IN_A_BAND = 2000
 

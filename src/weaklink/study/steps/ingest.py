@@ -5,7 +5,7 @@ from typing import Any
 
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.parts import Shape
-from weaklink.study.datasets import read_dataset, record_of
+from weaklink.study.datasets import STORED_DIGITS, read_dataset, record_of
 from weaklink.study.files import compact_json, with_digits
 from weaklink.study.provenance import package_versions
 from weaklink.study.sizing import components_to_json, sizing_to_json, to_component
@@ -14,7 +14,7 @@ from weaklink.study.sizing import components_to_json, sizing_to_json, to_compone
 def read_specimens(*, hashes: dict[str, str], **keys: Any) -> dict[str, Any]:
     dataset, reading = read_dataset("", keys, Path())
     return {
-        "specimens": with_digits(reading.specimens, 15),
+        "specimens": with_digits(reading.specimens, STORED_DIGITS),
         "sizes": compact_json(sizing_to_json(dataset.sizing)),
         "record": {"file": keys["file"], "sha256": hashes[keys["file"]], **record_of(reading)},
     }

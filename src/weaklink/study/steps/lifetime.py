@@ -20,7 +20,7 @@ from weaklink.stats.estimation import NO_ESTIMATE, OK
 from weaklink.study.files import table_of
 from weaklink.study.inputs import to_services, to_settings
 from weaklink.study.steps.allowable import Row, load_columns
-from weaklink.study.stored import as_json
+from weaklink.study.verdict import as_json
 
 _BRIEF = (Service("1 s", 1.0), Service("1 hour", 3600.0))
 _CASE = "target load_case service_life seconds "
