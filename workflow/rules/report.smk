@@ -20,15 +20,6 @@ rule render_report:
         page=f"{study.reports}/{{dataset}}.html",
         figures=directory(f"{study.reports}/figures/{{dataset}}"),
     params:
-        job=study.job(
-            "report.render_report",
-            "title",
-            "results",
-            "reports",
-            "template",
-            "simulated",
-            kinds=(),
-            worker="notebook",
-        ),
+        job=study.final_jobs["report"],
     run:
         run_step(params.job, input, output)

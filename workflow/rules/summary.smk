@@ -17,7 +17,7 @@ rule write_manifest:
     output:
         manifest=f"{study.results}/manifest.json",
     params:
-        job=study.manifest_job,
+        job=study.final_jobs["manifest"],
     run:
         run_step(params.job, input, output)
 
@@ -31,15 +31,7 @@ rule render_index:
         page=f"{study.reports}/index.html",
         figures=directory(f"{study.reports}/figures/index"),
     params:
-        job=study.job(
-            "report.render_report",
-            "title",
-            "results",
-            "reports",
-            "datasets",
-            "template",
-            worker="notebook",
-        ),
+        job=study.final_jobs["index"],
     run:
         run_step(params.job, input, output)
 
@@ -51,6 +43,6 @@ rule write_workbook:
     output:
         workbook=f"{study.reports}/tables.xlsx",
     params:
-        job=study.job("workbook.write_workbook", "results", "datasets"),
+        job=study.final_jobs["workbook"],
     run:
         run_step(params.job, input, output)

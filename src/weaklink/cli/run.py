@@ -20,6 +20,9 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
     overrides = _overrides(folder, snakemake_args)
     study = Study(folder, overrides)
     index = folder / study.reports / "index.html"
+    if quiet and study.has_nothing_to_do():
+        _print(_answer(folder, study, study.datasets), index)
+        return 0
     before, fingerprint = _written_at(index), study.fingerprint
     status = launch(_command(cores, snakemake_args), folder, quiet=quiet)
     if status == 0 and index.exists():

@@ -159,8 +159,15 @@ class Study:
         return describe
 
     @cached_property
-    def manifest_job(self) -> Callable[[Any], str]:
-        return self.job("summary.write_manifest", *_MANIFEST_KEYS)
+    def final_jobs(self) -> dict[str, Callable[[Any], str]]:
+        """Those that end a run. If their files are current, so is all that went into them."""
+        page = ("report.render_report", "title", "results", "reports", "template")
+        return {
+            "manifest": self.job("summary.write_manifest", *_MANIFEST_KEYS),
+            "report": self.job(*page, "simulated", kinds=(), worker="notebook"),
+            "index": self.job(*page, "datasets", worker="notebook"),
+            "workbook": self.job("workbook.write_workbook", "results", "datasets"),
+        }
 
     def _settings(self, wildcards: dict[str, str]) -> dict[str, Any]:
         config = self.config
@@ -226,8 +233,20 @@ class Study:
     def results_are_current(self) -> bool:
         """Whether the stored results are, byte for byte, those of these settings and inputs."""
         results = Path(self.results)
-        is_ours = was_made_by(results / "manifest.json", self.manifest_job({}), self._folder)
+        is_ours = was_made_by(
+            results / "manifest.json", self.final_jobs["manifest"]({}), self._folder
+        )
         return is_ours and is_intact(results, self._folder)
+
+    def has_nothing_to_do(self) -> bool:
+        """Whether the reports are current too, so that Snakemake need not be started."""
+        if not self.results_are_current():
+            return False
+        reports, jobs = Path(self.reports), self.final_jobs
+        files = {f"{name}.html": jobs["report"]({"dataset": name}) for name in self.datasets}
+        files |= {"index.html": jobs["index"]({}), "tables.xlsx": jobs["workbook"]({})}
+        are_ours = (was_made_by(reports / name, job, self._folder) for name, job in files.items())
+        return all(are_ours) and is_intact(reports, self._folder)
 
     def finished_datasets(self) -> list[str]:
         """After a run has started, a dataset has a page only if all its results are current."""

@@ -59,6 +59,8 @@ def set_aside(
     rescued = [_rescue(file, reports) for file in _users_own(doomed, reports)]
     for path in (*doomed, *sorted(stale)):
         _remove(path)
+    for file in (file for file in recorded_files(reports) if not file.exists()):
+        forget_checksums(file)
     for file in unwanted:
         forget_checksums(file)
         with suppress(OSError):
