@@ -25,7 +25,7 @@ from weaklink.study.config.keys import Config
 from weaklink.study.config.load import explain_key
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.datasets import read_dataset, with_pool
-from weaklink.study.inputs import Keys, to_growth_prior, to_rate, to_services, to_settings
+from weaklink.study.inputs import Keys, to_rate, to_services, to_settings
 from weaklink.study.preflight import setting_problems
 from weaklink.study.sizing import size_specimens, to_component
 
@@ -94,8 +94,8 @@ def decide(dataset: Dataset, keys: list[Keys], seed: int) -> Decision:
     if dataset.kind != DatasetKind.CRACK_GROWTH:
         replicates = [each["replicates"] for each in keys]
         return FastFracture(dataset, settings, examine(dataset, settings, replicates, seed))
-    prior, cutoff = to_growth_prior(own, dataset.unit), to_rate(own["cutoff_rate"], dataset.unit)
-    evidence = examine_growth(dataset, prior, cutoff, own["replicates"], seed)
+    cutoff = to_rate(own["cutoff_rate"], dataset.unit)
+    evidence = examine_growth(dataset, settings.growth_prior, cutoff, own["replicates"], seed)
     return SlowGrowth(dataset, settings, evidence)
 
 
