@@ -155,6 +155,18 @@ def test_survivors_intervals_proof_tests_and_sizes_agree_with_brute_force(sizes)
     assert np.mean(found, axis=0) == pytest.approx([factors.mean(), risk], rel=0.05)
 
 
+@pytest.mark.parametrize("k", [1e-3, 1, 1e3])
+def test_specimens_of_one_size_give_a_part_the_worse_of_two_scalings(k):
+    share, ratio, offset = np.array([0.9, 0.1]), 0.5, -2.0
+    point = [0, 0, special.logit(share[1]), np.log(ratio), offset]
+    y = np.linspace(-30, 12, 22)
+    hazards = np.exp([y, ratio * (y - offset)])
+    by_part = share @ -np.expm1(-k * hazards)
+    within_part = -np.expm1(k * special.logsumexp(-hazards, 0, share[:, None]))
+    risk = hidden.TwoPopulations(np.array([point]), np.ones(1)).risk_curve(np.log(k))
+    assert risk(y)[0] == pytest.approx(np.maximum(by_part, within_part), rel=1e-6)
+
+
 def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     answers = [design(SINKING["step_85"], seed=seed, **QUICK).guarded for seed in range(12)]
     scatter = np.std([each.stress for each in answers], ddof=1)

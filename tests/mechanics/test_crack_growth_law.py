@@ -13,6 +13,7 @@ from weaklink.mechanics.crack_growth.lifetime import Part, bent_bar
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
 from weaklink.mechanics.crack_growth.loads import Load
 from weaklink.mechanics.crack_growth.proof import ProofCycle, least_proof, outcome
+from weaklink.stats.newton import maximise_numerically
 
 GLASS = Glass(n=16, d=80, modulus=7, transition_rate=300)
 MATERIAL, INERT, ONE = material_of(GLASS), 95.0, np.ones(1)
@@ -53,11 +54,11 @@ def test_the_likelihood_is_the_density_of_the_hazards(exact):
 
     def by_differences(theta):
         def risks(factor):
-            moved = Likelihood(likelihood.campaign, exact=exact)
-            moved.hold = moved.hold * factor
-            for name in ("stress", "ramp"):
-                setattr(moved, name, getattr(moved, name) * np.where(np.isnan(time), factor, 1))
-            moved._y = np.log(moved.stress)
+            moved, tests = Likelihood(likelihood.campaign, exact=exact), likelihood.tests
+            on_ramps = np.where(np.isnan(time), factor, 1)
+            moved._each_test = tests._replace(
+                y=tests.y + np.log(on_ramps), ramp=tests.ramp * on_ramps, hold=tests.hold * factor
+            )
             return -np.expm1(-np.exp(moved.log_hazards(theta)))
 
         terms = np.r_[(risks(1 + 1e-6) - risks(1 - 1e-6))[:4], 1 - risks(1)[4], risks(1)[5]]
@@ -166,3 +167,33 @@ def test_a_proof_test_from_bent_specimens_against_the_pointwise_truth():
     assert uniform.risk(30, 1e6) == pytest.approx(truth.risk(30, 1e6))
     proof = least_proof(lambda each: outcome(uniform, cycle, each, 30, 1e6), 1e-6, 30)
     assert outcome(truth, cycle, proof, 30, 1e6).survivor_risk == pytest.approx(1e-6, rel=0.05)
+
+
+def many_tests(kind, size=20_000):
+    rng = np.random.default_rng(4)
+    inert = GLASS.inert_strengths(size, rng)
+    if kind == "held":  # some break during loading, and some outlast the test
+        stress = rng.choice([45.0, 55, 65, 80], size) * rng.normal(1, 0.01, size)
+        life = GLASS.life_at(stress, 5, inert)
+        stress = np.where(life > 0, stress, GLASS.strength_at(np.full(size, 5.0), inert))
+        return campaign(stress, 5, np.clip(life, 0, 1e4), life > 1e4)
+    rate = 10.0 ** (rng.uniform(-2, 4, size) if kind == "spread" else rng.integers(-2, 5, size))
+    rate *= rng.normal(1, 0.03 * (kind == "scattered"), size)
+    rate[:500] = np.inf
+    stress = np.r_[inert[:500], GLASS.strength_at(rate[500:], inert[500:])]
+    return campaign(np.minimum(stress, 130), rate, survived=stress > 130, count=1 + inert // 120)
+
+
+@pytest.mark.parametrize("exact", [True, False])
+@pytest.mark.parametrize("kind", ["levels", "scattered", "spread", "held"])
+def test_classes_give_the_fit_of_every_row(kind, exact):
+    few, every = (Likelihood(many_tests(kind), exact=exact) for _ in range(2))
+    every.tests = every._each_test
+    assert few.tests.y.size < every.tests.y.size / (4 if exact else 1)
+    assert np.sum(few.tests[-3:], axis=1) == pytest.approx(np.sum(every.tests[-3:], axis=1))
+    free = (0, 1, 2, 3) if exact or kind != "held" else (0, 1, 2)
+    ours, theirs = (maximise_numerically(each, theta_for(few), free) for each in (few, every))
+    shift = (ours.point - theirs.point)[list(free)]
+    assert math.sqrt(shift @ theirs.curvature @ shift) < 0.1  # standard errors
+    if exact:  # the two lines have a kink, and so no curvature to compare
+        assert np.diag(ours.curvature) == pytest.approx(np.diag(theirs.curvature), rel=0.01)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weaklink.stats.arrays import Flags, Floats
+from weaklink.stats.arrays import Flags, Floats, log_one_minus_exp
 from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, Standard
 from weaklink.stats.newton import Expansion, maximise_each
 from weaklink.stats.sample import Stack
@@ -161,6 +161,38 @@ def _cumulants(values: Floats, count: Floats | None, m: Any) -> tuple[Any, ...]:
     return np.log(total), first, second - first**2, third - 3 * first * second + 2 * first**3
 
 
+def _smallest_extreme_at(y: Stack, spread: Floats) -> Floats:
+    """For any kind of result, at this spread. NaN leaves the row to the general method.
+
+    Each hazard is known but for one factor. The slope of ln L in that factor's logarithm is convex
+    and falls, so Newton's method reaches its root from below.
+    """
+    top, weight = y.low.max(axis=1), y.weight
+    z = y.mapped(lambda values: (values - top[:, None]) / spread[:, None])
+    low, ranged = np.exp(z.low), y.failed & ~y.exact
+    exposure = np.vecdot(low if z.proof is None else low - np.exp(z.proof), weight)
+    row, exact = np.nonzero(ranged)[0], np.vecdot(weight, y.exact)
+    gap = np.exp(z.high[ranged] + log_one_minus_exp(z.low[ranged] - z.high[ranged]))
+    count = weight[ranged]
+
+    def over_intervals(terms: Floats | float) -> Floats:
+        return np.bincount(row, count * terms, top.size).astype(float)
+
+    factor = (exact + over_intervals(1.0)) / (exposure + over_intervals(gap) / 2)
+    for _ in range(_MAX_STEPS):
+        within = factor[row] * gap
+        share = within / np.expm1(within)
+        fall = factor * exposure - over_intervals(share * (1 - share - within))
+        step = (exact + over_intervals(share) - factor * exposure) / fall
+        factor = factor * (1 + step)
+        if not (abs(step) > _TOLERANCE**2).any():
+            break
+    factor[~(abs(step) <= _TOLERANCE**2)] = np.nan
+    value = exact * np.log(factor / spread) + np.vecdot(np.where(y.exact, z.low, 0), weight)
+    value += over_intervals(log_one_minus_exp(-factor[row] * gap)) - factor * exposure
+    return np.array([top - spread * np.log(factor), spread, value])
+
+
 class Maximum(NamedTuple):
     location: Floats
     spread: Floats
@@ -187,9 +219,12 @@ def maximise(
         plain = location is None and y.proof is None and not y.has_intervals
         if plain and standard is STANDARD_NORMAL and spread is None and y.all_exact:
             return Maximum(*normal(y))
-        if not (plain and standard is SMALLEST_EXTREME):
+        if plain and standard is SMALLEST_EXTREME:
+            best = smallest_extreme(y, spread)
+        elif location is None and spread is not None and standard is SMALLEST_EXTREME:
+            best = _smallest_extreme_at(y, spread)
+        else:
             return _by_newton(standard, y, location, spread)
-        best = smallest_extreme(y, spread)
         if (unsolved := np.isnan(best[2])).any():
             held = None if spread is None else spread[unsolved]
             best[:, unsolved] = _by_newton(standard, y.rows(unsolved), None, held)

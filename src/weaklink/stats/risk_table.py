@@ -1,5 +1,6 @@
 """A risk against ln σ in a table, for where it is needed at hundreds of stresses."""
 
+import bisect
 import functools
 import itertools
 import math
@@ -33,26 +34,34 @@ class RiskTable:
 
     def stress(self, risk: float) -> float:
         """The inverse, which stops at the table's ends."""
-        wanted = _log_hazard(np.clip(risk, _LOWEST, _HIGHEST))
-        at = rising_root(lambda t: float(self._log_hazard(np.array(t)) - wanted), 1, 1e-13)
-        return math.exp(self._middle + self._unit * math.sinh(np.clip(at, *self._nodes[[0, -1]])))
+        wanted = float(_log_hazard(np.clip(risk, _LOWEST, _HIGHEST)))
+
+        def excess(at: float) -> float:
+            at = max(at, self._nodes[0])
+            return float(self._within(bisect.bisect(self._nodes, at) - 1, at)) - wanted
+
+        at = np.clip(rising_root(excess, 1, 1e-13), *self._nodes[[0, -1]])
+        return math.exp(self._middle + self._unit * math.sinh(at))
 
     def _stretched(self, log_stress: Floats) -> Floats:
         return np.arcsinh((log_stress - self._middle) / self._unit)
 
     def _log_hazard(self, at: Floats) -> Floats:
-        """Below the table, that of its end; above it, that of a certain failure."""
-        at, result = np.maximum(at, self._nodes[0]), np.full(np.shape(at), 6.0)
+        """Below the table, that of its end."""
+        at, result = np.maximum(at, self._nodes[0]), np.empty(np.shape(at))
         pieces = np.searchsorted(self._nodes, at, side="right") - 1
-        for piece in np.unique(pieces[pieces < self._nodes.size - 1]).tolist():
-            within = pieces == piece
-            result[within] = np.polyval(self._piece(piece), at[within] - self._nodes[piece])
+        for piece in np.unique(pieces).tolist():
+            result[pieces == piece] = self._within(piece, at[pieces == piece])
         return result
+
+    def _within(self, piece: int, at: Floats | float) -> Floats | float:
+        offset = at - self._nodes[piece]
+        return functools.reduce(lambda total, term: total * offset + term, self._piece(piece))
 
     def _fit_piece(self, piece: int) -> Floats:
         """The polynomial from this node to the next, by the nearest nodes that have a logarithm."""
-        if self._risk_at(piece + 1) >= _HIGHEST:
-            return np.array([6.0])
+        if piece + 1 == self._nodes.size or self._risk_at(piece + 1) >= _HIGHEST:
+            return np.array([6.0])  # a certain failure
         if self._risk_at(piece) <= _LOWEST:
             return np.array([_log_hazard(np.array(max(self._risk_at(piece + 1), _LOWEST)))])
         nearest = sorted(range(self._nodes.size), key=lambda node: abs(node - piece - 0.5))

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from weaklink._errors import InputError
 from weaklink.stats.arrays import Flags, Floats
+from weaklink.stats.classes import narrow_classes
 
 MOST_ROWS = 1000
 _CLASSES = 150  # of equal width in ln σ, and as many again of equal count
@@ -45,7 +46,7 @@ class Stack:
         """Whether any specimen failed at a stress known only to lie in a range."""
         return not self.all_exact and bool((self.failed & ~self.exact).any())
 
-    @property
+    @cached_property
     def weight(self) -> Floats:
         return np.broadcast_to(1.0 if self.count is None else self.count, self.low.shape)
 
@@ -291,20 +292,15 @@ def in_classes(sample: Sample, *apart: np.ndarray) -> tuple[Sample, np.ndarray]:
     with np.errstate(divide="ignore"):
         logs = np.log([low, high, proof])
     origins = np.unique(origin, return_inverse=True)[1]
-    keys = [*map(_classes, logs), sample._stack.exact[0], origins, *apart]
+    keys = [
+        *(narrow_classes(each, _CLASSES) for each in logs),
+        sample._stack.exact[0],
+        origins,
+        *apart,
+    ]
     _, first, member = np.unique(keys, axis=1, return_index=True, return_inverse=True)
     member = member.ravel()
     total = np.bincount(member, count)
     low, high, proof = (np.exp(np.bincount(member, count * each) / total) for each in logs)
     proof = np.minimum(proof, low * (1 - 1e-12))
     return _from_columns(low, high, proof, total, origin[first]), first
-
-
-def _classes(values: Floats) -> np.ndarray:
-    """Infinite values, the open ends, get classes of their own."""
-    finite = values[np.isfinite(values)]
-    if not finite.size:
-        return np.sign(values).astype(int)
-    levels = np.linspace(0, 1, _CLASSES + 1)
-    edges = np.unique(np.r_[finite.min() + levels * np.ptp(finite), np.quantile(finite, levels)])
-    return np.searchsorted(np.r_[edges, np.inf], values, side="right")

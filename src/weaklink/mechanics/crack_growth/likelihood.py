@@ -8,16 +8,53 @@ Stresses and times are in units of the campaign's typical ones. A set θ holds t
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.material import Material
-from weaklink.stats.arrays import Floats, blocks
+from weaklink.stats.arrays import Flags, Floats, blocks
+from weaklink.stats.classes import narrow_classes, points_with_the_moments
 from weaklink.stats.models import SMALLEST_EXTREME
 
 NO_PLATEAU = 150.0  # a τ beyond every rate
+_MOST_ROWS = 500
+_CLASSES = 16  # of one condition: of equal width, and as many again of equal count
+# Widths in logarithms. The two lines have a kink at some rate, which a wide class would blur.
+_RATE_CLASS, _RATE_CLASS_OF_LINES, _HELD_STRESS_CLASS = 0.5, 0.1, 0.02
+
+
+class Tests(NamedTuple):
+    """ln σ, and the times of loading and of holding. The last three count the specimens that
+    broke just then, that bore all of that, and that broke earlier."""
+
+    y: Floats
+    ramp: Floats
+    hold: Floats
+    held: Flags
+    failed: Floats
+    exposed: Floats
+    before: Floats
+
+    def in_classes(self, rate_class: float) -> "Tests":
+        """Fewer rows with the same ln L, but for terms of third order in a class's width."""
+        times = np.array([self.ramp / np.exp(self.y), self.hold])
+        log_slowness, log_hold = np.log(np.where(times > 0, times, 1))
+        kinds = [*(times > 0), self.held, self.failed > 0, self.before > 0]
+        is_timed = self.hold > 0
+        settings = [log_slowness // rate_class, is_timed * (self.y // _HELD_STRESS_CLASS)]
+        condition = np.unique([*kinds, *settings], axis=1, return_inverse=True)[1].ravel()
+        outcome, member = np.where(is_timed, log_hold, self.y), np.empty_like(condition)
+        for each in range(condition.max() + 1):
+            own = condition == each
+            member[own] = each * 3 * _CLASSES + narrow_classes(outcome[own], _CLASSES)
+        count, values = self.exposed + self.before, np.c_[self.y, log_slowness, log_hold]
+        points, weight, like = points_with_the_moments(values, count, member)
+        y, (slowness, hold) = points[:, 0], np.exp(points.T[1:]) * (times[:, like] > 0)
+        counts = (weight * (each[like] > 0) for each in (self.failed, self.exposed, self.before))
+        return Tests(y, slowness * np.exp(y), hold, self.held[like], *counts)
 
 
 class Likelihood:
@@ -26,17 +63,23 @@ class Likelihood:
         self.log_stress_unit = math.log(campaign.typical_stress)
         self.log_time_unit = math.log(campaign.typical_time)
         self.log_rate_unit = self.log_stress_unit - self.log_time_unit
-        self.stress = campaign.stress / campaign.typical_stress
-        self.ramp = campaign.stress / campaign.rate / campaign.typical_time
-        self.hold = np.nan_to_num(campaign.time) / campaign.typical_time
+        hold = np.nan_to_num(campaign.time) / campaign.typical_time
         # Without its rate, or by the lines, a failure during loading says nothing of the inert
         # strength. It only precedes the first failure that was timed.
-        timed = self.hold[self.hold > 0]
+        timed = hold[hold > 0]
         untimed = (campaign.time == 0) & (np.isinf(campaign.rate) | (not exact))
-        self.hold = np.where(untimed, timed.min() if timed.size else 1.0, self.hold)
-        self.failed = campaign.count * campaign.exact
-        self.exposed = campaign.count * ~campaign.broke_before
-        self._held, self._y = campaign.held, np.log(self.stress)
+        self.tests = self._each_test = Tests(
+            np.log(campaign.stress / campaign.typical_stress),
+            campaign.stress / campaign.rate / campaign.typical_time,
+            np.where(untimed, timed.min() if timed.size else 1.0, hold),
+            campaign.held,
+            campaign.count * campaign.exact,
+            campaign.count * ~campaign.broke_before,
+            campaign.count * campaign.broke_before,
+        )
+        if hold.size > _MOST_ROWS:
+            classes = self.tests.in_classes(_RATE_CLASS if exact else _RATE_CLASS_OF_LINES)
+            self.tests = min(self.tests, classes, key=lambda each: each.y.size)
 
     def __call__(self, theta: Floats) -> Floats:
         """ln L, up to a constant, of each row of θ."""
@@ -51,7 +94,7 @@ class Likelihood:
 
     def log_hazards(self, theta: Floats) -> Floats:
         """Of each row, for one set. If the model holds, hazards are standard exponential."""
-        return self._exposure(theta[None])[0][0] - math.exp(theta[1]) * theta[2]
+        return self._exposure(theta[None], self._each_test)[0][0] - math.exp(theta[1]) * theta[2]
 
     def material(self, theta: Floats) -> Material:
         slope, log_modulus, log_d, tau = np.atleast_2d(theta).T
@@ -65,33 +108,32 @@ class Likelihood:
 
     def _in_blocks(self, theta: Floats, log_total: Floats | None) -> tuple[Floats, Floats]:
         theta, total = theta.copy(), np.empty(len(theta))
-        before = self.campaign.broke_before
+        tests, before = self.tests, self.tests.before > 0
         with np.errstate(all="ignore"):
-            for part in blocks(len(theta), self.stress.size):
-                exposure, log_growth = self._exposure(theta[part])
+            for part in blocks(len(theta), tests.y.size):
+                exposure, log_growth = self._exposure(theta[part], tests)
                 modulus = np.exp(theta[part, 1])
-                log_sum = _log_sum(exposure[:, ~before], self.exposed[~before])
+                log_sum = _log_sum(exposure[:, ~before], tests.exposed[~before])
                 if log_total is not None:
                     theta[part, 2] = (log_sum - log_total[part]) / modulus
                 shift = modulus * theta[part, 2]
                 log_hazard = exposure - shift[:, None]
-                total[part] = (log_hazard + log_growth) @ self.failed - np.exp(log_sum - shift)
-                total[part] += (
-                    SMALLEST_EXTREME.log_cdf(log_hazard[:, before]) @ self.campaign.count[before]
-                )
+                total[part] = (log_hazard + log_growth) @ tests.failed - np.exp(log_sum - shift)
+                earlier = SMALLEST_EXTREME.log_cdf(log_hazard[:, before])
+                total[part] += earlier @ tests.before[before]
         return np.where(np.isnan(total), -np.inf, total), theta
 
-    def _exposure(self, theta: Floats) -> tuple[Floats, Floats]:
+    def _exposure(self, theta: Floats, tests: Tests) -> tuple[Floats, Floats]:
         """ln(G^shape), and the log of its derivative by ln σ on a ramp or by time in a hold."""
         slope, log_modulus, _, tau = theta.T[:, :, None]
-        n, shape = 1 / slope - 1, slope * np.exp(log_modulus)
+        n, shape, stress = 1 / slope - 1, slope * np.exp(log_modulus), np.exp(tests.y)
         if self.exact:
-            ramp, sudden = self.ramp, np.exp(-tau) / self.stress**2
+            ramp, sudden = tests.ramp, np.exp(-tau) / stress**2
         else:
-            ramp, sudden = np.maximum(self.ramp, np.exp(-tau) * self.stress * ~self._held), 0.0
-        duration = ramp + (n + 1) * self.hold + sudden
-        growth = np.where(self._held, n + 1, (n + 1) * ramp + (n - 2) * sudden) / duration
-        return shape * (n * self._y + np.log(duration)), np.log(shape * growth)
+            ramp, sudden = np.maximum(tests.ramp, np.exp(-tau) * (stress * ~tests.held)), 0.0
+        duration = ramp + (n + 1) * tests.hold + sudden
+        growth = np.where(tests.held, n + 1, (n + 1) * ramp + (n - 2) * sudden) / duration
+        return shape * (n * tests.y + np.log(duration)), np.log(shape * growth)
 
 
 def _log_sum(terms: Floats, weights: Floats) -> Floats:

@@ -1,10 +1,11 @@
 """Sets of crack-growth parameters, and the strengths that follow from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from weaklink.stats.arrays import Floats, bisect
+from weaklink.stats.arrays import Floats, bisect, log_add
 
 EXPONENT_LIMITS = (2.5, 1000.0)  # the law needs n > 2, and at 1,000 nothing grows
 
@@ -21,7 +22,7 @@ class Material:
     log_d: Floats
     log_b: Floats
 
-    @property
+    @cached_property
     def lifetime_shape(self) -> Floats:
         """The Weibull shape of the lives at one stress."""
         return self.modulus / (self.n + 1)
@@ -30,7 +31,7 @@ class Material:
     def inert_modulus(self) -> Floats:
         return self.lifetime_shape * (self.n - 2)
 
-    @property
+    @cached_property
     def log_capacity(self) -> Floats:
         """ln(B·σᵢ^(n−2)) at the inert scale: the ∫σⁿdt that breaks it. It needs no B."""
         return (self.n + 1) * self.log_d - np.log(self.n + 1)
@@ -84,7 +85,7 @@ def _scale(material: Material, log_factor: Floats, power: int) -> Floats:
     n = material.n
 
     def holds(y: Floats) -> np.ndarray:
-        demand = n * y + np.logaddexp(material.log_b - 2 * y, log_factor + power * y)
+        demand = n * y + log_add(material.log_b - 2 * y, log_factor + power * y)
         return demand < material.log_capacity
 
     slow = (material.log_capacity - log_factor) / (n + power)

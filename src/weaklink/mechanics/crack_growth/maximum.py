@@ -67,7 +67,7 @@ class Maximum:
         stride = min(0.5, math.sqrt(np.linalg.inv(curvature)[index, index]))
         others = [each for each in self.free if each != index]
         floor = self.optimum.value - loss
-        time = self.likelihood.ramp + (TYPICAL_EXPONENT + 1) * self.likelihood.hold
+        time = self.likelihood.tests.ramp + (TYPICAL_EXPONENT + 1) * self.likelihood.tests.hold
         fastest = -math.log(time[time > 0].min())
         return [
             _edge(height, top, index, others, side * stride, floor, fastest) for side in (-1, 1)

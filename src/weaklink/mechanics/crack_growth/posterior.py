@@ -16,7 +16,7 @@ from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import maximise_numerically
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
+from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 
 _FULL_ROWS = 2000  # with more, the posterior is nearly normal and fewer points do
 _STARTS = 10
@@ -70,26 +70,23 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
     likelihood = space.likelihood
     longest_test = float(likelihood.campaign.equivalent_time().max())
 
-    def material_at(points: Floats) -> Material:
-        return likelihood.material(space.evaluate(points)[1])
-
-    def tails(points: Floats, weight: Floats) -> list[Floats]:
-        part = Part(material_at(points), weight)
+    def tails(found: Weighted) -> list[Floats]:
+        part = Part(likelihood.material(found.derived), found.weight)
         return [
-            weight * part.risks(max(part.log_stress_at(risk, life), -1e4), life)
+            found.weight * part.risks(max(part.log_stress_at(risk, life), -1e4), life)
             for risk in TAIL_RISKS
             for life in (longest_test, 1e6 * longest_test)
         ]
 
-    points, weight, _ = importance_sample(
-        lambda points: space.evaluate(points)[0],
+    points, weight, _, theta = importance_sample(
+        space.evaluate,
         _starts(space),
         rng,
         round_size=2500,
         tails=tails if likelihood.exact else None,
-        effort=max(0.2, min(1, _FULL_ROWS / likelihood.stress.size)),
+        effort=max(0.2, min(1, _FULL_ROWS / likelihood.campaign.stress.size)),
     )
-    return Posterior(points, weight, material_at(points))
+    return Posterior(points, weight, likelihood.material(theta))
 
 
 def _starts(space: Space) -> list[Kernel]:

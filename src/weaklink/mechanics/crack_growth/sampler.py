@@ -7,6 +7,7 @@ import numpy as np
 import pymc as pm
 import pytensor.tensor as pt
 
+from weaklink.mechanics.crack_growth.likelihood import Tests
 from weaklink.mechanics.crack_growth.posterior import Posterior, Space
 from weaklink.stats.arrays import Floats
 from weaklink.stats.posterior.compiled import compile_model
@@ -14,7 +15,7 @@ from weaklink.stats.posterior.diagnostics import Check, check_convergence, check
 from weaklink.stats.posterior.nuts import Draws, run_chains
 
 _SETTINGS = 9
-_COLUMNS = 7
+_COLUMNS = len(Tests._fields)
 _CHECKED = ("n", "D", "modulus")
 
 
@@ -84,11 +85,9 @@ def _compiled_model() -> Any:
 
 
 def _model_data(space: Space) -> dict[str, Floats]:
-    data, prior = space.likelihood, space.prior
-    campaign = data.campaign
-    rows = [np.log(data.stress), data.ramp, data.hold, campaign.held, data.failed, data.exposed]
+    prior = space.prior
     settings = [*prior.slopes, *space.taus, *prior.n_gamma, prior.modulus._shape]
     return {
         "settings": np.array([*settings, prior.modulus._rate]),
-        "rows": np.array([*rows, campaign.count * campaign.broke_before], dtype=float),
+        "rows": np.array(space.likelihood.tests, dtype=float),
     }

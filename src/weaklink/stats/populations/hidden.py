@@ -23,7 +23,7 @@ from weaklink.stats.populations.families import MIXTURE
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART
 from weaklink.stats.populations.maximum import best_maximum, standardise
 from weaklink.stats.populations.solution import swap
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
+from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import Stack, condensed
@@ -32,8 +32,8 @@ from weaklink.stats.sizes import SizedSample, Specimens, rows_and_sizes, strengt
 _ALIKE = math.log(2)  # specimens within this ratio of sizes cannot tell the scalings apart
 # A part is a chain of pieces, each of one population: a single piece, pieces as large as a
 # specimen, or pieces so small that every part holds both populations and they compete.
-_LOG_PIECES = {WITHIN_PART: 0.0, "competing": 20.0}  # in a specimen
-_SCALINGS = (BY_PART, *_LOG_PIECES)
+_COMPETING = "competing"
+_SCALINGS = (BY_PART, WITHIN_PART, _COMPETING)
 _ROUND_SIZE, _EFFORT = 4000, 0.8
 
 
@@ -117,58 +117,85 @@ class Mixtures(NamedTuple):
             np.array([log_hazard, ratio * (log_hazard - offset)]),
         )
 
-    def sized(self, log_size: Floats, scaling: str) -> tuple["Mixtures", Floats | float]:
-        """The pieces of parts of k times the size, given ln k for each population; and how many."""
-        log_pieces = 0.0 if scaling == BY_PART else log_size[0] + _LOG_PIECES[scaling]
-        piece = self._replace(log_hazard=self.log_hazard + log_size - log_pieces)
-        return piece, np.exp(log_pieces)
+    def at(self, y: Floats | float, log_size: Floats | None = None) -> "Parts":
+        """Parts of k times the size, given ln k for each population."""
+        z = self.log_hazard + self.modulus * y
+        if log_size is not None:
+            z += log_size
+        hazard = np.exp(np.clip(z, -700, 300, out=z), out=z)
+        return Parts(self, hazard, 0.0 if log_size is None else log_size[0])
 
-    def _z(self, y: Floats | float) -> Floats:
-        return np.clip(self.log_hazard + self.modulus * y, -700, 300)
+
+class Parts(NamedTuple):
+    """Under stress. Every scaling starts from the `hazard` that each population has alone."""
+
+    law: Mixtures
+    hazard: Floats
+    log_size: Floats | float
+
+    def _pieces(self, scaling: str) -> tuple[Floats, Floats | float]:
+        """The hazards of one piece, and how many pieces there are."""
+        if scaling == BY_PART:
+            return self.hazard, 1.0
+        count = np.exp(self.log_size)
+        return self.hazard / count, count
 
     def _failed(self, hazard: Floats) -> Floats:
-        return -(self.share * np.expm1(-np.minimum(hazard, 40))).sum(axis=0)
+        return -(self.law.share * np.expm1(-np.minimum(hazard, 40))).sum(axis=0)
 
-    def failed(self, y: Floats | float) -> Floats:
-        return self._failed(np.exp(self._z(y)))
+    def failed(self, scaling: str) -> Floats:
+        if scaling == BY_PART:
+            return self._failed(self.hazard)
+        return -np.expm1(self.log_survival(scaling))
 
-    def log_survival(self, y: Floats | float) -> Floats:
-        hazard = np.exp(self._z(y))
+    def log_survival(self, scaling: str) -> Floats:
+        if scaling == _COMPETING:
+            return -(self.law.share * self.hazard).sum(axis=0)
+        hazard, count = self._pieces(scaling)
         failed = self._failed(hazard)
         result: Floats = np.log1p(-np.minimum(failed, 0.5))
         if (upper := failed >= 0.5).any():
-            result[upper] = log_add(*(each[upper] for each in self.log_share - hazard))
+            result[upper] = log_add(*(each[upper] for each in self.law.log_share - hazard))
+        return count * result
+
+    def log_density(self, scaling: str) -> Floats:
+        # The limit keeps a population that is all broken from counting.
+        rates = self.law.modulus * np.minimum(self.hazard, 1e6)
+        if scaling == _COMPETING:
+            return np.log((self.law.share * rates).sum(axis=0)) + self.log_survival(scaling)
+        hazard, count = self._pieces(scaling)
+        main, second = self.law.log_share - hazard
+        odds = np.exp(np.clip(second - main, -300, 300))  # among the pieces that are still whole
+        larger, log_larger = np.maximum(odds, 1), np.maximum(main, second)
+        result: Floats = log_larger + np.log((rates[0] + odds * rates[1]) / larger)
+        if scaling != BY_PART:
+            result += (count - 1) * (log_larger + np.log((1 + odds) / larger))
         return result
 
-    def log_density(self, y: Floats) -> Floats:
-        z = self._z(y)
-        return log_add(*(z - np.exp(z) + (self.log_share + np.log(self.modulus))))
 
+def _log_likelihoods(
+    y: Stack, law: Mixtures, log_size: Floats | None, scalings: Sequence[str]
+) -> Floats:
+    """A row for each scaling, a column for each point. The last axis of `log_size` is y's."""
 
-def _log_likelihood(y: Stack, law: Mixtures, log_size: Floats | None, scaling: str) -> Floats:
-    """Of each point. `log_size` has a last axis for the rows of `y`."""
-
-    def at(rows: np.ndarray) -> tuple[Mixtures, Floats | float]:
-        if log_size is None:
-            return law, 1.0
-        return law.sized(log_size[:, :, rows], scaling)
+    def at(values: Floats, rows: np.ndarray) -> Parts:
+        return law.at(values[rows], None if log_size is None else log_size[:, :, rows])
 
     low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
-    piece, pieces = at(exact)
-    terms = piece.log_density(low[exact])
-    if scaling != BY_PART:
-        terms += np.log(pieces) + (pieces - 1) * piece.log_survival(low[exact])
-    total = terms @ count[exact]
+    broken = at(low, exact)
+    totals = np.array([broken.log_density(each) @ count[exact] for each in scalings])
     if not y.all_exact:
-        piece, pieces = at(~exact)
-        below, above = (pieces * piece.log_survival(end[~exact]) for end in (low, high))
-        between = log_one_minus_exp(np.minimum(above - below, -1e-300))
-        total += (below + between * y.failed[0, ~exact]) @ count[~exact]
+        ranged = y.failed[0] & ~exact
+        lower, upper = at(low, ~exact), at(high, ranged)
+        for total, scaling in zip(totals, scalings, strict=True):
+            below = lower.log_survival(scaling)
+            gap = np.minimum(upper.log_survival(scaling) - below[:, ranged[~exact]], -1e-300)
+            total += below @ count[~exact] + log_one_minus_exp(gap) @ count[ranged]
     if y.proof is not None:
         tested = y.proof[0] > -np.inf
-        piece, pieces = at(tested)
-        total -= (pieces * piece.log_survival(y.proof[0, tested])) @ count[tested]
-    return total
+        passed = at(y.proof[0], tested)
+        totals -= [passed.log_survival(each) @ count[tested] for each in scalings]
+    return totals
 
 
 @dataclass(frozen=True, eq=False)
@@ -225,15 +252,16 @@ class TwoPopulations:
     def risk_curve(self, log_size: Floats | float = 0.0) -> Callable[[Floats | float], Floats]:
         """Gives each point's risk (a row) at each ln σ (a column), for parts of this ln k."""
         log_size = (np.zeros(self.modulus.shape) + log_size - self.log_typical_size)[:, :, None]
-        ways = _SCALINGS if self.scalings is not None else _SCALINGS[: 1 + bool(log_size.any())]
-        whole, *chains = (self._law.sized(log_size, each) for each in ways)
+        is_larger = bool((log_size[0] > 0).any())
 
         def risk(log_stress: Floats | float) -> Floats:
-            y = self.modulus_unit * (log_stress - self.log_unit)
-            each = [whole[0].failed(y), *(-np.expm1(n * law.log_survival(y)) for law, n in chains)]
+            parts = self._law.at(self.modulus_unit * (log_stress - self.log_unit), log_size)
             if self.scalings is None:
-                return functools.reduce(np.maximum, each)
-            return (self.scalings[:, :, None] * each).sum(axis=0)
+                # The worse of one piece and of specimen-sized ones. By Jensen's inequality, that
+                # is the chain of more pieces.
+                worse = parts._replace(log_size=np.maximum(parts.log_size, 0))
+                return worse.failed(WITHIN_PART if is_larger else BY_PART)
+            return (self.scalings[:, :, None] * list(map(parts.failed, _SCALINGS))).sum(axis=0)
 
         return risk
 
@@ -282,8 +310,8 @@ def sample_two_populations(
     ]
     if target.sizes_differ:
         broad.append(_second_breaks_all(centre, variance))
-    points, weight, log_total = importance_sample(
-        target.log_density, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=_EFFORT
+    points, weight, log_total, by_scaling = importance_sample(
+        target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=_EFFORT
     )
     found = TwoPopulations(points, weight, log_unit, modulus, log_total - log_evidence)
     weakest, n = float(reduced.high.min()), strengths_of(seen).n
@@ -291,7 +319,9 @@ def sample_two_populations(
     found = replace(found, expected_as_weak=(n * single.risk(weakest, typical or 1.0), n * by_two))
     if typical:
         found = replace(found, log_typical_size=np.array(list(map(typical, found.modulus))))
-    return replace(found, scalings=target.chance_of_scalings(points))
+    if target.sizes_differ:
+        found = replace(found, scalings=scipy.special.softmax(by_scaling.T, axis=0))
+    return found
 
 
 def _about_the_typical_size(
@@ -317,9 +347,9 @@ class _Target:
             self._log_size and np.ptp(self._log_size(np.array([modulus]))) > _ALIKE
         )
 
-    def log_density(self, points: Floats) -> Floats:
+    def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
+        """The log density, and ln L by each scaling."""
         each = self._by_scaling(points)
-        self._latest = points, each
         log_likelihood = np.logaddexp.reduce(each) - math.log(len(each))
         log_likelihood += self._y.weight[self._y.exact].sum() * math.log(self._modulus)
         # As for one population, the Jacobians of the first two coordinates cancel.
@@ -328,25 +358,18 @@ class _Target:
         log_prior += sum(p.log_density(x) for p, x in zip(SHAPE_PRIOR, points.T[2:], strict=True))
         allowed = LOG_MODULUS_RATIO.fall(points[:, 3]) < _FARTHEST_RATIO
         allowed &= (modulus > self._prior._modulus_min) & (abs(points[:, 1]) < 200)
-        return np.where(allowed, log_likelihood + log_prior, -np.inf)
-
-    def chance_of_scalings(self, points: Floats) -> Floats | None:
-        """`points` are some of the latest, in their order."""
-        if not self.sizes_differ:
-            return None
-        latest, each = self._latest
-        return scipy.special.softmax(each[:, np.isin(latest[:, 0], points[:, 0])], 0)
+        return np.where(allowed, log_likelihood + log_prior, -np.inf), each.T
 
     def _by_scaling(self, points: Floats) -> Floats:
-        values = np.empty((len(_SCALINGS) if self.sizes_differ else 1, len(points)))
+        scalings = _SCALINGS if self.sizes_differ else (BY_PART,)
+        values = np.empty((len(scalings), len(points)))
         with np.errstate(all="ignore"):
             for rows in blocks(len(points), 4 * self._y.low.size):
                 law, log_size = Mixtures.of(points[rows]), None
                 if self._log_size:
                     moduli = self._modulus * law.modulus[:, :, 0]
                     log_size = np.array(list(map(self._log_size, moduli)))
-                for scaling, value in zip(_SCALINGS, values, strict=False):
-                    value[rows] = _log_likelihood(self._y, law, log_size, scaling)
+                values[:, rows] = _log_likelihoods(self._y, law, log_size, scalings)
         return np.nan_to_num(values, nan=-np.inf, posinf=-np.inf, neginf=-np.inf)
 
 
@@ -393,8 +416,8 @@ def _covariance_at(centre: Floats) -> Floats:
     return np.diag([4, 0.2, 5, 2, 20]) + 2 * np.outer(with_modulus, with_modulus)
 
 
-def _tails(points: Floats, weight: Floats) -> list[Floats]:
-    risk = TwoPopulations(points, weight).risk_curve()
+def _tails(found: Weighted) -> list[Floats]:
+    weight, risk = found.weight, TwoPopulations(found.points, found.weight).risk_curve()
 
     def level(probability: float) -> float:
         return rising_root(lambda y: math.log(weight @ risk(y)[:, 0] / probability), 5, 1e-2)

@@ -19,7 +19,7 @@ from weaklink.stats.populations.families import Data, competing_log_likelihood
 from weaklink.stats.populations.law import BY_PART, Law
 from weaklink.stats.populations.maximum import best_maximum
 from weaklink.stats.populations.solution import PopulationSolution, allowed_origins, swap
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, importance_sample
+from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 from weaklink.stats.sizes import SizedSample
 
 LOG_MODULUS_SD, LOCATION_SD = 1.0, 2.5
@@ -132,15 +132,15 @@ def sample_posterior(
     def of_the_solution(theta: Floats) -> Floats:
         return family.log_likelihood(data.rows(np.zeros(len(theta), int)), theta)
 
-    def log_density(points: Floats) -> Floats:
+    def evaluate(points: Floats) -> tuple[Floats, Floats]:
         theta = to_theta(points)
         with np.errstate(all="ignore"):
             parts = (theta[rows] for rows in blocks(len(theta), 2 * data.y.low.size))
             values = list(map(log_likelihood or of_the_solution, parts))
-        return np.concatenate(values) + _log_prior(points)
+        return np.concatenate(values) + _log_prior(points), theta
 
-    def tails(points: Floats, weight: Floats) -> list[Floats]:
-        draws = WeightedDraws(to_theta(points), weight)
+    def tails(found: Weighted) -> list[Floats]:
+        draws = WeightedDraws(found.derived, found.weight)
         return [
             each.weight * each.law.risk(max(each.log_stress_at(risk), -1e4))
             for each, risks in ((draws, TAIL_RISKS), (draws.with_wider_prior(), TAIL_RISKS[1:3]))
@@ -149,10 +149,10 @@ def sample_posterior(
 
     # Swapping unlabelled populations changes nothing.
     mirror = None if solution.is_labelled else swap
-    points, weight, _ = importance_sample(
-        log_density, _broad_kernels(solution), rng, round_size=6000, tails=tails, mirror=mirror
+    found = importance_sample(
+        evaluate, _broad_kernels(solution), rng, round_size=6000, tails=tails, mirror=mirror
     )
-    return WeightedDraws(to_theta(points), weight, solution.log_unit, solution.modulus_unit)
+    return WeightedDraws(found.derived, found.weight, solution.log_unit, solution.modulus_unit)
 
 
 def sample_over_sizes(

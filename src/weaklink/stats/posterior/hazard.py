@@ -48,11 +48,11 @@ class GammaHazard:
         return self._shape * v + SMALLEST_EXTREME.log_survival(v) - self.log_norm
 
     def cdf(self, v: Floats) -> Floats:
-        # Below −700, eᵛ underflows; the first term of the series is then exact.
-        tail = np.exp(self._shape * np.minimum(v, -700) - scipy.special.gammaln(self._shape + 1))
-        return np.where(
-            v < -700, tail, scipy.special.gammainc(self._shape, np.exp(np.minimum(v, 700)))
-        )
+        result: Floats = scipy.special.gammainc(self._shape, np.exp(np.minimum(v, 700)))
+        if (far := v < -700).any():  # eᵛ underflows; the first term of the series is then exact
+            shape = self._shape[far]
+            result[far] = np.exp(shape * v[far] - self.log_norm[far]) / shape
+        return result
 
     def log_risk(self, exposure: Floats) -> Floats:
         # The survival is (1 + eˣ)^(−shape), and ln(1 + eˣ) is eˣ to the last bit below −36.
@@ -132,7 +132,7 @@ class IntervalHazard:
         )
         risk: Floats = highest + np.log(series)
         if (high := highest > 0).any():
-            hazard = np.exp(np.minimum(self._grid[:, high] + exposure[high], 6))
+            hazard = np.exp(np.minimum(self._grid[:, high] + exposure[high], 4))
             risk[high] = np.log(-np.einsum("ij,ij->j", self._mass[:, high], np.expm1(-hazard)))
         return risk
 

@@ -34,11 +34,15 @@ class Kernel(NamedTuple):
 
 
 class Weighted(NamedTuple):
-    """Points, one a row; their weights, which sum to 1; and ln of the density's integral."""
+    """Points, one a row; their weights, which sum to 1; and ln of the density's integral.
+
+    `derived` has a row for each point, of what was worked out along with its density.
+    """
 
     points: Floats
     weight: Floats
     log_evidence: float
+    derived: Floats
 
     @property
     def effective_size(self) -> float:
@@ -46,20 +50,21 @@ class Weighted(NamedTuple):
 
 
 def importance_sample(
-    log_density: Callable[[Floats], Floats],
+    evaluate: Callable[[Floats], tuple[Floats, Floats]],
     broad: list[Kernel],
     rng: np.random.Generator,
     *,
     round_size: int,
-    tails: Callable[[Floats, Floats], list[Floats]] | None = None,
+    tails: Callable[[Weighted], list[Floats]] | None = None,
     mirror: Callable[[Floats], Floats] | None = None,
     effort: float = 1.0,
 ) -> Weighted:
     """Weighted points of a density that need not be normalised.
 
     Args:
+        evaluate: gives the points' log density, and what is `derived` from them.
         broad: kernels that cover the posterior roughly. They keep a share of every round.
-        tails: takes points and weights, and gives each point's part in each small risk.
+        tails: gives each point's part in each small risk.
         mirror: maps a point to another that means the same, so that both count.
         effort: scales the number of points.
     """
@@ -67,17 +72,17 @@ def importance_sample(
     def draw(fitted: list[Kernel], size: int) -> Weighted:
         kernels = _rescaled(fitted, 1 - _BROAD_SHARE) + _rescaled(broad, _BROAD_SHARE)
         points, log_proposal = _propose(kernels, size, rng, mirror)
-        log_weight = np.nan_to_num(log_density(points) - log_proposal, nan=-np.inf, neginf=-np.inf)
+        log_density, derived = evaluate(points)
+        log_weight = np.nan_to_num(log_density - log_proposal, nan=-np.inf, neginf=-np.inf)
         kept = log_weight >= min(log_weight.max() - 60, np.sort(log_weight)[-50])
         kept &= np.isfinite(log_weight)
         weight = np.exp(np.maximum(log_weight[kept] - log_weight.max(), -600))
         log_evidence = log_weight.max() + math.log(weight.sum() / size)
-        return Weighted(points[kept], weight / weight.sum(), float(log_evidence))
+        return Weighted(points[kept], weight / weight.sum(), float(log_evidence), derived[kept])
 
     def adapt(fitted: list[Kernel], found: Weighted, *, to_tails: bool) -> list[Kernel]:
-        points, weight, _ = found
-        weightings = [weight] * 4 + (tails(points, weight) if tails and to_tails else [])
-        new = _clusters(points[_resample(weightings, rng)], rng)
+        weightings = [found.weight] * 4 + (tails(found) if tails and to_tails else [])
+        new = _clusters(found.points[_resample(weightings, rng)], rng)
         # Earlier kernels fade but stay, so that a region once found is not lost by chance.
         return [k for k in _rescaled(fitted, 0.3) + _rescaled(new, 0.7) if k.share > 0.002]
 
@@ -128,13 +133,15 @@ def _propose(
     steps = rng.standard_normal((size, dimensions))
     steps /= np.sqrt(rng.chisquare(_FREEDOM, (size, 1)) / _FREEDOM)
     points = centres[source] + np.vecdot(factors[source], steps[:, None, :])
-    density = np.zeros(size)
+    inverses, density = np.linalg.inv(factors) / math.sqrt(_FREEDOM), np.zeros(size)
+    heights = shares / factors.diagonal(axis1=1, axis2=2).prod(axis=1)
+    whole_power, half_power = divmod(_FREEDOM + dimensions, 2)
     for version in [points, mirror(points)] if mirror else [points]:
-        for share, centre, factor in zip(shares, centres, factors, strict=True):
-            inverse = np.linalg.inv(factor)
-            distance = ((inverse @ version.T - (inverse @ centre)[:, None]) ** 2).sum(axis=0)
-            height = share / factor.diagonal().prod()
-            density += height * (1 + distance / _FREEDOM) ** (-(_FREEDOM + dimensions) / 2)
+        for height, centre, inverse in zip(heights, centres, inverses, strict=True):
+            offsets = inverse @ version.T - (inverse @ centre)[:, None]
+            fall = 1 / (1 + np.einsum("ij,ij->j", offsets, offsets))
+            # A product is several times as fast as a power.
+            density += math.prod([fall] * whole_power, start=height * fall ** (half_power / 2))
     log_norm = math.lgamma((_FREEDOM + dimensions) / 2) - math.lgamma(_FREEDOM / 2)
     log_norm -= dimensions / 2 * math.log(_FREEDOM * math.pi) + math.log(2 if mirror else 1)
     return points, np.log(density) + log_norm

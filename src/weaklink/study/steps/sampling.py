@@ -44,9 +44,10 @@ def sample_posterior(
     except NoEstimateError as error:
         return _outputs(None, attributes | {"note": str(error)}, [])
     median, seed = exact.modulus_quantile(0.5), derive_seed(dataset_seed, "posterior")
-    draws = draw(sample, prior, near_modulus=median, seed=seed, **sampler)
     if isinstance(sample, SizedSample):  # as the sampler sees it
-        exact = WeibullPosterior(sample.frozen_at(median), prior)
+        sample = sample.in_classes(median).frozen_at(median)
+        exact = WeibullPosterior(sample, prior)
+    draws = draw(sample, prior, near_modulus=median, seed=seed, **sampler)
     return _outputs(draws, attributes, check_draws(draws, exact))
 
 
