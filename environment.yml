@@ -12,10 +12,10 @@ dependencies:
   - ipykernel>=6.29
   - ipython>=8.20
   - jupytext>=1.16
+  - markdown-it-py>=3.0
   - markupsafe>=2.1
   - matplotlib-base>=3.8
   - meshio>=5.3.5
-  - nbconvert>=7.16.6
   - nbformat>=5.10
   - numba>=0.60
   - numpy>=2.0

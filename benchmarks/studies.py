@@ -36,7 +36,7 @@ def measure(*arguments: object, folder: Path | None = None) -> Cost:
     run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     while True:
         try:
-            status = run.wait(0.25 if time.perf_counter() - start > 5 else 0.02)
+            status = run.wait(0.25)
             break
         except psutil.TimeoutExpired:
             with suppress(psutil.NoSuchProcess):

@@ -2,16 +2,15 @@ import os
 import re
 from types import SimpleNamespace
 
-# Before NumPy loads: threaded sums would make the last digit depend on the number of cores.
-for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ[variable] = "1"
+from weaklink.study.running.workers import ONE_THREAD, run_step
+
+os.environ.update(ONE_THREAD)  # before NumPy loads
 
 from weaklink.decision.dataset import DatasetKind
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.inputs import DESIGN_SETTINGS, risk_map_names
 from weaklink.study.plan import BRIEF_LOAD
 from weaklink.study.running import hooks
-from weaklink.study.running.workers import run_step
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
 study = hooks.open_for_workflow(

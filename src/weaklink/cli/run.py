@@ -34,7 +34,7 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
 
 
 def _command(folder: Path, cores: int | None, snakemake_args: list[str]) -> list[str]:
-    command = [sys.executable, "-P", "-m", "snakemake", "--snakefile", snakefile()]
+    command = [sys.executable, "-P", "-m", "weaklink.study.running", "--snakefile", snakefile()]
     flags = {each.partition("=")[0] for each in snakemake_args}
     if "--workflow-profile" not in flags:
         command += ["--workflow-profile", str(WORKFLOW / DEFAULT_PROFILE)]

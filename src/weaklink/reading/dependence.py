@@ -1,7 +1,7 @@
 """Whether numbers depend on the labels that go with them."""
 
 import numpy as np
-from scipy.special import fdtrc
+import scipy
 
 
 def chance_of_differences(values: np.ndarray, labels: np.ndarray) -> float:
@@ -13,4 +13,4 @@ def chance_of_differences(values: np.ndarray, labels: np.ndarray) -> float:
     if not (1 < groups < values.size and np.ptp(values) > 1e-9 * np.abs(values).max()):
         return 1.0
     ratio = between / (groups - 1) * (values.size - groups) / max(within, 1e-12 * between)
-    return float(fdtrc(groups - 1, values.size - groups, ratio))
+    return float(scipy.special.fdtrc(groups - 1, values.size - groups, ratio))

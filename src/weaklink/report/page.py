@@ -1,12 +1,12 @@
 """An executed notebook as one HTML file that loads nothing and shows no code."""
 
 import base64
-import functools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
+from markdown_it import MarkdownIt
 from markupsafe import Markup
-from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 
 _IMAGE = re.compile(r'<img alt="([^"]*)" src="data:image/svg\+xml;base64,([^"]*)">')
@@ -40,8 +40,19 @@ _PAGE = Markup("""\
 
 
 def render_page(notebook: NotebookNode, title: str) -> str:
-    body, _ = _exporter().from_notebook_node(notebook)
-    return page_of(Markup(body), title)
+    return page_of(Markup("\n").join(_shown(notebook)), title)
+
+
+def _shown(notebook: NotebookNode) -> Iterator[Markup]:
+    """The template's own prose, and what its cells displayed or printed."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            yield Markup(MarkdownIt().render(cell.source))
+        for output in cell.get("outputs", []):
+            if output.output_type == "stream":
+                yield Markup("<pre>{}</pre>").format(output.text)
+            else:
+                yield Markup(output.data["text/html"])
 
 
 def page_of(body: Markup, title: str) -> str:
@@ -71,27 +82,11 @@ def _with_contents(body: Markup) -> Markup:
 
 def figures_in(notebook: NotebookNode, *, simulated: bool) -> dict[str, bytes]:
     """The SVG files by name. One that travels alone must still say that its data are simulated."""
-    shown = (
-        output.get("data", {}).get("text/html", "")
-        for cell in notebook.cells
-        for output in cell.get("outputs", [])
-    )
     figures: dict[str, bytes] = {}
-    for description, content in _IMAGE.findall("".join(shown)):
+    for description, content in _IMAGE.findall("".join(_shown(notebook))):
         name = "-".join(re.findall(r"[a-z0-9]+", Markup(description).unescape().lower()))[:60]
         svg = base64.b64decode(content)
         figures[f"{len(figures) + 1:02}-{name}.svg"] = svg.replace(
             b"</svg>", _SIMULATED * simulated + b"</svg>"
         )
     return figures
-
-
-@functools.cache
-def _exporter() -> HTMLExporter:
-    return HTMLExporter(
-        template_name="basic",
-        exclude_input=True,
-        exclude_input_prompt=True,
-        exclude_output_prompt=True,
-        exclude_anchor_links=True,
-    )

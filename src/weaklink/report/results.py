@@ -15,6 +15,12 @@ from weaklink.decision.design import Candidate, Design, Verdict
 from weaklink.decision.doubts import is_one_sample
 
 
+def rows_with(table: pd.DataFrame, **values: object) -> pd.DataFrame:
+    """Those with these values in these columns. It is several times as fast as `query`."""
+    matches = [table[column].to_numpy() == value for column, value in values.items()]
+    return table[np.all(matches, axis=0)]
+
+
 class StoredResults(ABC):
     """Reads each file on first use, through the functions given."""
 
@@ -48,11 +54,11 @@ class StoredResults(ABC):
     def title(self) -> str:
         return marked_title(self.settings["title"], self.simulated)
 
-    @property
+    @functools.cached_property
     def unit(self) -> str:
         return str(self.table("specimens")["unit"].iloc[0])
 
-    @property
+    @functools.cached_property
     def design(self) -> pd.DataFrame:
         """Those of the specimen."""
         return self.all_design.query("target == 'specimen'")
@@ -95,7 +101,7 @@ class StoredResults(ABC):
         counts = {name: int(table.loc[rows, "count"].sum()) for name, rows in kinds.items()}
         return {"specimens": int(table["count"].sum()), **counts}
 
-    @property
+    @functools.cached_property
     def weakest(self) -> float:
         """The lowest stress at or below which a specimen is known to have broken."""
         broken = self.table("specimens").query("not censored")
@@ -138,8 +144,8 @@ class StoredResults(ABC):
     def plug_in(self, row: Any) -> pd.Series:
         """The maximum-likelihood row that goes with a design row for a life."""
         keys = ["target", "load_case", "service_life", "failure_probability"]
-        table = self.table("lifetime").query("method == 'mle'")
-        rows = table[(table[keys] == [getattr(row, key) for key in keys]).all(axis=1)]
+        table = self.table("lifetime")
+        rows = rows_with(table, method="mle", **{key: getattr(row, key) for key in keys})
         return rows.iloc[0] if len(rows) else pd.Series(math.nan, table.columns)
 
     def is_unproven(self, target: str) -> bool:
@@ -161,7 +167,7 @@ class DatasetResults(StoredResults):
         table = self.table("allowable")
         return table[table["design"]]
 
-    @property
+    @functools.cached_property
     def specimen_rows(self) -> pd.DataFrame:
         """All of the specimen's stresses; of several sizes, those by the first kind of size."""
         table = self.table("allowable").query("target == 'specimen'")
@@ -169,7 +175,7 @@ class DatasetResults(StoredResults):
             (table["size_kind"] == table["size_kind"].iloc[0]) & (table["scaling"] != "none")
         ]
 
-    @property
+    @functools.cached_property
     def population_model(self) -> str:
         """The fitted model of several populations that the tests support; empty if none."""
         return "".join(self.table("population_tests").query("chosen")["model"])
@@ -179,12 +185,12 @@ class DatasetResults(StoredResults):
         """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
         return all(is_one_sample(design.considered[0]) for design in self.designs_of())
 
-    @property
+    @functools.cached_property
     def design_is_plain(self) -> bool:
         """And on the first kind of size, which the side tables and the figures take."""
         return self._are_plain([design.considered[0] for design in self.designs_of()])
 
-    @property
+    @functools.cached_property
     def tested_is_plain(self) -> bool:
         """The same, of the stresses that allow for no hidden flaws."""
         return self._are_plain([design.tested for design in self.designs_of()])
@@ -193,11 +199,11 @@ class DatasetResults(StoredResults):
         kind = self.specimen_rows["size_kind"].iloc[0]
         return all(is_one_sample(each) and each.size_kind == kind for each in answers)
 
-    @property
+    @functools.cached_property
     def batches_differ(self) -> bool:
         return bool(self.table("group_tests").query("hypothesis == 'both'")["rejected"].any())
 
-    @property
+    @functools.cached_property
     def scaling_rejected(self) -> bool:
         """That of one Weibull distribution."""
         return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
@@ -210,10 +216,8 @@ class DatasetResults(StoredResults):
 
     def fit(self, estimator: str, model: str = "weibull") -> pd.DataFrame:
         """The rows of one fit, by parameter."""
-        fits = self.table("fits")
-        return fits[(fits["model"] == model) & (fits["estimator"] == estimator)].set_index(
-            "parameter"
-        )
+        rows = rows_with(self.table("fits"), model=model, estimator=estimator)
+        return rows.set_index("parameter")
 
     def estimates(self, estimator: str, model: str = "weibull") -> dict[str, float]:
         """Empty where the fit has none."""
@@ -221,9 +225,8 @@ class DatasetResults(StoredResults):
 
     def allowable(self, method: str, probability: float) -> pd.Series:
         """The row of the Weibull model for all specimens."""
-        table = self.specimen_rows.query("model == 'weibull' and group == ''")
-        rows = (table["method"] == method) & (table["failure_probability"] == probability)
-        return table[rows].iloc[0]
+        wanted = {"method": method, "failure_probability": probability}
+        return rows_with(self.specimen_rows, model="weibull", group="", **wanted).iloc[0]
 
 
 class QuickResults(DatasetResults):
@@ -231,7 +234,7 @@ class QuickResults(DatasetResults):
 
     is_in_a_study = False
 
-    @property
+    @functools.cached_property
     def population_model(self) -> str:
         return ""
 
@@ -239,7 +242,7 @@ class QuickResults(DatasetResults):
 class DatasheetResults(DatasetResults):
     """It has the designs' tables, and no others."""
 
-    @property
+    @functools.cached_property
     def unit(self) -> str:
         return str(self.record("reading")["unit"])
 
@@ -270,12 +273,10 @@ class CrackGrowthResults(StoredResults):
         return dict(self.record("plateau")["exact_bayes"])
 
     def parameter(self, name: str, method: str = "exact_bayes") -> pd.Series:
-        table = self.table("crack_growth").set_index(["method", "parameter"])
-        return pd.Series(table.loc[(method, name)])
+        return rows_with(self.table("crack_growth"), method=method, parameter=name).iloc[0]
 
     def conditions(self, kind: str) -> pd.DataFrame:
-        table = self.table("conditions")
-        return table[table["kind"] == kind]
+        return rows_with(self.table("conditions"), kind=kind)
 
     @property
     def rate_unit(self) -> str:

@@ -44,6 +44,7 @@ mpl.rcParams.update(
     {
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         "font.size": 9.5,
+        "text.hinting": "no_hinting",  # as in SVG; hinting takes long and needs coarse pixels
         "text.parse_math": False,  # a user's $ is text
         "axes.spines.top": False,
         "axes.spines.right": False,

@@ -15,7 +15,7 @@ from weaklink.study.running.failures import explain, forget_failures
 from weaklink.study.running.lock import end_with_launcher, lock_study
 from weaklink.study.running.previous import set_aside
 from weaklink.study.running.windows import held_open, name_problems
-from weaklink.study.running.workers import use_workers
+from weaklink.study.running.workers import expect_jobs, use_workers
 
 ERROR, NOTE = "Error: ", "Note from weaklink: "
 NOT_OF_THESE_SETTINGS = (
@@ -27,7 +27,6 @@ _PROFILE_REPLACED = (
     "--workflow-profile says otherwise. Use `weaklink run`, which applies both."
 )
 _METADATA = Path(".snakemake/metadata")
-_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 _DEFAULT_RATE = (100, 1)  # jobs, seconds
 
 
@@ -36,9 +35,9 @@ def open_for_workflow(
 ) -> Study:
     with _plain_errors():
         if is_main_process:
-            if not ((is_launched := end_with_launcher()) or is_module) and has_own_profile(Path()):
+            if not (end_with_launcher() or is_module) and has_own_profile(Path()):
                 print(_PROFILE_REPLACED, file=sys.stderr)
-            use_workers(has_work=is_launched and not _DRY_RUN & {*sys.argv})
+            use_workers()
         if not is_module:
             collect_seldom()
         study = Study(Path(), overrides, from_file=not (is_module and "datasets" in overrides))
@@ -53,6 +52,7 @@ def open_for_workflow(
 def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iterable[str]) -> None:
     """`jobs` are all that Snakemake has planned, of which it means to run only some."""
     running = set(to_run)
+    expect_jobs(len(running))
     if running:
         _lift_rate_limit(next(iter(running)).dag.workflow)
     with _plain_errors():

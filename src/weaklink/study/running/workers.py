@@ -23,9 +23,12 @@ from weaklink.study.running.checksums import forget_checksums, record_checksums
 from weaklink.study.running.failures import explain, note_failure
 
 _MOST_WORKERS = 8  # of some 200 MB each
+_FEW_JOBS = 15  # done before a second worker would have loaded its libraries
 _DIED = "its process ended, perhaps for lack of memory. Run again with fewer --cores."
 # Else glibc hands each freed array back to the system, and a tenth of the time goes to that.
 _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**27)}
+# Threaded sums would make the last digit depend on the number of cores.
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _IMPORTING = threading.Lock()  # two threads that import one package at once can see it half made
 
 Files = dict[str, str | list[str]]
@@ -39,8 +42,11 @@ class Workers:
         self._idle: list[subprocess.Popen[str]] = []
 
     def start_early(self, *modules: str) -> None:
-        """One that imports these steps while Snakemake is still planning."""
+        """One that imports these while Snakemake is still planning."""
         self._idle.append(_start_worker(*modules))
+
+    def keep_to_one(self) -> None:
+        self._free = threading.Semaphore(1)
 
     def call_step(self, *job: Any) -> list[str]:
         with self._free:
@@ -50,7 +56,7 @@ class Workers:
                 worker = _start_worker()
             assert worker.stdin and worker.stdout
             try:
-                print(json.dumps(job), file=worker.stdin, flush=True)
+                print(json.dumps([str(Path.cwd()), *job]), file=worker.stdin, flush=True)
                 failure: list[str] = json.loads(worker.stdout.readline())
             except (OSError, ValueError):
                 worker.kill()
@@ -61,19 +67,24 @@ class Workers:
 
 def _start_worker(*modules: str) -> "subprocess.Popen[str]":
     command = [sys.executable, "-P", "-m", "weaklink.study.running.workers", *modules]
-    pipe, environment = subprocess.PIPE, _KEEP_MEMORY | os.environ
+    pipe, environment = subprocess.PIPE, {**_KEEP_MEMORY, **os.environ, **ONE_THREAD}
     return subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True, env=environment)
 
 
 _workers = {"notebook": Workers(1)}  # even on a cluster, where other steps run in their job
 
 
-def use_workers(*, has_work: bool) -> None:
+def use_workers() -> Workers:
     """For jobs that are threads of one process, where they would take turns at the interpreter."""
-    shared = Workers(_MOST_WORKERS)
-    _workers.update(pymc=Workers(1), any=shared, notebook=shared)
-    if has_work:
-        shared.start_early("allowable", "summary", "report")
+    if "any" not in _workers:
+        shared = Workers(_MOST_WORKERS)
+        _workers.update(pymc=Workers(1), any=shared, notebook=shared)
+    return _workers["any"]
+
+
+def expect_jobs(count: int) -> None:
+    if count <= _FEW_JOBS:
+        use_workers().keep_to_one()
 
 
 def run_step(job: str, inputs: Any, outputs: Any) -> None:
@@ -146,9 +157,11 @@ def _serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     for module in sys.argv[1:]:
-        importlib.import_module(f"weaklink.study.steps.{module}")
+        importlib.import_module(module)
     while True:
-        print(json.dumps(call_step(*json.loads(jobs.get()))), file=answers, flush=True)
+        folder, *job = json.loads(jobs.get())
+        os.chdir(folder)  # an early worker starts before Snakemake has gone there
+        print(json.dumps(call_step(*job)), file=answers, flush=True)
 
 
 if __name__ == "__main__":
