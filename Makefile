@@ -2,7 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 STUDY ?= .
 READY := $(VENV)/.ready
-PYTEST := OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m pytest --numprocesses auto --dist worksteal
+# One thread for each process, and glibc keeps freed arrays, as in a study's workers.
+NUMERICS := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=134217728
+PYTEST := $(NUMERICS) $(VENV)/bin/python -m pytest --numprocesses auto --dist worksteal
 
 .PHONY: study test test-all calibrate lint lock schema peers
 
@@ -17,7 +19,7 @@ test-all: $(READY)
 
 # One section alone: make calibrate SECTIONS=allowables
 calibrate: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(VENV)/bin/python -m benchmarks.calibration $(SECTIONS)
+	$(NUMERICS) $(VENV)/bin/python -m benchmarks.calibration $(SECTIONS)
 
 lint: $(READY)
 	$(VENV)/bin/python -m ruff check .

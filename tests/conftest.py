@@ -9,8 +9,13 @@ import pytest
 from combinations import fibre, ideal, write_combinations
 from helpers import DESIGN, HARD, RAW, SMALL, built_once, weaklink_command, write_config
 from loaded_parts import write_loaded_parts
+from weaklink._memory import collect_seldom
 
 UNSAFE_TEXT = '<script>alert("x")</script> $x^{ & {braces} =1+1'
+
+
+def pytest_configure():
+    collect_seldom()
 
 
 @pytest.hookimpl(tryfirst=True)

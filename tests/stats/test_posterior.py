@@ -19,16 +19,17 @@ def brute_force(low, high, proof, prior, smallest_modulus):
     """The posterior on a plain grid in (m, σ₀), written straight from the Weibull formulas."""
     m = np.linspace(smallest_modulus, 14, 601)[:, None]
     scale = np.geomspace(15, 3000, 2001)[None]
-    density = prior(m, scale)
-    for a, b, t in zip(low, high, proof, strict=True):
-        survival = np.exp((t / scale) ** m - (a / scale) ** m)
-        if a == b:
-            density = density * survival * m / a * (a / scale) ** m
-        else:
-            density = density * survival * -np.expm1((a / scale) ** m - (b / scale) ** m)
+    rate, exact, ranged = scale**-m, low == high, (low < high) & (high < np.inf)
+    borne = (low**m - proof**m).sum(axis=1, keepdims=True)
+    density = prior(m, scale) * np.exp(-borne * rate)
+    for a in low[exact]:
+        density *= m / a * a**m * rate
+    for a, b in zip(low[ranged], high[ranged], strict=True):
+        density *= -np.expm1((a**m - b**m) * rate)
+    over_m, over_scale = (integrate.simpson(np.eye(x.size), x=x.ravel()) for x in (m, scale))
 
     def integral(values):
-        return integrate.simpson(integrate.simpson(values, x=scale[0], axis=1), x=m[:, 0])
+        return over_m @ values @ over_scale
 
     return m, scale, lambda values: integral(values * density) / integral(density)
 

@@ -21,7 +21,7 @@ from weaklink.reading.values.survivors import meanings_of
 from weaklink.reading.words import has_word, normalised, topic_of
 
 _TO_COMPARE = (
-    "For different materials or treatments, set `compare_by: NAME`; for batches of one material, "
+    "For different materials or treatments, add `compare_by: NAME`; for batches of one material, "
     "`columns: {group: NAME}`."
 )
 _MARK_SURVIVORS = "set `columns: {censored: NAME}` and `survived: VALUE`"

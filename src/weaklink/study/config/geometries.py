@@ -45,6 +45,11 @@ class CutPlane(Section):
         return normal
 
 
+def _not_of(geometry: str, key: str) -> ValueError:
+    own = ", ".join(each for keys in KEYS[geometry] for each in keys)
+    return ValueError(f"a {geometry} geometry has no `{key}`. It takes {own}")
+
+
 class Shape(Section):
     """A geometry and its dimensions, each with a unit."""
 
@@ -134,10 +139,9 @@ class Shape(Section):
     def _knows_each_dimension(cls, content: Any) -> Any:
         """Else a stranger would be answered with the keys of all geometries."""
         if isinstance(content, dict) and isinstance(name := content.get("geometry"), str):
-            own = [key for keys in KEYS.get(name, ()) for key in keys]
             for key in (each for each in map(str, content) if each not in cls.model_fields):
-                if own and key.rpartition("_")[2] in DIMENSIONS and "_" in key:
-                    raise ValueError(f"a {name} geometry has no `{key}`. It takes {', '.join(own)}")
+                if any(KEYS.get(name, ())) and key.rpartition("_")[2] in DIMENSIONS and "_" in key:
+                    raise _not_of(name, key)
         return content
 
     @model_validator(mode="after")
@@ -145,10 +149,7 @@ class Shape(Section):
         required, optional = KEYS[self.geometry]
         for key in Shape.model_fields:
             if getattr(self, key) is not None and key not in ("geometry", *required, *optional):
-                raise ValueError(
-                    f"a {self.geometry} geometry has no `{key}`. It takes "
-                    f"{', '.join(required + optional)}"
-                )
+                raise _not_of(self.geometry, key)
         if self.geometry == "table" and not self.file:
             raise ValueError("a table geometry needs a `file`")
         return self
