@@ -56,7 +56,9 @@ def test_a_wheel_on_one_core_gives_the_same_bytes_as_the_checkout_on_two(example
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True)
     env = install(next(tmp_path.glob("*.whl")), tmp_path / "site")
-    env["PYTENSOR_FLAGS"] = f"base_compiledir={tmp_path / 'cache'}"  # as on a machine's first run
+    # One of the two studies must be a machine's first run, with nothing compiled yet.
+    if not os.environ.get("WEAKLINK_REUSED_A_FIRST_RUN"):
+        env["PYTENSOR_FLAGS"] = f"base_compiledir={tmp_path / 'cache'}"
     weaklink_command("init", tmp_path / "study", "--example", env=env)
     code = "import pathlib, weaklink.study.plan as p; print(p.Study(pathlib.Path()).fingerprint)"
     ask = {"cwd": tmp_path / "study", "env": os.environ | env, "text": True}
