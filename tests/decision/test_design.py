@@ -12,6 +12,7 @@ import weaklink
 from combinations import fibre, ideal
 from helpers import DESIGN, HARD, RAW, ZNS, read_sample
 from weaklink import InputError, NoEstimateError, Prior, Sample, allowable_stress, design
+from weaklink.decision import material
 from weaklink.stats.populations.posterior import sample_posterior
 from weaklink.stats.posterior import importance
 
@@ -198,6 +199,7 @@ def test_the_sampler_is_not_drawn_to_a_spike_on_tied_values():
 def test_a_posterior_of_a_few_heavy_points_is_unproven(monkeypatch):
     assert not design(TWO_KINDS).unproven
     monkeypatch.setattr(importance, "_FINAL_SIZE", 300)
+    monkeypatch.setattr(material, "_remembered", material._remembered.__wrapped__)
     assert any(d.unproven and "effective points" in d.message for d in design(TWO_KINDS).doubts)
 
 

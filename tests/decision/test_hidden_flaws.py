@@ -11,6 +11,7 @@ from benchmarks.calibration import averaging
 from combinations import fibre, ideal
 from helpers import DESIGN, RAW
 from weaklink import Prior, Sample, allowable_stress, design
+from weaklink.decision import material
 from weaklink.stats.populations import hidden, posterior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sizes import SizedSample
@@ -153,6 +154,25 @@ def test_survivors_intervals_proof_tests_and_sizes_agree_with_brute_force(sizes)
         for two in runs  # one alone has an error of 3% on so few specimens
     ]
     assert np.mean(found, axis=0) == pytest.approx([factors.mean(), risk], rel=0.05)
+
+
+def test_a_posterior_is_reused_only_for_the_same_specimens_prior_and_seed():
+    x = ideal(8, 100, 20)
+    cases = [
+        {"data": x},
+        {"data": x, "seed": 2},
+        {"data": x, "prior": "flat"},
+        {"data": Sample(x, censored=x > 105)},
+        {"data": Sample(x, count=1 + (x > 105))},
+        {"data": Sample(x, proof_stress=np.where(x > 90, 60, 0))},
+    ]
+
+    def chance(keys):
+        return design(failure_probability=1e-3, replicates=199, **keys).second_population_chance
+
+    in_turn = list(map(chance, cases))
+    assert len(set(in_turn)) == len(cases) and list(map(chance, cases)) == in_turn
+    assert material._remembered.cache_info().hits >= len(cases)
 
 
 @pytest.mark.parametrize("k", [1e-3, 1, 1e3])

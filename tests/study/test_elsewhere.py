@@ -37,7 +37,7 @@ def test_the_slurm_profile_groups_every_rule():
     assert set(PROFILE["groups"]) == rules >= set(PROFILE["set-resources"])
 
 
-def test_cluster_jobs_give_the_local_tables(example, tmp_path):
+def test_jobs_in_processes_of_their_own_give_the_local_tables(example, tmp_path):
     write_config(tmp_path, one_dataset(example, tmp_path))
     submit = tmp_path / "submit.sh"
     submit.write_text('#!/bin/sh\necho "$1" >> submitted\nsh "$1" >> cluster.log 2>&1 &\necho $!\n')

@@ -1,5 +1,6 @@
 """`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer."""
 
+import re
 import sys
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,8 @@ from weaklink.study.config.keys import merged
 from weaklink.study.config.yaml_text import Document
 from weaklink.study.plan import Study
 from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
+
+_MAY_SET_CONFIG = re.compile(r"--con|-\w*C")  # Snakemake takes shortened and joined flags too
 
 
 def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
@@ -88,7 +91,7 @@ def _answer(folder: Path, study: Study, datasets: list[str]) -> str:
 
 def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:
     """What --configfile and --config will lay over the study's config."""
-    if not snakemake_args:
+    if not any(map(_MAY_SET_CONFIG.match, snakemake_args)):
         return {}
     from snakemake.cli import get_argument_parser, parse_config
 

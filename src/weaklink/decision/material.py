@@ -8,7 +8,7 @@ import functools
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +43,8 @@ from weaklink.stats.populations.posterior import sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.published import PublishedFit
-from weaklink.stats.sample import joined
+from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import MOST_ROWS, Sample, joined
 from weaklink.stats.sizes import SizedSample, size_classes
 
 Members = tuple[Dataset, ...]  # datasets, or batches
@@ -65,6 +66,24 @@ class Misses(NamedTuple):
 
     weaker: list[str]
     stronger: list[str]
+
+
+@dataclass(frozen=True)
+class _ByValue:
+    """A sample that equals any other with the same strengths."""
+
+    content: bytes
+    sample: Sample = field(compare=False)
+
+    @classmethod
+    def of(cls, sample: Sample) -> "_ByValue":
+        return cls(np.array(sample._columns()[:4], dtype=float).tobytes(), sample)
+
+
+@functools.lru_cache(maxsize=16)  # whoever tries another part or load asks about the same specimens
+def _remembered(specimens: _ByValue, prior: Prior, seed: int) -> TwoPopulations:
+    single = WeibullPosterior(specimens.sample, prior)
+    return sample_two_populations(specimens.sample, prior, single, np.random.default_rng(seed))
 
 
 class Material:
@@ -102,7 +121,10 @@ class Material:
     def _sample_two(self, source: Allowables, prior: Prior) -> TwoPopulations:
         if isinstance(source, PublishedFit):
             return source.two_populations(self._rng())
-        return sample_two_populations(source.sample, prior, source.posterior(prior), self._rng())
+        sample, seed = source.sample, self._settings.seed
+        if isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS:
+            return _remembered(_ByValue.of(sample), prior, seed)
+        return sample_two_populations(sample, prior, source.posterior(prior), self._rng())
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Whether, without it, the specimens show two populations, and the main one agrees."""

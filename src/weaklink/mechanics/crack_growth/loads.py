@@ -1,7 +1,9 @@
 """The course of a service load, as the damage that it does beside its constant peak."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import scipy
@@ -53,7 +55,11 @@ class Load:
         return cls(np.log(np.maximum(total / period, 1e-300)), period, reversal)
 
     def log_share(self, n: Floats) -> Floats:
-        return scipy.interpolate.CubicSpline(_LOG_EXPONENT, self.log_mean)(np.log(n))
+        return self._spline(np.log(n))
+
+    @cached_property
+    def _spline(self) -> Callable[[Floats], Floats]:
+        return scipy.interpolate.CubicSpline(_LOG_EXPONENT, self.log_mean)
 
     def duration(self, life: float) -> float:
         """A period once begun counts whole, since its peak may come first."""

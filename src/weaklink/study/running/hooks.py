@@ -49,13 +49,6 @@ def open_for_workflow(
     return study
 
 
-def share_workers_within_a_cluster_job(workflow: Any) -> None:
-    """Else each rule of a group would start Snakemake anew. No flag reaches such a job."""
-    if workflow.remote_exec:
-        workflow.execution_settings.use_threads = True
-        use_workers()
-
-
 def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iterable[str]) -> None:
     """`jobs` are all that Snakemake has planned, of which it means to run only some."""
     running = set(to_run)
