@@ -67,7 +67,9 @@ def weaklink_command(*args, env=None, cwd=None):
 
 
 def run_study(folder, *args, env=None):
-    done = weaklink_command("run", folder, *args, env=env)
+    """On one core unless told otherwise, since other tests are using the rest."""
+    cores = [] if {"--cores", "--profile"} & {*args} else ["--cores", 1]
+    done = weaklink_command("run", folder, *cores, *args, env=env)
     assert done.returncode == 0, done.stderr[-4000:]
     return done
 

@@ -94,6 +94,7 @@ def test_a_bent_specimen_is_scaled_by_the_modulus_of_its_damage():
     assert reverse.stress == pytest.approx(lasting(strength, YEAR, 12), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("b", [1e-3, 1e3, 1e4, 1e5, 1e8], ids=lambda b: f"B = {b:g}")
 def test_it_errs_on_the_safe_side_if_the_test_was_partly_inert(b):
     """By the full law, B·σ^(n−2) + ∫σⁿdt = B·σᵢ^(n−2), with so many specimens that m is known."""

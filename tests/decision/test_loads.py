@@ -68,6 +68,7 @@ def test_the_best_fit_and_the_upper_bound_are_those_of_the_other_methods():
         assert weaklink.allowable_stress(BARS, risk, method, size_ratio=10) == pytest.approx(150)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("part", "key", "settings"),
     [

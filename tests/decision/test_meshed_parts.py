@@ -58,6 +58,7 @@ FEATURES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_a_mesh_gives_the_answer_of_its_closed_form(feature):
     keys = FEATURES[feature] | {"criterion": "nsa"}

@@ -108,6 +108,7 @@ def as_ods(rng, rows):
     return content.getvalue()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("write", "seeds"), [(as_text, 400), (as_xlsx, 60), (as_ods, 60)])
 def test_a_table_in_any_form_gives_the_same_specimens(read_file, write, seeds):
     for seed in range(seeds):

@@ -163,6 +163,7 @@ def test_estimators_disagree_on_the_fibres_and_by_chance_at_the_stated_rate():
     assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(0.2, abs=4 * 0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("n", "bins", "observe"),
     [
