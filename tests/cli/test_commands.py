@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from helpers import ROOT, weaklink_command
+from weaklink.cli.run import _overrides
 
 
 def test_help_loads_no_heavy_library():
@@ -45,3 +46,11 @@ def test_plain_snakemake_works_at_the_root_and_reports_bad_data_plainly(tmp_path
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode != 0 and "line 2" in done.stderr and "Traceback" not in done.stderr
     assert (tmp_path / target).exists()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [["--config", "seed=7"], ["--config=seed=7"], ["-C", "seed=7"], ["-nCseed=7"]],
+)
+def test_every_spelling_of_config_is_seen_before_snakemake_starts(flags, tmp_path):
+    assert _overrides(tmp_path, flags) == {"seed": 7}

@@ -10,7 +10,6 @@ import yaml
 from packaging.requirements import Requirement
 
 from helpers import ROOT, read_config, run_study, weaklink_command, write_config
-from weaklink.study.config.keys import Config
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 REQUIRED = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["dev"]]
@@ -43,7 +42,9 @@ def test_the_lock_pins_every_requirement_and_names_no_address(python):
 
 def test_the_schema_is_current():
     stored = json.loads((ROOT / "workflow/schemas/config.schema.json").read_bytes())
-    assert stored == Config.model_json_schema(), "run `make schema`"
+    command = [sys.executable, "-X", "utf8", "-m", "weaklink.study.config.schema"]
+    assert stored == json.loads(subprocess.check_output(command)), "run `make schema`"
+    assert stored["$defs"]["Settings"]["properties"]["unit"]["description"]
 
 
 def install(source, target):

@@ -31,6 +31,10 @@ def test_a_second_run_does_nothing_but_print_the_answer(example_copy):
     assert "1.38 MPa" in output and "Warning" in output and output.rstrip().endswith("index.html")
 
 
+def test_a_graph_of_the_rules_is_not_followed_by_the_answer(example_copy):
+    assert run_study(example_copy, "--", "--rulegraph").stdout.rstrip().endswith("}")
+
+
 def test_a_new_dataset_runs_only_its_own_jobs_and_the_summary(example_copy):
     config = read_config(example_copy)
     config["datasets"] = {"new": {"file": "data/raw/zns_disks.csv"}} | config["datasets"]

@@ -148,12 +148,15 @@ def fit(
 ) -> None:
     """Fit one file, or compare its groups, and print the design stresses. It needs no study."""
     from weaklink.cli.fit import fit_file
-    from weaklink.cli.fit_groups import fit_groups
     from weaklink.cli.outputs import Outputs
 
     with _plain_errors():
         keys, outputs = config_keys(flags), Outputs(plot, contours, report)
-        work = fit_groups if "compare_by" in keys else fit_file
+        work = fit_file
+        if "compare_by" in keys:
+            from weaklink.cli.fit_groups import fit_groups
+
+            work = fit_groups
         text, has_estimate = work(file, keys, wants_json=as_json, outputs=outputs)
         _print([text])
     raise typer.Exit(0 if has_estimate else 1)

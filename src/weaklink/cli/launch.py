@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from rich.console import Console
@@ -21,7 +21,10 @@ _LINES_OF_LOG = 15
 _SECONDS_TO_STOP = {True: 2, False: 60}  # a quiet run is local
 
 
-def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
+def launch(
+    command: list[str], folder: Path, meanwhile: Callable[[], object], *, quiet: bool
+) -> int:
+    """A quiet run calls `meanwhile` after its first job. Until then, every core is busy."""
     with subprocess.Popen(
         command,
         cwd=folder,
@@ -33,7 +36,7 @@ def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
         errors="replace",
     ) as snakemake:
         try:
-            errors, ending = _follow(snakemake.stdout) if snakemake.stdout else ([], [])
+            errors, ending = _follow(snakemake.stdout, meanwhile) if snakemake.stdout else ([], [])
             status = snakemake.wait()
         except KeyboardInterrupt:
             # Snakemake got the interrupt too, and needs a moment to cancel a cluster's jobs.
@@ -49,7 +52,7 @@ def launch(command: list[str], folder: Path, *, quiet: bool) -> int:
     return status if status >= 0 else 1
 
 
-def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
+def _follow(log: Iterable[str], meanwhile: Callable[[], object]) -> tuple[list[str], list[str]]:
     """Shows the progress; returns weaklink's own error lines, and the end of the log."""
     errors: list[str] = []
     ending: deque[str] = deque(maxlen=_LINES_OF_LOG)
@@ -67,6 +70,8 @@ def _follow(log: Iterable[str]) -> tuple[list[str], list[str]]:
                 console.out(printable(line), end="", highlight=False)
             elif done := _PROGRESS.match(line):
                 bar.update(task, completed=int(done[1]), total=int(done[2]))
+                if done[1] == "1":
+                    meanwhile()
             elif total := _TOTAL.match(line):
                 bar.update(task, total=int(total[1]))
     return errors, list(ending)

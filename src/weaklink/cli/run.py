@@ -2,12 +2,13 @@
 
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from weaklink._errors import InputError
 from weaklink.cli.launch import launch
-from weaklink.cli.text import labelled, printable
+from weaklink.cli.text import printable
 from weaklink.study.bundled import DEFAULT_PROFILE, WORKFLOW, has_own_profile, snakefile
 from weaklink.study.config.keys import merged
 from weaklink.study.config.yaml_text import Document
@@ -15,6 +16,10 @@ from weaklink.study.plan import Study
 from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
 
 _MAY_SET_CONFIG = re.compile(r"--con|-\w*C")  # Snakemake takes shortened and joined flags too
+# Their output is often piped to another program, which the study's answer would upset.
+_ONLY_ASKS = re.compile(
+    r"-[hvlSD]|--(help|version|(d3)?dag|(rule|file)graph|(detailed-)?summary|list[\w-]*|lint)(=.*)?"
+)
 
 
 def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
@@ -24,15 +29,17 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
     study = Study(folder, overrides)
     index = folder / study.reports / "index.html"
     if quiet and study.has_nothing_to_do():
-        _print(_answer(folder, study, study.datasets), index)
+        _print(folder, study, study.datasets)
         return 0
     before, fingerprint = _written_at(index), study.fingerprint
-    status = launch(_command(folder, cores, snakemake_args), folder, quiet=quiet)
+    status = launch(_command(folder, cores, snakemake_args), folder, _load_answer, quiet=quiet)
+    if any(map(_ONLY_ASKS.fullmatch, snakemake_args)):
+        return status
     if status == 0 and index.exists():
         # Read anew, since a file may have been edited meanwhile.
         _conclude(folder, Study(folder, overrides), fingerprint, is_whole_run=not snakemake_args)
     elif _written_at(index) not in (before, None) and not index.with_suffix(".ipynb").exists():
-        _print(_answer(folder, study, study.finished_datasets()), index)
+        _print(folder, study, study.finished_datasets())
     return status
 
 
@@ -52,7 +59,7 @@ def _command(folder: Path, cores: int | None, snakemake_args: list[str]) -> list
 def _conclude(folder: Path, study: Study, fingerprint: str, *, is_whole_run: bool) -> None:
     """After a dry run or a single target, the stored results may belong to other settings."""
     if study.results_are_current():
-        _print(_answer(folder, study, study.datasets), folder / study.reports / "index.html")
+        _print(folder, study, study.datasets)
     elif is_whole_run:
         if study.fingerprint != fingerprint:
             raise InputError("the study changed while it was running. Run it again.")
@@ -60,33 +67,19 @@ def _conclude(folder: Path, study: Study, fingerprint: str, *, is_whole_run: boo
         raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
 
 
-def _print(answer: str, index: Path) -> None:
-    print(printable(f"{answer}\nReport: {index}"))
+def _print(folder: Path, study: Study, datasets: list[str]) -> None:
+    text = _load_answer()(folder, study, datasets)
+    print(printable(f"{text}\nReport: {folder / study.reports / 'index.html'}"))
+
+
+def _load_answer() -> Callable[[Path, Study, list[str]], str]:
+    from weaklink.cli.answer import answer  # loads pandas
+
+    return answer
 
 
 def _written_at(path: Path) -> int | None:
     return path.stat().st_mtime_ns if path.exists() else None
-
-
-def _answer(folder: Path, study: Study, datasets: list[str]) -> str:
-    from weaklink.cli.compared import table_lines  # loads pandas
-    from weaklink.report.terminal import summarise
-    from weaklink.study.files import read_table
-    from weaklink.study.results import open_comparisons, open_study
-
-    parts = [summarise(open_study(folder / study.results, datasets))] if datasets else []
-    if missing := [name for name in study.datasets if name not in datasets]:
-        parts.append(f"FAILED, with no results: {', '.join(missing)}")
-        return "\n".join(parts)
-    finished = [n for n in study.comparisons if (folder / study.reports / f"{n}.html").is_file()]
-    for name, comparison in open_comparisons(folder / study.results, finished).items():
-        parts += [f"Compared in {folder / study.reports / name}.html", *table_lines(comparison)]
-        parts += [*labelled((("Warning", text) for text in comparison.warnings), "  "), ""]
-    if (table := folder / study.results / "validation.csv").exists():
-        from weaklink.report.sections.validation import tally
-
-        parts.append(f"Validation: {tally(read_table(table))}")
-    return "\n".join(parts)
 
 
 def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:

@@ -43,9 +43,8 @@ from weaklink.stats.populations.posterior import sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.published import PublishedFit
-from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import MOST_ROWS, Sample, joined
-from weaklink.stats.sizes import SizedSample, size_classes
+from weaklink.stats.sizes import SizedSample, size_classes, strengths_of
 
 Members = tuple[Dataset, ...]  # datasets, or batches
 
@@ -68,22 +67,24 @@ class Misses(NamedTuple):
     stronger: list[str]
 
 
+def _two_populations(source: Allowables, prior: Prior, seed: int) -> TwoPopulations:
+    rng = np.random.default_rng(seed)
+    if isinstance(source, PublishedFit):
+        return source.two_populations(rng)
+    return sample_two_populations(source.sample, prior, source.posterior(prior), rng)
+
+
 @dataclass(frozen=True)
 class _ByValue:
-    """A sample that equals any other with the same strengths."""
+    """A source that equals any other with the same strengths."""
 
-    content: bytes
-    sample: Sample = field(compare=False)
-
-    @classmethod
-    def of(cls, sample: Sample) -> "_ByValue":
-        return cls(np.array(sample._columns()[:4], dtype=float).tobytes(), sample)
+    strengths: bytes
+    source: Allowables = field(compare=False)
 
 
 @functools.lru_cache(maxsize=16)  # whoever tries another part or load asks about the same specimens
 def _remembered(specimens: _ByValue, prior: Prior, seed: int) -> TwoPopulations:
-    single = WeibullPosterior(specimens.sample, prior)
-    return sample_two_populations(specimens.sample, prior, single, np.random.default_rng(seed))
+    return _two_populations(specimens.source, prior, seed)
 
 
 class Material:
@@ -119,12 +120,12 @@ class Material:
         return average(found, self._settings.hidden_flaw_chance)
 
     def _sample_two(self, source: Allowables, prior: Prior) -> TwoPopulations:
-        if isinstance(source, PublishedFit):
-            return source.two_populations(self._rng())
         sample, seed = source.sample, self._settings.seed
-        if isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS:
-            return _remembered(_ByValue.of(sample), prior, seed)
-        return sample_two_populations(sample, prior, source.posterior(prior), self._rng())
+        is_small = isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS
+        if not is_small or isinstance(source, PublishedFit):
+            return _two_populations(source, prior, seed)
+        strengths = np.array(strengths_of(sample)._columns()[:4], dtype=float).tobytes()
+        return _remembered(_ByValue(strengths, source), prior, seed)
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Whether, without it, the specimens show two populations, and the main one agrees."""

@@ -39,8 +39,8 @@ _PAGE = Markup("""\
 """)
 
 
-def render_page(notebook: NotebookNode, title: str) -> str:
-    return page_of(Markup("\n").join(_shown(notebook)), title)
+def body_of(notebook: NotebookNode) -> Markup:
+    return Markup("\n").join(_shown(notebook))
 
 
 def _shown(notebook: NotebookNode) -> Iterator[Markup]:
@@ -80,10 +80,10 @@ def _with_contents(body: Markup) -> Markup:
     return Markup(text.replace(first, contents + first, 1))
 
 
-def figures_in(notebook: NotebookNode, *, simulated: bool) -> dict[str, bytes]:
+def figures_in(body: Markup, *, simulated: bool) -> dict[str, bytes]:
     """The SVG files by name. One that travels alone must still say that its data are simulated."""
     figures: dict[str, bytes] = {}
-    for description, content in _IMAGE.findall("".join(_shown(notebook))):
+    for description, content in _IMAGE.findall(str(body)):
         name = "-".join(re.findall(r"[a-z0-9]+", Markup(description).unescape().lower()))[:60]
         svg = base64.b64decode(content)
         figures[f"{len(figures) + 1:02}-{name}.svg"] = svg.replace(

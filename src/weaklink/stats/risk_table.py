@@ -1,6 +1,5 @@
 """A risk against ln σ in a table, for where it is needed at hundreds of stresses."""
 
-import bisect
 import functools
 import itertools
 import math
@@ -37,8 +36,7 @@ class RiskTable:
         wanted = float(_log_hazard(np.clip(risk, _LOWEST, _HIGHEST)))
 
         def excess(at: float) -> float:
-            at = max(at, self._nodes[0])
-            return float(self._within(bisect.bisect(self._nodes, at) - 1, at)) - wanted
+            return self._log_hazard(np.array([at])).item() - wanted
 
         at = np.clip(rising_root(excess, 1, 1e-13), *self._nodes[[0, -1]])
         return math.exp(self._middle + self._unit * math.sinh(at))
@@ -51,12 +49,9 @@ class RiskTable:
         at, result = np.maximum(at, self._nodes[0]), np.empty(np.shape(at))
         pieces = np.searchsorted(self._nodes, at, side="right") - 1
         for piece in np.unique(pieces).tolist():
-            result[pieces == piece] = self._within(piece, at[pieces == piece])
+            own = pieces == piece
+            result[own] = np.polyval(self._piece(piece), at[own] - self._nodes[piece])
         return result
-
-    def _within(self, piece: int, at: Floats | float) -> Floats | float:
-        offset = at - self._nodes[piece]
-        return functools.reduce(lambda total, term: total * offset + term, self._piece(piece))
 
     def _fit_piece(self, piece: int) -> Floats:
         """The polynomial from this node to the next, by the nearest nodes that have a logarithm."""

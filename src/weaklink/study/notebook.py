@@ -15,6 +15,7 @@ from IPython.utils.capture import capture_output
 from nbformat import NotebookNode
 from nbformat.v4 import new_output
 from papermill.engines import Engine, papermill_engines
+from papermill.translators import PythonTranslator, papermill_translators
 from traitlets.config import Config
 
 
@@ -31,7 +32,16 @@ class _InProcess(Engine):  # type: ignore[misc]
             nb_man.cell_complete(cell, index)
 
 
+class _Unformatted(PythonTranslator):  # type: ignore[misc]
+    """Else the parameters go through Black wherever that is installed, which takes long."""
+
+    @classmethod
+    def codify(cls, parameters: dict[str, Any], comment: str = "Parameters") -> str:
+        return super(PythonTranslator, cls).codify(parameters, comment)
+
+
 papermill_engines.register("weaklink", _InProcess)
+papermill_translators.register("python3", _Unformatted)
 
 
 def _outputs_of(source: str, names: dict[str, Any]) -> list[NotebookNode]:

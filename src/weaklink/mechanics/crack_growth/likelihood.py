@@ -20,8 +20,8 @@ from weaklink.stats.classes import narrow_classes, points_with_the_moments
 from weaklink.stats.models import SMALLEST_EXTREME
 
 NO_PLATEAU = 150.0  # a τ beyond every rate
-_MOST_ROWS = 500
-_CLASSES = 16  # of one condition: of equal width, and as many again of equal count
+_MOST_SINGLE_TESTS = 500
+_OUTCOME_CLASSES = 16  # of one condition: of equal width, and as many again of equal count
 # Widths in logarithms. The two lines have a kink at some rate, which a wide class would blur.
 _RATE_CLASS, _RATE_CLASS_OF_LINES, _HELD_STRESS_CLASS = 0.5, 0.1, 0.02
 
@@ -49,7 +49,9 @@ class Tests(NamedTuple):
         outcome, member = np.where(is_timed, log_hold, self.y), np.empty_like(condition)
         for each in range(condition.max() + 1):
             own = condition == each
-            member[own] = each * 3 * _CLASSES + narrow_classes(outcome[own], _CLASSES)
+            member[own] = each * 3 * _OUTCOME_CLASSES + narrow_classes(
+                outcome[own], _OUTCOME_CLASSES
+            )
         count, values = self.exposed + self.before, np.c_[self.y, log_slowness, log_hold]
         points, weight, like = points_with_the_moments(values, count, member)
         y, (slowness, hold) = points[:, 0], np.exp(points.T[1:]) * (times[:, like] > 0)
@@ -77,7 +79,7 @@ class Likelihood:
             campaign.count * ~campaign.broke_before,
             campaign.count * campaign.broke_before,
         )
-        if hold.size > _MOST_ROWS:
+        if hold.size > _MOST_SINGLE_TESTS:
             classes = self.tests.in_classes(_RATE_CLASS if exact else _RATE_CLASS_OF_LINES)
             self.tests = min(self.tests, classes, key=lambda each: each.y.size)
 

@@ -252,7 +252,7 @@ class TwoPopulations:
     def risk_curve(self, log_size: Floats | float = 0.0) -> Callable[[Floats | float], Floats]:
         """Gives each point's risk (a row) at each ln σ (a column), for parts of this ln k."""
         log_size = (np.zeros(self.modulus.shape) + log_size - self.log_typical_size)[:, :, None]
-        is_larger = bool((log_size[0] > 0).any())
+        is_larger = bool((log_size[0] > 0).any())  # else there is one piece, which is quicker
 
         def risk(log_stress: Floats | float) -> Floats:
             parts = self._law.at(self.modulus_unit * (log_stress - self.log_unit), log_size)
@@ -418,8 +418,9 @@ def _covariance_at(centre: Floats) -> Floats:
 
 def _tails(found: Weighted) -> list[Floats]:
     weight, risk = found.weight, TwoPopulations(found.points, found.weight).risk_curve()
+    risks = functools.cache(lambda y: risk(y)[:, 0])  # each search sets out by the same steps
 
     def level(probability: float) -> float:
-        return rising_root(lambda y: math.log(weight @ risk(y)[:, 0] / probability), 5, 1e-2)
+        return rising_root(lambda y: math.log(weight @ risks(y) / probability), 5, 1e-2)
 
-    return [weight * risk(max(level(each), -1e4))[:, 0] for each in TAIL_RISKS]
+    return [weight * risks(max(level(each), -1e4)) for each in TAIL_RISKS]

@@ -7,7 +7,7 @@ from typing import Any
 import nbformat
 
 from weaklink._format import marked_title
-from weaklink.report.page import figures_in, render_page
+from weaklink.report.page import body_of, figures_in, page_of
 from weaklink.study.bundled import WORKFLOW
 from weaklink.study.files import Folder
 from weaklink.study.notebook import execute
@@ -25,8 +25,9 @@ def render_report(
     # The path is relative to the notebook, so that it still runs after the study is moved.
     parameters["folder"] = Path(os.path.relpath(results, reports)).as_posix()
     executed = execute(WORKFLOW / "notebooks" / f"{template}.py", parameters, Path(reports))
+    body = body_of(executed)
     return {
-        "figures": Folder(figures_in(executed, simulated=simulated)),
+        "figures": Folder(figures_in(body, simulated=simulated)),
         "notebook": nbformat.writes(executed),
-        "page": render_page(executed, marked_title(title, simulated)),
+        "page": page_of(body, marked_title(title, simulated)),
     }
