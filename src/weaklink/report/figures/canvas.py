@@ -11,7 +11,6 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from weaklink import _format as fmt
 
@@ -28,6 +27,7 @@ LINE_STYLES: dict[str, dict[str, Any]] = {
     "mle": {"color": ORANGE, "linestyle": "-", "label": "Maximum likelihood"},
     "lsq": {"color": GREEN, "linestyle": "--", "label": "Least squares"},
 }
+WIDTH = 7.2  # inches
 _MOST_POINTS = 1500
 
 FORMATS = ("svg", "pdf", "png")
@@ -60,8 +60,8 @@ mpl.rcParams.update(
 )
 
 
-def new_figure(height: float = 4.3, row_gap: float = 0.02) -> Figure:
-    return Figure(figsize=(7.2, height), layout=ConstrainedLayoutEngine(hspace=row_gap))
+def new_figure(height: float = 4.3) -> Figure:
+    return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
 def save_svg(figure: Figure, file: IO[bytes]) -> None:

@@ -16,6 +16,7 @@ from weaklink.report.figures.canvas import (
     INK,
     ORANGE,
     PURPLE,
+    WIDTH,
     mark_log_axis,
     new_figure,
 )
@@ -36,10 +37,12 @@ def probability_papers(results: DatasetResults) -> Figure:
     papers = results.table("curves/papers").groupby("model", sort=False)
     columns = 2 if len(papers) == 4 else 3
     rows = math.ceil(len(papers) / columns)
-    figure = new_figure(2.5 * rows, row_gap=0.08)
+    # Fixed margins, since fitting them to so many panels takes as long as drawing those.
+    figure = Figure(figsize=(WIDTH, 2.5 * rows))
+    figure.subplots_adjust(0.1, 0.18 / rows, 0.965, 1 - 0.11 / rows, wspace=0.33, hspace=0.46)
     for index, (model, paper) in enumerate(papers):
         _draw_paper(figure.add_subplot(rows, columns, index + 1), str(model), paper, results.unit)
-    figure.supylabel("Failure probability", fontsize="medium")
+    figure.supylabel("Failure probability", x=0.005, fontsize="medium")
     return figure
 
 
