@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 STUDY ?= .
+INSTALL ?= $(VENV)/bin/python -m pip install
 READY := $(VENV)/.ready
-# One thread for each process, and glibc keeps freed arrays, as in a study's workers.
+# One thread for each process, and glibc keeps freed arrays, as in study/running/workers.py.
 NUMERICS := OPENBLAS_NUM_THREADS=1 MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=134217728
 PYTEST := $(NUMERICS) $(VENV)/bin/python -m pytest --numprocesses auto --dist worksteal
 
@@ -47,6 +48,6 @@ schema: $(READY)
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "weaklink needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/python -m pip install --quiet --no-deps --requirement requirements.lock
-	$(VENV)/bin/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(INSTALL) --quiet --no-deps --requirement requirements.lock
+	$(INSTALL) --quiet --no-deps --no-build-isolation --editable .
 	touch $@

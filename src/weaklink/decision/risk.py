@@ -76,9 +76,14 @@ def stress_at(model: RiskModel, probability: float, component: Component) -> flo
 
     def excess(offset: float) -> float:
         stress = math.exp(min(max(start + offset, -705), 705))
-        return math.log(max(model.risk(stress, component), 1e-300) / probability)
+        return math.log(max(_risk(model, stress, component), 1e-300) / probability)
 
     return usable(as_stress(start + rising_root(excess, 0.25, 1e-12)))
+
+
+@functools.lru_cache(maxsize=256)  # the search for each probability sets out by the same steps
+def _risk(model: RiskModel, stress: float, component: Component) -> float:
+    return model.risk(stress, component)
 
 
 def tabulated(model: RiskModel, component: Component) -> RiskTable:
