@@ -1,5 +1,6 @@
 """Result files in each format, the choice of what to read, and the errors of bad ones."""
 
+import base64
 import re
 import shutil
 
@@ -24,6 +25,7 @@ from weaklink import InputError
 from weaklink.mechanics.meshes.tensors import AS_MATRIX
 from weaklink.reading.meshes import files, store
 from weaklink.reading.meshes.assembly import read_result
+from weaklink.reading.meshes.through_meshio import read_with_meshio
 
 VTK_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"]
 BLOCK = {"volume": 240, "surface": 48}
@@ -401,3 +403,38 @@ def test_a_study_reduces_a_mesh_once_and_again_when_its_content_changes(tmp_path
     assert (tmp_path / "before.xdmf").read_bytes() == (tmp_path / "a.xdmf").read_bytes()
     (tmp_path / "a.h5").unlink()
     refuses(keys, "its arrays are in a.h5, which is missing")
+
+
+@pytest.mark.parametrize("header", ["<u4", "<u8"])
+@pytest.mark.parametrize("header_apart", [False, True])
+@pytest.mark.parametrize("form", ["binary", "appended"])
+def test_each_way_to_join_blocks_of_base64_gives_the_same_arrays(
+    form, header_apart, header, tmp_path
+):
+    points, stress = np.random.default_rng(1).random((4, 3)), np.arange(24.0).reshape(4, 6)
+    appended = []
+
+    def tag(name, values, components=1):
+        parts = [np.array(values.nbytes, header).tobytes(), values.tobytes()]
+        text = "".join(
+            base64.b64encode(each).decode()
+            for each in (parts if header_apart else [b"".join(parts)])
+        )
+        kind = f'type="{values.dtype.name.title()}" Name="{name}" format="{form}"'
+        kind += f' NumberOfComponents="{components}"' * (components > 1)
+        offset = len("".join(appended))
+        appended.append(text)
+        return f'<DataArray {kind} offset="{offset}">{text * (form == "binary")}</DataArray>'
+
+    cells = {"connectivity": [0, 1, 2, 3], "offsets": [4], "types": [10]}
+    (tmp_path / "a.vtu").write_text(
+        f'<VTKFile type="UnstructuredGrid" header_type="UInt{8 * int(header[-1])}">'
+        '<UnstructuredGrid><Piece NumberOfPoints="4" NumberOfCells="1">'
+        f"<Points>{tag('Points', points, 3)}</Points>"
+        f"<PointData>{tag('S', stress, 6)}</PointData>"
+        f"<Cells>{''.join(tag(name, np.array(each)) for name, each in cells.items())}</Cells>"
+        "</Piece></UnstructuredGrid>"
+        f'<AppendedData encoding="base64">_{"".join(appended)}</AppendedData></VTKFile>'
+    )
+    found = read_with_meshio(tmp_path / "a.vtu", {"step": None, "increment": None})
+    assert np.array_equal(found.points, points) and np.array_equal(found.arrays["S"].values, stress)

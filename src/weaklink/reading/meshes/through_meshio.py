@@ -1,5 +1,6 @@
 """VTK's and XDMF's files, by meshio. It skips what it cannot read, so each loss is looked for."""
 
+import base64
 import contextlib
 import html
 import io
@@ -9,6 +10,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -85,7 +87,18 @@ def load_meshio() -> Any:
     import meshio
 
     meshio._mesh.topological_dimension.setdefault("wedge15", 3)  # missing in 5.3.5
+    meshio.vtu._vtu.base64 = SimpleNamespace(b64decode=_first_block, b64encode=base64.b64encode)
     return meshio
+
+
+def _first_block(text: str) -> bytes:
+    """A .vtu joins blocks of base64, and meshio counts on the decoder to stop at the padding.
+
+    Python did so until a security fix. Now it fails there, or goes on out of step.
+    """
+    if (padding := text.find("=")) >= 0:
+        text = text[: padding + (2 if text.startswith("==", padding) else 1)]
+    return base64.b64decode(text)
 
 
 def _whole(path: Path, keys: Mapping[str, Any]) -> tuple[Any, str]:
