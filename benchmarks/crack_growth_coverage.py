@@ -1,6 +1,6 @@
 """Coverage, bias and realised risk of the crack-growth methods, in simulated campaigns.
 
-Usage: python benchmarks/crack_growth_coverage.py [CAMPAIGNS]
+Usage: python -m benchmarks.crack_growth_coverage [CAMPAIGNS [CASE]]
 """
 
 import math
@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.calibration.parallel import each_in_parallel
 from weaklink import Sample
 from weaklink._errors import NoEstimateError
 from weaklink.decision.crack_growth import SlowGrowth, fit_growth
@@ -96,16 +97,22 @@ def analyse(glass, campaign, cutoff, rng):
     return rows, risks | {"plateau found": evidence.fit.plateau.identified}
 
 
+def one_campaign(case, rng):
+    glass, simulate, cutoff = CASES[case]
+    try:
+        return analyse(glass, simulate(glass, rng), cutoff, rng)
+    except NoEstimateError:
+        return None
+
+
 if __name__ == "__main__":
     campaigns = int(sys.argv[1]) if sys.argv[1:] else 400
-    for seed, (case, (glass, simulate, cutoff)) in enumerate(CASES.items()):
-        rows, risks = [], []
-        for rng in np.random.default_rng(seed).spawn(campaigns):
-            try:
-                found = analyse(glass, simulate(glass, rng), cutoff, rng)
-            except NoEstimateError:
-                continue
-            rows, risks = rows + found[0], [*risks, found[1]]
+    for seed, (case, (glass, *_)) in enumerate(CASES.items()):
+        if sys.argv[2:] and case not in sys.argv[2:]:
+            continue
+        generators = np.random.default_rng(seed).spawn(campaigns)
+        found = list(filter(None, each_in_parallel(one_campaign, (case,), generators)))
+        rows, risks = [row for each in found for row in each[0]], [each[1] for each in found]
         table = pd.DataFrame(map(asdict, rows)).dropna(subset="lower")
         truth = table["parameter"].map({"n": glass.n, "D": glass.d, "modulus": glass.modulus})
         table["covered"] = (table["lower"] <= truth) & (truth <= table["upper"])
