@@ -222,3 +222,22 @@ def test_a_lightly_loaded_part_gets_a_mild_proof_test_whatever_the_strength(scal
     )
     assert answer.at_load.guarded > 1e-6
     assert 1 < answer.proof_load / answer.stated_load < 3 and answer.proof_breaks < 1e-3
+
+
+RARE_WEAK = np.r_[ideal(30, 100, 990), ideal(20, 50, 10)]  # simulated; a plateau at a risk of 1%
+
+
+@pytest.mark.parametrize(
+    ("probability", "part"),
+    [(1e-2, None), (1e-3, {"geometry": "fibre", "length": "1 mm", "diameter": "0.1 mm"})],
+)
+def test_a_life_with_a_rare_weak_population_against_a_plain_average_over_n(probability, part):
+    bar = {"geometry": "three_point", "span": "40 mm", "width": "4 mm", "depth": "3 mm"}
+    keys = {"specimen": bar, "flaws": "surface", "replicates": 199}
+    life = {"service_life": "10 years", "test_stress_rate": "20 MPa/s"}
+    life["crack_growth_prior"] = {"n_mean": 40, "n_sd": 2}
+    stress = weaklink.design(RARE_WEAK, probability, part, **keys, **life).stress
+    brief = weaklink.design(RARE_WEAK, probability, part, **keys)
+    n = stats.gamma(400, scale=0.1).ppf((np.arange(100) + 0.5) / 100)
+    needed = (stress**n * 3.15576e8 * 20 * (n + 1)) ** (1 / (n + 1))
+    assert np.mean(list(map(brief.risk, needed))) == pytest.approx(probability, rel=0.02)

@@ -1,4 +1,9 @@
-"""A risk against ln σ in a table, for where it is needed at hundreds of stresses."""
+"""A risk against ln σ in a table, for where it is needed at hundreds of stresses.
+
+The table holds ln of the hazard, over an axis that shrinks the far tails. Each piece is halved
+until its polynomial can be trusted. The error is judged against the piece's own rise, since a
+proof test asks for the difference of two risks, even on the plateau between two populations.
+"""
 
 import functools
 import itertools
@@ -9,9 +14,12 @@ import numpy as np
 
 from weaklink.stats.arrays import Floats, rising_root
 
-_NODES = np.r_[np.linspace(-9, -4.5, 8, endpoint=False), np.linspace(-4.5, 3.5, 49)]
+_WIDEST, _NARROWEST = 2**-2, 2**-16  # pieces
 _AROUND = 6  # the nodes that each value is interpolated from
+_NEAREST = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5)  # counted from a piece's start
+_TOLERANCE, _ROUNDING = 2e-4, 1e-10
 _LOWEST, _HIGHEST = 1e-250, 1 - 1e-9
+_NEGLIGIBLE, _CERTAIN = 1e-100, 1 - 1e-6
 
 
 class RiskTable:
@@ -22,48 +30,64 @@ class RiskTable:
     def __init__(self, risk: Callable[[float], float], middle: float) -> None:
         """`middle` is the stress at which the risk is MIDDLE."""
         self._middle = math.log(middle)
-        self._unit = 4e-3 / math.log(risk(middle * math.exp(1e-3)) / self.MIDDLE)
-        log_stress = np.unique(np.clip(self._middle + self._unit * np.sinh(_NODES), -700, 700))
-        self._nodes = self._stretched(log_stress)
-        self._risk_at = functools.cache(lambda node: risk(math.exp(log_stress[node])))
+        slope = math.log(risk(middle * math.exp(1e-3)) / self.MIDDLE) / 1e-3
+        self._unit = 4 / max(slope, 2)
+        self._ends = np.trunc(self._stretched(np.array([-700.0, 700.0])) / _WIDEST) * _WIDEST
+        self._risk_at = functools.cache(lambda at: risk(self._stress_at(at)))
         self._piece = functools.cache(self._fit_piece)
 
     def __call__(self, log_stress: Floats) -> Floats:
-        return -np.expm1(-np.exp(self._log_hazard(self._stretched(log_stress))))
+        log_hazard = self._log_hazard(np.ravel(self._stretched(log_stress)))
+        return -np.expm1(-np.exp(log_hazard.reshape(np.shape(log_stress))))
 
     def stress(self, risk: float) -> float:
         """The inverse, which stops at the table's ends."""
         wanted = float(_log_hazard(np.clip(risk, _LOWEST, _HIGHEST)))
-
-        def excess(at: float) -> float:
-            return self._log_hazard(np.array([at])).item() - wanted
-
-        at = np.clip(rising_root(excess, 1, 1e-13), *self._nodes[[0, -1]])
-        return math.exp(self._middle + self._unit * math.sinh(at))
+        at = rising_root(lambda at: self._log_hazard(np.array([at])).item() - wanted, 1, 1e-13)
+        return self._stress_at(np.clip(at, *self._ends))
 
     def _stretched(self, log_stress: Floats) -> Floats:
         return np.arcsinh((log_stress - self._middle) / self._unit)
 
-    def _log_hazard(self, at: Floats) -> Floats:
-        """Below the table, that of its end."""
-        at, result = np.maximum(at, self._nodes[0]), np.empty(np.shape(at))
-        pieces = np.searchsorted(self._nodes, at, side="right") - 1
-        for piece in np.unique(pieces).tolist():
-            own = pieces == piece
-            result[own] = np.polyval(self._piece(piece), at[own] - self._nodes[piece])
+    def _stress_at(self, at: float) -> float:
+        return math.exp(self._middle + self._unit * math.sinh(at))
+
+    def _log_hazard(self, at: Floats, width: float = _WIDEST) -> Floats:
+        """Beyond the table, that of its end."""
+        at, result = np.clip(at, self._ends[0], self._ends[1] - _NARROWEST), np.empty(at.size)
+        starts = at // width * width
+        for start in set(starts.tolist()):
+            own, polynomial = starts == start, self._piece(start, width)
+            if polynomial is None:
+                result[own] = self._log_hazard(at[own], width / 2)
+            else:
+                result[own] = np.polyval(polynomial, (at[own] - start) / width)
         return result
 
-    def _fit_piece(self, piece: int) -> Floats:
-        """The polynomial from this node to the next, by the nearest nodes that have a logarithm."""
-        if piece + 1 == self._nodes.size or self._risk_at(piece + 1) >= _HIGHEST:
-            return np.array([6.0])  # a certain failure
-        if self._risk_at(piece) <= _LOWEST:
-            return np.array([_log_hazard(np.array(max(self._risk_at(piece + 1), _LOWEST)))])
-        nearest = sorted(range(self._nodes.size), key=lambda node: abs(node - piece - 0.5))
-        usable = (node for node in nearest if _LOWEST < self._risk_at(node) < _HIGHEST)
-        nodes = list(itertools.islice(usable, _AROUND))
-        powers = np.vander(self._nodes[nodes] - self._nodes[piece])
-        return np.linalg.solve(powers, _log_hazard(np.array(list(map(self._risk_at, nodes)))))
+    def _fit_piece(self, start: float, width: float) -> Floats | None:
+        """A polynomial in the share of the way through it, or None if it must be halved."""
+        risks = self._risk_at(start), self._risk_at(start + width)
+        low, high = _log_hazard(np.clip(risks, _LOWEST, _HIGHEST))
+        if risks[0] > _CERTAIN and risks[1] >= _HIGHEST:
+            return np.array([6.0])
+        if risks[1] < _NEGLIGIBLE or width <= _NARROWEST:
+            return np.array([high - low, low])
+        usable = (each for each in _NEAREST if self._has_logarithm(start + each * width))
+        nodes = np.array(list(itertools.islice(usable, _AROUND)))
+        if nodes.size < _AROUND or list(nodes[:2]) != [0, 1]:
+            return None
+        values = _log_hazard(np.array([self._risk_at(start + each * width) for each in nodes]))
+        fine, rough = (np.linalg.solve(np.vander(nodes[:n]), values[:n]) for n in (None, -2))
+        # Either check alone can pass by chance, where two populations meet.
+        halfway = _log_hazard(np.clip(self._risk_at(start + width / 2), _LOWEST, _HIGHEST))
+        error = abs(np.polyval(fine, 0.5) - halfway)
+        doubt = abs(np.polyval(np.polysub(fine, rough), [0.25, 0.75])).max()
+        allowed = _TOLERANCE * min(high - low, 1) + _ROUNDING
+        allowed /= max(1 - risks[0], 0.01)  # where nearly all fail, the hazard matters less
+        return fine if max(error, doubt / 20) <= allowed else None
+
+    def _has_logarithm(self, at: float) -> bool:
+        return self._ends[0] <= at <= self._ends[1] and _LOWEST < self._risk_at(at) < _HIGHEST
 
 
 def _log_hazard(risk: Floats) -> Floats:
