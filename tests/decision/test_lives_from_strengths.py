@@ -239,5 +239,5 @@ def test_a_life_with_a_rare_weak_population_against_a_plain_average_over_n(proba
     stress = weaklink.design(RARE_WEAK, probability, part, **keys, **life).stress
     brief = weaklink.design(RARE_WEAK, probability, part, **keys)
     n = stats.gamma(400, scale=0.1).ppf((np.arange(100) + 0.5) / 100)
-    needed = (stress**n * 3.15576e8 * 20 * (n + 1)) ** (1 / (n + 1))
+    needed = (stress**n * 10 * YEAR * RATE * (n + 1)) ** (1 / (n + 1))
     assert np.mean(list(map(brief.risk, needed))) == pytest.approx(probability, rel=0.02)

@@ -5,6 +5,7 @@ from pathlib import Path
 from weaklink.cli.compared import table_lines
 from weaklink.cli.text import labelled
 from weaklink.report.terminal import summarise
+from weaklink.report.words import tally
 from weaklink.study.files import read_table
 from weaklink.study.plan import Study
 from weaklink.study.results import open_comparisons, open_study
@@ -21,7 +22,5 @@ def answer(folder: Path, study: Study, datasets: list[str]) -> str:
         parts += [f"Compared in {folder / study.reports / name}.html", *table_lines(comparison)]
         parts += [*labelled((("Warning", text) for text in comparison.warnings), "  "), ""]
     if (table := folder / study.results / "validation.csv").exists():
-        from weaklink.report.sections.validation import tally  # loads Matplotlib
-
         parts.append(f"Validation: {tally(read_table(table))}")
     return "\n".join(parts)

@@ -44,7 +44,7 @@ from weaklink.stats.populations.solution import PopulationSolution, fit_populati
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.published import PublishedFit
 from weaklink.stats.sample import MOST_ROWS, Sample, joined
-from weaklink.stats.sizes import SizedSample, size_classes, strengths_of
+from weaklink.stats.sizes import SizedSample, size_classes
 
 Members = tuple[Dataset, ...]  # datasets, or batches
 
@@ -121,11 +121,11 @@ class Material:
 
     def _sample_two(self, source: Allowables, prior: Prior) -> TwoPopulations:
         sample, seed = source.sample, self._settings.seed
-        is_small = isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS
-        if not is_small or isinstance(source, PublishedFit):
-            return _two_populations(source, prior, seed)
-        strengths = np.array(strengths_of(sample)._columns()[:4], dtype=float).tobytes()
-        return _remembered(_ByValue(strengths, source), prior, seed)
+        is_measured = not isinstance(source, PublishedFit)
+        if is_measured and isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS:
+            strengths = np.array(sample._columns()[:4], dtype=float).tobytes()
+            return _remembered(_ByValue(strengths, source), prior, seed)
+        return _two_populations(source, prior, seed)
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Whether, without it, the specimens show two populations, and the main one agrees."""

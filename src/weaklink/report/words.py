@@ -1,4 +1,4 @@
-"""What was read, the geometries and the comparison of distributions, in words."""
+"""What was read, the geometries, the distributions compared and the validation, in words."""
 
 import math
 import re
@@ -208,3 +208,11 @@ def verdict(scores: pd.DataFrame) -> str:
     if fitted["rejected"].all():
         text += " But every candidate fails the test of fit."
     return text
+
+
+def tally(rows: pd.DataFrame) -> str:
+    """Of the validation against published values."""
+    counts = rows["result"].value_counts()
+    compared = counts.get("agrees", 0) + counts.get("MISS", 0)
+    text = f"{counts.get('agrees', 0)} of {compared} values agree with those expected."
+    return text + (f" {counts['not run']} were not run." if "not run" in counts else "")

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from weaklink.stats.arrays import Floats, rising_root
 
@@ -42,7 +43,7 @@ class RiskTable:
 
     def stress(self, risk: float) -> float:
         """The inverse, which stops at the table's ends."""
-        wanted = float(_log_hazard(np.clip(risk, _LOWEST, _HIGHEST)))
+        wanted = float(_log_hazard(risk))
         at = rising_root(lambda at: self._log_hazard(np.array([at])).item() - wanted, 1, 1e-13)
         return self._stress_at(np.clip(at, *self._ends))
 
@@ -67,7 +68,7 @@ class RiskTable:
     def _fit_piece(self, start: float, width: float) -> Floats | None:
         """A polynomial in the share of the way through it, or None if it must be halved."""
         risks = self._risk_at(start), self._risk_at(start + width)
-        low, high = _log_hazard(np.clip(risks, _LOWEST, _HIGHEST))
+        low, high = _log_hazard(risks)
         if risks[0] > _CERTAIN and risks[1] >= _HIGHEST:
             return np.array([6.0])
         if risks[1] < _NEGLIGIBLE or width <= _NARROWEST:
@@ -76,10 +77,10 @@ class RiskTable:
         nodes = np.array(list(itertools.islice(usable, _AROUND)))
         if nodes.size < _AROUND or list(nodes[:2]) != [0, 1]:
             return None
-        values = _log_hazard(np.array([self._risk_at(start + each * width) for each in nodes]))
+        values = _log_hazard([self._risk_at(start + each * width) for each in nodes])
         fine, rough = (np.linalg.solve(np.vander(nodes[:n]), values[:n]) for n in (None, -2))
         # Either check alone can pass by chance, where two populations meet.
-        halfway = _log_hazard(np.clip(self._risk_at(start + width / 2), _LOWEST, _HIGHEST))
+        halfway = _log_hazard(self._risk_at(start + width / 2))
         error = abs(np.polyval(fine, 0.5) - halfway)
         doubt = abs(np.polyval(np.polysub(fine, rough), [0.25, 0.75])).max()
         allowed = _TOLERANCE * min(high - low, 1) + _ROUNDING
@@ -90,5 +91,5 @@ class RiskTable:
         return self._ends[0] <= at <= self._ends[1] and _LOWEST < self._risk_at(at) < _HIGHEST
 
 
-def _log_hazard(risk: Floats) -> Floats:
-    return np.log(-np.log1p(-risk))
+def _log_hazard(risk: ArrayLike) -> Floats:
+    return np.log(-np.log1p(-np.clip(np.asarray(risk), _LOWEST, _HIGHEST)))

@@ -94,7 +94,7 @@ def load_meshio() -> Any:
 def _first_block(text: str) -> bytes:
     """A .vtu joins blocks of base64, and meshio counts on the decoder to stop at the padding.
 
-    Python did so until a security fix. Now it fails there, or goes on out of step.
+    That of Python 3.13.0 does, but that of 3.13.16 reads on.
     """
     if (padding := text.find("=")) >= 0:
         text = text[: padding + (2 if text.startswith("==", padding) else 1)]

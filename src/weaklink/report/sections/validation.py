@@ -9,15 +9,9 @@ from markupsafe import Markup
 
 from weaklink import _format as fmt
 from weaklink.report import html
+from weaklink.report.words import tally
 
 _HEADER = ("Quantity", "", "Paper", "Expected", "Computed", "Result")
-
-
-def tally(rows: pd.DataFrame) -> str:
-    counts = rows["result"].value_counts()
-    compared = counts.get("agrees", 0) + counts.get("MISS", 0)
-    text = f"{counts.get('agrees', 0)} of {compared} values agree with those expected."
-    return text + (f" {counts['not run']} were not run." if "not run" in counts else "")
 
 
 def validation_page(rows: pd.DataFrame, file: str) -> Markup:
