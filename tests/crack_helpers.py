@@ -31,9 +31,7 @@ def at_rates(glass, rates, each, seed):
 
 
 def read_campaign(path, unit=None, **columns):
-    return to_campaign(
-        read_specimens(path, unit=unit, output_unit="MPa", columns=columns).specimens
-    )
+    return to_campaign(read_specimens(path, unit=unit, output_unit="MPa", columns=columns).arrays)
 
 
 def space_of(data, exact=True, **prior):

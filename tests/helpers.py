@@ -27,7 +27,7 @@ ZNS = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
 
 
 def read_sample(path):
-    return to_sample(read_specimens(path, unit=None, output_unit="MPa", columns={}).specimens)
+    return to_sample(read_specimens(path, unit=None, output_unit="MPa", columns={}).arrays)
 
 
 def public_file(name):

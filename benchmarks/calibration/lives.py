@@ -10,7 +10,7 @@ import numpy as np
 import scipy
 
 import weaklink
-from weaklink.stats.arrays import bisect
+from weaklink.stats.roots import bisect
 from weaklink.study.design import designs
 
 from .campaigns import MODULUS, SCALE, strengths

@@ -3,7 +3,7 @@
 import numpy as np
 
 from weaklink import Sample
-from weaklink.stats.arrays import bisect
+from weaklink.stats.roots import bisect
 from weaklink.stats.size_effect import separate_fits, size_effect
 from weaklink.stats.sizes import SizedSample
 

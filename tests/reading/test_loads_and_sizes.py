@@ -16,10 +16,10 @@ BAR = {"geometry": "three_point", "span": "4 cm", "width": "4 mm", "depth": "3 m
 def read(tmp_path):
     def read(content, specimen=None, **columns):
         (tmp_path / "bars.csv").write_text(content)
-        table = read_specimens(
+        reading = read_specimens(
             tmp_path / "bars.csv", unit=None, output_unit="MPa", columns=columns, specimen=specimen
-        ).specimens
-        return table, size_specimens(table, specimen, None, {}, tmp_path)
+        )
+        return reading.specimens, size_specimens(reading.arrays, specimen, None, {}, tmp_path)
 
     return read
 

@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
 
-from weaklink.study.files import read_table, replacing, write_table
+from weaklink.study.files import replacing
 from weaklink.study.running.workers import Workers
+from weaklink.study.tables import read_table, write_table
 
 
 def test_text_that_looks_like_a_formula_is_stored_as_text_and_read_back(tmp_path):

@@ -6,9 +6,9 @@ from weaklink.cli.compared import table_lines
 from weaklink.cli.text import labelled
 from weaklink.report.terminal import summarise
 from weaklink.report.words import tally
-from weaklink.study.files import read_table
 from weaklink.study.plan import Study
 from weaklink.study.results import open_comparisons, open_study
+from weaklink.study.tables import read_table
 
 
 def answer(folder: Path, study: Study, datasets: list[str]) -> str:

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from weaklink import _format as fmt
 from weaklink._errors import InputError
 from weaklink.cli.text import labelled
@@ -69,13 +71,13 @@ def check_study(folder: Path) -> Iterator[str]:
 
 
 def facts_of(reading: Reading) -> list[tuple[str, str]]:
-    table = reading.specimens
-    stresses = table[["strength", "strength_low", "strength_high"]]
-    span = fmt.interval(stresses.min(axis=None), stresses.max(axis=None), table["unit"][0], 4)
+    table = reading.arrays
+    stresses = [table[name] for name in ("strength", "strength_low", "strength_high")]
+    span = fmt.interval(np.nanmin(stresses), np.nanmax(stresses), table["unit"][0], 4)
     parts = [f"{table['count'].sum():,}, from {span}"]
-    if survivors := table.loc[table["censored"], "count"].sum():
+    if survivors := table["count"][table["censored"]].sum():
         parts.append(fmt.plural(survivors, "survivor"))
-    if (batches := table["group"].nunique()) > 1:
+    if (batches := len(set(table["group"]))) > 1:
         parts.append(f"{batches:,} batches")
     if reading.time_unit:
         parts.append("crack-growth tests")

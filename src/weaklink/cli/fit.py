@@ -3,11 +3,8 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
-
-import pandas as pd
 
 from weaklink import _format as fmt
 from weaklink._errors import InputError, NoEstimateError
@@ -19,7 +16,7 @@ from weaklink.decision.dataset import Component, Dataset, DatasetKind
 from weaklink.decision.design import Verdict
 from weaklink.decision.fast_fracture import FastFracture
 from weaklink.reading.specimens import Reading
-from weaklink.report.words import verdict
+from weaklink.report.words import best_fitting
 from weaklink.stats.allowable import METHODS, Allowables
 from weaklink.stats.choice.comparison import score_models
 from weaklink.stats.estimation import OK
@@ -105,14 +102,13 @@ def _answer(
     if 0 < test.replicates < asked:
         note = f"The test of fit rests on {test.replicates:,} simulated samples, not {asked:,}."
         answer["notes"].append(note)
-    scores = pd.DataFrame(map(asdict, score_models(sample)))
     return answer | {
         "confidence": keys["confidence"],
         "intervals": {
             name: {"lower": each.lower, "upper": each.upper, "method": each.method}
             for name, each in result.intervals(keys["confidence"], replicates=asked).items()
         },
-        "verdict": verdict(scores.assign(rejected=False)),
+        "verdict": best_fitting(score_models(sample)),
         "ad_p": test.ad_p,
         "replicates": test.replicates,
         "allowable": list(_by_each_method(decision.alone(None).source, keys)),

@@ -23,8 +23,9 @@ from weaklink.decision.risk import Chance, ModelName, RiskModel, tabulated
 from weaklink.mechanics.crack_growth.exponent import Exponent, log_strength_for
 from weaklink.mechanics.crack_growth.proof import ProofCycle, ProofOutcome
 from weaklink.mechanics.scaling import Sizes
-from weaklink.stats.arrays import Floats, rising_root
+from weaklink.stats.arrays import Floats
 from weaklink.stats.risk_table import RiskTable
+from weaklink.stats.roots import rising_root
 
 NO_EXPONENT = (
     "A service life needs tests at several stress rates or under held stresses; or the rate of "

@@ -12,6 +12,7 @@ from weaklink.decision.dataset import Component
 from weaklink.decision.risk import BestFit, RiskModel, highest_risk
 from weaklink.mechanics.plates import as_plate
 from weaklink.mechanics.scaling import Sizes
+from weaklink.stats.roots import root_between
 
 BOUND_LEVEL = 0.95
 
@@ -61,7 +62,7 @@ def _upper_bound(model: RiskModel, part: Component) -> float:
 
     if excess(30) < 0 or excess(-600) > 0:
         return float(excess(30) < 0)
-    return float(scipy.special.expit(scipy.optimize.brentq(excess, -600, 30, xtol=1e-6)))
+    return float(scipy.special.expit(root_between(excess, -600, 30, tolerance=1e-6)))
 
 
 class Resizing:
@@ -140,4 +141,4 @@ def _log_root(function: Callable[[float], float], near: float, far: float) -> fl
     def value(share: float) -> float:
         return float(near ** (1 - share) * far**share)
 
-    return value(scipy.optimize.brentq(lambda share: function(value(share)), 0, 1, xtol=1e-5))
+    return value(root_between(lambda share: function(value(share)), 0, 1, tolerance=1e-5))

@@ -20,13 +20,14 @@ from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
 from weaklink.stats.allowable import Allowables, usable
-from weaklink.stats.arrays import Floats, as_stress, evenly_spaced, rising_root
+from weaklink.stats.arrays import Floats, as_stress, evenly_spaced
 from weaklink.stats.fit import fit
 from weaklink.stats.populations.hidden import TwoPopulations, chances_of_a_second
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.risk_table import RiskTable
+from weaklink.stats.roots import rising_root
 from weaklink.stats.sample import Sample
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizeRatio, log_ratio

@@ -1,10 +1,11 @@
 """A raw file as validated specimens. Every row is either read, listed as skipped, or an error."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.columns import UnusedColumns
@@ -30,15 +31,19 @@ from weaklink.reading.messages import LEAVE_OUT, at, in_file
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid, read_grid
 from weaklink.reading.units import UNITLESS, stress_in
+from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.columns import make_plain
 from weaklink.reading.values.observations import Conversion, tabulate
 from weaklink.reading.values.survivors import settle_survivors
 from weaklink.reading.values.timing import Timing, without_ramp_durations
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True)
 class Reading:
-    specimens: pd.DataFrame
+    arrays: Arrays
     columns: dict[str, Column]
     unused_columns: list[str]
     skipped: list[tuple[int, str]]
@@ -46,6 +51,13 @@ class Reading:
     time_unit: str | None = None  # "s" or "none" for a crack-growth file
     excluded: list[Excluded] = field(default_factory=list)
     form: str = ""  # the encoding and separator, or the sheet
+
+    @cached_property
+    def specimens(self) -> "pd.DataFrame":
+        """To store or to show."""
+        import pandas as pd
+
+        return pd.DataFrame(self.arrays)
 
 
 def read_specimens(path: Path, **settings: Any) -> Reading:
@@ -123,7 +135,7 @@ def _read(layout: Layout, options: Options) -> Reading:
     if columns.keys() >= set(TIMED_ROLES):
         specimens["time"], notes = without_ramp_durations(specimens, columns["time"].header)
         warnings += notes
-        if specimens["time"].isna().all():
+        if np.isnan(specimens["time"]).all():
             used.discard(columns.pop("time").index)
     value = next(columns[role] for role in VALUE_ROLES if role in columns)
     warnings += [*far_off(specimens), *batches_spelt_alike(specimens), *pasted_twice(table)]
@@ -135,7 +147,8 @@ def _read(layout: Layout, options: Options) -> Reading:
         columns["strength"] = replace(value, header=", ".join(layout.batches))
         columns["group"] = replace(columns["group"], header="the names of those columns")
     if (ids := id_column(table, rest)) is not None:
-        specimens["id"] = specimens["line"].map({line: cells[ids] for line, cells in table.rows})
+        by_line = {line: cells[ids] for line, cells in table.rows}
+        specimens["id"] = np.array([by_line[line] for line in specimens["line"].tolist()], object)
         columns["id"] = Column(ids, table.header[ids])
         used.add(ids)
     unused = [text for index, text in enumerate(table.header) if text and index not in used]

@@ -2,16 +2,19 @@
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from weaklink import _format as fmt
 from weaklink.decision.design import Design
 from weaklink.mechanics.plates import FAR_TOO_THICK, THIN
-from weaklink.report.results import StoredResults
+
+if TYPE_CHECKING:  # `weaklink fit` does without pandas
+    import pandas as pd
+
+    from weaklink.report.results import StoredResults
 
 _MOST_LISTED = 200
 _GEOMETRY_NAMES = {
@@ -119,13 +122,13 @@ def _describe_plane(plane: dict[str, Any]) -> str:
     return f"{side} = {plane['offset']:g}".replace("-", "−").replace(" ", "\N{NO-BREAK SPACE}")
 
 
-def describe_target(results: StoredResults, target: str) -> str:
+def describe_target(results: "StoredResults", target: str) -> str:
     is_specimen = target == "specimen"
     shape = results.sizing.get("shape") if is_specimen else results.settings["components"][target]
     return describe_shape(shape) if shape else "As tested; its size is not stated"
 
 
-def is_sized(results: StoredResults, target: str) -> bool:
+def is_sized(results: "StoredResults", target: str) -> bool:
     shape = results.settings["components"].get(target, {})
     return not shape.get("solve_for") or bool(shape[shape["solve_for"]])
 
@@ -184,33 +187,40 @@ def dimension(design: Design, *, guarded: bool = False) -> str:
     return text + " (too thick for the plate formula)" * (share > THIN)
 
 
-def supported(scores: pd.DataFrame) -> list[str]:
+def _best_first(scores: Iterable[Any]) -> list[Any]:
+    """Of those that have a fit. Each is a Score, or a stored row of one."""
+    return sorted((s for s in scores if not math.isnan(s.aic)), key=lambda s: s.delta_aic)
+
+
+def supported(scores: Iterable[Any]) -> list[str]:
     """The names of the best model and of those within 2 of its AIC, best first."""
-    close = scores[scores["close_to_best"]].sort_values("delta_aic")
-    return [fmt.MODEL_NAMES.get(model, model) for model in close["model"]]
+    return [fmt.MODEL_NAMES.get(s.model, s.model) for s in _best_first(scores) if s.close_to_best]
 
 
-def verdict(scores: pd.DataFrame) -> str:
+def best_fitting(scores: Iterable[Any]) -> str:
     """Empty unless at least two models have a fit."""
-    fitted, names = scores.dropna(subset="aic"), supported(scores)
-    if len(fitted) < 2:
+    if len(fitted := _best_first(scores)) < 2:
         return ""
-    if len(names) == 1:
-        lead = fmt.decimals(fitted["delta_aic"].nsmallest(2).iloc[1])
+    if len(names := supported(fitted)) == 1:
+        lead = fmt.decimals(fitted[1].delta_aic)
         text = f"The {names[0]} distribution fits best, by {lead} in AIC."
     else:
         text = f"There is no clear distinction between the {fmt.listed(names)} distributions."
     # If the Weibull is second, the lead has been said already.
-    rest = fitted.sort_values("delta_aic").iloc[max(2, len(names)) :]
-    weibull = rest[rest["model"] == "weibull"]
-    for behind in weibull["delta_aic"]:
+    for behind in (s.delta_aic for s in fitted[max(2, len(names)) :] if s.model == "weibull"):
         text += f" The two-parameter Weibull is behind by {fmt.decimals(behind)} in AIC."
-    if fitted["rejected"].all():
+    return text
+
+
+def verdict(comparison: "pd.DataFrame") -> str:
+    """The same, with the tests of fit."""
+    text = best_fitting(comparison.itertuples())
+    if text and comparison.dropna(subset="aic")["rejected"].all():
         text += " But every candidate fails the test of fit."
     return text
 
 
-def tally(rows: pd.DataFrame) -> str:
+def tally(rows: "pd.DataFrame") -> str:
     """Of the validation against published values."""
     counts = rows["result"].value_counts()
     compared = counts.get("agrees", 0) + counts.get("MISS", 0)

@@ -9,11 +9,13 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from weaklink.stats.arrays import Floats, rising_root
+from weaklink.stats.arrays import Floats
+from weaklink.stats.roots import rising_root
 
 _WIDEST, _NARROWEST = 2**-2, 2**-16  # pieces
 _AROUND = 6  # the nodes that each value is interpolated from
@@ -21,6 +23,22 @@ _NEAREST = (0, 1, -1, 2, -2, 3, -3, 4, -4, 5)  # counted from a piece's start
 _TOLERANCE, _ROUNDING = 2e-4, 1e-10
 _LOWEST, _HIGHEST = 1e-250, 1 - 1e-9
 _NEGLIGIBLE, _CERTAIN = 1e-100, 1 - 1e-6
+
+
+_At = TypeVar("_At", float, Floats)
+
+
+class _Piece(NamedTuple):
+    start: float
+    width: float
+    polynomial: list[float]
+
+    def value(self, at: _At) -> _At:
+        share = (at - self.start) / self.width
+        total = 0 * share
+        for coefficient in self.polynomial:  # on one number, far quicker than np.polyval
+            total = total * share + coefficient
+        return total
 
 
 class RiskTable:
@@ -33,19 +51,26 @@ class RiskTable:
         self._middle = math.log(middle)
         slope = math.log(risk(middle * math.exp(1e-3)) / self.MIDDLE) / 1e-3
         self._unit = 4 / max(slope, 2)
-        self._ends = np.trunc(self._stretched(np.array([-700.0, 700.0])) / _WIDEST) * _WIDEST
+        ends = np.trunc(self._stretched(np.array([-700.0, 700.0])) / _WIDEST) * _WIDEST
+        self._ends: list[float] = ends.tolist()
         self._risk_at = functools.cache(lambda at: risk(self._stress_at(at)))
-        self._piece = functools.cache(self._fit_piece)
+        self._polynomial = functools.cache(self._fit_piece)
 
     def __call__(self, log_stress: Floats) -> Floats:
-        log_hazard = self._log_hazard(np.ravel(self._stretched(log_stress)))
-        return -np.expm1(-np.exp(log_hazard.reshape(np.shape(log_stress))))
+        at, result = self._stretched(np.ravel(log_stress)), np.empty(np.size(log_stress))
+        order = np.argsort(at)
+        at, done = np.clip(at[order], self._ends[0], self._ends[1] - _NARROWEST), 0
+        while done < at.size:
+            piece = self._piece_at(float(at[done]))
+            stop = int(at.searchsorted(piece.start + piece.width))
+            result[order[done:stop]], done = piece.value(at[done:stop]), stop
+        return -np.expm1(-np.exp(result.reshape(np.shape(log_stress))))
 
     def stress(self, risk: float) -> float:
         """The inverse, which stops at the table's ends."""
         wanted = float(_log_hazard(risk))
-        at = rising_root(lambda at: self._log_hazard(np.array([at])).item() - wanted, 1, 1e-13)
-        return self._stress_at(np.clip(at, *self._ends))
+        at = rising_root(lambda at: self._log_hazard(at) - wanted, 1, 1e-13)
+        return self._stress_at(min(max(at, self._ends[0]), self._ends[1]))
 
     def _stretched(self, log_stress: Floats) -> Floats:
         return np.arcsinh((log_stress - self._middle) / self._unit)
@@ -53,17 +78,16 @@ class RiskTable:
     def _stress_at(self, at: float) -> float:
         return math.exp(self._middle + self._unit * math.sinh(at))
 
-    def _log_hazard(self, at: Floats, width: float = _WIDEST) -> Floats:
+    def _log_hazard(self, at: float) -> float:
         """Beyond the table, that of its end."""
-        at, result = np.clip(at, self._ends[0], self._ends[1] - _NARROWEST), np.empty(at.size)
-        starts = at // width * width
-        for start in set(starts.tolist()):
-            own, polynomial = starts == start, self._piece(start, width)
-            if polynomial is None:
-                result[own] = self._log_hazard(at[own], width / 2)
-            else:
-                result[own] = np.polyval(polynomial, (at[own] - start) / width)
-        return result
+        at = min(max(at, self._ends[0]), self._ends[1] - _NARROWEST)
+        return self._piece_at(at).value(at)
+
+    def _piece_at(self, at: float) -> _Piece:
+        width = _WIDEST
+        while (polynomial := self._polynomial(at // width * width, width)) is None:
+            width /= 2
+        return _Piece(at // width * width, width, polynomial.tolist())
 
     def _fit_piece(self, start: float, width: float) -> Floats | None:
         """A polynomial in the share of the way through it, or None if it must be halved."""
@@ -79,7 +103,8 @@ class RiskTable:
             return None
         values = _log_hazard([self._risk_at(start + each * width) for each in nodes])
         fine, rough = (np.linalg.solve(np.vander(nodes[:n]), values[:n]) for n in (None, -2))
-        # Either check alone can pass by chance, where two populations meet.
+        # Either check alone can pass by chance, where two populations meet. The rough polynomial
+        # is two degrees lower, so its distance overstates the error, and counts for less.
         halfway = _log_hazard(self._risk_at(start + width / 2))
         error = abs(np.polyval(fine, 0.5) - halfway)
         doubt = abs(np.polyval(np.polysub(fine, rough), [0.25, 0.75])).max()

@@ -14,6 +14,7 @@ from weaklink.stats.estimation import NO_ESTIMATE, NOT_APPLICABLE, OK, Interval
 from weaklink.stats.fit import Fit
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.roots import root_between
 from weaklink.stats.sizes import ONE_SIZE_ONLY, SizedSample
 
 _FEWEST_FAILURES = 5
@@ -128,7 +129,7 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
         outwards = [x for x in np.sinh(grid[1:-1]).tolist()[::side] if side * (x - free) > 0]
         ends = [free, *outwards, side * _FURTHEST_EXPONENT]
         near, far = next(pair for pair in itertools.pairwise(ends) if excess(pair[1]) > 0)
-        return float(scipy.optimize.brentq(excess, near, far, xtol=1e-6))
+        return float(root_between(excess, near, far, tolerance=1e-6))
 
     lower, upper = limit(-1), limit(1)
     results = []

@@ -19,6 +19,7 @@ from weaklink.stats.estimation import (
 )
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import Model
+from weaklink.stats.roots import peaks_within
 from weaklink.stats.sample import Sample, Stack
 
 # As multiples of the range of the strengths. At the widest, no skewness is left to measure.
@@ -59,8 +60,6 @@ def in_blocks(score: Score, row_length: int) -> Score:
 
 def best_log_gap(score: Score, limits: Range) -> Floats:
     """The highest interior maximum; else the widest gap, if the score rises to it; else NaN."""
-    from scipy.optimize import elementwise  # SciPy does not load this one on first use
-
     result = np.full(limits.weakest.size, np.nan)
     rows = np.flatnonzero(np.isfinite(limits.narrowest + limits.widest))
     if not rows.size:
@@ -76,14 +75,13 @@ def best_log_gap(score: Score, limits: Range) -> Floats:
     result[rows[at_end]] = limits.widest[rows[at_end]]
     found = np.flatnonzero(~at_end & (peaks.max(axis=1) > -np.inf))
     if found.size:
-        peak = peaks[found].argmax(axis=1) + 1
-        best = elementwise.find_minimum(
-            lambda log_gap, row: -score(log_gap, row),
-            tuple(grid[found, peak + shift] for shift in (-1, 0, 1)),
-            args=(rows[found],),
-            tolerances={"xrtol": 0, "xatol": 1e-7 if result.size == 1 else 1e-3},
+        three = found, peaks[found].argmax(axis=1) + np.arange(3)[:, None]
+        result[rows[found]] = peaks_within(
+            lambda log_gap, which: score(log_gap, rows[found[which]]),
+            grid[three],
+            values[three],
+            1e-7 if result.size == 1 else 1e-3,
         )
-        result[rows[found]] = best.x
     return result
 
 

@@ -29,8 +29,8 @@ from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.files import table_of
 from weaklink.study.steps.curves import confidence_band, weibull_points
+from weaklink.study.tables import table_of
 
 _B_VALUES = {"b5": 0.05, "b10": 0.1}
 _NUMBERS = " ".join(f"{key} {key}_lower {key}_upper" for key in QUANTITIES)

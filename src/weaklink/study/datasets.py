@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weaklink import _format as fmt
 from weaklink._errors import InputError
@@ -18,11 +17,11 @@ from weaklink.reading.messages import in_file
 from weaklink.reading.options import Options
 from weaklink.reading.specimens import Reading, read_specimens
 from weaklink.reading.units import UNITLESS, conversion_factor, spelt_rate_unit, stress_in
+from weaklink.reading.values.arrays import Arrays, filled
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.sample import Sample
-from weaklink.study.files import read_json, read_table
 from weaklink.study.inputs import Keys, to_rate
-from weaklink.study.sizing import require_sizing, size_specimens, sizing_from_json
+from weaklink.study.sizing import require_sizing, size_specimens
 
 STORED_DIGITS = 15  # of the numbers in specimens.csv
 _SAME_RATE = 0.25
@@ -49,7 +48,7 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
         reading = replace(reading, warnings=[*reading.warnings, warning])
     try:
         sizing = size_specimens(
-            reading.specimens,
+            reading.arrays,
             keys["specimen"],
             keys["flaws"],
             keys["origins"],
@@ -58,7 +57,7 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
         )
     except InputError as error:
         raise InputError(f"{path}, with its `specimen` in the config: {error}") from None
-    dataset = _dataset(name, reading.specimens, sizing, reading.time_unit, reading.warnings)
+    dataset = _dataset(name, reading.arrays, sizing, reading.time_unit, reading.warnings)
     with in_file(str(path)):
         return with_test_rate(dataset, keys["test_stress_rate"]), reading
 
@@ -68,7 +67,7 @@ def read_entry(name: str, keys: Keys, folder: Path) -> Dataset:
     if not keys["datasheet"]:
         return read_dataset(name, keys, folder)[0]
     unit = UNITLESS if keys["unit"] == UNITLESS else keys["output_unit"]
-    table = pd.DataFrame({"censored": [False], "origin": [""]})
+    table = {"censored": np.array([False]), "origin": np.array([""])}
     try:
         sizing = size_specimens(
             table, keys["specimen"], keys["flaws"], keys["origins"], folder, keys["criterion"]
@@ -101,14 +100,12 @@ def with_test_rate(dataset: Dataset, text: str | None) -> Dataset:
     return replace(dataset, test_rate=rate)
 
 
-def load_dataset(folder: Path) -> Dataset:
-    """From the three files that the rule read_specimens stored there."""
-    table, record = read_table(folder / "specimens.csv"), read_json(folder / "reading.json")
-    sizing = sizing_from_json(read_json(folder / "sizes.json"))
+def restore_dataset(name: str, table: Arrays, record: Keys, sizing: Sizing | None) -> Dataset:
+    """From what the rule read_specimens stored."""
     if "datasheet" in record:
-        dataset = _of_datasheet(folder.name, record["datasheet"], record["unit"], sizing)
+        dataset = _of_datasheet(name, record["datasheet"], record["unit"], sizing)
     else:
-        dataset = _dataset(folder.name, table, sizing, record["time_unit"], record["warnings"])
+        dataset = _dataset(name, table, sizing, record["time_unit"], record["warnings"])
     return with_test_rate(dataset, record["test_stress_rate"])
 
 
@@ -133,17 +130,17 @@ def with_pool(dataset: Dataset, others: Sequence[Dataset]) -> Dataset:
 
 def _dataset(
     name: str,
-    table: pd.DataFrame,
+    table: Arrays,
     sizing: Sizing | None,
     time_unit: str | None,
     warnings: Sequence[str],
 ) -> Dataset:
     return Dataset(
         name,
-        str(table["unit"].iloc[0]),
+        str(table["unit"][0]),
         to_sample(table),
-        table["group"].to_numpy(str),
-        table["line"].to_numpy(),
+        table["group"].astype(str),
+        table["line"],
         sizing,
         campaign=to_campaign(table) if "stress_rate" in table else None,
         has_time_unit=time_unit not in (None, UNITLESS),
@@ -151,30 +148,30 @@ def _dataset(
     )
 
 
-def to_sample(table: pd.DataFrame) -> Sample:
-    low = table["strength"].fillna(table["strength_low"])
-    high = table["strength"].fillna(table["strength_high"])
+def to_sample(table: Arrays) -> Sample:
+    low, high = (filled(table["strength"], table[end]) for end in ("strength_low", "strength_high"))
     return Sample.from_intervals(
         low,
         np.where(table["censored"], np.inf, high),
         count=table["count"],
-        proof_stress=table["proof_stress"].fillna(0),
-        origin=table["origin"] if table["origin"].any() else None,
+        proof_stress=filled(table["proof_stress"], 0),
+        origin=table["origin"] if any(table["origin"]) else None,
     )
 
 
-def to_campaign(table: pd.DataFrame) -> Campaign:
+def to_campaign(table: Arrays) -> Campaign:
     # As stored, since a change in the last bit can send the posterior's sampler another way.
-    numbers = table[["strength", "strength_high", "stress_rate", "time"]]
-    table = table.assign(**numbers.map(lambda value: float(f"{value:.{STORED_DIGITS}g}")))
-    time, upper_limit = table["time"].to_numpy(float), table["strength"].isna()
+    strength, upper_limit, rate, time = (
+        np.array([float(f"{value:.{STORED_DIGITS}g}") for value in table[name].tolist()])
+        for name in ("strength", "strength_high", "stress_rate", "time")
+    )
     return Campaign(
-        table["strength"].fillna(table["strength_high"]).to_numpy(float),
-        table["stress_rate"].fillna(np.inf).to_numpy(float),
+        filled(strength, upper_limit),
+        filled(rate, np.inf),
         time,
-        table["censored"].to_numpy(bool),
-        (upper_limit | ((time == 0) & ~table["censored"])).to_numpy(bool),
-        table["count"].to_numpy(float),
+        table["censored"],
+        np.isnan(strength) | ((time == 0) & ~table["censored"]),
+        table["count"].astype(float),
     )
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from pydantic import ValidationError
 
 from weaklink._errors import InputError, NoEstimateError
@@ -249,7 +248,7 @@ def _of_sample(name: str, given: Sample, keys: Keys) -> Dataset:
             raise InputError("the Sample has a proof_stress, and so have the settings. Remove one.")
         stress = stress_in(keys["proof_stress"], unit)
         sample = Sample.from_intervals(low, high, count=count, proof_stress=stress, origin=origin)
-    table = pd.DataFrame({"censored": high == np.inf, "origin": origin})
+    table = {"censored": high == np.inf, "origin": origin}
     sizing = size_specimens(
         table, keys["specimen"], keys["flaws"], keys["origins"], Path(), keys["criterion"]
     )

@@ -10,8 +10,9 @@ import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.study.config.keys import Settings, whole_pool
-from weaklink.study.files import read_json, read_table
+from weaklink.study.files import read_json
 from weaklink.study.provenance import file_sha256
+from weaklink.study.tables import read_table
 
 _DESIGN_KEY = ("target", "load_case", "service_life", "failure_probability")
 _FIT_KEY = ("model", "estimator", "method", "parameter")

@@ -11,6 +11,7 @@ from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.layout.groups import OF_ANOTHER_GROUP
 from weaklink.reading.specimens import Reading
+from weaklink.reading.values.arrays import arrays_of
 from weaklink.study.config.groups import group_keys, label_of
 from weaklink.study.datasets import read_dataset
 from weaklink.study.inputs import Keys
@@ -53,7 +54,7 @@ def whole_reading(readings: Sequence[Reading]) -> Reading:
     ]
     return replace(
         readings[0],
-        specimens=pd.concat(tables, ignore_index=True),
+        arrays=arrays_of(pd.concat(tables, ignore_index=True)),
         skipped=skipped,
         warnings=list(dict.fromkeys(text for each in readings for text in each.warnings)),
         excluded=sorted({entry for each in readings for entry in each.excluded}),

@@ -15,8 +15,9 @@ from weaklink.report.results import (
     DatasheetResults,
     StoredResults,
 )
-from weaklink.study.files import read_json, read_table
+from weaklink.study.files import read_json
 from weaklink.study.inputs import gets_lives_from_strengths
+from weaklink.study.tables import read_table
 from weaklink.study.verdict import read_verdict
 
 _CLASSES: dict[DatasetKind, type[StoredResults]] = {

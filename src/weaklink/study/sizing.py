@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Component, Dataset, Duty, Sizing, origin_kind
@@ -20,6 +19,7 @@ from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, by_other_criteria
 from weaklink.reading.loads import mesh_load, parse_load, read_load
 from weaklink.reading.parts import Shape, dimension_names, to_geometry, values_of
 from weaklink.reading.units import UNITLESS, conversion_factor, stress_in
+from weaklink.reading.values.arrays import Arrays, lower_median
 from weaklink.reading.values.observations import dimension_column
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
@@ -32,7 +32,7 @@ _SOFTEST_MODULUS = "50 GPa"  # Young's modulus of a soft glass
 
 
 def size_specimens(
-    table: pd.DataFrame,
+    table: Arrays,
     specimen: Shape | None,
     flaws: str | None,
     origins: Mapping[str, str],
@@ -44,20 +44,15 @@ def size_specimens(
     names = [name for name in dimension_names(shape) if dimension_column(name) in table]
     if not specimen and not names:
         return None
-    measured = table[[dimension_column(name) for name in names]].set_axis(names, axis=1)
+    measured = {name: table[dimension_column(name)] for name in names}
     # The reference specimen is the config's, or else the file's middle one.
-    middle = {
-        name: float(measured[name].quantile(0.5, interpolation="lower"))
-        for name in names
-        if shape.get(name) is None
-    }
+    middle = {name: lower_median(measured[name]) for name in names if shape.get(name) is None}
     geometry = to_geometry(shape, middle, folder)
     reference = levels = Sizes.of([geometry], criterion)
-    level = np.zeros(len(table), int)
+    level = np.zeros(table["censored"].size, int)
     if names:
-        distinct, index = np.unique(
-            measured.map(lambda value: float(f"{value:.4g}")), axis=0, return_inverse=True
-        )
+        rounded = [[float(f"{value:.4g}") for value in measured[name].tolist()] for name in names]
+        distinct, index = np.unique(np.transpose(rounded), axis=0, return_inverse=True)
         each = Sizes.of(
             [to_geometry(shape, dict(zip(names, row, strict=True)), folder) for row in distinct],
             criterion,
@@ -199,21 +194,17 @@ def _require_sizes_to_follow(shape: Shape, measured: list[str]) -> None:
         )
 
 
-def _differ(measured: pd.DataFrame, sizes: Sizes) -> bool:
-    chosen = measured[[name for name in _CHOSEN if name in measured]]
+def _differ(measured: Arrays, sizes: Sizes) -> bool:
+    chosen = (measured[name] for name in _CHOSEN if name in measured)
     effective = (sizes.at(kind, _TYPICAL_MODULUS) for kind in sizes.tables)
-    return bool((chosen.max() > _CHOSEN_RANGE * chosen.min()).any()) or any(
+    return any(each.max() > _CHOSEN_RANGE * each.min() for each in chosen) or any(
         size.max() > _EFFECTIVE_RANGE * size.min() for size in effective
     )
 
 
-def _wanted_kinds(
-    table: pd.DataFrame, flaws: str | None, origins: Mapping[str, str]
-) -> tuple[Kind, ...]:
+def _wanted_kinds(table: Arrays, flaws: str | None, origins: Mapping[str, str]) -> tuple[Kind, ...]:
     """Empty if nothing is said. An unknown origin may be in the surface or the volume."""
-    found = {
-        origin_kind(name, origins) for name in table.loc[~table["censored"], "origin"].unique()
-    }
+    found = {origin_kind(name, origins) for name in set(table["origin"][~table["censored"]])}
     kinds = {kind for kind in found if kind} | ({FLAW_KINDS[flaws]} if flaws else set())
     if kinds and None in found and not flaws:
         kinds |= {"area", "volume"}

@@ -1,12 +1,15 @@
 """Datasets, evidence and designs as one rule stores them, and as the next takes them in."""
 
 import dataclasses
+import io
+import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from weaklink.decision.crack_growth import GrowthEvidence, GrowthFit
 from weaklink.decision.dataset import Dataset
@@ -17,14 +20,44 @@ from weaklink.mechanics.crack_growth.checks import Assumption
 from weaklink.mechanics.crack_growth.estimates import Plateau
 from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.crack_growth.posterior import Posterior
+from weaklink.reading.values.arrays import arrays_of
 from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.posterior import WeightedDraws
-from weaklink.study.datasets import load_dataset, with_pool
-from weaklink.study.files import read_json, read_records, read_table
-from weaklink.study.sizing import components_from_json
+from weaklink.study.datasets import restore_dataset, with_pool
+from weaklink.study.files import Folder, read_json, write_bytes, write_text
+from weaklink.study.sizing import components_from_json, sizing_from_json
+from weaklink.study.tables import read_records, read_table, write_table
 from weaklink.study.verdict import from_json, read_verdict
 
 Arrays = dict[str, Any]
+
+
+def save(path: Path, content: Any) -> None:
+    """By the content's type, or else by the file's."""
+    buffer = io.BytesIO()
+    if isinstance(content, pd.DataFrame):
+        write_table(path, content)
+    elif isinstance(content, str | bytes):
+        write_bytes(path, content.encode() if isinstance(content, str) else content)
+    elif isinstance(content, Folder):
+        path.mkdir(parents=True, exist_ok=True)
+        for name, each in content.items():
+            write_bytes(path / name, each)
+    elif path.suffix == ".json":
+        write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
+    elif path.suffix == ".npz":
+        np.savez(buffer, **content)
+        write_bytes(path, buffer.getvalue())
+    else:  # built in memory, since HDF5 can crash the process on a full disk
+        content.to_netcdf(buffer, engine="h5netcdf")
+        write_bytes(path, buffer.getvalue())
+
+
+def load_dataset(folder: Path) -> Dataset:
+    """From the three files that the rule read_specimens stored there."""
+    table, record = read_table(folder / "specimens.csv"), read_json(folder / "reading.json")
+    sizing = sizing_from_json(read_json(folder / "sizes.json"))
+    return restore_dataset(folder.name, arrays_of(table), record, sizing)
 
 
 def populations_as_arrays(found: Populations | None) -> Arrays:

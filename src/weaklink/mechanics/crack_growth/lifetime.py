@@ -12,7 +12,8 @@ import numpy as np
 
 from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
 from weaklink.mechanics.crack_growth.material import Material
-from weaklink.stats.arrays import Floats, log_add, rising_root
+from weaklink.stats.arrays import Floats, log_add
+from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
 

@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from weaklink.stats.arrays import Floats, bisect, log_add
+from weaklink.stats.arrays import Floats, log_add
+from weaklink.stats.roots import bisect
 
 EXPONENT_LIMITS = (2.5, 1000.0)  # the law needs n > 2, and at 1,000 nothing grows
 

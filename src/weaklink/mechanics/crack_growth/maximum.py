@@ -19,6 +19,7 @@ from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS, Material
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import Optimum, maximise_numerically
+from weaklink.stats.roots import root_between
 
 FEWEST_FAILURES = 6
 _SLOPES = GrowthPrior().slopes
@@ -176,10 +177,10 @@ def _edge(
         outer = profile(inner[index] + stride)
         if outer.value < floor:
             limits = inner[index], outer.point[index]
-            root = scipy.optimize.brentq(
+            root = root_between(
                 lambda value: max(profile(value).value - floor, -1e6),
                 *limits,
-                xtol=1e-4 * abs(stride),
+                tolerance=1e-4 * abs(stride),
             )
             return float(root)
         inner, stride = outer.point, 1.3 * stride

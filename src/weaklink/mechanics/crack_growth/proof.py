@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from weaklink.mechanics.crack_growth.lifetime import Part, risk_of
 from weaklink.mechanics.crack_growth.material import Material
-from weaklink.stats.arrays import Floats, bisect, log_add
+from weaklink.stats.arrays import Floats, log_add
+from weaklink.stats.roots import bisect, rising_root, root_between
 
 _STEP, _LONGEST_STEP, _NEARLY_ALL = 0.05, 0.2, 0.999
 
@@ -99,14 +99,12 @@ def least_proof(after: Callable[[float], ProofOutcome], probability: float, stre
         return math.log(max(after(math.exp(log_proof)).survivor_risk, 1e-300) / probability)
 
     def too_many(offset: float) -> float:
-        return after(math.exp(low + offset)).broken - _NEARLY_ALL
+        """In ln hazard, in which it is nearly straight."""
+        broken = min(max(after(math.exp(low + offset)).broken, 1e-300), 1 - 1e-9)
+        return math.log(math.log1p(-broken) / math.log1p(-_NEARLY_ALL))
 
     low = math.log(stress)
-    high = (
-        low + scipy.optimize.brentq(too_many, 0, 15, xtol=0.01)
-        if too_many(0) < 0 < too_many(15)
-        else low
-    )
+    high = low + rising_root(too_many, 0.25, 0.04) if too_many(0) < 0 < too_many(15) else low
     while high > low and math.isnan(excess(high)):  # just beyond where the last part breaks
         high -= _STEP
     if not excess(high) <= 0:
@@ -116,4 +114,4 @@ def least_proof(after: Callable[[float], ProofOutcome], probability: float, stre
         high, step = high - step, min(2 * step, _LONGEST_STEP)
         if high < low - 15:
             return math.exp(high)
-    return math.exp(scipy.optimize.brentq(excess, high - step, high, xtol=1e-11))
+    return math.exp(root_between(excess, high - step, high, tolerance=1e-11))

@@ -55,11 +55,11 @@ def _compiled_model() -> Any:
     with pm.Model() as model:
         centre, axes = pm.Data("centre", np.zeros(4)), pm.Data("axes", np.eye(4).ravel())
         settings = pm.Data("settings", np.arange(1.0, _SETTINGS + 1) / 100)
-        rows = pm.Data("rows", np.ones((_COLUMNS, 2)))
+        rows, early = (pm.Data(name, np.ones((_COLUMNS, 2))) for name in ("rows", "early"))
         least, most, low, high, n_shape, n_rate, stated, shape, rate = (
             settings[index] for index in range(_SETTINGS)
         )
-        y, ramp, hold, held, failed, exposed, before = (rows[index] for index in range(_COLUMNS))
+        tests, earlier = (Tests(*(t[index] for index in range(_COLUMNS))) for t in (rows, early))
 
         step = pm.Flat("step", shape=4)
         point = pm.Deterministic("point", centre + pt.sum(axes.reshape((4, 4)) * step, axis=1))
@@ -67,14 +67,12 @@ def _compiled_model() -> Any:
         tau = low + (high - low) * pt.sigmoid(point[3])
         n, power = 1 / slope - 1, slope * pt.exp(point[1])
 
-        sudden = pt.exp(-tau - 2 * y)
-        duration = ramp + (n + 1) * hold + sudden
-        growth = (held * (n + 1) + (1 - held) * ((n + 1) * ramp + (n - 2) * sudden)) / duration
-        exposure = power * (n * y + pt.log(duration))
-        log_hazard = exposure - pt.log(pt.sum(exposed * pt.exp(exposure))) + point[2]
+        exposure, growth = _exposure(tests, n, power, tau)
+        shift = point[2] - pt.log(pt.sum(tests.exposed * pt.exp(exposure)))
+        broke = pt.sum(tests.failed * (exposure + shift + pt.log(power * growth)))
         # The clip keeps the gradient finite where an earlier failure is certain.
-        earlier = pt.log1mexp(-pt.exp(pt.clip(log_hazard, -700, 6)))
-        broke = pt.sum(failed * (log_hazard + pt.log(power * growth)) + before * earlier)
+        hazard = pt.exp(pt.clip(_exposure(earlier, n, power, tau)[0] + shift, -700, 6))
+        broke += pt.sum(earlier.before * pt.log1mexp(-hazard))
         pm.Potential("likelihood", broke - pt.exp(point[2]))
 
         modulus = power * (n - 2)
@@ -84,10 +82,25 @@ def _compiled_model() -> Any:
     return compile_model(model, "crack_growth")
 
 
+def _exposure(tests: Tests, n: Any, power: Any, tau: Any) -> tuple[Any, Any]:
+    sudden, held = pt.exp(-tau - 2 * tests.y), tests.held.astype("float64")
+    duration = tests.ramp + (n + 1) * tests.hold + sudden
+    growth = held * (n + 1) + (1 - held) * ((n + 1) * tests.ramp + (n - 2) * sudden)
+    return power * (n * tests.y + pt.log(duration)), growth / duration
+
+
 def _model_data(space: Space) -> dict[str, Floats]:
     prior = space.prior
     settings = [*prior.slopes, *space.taus, *prior.n_gamma, prior.modulus._shape]
+    rows, is_early = (
+        np.array(space.likelihood.tests, dtype=float),
+        space.likelihood.tests.before > 0,
+    )
+    # Those that broke earlier cost the most, and are few. Two of no weight keep their table from
+    # being broadcast.
+    padding = np.array(Tests(*np.ones((_COLUMNS, 2)))._replace(before=np.zeros(2)))
     return {
         "settings": np.array([*settings, prior.modulus._rate]),
-        "rows": np.array(space.likelihood.tests, dtype=float),
+        "rows": rows,
+        "early": np.hstack([rows[:, is_early], padding]),
     }

@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 import numpy as np
-import pandas as pd
 
 from weaklink.reading.checks.times import are_clock_times, are_lifetimes, fall_with_stress
 from weaklink.reading.dependence import chance_of_differences
@@ -17,6 +16,7 @@ from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, lines_named, listed, quoted
 from weaklink.reading.names import kind_of_unit, split_header, unit_of
 from weaklink.reading.numbers import MISSING, is_number, parse, rough_value
+from weaklink.reading.values.arrays import Arrays, numbered
 from weaklink.reading.values.survivors import meanings_of
 from weaklink.reading.words import has_word, normalised, topic_of
 
@@ -88,7 +88,7 @@ _SIGNIFICANCE = 0.002  # a file may have a dozen such columns
 
 class UnusedColumns:
     def __init__(
-        self, table: Table, specimens: pd.DataFrame, used: Mapping[str, Column], *, is_stacked: bool
+        self, table: Table, specimens: Arrays, used: Mapping[str, Column], *, is_stacked: bool
     ) -> None:
         """A table `is_stacked` if it had a batch in each column, so that its lines recur."""
         self._table, self._specimens, self._used = table, specimens, used
@@ -134,7 +134,7 @@ class UnusedColumns:
         texts = [text for text in counts if _HAS_WORDS.search(text)]
         found = [text for text in texts if has_word(text, "survived_remark")]
         marked = self._specimens["line"][self._specimens["censored"]]
-        if found and (lines := sorted(set(self._lines(cells, found)) - set(marked))):
+        if found and (lines := sorted(set(self._lines(cells, found)) - set(marked.tolist()))):
             yield (
                 f"It suggests that some specimens survived ({listed(found, 3)} on "
                 f"{lines_named(lines)}), but they are analysed as failures. If so, "
@@ -224,17 +224,18 @@ class UnusedColumns:
         if (is_derived or _is_measured(header, counts)) and _follows(self._values, cells):
             return
         by_line = dict(zip((line for line, _ in self._table.rows), cells, strict=True))
-        labels = self._specimens["line"].map(by_line)[self._deviations.index]
-        strengths = self._specimens["strength"][self._deviations.index]
-        at_top = labels[(strengths == strengths.max()) & ~self._specimens["censored"]]
-        is_code = len(counts) <= 4 and at_top.nunique() == 1
-        if is_code and 1 < len(at_top) == (labels == at_top.iloc[0]).sum():
+        cells_of = [by_line[line] for line in self._single["line"].tolist()]
+        labels, strengths = numbered(cells_of), self._single["strength"]
+        is_top = (strengths == strengths.max(initial=0)) & ~self._single["censored"]
+        sizes, at_top = np.bincount(labels), labels[is_top]
+        is_code = len(counts) <= 4 and np.unique(at_top).size == 1
+        if is_code and 1 < at_top.size == sizes[at_top[0]]:
             yield (
-                f"All rows with {quoted(at_top.iloc[0])} have the highest strength, as survivors "
-                f"do, but are analysed as failures. If they survived, {_MARK_SURVIVORS}."
+                f"All rows with {quoted(cells_of[is_top.argmax()])} have the highest strength, as "
+                f"survivors do, but are analysed as failures. If they survived, {_MARK_SURVIVORS}."
             )
-        is_shared = labels.duplicated(keep=False)
-        values, groups = self._deviations[is_shared].to_numpy(), pd.factorize(labels[is_shared])[0]
+        is_shared = sizes[labels] > 1
+        values, groups = self._deviations[is_shared], labels[is_shared]
         if values.size and chance_of_differences(values, groups) < _SIGNIFICANCE:
             yield (
                 f"The strengths differ between its values ({listed(counts, 4)}), but are analysed "
@@ -260,14 +261,19 @@ class UnusedColumns:
         return np.array(list(map(rough_value, self._stresses)))
 
     @cached_property
-    def _deviations(self) -> pd.Series:
-        """Each strength over the mean of the specimens that are analysed as alike."""
-        table = self._specimens.dropna(subset="strength")
-        sizes = [
-            name for name in table if "_mm" in name and table[name].nunique() <= len(table) / 3
-        ]
-        alike = table.groupby(["group", "origin", "censored", *sizes])["strength"]
-        return table["strength"] / alike.transform("mean")
+    def _single(self) -> Arrays:
+        """The specimens that have one strength, and not two limits."""
+        is_single = ~np.isnan(self._specimens["strength"])
+        return {name: column[is_single] for name, column in self._specimens.items()}
+
+    @cached_property
+    def _deviations(self) -> np.ndarray:
+        """Each of their strengths over the mean of those that are analysed as alike."""
+        table, strength = self._single, self._single["strength"]
+        sizes = [n for n in table if "_mm" in n and np.unique(table[n]).size <= strength.size / 3]
+        columns = (table[name].tolist() for name in ("group", "origin", "censored", *sizes))
+        alike = numbered(zip(*columns, strict=True))
+        return np.divide(strength, (np.bincount(alike, strength) / np.bincount(alike))[alike])
 
 
 def _are_names_or_dates(header: str, counts: Counter[str]) -> bool:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES
@@ -20,6 +20,13 @@ _TWO_PARTS = re.compile(
 )
 _MOST_LEVELS = 20
 _DAY = 86_400
+
+
+class _Pairs(NamedTuple):
+    """Of the rows that have both."""
+
+    stress: np.ndarray
+    time: np.ndarray
 
 
 def complete_durations(table: Table, index: int) -> None:
@@ -71,8 +78,8 @@ def are_clock_times(times: Sequence[str]) -> bool:
 def fall_with_stress(stresses: Sequence[str], times: Sequence[str]) -> bool:
     """Under held stresses, the higher one breaks its specimens far sooner."""
     both = _pairs(stresses[:1000], times[:1000])
-    is_varied = both["stress"].nunique() > 1 and _are_wide(both)
-    return bool(is_varied and _correlation(both) < -min(0.8, 2.5 / np.sqrt(len(both))))
+    is_varied = np.unique(both.stress).size > 1 and _are_wide(both)
+    return bool(is_varied and _correlation(both) < -min(0.8, 2.5 / np.sqrt(both.time.size)))
 
 
 def are_lifetimes(stresses: Sequence[str], cells: Sequence[str]) -> bool:
@@ -85,9 +92,9 @@ def are_lifetimes(stresses: Sequence[str], cells: Sequence[str]) -> bool:
     return is_wide and fall_with_stress(stresses, cells)
 
 
-def _are_wide(both: pd.DataFrame) -> bool:
+def _are_wide(both: _Pairs) -> bool:
     """Lifetimes scatter far more than the durations of strength tests."""
-    return bool(both["time"].max() > 3 * both["time"].min())
+    return bool(both.time.size and both.time.max() > 3 * both.time.min())
 
 
 def _are_durations(times: Sequence[str], *, is_named: bool) -> bool:
@@ -108,14 +115,14 @@ def _are_levels(stresses: Sequence[str]) -> bool:
 def _are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
     """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
     both = _pairs(stresses, times)
-    if both["stress"].nunique() < 2:
+    if np.unique(both.stress).size < 2:
         return False
-    if both["time"].nunique() == 1:
+    if np.unique(both.time).size == 1:
         return not _are_levels(stresses)
     correlation = _correlation(both)
     if _are_levels(stresses):  # or strengths rounded coarsely
         return correlation > 0.8
-    if -min(0.5, 2 / np.sqrt(len(both))) < correlation <= 0:
+    if -min(0.5, 2 / np.sqrt(both.time.size)) < correlation <= 0:
         raise InputError(
             f"the column '{header}' may or may not be times to failure under a constant stress. "
             "If it is, set `columns: {time: NAME}`; if not, `crack_growth: false`."
@@ -123,13 +130,19 @@ def _are_test_durations(header: str, stresses: Sequence[str], times: Sequence[st
     return correlation > 0
 
 
-def _pairs(stresses: Sequence[str], times: Sequence[str]) -> pd.DataFrame:
-    columns = {"stress": list(map(_number, stresses)), "time": list(map(_number, times))}
-    return pd.DataFrame(columns, dtype=float).dropna()
+def _pairs(stresses: Sequence[str], times: Sequence[str]) -> _Pairs:
+    both = np.array([list(map(_number, stresses)), list(map(_number, times))], float)
+    return _Pairs(*both[:, ~np.isnan(both).any(axis=0)])
 
 
-def _correlation(both: pd.DataFrame) -> float:
-    return float(both.rank().corr().iloc[0, 1])
+def _correlation(both: _Pairs) -> float:
+    """Spearman's. Ties share their ranks, and neither column may be of one value."""
+    return float(np.corrcoef(_ranks(both.stress), _ranks(both.time))[0, 1])
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    _, member, ties = np.unique(values, return_inverse=True, return_counts=True)
+    return (np.cumsum(ties) - ties / 2)[member]
 
 
 def _number(text: str) -> float:

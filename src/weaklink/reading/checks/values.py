@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import Column
@@ -13,14 +12,15 @@ from weaklink.reading.messages import lines_named, listed
 from weaklink.reading.names import could_be_strength
 from weaklink.reading.numbers import is_number, rough_value
 from weaklink.reading.units import UNITLESS, same_unit, stress_units_in
+from weaklink.reading.values.arrays import Arrays, filled, lower_median
 from weaklink.reading.words import has_word, topic_of
 
 _FAR_OFF = 100  # a slip of 1,000 still shows through the scatter of the strengths
 
 
-def far_off(specimens: pd.DataFrame) -> Iterator[str]:
-    values = specimens["strength"].fillna(specimens["strength_high"])
-    middle = values.quantile(0.5, interpolation="lower")
+def far_off(specimens: Arrays) -> Iterator[str]:
+    values = filled(specimens["strength"], specimens["strength_high"])
+    middle = lower_median(values)
     odd = specimens["line"][(values > middle * _FAR_OFF) | (values < middle / _FAR_OFF)]
     if odd.size:
         yield (
@@ -30,9 +30,9 @@ def far_off(specimens: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def batches_spelt_alike(specimens: pd.DataFrame) -> Iterator[str]:
+def batches_spelt_alike(specimens: Arrays) -> Iterator[str]:
     spellings: dict[str, list[str]] = {}
-    for name in specimens["group"].unique():
+    for name in dict.fromkeys(specimens["group"]):
         spellings.setdefault(name.casefold().replace(" ", ""), []).append(name)
     for names in [names for names in spellings.values() if len(names) > 1][:3]:
         yield f"{listed(names)} are read as different batches. If they are one, spell them alike."

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weaklink._errors import InputError
 from weaklink.mechanics.geometry import DIMENSIONS
@@ -24,6 +23,7 @@ from weaklink.reading.units import (
     same_unit,
     stress_unit,
 )
+from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.cells import Observation, parse_row
 from weaklink.reading.values.timing import Timing
 
@@ -118,7 +118,7 @@ def tabulate(
     conversion: Conversion,
     timing: Timing | None,
     proof_stress: float,
-) -> tuple[pd.DataFrame, list[tuple[int, str]]]:
+) -> tuple[Arrays, list[tuple[int, str]]]:
     """The specimens, and the lines that stand for none."""
     places = [(role, column.index) for role, column in columns.items()]
     if "load" in columns:
@@ -149,21 +149,25 @@ def tabulate(
         )
     sizes = [dimension_column(role) for role in columns if role in DIMENSIONS]
     names = ["line", *Observation._fields, *sizes, *(TIMED_ROLES if timing else ())]
-    return _with_limits(pd.DataFrame(rows, columns=names), conversion.output_unit), skipped
+    arrays = {
+        name: np.array(values, object if name in ("group", "origin") else None)
+        for name, values in zip(names, zip(*rows, strict=True), strict=True)
+    }
+    return _with_limits(arrays, conversion.output_unit), skipped
 
 
-def _with_limits(table: pd.DataFrame, unit: str) -> pd.DataFrame:
+def _with_limits(table: Arrays, unit: str) -> Arrays:
     low, high = table.pop("low"), table.pop("high")
     survived = high == np.inf
     single = survived | (low == high)
     first = {
         "line": table.pop("line"),
-        "strength": low.where(single),
-        "strength_low": low.mask(single),
-        "strength_high": high.mask(single),
+        "strength": np.where(single, low, np.nan),
+        "strength_low": np.where(single, np.nan, low),
+        "strength_high": np.where(single, np.nan, high),
         "count": table.pop("specimens"),
         "censored": survived,
-        "unit": unit,
+        "unit": np.array([unit], object).repeat(low.size),
     }
-    table["proof_stress"] = table["proof_stress"].replace(0, np.nan)
-    return pd.concat([pd.DataFrame(first), table], axis=1)
+    table["proof_stress"] = np.where(table["proof_stress"] > 0, table["proof_stress"], np.nan)
+    return first | table

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Mapping
 
-import pandas as pd
+import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import Column
 from weaklink.reading.messages import quoted
 from weaklink.reading.numbers import MISSING
 from weaklink.reading.units import NUMBER, UNITLESS, conversion_factor, seconds_in, split_rate_unit
+from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.cells import Observation
 
 _INERT = {"inert", "inf", "infinity", "∞"}
@@ -90,11 +91,11 @@ def _time(text: str) -> float:
     return float(text)
 
 
-def without_ramp_durations(table: pd.DataFrame, header: str) -> tuple[pd.Series, list[str]]:
+def without_ramp_durations(table: Arrays, header: str) -> tuple[np.ndarray, list[str]]:
     """The hold times, and warnings. Times that equal stress over rate are those of the ramps."""
     time, ramp = table["time"], table["strength"] / table["stress_rate"]
-    has_both = time.notna() & (ramp > 0)
-    matches = has_both & time.between(ramp / _RAMP_TOLERANCE, ramp * _RAMP_TOLERANCE)
+    has_both = ~np.isnan(time) & (ramp > 0)
+    matches = has_both & (ramp / _RAMP_TOLERANCE <= time) & (time <= ramp * _RAMP_TOLERANCE)
     if 2 * matches.sum() <= has_both.sum():
         doubt = (
             f"On {matches.sum():,} rows the time in '{header}' is close to stress over rate, yet "
@@ -105,10 +106,10 @@ def without_ramp_durations(table: pd.DataFrame, header: str) -> tuple[pd.Series,
     if (held := has_both & (time > 10 * ramp + 60)).any():
         raise InputError(
             f"most times in '{header}' are the durations of the ramps, but that on line "
-            f"{table['line'][held].iloc[0]} is far longer. Keep a time only on rows where the "
+            f"{table['line'][held][0]} is far longer. Keep a time only on rows where the "
             "stress was held."
         )
-    return time.mask(table["stress_rate"].notna()), [
+    return np.where(np.isnan(table["stress_rate"]), time, np.nan), [
         f"Beside a stress rate, the times in '{header}' are the durations of the ramps, not times "
         "held at a constant stress. They are not used."
     ]

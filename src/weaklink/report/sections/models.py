@@ -74,7 +74,12 @@ def robustness(results: DatasetResults) -> Markup:
         )
         favoured = fmt.MISSING if math.isnan(lead) else favoured
         rows.append(
-            (_OMISSION_NAMES[omitted], fmt.decimals(lead), favoured, ", ".join(supported(scores)))
+            (
+                _OMISSION_NAMES[omitted],
+                fmt.decimals(lead),
+                favoured,
+                ", ".join(supported(scores.itertuples())),
+            )
         )
         outcomes.add(favoured)
     text = "The verdict between Weibull and normal " + (

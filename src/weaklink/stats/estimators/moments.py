@@ -3,7 +3,7 @@
 import numpy as np
 import scipy
 
-from weaklink.stats.arrays import Floats, bisect
+from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import (
     NO_ESTIMATE,
     Estimator,
@@ -16,6 +16,7 @@ from weaklink.stats.estimators import least_squares as threshold_lsq
 from weaklink.stats.estimators.least_squares import admit_ranked_and_complete
 from weaklink.stats.intervals.simulated import simulated_intervals
 from weaklink.stats.models import Estimates, Model
+from weaklink.stats.roots import bisect
 from weaklink.stats.sample import Stack
 from weaklink.stats.threshold import explain_no_threshold, veto_boundary, veto_too_high
 

@@ -13,6 +13,7 @@ from weaklink.stats.likelihood import Maximum, expand, maximise
 from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, WEIBULL, Estimates, Standard
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.roots import root_between
 from weaklink.stats.sample import Stack
 from weaklink.stats.simulation import is_pivotal
 from weaklink.stats.threshold import ThresholdProfile
@@ -247,7 +248,7 @@ def _edge(profile: ThresholdProfile, best: float, end: float, floor: float) -> t
     if not below.size:
         return (float(grid[np.nanargmin(values)]) if end < best else end), True
     inside = grid[np.flatnonzero(values[: below[0]] >= floor)[-1]]
-    root = scipy.optimize.brentq(
-        lambda t: log_likelihood(np.array([t]))[0] - floor, inside, grid[below[0]]
+    root = root_between(
+        lambda t: log_likelihood(np.array([t]))[0] - floor, inside, grid[below[0]], 1e-12
     )
     return root, False

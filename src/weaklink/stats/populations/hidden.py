@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from weaklink.stats.arrays import Floats, blocks, log_add, log_one_minus_exp, rising_root
+from weaklink.stats.arrays import Floats, blocks, log_add, log_one_minus_exp
 from weaklink.stats.populations.families import MIXTURE
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART
 from weaklink.stats.populations.maximum import best_maximum, standardise
@@ -26,6 +26,7 @@ from weaklink.stats.populations.solution import swap
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.roots import rising_root
 from weaklink.stats.sample import Stack, condensed
 from weaklink.stats.sizes import SizedSample, Specimens, rows_and_sizes, strengths_of
 

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weaklink.stats.arrays import Floats, bisect
+from weaklink.stats.arrays import Floats
+from weaklink.stats.roots import bisect
 
 # How a mixture extends to another size. Either each part belongs to one population, or the
 # populations alternate within it in pieces as large as a specimen.
@@ -41,6 +42,10 @@ class Law(NamedTuple):
         """From the populations' `scale`, `modulus` and, in a mixture, `weight`."""
         rows = {name: np.array(values, ndmin=2) for name, values in fit.items()}
         return cls(np.log(rows["scale"]), rows["modulus"], rows.get("weight"))
+
+    def rows(self, index: np.ndarray) -> "Law":
+        weight = None if self.weight is None else self.weight[index]
+        return Law(self.log_scale[index], self.modulus[index], weight)
 
     @property
     def scalings(self) -> tuple[str, ...]:

@@ -13,13 +13,14 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from weaklink.stats.arrays import Floats, blocks, evenly_spaced, rising_root
+from weaklink.stats.arrays import Floats, blocks, evenly_spaced
 from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import Data, competing_log_likelihood
 from weaklink.stats.populations.law import BY_PART, Law
 from weaklink.stats.populations.maximum import best_maximum
 from weaklink.stats.populations.solution import PopulationSolution, allowed_origins, swap
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
+from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizedSample
 
 LOG_MODULUS_SD, LOCATION_SD = 1.0, 2.5
@@ -100,9 +101,17 @@ class WeightedDraws:
         self, probability: float, level: float, log_size: LogSize, scaling: str
     ) -> float:
         """The `level` quantile of the posterior of the stress that fails with `probability`."""
+        # A draw that lies beyond one of the stresses tried is settled, and need not be asked again.
+        law, weight, settled = self.law, self.weight, 0.0
+        sizes = np.broadcast_to(log_size, law.modulus.shape)
 
         def excess(y: float) -> float:
-            return float(self.weight @ (self.law.risk(y, log_size, scaling) > probability)) - level
+            nonlocal law, weight, settled, sizes
+            is_below = law.risk(y, sizes, scaling) > probability
+            share = settled + float(weight @ is_below)
+            settled, kept = (settled, is_below) if share > level else (share, ~is_below)
+            law, weight, sizes = law.rows(kept), weight[kept], sizes[kept]
+            return share - level
 
         return self._solve(excess, 1e-5)  # a step function, whose steps are far wider
 

@@ -55,30 +55,36 @@ def _relabel(theta: Floats, solution: PopulationSolution) -> Floats:
 def _compiled_model(competing: bool, count: int) -> Any:
     size = 2 * count + (not competing)
     with pm.Model() as model:
-        weight, low, high, exact = (
-            pm.Data(name, np.zeros(2)) for name in ("weight", "low", "high", "exact")
-        )
+        # Rows: a weight, the stress or its two limits, and whether each origin is allowed.
+        exact = pm.Data("exact", np.ones((2 + count, 2)))
+        ranged = pm.Data("ranged", np.ones((3 + count, 2)))
         centre, spread = pm.Data("centre", np.zeros(size)), pm.Data("spread", np.ones(size))
         free = pm.Deterministic("points", centre + spread * pm.Flat("coordinates", shape=size))
         location, log_modulus = free[:count], free[count : 2 * count]
         log_prior = -pt.sum((location / LOCATION_SD) ** 2 + (log_modulus / LOG_MODULUS_SD) ** 2) / 2
         m = pt.exp(log_modulus)[:, None]
-        below, above = (
-            pt.exp(pt.clip(m * y - (m + 1) * location[:, None], -300, 30)) for y in (low, high)
+        z, *limits = (
+            pt.clip(m * y - (m + 1) * location[:, None], -300, 30)
+            for y in (exact[1], ranged[1], ranged[2])
         )
-        # The hazard rate at an exact strength, or else the hazard across the interval.
-        rate = pt.switch(exact, m * below, pt.maximum(above - below, 1e-130))
+        hazard, below, above = map(pt.exp, (z, *limits))
+        across = pt.maximum(above - below, 1e-130)
         if competing:
-            total = rate.sum(axis=0)
-            own = (pm.Data("allowed", np.ones((count, 2))) * rate).sum(axis=0)
-            terms = pt.log(own) - below.sum(axis=0) + (1 - exact) * pt.log(_failure(total) / total)
+            broke_at = pt.log((exact[2:] * m * hazard).sum(axis=0)) - hazard.sum(axis=0)
+            own, total = (ranged[3:] * across).sum(axis=0), across.sum(axis=0)
+            within = pt.log(own) - below.sum(axis=0) + pt.log(_failure(total) / total)
         else:
             log_weights = -pt.softplus(free[4] * np.array([-1.0, 1.0]))
             log_prior += 2 * log_weights.sum()
-            each = log_weights[:, None] - below + pt.log(pt.switch(exact, rate, _failure(rate)))
-            terms = pt.logaddexp(each[0], each[1])
-        pm.Potential("posterior", log_prior + pt.sum(weight * terms))
+            broke_at = _log_sum((log_weights + log_modulus)[:, None] + z - hazard)
+            within = _log_sum(log_weights[:, None] - below + pt.log(_failure(across)))
+        log_likelihood = pt.sum(exact[0] * broke_at) + pt.sum(ranged[0] * within)
+        pm.Potential("posterior", log_prior + log_likelihood)
     return compile_model(model, f"{'competing' if competing else 'mixture'}_{count}")
+
+
+def _log_sum(two: Any) -> Any:
+    return pt.maximum(two[0], two[1]) + pt.log1p(pt.exp(-abs(two[0] - two[1])))
 
 
 def _failure(hazard: Any) -> Any:
@@ -92,11 +98,16 @@ def _model_data(solution: PopulationSolution) -> dict[str, Floats]:
         allowed[:, : solution.data.y.low.size] = solution.data.allowed[0]
     errors = np.sqrt(np.diag(solution.covariance()))
     errors[:count] /= 1 + np.exp(-solution.theta[count : 2 * count])
-    return {
-        "weight": y.weight[0],
-        "low": np.maximum(y.low[0], -_FAR),
-        "high": np.minimum(y.high[0], _FAR),
-        "exact": y.exact[0].astype(float),
+    low, high = np.maximum(y.low[0], -_FAR), np.minimum(y.high[0], _FAR)
+    tables = {
+        "exact": np.vstack([y.weight, low, allowed])[:, y.exact[0]],
+        "ranged": np.vstack([y.weight, low, high, allowed])[:, ~y.exact[0]],
+    }
+    for name, table in tables.items():
+        # Two specimens of no weight keep every table long enough not to be broadcast.
+        padding = np.outer(np.arange(len(table)) > 1, np.ones(2))
+        tables[name] = np.hstack([table, padding])
+    return tables | {
         "centre": to_points(solution.theta[None])[0],
         "spread": np.minimum(errors, 0.5),
-    } | ({"allowed": allowed} if solution.family is COMPETING else {})
+    }

@@ -11,8 +11,9 @@ from typing import Protocol
 import numpy as np
 import scipy
 
-from weaklink.stats.arrays import Floats, bisect, blocks
+from weaklink.stats.arrays import Floats, blocks
 from weaklink.stats.models import SMALLEST_EXTREME
+from weaklink.stats.roots import bisect
 
 _LOG_DROP = 32.0
 _LONGEST_STEP = 0.2
@@ -59,6 +60,11 @@ class GammaHazard:
         softplus = np.logaddexp(0, np.maximum(exposure, -36))
         log_softplus = np.where(exposure < -36, exposure, np.log(softplus))
         return SMALLEST_EXTREME.log_cdf(np.log(self._shape) + log_softplus)
+
+    def risk(self, exposure: Floats) -> Floats:
+        """Twice as fast as `log_risk`, where nothing below 1e-300 matters."""
+        softplus = np.log1p(np.exp(np.minimum(exposure, 36))) + np.maximum(exposure - 36, 0)
+        return -np.expm1(-self._shape * softplus)
 
     def moments(self) -> tuple[Floats, Floats]:
         return self._shape, self._shape
@@ -132,9 +138,21 @@ class IntervalHazard:
         )
         risk: Floats = highest + np.log(series)
         if (high := highest > 0).any():
-            hazard = np.exp(np.minimum(self._grid[:, high] + exposure[high], 4))
-            risk[high] = np.log(-np.einsum("ij,ij->j", self._mass[:, high], np.expm1(-hazard)))
+            grid, mass = (each[high] for each in self._coarse)
+            hazard = np.exp(np.minimum(grid + exposure[high, None], 4))
+            risk[high] = np.log(-np.vecdot(mass, np.expm1(-hazard)))
         return risk
+
+    @functools.cached_property
+    def _coarse(self) -> tuple[Floats, Floats]:
+        """The grid and its masses, a row for each node, thinned as far as keeps their sum."""
+        stride, step = 1, self._width.max() / (self._fractions.size - 1)
+        while 2 * stride * step <= _LONGEST_STEP:
+            if abs(2 * stride * self._mass[:: 2 * stride].sum(axis=0) - 1).max() > 1e-10:
+                break
+            stride *= 2
+        mass = self._mass[::stride]
+        return self._grid[::stride].T.copy(), (mass / mass.sum(axis=0)).T.copy()
 
     @functools.cached_property
     def _series(self) -> Floats:

@@ -11,9 +11,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-import scipy
 
-from weaklink.stats.arrays import Floats
+from weaklink.stats.arrays import Floats, blocks
 
 # The risks whose corners are sought. They are the same whatever is asked later, so that one
 # answer does not depend on which others were wanted. A large part needs the smallest.
@@ -22,7 +21,7 @@ TAIL_RISKS = (1e-3, 1e-6, 1e-9, 1e-13)
 FEWEST_EFFECTIVE = 400  # points or draws, for a posterior to count as sampled
 
 _FINAL_SIZE, _MOST_ROUNDS, _MOST_RETRIES = 30_000, 14, 3
-_CLUSTERS, _POINTS_FOR_EACH_WEIGHTING = 12, 400
+_CLUSTERS, _CLUSTERING_ROUNDS, _POINTS_FOR_EACH_WEIGHTING = 12, 12, 400
 _FREEDOM = 6
 _BROAD_SHARE = 0.2
 
@@ -133,15 +132,20 @@ def _propose(
     steps = rng.standard_normal((size, dimensions))
     steps /= np.sqrt(rng.chisquare(_FREEDOM, (size, 1)) / _FREEDOM)
     points = centres[source] + np.vecdot(factors[source], steps[:, None, :])
-    inverses, density = np.linalg.inv(factors) / math.sqrt(_FREEDOM), np.zeros(size)
     heights = shares / factors.diagonal(axis1=1, axis2=2).prod(axis=1)
-    whole_power, half_power = divmod(_FREEDOM + dimensions, 2)
+    # Each kernel's 1 + distance²/freedom is a quadratic form, so one product gives them all.
+    middle, (first, second) = shares @ centres, np.triu_indices(dimensions + 1)
+    inverses = np.linalg.inv(factors) / math.sqrt(_FREEDOM)
+    affine = np.concatenate([inverses, inverses @ (middle - centres)[:, :, None]], axis=2)
+    forms = (affine.mT @ affine)[:, first, second] * np.where(first == second, 1, 2)
+    density, (whole_power, half_power) = np.zeros(size), divmod(_FREEDOM + dimensions, 2)
     for version in [points, mirror(points)] if mirror else [points]:
-        for height, centre, inverse in zip(heights, centres, inverses, strict=True):
-            offsets = inverse @ version.T - (inverse @ centre)[:, None]
-            fall = 1 / (1 + np.einsum("ij,ij->j", offsets, offsets))
+        extended = np.vstack([(version - middle).T, np.ones(size)])
+        for part in blocks(size, 2 * len(kernels)):
+            fall = 1 / (1 + abs(forms @ (extended[first, part] * extended[second, part])))
             # A product is several times as fast as a power.
-            density += math.prod([fall] * whole_power, start=height * fall ** (half_power / 2))
+            powers = math.prod([fall] * whole_power, start=np.sqrt(fall) if half_power else 1)
+            density[part] += heights @ powers
     log_norm = math.lgamma((_FREEDOM + dimensions) / 2) - math.lgamma(_FREEDOM / 2)
     log_norm -= dimensions / 2 * math.log(_FREEDOM * math.pi) + math.log(2 if mirror else 1)
     return points, np.log(density) + log_norm
@@ -159,9 +163,19 @@ def _resample(weightings: Iterable[Floats], rng: np.random.Generator) -> np.ndar
 
 def _clusters(points: Floats, rng: np.random.Generator) -> list[Kernel]:
     sd = points.std(axis=0) + 1e-6
-    centres = scipy.cluster.vq.kmeans(points / sd, _CLUSTERS, iter=1, thresh=1e-3, rng=rng)[0]
-    labels = scipy.cluster.vq.vq(points / sd, centres)[0]
+    labels = _k_means((points - points.mean(axis=0)) / sd, rng)
     groups = [points[labels == label] for label in np.unique(labels)]
     floor = 0.01 * np.cov(points.T) + np.diag(1e-4 * sd**2)
     kernels = [Kernel(len(g), g.mean(axis=0), 1.5 * np.cov(g.T, bias=True) + floor) for g in groups]
     return [*kernels, Kernel(len(points) / 4, points.mean(axis=0), np.cov(points.T) + floor)]
+
+
+def _k_means(points: Floats, rng: np.random.Generator) -> np.ndarray:
+    """Each point's cluster, after a few of Lloyd's rounds. SciPy's takes long to import."""
+    centres = points[rng.choice(len(points), _CLUSTERS, replace=False)]
+    for _ in range(_CLUSTERING_ROUNDS):
+        labels: np.ndarray = (points @ centres.T - np.vecdot(centres, centres) / 2).argmax(axis=1)
+        sums = np.array([np.bincount(labels, each) for each in points.T]).T
+        counts = np.bincount(labels)
+        centres = sums[counts > 0] / counts[counts > 0, None]
+    return labels

@@ -47,12 +47,12 @@ def future_stresses(
         + shape * log_rate
         - (shape + extra) * new_log_rate
     )
-    log_weight -= scipy.special.logsumexp(log_weight, axis=1, keepdims=True)
+    weight = scipy.special.softmax(log_weight, axis=1)
     hazard, true_modulus = GammaHazard(shape + extra), posterior.modulus[node]
 
     def excess_risk(scaled: Floats, future: np.ndarray, target: float) -> Floats:
         exposure = np.outer(scaled / true_modulus[future], m) - new_log_rate[future]
-        risk = np.exp(log_weight[future] + hazard.log_risk(exposure)).sum(axis=1)
+        risk = np.vecdot(weight[future], hazard.risk(exposure))
         return np.log(np.maximum(risk, 1e-300)) - target
 
     from scipy.optimize import elementwise  # SciPy does not load this one on first use

@@ -20,7 +20,7 @@ from weaklink.stats.models import SMALLEST_EXTREME, Estimates
 from weaklink.stats.populations.hidden import SHAPE_PRIOR, TwoPopulations
 from weaklink.stats.posterior.hazard import GammaHazard
 from weaklink.stats.posterior.prior import Prior
-from weaklink.stats.posterior.quadrature import Slices, WeibullPosterior
+from weaklink.stats.posterior.quadrature import Marginal, Slices, WeibullPosterior
 from weaklink.stats.sample import Sample, Stack
 
 NO_COUNT = (
@@ -66,10 +66,8 @@ class PivotalPosterior(WeibullPosterior):
         self._log_weight = log_weight.ravel() - math.log(samples)
         self.weight = np.exp(self._log_weight)
         self._slices = Slices(self._log_weight, log_sum.ravel(), GammaHazard(np.array([float(n)])))
-        marginal = np.exp(log_weight).sum(axis=1)
-        self._cdf = scipy.interpolate.CubicSpline(
-            self.log_modulus[::samples], marginal
-        ).antiderivative()
+        self._marginal = Marginal(self.log_modulus[::samples], np.exp(log_weight).sum(axis=1))
+        self._failures = n
 
 
 class PublishedFit(Allowables):

@@ -14,10 +14,11 @@ import numpy as np
 import scipy
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats.arrays import Floats, as_stress, blocks, log_one_minus_exp, rising_root
+from weaklink.stats.arrays import Floats, as_stress, blocks, log_one_minus_exp
 from weaklink.stats.likelihood import is_bounded
 from weaklink.stats.posterior.hazard import GammaHazard, Hazard, IntervalHazard
 from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.roots import rising_root, root_between
 from weaklink.stats.sample import Sample
 from weaklink.stats.sizes import SizeRatio, Specimens, log_ratio, rows_and_sizes, strengths_of
 
@@ -48,12 +49,39 @@ class Slices(NamedTuple):
     hazard: Hazard
 
 
+class Marginal:
+    """A density at evenly spaced nodes. Between two, it is the cubic with their slopes."""
+
+    def __init__(self, nodes: Floats, density: Floats) -> None:
+        slope = np.gradient(density, edge_order=2)
+        slope[2:-2] -= np.diff(slope, 2)[1:-1] / 6  # to fourth order
+        self._nodes, self._density, self._slope = nodes, density, slope
+        # The trapezoid rule, with the correction of Euler and Maclaurin.
+        self._below = np.cumsum(density) - (density + density[0]) / 2 - (slope - slope[0]) / 12
+
+    def quantile(self, level: float) -> float:
+        wanted = level * self._below[-1]
+        cell = max(int(np.argmax(self._below >= wanted)) - 1, 0)
+        (start, stop), (low, high), (first, last), (rise, _) = (
+            each[cell : cell + 2].tolist()
+            for each in (self._nodes, self._below, self._density, self._slope)
+        )
+        # The quartic with the cell's integral, both its densities and its first slope.
+        gap, turn = high - low - first - rise / 2, last - first - rise
+
+        def excess(t: float) -> float:
+            bend = t * (4 * gap - turn + t * (turn - 3 * gap))
+            return float((high if t == 1 else low + t * (first + t * (rise / 2 + bend))) - wanted)
+
+        return float(start + (stop - start) * root_between(excess, 0, 1, 1e-12))
+
+
 class WeibullPosterior:
     """Raises NoEstimateError where the data and the prior give no posterior."""
 
     def __init__(self, sample: Specimens, prior: Prior) -> None:
         _check_existence(strengths_of(sample), prior)
-        self.prior = prior
+        self.prior, self._failures = prior, strengths_of(sample).failures
         stack, self._log_sizes = rows_and_sizes(sample)
         # Stresses relative to the highest one survived keep σᵐ from overflowing.
         self._log_unit = float(np.log(stack.low.max()))
@@ -65,9 +93,7 @@ class WeibullPosterior:
         self.modulus = np.exp(self.log_modulus)
         self._slices = self._slice(self.modulus)
         log_density = self._slices.log_density - self._slices.log_density.max()
-        self._cdf = scipy.interpolate.CubicSpline(
-            self.log_modulus, np.exp(log_density)
-        ).antiderivative()
+        self._marginal = Marginal(self.log_modulus, np.exp(log_density))
         if at_limit:  # Gregory's weights mend the trapezoid rule where the density is cut off
             log_density[:3] += np.log([3 / 8, 7 / 6, 23 / 24])
         self._log_weight = log_density - scipy.special.logsumexp(log_density)
@@ -95,7 +121,16 @@ class WeibullPosterior:
     ) -> float:
         """The `level` quantile of the posterior of the stress that fails with `probability`."""
         log_size = log_ratio(size_ratio, self.modulus)
-        return self._solve(lambda y: 1 - self._chance_within(probability, y, log_size) - level)
+
+        def excess(y: float) -> float:
+            """In normal scores, in which it is nearly straight."""
+            chance = min(max(self._chance_within(probability, y, log_size), 1e-15), 1 - 1e-15)
+            return -float(scipy.special.ndtri(chance) + scipy.special.ndtri(level))
+
+        # From the stress at the posterior's mode.
+        node = self.weight.argmax()
+        exposure = math.log(-math.log1p(-probability) / self._failures) - log_size[node]
+        return self._solve(excess, (exposure + self._slices.log_sum[node]) / self.modulus[node])
 
     def chance_within(self, probability: float, stress: float, size_ratio: SizeRatio) -> float:
         """That the true failure probability at this stress is no higher."""
@@ -110,9 +145,7 @@ class WeibullPosterior:
         return self.stress_quantile(-math.expm1(-1), level)
 
     def modulus_quantile(self, level: float) -> float:
-        start, stop = self.log_modulus[[0, -1]]
-        target = level * self._cdf(stop)
-        return math.exp(scipy.optimize.brentq(lambda t: self._cdf(t) - target, start, stop))
+        return math.exp(self._marginal.quantile(level))
 
     def log_modulus_moments(self) -> tuple[float, float]:
         """The posterior mean and standard deviation of ln m."""
@@ -146,10 +179,11 @@ class WeibullPosterior:
         largest = terms.max()
         return float(largest + np.log(np.exp(terms - largest).sum()))
 
-    def _solve(self, rising: Callable[[float], float]) -> float:
+    def _solve(self, rising: Callable[[float], float], start: float = 0.0) -> float:
         """The stress at which a function of its logarithm is zero; 0 or inf if out of range."""
-        typical = float(self.modulus[self.weight.argmax()])
-        return as_stress(self._log_unit + rising_root(rising, 1 / typical, 1e-12))
+        typical, start = float(self.modulus[self.weight.argmax()]), min(max(start, -300), 300)
+        offset = rising_root(lambda y: rising(start + y), 1 / typical, 1e-12)
+        return as_stress(self._log_unit + start + offset)
 
     def _find_range(self) -> tuple[float, float, bool]:
         """Zoom in on the moduli that matter; also say if the prior's limit cuts them off."""

@@ -4,6 +4,7 @@ Steps run in processes that outlast their jobs, so that they share imports and c
 As a program, this module is such a worker: it takes one job a line, and answers with a line.
 """
 
+import contextlib
 import importlib
 import json
 import os
@@ -30,6 +31,12 @@ _KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": 
 # Threaded sums would make the last digit depend on the number of cores.
 ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _IMPORTING = threading.Lock()  # two threads that import one package at once can see it half made
+_NEEDED_BY_EVERY_RUN = (
+    "weaklink.study.stored",
+    "scipy.interpolate",
+    "weaklink.study.steps.report",
+    "weaklink.report.sections.record",
+)
 
 Files = dict[str, str | list[str]]
 
@@ -41,8 +48,8 @@ class Workers:
         self._free = threading.Semaphore(size)
         self._idle: list[subprocess.Popen[str]] = []
 
-    def start_early(self, *modules: str) -> None:
-        """One that imports these while Snakemake is still planning."""
+    def add(self, *modules: str) -> None:
+        """One that starts by importing these."""
         self._idle.append(_start_worker(*modules))
 
     def keep_to_one(self) -> None:
@@ -82,6 +89,13 @@ def use_workers() -> Workers:
     return _workers["any"]
 
 
+def start_early(*, is_first_run: bool) -> None:
+    """Workers that load their libraries while Snakemake is still planning."""
+    use_workers().add(*_NEEDED_BY_EVERY_RUN)
+    if is_first_run:
+        _workers["pymc"].add("weaklink.study.steps.sampling")
+
+
 def expect_jobs(count: int) -> None:
     if count <= _FEW_JOBS:
         use_workers().keep_to_one()
@@ -115,8 +129,7 @@ def call_step(step: str, inputs: Files, outputs: Files, settings: dict[str, Any]
     module, _, name = step.partition(".")
     try:
         with _IMPORTING:  # late, since Snakemake itself can do without pandas
-            from weaklink.study.files import save
-            from weaklink.study.stored import READERS
+            from weaklink.study.stored import READERS, save
 
             function = getattr(importlib.import_module(f"weaklink.study.steps.{module}"), name)
         paths = {k: Path(v) if isinstance(v, str) else [*map(Path, v)] for k, v in inputs.items()}
@@ -157,7 +170,8 @@ def _serve() -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     for module in sys.argv[1:]:
-        importlib.import_module(module)
+        with contextlib.suppress(Exception):  # the job that needs it will say what is wrong
+            importlib.import_module(module)
     while True:
         folder, *job = json.loads(jobs.get())
         os.chdir(folder)  # an early worker starts before Snakemake has gone there

@@ -19,7 +19,6 @@ from weaklink.decision.rule import candidate, rank
 from weaklink.stats.allowable import METHODS, Allowables, usable
 from weaklink.stats.estimation import NO_ESTIMATE, OK
 from weaklink.stats.estimators.registry import MODELS
-from weaklink.study.files import table_of, with_digits
 from weaklink.study.inputs import Keys, to_settings
 from weaklink.study.steps.design_tables import (
     DESIGN_COLUMNS,
@@ -29,6 +28,7 @@ from weaklink.study.steps.design_tables import (
     load_columns,
     stored_evidence,
 )
+from weaklink.study.tables import table_of, with_digits
 from weaklink.study.verdict import as_json
 
 _COLUMNS = (

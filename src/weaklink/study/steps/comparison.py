@@ -25,8 +25,8 @@ from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
 from weaklink.stats.estimation import OK
 from weaklink.stats.fit import fit
 from weaklink.stats.sample import Sample
-from weaklink.study.files import records, table_of
 from weaklink.study.provenance import derive_seed
+from weaklink.study.tables import records, table_of
 
 _COLUMNS = (
     "model parameters log_likelihood aic aicc bic delta_aic akaike_weight close_to_best ad ad_p "

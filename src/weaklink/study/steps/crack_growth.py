@@ -28,10 +28,10 @@ from weaklink.mechanics.crack_growth.maximum import fit_exact
 from weaklink.mechanics.crack_growth.posterior import Posterior, Space, sample_posterior
 from weaklink.reading.units import UNITLESS
 from weaklink.stats.conventions import two_sided
-from weaklink.study.files import records, table_of
 from weaklink.study.inputs import to_growth_prior, to_rate
 from weaklink.study.steps.comparison import OWN_FIT_COLUMNS, own_fit
 from weaklink.study.stored import growth_as_arrays
+from weaklink.study.tables import records, table_of
 from weaklink.study.verdict import as_json
 
 _SETS_IN_A_BAND = 2000

@@ -23,8 +23,8 @@ from weaklink.stats.plotting_positions import (
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import Sample
-from weaklink.study.files import with_digits
 from weaklink.study.inputs import to_priors
+from weaklink.study.tables import with_digits
 
 _DEEPEST_EXTRAPOLATION = 1e4  # below this share of the weakest specimen, a plot shows nothing
 _WIDEST_SCALE_RANGE = 1e3

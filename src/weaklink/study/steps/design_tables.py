@@ -11,7 +11,7 @@ from weaklink.decision.dataset import Component
 from weaklink.decision.design import Design
 from weaklink.decision.evidence import Evidence, FitTest
 from weaklink.decision.rule import Decision
-from weaklink.study.files import table_of, with_digits
+from weaklink.study.tables import table_of, with_digits
 
 Row = dict[str, Any]
 

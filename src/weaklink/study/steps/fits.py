@@ -18,9 +18,9 @@ from weaklink.stats.posterior.planning import future_stresses
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.files import table_of, with_digits
 from weaklink.study.inputs import to_priors
 from weaklink.study.provenance import derive_seed
+from weaklink.study.tables import table_of, with_digits
 
 _FIT_COLUMNS = (
     "model estimator parameter estimate std_error lower upper unit status "

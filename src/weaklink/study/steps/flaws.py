@@ -20,7 +20,7 @@ from weaklink.stats.conventions import two_sided
 from weaklink.stats.fit import fit
 from weaklink.stats.populations.law import Law
 from weaklink.stats.posterior.prior import Prior
-from weaklink.study.files import table_of, with_digits
+from weaklink.study.tables import table_of, with_digits
 
 _AT_THE_SCALE = -np.expm1(-1)
 _SIZE_COLUMNS = "line flaw_um flaw_um_low flaw_um_high"

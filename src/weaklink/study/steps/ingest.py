@@ -6,9 +6,10 @@ from typing import Any
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.parts import Shape
 from weaklink.study.datasets import STORED_DIGITS, read_dataset, read_entry, record_of
-from weaklink.study.files import compact_json, table_of, with_digits
+from weaklink.study.files import compact_json
 from weaklink.study.provenance import package_versions
 from weaklink.study.sizing import components_to_json, sizing_to_json, to_component
+from weaklink.study.tables import table_of, with_digits
 
 
 def read_specimens(*, hashes: dict[str, str], **keys: Any) -> dict[str, Any]:

@@ -19,7 +19,6 @@ from weaklink.mechanics.crack_growth.checks import Assumption
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.reading.units import stress_in
 from weaklink.stats.estimation import NO_ESTIMATE, OK
-from weaklink.study.files import table_of
 from weaklink.study.inputs import Keys, to_services, to_settings
 from weaklink.study.steps.design_tables import (
     DESIGN_COLUMNS,
@@ -29,6 +28,7 @@ from weaklink.study.steps.design_tables import (
     load_columns,
     stored_evidence,
 )
+from weaklink.study.tables import table_of
 from weaklink.study.verdict import as_json
 
 _BRIEF = (Service("1 s", 1.0), Service("1 hour", 3600.0))

@@ -6,11 +6,11 @@ from typing import Any
 from weaklink.decision.evidence import Evidence
 from weaklink.report.figures.compared import figure_files
 from weaklink.study.compare import Group, compare
-from weaklink.study.datasets import load_dataset
-from weaklink.study.files import Folder, read_json, with_digits
+from weaklink.study.files import Folder, read_json
 from weaklink.study.results import open_comparison
 from weaklink.study.steps.report import render_report
-from weaklink.study.stored import READERS
+from weaklink.study.stored import READERS, load_dataset
+from weaklink.study.tables import with_digits
 
 
 def compare_materials(

@@ -18,8 +18,8 @@ from weaklink.reading.units import factor_to
 from weaklink.report.figures.canvas import save_svg
 from weaklink.report.figures.risk_map import risk_picture
 from weaklink.stats.arrays import Floats
-from weaklink.study.files import table_of, with_digits
 from weaklink.study.inputs import risk_map_names
+from weaklink.study.tables import table_of, with_digits
 
 _COLUMNS = "target size_kind modulus hot_spot share x_mm y_mm z_mm element elements"
 _WITHOUT_A_DESIGN = 10.0  # the modulus

@@ -16,7 +16,7 @@ from weaklink.decision.fitted_populations import PopulationTest, SizePrediction,
 from weaklink.decision.risk import Populations
 from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.solution import origins_of
-from weaklink.study.files import records, table_of, with_digits
+from weaklink.study.tables import records, table_of, with_digits
 
 
 def test_size_effect(*, dataset: Dataset, confidence: float) -> pd.DataFrame:

@@ -18,8 +18,8 @@ from weaklink.stats.fit import fit
 from weaklink.stats.populations.mitchell_scott import Separation, Split, separate
 from weaklink.stats.populations.solution import PopulationSolution
 from weaklink.stats.sizes import ONE_SIZE_ONLY
-from weaklink.study.files import records, table_of, with_digits
 from weaklink.study.stored import populations_as_arrays
+from weaklink.study.tables import records, table_of, with_digits
 
 _PARAMETER_COLUMNS = (
     "model population parameter estimate std_error lower upper unit interval_method"

@@ -28,9 +28,9 @@ from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.posterior.sampler import draw
 from weaklink.stats.sample import Sample, condensed
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.files import records
 from weaklink.study.inputs import to_growth_prior, to_priors
 from weaklink.study.provenance import derive_seed
+from weaklink.study.tables import records
 
 
 def sample_posterior(

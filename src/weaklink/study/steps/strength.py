@@ -17,8 +17,8 @@ from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.plotting_positions import measured_median
-from weaklink.study.files import table_of, with_digits
 from weaklink.study.inputs import to_priors
+from weaklink.study.tables import table_of, with_digits
 
 _DRAWS = 4000
 _CLASS_RANGE = 1.35  # sizes within this ratio are summarised together

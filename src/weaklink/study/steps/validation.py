@@ -11,9 +11,9 @@ import pandas as pd
 from weaklink._errors import InputError
 from weaklink.report.page import page_of
 from weaklink.report.sections.validation import validation_page
-from weaklink.study.datasets import load_dataset
 from weaklink.study.papers import SOURCES
 from weaklink.study.results import open_dataset
+from weaklink.study.stored import load_dataset
 
 _COLUMNS = "source dataset quantity part paper expected tolerance reason".split()
 

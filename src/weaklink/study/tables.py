@@ -1,0 +1,68 @@
+"""Result tables as CSV files that are safe to open in a spreadsheet."""
+
+import dataclasses
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from weaklink.study.files import write_text
+
+Record = TypeVar("Record")
+
+# A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
+_FORMULA_START = tuple("=+-@\t\r'")
+_LABELS = "dataset title target group origin population size_kind scaling load_case service_life"
+_SENTENCES = "id solve_for note message cure chi_square_note test_note"
+_TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
+_TEXT_COLUMNS |= dict.fromkeys(("versus", "modulus_letters", "scale_letters"), str)
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    digits = table.attrs.get("digits", 10)
+    table = _with_texts(table, lambda text: "'" + text if text.startswith(_FORMULA_START) else text)
+    write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+
+
+def table_of(rows: list[Any], columns: str) -> pd.DataFrame:
+    return pd.DataFrame(rows, columns=columns.split())
+
+
+def with_digits(table: pd.DataFrame, digits: int) -> pd.DataFrame:
+    """To be written with so many significant digits, in place of ten."""
+    table.attrs["digits"] = digits
+    return table
+
+
+def records(kind: type, values: Iterable[Any]) -> pd.DataFrame:
+    """Dataclass instances as a table, which keeps its header when there are none."""
+    columns = [field.name for field in dataclasses.fields(kind)]
+    return pd.DataFrame(map(dataclasses.asdict, values), columns=columns)
+
+
+def read_records(kind: type[Record], path: Path) -> list[Record]:
+    columns = [field.name for field in dataclasses.fields(kind)]  # type: ignore[arg-type]
+    return [kind(**row) for row in read_table(path)[columns].to_dict("records")]
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    table = pd.read_csv(
+        path,
+        dtype=_TEXT_COLUMNS,
+        keep_default_na=False,
+        na_values=[""],
+    )
+    for column in _TEXT_COLUMNS.keys() & set(table.columns):
+        table[column] = table[column].fillna("")
+    return _with_texts(table, lambda text: text.removeprefix("'"))
+
+
+def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
+    """Looks at each distinct text once, since few ever change."""
+    for column, kind in table.dtypes.items():
+        if kind.kind == "O":
+            texts = (each for each in table[column].unique() if isinstance(each, str))
+            if changed := {text: new for text in texts if (new := change(text)) != text}:
+                table = table.assign(**{str(column): table[column].replace(changed)})
+    return table
