@@ -221,3 +221,12 @@ def test_a_large_sample_is_searched_in_classes_and_fitted_on_every_row():
     gradient = solution.family.expand(solution.data, solution.theta[None])[1]
     assert solution.data.y.low.size == 12_000 and np.abs(gradient).max() < 1e-2
     assert solution.parameters["weight_1"] == pytest.approx(0.3, abs=0.02)
+
+
+def test_a_plain_file_is_fitted_without_the_libraries_that_are_slow_to_load():
+    command = [sys.executable, "-X", "importtime", "-m", "weaklink", "fit", RAW / "zns_disks.csv"]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
+    loaded = [line.rpartition("| ")[2].strip() for line in done.stderr.splitlines()]
+    slow = ("pandas", "matplotlib", "scipy.optimize", "scipy.interpolate", "scipy.stats")
+    assert done.returncode == 0 and "numpy" in loaded
+    assert not [name for name in loaded if name.startswith(slow)]

@@ -202,3 +202,23 @@ def test_one_population_is_split_only_as_often_as_the_level_says(labelled):
     assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(
         0.2, abs=4 * (0.16 / campaigns) ** 0.5
     )
+
+
+def test_a_small_steep_population_inside_a_broad_one_is_found():
+    """Simulated. SciPy's search, from a narrow start at every fifth specimen, finds no more."""
+    rng = np.random.default_rng(185)
+    n, share = rng.integers(50, 200), rng.uniform(0.25, 0.75)
+    first = rng.weibull(rng.uniform(3, 12), n)
+    second = rng.uniform(1.1, 1.9) * rng.weibull(rng.uniform(2, 10), n)
+    x = np.where(rng.random(n) < share, first, second)
+
+    def loss(p):
+        m, scale, weight = np.exp(p[:2, None]), np.exp(p[2:4, None]), np.array([p[4], 1 - p[4]])
+        return -np.log(weight @ (m / x * (x / scale) ** m * np.exp(-((x / scale) ** m)))).sum()
+
+    single = np.log(list(weaklink.fit(x).parameters.values()))
+    bounds = [(0, single[0] + 2), (0, 3), (-1, 1), (-1, 1), (0.03, 0.97)]
+    starts = ([single[0] + 1.5, single[0], at, single[1], 0.1] for at in np.log(np.sort(x)[::5]))
+    with np.errstate(all="ignore"):
+        best = min(optimize.minimize(loss, start, bounds=bounds).fun for start in starts)
+    assert weaklink.fit(x, "weibull_mixture").log_likelihood == pytest.approx(-best, abs=1e-3)

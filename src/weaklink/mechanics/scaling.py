@@ -5,12 +5,12 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import scipy
 
 from weaklink._errors import InputError
 from weaklink.mechanics.criteria import CRITERIA, INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import KINDS, Beam, CRing, Geometry, Kind, Uniform
 from weaklink.stats.arrays import Floats
+from weaklink.stats.spline import Spline
 
 # One table serves a quadrature's nodes and thousands of draws, however costly the geometry.
 _LOG_MODULUS = np.linspace(-6, 10, 129)
@@ -111,8 +111,8 @@ def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind
 
 def _interpolated(table: Floats) -> Callable[[Floats], Floats]:
     """A partial, since a lambda would keep a Design from being pickled."""
-    return functools.partial(_at, scipy.interpolate.CubicSpline(_LOG_MODULUS, table))
+    return functools.partial(_at, Spline(_LOG_MODULUS, table))
 
 
-def _at(spline: Callable[[Floats], Floats], modulus: Floats) -> Floats:
-    return spline(np.clip(np.log(modulus), _LOG_MODULUS[0], _LOG_MODULUS[-1]))
+def _at(spline: Spline, modulus: Floats) -> Floats:
+    return spline(np.log(modulus))

@@ -14,7 +14,7 @@ from weaklink.stats.arrays import Flags, Floats
 
 _FLOAT_RANGE = 1500  # in natural logarithms, from the smallest float to the largest
 _GOLDEN = (3 - math.sqrt(5)) / 2
-_MOST_STEPS = 100
+_MOST_STEPS = 200
 
 
 def root_between(
@@ -47,8 +47,6 @@ def root_between(
         if rise * rise < run and (1 - rise) * (1 - rise) < 1 - run:
             share = fa / (fb - fa) * fc / (fb - fc)
             share += (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
-            if abs(share * (b - a)) < allowed / 10:
-                return a + share * (b - a)
     return a if abs(fa) < abs(fb) else b
 
 
@@ -96,7 +94,9 @@ def peaks_within(
             rise, fall = (y[1] - y[0]) / left, (y[1] - y[2]) / right
             move = (rise * right - fall * left) / (2 * (rise + fall))
         wider = np.where(right > left, right, -left)
-        move = np.where(abs(move) < moves[0, active] / 2, move, _GOLDEN * wider)
+        # Brent's rule: a parabola must halve the move before last, and may not creep.
+        gains = (abs(move) < moves[0, active] / 2) & (moves[0, active] > tolerance)
+        move = np.where(gains, move, _GOLDEN * wider)
         move = np.where(abs(move) < tolerance, np.sign(wider) * tolerance, move)
         moves[:, active] = moves[1, active], abs(move)
         new = height(x[1] + move, active)

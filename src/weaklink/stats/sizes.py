@@ -17,6 +17,7 @@ from weaklink.stats.estimation import explain_no_estimate
 from weaklink.stats.likelihood import expand, is_bounded, maximise
 from weaklink.stats.models import WEIBULL
 from weaklink.stats.sample import MOST_ROWS, Sample, Stack, in_classes
+from weaklink.stats.spline import Spline
 
 ONE_SIZE_ONLY = "It needs specimens of one size."
 _SIZE_CLASSES = 12
@@ -69,10 +70,8 @@ class SizedSample:
         if used.size == self.log_sizes(np.array([modulus])).size:
             return self
         nodes = math.log(modulus) + np.linspace(-8, 6, 57)
-        spline = scipy.interpolate.CubicSpline(nodes, self.log_sizes(np.exp(nodes))[:, used])
-        return SizedSample(
-            self.strengths, level, lambda m: spline(np.clip(np.log(m), nodes[0], nodes[-1]))
-        )
+        spline = Spline(nodes, self.log_sizes(np.exp(nodes))[:, used])
+        return SizedSample(self.strengths, level, lambda m: spline(np.log(m)))
 
     def profile(
         self, modulus: float, exponent: float = 1, log_scale: float | None = None

@@ -1,10 +1,11 @@
 """Datasets, evidence and designs as one rule stores them, and as the next takes them in."""
 
 import dataclasses
+import functools
+import hashlib
 import io
 import json
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +32,8 @@ from weaklink.study.verdict import from_json, read_verdict
 
 Arrays = dict[str, Any]
 
+_FILES_OF_A_DATASET = ("specimens.csv", "reading.json", "sizes.json")
+
 
 def save(path: Path, content: Any) -> None:
     """By the content's type, or else by the file's."""
@@ -55,6 +58,12 @@ def save(path: Path, content: Any) -> None:
 
 def load_dataset(folder: Path) -> Dataset:
     """From the three files that the rule read_specimens stored there."""
+    contents = ((folder / name).read_bytes() for name in _FILES_OF_A_DATASET)
+    return _load_dataset(folder, *(hashlib.sha256(each).digest() for each in contents))
+
+
+@functools.lru_cache(maxsize=16)  # some thirty jobs ask for each
+def _load_dataset(folder: Path, *_hashes: bytes) -> Dataset:
     table, record = read_table(folder / "specimens.csv"), read_json(folder / "reading.json")
     sizing = sizing_from_json(read_json(folder / "sizes.json"))
     return restore_dataset(folder.name, arrays_of(table), record, sizing)
@@ -118,13 +127,13 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "dataset": _read_dataset,
     "components": lambda path: components_from_json(read_json(path)),
     "fit": _read_fit_test,
-    "batch_tests": partial(read_records, GroupTest),
-    "population_tests": partial(read_records, PopulationTest),
+    "batch_tests": functools.partial(read_records, GroupTest),
+    "population_tests": functools.partial(read_records, PopulationTest),
     "populations": _read_populations,
-    "size_tests": partial(read_records, SizeTest),
-    "size_predictions": partial(read_records, SizePrediction),
+    "size_tests": functools.partial(read_records, SizeTest),
+    "size_predictions": functools.partial(read_records, SizePrediction),
     "growth": _read_growth,
-    "assumptions": partial(read_records, Assumption),
+    "assumptions": functools.partial(read_records, Assumption),
     "verdict": read_verdict,
     "unit_scales": read_table,
 }

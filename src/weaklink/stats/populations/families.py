@@ -14,7 +14,7 @@ from weaklink.stats.sample import Stack
 _WINDOWS = np.array(
     [(0, top) for top in (0.06, 0.15, 0.3, 0.5, 0.7, 0.85, 0.94)]
     + [(low, low + 0.25) for low in (0.05, 0.2, 0.35, 0.5, 0.62, 0.73)]
-    + [(0.05, 0.6), (0.2, 0.8), (0.4, 0.98)]
+    + [(0.05, 0.6), (0.2, 0.8), (0.4, 0.98), (0.08, 0.18), (0.64, 0.79)]
 )
 _FAR = 300.0  # stands for an infinite z; its exponential is still a float
 # Without origins: a shallow population that shows in the lower tail, under a steep one.

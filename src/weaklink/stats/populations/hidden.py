@@ -120,11 +120,14 @@ class Mixtures(NamedTuple):
 
     def at(self, y: Floats | float, log_size: Floats | None = None) -> "Parts":
         """Parts of k times the size, given ln k for each population."""
+        count = 1.0 if log_size is None else np.exp(log_size[0])
+        return Parts(self, self.hazard(y, log_size), count)
+
+    def hazard(self, y: Floats | float, log_size: Floats | None) -> Floats:
         z = self.log_hazard + self.modulus * y
         if log_size is not None:
             z += log_size
-        hazard = np.exp(np.clip(z, -700, 300, out=z), out=z)
-        return Parts(self, hazard, 0.0 if log_size is None else log_size[0])
+        return np.exp(np.clip(z, -700, 300, out=z), out=z)
 
 
 class Parts(NamedTuple):
@@ -132,14 +135,13 @@ class Parts(NamedTuple):
 
     law: Mixtures
     hazard: Floats
-    log_size: Floats | float
+    pieces: Floats | float  # as large as a specimen
 
     def _pieces(self, scaling: str) -> tuple[Floats, Floats | float]:
         """The hazards of one piece, and how many pieces there are."""
         if scaling == BY_PART:
             return self.hazard, 1.0
-        count = np.exp(self.log_size)
-        return self.hazard / count, count
+        return self.hazard / self.pieces, self.pieces
 
     def _failed(self, hazard: Floats) -> Floats:
         return -(self.law.share * np.expm1(-np.minimum(hazard, 40))).sum(axis=0)
@@ -253,15 +255,16 @@ class TwoPopulations:
     def risk_curve(self, log_size: Floats | float = 0.0) -> Callable[[Floats | float], Floats]:
         """Gives each point's risk (a row) at each ln σ (a column), for parts of this ln k."""
         log_size = (np.zeros(self.modulus.shape) + log_size - self.log_typical_size)[:, :, None]
-        is_larger = bool((log_size[0] > 0).any())  # else there is one piece, which is quicker
+        # With no scalings, the worse of one piece and of specimen-sized ones. By Jensen's
+        # inequality, that is the chain of more pieces.
+        pieces = np.exp(np.maximum(log_size[0], 0) if self.scalings is None else log_size[0])
+        worse = WITHIN_PART if (pieces > 1).any() else BY_PART  # which is quicker
 
         def risk(log_stress: Floats | float) -> Floats:
-            parts = self._law.at(self.modulus_unit * (log_stress - self.log_unit), log_size)
+            y = self.modulus_unit * (log_stress - self.log_unit)
+            parts = Parts(self._law, self._law.hazard(y, log_size), pieces)
             if self.scalings is None:
-                # The worse of one piece and of specimen-sized ones. By Jensen's inequality, that
-                # is the chain of more pieces.
-                worse = parts._replace(log_size=np.maximum(parts.log_size, 0))
-                return worse.failed(WITHIN_PART if is_larger else BY_PART)
+                return parts.failed(worse)
             return (self.scalings[:, :, None] * list(map(parts.failed, _SCALINGS))).sum(axis=0)
 
         return risk

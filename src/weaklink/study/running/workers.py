@@ -33,7 +33,7 @@ ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_
 _IMPORTING = threading.Lock()  # two threads that import one package at once can see it half made
 _NEEDED_BY_EVERY_RUN = (
     "weaklink.study.stored",
-    "scipy.interpolate",
+    "scipy.special",
     "weaklink.study.steps.report",
     "weaklink.report.sections.record",
 )
