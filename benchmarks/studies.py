@@ -36,7 +36,7 @@ def measure(*arguments: object, folder: Path | None = None) -> Cost:
     run = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
     while True:
         try:
-            status = run.wait(0.25)
+            status = run.wait(1)  # looking more often would take time from a busy run
             break
         except psutil.TimeoutExpired:
             with suppress(psutil.NoSuchProcess):

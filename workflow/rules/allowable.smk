@@ -13,6 +13,20 @@ rule check_pool:
         run_step(params.job, input, output)
 
 
+rule sample_pool:
+    """Sample a pool's posterior of two populations, once for all its datasets."""
+    input:
+        dataset=with_its_pool,
+    output:
+        shared=f"{DATASET}/shared_by_pool.npz",
+    wildcard_constraints:
+        dataset=any_of(FIRST_OF_POOLS),
+    params:
+        job=study.job("pool.sample_pool", *PRIOR, "seed", datasets=FIRST_OF_POOLS),
+    run:
+        run_step(params.job, input, output)
+
+
 EVIDENCE = {
     "fit": rules.compare_models.output.comparison,
     "batch_tests": rules.compare_groups.output.tests,

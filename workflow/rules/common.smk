@@ -22,6 +22,7 @@ DATASET = f"{study.results}/{{dataset}}"
 READING_SETTINGS = tuple(ReadingSettings.model_fields)
 PRIOR = ("prior", "flat_modulus_min")
 EVERY_KIND, LONG_LOAD = tuple(DatasetKind), (DatasetKind.CRACK_GROWTH,)
+FIRST_OF_POOLS = sorted(set(study.first_of_pool.values()))
 MESHES = {
     name: list(risk_map_names(dataset.model_dump()["components"]).values())
     for name, dataset in study.config.datasets.items()
@@ -88,6 +89,8 @@ def evidence_of(**files):
             return {}
         named = {name: file.format(dataset=wildcards.dataset) for name, file in files.items()}
         pooled = {f"pooled_{name}": of_the_pool(files[name]) for name in ("fit", "batch_tests")}
+        if first := study.first_of_pool.get(wildcards.dataset):
+            named["shared"] = rules.sample_pool.output.shared.format(dataset=first)
         return named | {name: each(wildcards) for name, each in pooled.items()}
 
     return unpack(chosen)

@@ -16,6 +16,7 @@ from weaklink.decision.dataset import Dataset
 from weaklink.stats.batches import GroupTest, compare_groups
 from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
+from weaklink.stats.populations.hidden import TwoPopulations
 from weaklink.stats.size_effect import SizeEffect, separate_fits, size_effect
 
 
@@ -46,12 +47,16 @@ class SizeTest(SizeEffect):
 
 @dataclass(frozen=True)
 class Evidence:
-    """`pool` holds the evidence of each pooled dataset by itself, under its name."""
+    """`pool` holds the evidence of each pooled dataset by itself, under its name.
+
+    `shared` only saves time: it holds posteriors of the whole pool that were sampled before.
+    """
 
     fit: FitTest
     batch_tests: Sequence[GroupTest]
     size_tests: Sequence[SizeTest] = ()
     pool: Mapping[str, "Evidence"] = field(default_factory=dict)
+    shared: Mapping[str, TwoPopulations] = field(default_factory=dict)
 
     def of(self, member: Dataset) -> "Evidence":
         """Of the dataset itself, or of one in its pool."""

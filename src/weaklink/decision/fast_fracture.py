@@ -68,7 +68,7 @@ class FastFracture(Decision):
     ) -> None:
         """In place of an exponent, a text says why there is none."""
         super().__init__(dataset, settings)
-        self.evidence, self.material = evidence, Material(dataset, settings)
+        self.evidence, self.material = evidence, Material(dataset, settings, evidence.shared)
         self.exponent = exponent if dataset.test_rate else NO_EXPONENT
         self.options = functools.cache(lambda part: list(dict.fromkeys(self._options(part))))
         self._lasting = functools.cache(self._for_a_life)
@@ -137,9 +137,9 @@ class FastFracture(Decision):
 
     def together(self, kind: Kind | None) -> OnePopulation:
         """All of the material as one Weibull sample."""
-        if len(members := self._members(kind)) == 1:
+        if kind is None or len(self._members(kind)) == 1:
             return self.alone(kind)
-        return self.material.one(ModelName("weibull_pooled", "", kind or ""), members, kind)
+        return self.material.pooled(kind)
 
     def alone(self, kind: Kind | None) -> OnePopulation:
         """This dataset as one Weibull sample."""

@@ -6,9 +6,9 @@ do not depend on which of its datasets is asked about.
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import astuple, dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +38,7 @@ from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.estimation import NOT_IDENTIFIED
 from weaklink.stats.populations.families import COMPETING
-from weaklink.stats.populations.hidden import TwoPopulations, sample_two_populations
+from weaklink.stats.populations.hidden import TwoPopulations, referred_to, sample_two_populations
 from weaklink.stats.populations.posterior import sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
 from weaklink.stats.posterior.prior import Prior
@@ -48,6 +48,7 @@ from weaklink.stats.sizes import SizedSample, size_classes
 
 Members = tuple[Dataset, ...]  # datasets, or batches
 
+_POOLED = "weibull_pooled"
 _SIZES_COUNTED_TOGETHER = math.log(3)
 # Also the lower tail alone, since strong specimens could make up for weak ones in the whole count.
 _HAZARDS_COUNTED_TO = (0.03, 0.2, math.inf)
@@ -88,8 +89,11 @@ def _remembered(specimens: _ByValue, prior: Prior, seed: int) -> TwoPopulations:
 
 
 class Material:
-    def __init__(self, dataset: Dataset, settings: Settings) -> None:
-        self._dataset, self._settings = dataset, settings
+    def __init__(
+        self, dataset: Dataset, settings: Settings, shared: Mapping[str, TwoPopulations]
+    ) -> None:
+        """`shared` is what `to_share` gave for some dataset of the pool, and may be empty."""
+        self._dataset, self._settings, self._shared = dataset, settings, shared
         self._source = functools.cache(self._fit)
         self._two = functools.cache(self._sample_two)
         self._by_origin = functools.cache(self._sample_origins)
@@ -116,11 +120,32 @@ class Material:
         found = {}
         for one in lots:
             with suppress(NoEstimateError):
-                found[one] = self._two(one.source, one.prior)
+                found[one] = self._two(one.source, one.prior, self._shared_name(one))
         return average(found, self._settings.hidden_flaw_chance)
 
-    def _sample_two(self, source: Allowables, prior: Prior) -> TwoPopulations:
+    def pooled(self, kind: Kind) -> OnePopulation:
+        return self.one(ModelName(_POOLED, "", kind), self._dataset.members, kind)
+
+    def to_share(self) -> dict[str, TwoPopulations]:
+        """The pool's costly posteriors, which its other datasets then need not sample again."""
+        found = {}
+        for one in map(self.pooled, self._dataset.kinds_in_pool if self._dataset.pool else ()):
+            if name := self._shared_name(one):
+                with suppress(NoEstimateError):
+                    found[name] = self._two(one.source, one.prior, name)
+        return found
+
+    def _shared_name(self, one: OnePopulation) -> str:
+        """All that such a posterior depends on. Empty if that includes the reference size."""
+        if one.name.model != _POOLED or one.prior._scale_power != 1:
+            return ""
+        names = sorted(each.name for each in self._dataset.members)
+        return repr((names, one.kind, astuple(one.prior), self._settings.seed))
+
+    def _sample_two(self, source: Allowables, prior: Prior, shared_name: str) -> TwoPopulations:
         sample, seed = source.sample, self._settings.seed
+        if shared_name in self._shared:
+            return referred_to(self._shared[shared_name], sample)
         is_measured = not isinstance(source, PublishedFit)
         if is_measured and isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS:
             strengths = np.array(sample._columns()[:4], dtype=float).tobytes()

@@ -127,6 +127,11 @@ class Study:
         return list(self._dumps[name]["pool_with"])
 
     @cached_property
+    def first_of_pool(self) -> dict[str, str]:
+        """For each pooled dataset, the one whose results hold what the whole pool shares."""
+        return {name: min(name, *pool) for name in self.datasets if (pool := self.pool_of(name))}
+
+    @cached_property
     def with_lives_from_strengths(self) -> list[str]:
         return [
             n for n, keys in self._dumps.items() if gets_lives_from_strengths(keys, self.kinds[n])

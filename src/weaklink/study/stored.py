@@ -5,7 +5,7 @@ import functools
 import hashlib
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from weaklink.mechanics.crack_growth.material import Material
 from weaklink.mechanics.crack_growth.posterior import Posterior
 from weaklink.reading.values.arrays import arrays_of
 from weaklink.stats.batches import GroupTest
+from weaklink.stats.populations.hidden import TwoPopulations
 from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.study.datasets import restore_dataset, with_pool
 from weaklink.study.files import Folder, read_json, write_bytes, write_text
@@ -86,6 +87,28 @@ def _read_populations(path: Path) -> Populations | None:
         return Populations(str(stored["model"]), labels, stored["estimate"], draws)
 
 
+def shared_as_arrays(shared: Mapping[str, TwoPopulations]) -> Arrays:
+    """Without what depends on one dataset's reference size."""
+    arrays = {
+        f"{index}_{field}": value
+        for index, each in enumerate(shared.values())
+        for field, value in dataclasses.asdict(each).items()
+        if value is not None and field != "log_typical_size"
+    }
+    return arrays | {"names": np.array(list(shared), str)}
+
+
+def _read_shared(path: Path) -> dict[str, TwoPopulations]:
+    with np.load(path) as stored:
+        arrays = {key: each if each.ndim else each.item() for key, each in stored.items()}
+
+    def one(prefix: str) -> TwoPopulations:
+        own = {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}
+        return TwoPopulations(**own)
+
+    return {name: one(f"{index}_") for index, name in enumerate(arrays["names"].tolist())}
+
+
 def growth_as_arrays(fit: GrowthFit | None) -> Arrays:
     """A row for each point: its weight, its four coordinates and its four parameters."""
     return {
@@ -132,6 +155,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "populations": _read_populations,
     "size_tests": functools.partial(read_records, SizeTest),
     "size_predictions": functools.partial(read_records, SizePrediction),
+    "shared": _read_shared,
     "growth": _read_growth,
     "assumptions": functools.partial(read_records, Assumption),
     "verdict": read_verdict,

@@ -27,6 +27,7 @@ set-resources:
   write_workbook: {mem_mb: 1500, runtime: 5}
 groups:
   check_pool: dataset
+  sample_pool: dataset
   compute_allowable: dataset
   compute_curves: dataset
   plan_tests: dataset

@@ -18,7 +18,8 @@ from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import maximise_numerically
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 
-_FULL_ROWS = 2000  # with more, the posterior is nearly normal and fewer points do
+_EFFORT = 0.5  # leaves a stress for a life with an error of some 0.3%
+_FULL_ROWS = 4000  # with more, the posterior is nearly normal and fewer points do
 _STARTS = 10
 
 
@@ -84,7 +85,7 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
         rng,
         round_size=2500,
         tails=tails if likelihood.exact else None,
-        effort=max(0.2, min(1, _FULL_ROWS / likelihood.campaign.stress.size)),
+        effort=_EFFORT * max(0.4, min(1, _FULL_ROWS / likelihood.campaign.stress.size)),
     )
     return Posterior(points, weight, likelihood.material(theta))
 

@@ -299,10 +299,8 @@ def sample_two_populations(
         log_evidence = WeibullPosterior(seen, main_prior).log_evidence
     else:
         log_evidence = single.log_evidence
-    reduced = (seen.reduced(modulus) if isinstance(seen, SizedSample) else seen)._sorted
-    log_unit = float(
-        np.average(np.log(reduced.midpoints()[reduced.failed]), 0, reduced.weight[reduced.failed])
-    )
+    reduced = _at_one_size(seen, modulus)
+    log_unit = _middle(reduced)
     target = _Target(seen, main_prior, log_unit, modulus)
     risk = single.risk(math.exp(log_unit), typical or 1.0)
     centre = math.log(-math.log1p(-min(risk, 0.99)))
@@ -321,11 +319,32 @@ def sample_two_populations(
     weakest, n = float(reduced.high.min()), strengths_of(seen).n
     by_two = float(weight @ found.risk_curve()(math.log(weakest))[:, 0])
     found = replace(found, expected_as_weak=(n * single.risk(weakest, typical or 1.0), n * by_two))
-    if typical:
-        found = replace(found, log_typical_size=np.array(list(map(typical, found.modulus))))
     if target.sizes_differ:
         found = replace(found, scalings=scipy.special.softmax(by_scaling.T, axis=0))
-    return found
+    return _with_typical_size(found, typical)
+
+
+def referred_to(found: TwoPopulations, specimens: Specimens) -> TwoPopulations:
+    """For the same specimens, in another unit or with another of their sizes as the reference."""
+    typical, seen = _about_the_typical_size(specimens, found.modulus_unit)
+    log_unit = _middle(_at_one_size(seen, found.modulus_unit))
+    return _with_typical_size(replace(found, log_unit=log_unit), typical)
+
+
+def _with_typical_size(
+    found: TwoPopulations, typical: Callable[[Floats], Floats] | None
+) -> TwoPopulations:
+    log_size = np.array(list(map(typical, found.modulus))) if typical else 0.0
+    return replace(found, log_typical_size=log_size)
+
+
+def _at_one_size(specimens: Specimens, modulus: float) -> Stack:
+    return (specimens.reduced(modulus) if isinstance(specimens, SizedSample) else specimens)._sorted
+
+
+def _middle(stack: Stack) -> float:
+    """The failures' mean ln σ."""
+    return float(np.average(np.log(stack.midpoints()[stack.failed]), 0, stack.weight[stack.failed]))
 
 
 def _about_the_typical_size(

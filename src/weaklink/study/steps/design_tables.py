@@ -28,7 +28,7 @@ def stored_evidence(keys: Row) -> Evidence:
     batches = keys.get("pooled_batch_tests", {})
     pool = {name: Evidence(fit, batches[name]) for name, fit in keys.get("pooled_fit", {}).items()}
     own = keys.get("fit", FitTest()), keys.get("batch_tests", []), keys.get("size_tests", [])
-    return Evidence(*own, pool)
+    return Evidence(*own, pool, keys.get("shared", {}))
 
 
 def design_columns(design: Design) -> Row:

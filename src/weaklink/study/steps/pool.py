@@ -13,9 +13,12 @@ from weaklink.decision.evidence import (
     has_flaws_elsewhere,
 )
 from weaklink.decision.fitted_populations import PopulationTest, SizePrediction, predict_other_sizes
+from weaklink.decision.material import Material
 from weaklink.decision.risk import Populations
 from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.solution import origins_of
+from weaklink.study.inputs import to_priors
+from weaklink.study.stored import Arrays, shared_as_arrays
 from weaklink.study.tables import records, table_of, with_digits
 
 
@@ -31,6 +34,10 @@ def test_population_sizes(
 ) -> pd.DataFrame:
     predictions = predict_other_sizes(dataset, populations, Settings(**flaws_and_origins))
     return with_digits(records(SizePrediction, predictions), 4)
+
+
+def sample_pool(*, dataset: Dataset, seed: int, **prior: Any) -> Arrays:
+    return shared_as_arrays(Material(dataset, Settings(to_priors(prior), seed=seed), {}).to_share())
 
 
 def check_pool(
