@@ -1,6 +1,7 @@
 """The guarded stress, and the design where a second population is likely. Simulated data."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,18 @@ from combinations import fibre, ideal
 from helpers import DESIGN, RAW
 from weaklink import Prior, Sample, allowable_stress, design
 from weaklink.decision import material
+from weaklink.decision.dataset import Component
+from weaklink.decision.evidence import Evidence, FitTest, compare_sizes
+from weaklink.decision.fast_fracture import FastFracture
 from weaklink.stats.populations import hidden, posterior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.design import designs
+from weaklink.study.datasets import with_pool
+from weaklink.study.design import designs, load
+from weaklink.study.inputs import to_settings
+from weaklink.study.sizing import to_component
+from weaklink.study.steps.pool import sample_pool
+from weaklink.study.stored import READERS, save
 
 SINKING = pd.read_csv(DESIGN / "sinking_tail.csv")
 CLEAN, SUNK = SINKING["step_100"].to_numpy(), SINKING["step_65"].to_numpy()
@@ -287,3 +296,40 @@ def test_a_life_has_a_guarded_stress_too():
     guarded = design(path, 1e-3, service_life="1 year", design_to="hidden_flaws", **QUICK)
     assert 0.7 * usual.stress < usual.guarded_stress == guarded.stress <= usual.stress
     assert guarded.risk(guarded.stress) == pytest.approx(1e-3)
+
+
+@pytest.mark.parametrize(
+    ("keys", "is_reused"), [({}, True), ({"seed": 2}, False), ({"prior": "flat"}, False)]
+)
+@pytest.mark.slow
+def test_a_pools_posterior_serves_its_other_datasets(keys, is_reused, tmp_path, monkeypatch):
+    short, long = POOLS["two populations"]
+    in_gpa = {"data": long / 1000, "unit": "GPa", "output_unit": "GPa", "specimen": fibre(100)}
+    settings = {"specimen": fibre(10), "components": {"part": fibre(1000)}, **keys}
+    settings["pool_with"] = {"long": in_gpa}
+    seed = settings.pop("seed", 1)
+    datasets, known = load(short, settings, seed)
+    own = datasets["data"]
+    other = with_pool(datasets["long"], [replace(own, pool=())])
+    sampled = sample_pool(dataset=other, seed=1, prior="reference", flat_modulus_min=0.25)
+    save(tmp_path / "shared.npz", sampled)
+    shared = READERS["shared"](tmp_path / "shared.npz")
+
+    def stresses(shared):
+        chosen = to_settings({**known["data"], "seed": seed}, own.unit)
+        decision = FastFracture(
+            own, chosen, Evidence(FitTest(), [], compare_sizes(own), shared=shared)
+        )
+        parts = (
+            Component(),
+            to_component("part", known["data"]["components"]["part"], own, tmp_path),
+        )
+        return [decision.design(part, 1e-6).guarded_stress for part in parts]
+
+    expected, calls = stresses({}), []
+    sample = material.sample_two_populations
+    monkeypatch.setattr(
+        material, "sample_two_populations", lambda *a: calls.append(a) or sample(*a)
+    )
+    assert stresses(shared) == pytest.approx(expected, rel=1e-6)
+    assert bool(calls) != is_reused

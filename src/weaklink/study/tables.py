@@ -1,6 +1,8 @@
 """Result tables as CSV files that are safe to open in a spreadsheet."""
 
+import csv
 import dataclasses
+import io
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -15,8 +17,8 @@ Record = TypeVar("Record")
 _FORMULA_START = tuple("=+-@\t\r'")
 _LABELS = "dataset title target group origin population size_kind scaling load_case service_life"
 _SENTENCES = "id solve_for note message cure chi_square_note test_note"
-_TEXT_COLUMNS = dict.fromkeys((*_LABELS.split(), *_SENTENCES.split()), str)
-_TEXT_COLUMNS |= dict.fromkeys(("versus", "modulus_letters", "scale_letters"), str)
+_OF_COMPARISONS = "versus modulus_letters scale_letters"
+_TEXT_COLUMNS = {*_LABELS.split(), *_SENTENCES.split(), *_OF_COMPARISONS.split()}
 
 
 def write_table(path: Path, table: pd.DataFrame) -> None:
@@ -47,15 +49,15 @@ def read_records(kind: type[Record], path: Path) -> list[Record]:
 
 
 def read_table(path: Path) -> pd.DataFrame:
+    content = path.read_bytes()
+    header = next(csv.reader(io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", newline="")), [])
     table = pd.read_csv(
-        path,
-        dtype=_TEXT_COLUMNS,
+        io.BytesIO(content),
+        dtype={column: str for column in header if column in _TEXT_COLUMNS},
         keep_default_na=False,
-        na_values=[""],
+        na_values={column: [""] for column in header if column not in _TEXT_COLUMNS},
     )
-    for column in _TEXT_COLUMNS.keys() & set(table.columns):
-        table[column] = table[column].fillna("")
-    return _with_texts(table, lambda text: text.removeprefix("'"))
+    return _with_texts(table, lambda text: text.removeprefix("'")) if b"'" in content else table
 
 
 def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:

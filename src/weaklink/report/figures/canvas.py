@@ -64,6 +64,13 @@ def new_figure(height: float = 4.3) -> Figure:
     return Figure(figsize=(WIDTH, height), layout="constrained")
 
 
+def figure_with_margins(height: float = 4.3, *, left: float, bottom: float = 0.5) -> Figure:
+    """In inches. For labels of known size, since measuring them takes as long as drawing them."""
+    figure = Figure(figsize=(WIDTH, height))
+    figure.subplots_adjust(left / WIDTH, bottom / height, 1 - 0.35 / WIDTH, 1 - 0.18 / height)
+    return figure
+
+
 def save_svg(figure: Figure, file: IO[bytes]) -> None:
     save_figure(figure, file, "svg")
 
@@ -75,9 +82,17 @@ def save_figure(figure: Figure, file: IO[bytes], form: str, dpi: int = 200) -> N
     figure.savefig(file, format=form, dpi=dpi, metadata=dict.fromkeys(_METADATA[form]))
 
 
+def tick_label(value: float) -> str:
+    if 1e-4 <= abs(value) < 1e6 or not value:
+        return f"{value:,.7g}"
+    digits = f"{abs(value):.6e}".partition("e")[0].replace(".", "").rstrip("0")
+    return fmt.scientific(value, len(digits))
+
+
 def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
     """Plain numbers on a logarithmic axis, however many decades it spans."""
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
+    most = min(most, 5) if high >= 1e6 else most  # their labels are longer
     if high / low < 4:
         ticks = np.asarray(ticker.MaxNLocator(most, steps=[1, 2, 5, 10]).tick_values(low, high))
     else:
@@ -87,8 +102,7 @@ def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
                 break
     ticks = ticks[(ticks >= low) & (ticks <= high)]
     ticks = ticks[:: math.ceil(max(1, ticks.size) / most)]
-    labels = [f"{t:,.7g}" if 1e-4 <= t < 1e6 else fmt.scientific(t, 3) for t in ticks]
-    axis.set_ticks(ticks, labels)
+    axis.set_ticks(ticks, list(map(tick_label, ticks)))
     axis.set_minor_locator(ticker.NullLocator())
 
 

@@ -17,8 +17,9 @@ from weaklink.report.figures.canvas import (
     ORANGE,
     PURPLE,
     WIDTH,
+    figure_with_margins,
     mark_log_axis,
-    new_figure,
+    tick_label,
 )
 from weaklink.report.results import DatasetResults
 
@@ -31,6 +32,7 @@ _STYLES = {
     "gumbel": (PURPLE, ":"),
 }
 _OTHER_STYLE = (INK, "-.")
+_LONG_LABELS = 1e5  # from this stress on, fewer fit under a panel
 
 
 def probability_papers(results: DatasetResults) -> Figure:
@@ -54,21 +56,27 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
     if paper["logarithmic"].iloc[0]:
         axes.set_xscale("log")
         low, high = axes.get_xlim()
-        mark_log_axis(axes.xaxis, low, high, most=3 if high > max(1000, 4 * low) else 4)
+        most = 2 if high > _LONG_LABELS else 3 if high > max(1000, 4 * low) else 4
+        mark_log_axis(axes.xaxis, low, high, most)
     else:
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
-        axes.xaxis.set_major_formatter("{x:,.7g}")
+        _mark_stress_axis(axes, 4)
     axes.set_yticks(ticks["height"], [fmt.percent(p) for p in ticks["probability"]])
     axes.set_ylim(points["height"].min() - 0.5, points["height"].max() + 0.4)
     label = "Stress − threshold" if paper["shifted"].iloc[0] else "Stress"
     axes.set_xlabel(fmt.with_unit(label, unit), fontsize="small")
     axes.set_title(fmt.model_title(model), fontsize="medium")
-    axes.tick_params(labelsize="small")
+    axes.tick_params(labelsize="small", left=False, bottom=False, pad=0)
+
+
+def _mark_stress_axis(axes: Axes, most: int) -> None:
+    is_long = max(map(abs, axes.get_xlim())) > _LONG_LABELS
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(most - 2 * is_long, min_n_ticks=2))
+    axes.xaxis.set_major_formatter(lambda stress, _: tick_label(stress))
 
 
 def distribution_plots(results: DatasetResults) -> Figure:
-    figure = new_figure(3.7)
-    density, cumulative = figure.subplots(1, 2, sharex=True)
+    figure = figure_with_margins(3.7, left=0.9, bottom=0.95)
+    density, cumulative = figure.subplots(1, 2, sharex=True, gridspec_kw={"wspace": 0.3})
     steps, curves = results.table("curves/empirical"), results.table("curves/models")
     stress, share = steps["stress"].to_numpy(), steps["probability"].to_numpy()
     if stress.size > 1:
@@ -87,7 +95,7 @@ def distribution_plots(results: DatasetResults) -> Figure:
     per_unit = f"per {results.unit}" if fmt.is_unit(results.unit) else ""
     density.set(xlabel=label, ylabel=fmt.with_unit("Probability density", per_unit))
     cumulative.set(xlabel=label, ylabel="Failure probability")
-    cumulative.xaxis.set(major_locator=ticker.MaxNLocator(5), major_formatter="{x:,.7g}")
+    _mark_stress_axis(cumulative, 5)
     cumulative.yaxis.set_major_formatter(ticker.PercentFormatter(1))
-    figure.legend(loc="outside lower center", ncols=4, fontsize="small")
+    figure.legend(loc="lower center", ncols=4, fontsize="small")
     return figure

@@ -6,7 +6,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
-from weaklink.report.figures.canvas import BLUE, GREY, LINE_STYLES, mark_log_axis, new_figure
+from weaklink.report.figures.canvas import (
+    BLUE,
+    GREY,
+    LINE_STYLES,
+    figure_with_margins,
+    mark_log_axis,
+)
 from weaklink.report.results import DatasetResults
 
 _SHARES = (0.99, 0.9, 0.5)
@@ -14,8 +20,10 @@ _DRAWS_SHOWN = 500
 
 
 def posterior_plot(results: DatasetResults) -> Figure:
-    figure = new_figure(4.8)
-    grid = figure.add_gridspec(2, 2, width_ratios=(5, 1), height_ratios=(1, 4))
+    figure = figure_with_margins(4.8, left=0.8, bottom=0.85)
+    grid = figure.add_gridspec(
+        2, 2, width_ratios=(5, 1), height_ratios=(1, 4), wspace=0.03, hspace=0.04
+    )
     main = figure.add_subplot(grid[1, 0], xscale="log")
     above, beside = (
         figure.add_subplot(grid[0, 0], sharex=main),
@@ -57,7 +65,7 @@ def posterior_plot(results: DatasetResults) -> Figure:
     mark_log_axis(main.xaxis, scale[0], scale[-1])
     main.set(xlim=scale[[0, -1]], ylim=modulus[[0, -1]])
     main.set(xlabel=fmt.with_unit("Scale σ₀", results.unit), ylabel="Weibull modulus m")
-    figure.legend(loc="outside lower center", ncols=4)
+    figure.legend(loc="lower center", ncols=4)
     return figure
 
 

@@ -15,6 +15,7 @@ from weaklink.report.figures.canvas import (
     INK,
     LINE_STYLES,
     PURPLE,
+    figure_with_margins,
     mark_log_axis,
     mark_risk_axis,
     new_figure,
@@ -31,7 +32,7 @@ def height_of(probability: np.ndarray) -> np.ndarray:
 
 
 def weibull_plot(results: DatasetResults) -> Figure:
-    figure = new_figure()
+    figure = figure_with_margins(left=0.95)
     axes = figure.subplots()
     # The points of several sizes are reduced to one, which the survivors' stresses are not.
     specimens = results.table("specimens")
@@ -131,7 +132,7 @@ def quick_plot(
 
 
 def risk_plot(results: DatasetResults) -> Figure:
-    figure = new_figure()
+    figure = figure_with_margins(left=0.72)
     axes = figure.subplots()
     risks, design = results.table("curves/risk"), results.design
     risks = risks[risks["prior"] != results.population_model]
