@@ -40,4 +40,4 @@ def _bends_from_differences(nodes: int) -> Floats:
     """The matrix that turns second differences into second derivatives, for steps of 1."""
     equations = (np.eye(nodes, k=-1) + 4 * np.eye(nodes) + np.eye(nodes, k=1)) / 6
     equations[0, :3] = equations[-1, -3:] = 1, -2, 1
-    return np.linalg.inv(equations)[:, 1:-1]
+    return np.asarray(np.linalg.inv(equations)[:, 1:-1], float)
