@@ -14,7 +14,10 @@ from loaded_parts import BAR, WINDOW
 from weaklink import InputError, NoEstimateError, allowable_stress
 from weaklink.decision.crack_growth import fit_growth
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.likelihood import maximise
+from weaklink.stats.models import SMALLEST_EXTREME
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Stack
 from weaklink.study.design import load
 
 X, RATE, YEAR = ideal(10, 400, 30), 20.0, 365.25 * 86400
@@ -241,3 +244,14 @@ def test_a_life_with_a_rare_weak_population_against_a_plain_average_over_n(proba
     n = stats.gamma(400, scale=0.1).ppf((np.arange(100) + 0.5) / 100)
     needed = (stress**n * 10 * YEAR * RATE * (n + 1)) ** (1 / (n + 1))
     assert np.mean(list(map(brief.risk, needed))) == pytest.approx(probability, rel=0.02)
+
+
+@pytest.mark.parametrize("n", [3, 15])
+def test_the_bound_on_a_loaded_parts_risk_from_a_datasheet_is_that_of_plain_simulation(n):
+    sheet = {"modulus": 10, "scale": "400 MPa", "specimens": n}
+    part = BAR | {"load": "600 N"}
+    at_load = weaklink.design(sheet, 1e-3, part, specimen=BAR, flaws="surface").at_load
+    z = np.log(np.random.default_rng(1).standard_exponential((40_000, n)))
+    location, spread, _ = maximise(SMALLEST_EXTREME, Stack(z, z))
+    risks = -np.expm1(-np.exp(location + spread * 10 * math.log(at_load.stress / 400)))
+    assert (risks <= at_load.upper_bound).mean() == pytest.approx(0.95, abs=0.005)

@@ -65,7 +65,8 @@ class PivotalPosterior(WeibullPosterior):
         self.modulus = np.exp(self.log_modulus)
         self._log_weight = log_weight.ravel() - math.log(samples)
         self.weight = np.exp(self._log_weight)
-        self._slices = Slices(self._log_weight, log_sum.ravel(), GammaHazard(np.array([float(n)])))
+        hazard = GammaHazard(np.full(log_sum.size, float(n)))
+        self._slices = Slices(self._log_weight, log_sum.ravel(), hazard)
         self._marginal = Marginal(self.log_modulus[::samples], np.exp(log_weight).sum(axis=1))
         self._failures = n
 
