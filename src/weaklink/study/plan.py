@@ -29,7 +29,7 @@ from weaklink.study.running.checksums import edited_results, is_intact, was_made
 _STEPS = PACKAGE / "study" / "steps"
 _PAGE_STYLE = PACKAGE / "report" / "style.css"
 _READERS = (PACKAGE / "study" / "stored.py", PACKAGE / "study" / "verdict.py")
-_AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "files.py")
+_AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "tables.py")
 _KINDS = Path(".snakemake/weaklink/kinds")
 _MANIFEST_KEYS = ("results", "config", "seeds", "input_hashes", "fingerprint")
 _TEMPLATES = {DatasetKind.CRACK_GROWTH: "crack_growth", DatasetKind.DATASHEET: "datasheet"}
