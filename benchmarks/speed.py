@@ -25,7 +25,6 @@ PLAIN_FIT = """
 import sys, pandas, scipy.stats
 print(scipy.stats.weibull_min.fit(pandas.read_csv(sys.argv[1])["strength_mpa"], floc=0))
 """
-FIT_LIBRARIES = "import pandas, pydantic.main, scipy.cluster, scipy.interpolate, typer, yaml"
 ONE_DATASET = """
 datasets:
   bars:
@@ -85,10 +84,7 @@ def main(folder: Path) -> None:
         print(f"  {rule}: {seconds / by_rule.total():.0%} of the jobs' time")
 
     disks = study / "data/raw/zns_disks.csv"
-    fit = {
-        "weaklink fit": lambda: measure("-m", "weaklink", "fit", disks).seconds,
-        "Its libraries' import alone": lambda: measure("-c", FIT_LIBRARIES).seconds,
-    }
+    fit = {"weaklink fit": lambda: measure("-m", "weaklink", "fit", disks).seconds}
     compare(lambda: measure("-c", PLAIN_FIT, disks).seconds, fit, 7)
 
     empty.mkdir()

@@ -83,7 +83,7 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
         space.evaluate,
         _starts(space),
         rng,
-        round_size=2500,
+        round_size=1250,
         tails=tails if likelihood.exact else None,
         effort=_EFFORT * max(0.4, min(1, _FULL_ROWS / likelihood.campaign.stress.size)),
     )

@@ -64,6 +64,8 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
     axes.set_ylim(points["height"].min() - 0.5, points["height"].max() + 0.4)
     label = "Stress − threshold" if paper["shifted"].iloc[0] else "Stress"
     axes.set_xlabel(fmt.with_unit(label, unit), fontsize="small")
+    for axis in (axes.xaxis, axes.yaxis):  # else each measures its ticks to place its label
+        axis.set_label_coords(0.5, -0.12)
     axes.set_title(fmt.model_title(model), fontsize="medium")
     axes.tick_params(labelsize="small", left=False, bottom=False, pad=0)
 

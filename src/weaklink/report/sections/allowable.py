@@ -1,6 +1,7 @@
 """Tables of allowable stress: by part, method, model and prior, and after more tests."""
 
 import math
+from collections import defaultdict
 
 import pandas as pd
 from markupsafe import Markup
@@ -69,13 +70,15 @@ def stresses(results: DatasetResults, rows: pd.DataFrame) -> Markup:
             describe_model(block.iloc[0], results.settings["pool_with"]),
             f"{fmt.times(ratio)} the specimen's size" if scaled else "",
         )
-        methods = block.groupby("method", sort=False)
-        for index, (method, cells) in enumerate(methods):
+        methods = defaultdict(list)
+        for row in block.itertuples():
+            methods[row.method].append(row)
+        for index, (method, cells) in enumerate(methods.items()):
             lines.append(
                 (
                     label if index == 0 else "",
                     fmt.METHOD_NAMES[str(method)],
-                    *(_cell(row, results.unit) for row in cells.itertuples()),
+                    *(_cell(row, results.unit) for row in cells),
                 )
             )
     is_judged = rows["probability_by_populations"].notna().any()

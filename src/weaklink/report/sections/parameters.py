@@ -1,5 +1,6 @@
 """Tables of fitted parameters and of the sampler's checks."""
 
+import itertools
 from collections import defaultdict
 from typing import Any
 
@@ -49,13 +50,14 @@ def estimates(results: DatasetResults) -> Markup:
 def _model_table(model: str, fits: pd.DataFrame) -> Markup:
     rows: list[tuple[str, ...]] = []
     notes = defaultdict(list)
-    for estimator, fit in fits.groupby("estimator", sort=False):
-        name, first = fmt.ESTIMATOR_NAMES.get(str(estimator), str(estimator)), fit.iloc[0]
+    for estimator, own in itertools.groupby(fits.to_dict("records"), lambda row: row["estimator"]):
+        fit = list(own)
+        name, first = fmt.ESTIMATOR_NAMES.get(estimator, estimator), fit[0]
         if first["note"]:
             notes[first["note"]].append(name)
         if first["status"] == "ok":
-            method = html.with_detail(name, str(fit["interval_method"].iloc[-1]))
-            rows.append((method, *map(_estimate_cell, fit.to_dict("records"))))
+            method = html.with_detail(name, str(fit[-1]["interval_method"]))
+            rows.append((method, *map(_estimate_cell, fit)))
         else:
             rows.append(
                 (html.with_detail(name, first["status"].capitalize()), *[fmt.MISSING] * len(fit))

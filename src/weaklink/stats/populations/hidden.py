@@ -35,7 +35,8 @@ _ALIKE = math.log(2)  # specimens within this ratio of sizes cannot tell the sca
 # specimen, or pieces so small that every part holds both populations and they compete.
 _COMPETING = "competing"
 _SCALINGS = (BY_PART, WITHIN_PART, _COMPETING)
-_ROUND_SIZE, _EFFORT = 4000, 0.8
+_ROUND_SIZE, _EFFORT = 3200, 0.8
+_FEW_FAILURES = 30  # with more, each point costs more, and fewer give the same precision
 
 
 class Plateau(NamedTuple):
@@ -312,8 +313,9 @@ def sample_two_populations(
     ]
     if target.sizes_differ:
         broad.append(_second_breaks_all(centre, variance))
+    effort = _EFFORT * min(max(_FEW_FAILURES / failures, 0.5), 1)
     points, weight, log_total, by_scaling = importance_sample(
-        target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=_EFFORT
+        target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=effort
     )
     found = TwoPopulations(points, weight, log_unit, modulus, log_total - log_evidence)
     weakest, n = float(reduced.high.min()), strengths_of(seen).n

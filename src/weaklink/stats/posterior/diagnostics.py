@@ -38,10 +38,10 @@ class Check:
 def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> list[Check]:
     checks = [_at_most("divergences", "all", int(diverging.sum()), 0)]
     for name, values in quantities.items():
-        checks.append(_at_most("r_hat", name, _scalar(az.rhat, values), _LARGEST_R_HAT))
+        checks.append(_at_most("r_hat", name, float(az.rhat(values)), _LARGEST_R_HAT))
         for method in ("bulk", "tail"):
             extra = {"prob": (0.05, 0.95)} if method == "tail" else {}
-            size = _scalar(az.ess, values, method=method, **extra)
+            size = float(az.ess(values, method=method, **extra))
             passed = size >= FEWEST_EFFECTIVE
             checks.append(Check(f"ess_{method}", name, size, FEWEST_EFFECTIVE, passed))
     return checks
@@ -107,10 +107,6 @@ def _dataset(arrays: dict[str, np.ndarray]) -> xr.Dataset:
     )
 
 
-def _scalar(statistic: Any, values: Floats, **options: Any) -> float:
-    return float(statistic(_dataset({"x": values}), **options)["x"])
-
-
 def _at_most(check: str, quantity: str, value: float, limit: float) -> Check:
     return Check(check, quantity, value, limit, value <= limit)  # NaN fails
 
@@ -121,7 +117,7 @@ def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf
     for level, quantile in zip(_LEVELS, quantiles, strict=True):
         if np.isfinite(quantile):  # with two or three failures it may lie beyond a float's range
             below = (values < quantile).astype(float)
-            size = _scalar(az.ess, below, method="mean") if below.std() else below.size
+            size = float(az.ess(below, method="mean")) if below.std() else below.size
             gaps.append(
                 abs(below.mean() - level)
                 / math.sqrt(level * (1 - level) * (1 / size + 1 / their_size))

@@ -65,7 +65,7 @@ def importance_sample(
         broad: kernels that cover the posterior roughly. They keep a share of every round.
         tails: gives each point's part in each small risk.
         mirror: maps a point to another that means the same, so that both count.
-        effort: scales the number of points.
+        effort: scales the number of points in the last sample.
     """
 
     def draw(fitted: list[Kernel], size: int) -> Weighted:
@@ -85,7 +85,7 @@ def importance_sample(
         # Earlier kernels fade but stay, so that a region once found is not lost by chance.
         return [k for k in _rescaled(fitted, 0.3) + _rescaled(new, 0.7) if k.share > 0.002]
 
-    fitted, size, settled_rounds = broad, int(round_size * max(effort, 0.5)), 0
+    fitted, size, settled_rounds = broad, round_size, 0
     for round_number in range(_MOST_ROUNDS):
         found = draw(fitted, size)
         fitted = adapt(fitted, found, to_tails=settled_rounds > 0)
