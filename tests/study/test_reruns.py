@@ -88,11 +88,12 @@ def test_changed_code_reruns_only_what_imports_it(example_copy, tmp_path, file, 
     assert rerun in rules and kept not in rules
 
 
-def test_a_new_word_for_the_reader_reruns_the_reading(example_copy, tmp_path):
+@pytest.mark.parametrize("file", ["reading/words.toml", "study/tables.py", "study/stored.py"])
+def test_a_change_in_how_files_are_read_or_stored_reruns_the_reading(example_copy, tmp_path, file):
     for name in ("src", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    with (tmp_path / "src/weaklink/reading/words.toml").open("a") as words:
-        words.write("\n# changed\n")
+    with (tmp_path / "src/weaklink" / file).open("a") as source:
+        source.write('\nchanged = "yes"\n')
     jobs = pending_jobs(example_copy, {"PYTHONPATH": str(tmp_path / "src")})
     assert ("read_specimens", "zns_disks") in jobs
 
