@@ -17,6 +17,7 @@ from weaklink.decision.dataset import Component
 from weaklink.decision.evidence import Evidence, FitTest, compare_sizes
 from weaklink.decision.fast_fracture import FastFracture
 from weaklink.stats.populations import hidden, posterior
+from weaklink.stats.posterior import importance
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sizes import SizedSample
 from weaklink.study.datasets import with_pool
@@ -201,6 +202,18 @@ def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     scatter = np.std([each.stress for each in answers], ddof=1)
     stated = np.mean([each.monte_carlo_error for each in answers])
     assert 0.5 < scatter / stated < 2 and stated < 0.03 * answers[0].stress
+
+
+@pytest.mark.slow
+def test_one_population_is_sampled_well_without_a_second_try(monkeypatch):
+    """Two like halves fit such specimens too, along a narrow ridge that is easily missed."""
+    monkeypatch.setattr(importance, "_MOST_RETRIES", 0)
+    rng, effective = np.random.default_rng(1), []
+    for strengths in 100 * rng.weibull(10, (20, 100)):
+        sample, prior = Sample(strengths), Prior.reference()
+        found = hidden.sample_two_populations(sample, prior, WeibullPosterior(sample, prior), rng)
+        effective.append(1 / (found.weight @ found.weight))
+    assert np.quantile(effective, 0.1) > 2 * importance.FEWEST_EFFECTIVE
 
 
 @pytest.mark.slow

@@ -407,6 +407,10 @@ def _broad_kernels(log_hazard: float, variance: Floats, n: int) -> Iterator[Kern
     # A rare population far below the specimens has little weight, but much of a small risk.
     rare = np.r_[log_hazard, 0, min(LOG_ODDS.low, math.log(2 / n)), -0.8, 2.5 * OFFSET.low]
     yield Kernel(1, rare, np.diag(np.r_[variance, 1, 0.15, 40]))
+    # Two halves may share the specimens, and then move apart in opposite ways.
+    ridges = np.array([[1.2, 0, 0, 0, 2.2], [0, -0.25, 0, 0.5, 0]])
+    covariance = ridges.T @ ridges + np.diag(np.r_[variance + 0.03, 0.3, 0.02, 0.1])
+    yield Kernel(1, np.r_[log_hazard - 0.1, 0.25, -0.2, 0, 0], covariance)
 
 
 def _second_breaks_all(log_hazard: float, variance: Floats) -> Kernel:
