@@ -12,7 +12,6 @@ from weaklink.study.results import open_dataset
 if __name__ == "__main__":
     docs, study = Path(__file__).parent, Path.cwd()
     figure = risk_plot(open_dataset(study / "results/v1/zns_disks"))
-    figure.set_figheight(3.2)
     with (docs / "risk.svg").open("wb") as file:
         save_svg(figure, file)
     with sync_playwright() as playwright:
