@@ -305,20 +305,18 @@ def sample_two_populations(
     target = _Target(seen, main_prior, log_unit, modulus)
     risk = single.risk(math.exp(log_unit), typical or 1.0)
     centre = math.log(-math.log1p(-min(risk, 0.99)))
-    failures = strengths_of(seen).failures
+    n, failures = strengths_of(seen).n, strengths_of(seen).failures
     variance = np.array([1.5 / failures, 1.5 * single.log_modulus_moments()[1] ** 2])
-    broad = [
-        *_broad_kernels(centre, variance, strengths_of(seen).n),
-        *_peaks(reduced, log_unit, modulus, failures),
-    ]
-    if target.sizes_differ:
+    broad = [*_broad_kernels(centre, variance, n), *_peaks(reduced, log_unit, modulus, failures)]
+    if target.sizes_differ or failures < n:
         broad.append(_second_breaks_all(centre, variance))
-    effort = _EFFORT * min(max(_FEW_FAILURES / failures, 0.5), 1)
+    # Where most specimens survive, the posterior stays broad however many have failed.
+    effort = _EFFORT * (1 if 2 * failures < n else min(max(_FEW_FAILURES / failures, 0.5), 1))
     points, weight, log_total, by_scaling = importance_sample(
         target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=effort
     )
     found = TwoPopulations(points, weight, log_unit, modulus, log_total - log_evidence)
-    weakest, n = float(reduced.high.min()), strengths_of(seen).n
+    weakest = float(reduced.high.min())
     by_two = float(weight @ found.risk_curve()(math.log(weakest))[:, 0])
     found = replace(found, expected_as_weak=(n * single.risk(weakest, typical or 1.0), n * by_two))
     if target.sizes_differ:
@@ -414,7 +412,7 @@ def _broad_kernels(log_hazard: float, variance: Floats, n: int) -> Iterator[Kern
 
 
 def _second_breaks_all(log_hazard: float, variance: Floats) -> Kernel:
-    """If the populations compete, the main one may be so strong that no specimen shows it."""
+    """With survivors or competing flaws, the main population may be too strong to show."""
     ridges = np.array([[3.0, 0, 0, 0, 3.0], [0, -0.5, 0, 0.5, 0]])
     covariance = ridges.T @ ridges + np.diag(np.r_[variance + 0.1, 1, 0.02, 1])
     return Kernel(1, np.r_[log_hazard - 3, 0.2, -1, -0.3, -4.5], covariance)
