@@ -205,12 +205,13 @@ def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
 
 
 @pytest.mark.slow
-def test_one_population_is_sampled_well_without_a_second_try(monkeypatch):
-    """Two like halves fit such specimens too, along a narrow ridge that is easily missed."""
+@pytest.mark.parametrize(("n", "stop"), [(100, np.inf), (1000, 75)])
+def test_one_population_is_sampled_well_without_a_second_try(n, stop, monkeypatch):
+    """Easily missed: two like halves, and a second population that broke all but the survivors."""
     monkeypatch.setattr(importance, "_MOST_RETRIES", 0)
-    rng, effective = np.random.default_rng(1), []
-    for strengths in 100 * rng.weibull(10, (20, 100)):
-        sample, prior = Sample(strengths), Prior.reference()
+    rng, prior, effective = np.random.default_rng(1), Prior.reference(), []
+    for strengths in 100 * rng.weibull(10, (20, n)):
+        sample = Sample(np.minimum(strengths, stop), censored=strengths > stop)
         found = hidden.sample_two_populations(sample, prior, WeibullPosterior(sample, prior), rng)
         effective.append(1 / (found.weight @ found.weight))
     assert np.quantile(effective, 0.1) > 2 * importance.FEWEST_EFFECTIVE

@@ -308,8 +308,10 @@ def sample_two_populations(
     n, failures = strengths_of(seen).n, strengths_of(seen).failures
     variance = np.array([1.5 / failures, 1.5 * single.log_modulus_moments()[1] ** 2])
     broad = [*_broad_kernels(centre, variance, n), *_peaks(reduced, log_unit, modulus, failures)]
-    if target.sizes_differ or failures < n:
+    if target.sizes_differ:
         broad.append(_second_breaks_all(centre, variance))
+    if failures < n:
+        broad.extend(_main_survives(centre, variance))
     # Where most specimens survive, the posterior stays broad however many have failed.
     effort = _EFFORT * (1 if 2 * failures < n else min(max(_FEW_FAILURES / failures, 0.5), 1))
     points, weight, log_total, by_scaling = importance_sample(
@@ -412,10 +414,33 @@ def _broad_kernels(log_hazard: float, variance: Floats, n: int) -> Iterator[Kern
 
 
 def _second_breaks_all(log_hazard: float, variance: Floats) -> Kernel:
-    """With survivors or competing flaws, the main population may be too strong to show."""
+    """If the populations compete, the main one may be so strong that no specimen shows it."""
     ridges = np.array([[3.0, 0, 0, 0, 3.0], [0, -0.5, 0, 0.5, 0]])
     covariance = ridges.T @ ridges + np.diag(np.r_[variance + 0.1, 1, 0.02, 1])
     return Kernel(1, np.r_[log_hazard - 3, 0.2, -1, -0.3, -4.5], covariance)
+
+
+def _main_survives(log_hazard: float, variance: Floats) -> Iterator[Kernel]:
+    """The survivors may be the main population, and the failures all of the second.
+
+    The failures then fix only the second's hazard and modulus. That leaves a curved sheet, which
+    takes a kernel for each ratio of the moduli.
+    """
+    log_odds, offset, step = -0.5, -5.0, 0.25
+    share = scipy.special.expit(log_odds)
+    for log_ratio in (-1.25, -0.75, -0.25, 0.3):
+        ratio = math.exp(log_ratio)
+        gap = (log_hazard - math.log(share)) / ratio
+        ridges = np.array(
+            [
+                [3, 0, 0, 0, 3],
+                [-gap * step, -step, 0, step, 0],
+                [-0.7 * (1 - share) / ratio, 0, 0.7, 0, 0],
+            ]
+        )
+        across = np.r_[(variance[0] + 0.03) / ratio**2, variance[1] + 0.003, 0.01, 0.001, 0.01]
+        centre = np.r_[offset + gap, -log_ratio, log_odds, log_ratio, offset]
+        yield Kernel(0.5, centre, ridges.T @ ridges + np.diag(across))
 
 
 def _peaks(reduced: Stack, log_unit: float, modulus: float, failures: int) -> Iterator[Kernel]:
