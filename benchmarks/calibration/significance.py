@@ -82,7 +82,7 @@ POOLING = Tests(("Sizes: pool against separate fits",), 2, pooling_gains, poolin
 _ALL = (
     Tests(_DISTANCES, 1, _distances, _test_fit, 500),
     Tests(("Agreement of estimators",), 1, _disagreement, _test_agreement, 200),
-    Tests(_HYPOTHESES, 2, _batch_ratios, _test_batches, 100),
+    Tests(_HYPOTHESES, 2, _batch_ratios, _test_batches, 600),
     SCALING,
     _size_effect("Sizes: no effect", 0),
     POOLING,
