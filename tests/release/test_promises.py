@@ -1,4 +1,4 @@
-"""What a release promised. Its program and its stored study, of simulated data, never change."""
+"""What a release promised. Its program, its profile and its study of simulated data never change."""
 
 import json
 import subprocess
@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import yaml
 
-from helpers import page_text, run_study, weaklink_command
+from helpers import page_text, read_config, run_study, weaklink_command, write_config
 
 HERE = Path(__file__).parent
 
@@ -37,6 +38,23 @@ def test_the_study_opens(stored):
         in same
     )
     assert "n" in arviz.from_netcdf(stored / "results/v1/simulated_rates/posterior.nc").posterior
+
+
+@pytest.mark.parametrize("study", ["as stored", "with every later feature"])
+def test_its_slurm_profile_still_serves(study, stored, tmp_path):
+    folder = stored
+    if study != "as stored":
+        folder = tmp_path / "later"
+        weaklink_command("init", folder, "--example")
+        write_config(
+            folder, read_config(folder) | {"comparisons": {"two": ["zns_disks", "simulated_sic"]}}
+        )
+    profile = yaml.safe_load((HERE / "slurm_0.1.0.yaml").read_text())
+    profile |= {"executor": "cluster-generic", "cluster-generic-submit-cmd": "false"}
+    (folder / "cluster").mkdir()
+    (folder / "cluster/config.yaml").write_text(yaml.safe_dump(profile))
+    done = run_study(folder, "--", "--profile", "cluster", "--dry-run")
+    assert "sample_pool" in done.stdout + done.stderr
 
 
 def test_an_edit_of_its_results_is_still_noticed(stored):

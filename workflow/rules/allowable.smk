@@ -21,6 +21,8 @@ rule sample_pool:
         shared=f"{DATASET}/shared_by_pool.npz",
     wildcard_constraints:
         dataset=any_of(FIRST_OF_POOLS),
+    group:
+        group_of_the_design
     params:
         job=study.job("pool.sample_pool", *PRIOR, "seed", datasets=FIRST_OF_POOLS),
     run:

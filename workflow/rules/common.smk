@@ -45,6 +45,14 @@ wildcard_constraints:
     estimator=r"\w+",
 
 
+def group_of_the_design(wildcards):
+    """For a rule that a study's older copy of the Slurm profile does not name.
+
+    Snakemake refuses a job outside a group that both needs the group and is needed by it.
+    """
+    return rules.compute_allowable.rule.expand_group(wildcards)
+
+
 def analysis_results(wildcards):
     """A dataset's files, but for its findings, which are drawn from these."""
     return [

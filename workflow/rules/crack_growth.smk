@@ -102,6 +102,8 @@ rule predict_life_from_strengths:
         dimensions=f"{DATASET}/curves/life_dimension.csv",
     wildcard_constraints:
         dataset=any_of(study.with_lives_from_strengths),
+    group:
+        group_of_the_design
     params:
         job=study.job(
             "lifetime.predict_life_from_strengths",

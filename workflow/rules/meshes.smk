@@ -8,6 +8,8 @@ rule find_hot_spots:
     output:
         table=f"{DATASET}/hot_spots.csv",
         record=f"{DATASET}/curves/risk_maps.json",
+    group:
+        group_of_the_design
     params:
         job=study.job(
             "meshes.find_hot_spots", *MESH_SETTINGS, datasets=[n for n in MESHES if MESHES[n]]
@@ -22,6 +24,8 @@ rule write_risk_map:
         verdict=f"{DATASET}/design.json",
     output:
         grid=f"{DATASET}/risk_maps/{{part}}.vtu",
+    group:
+        group_of_the_design
     params:
         job=study.job("meshes.write_risk_map", "part", *MESH_SETTINGS),
     run:
