@@ -118,11 +118,15 @@ def test_what_one_dataset_tells_of_the_flaws_holds_for_its_pool(stated):
 
 def brute_force(low, high, proof, log_size, scaling, stress, part):
     """The Bayes factor and the risk, from many truths of the prior, by SciPy's Weibull."""
-    rng, count = np.random.default_rng(0), 200_000
+    rng, count = np.random.default_rng(0), 1_000_000
     share, ratio, offset = (each[:, None] for each in averaging.shapes(count, rng))
-    steps = rng.standard_t(8, (2, count, 1)).clip(-12, 12)
-    modulus, scale = 10 * np.exp(0.5 * steps[0]), 98 * np.exp(0.08 * steps[1])
+    # Either population may be the one that lies among the specimens, so each does half the time.
+    near = stats.t(8, np.log([7, 100]), [0.5, 0.12])
+    modulus, scale = np.exp(near.rvs((count, 2), rng).clip(-30, 30)).T[:, :, None]
+    is_second = rng.random((count, 1)) < 0.5
+    modulus = modulus / ratio**is_second
     log_ratio = (offset / modulus).clip(-100, 100)
+    scale = scale / np.exp(log_ratio * is_second)
     laws = (1 - share, modulus, scale), (share, modulus * ratio, scale * np.exp(log_ratio))
 
     def survival(x, k):
@@ -137,7 +141,7 @@ def brute_force(low, high, proof, log_size, scaling, stress, part):
     with np.errstate(all="ignore"):
         chance = survival(low, k) - survival(np.where(is_exact, high * (1 + 1e-6), high), k)
         weight = np.nan_to_num((chance / survival(proof, k)).prod(axis=1))
-        weight /= stats.t.pdf(steps[:, :, 0], 8).prod(axis=0)
+        weight /= sum(near.pdf(np.log(np.hstack(law[1:]))).prod(axis=1) for law in laws)
         risk, two = np.nan_to_num(1 - survival(stress, part)[:, 0]), share[:, 0] > 0
     return weight[two].mean() / weight[~two].mean(), np.average(risk[two], weights=weight[two])
 
@@ -215,6 +219,23 @@ def test_one_population_is_sampled_well_without_a_second_try(n, stop, monkeypatc
         found = hidden.sample_two_populations(sample, prior, WeibullPosterior(sample, prior), rng)
         effective.append(1 / (found.weight @ found.weight))
     assert np.quantile(effective, 0.1) > 2 * importance.FEWEST_EFFECTIVE
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "seeds"), [(300, 6), (3000, 3)])
+def test_one_population_of_several_sizes_gets_the_same_evidence_from_every_seed(n, seeds):
+    """Easily missed: competing populations that add up to one."""
+    level, log_sizes, prior = np.arange(n) % 3, np.log([1, 30, 1000]), Prior.reference()
+    strengths = 100 * np.random.default_rng(1).weibull(10, n) * np.exp(-log_sizes[level] / 10)
+    sized = SizedSample(Sample(strengths), level, lambda m: np.tile(log_sizes, (m.size, 1)))
+    single = WeibullPosterior(sized, prior)
+    runs = [
+        hidden.sample_two_populations(sized, prior, single, np.random.default_rng(seed))
+        for seed in range(seeds)
+    ]
+    assert min(1 / (run.weight @ run.weight) for run in runs) > importance.FEWEST_EFFECTIVE
+    # Four standard errors, at that many effective points.
+    assert np.ptp([run.log_bayes_factor for run in runs]) < 4 / importance.FEWEST_EFFECTIVE**0.5
 
 
 @pytest.mark.slow

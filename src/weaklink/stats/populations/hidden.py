@@ -10,6 +10,7 @@ population's ln hazard at y = 0, ln(m₁/m̂), the share's log-odds, ln(m₂/m�
 """
 
 import functools
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -26,7 +27,7 @@ from weaklink.stats.populations.solution import swap
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.roots import rising_root
+from weaklink.stats.roots import bisect, rising_root
 from weaklink.stats.sample import Stack, condensed
 from weaklink.stats.sizes import SizedSample, Specimens, rows_and_sizes, strengths_of
 
@@ -36,7 +37,6 @@ _ALIKE = math.log(2)  # specimens within this ratio of sizes cannot tell the sca
 _COMPETING = "competing"
 _SCALINGS = (BY_PART, WITHIN_PART, _COMPETING)
 _ROUND_SIZE, _EFFORT = 3200, 0.8
-_FEW_FAILURES = 30  # with more, each point costs more, and fewer give the same precision
 
 
 class Plateau(NamedTuple):
@@ -309,13 +309,11 @@ def sample_two_populations(
     variance = np.array([1.5 / failures, 1.5 * single.log_modulus_moments()[1] ** 2])
     broad = [*_broad_kernels(centre, variance, n), *_peaks(reduced, log_unit, modulus, failures)]
     if target.sizes_differ:
-        broad.append(_second_breaks_all(centre, variance))
+        broad.extend(_competing_as_one(target, centre, variance))
     if failures < n:
         broad.extend(_main_survives(centre, variance))
-    # Where most specimens survive, the posterior stays broad however many have failed.
-    effort = _EFFORT * (1 if 2 * failures < n else min(max(_FEW_FAILURES / failures, 0.5), 1))
     points, weight, log_total, by_scaling = importance_sample(
-        target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=effort
+        target.evaluate, broad, rng, round_size=_ROUND_SIZE, tails=_tails, effort=_EFFORT
     )
     found = TwoPopulations(points, weight, log_unit, modulus, log_total - log_evidence)
     weakest = float(reduced.high.min())
@@ -413,11 +411,32 @@ def _broad_kernels(log_hazard: float, variance: Floats, n: int) -> Iterator[Kern
     yield Kernel(1, np.r_[log_hazard - 0.1, 0.25, -0.2, 0, 0], covariance)
 
 
-def _second_breaks_all(log_hazard: float, variance: Floats) -> Kernel:
-    """If the populations compete, the main one may be so strong that no specimen shows it."""
-    ridges = np.array([[3.0, 0, 0, 0, 3.0], [0, -0.5, 0, 0.5, 0]])
-    covariance = ridges.T @ ridges + np.diag(np.r_[variance + 0.1, 1, 0.02, 1])
-    return Kernel(1, np.r_[log_hazard - 3, 0.2, -1, -0.3, -4.5], covariance)
+def _competing_as_one(target: _Target, log_hazard: float, variance: Floats) -> Iterator[Kernel]:
+    """Competing populations of almost any shape can add up to the single one's hazard and modulus.
+
+    That leaves a curved sheet. It takes a kernel for each cell of a grid of shapes, as far as the
+    specimens allow that cell.
+    """
+    axes = np.linspace(-4.4, 0, 5), np.linspace(-1.3, 0.7, 6), np.linspace(-11, 4, 7)
+    steps = [axis[1] - axis[0] for axis in axes]
+    from_the_middle = np.array(list(itertools.product((0, -0.6, 0.6), repeat=3))) * steps
+    shapes = np.array(list(itertools.product(*axes)))[:, None] + from_the_middle
+    odds, log_ratio, offset = np.moveaxis(shapes, 2, 0)
+    ratio, log_share = np.exp(log_ratio), -np.logaddexp(0, [odds, -odds])
+
+    def parts_of_the_hazard(main: Floats) -> Floats:
+        return np.exp(log_share + np.array([main, ratio * (main - offset)]) - log_hazard)
+
+    low, high = np.full(odds.shape, -100.0), np.full(odds.shape, 20.0)
+    main = bisect(lambda main: parts_of_the_hazard(main).sum(axis=0) < 1, low, high, 20)
+    first, second = parts_of_the_hazard(main)
+    slopes = first + ratio * second  # the sum's modulus over the main one
+    cells = np.dstack([main, -np.log(slopes), shapes])
+    chances = scipy.special.softmax(target.evaluate(cells[:, 0])[0])
+    for chance, points, slope in zip(chances, cells, slopes[:, 0], strict=True):
+        if chance > 0.001:
+            across = np.diag([variance[0] / slope**2, variance[1], 0, 0, 0])
+            yield Kernel(4 * chance, points.mean(axis=0), np.cov(points.T) + across)
 
 
 def _main_survives(log_hazard: float, variance: Floats) -> Iterator[Kernel]:

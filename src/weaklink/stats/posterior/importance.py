@@ -94,14 +94,15 @@ def importance_sample(
         if settled_rounds > (4 if tails else 1):
             break
     found = draw(fitted, int(_FINAL_SIZE * effort))
-    for _ in range(_MOST_RETRIES):
+    for retry in range(1, _MOST_RETRIES + 1):
         if found.effective_size >= 2 * FEWEST_EFFECTIVE:
             break
-        # The larger sample has hit a narrow peak that the rounds missed.
+        # The larger sample has hit a narrow peak that the rounds missed, or a thin ridge that only
+        # more points can cover.
         fitted = adapt(fitted, found, to_tails=True)
         fitted.append(_about_the_heaviest(found))
         fitted = adapt(fitted, draw(fitted, size), to_tails=True)
-        found = draw(fitted, int(_FINAL_SIZE * effort))
+        found = draw(fitted, int(_FINAL_SIZE * effort * 2**retry))
     return found
 
 
