@@ -7,7 +7,6 @@ times. Each file is read in a process of its own, whose peak memory is measured 
 """
 
 import json
-import resource
 import subprocess
 import sys
 import tempfile
@@ -69,6 +68,8 @@ def for_the_posterior(part: object, criterion: str) -> None:
 
 
 def measure(path: Path) -> dict[str, float]:
+    import resource  # here, since Windows lacks it and the tests import this module
+
     for_the_posterior(to_part(read_result(path.with_stem("small"), SETTINGS), SETTINGS)[0], "pia")
     result, reading = timed(lambda: read_result(path, SETTINGS))
     (part, _), reducing = timed(lambda: to_part(result, SETTINGS))

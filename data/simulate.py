@@ -107,4 +107,6 @@ def _held(rng: np.random.Generator) -> pd.DataFrame:
 
 if __name__ == "__main__":
     for name, table in simulated_tables().items():
-        table.to_csv(Path(__file__).parent / "raw" / f"{name}.csv", index=False)
+        table.to_csv(
+            Path(__file__).parent / "raw" / f"{name}.csv", index=False, lineterminator="\n"
+        )

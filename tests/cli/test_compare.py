@@ -26,9 +26,8 @@ def table_of(scales, n=12, seed=0):
 @pytest.fixture
 def compared(command):
     def compared(table, *flags, by="Material", status=0):
-        Path("bars.csv").write_text(
-            table if isinstance(table, str) else table.to_csv(index=False), encoding="utf-8"
-        )
+        text = table if isinstance(table, str) else table.to_csv(index=False)
+        Path("bars.csv").write_bytes(text.encode())
         done = command("fit", "bars.csv", "--by", by, "--json", *flags, status=status)
         return done.said if status == 2 else json.loads(done.stdout)
 

@@ -42,4 +42,6 @@ def test_every_config_key_is_documented():
 
 def test_the_simulated_files_are_what_the_committed_script_makes():
     for name, table in runpy.run_path(ROOT / "data/simulate.py")["simulated_tables"]().items():
-        assert (ROOT / f"data/raw/{name}.csv").read_text() == table.to_csv(index=False)
+        assert (ROOT / f"data/raw/{name}.csv").read_text() == table.to_csv(
+            index=False, lineterminator="\n"
+        )

@@ -1,4 +1,4 @@
-"""What a release promised. Its program, its profile and its study of simulated data never change."""
+"""What a release promised. Its program, profile and study of simulated data never change."""
 
 import json
 import subprocess

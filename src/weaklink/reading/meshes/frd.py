@@ -54,8 +54,10 @@ class _Section(NamedTuple):
 
 
 def read_frd(path: Path, keys: Mapping[str, Any]) -> Result:
+    # A copy, since Windows lets no solver rewrite a mapped file, and an error keeps the map alive.
+    text = mmap.mmap(-1, path.stat().st_size)
     with path.open("rb") as file:
-        text = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)  # closed with its last view
+        file.readinto(text)
     try:
         return _read(text, keys)
     except InputError:
