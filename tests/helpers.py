@@ -25,6 +25,8 @@ DESIGN = HARD / "design"
 SMALL = ["clean", "censored", "batched", "two_populations"]  # the datasets of the small study
 ZNS = [62, 69, 73, 76, 87, 89, 90, 93, 100, 107, 110, 125, 126]
 
+needs_posix = pytest.mark.skipif(os.name != "posix", reason="it needs a link or a POSIX shell")
+
 
 def read_sample(path):
     return to_sample(read_specimens(path, unit=None, output_unit="MPa", columns={}).arrays)

@@ -1,13 +1,14 @@
 """The workflow on a cluster, as a module, and under Snakemake's linter."""
 
 import re
+import shutil
 import subprocess
 import sys
 
 import yaml
 
 import weaklink
-from helpers import ROOT, read_config, run_study, write_config
+from helpers import ROOT, needs_posix, read_config, run_study, write_config
 
 NAME = "zns_disks"
 PROFILE = yaml.safe_load((ROOT / "workflow/profiles/slurm/config.yaml").read_text())
@@ -21,7 +22,7 @@ def snakemake(folder, *args):
 def one_dataset(example, folder):
     config = read_config(example)
     del config["validation"]
-    (folder / "data").symlink_to(example / "data")
+    shutil.copytree(example / "data", folder / "data")
     return config | {"datasets": {NAME: config["datasets"][NAME]}}
 
 
@@ -37,6 +38,7 @@ def test_the_slurm_profile_groups_every_rule():
     assert set(PROFILE["groups"]) == rules >= set(PROFILE["set-resources"])
 
 
+@needs_posix
 def test_jobs_in_processes_of_their_own_give_the_local_tables(example, tmp_path):
     write_config(tmp_path, one_dataset(example, tmp_path))
     submit = tmp_path / "submit.sh"

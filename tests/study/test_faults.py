@@ -1,18 +1,19 @@
 """Failures, kills, full disks and second runs lose nothing and hide nothing."""
 
 import json
-import os
 import shutil
-import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 from helpers import (
     built_once,
+    needs_posix,
     page_text,
     pending_jobs,
     read_config,
@@ -27,7 +28,7 @@ FULL_DISK = """
 import errno, pathlib
 write = pathlib.Path.write_bytes
 def write_half(path, content):
-    if str(path).endswith("zns_disks/.allowable.csv.partial"):
+    if path.as_posix().endswith("zns_disks/.allowable.csv.partial"):
         write(path, content[: len(content) // 2])
         raise OSError(errno.ENOSPC, "No space left on device")
     return write(path, content)
@@ -75,7 +76,14 @@ def contents(folder):
 
 def start(folder):
     command = [sys.executable, "-m", "weaklink", "run", folder]
-    return subprocess.Popen(command, stdout=subprocess.DEVNULL, start_new_session=True)
+    return subprocess.Popen(command, stdout=subprocess.DEVNULL)
+
+
+def with_its_children(run, action):
+    launcher = psutil.Process(run.pid)
+    for process in (launcher, *launcher.children(recursive=True)):
+        with suppress(psutil.NoSuchProcess):
+            action(process)
 
 
 def wait_for(condition, run):
@@ -126,7 +134,10 @@ def test_the_same_command_recovers_from_kills(changed, undisturbed):
         run = start(changed)
         wait_for(moment, run)
         # Once it is only the launcher that dies, and its Snakemake must follow.
-        (os.kill if number == 1 else os.killpg)(run.pid, signal.SIGKILL)
+        if number == 1:
+            run.kill()
+        else:
+            with_its_children(run, psutil.Process.kill)
         run.wait()
         assert not (changed / "reports/v1/index.html").exists() or number == 0
     run_study(changed)
@@ -136,11 +147,11 @@ def test_the_same_command_recovers_from_kills(changed, undisturbed):
 def test_a_second_run_is_refused_while_the_first_lives(changed, undisturbed):
     first = start(changed)
     wait_for(lambda: not (changed / "results/v1/manifest.json").exists(), first)
-    os.killpg(first.pid, signal.SIGSTOP)
+    with_its_children(first, psutil.Process.suspend)
     try:
         second = weaklink_command("run", changed)
     finally:
-        os.killpg(first.pid, signal.SIGCONT)
+        with_its_children(first, psutil.Process.resume)
     assert second.returncode == 2 and "another run is working" in second.stderr
     assert first.wait() == 0 and contents(changed / "results/v1") == undisturbed
 
@@ -168,6 +179,7 @@ def test_config_and_data_errors_come_together_before_any_job(tmp_path):
     assert all(part in done.stderr for part in parts) and not (tmp_path / "results").exists()
 
 
+@needs_posix
 def test_an_interpreter_in_a_folder_with_spaces_and_a_quiet_run(pair, tmp_path):
     folder = shutil.copytree(pair, tmp_path / "study")
     (folder / f"reports/v1/{FIRST}.html").unlink()

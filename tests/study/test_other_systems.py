@@ -19,7 +19,7 @@ for module, names in {
     signal: "SIGHUP SIGALRM SIGUSR1",
 }.items():
     for name in names.split():
-        delattr(module, name)
+        vars(module).pop(name, None)
 start = subprocess.Popen.__init__
 def start_plainly(self, *args, **options):
     assert not options.keys() & {"pass_fds", "preexec_fn", "start_new_session"}
