@@ -31,7 +31,8 @@ def test_text_stays_text_in_the_workbook(awkward, unsafe_text):
 def test_every_figure_of_a_page_is_also_a_file(example):
     for name, settings in (read_config(example)["datasets"] | {"index": {}}).items():
         files = list((example / "reports/v1/figures" / name).glob("*.svg"))
-        assert len(files) == (example / f"reports/v1/{name}.html").read_text().count("<img") > 0
+        page = (example / f"reports/v1/{name}.html").read_text(encoding="utf-8")
+        assert len(files) == page.count("<img") > 0
         for file in files:
             words = "".join(ElementTree.parse(file).getroot().itertext())
             assert ("Simulated data" in words) == bool(settings.get("simulated"))

@@ -212,6 +212,6 @@ def test_a_users_own_files_among_the_reports_are_kept(changed):
     reports = changed / "reports/v1"
     (reports / f"figures/{FIRST}/mine.pdf").write_text("my figure")
     (reports / f"{FIRST}.ipynb").write_text("my notebook")
-    assert run_study(changed).stderr.count("moved to reports/_yours") == 2
+    assert run_study(changed).stderr.count(f"moved to {Path('reports/_yours')}") == 2
     assert set(contents(changed / "reports/_yours").values()) == {b"my figure", b"my notebook"}
     assert (changed / "results/_previous/v1/simulated_zno/allowable.csv").exists()
