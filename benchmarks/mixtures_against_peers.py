@@ -10,7 +10,7 @@ from scipy import stats
 
 import weaklink
 
-MIXTURES = 200
+SEEDS = range(1000, 1200)  # not 0 to 199, on which weaklink's starts were chosen
 
 
 def by_weaklink(x: np.ndarray) -> tuple[float, ...]:
@@ -58,7 +58,7 @@ if __name__ == "__main__":
     fitters = {"weaklink": by_weaklink, "surpyval": by_surpyval, "reliability": by_reliability}
     for unit, factor in (("MPa", 1), ("Pa", 1e6)):
         seconds, results = dict.fromkeys(fitters, 0.0), {name: [] for name in fitters}
-        for seed in range(MIXTURES):
+        for seed in SEEDS:
             x = simulated(seed) * factor
             for name, fitter in fitters.items():
                 start = time.perf_counter()
