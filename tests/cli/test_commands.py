@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -41,7 +42,7 @@ def test_plain_snakemake_works_at_the_root_and_reports_bad_data_plainly(tmp_path
     target = "results/v1/zns_disks/allowable.csv"
     command = [sys.executable, "-m", "snakemake", "--cores", "1", target]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert done.returncode == 0 and "profile profiles/default" in done.stderr
+    assert done.returncode == 0 and f"profile {Path('profiles/default')}" in done.stderr
     (tmp_path / "data/raw/zns_disks.csv").write_text("strength_mpa\n-1\n")
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode != 0 and "line 2" in done.stderr and "Traceback" not in done.stderr

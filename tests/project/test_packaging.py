@@ -1,6 +1,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tomllib
@@ -71,8 +72,8 @@ def test_a_wheel_on_one_core_gives_the_same_bytes_as_the_checkout_on_two(example
         tmp_path / "study", config | {"datasets": {k: config["datasets"][k] for k in names}}
     )
     run_study(tmp_path / "study", "--cores", 1, env=env)
-    log = next((tmp_path / "study/.snakemake/log").iterdir()).read_text()
-    assert "site/weaklink/_bundled/workflow" in log
+    log = next((tmp_path / "study/.snakemake/log").iterdir()).read_text(encoding="utf-8")
+    assert os.path.normpath("site/weaklink/_bundled/workflow") in log
     ours, theirs = (
         json.loads((each / "results/v1/manifest.json").read_bytes())
         for each in (tmp_path / "study", example)
@@ -86,9 +87,12 @@ def test_a_wheel_on_one_core_gives_the_same_bytes_as_the_checkout_on_two(example
 
 @pytest.mark.slow
 def test_an_install_from_git_holds_the_workflow_and_the_example(tmp_path):
-    if not (ROOT / ".git").exists():
-        pytest.skip("not a git checkout")
+    if not ((ROOT / ".git").exists() and shutil.which("git")):
+        pytest.skip("it needs git and a checkout")
     env = install(f"git+{ROOT.as_uri()}", tmp_path / "site")
     weaklink_command("init", tmp_path / "study", "--example", env=env)
     done = run_study(tmp_path / "study", "--", "--dry-run", env=env)
-    assert "site/weaklink/_bundled/workflow" in done.stderr and "render_index" in done.stdout
+    assert (
+        os.path.normpath("site/weaklink/_bundled/workflow") in done.stderr
+        and "render_index" in done.stdout
+    )

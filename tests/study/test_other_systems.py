@@ -1,4 +1,4 @@
-"""Windows and macOS cannot be run here, so their limits are put in place by hand."""
+"""The limits of Windows and macOS, put in place by hand so that any system can test them."""
 
 import errno
 import re
@@ -49,7 +49,9 @@ def test_a_study_runs_without_posix_calls_and_with_a_profile_of_its_own(study, t
     (study / "profiles/default/config.yaml").write_text("default-resources: {licences: 7}")
     env = {"PYTHONPATH": str(tmp_path), "TMPDIR": str(temporary)}
     done = run_study(study, "--verbose", env=env)
-    assert re.search(r"profiles? profiles/default and workflow specific profile /", done.stderr)
+    assert re.search(
+        r"profiles? profiles/default and workflow specific profile (/|\w:)", done.stderr
+    )
     assert "licences=7" in done.stderr and "Provided resources: pymc=" in done.stderr
     assert "1.38 MPa" in done.stdout and (study / "reports/v1/disks.html").is_file()
     assert result_table(study, "disks", "diagnostics")["passed"].all()

@@ -108,7 +108,7 @@ def test_a_dataset_alone_on_one_core_gives_the_same_bytes_in_a_new_version(examp
     config = read_config(example_copy)
     write_config(example_copy, config | {"datasets": {name: config["datasets"][name]}})
     output = run_study(example_copy, "--cores", 1, "--", "--config", "version=v2").stdout
-    assert "reports/v2/index.html" in output and stamps(example_copy) == before
+    assert os.path.normpath("reports/v2/index.html") in output and stamps(example_copy) == before
     first, second = (example_copy / "results" / version / name for version in ("v1", "v2"))
     for path in [*first.rglob("*.csv"), *first.glob("*.nc")]:
         assert path.read_bytes() == (second / path.relative_to(first)).read_bytes(), path.name

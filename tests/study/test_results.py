@@ -58,7 +58,9 @@ def test_the_manifest_holds_the_hash_of_every_input_and_result(example):
         return hashlib.sha256(path.read_bytes()).hexdigest()
 
     files = [path for path in folder.rglob("*") if path.is_file() and path.name != "manifest.json"]
-    assert manifest["results"] == {str(path.relative_to(folder)): sha256(path) for path in files}
+    assert manifest["results"] == {
+        path.relative_to(folder).as_posix(): sha256(path) for path in files
+    }
     inputs = {dataset["file"] for dataset in read_config(example)["datasets"].values()}
     inputs |= {"config/published_values.csv", "data/raw/simulated_daily_dive.csv"}
     inputs |= {"data/raw/spinning_disc.frd"}
