@@ -66,6 +66,16 @@ def test_units_row_order_and_counts_change_nothing(x):
     assert design(shuffled, unit="none").stress == pytest.approx(expected, rel=1e-6)
 
 
+@pytest.mark.slow
+def test_row_order_and_units_leave_the_guard_of_several_sizes_with_survivors(tmp_path):
+    path = RAW / "silica_fibres_short.csv"
+    table, expected = pd.read_csv(path), design(path, 1e-2).guarded_stress
+    in_mm = {"length_mm": 1000 * table["length_m"], "strength_mpa": table["strength_mpa"]}
+    for seed, each in enumerate([table, table, table, pd.DataFrame(in_mm)]):
+        shuffled = written(tmp_path, **each.sample(frac=1, random_state=seed))
+        assert design(shuffled, 1e-2).guarded_stress == pytest.approx(expected, rel=1e-8)
+
+
 def test_the_lowest_model_governs_and_is_the_one_named():
     path = DESIGN / "weak_batch.csv"
     table = pd.read_csv(path)

@@ -432,7 +432,7 @@ def _competing_as_one(target: _Target, log_hazard: float, variance: Floats) -> I
     first, second = parts_of_the_hazard(main)
     slopes = first + ratio * second  # the sum's modulus over the main one
     cells = np.dstack([main, -np.log(slopes), shapes])
-    chances = scipy.special.softmax(target.evaluate(cells[:, 0])[0])
+    chances = scipy.special.softmax(target.evaluate(cells[:, 0])[0]).round(4)
     for chance, points, slope in zip(chances, cells, slopes[:, 0], strict=True):
         if chance > 0.001:
             across = np.diag([variance[0] / slope**2, variance[1], 0, 0, 0])

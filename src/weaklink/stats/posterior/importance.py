@@ -27,6 +27,12 @@ _BROAD_SHARE = 0.2
 
 
 class Kernel(NamedTuple):
+    """Round a share that comes from the data.
+
+    Where two kernels have equal shares, the last bit of any other decides which random numbers they
+    get. The order of the rows would then move the result by its Monte Carlo error.
+    """
+
     share: float
     centre: Floats
     covariance: Floats
