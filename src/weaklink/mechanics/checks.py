@@ -25,7 +25,10 @@ class FlatFace:
 
 @dataclass(frozen=True)
 class MeshFacts:
-    """In mm and MPa. `extent` is the model's; `volume` and `area` are the whole part's."""
+    """In mm and MPa. `extent` is the model's; `volume` and `area` are the whole part's.
+
+    `instant` names the state that was read, if the file holds several.
+    """
 
     elements: dict[str, int]
     nodes: int
@@ -37,6 +40,7 @@ class MeshFacts:
     is_nodal: bool
     length_unit: float = 1.0  # the file's, in mm
     read_as: str = ""
+    instant: str = ""
 
     @property
     def spoken_extent(self) -> str:
@@ -44,10 +48,11 @@ class MeshFacts:
         return f"{' × '.join(map(fmt.number, sides))} mm"
 
     def __str__(self) -> str:
+        solved = f"As solved in {self.instant}" if self.instant else "As solved"
         return (
             f"{fmt.plural(sum(self.elements.values()), 'element')} over {self.spoken_extent}. "
             f"The whole part has a volume of {fmt.number(self.volume)} mm³ and a free surface of "
-            f"{fmt.number(self.area)} mm². As solved, its peak stress is "
+            f"{fmt.number(self.area)} mm². {solved}, its peak stress is "
             f"{fmt.number(self.peak, 4)} MPa, at {self.peak_place} mm."
         )
 
