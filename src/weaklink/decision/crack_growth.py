@@ -115,7 +115,7 @@ def check_assumptions(
     if fit is None:
         return []
     campaign, rng = campaign_of(dataset), np.random.default_rng(seed)
-    batches = [dataset.batch == name for name in sorted(dataset.batch_rows)]
+    batches = [dataset.batch == name for name in dataset.batch_rows]
     has_plateau = fit.plateau.identified or bool(campaign.inert.any())
     tests = list(Residuals(fit_exact(campaign)).tests(batches, has_plateau, replicates, rng))
     return [replace(test, rejected=test.p_value <= SIGNIFICANCE / len(tests)) for test in tests]

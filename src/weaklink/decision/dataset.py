@@ -322,6 +322,6 @@ class Dataset:
 
     @property
     def batches_at_one_size(self) -> dict[str, Sample]:
-        """None unless there are several. Sorted, so that the rows' order cannot move a p-value."""
+        """In the order of their names. None unless there are several."""
         names = sorted(self.batch_rows) if len(self.batch_rows) > 1 else []
         return {name: self.at_one_size._rows(self.batch_rows[name]) for name in names}

@@ -17,6 +17,7 @@ from weaklink.stats.batches import GroupTest, compare_groups
 from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.populations.hidden import TwoPopulations
+from weaklink.stats.sample import by_strengths
 from weaklink.stats.size_effect import SizeEffect, separate_fits, size_effect
 
 
@@ -102,7 +103,7 @@ def _examine_alone(dataset: Dataset, replicates: int, seed: int) -> Evidence:
 
 def compare_batches(dataset: Dataset, replicates: int, seed: int) -> list[GroupTest]:
     with suppress(NoEstimateError):
-        if batches := list(dataset.batches_at_one_size.values()):
+        if batches := sorted(dataset.batches_at_one_size.values(), key=by_strengths):
             return compare_groups(batches, replicates, np.random.default_rng(seed))
     return []
 

@@ -174,9 +174,6 @@ class Material:
             if self._dataset.kinds_in_pool:
                 centred = self._sized(self._dataset.kinds_in_pool[0]).centred()
                 strengths = centred.reduced(self._modulus)
-                # In one order, since the test's repeats depend on it.
-                low, high, _, _, origin = strengths._columns()
-                strengths = strengths._rows(np.lexsort((origin, high.round(6), low.round(6))))
             fit = fit_populations(strengths, COMPETING)
         except NoEstimateError as error:
             return Origins(

@@ -202,17 +202,32 @@ class Sample:
     @cached_property
     def _sorted(self) -> Stack:
         """Distinct rows in rising order, so that row order and repeats cannot change a result."""
-        stack = self._stack
-        columns = [stack.low[0], stack.high[0]]
-        if stack.proof is not None:
-            columns.append(stack.proof[0])
-        order = np.lexsort(columns[::-1])
-        table = np.stack(columns)[:, order]
-        starts = np.flatnonzero(np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)])
-        count = np.add.reduceat(stack.weight[0][order], starts)
-        table = table[:, starts]
-        proof = None if stack.proof is None else table[2:3]
-        return Stack(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
+        return distinct_rows(self._stack)[0]
+
+
+def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
+    """Of one sample, in rising order and counted; and for each, a row that it stands for.
+
+    Rows that differ in one of `apart` are not joined.
+    """
+    columns = [stack.low[0], stack.high[0]]
+    if stack.proof is not None:
+        columns.append(stack.proof[0])
+    columns += apart
+    order = np.lexsort(columns[::-1])
+    table = np.stack(columns)[:, order]
+    starts = np.flatnonzero(np.r_[True, (table[:, 1:] != table[:, :-1]).any(axis=0)])
+    count = np.add.reduceat(stack.weight[0][order], starts)
+    table = table[:, starts]
+    proof = None if stack.proof is None else table[2:3]
+    distinct = Stack(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
+    return distinct, order[starts]
+
+
+def by_strengths(sample: Sample) -> list[list[float]]:
+    """A key to sort groups by, so that their names cannot decide which random numbers each gets."""
+    stack = sample._sorted
+    return [each[0].tolist() for each in (stack.high, stack.low, stack.weight)]
 
 
 def joined(samples: Iterable[Sample]) -> Sample:

@@ -14,7 +14,7 @@ from weaklink.stats.arrays import Flags, Floats
 from weaklink.stats.batches import GroupTest, compare_groups
 from weaklink.stats.choice.goodness import goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Sample, by_strengths
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,8 @@ class Residuals:
                 yield Assumption("weibull", statistic, p, fit.replicates, p <= SIGNIFICANCE)
         with suppress(NoEstimateError):
             if len(batches) > 1:
-                both = compare_groups(list(map(self.sample, batches)), replicates, rng)[2]
+                samples = sorted(map(self.sample, batches), key=by_strengths)
+                both = compare_groups(samples, replicates, rng)[2]
                 yield _simulated("batches", both)
 
 

@@ -1,6 +1,7 @@
 """A maximum-likelihood fit of several populations to one sample."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import COMPETING, MIXTURE, Data, Family
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import best_maximum, profile_limits, standardise
-from weaklink.stats.sample import Sample, Stack, condensed
+from weaklink.stats.sample import Sample, Stack, by_strengths, condensed, distinct_rows
 
 FAMILIES: dict[str, Family] = {family.name: family for family in (MIXTURE, COMPETING)}
 
@@ -54,10 +55,15 @@ class PopulationSolution:
             columns = {"modulus": law.modulus, "scale": np.exp(law.log_scale), "weight": law.weight}
         return {
             f"{name}_{label}": values[:, index]
-            for index, label in enumerate(self.labels)
+            for label, index in sorted((label, i) for i, label in enumerate(self.labels))
             for name, values in columns.items()
             if values is not None
         }
+
+    def columns_for(self, labels: Sequence[str]) -> np.ndarray:
+        """The columns of `theta` that put the populations in this order."""
+        places, count = np.array(list(map(self.labels.index, labels))), len(labels)
+        return np.r_[places, count + places, 2 * count : self.theta.size]
 
     def covariance(self) -> Floats:
         with np.errstate(all="ignore"):
@@ -94,6 +100,7 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
     """Raises NoEstimateError where the populations are not identified."""
     origins = origins_of(sample) if family is COMPETING else ()
     labelled = len(origins) > 1
+    labels = origins if labelled else ("1", "2")
     if len(origins) > _MOST_ORIGINS:
         raise NoEstimateError(
             f"There are {len(origins)} origins. Join them into {_MOST_ORIGINS} or fewer."
@@ -102,8 +109,8 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
         raise NoEstimateError(
             f"Two populations need at least {_FEWEST_FAILURES} failures, or their fracture origins."
         )
-    stack = sample._stack if labelled else sample._sorted
-    data, single = standardise(stack, allowed_origins(sample, origins) if labelled else None)
+    stack, allowed = _labelled_rows(sample, origins) if labelled else (sample._sorted, None)
+    data, single = standardise(stack, allowed)
     if math.isnan(single.spread[0]):
         raise NoEstimateError(explain_no_estimate(sample).note)
     starts = None
@@ -112,7 +119,8 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
         and (classes := condensed(sample))._stack.low.size < stack.low.size / 2
     ):
         # Search in narrow classes, and finish on every row.
-        starts = fit_populations(classes, family).theta[None, None]
+        rough = fit_populations(classes, family)
+        starts = rough.theta[None, None, rough.columns_for(labels)]
     (theta,), (value,) = best_maximum(family, data, starts)
     gain = float(value - single.log_likelihood[0] - label_log_likelihood(data)[0])
     if not gain > (-1e-6 if labelled else _LEAST_GAIN):
@@ -125,7 +133,6 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
         theta = in_order(theta[None], by_modulus=family is COMPETING)[0]
     modulus = 1 / single.spread.item()
     log_likelihood = value + _log_slope(stack, modulus)
-    labels = origins if labelled else ("1", "2")
     return PopulationSolution(
         family,
         sample,
@@ -140,9 +147,21 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
 
 
 def origins_of(sample: Sample) -> tuple[str, ...]:
+    """The one with the weakest failure first, so that a new name moves no simulated test."""
     if sample._origin is None:
         return ()
-    return tuple(sorted(set(sample._origin[sample._stack.failed[0]].tolist()) - {""}))
+    origin = np.where(sample._stack.failed[0], sample._origin, "")
+    names = sorted(set(origin.tolist()) - {""})
+    if len(names) <= _MOST_ORIGINS:  # more are not fitted
+        names.sort(key=lambda name: by_strengths(sample._rows(origin == name)))
+    return tuple(names)
+
+
+def _labelled_rows(sample: Sample, origins: tuple[str, ...]) -> tuple[Stack, Flags]:
+    """The distinct rows in one order, since simulated tests depend on it, and their origins."""
+    allowed = allowed_origins(sample, origins)
+    stack, rows = distinct_rows(sample._stack, *allowed[0])
+    return stack, allowed[:, :, rows]
 
 
 def label_log_likelihood(data: Data) -> Floats:

@@ -60,7 +60,9 @@ def sample_populations(
     draws = draw_populations(fit, seed=derive_seed(dataset_seed, "population_posterior"), **sampler)
     chains, weighted = draws.parameters["theta"], populations.draws
     # Populations are numbered in the file, since a user's label may not be a valid name there.
-    anonymous = replace(fit, labels=tuple(str(i + 1) for i in range(len(fit.labels))))
+    labels = sorted(fit.labels)
+    columns = fit.columns_for(labels)
+    anonymous = replace(fit, labels=tuple(str(labels.index(each) + 1) for each in fit.labels))
     named = anonymous.named(chains.reshape(-1, chains.shape[2]))
     numbered = {name: values.reshape(chains.shape[:2]) for name, values in named.items()}
     checks = check_convergence(numbered, draws.statistics["diverging"])
@@ -70,11 +72,11 @@ def sample_populations(
     outputs = _outputs(Draws(numbered, draws.statistics), attributes, checks)
     outputs["netcdf"]["weighted"] = xr.Dataset(
         {
-            "theta": (("point", "coordinate"), weighted.theta),
+            "theta": (("point", "coordinate"), weighted.theta[:, columns]),
             "weight": ("point", weighted.weight),
-            "estimate": ("coordinate", populations.estimate),
+            "estimate": ("coordinate", populations.estimate[columns]),
         },
-        coords={"population": np.array(populations.labels, dtype=object)},
+        coords={"population": np.array(labels, dtype=object)},
     )
     return outputs
 
