@@ -2,7 +2,8 @@
 
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,16 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics.crack_growth.loads import Load
 from weaklink.mechanics.geometry import DIMENSIONS, KEYS, KINDS, Geometry, Kind, StressTable, build
-from weaklink.reading.layout.table import check_width
 from weaklink.reading.meshes.store import mesh_part
 from weaklink.reading.messages import at, in_file, quoted
-from weaklink.reading.names import split_header
-from weaklink.reading.numbers import decimal_mark, parse, rough_number
-from weaklink.reading.options import Options
-from weaklink.reading.text.grid import Grid, read_grid
+from weaklink.reading.names import split_header, unit_of
+from weaklink.reading.plain_tables import numbers_in, read_plain_table
 from weaklink.reading.units import factor_to, quantity_in, seconds_in
 
 Shape = Mapping[str, Any]  # a geometry's name and its keys, as in the config
 
 _STRESS = re.compile(r"stress_?[123]?")
+_STRESS_NAMES = ["stress", "stress_1", "stress1"]
 _LIKE_A_STRESS = re.compile(r"stress|sigma|σ|^s_?\d")
 
 
@@ -62,12 +61,11 @@ def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
 
 def read_stress_table(path: Path) -> StressTable:
     """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
-    grid = read_grid(path, Options())
-    with in_file(grid.name):
-        header = _header(grid)
+    name, table = read_plain_table(path, _STRESS_NAMES)
+    with in_file(name):
         with at("header"):
-            stresses, sizes = _stress_columns(header)
-        lines, values = _numbers(grid, [*stresses, *(index for index, _ in sizes.values())])
+            stresses, sizes = _stress_columns(table.header)
+        lines, values = numbers_in(table, [*stresses, *(index for index, _ in sizes.values())])
         stress, extent = values[:, : len(stresses)], values[:, len(stresses) :]
         if (negative := lines[(extent < 0).any(axis=1)]).size:
             raise InputError(f"line {negative[0]}: a size is negative. Correct the cell.")
@@ -101,12 +99,12 @@ def _stress_columns(header: list[str]) -> tuple[list[int], dict[Kind, tuple[int,
 
 def read_history(path: Path) -> Load:
     """Only the stresses' ratios matter, so they need no unit."""
-    grid = read_grid(path, Options())
-    with in_file(grid.name):
-        words = [re.findall(r"[^\s()\[\]_/]+", text.lower()) for text in _header(grid)]
+    name, table = read_plain_table(path, ["stress"])
+    with in_file(name):
+        words = [re.findall(r"[^\s()\[\]_/]+", text.lower()) for text in table.header]
         time, stress = (
-            [index for index, each in enumerate(words) if each[:1] == [name]]
-            for name in ("time", "stress")
+            [index for index, each in enumerate(words) if each[:1] == [wanted]]
+            for wanted in ("time", "stress")
         )
         with at("header"):
             if len(time) != 1 or len(stress) != 1 or len(words[time[0]]) != 2:
@@ -115,42 +113,13 @@ def read_history(path: Path) -> Load:
                     "time_h."
                 )
             unit = seconds_in(words[time[0]][1])
-        lines, points = _numbers(grid, [*time, *stress])
+        lines, points = numbers_in(table, [*time, *stress])
         times, stresses = points.T
         if (early := lines[1:][np.diff(times) < 0]).size:
             raise InputError(f"line {early[0]}: the time runs backwards. Put the rows in order.")
         if not (np.maximum(stresses[1:], stresses[:-1])[np.diff(times) > 0] > 0).any():
             raise InputError("the load is never tensile for any time. Check its rows.")
-    return Load.history(unit * times, stresses)
-
-
-def _header(grid: Grid) -> list[str]:
-    if len(grid.rows) < 2:
-        raise InputError("it holds no rows. It needs a header, and rows below it.")
-    return grid.rows[0][1]
-
-
-def _numbers(grid: Grid, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The lines below the header, and their numbers in these columns."""
-    (_, header), *rows = grid.rows
-    for line, cells in rows:
-        with at(f"line {line}"):
-            check_width(cells, header)
-    lines = np.array([line for line, _ in rows])
-    texts = [cells[index] for _, cells in rows for index in columns]
-    mark = decimal_mark(texts, (), may_be_comma=grid.separator == "semicolon")
-    values = []
-    for position, text in enumerate(texts):
-        with at(f"line {lines[position // len(columns)]}"):
-            written = parse(text)
-            if not written or written.limit or written.unit:
-                raise InputError(f"{quoted(text)} is not a plain number. Correct the cell.")
-            if position == mark:
-                raise InputError(
-                    f"the file does not settle whether {quoted(text)} is {written.point} or "
-                    f"{written.comma}. Write it with another number of decimals."
-                )
-            values.append(float(rough_number(text, str(mark))))
-            if not abs(values[-1]) < 1e30:
-                raise InputError(f"{quoted(text)} is beyond any real value. Correct the cell.")
-    return lines, np.reshape(values, (len(rows), -1))
+    peak, own_unit = stresses.max(), unit_of(table.header[stress[0]]) or ""
+    is_only_a_shape = (peak, own_unit) in ((1, ""), (100, "%"))
+    stated = "" if is_only_a_shape else f"{peak:g} {own_unit}".strip()
+    return replace(Load.history(unit * times, stresses), stated_peak=stated)

@@ -18,12 +18,14 @@ _SINE_PIECES = 4096
 class Load:
     """`log_mean` tabulates the mean of (σ/peak)ⁿ. A load with a `period` is repeated whole.
 
-    `reversal` is its highest compression over its peak.
+    `reversal` is its highest compression over its peak. `stated_peak` is that of a table, in
+    words, unless the table holds only shares of 1.
     """
 
     log_mean: Floats
     period: float = 0.0
     reversal: float = 0.0
+    stated_peak: str = ""
 
     @classmethod
     def wave(cls, shape: str, stress_ratio: float = 0.0) -> "Load":
