@@ -22,9 +22,17 @@ _SECONDS_TO_STOP = {True: 2, False: 60}  # a quiet run is local
 
 
 def launch(
-    command: list[str], folder: Path, meanwhile: Callable[[], object], *, quiet: bool
+    command: list[str],
+    folder: Path,
+    meanwhile: Callable[[], object],
+    likely_causes: Callable[[], list[str]],
+    *,
+    quiet: bool,
 ) -> int:
-    """A quiet run calls `meanwhile` after its first job. Until then, every core is busy."""
+    """A quiet run calls `meanwhile` after its first job. Until then, every core is busy.
+
+    If it fails with no word from weaklink, any `likely_causes` stand for the end of the log.
+    """
     with subprocess.Popen(
         command,
         cwd=folder,
@@ -47,6 +55,8 @@ def launch(
             raise
     if status < 0:
         errors += [f"{ERROR}the run was killed, perhaps for lack of memory. Run it again.\n"]
+    if status and quiet and not errors:
+        errors = [f"{ERROR}{cause}\n" for cause in likely_causes()]
     if status:
         sys.stderr.write(printable("".join(errors or ending)))
     return status if status >= 0 else 1

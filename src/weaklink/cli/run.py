@@ -1,5 +1,6 @@
 """`weaklink run`: starts Snakemake on the bundled workflow, then prints the answer."""
 
+import functools
 import re
 import sys
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from weaklink.study.config.keys import merged
 from weaklink.study.config.yaml_text import Document
 from weaklink.study.plan import Study
 from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
+from weaklink.study.running.permissions import read_only_results
 
 _MAY_SET_CONFIG = re.compile(r"--con|-\w*C")  # Snakemake takes shortened and joined flags too
 # Their output is often piped to another program, which the study's answer would upset.
@@ -32,7 +34,11 @@ def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbos
         _print(folder, study, study.datasets)
         return 0
     before, fingerprint = _written_at(index), study.fingerprint
-    status = launch(_command(folder, cores, snakemake_args), folder, _load_answer, quiet=quiet)
+    protected = functools.partial(
+        read_only_results, folder, Path(study.results), Path(study.reports)
+    )
+    command = _command(folder, cores, snakemake_args)
+    status = launch(command, folder, _load_answer, protected, quiet=quiet)
     if any(map(_ONLY_ASKS.fullmatch, snakemake_args)):
         return status
     if status == 0 and index.exists():

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 import shutil
 import traceback
 from contextlib import suppress
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from weaklink._errors import InputError
 from weaklink.study.provenance import value_sha256
+from weaklink.study.running.permissions import read_only_folders
 from weaklink.study.running.windows import HELD_OPEN, is_windows
 
 _FOLDER = Path(".snakemake/weaklink/failures")  # for jobs in processes of their own
@@ -43,9 +45,20 @@ def explain(error: Exception) -> str:
         return "the disk is full. Make room, and run again."
     if isinstance(error, PermissionError) and is_windows():
         return f"{error.filename2 or error.filename} is read-only, or {HELD_OPEN}"
+    if isinstance(error, OSError) and (folders := _read_only_folder_of(error)):
+        return folders[0]
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename or 'a file'}: {error.strerror}."
     if isinstance(error, MemoryError):
         return "the memory ran out. Run again with fewer --cores."
     last_line = "".join(traceback.format_exception_only(error)).strip().splitlines()[-1]
     return f"{last_line:.300}. This is a fault of weaklink; Snakemake's log has the details."
+
+
+def _read_only_folder_of(error: OSError) -> list[str]:
+    """Unless the file is one that cannot even be read."""
+    if error.errno not in (errno.EACCES, errno.EROFS) or not isinstance(error.filename, str):
+        return []
+    path = Path(error.filename2 or error.filename)
+    is_unreadable = os.path.lexists(path) and not os.access(path, os.R_OK)
+    return [] if is_unreadable else read_only_folders(path.parent)

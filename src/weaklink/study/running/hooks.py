@@ -13,6 +13,7 @@ from weaklink.study.plan import Study
 from weaklink.study.running.checksums import was_made_by
 from weaklink.study.running.failures import explain, forget_failures
 from weaklink.study.running.lock import end_with_launcher, lock_study
+from weaklink.study.running.permissions import read_only_folders
 from weaklink.study.running.previous import set_aside
 from weaklink.study.running.windows import held_open, name_problems
 from weaklink.study.running.workers import expect_jobs, use_workers
@@ -43,6 +44,8 @@ def open_for_workflow(
         study = Study(Path(), overrides, from_file=not (is_module and "datasets" in overrides))
         names = [*study.datasets, *study.comparisons]
         _refuse(name_problems(Path(), study.config.version, names))
+        if is_main_process:
+            _refuse_read_only(study)
         if is_main_process and not is_module:
             lock_study(Path())
         study.bookkeeping_stamp(renew=is_main_process and not any(_METADATA.glob("*")))
@@ -73,6 +76,14 @@ def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iter
 def _refuse(problems: Iterable[str]) -> None:
     if text := "\n".join(problems):
         raise InputError(text)
+
+
+def _refuse_read_only(study: Study) -> None:
+    """Finished results may be locked away, as long as nothing is to be made anew."""
+    _refuse(read_only_folders(_METADATA))
+    problems = read_only_folders(Path(study.results), Path(study.reports))
+    if problems and not study.has_nothing_to_do():
+        _refuse(problems)
 
 
 def _lift_rate_limit(workflow: Any) -> None:
