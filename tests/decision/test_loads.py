@@ -10,8 +10,8 @@ import weaklink
 from combinations import fibre, ideal
 from helpers import DESIGN, RAW
 from weaklink import InputError, NoEstimateError
+from weaklink.mechanics.bending import bending_of
 from weaklink.mechanics.geometry import RingOnRing, Window
-from weaklink.mechanics.plates import as_plate
 from weaklink.report.words import carried, dimension
 
 BARS = pd.read_csv(DESIGN / "alumina_bars.csv")["Strength (MPa)"].to_numpy()
@@ -104,7 +104,8 @@ def test_it_is_said_if_no_value_will_do():
     ("keys", "code", "unproven"),
     [
         ({"load": "400 bar"}, "thick_plate", True),
-        ({"load": "0.02 bar"}, "deflection", False),
+        ({"load": "0.5 bar"}, "deflection", False),
+        ({"load": "0.02 bar"}, "deflection", True),  # in any material
         ({"load": "0.02 bar", "youngs_modulus": "70 GPa"}, "deflection", True),
         ({"youngs_modulus": "380 GPa"}, None, False),
     ],
@@ -122,7 +123,7 @@ def test_the_deflections_are_timoshenkos():
         (Window(80, 2, 0.3, clamped=True), 40**4 / (64 * rigidity)),
         (RingOnRing(80, 80, 1e-3, 2, 0.3), 3.3 / 1.3 * 40**2 / (16 * np.pi * rigidity)),
     ):
-        found = as_plate(part).deflection_per_strain * part.stress_per_load * 2
+        found = bending_of(part).deflection_per_strain * part.stress_per_load
         assert found == pytest.approx(expected, rel=1e-6)
 
 
@@ -161,7 +162,7 @@ def test_a_deflection_is_checked_at_the_allowable_load_too():
 def test_the_gravest_doubt_comes_first():
     keys = {"load": "400 bar", "thickness": "3 mm", "solve_for": "thickness"}
     answer = design(WINDOW | keys, simulated=True)
-    assert [each.code for each in answer.doubts][:3] == ["simulated", "thick_plate", "overload"]
+    assert [each.code for each in answer.doubts][:3] == ["simulated", "deflection", "overload"]
 
 
 @pytest.mark.parametrize(

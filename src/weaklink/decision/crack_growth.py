@@ -19,6 +19,7 @@ from weaklink.decision.field_doubts import of_the_stress_fields
 from weaklink.decision.life_from_strengths import NO_EXPONENT, of_the_loads
 from weaklink.decision.part_doubts import of_the_parts
 from weaklink.decision.proof import ProofTest, by_the_law
+from weaklink.decision.quantities import of_the_quantities
 from weaklink.decision.risk import (
     Averaged,
     AveragedGrowth,
@@ -240,6 +241,7 @@ class SlowGrowth(Decision):
             yield from _service(answered)
         yield from of_the_parts(self.dataset, designs)
         yield from of_the_stress_fields(self.dataset, designs)
+        yield from of_the_quantities(self.dataset, self.settings, designs)
         yield from doubts.of_the_flaws(self.dataset, self.settings, designs)
 
     def _assumptions(self) -> Remarks:

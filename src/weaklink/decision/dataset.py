@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from weaklink._errors import InputError, NoEstimateError
+from weaklink.mechanics.bending import Bending, Flexure
 from weaklink.mechanics.checks import FieldChecks
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
@@ -18,7 +19,6 @@ from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import KINDS, Geometry, Kind, build
-from weaklink.mechanics.plates import Plate
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.posterior.prior import Prior
@@ -51,7 +51,7 @@ class Duty:
     """The load that a part must bear, in its `load_unit`, and what it takes to resize the part.
 
     `values` are the geometry's keys, in mm. If the user gave none for `solve_for`, that one is
-    only a guess to start from. Young's modulus is in the unit of the strengths.
+    only a guess to start from. `model_load` is the load that a mesh was solved for.
     """
 
     load: float
@@ -61,8 +61,14 @@ class Duty:
     values: Mapping[str, Any]
     solve_for: str = ""
     is_sized: bool = True
-    youngs_modulus: float | None = None
     criterion: str = INDEPENDENT_ACTION
+    model_load: float | None = None
+
+    @property
+    def is_as_solved(self) -> bool:
+        """Whether a mesh bears just the load that it was solved for."""
+        solved = self.model_load
+        return solved is not None and math.isclose(self.load * self.safety_factor, solved)
 
     def geometry_at(self, value: float | None = None) -> Geometry:
         """With this value of the dimension that is solved for."""
@@ -102,6 +108,7 @@ class Component:
 
     Its peak stress is `stress_per_load` times the load to the power `load_exponent`.
     `other_criteria` are its sizes by those, unless all agree. A mesh or a table has `checks`.
+    `oddities` say which of its quantities are unlikely beside the others.
     """
 
     name: str = SPECIMEN
@@ -114,8 +121,10 @@ class Component:
     other_criteria: Mapping[str, Sizes] = field(default_factory=dict)
     checks: FieldChecks | None = None
     geometry: str = ""
-    plate: Plate | None = None
-    softest_modulus: float = math.inf  # Young's, of any likely material
+    bending: Bending | None = None
+    youngs_modulus: float | None = None  # in MPa
+    unit_in_mpa: float = math.nan  # that of the strengths
+    oddities: tuple[str, ...] = ()
 
     @property
     def is_sized(self) -> bool:
@@ -131,12 +140,18 @@ class Component:
             self.duty.load * self.duty.safety_factor
         ) ** self.load_exponent * self.stress_per_load
 
+    def flexure(self, bending: Bending, stress: float) -> Flexure:
+        """Of that shape in this part's material."""
+        return Flexure(bending, stress * self.unit_in_mpa, self.youngs_modulus)
+
     def load_at(self, stress: float) -> float:
         """The load that, times the safety factor, gives this stress; NaN if nothing tells."""
         return self.test_load_at(stress) / (self.duty.safety_factor if self.duty else 1.0)
 
     def test_load_at(self, stress: float) -> float:
-        """The load that itself gives this stress, as in a proof test."""
+        """The load that itself gives this stress, as in a proof test. NaN if none does."""
+        if stress == math.inf:
+            return math.nan
         return (stress / (self.stress_per_load or math.nan)) ** (1 / self.load_exponent)
 
 
@@ -144,7 +159,8 @@ class Component:
 class Settings:
     """What the user has stated. The first of the `priors` is used; the others show its effect.
 
-    `hidden_flaw_chance` is the prior chance of a second population.
+    `hidden_flaw_chance` is the prior chance of a second population. `service_stresses` are by the
+    text that states them.
     """
 
     priors: tuple[Prior, ...] = (Prior.reference(), Prior.flat())
@@ -159,6 +175,7 @@ class Settings:
     design_to_hidden_flaws: bool = False
     seed: int = 1
     proof_cycle: ProofCycle | None = None
+    service_stresses: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def prior(self) -> Prior:
@@ -183,6 +200,9 @@ class Sizing:
     criterion: str = INDEPENDENT_ACTION
     other_criteria: Mapping[str, Sizes] = field(default_factory=dict)  # of the reference
     checks: FieldChecks | None = None
+    thickest: Bending | None = None  # these two are of the specimens nearest their formula's limits
+    most_bent: Flexure | None = None
+    oddities: tuple[str, ...] = ()  # as of a component
 
     @property
     def several(self) -> bool:

@@ -18,7 +18,8 @@ _WORSE_IN_A_LIFE = {"overload", "no_dimension", "thick_plate"}
 # follows these, in the order in which it was found.
 _BY_GRAVITY = (
     *("no_answer", "no_dimension", "overload", "plug_in"),
-    *("reading", "mesh_unit", "cut_plane", "mesh_border", "coarse_mesh", "coarse_table"),
+    *("quantity", "reading", "specimen_deflection", "thick_specimen", "scaled", "load_table"),
+    *("mesh_unit", "cut_plane", "mesh_border", "coarse_mesh", "coarse_table"),
     *("groups", "populations", "criterion", "size_effect", "few_failures"),
 )
 _SCALING_NAMES = {
@@ -109,10 +110,14 @@ class Design:
             lowest allowing for a rarer kind. `design_to` says which is the design.
         second_population_chance: given the specimens; NaN if they cannot tell.
         proof_stress: parts that survive it may carry the `proved_stress`, which is that of their
-            load if they have one. `proof_breaks` is the share that do not survive. It is 0 if a
-            life needs no test, and infinite if no test will do.
+            load if they have one. The test must stress the part as service will: in the same
+            places and directions, and with the same heat and preload. The stress is 0 if a life
+            needs no test, and infinite if no test will do; `proof_load` is then NaN.
+            `proof_breaks` is the share of parts that do not survive.
         load, guarded_load, proof_load: in `load_unit`, which is that of the part's own load. The
             first two are divided by the `safety_factor`.
+        load_is_peak_stress: whether those three are peak stresses, as for a mesh that has no
+            `model_load`.
         at_load: the peak `stress` under the part's own load times the safety factor, and the
             failure probability there: the predictive `probability`, the `guarded` one, the
             `best_fit`, and a 95% `upper_bound`.
@@ -154,6 +159,7 @@ class Design:
     load_exponent: float = 1.0
     by_criterion: dict[str, float] = field(default_factory=dict, compare=False)
     effective_modulus: float = math.nan
+    load_is_peak_stress: bool = False
     _component: Component = field(default_factory=Component, compare=False)
     _models: tuple[RiskModel, ...] = field(default=(), compare=False)  # as in `considered`
     _guarded: tuple[Answer, ...] = field(default=(), compare=False)  # with the guards
@@ -235,6 +241,7 @@ class Verdict:
     def with_lives(self, lives: "Verdict") -> "Verdict":
         """The same strengths give both, so a matter that both speak of is said only once."""
         said = {d.code for d in self.doubts} - _WORSE_IN_A_LIFE | {n.code for n in self.notes}
+        said.discard("quantity")  # each is of another quantity, and a life is one
         # A mesh is no coarser for a life, though the figures in that warning differ a little.
         settled = {d.code for d in self.doubts if d.unproven} & {"coarse_mesh"}
         worse = {(design.target, d.code) for design in lives.designs for d in design.doubts}
@@ -274,6 +281,21 @@ def describe_model(name: Any, pool: Collection[str] = (), *, with_kind: bool = T
 
 def describe_group(group: str, pool: Collection[str]) -> str:
     return f"{'dataset' if group in pool else 'batch'} “{group}”"
+
+
+def of_case(design: Design) -> str:
+    """'10⁻⁶ for 10 years'."""
+    target = fmt.probability(design.failure_probability)
+    return f"{target} for {design.service_life}" if design.service_life else target
+
+
+def required_value(design: Design) -> str:
+    """Rounded to the safe side."""
+    return fmt.quantity(fmt.rounded(design.required, up=design.solved.is_safer_larger), "mm")
+
+
+def load_noun(design: Design) -> str:
+    return "peak stress" if design.load_is_peak_stress else "load"
 
 
 def of_target(target: str) -> str:

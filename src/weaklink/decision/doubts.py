@@ -30,6 +30,7 @@ from weaklink.decision.evidence import Evidence, SizeTest, has_flaws_elsewhere
 from weaklink.decision.field_doubts import of_the_stress_fields
 from weaklink.decision.life_from_strengths import NO_EXPONENT, remarks_on_lives
 from weaklink.decision.part_doubts import of_the_parts
+from weaklink.decision.quantities import of_the_quantities
 from weaklink.decision.risk import (
     NO_SIZE_EFFECT,
     Averaged,
@@ -104,6 +105,7 @@ def of_strengths(decision: "FastFracture", designs: Sequence[Design]) -> Remarks
         _missing_answer,
         lambda case: of_the_parts(case.dataset, case.designs),
         lambda case: of_the_stress_fields(case.dataset, case.designs),
+        lambda case: of_the_quantities(case.dataset, case.settings, case.designs),
         _service_life,
         _governing,
         *((_datasheet,) if dataset.datasheet else (*of_specimens, _prior_conflict, _specimens)),

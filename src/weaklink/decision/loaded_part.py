@@ -10,7 +10,7 @@ import scipy
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Component
 from weaklink.decision.risk import BestFit, RiskModel, highest_risk
-from weaklink.mechanics.plates import as_plate
+from weaklink.mechanics.bending import Flexure, bending_of
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.roots import root_between
 
@@ -32,14 +32,17 @@ class AtLoad:
 class Solved:
     """Of the dimension that is solved for.
 
-    The design's other figures hold at `value`, in mm. The shares are a plate's thickness over its
-    supported diameter, at the required value and at the guarded one.
+    The design's other figures hold at `value`, in mm. The rest say how far the required value and
+    the guarded one are from the limits of the formula for a part of this `form`.
     """
 
     value: float = math.nan
     is_safer_larger: bool = True
     thickness_share: float = 0.0
     guarded_thickness_share: float = 0.0
+    form: str = "plate"
+    deflects_too_far: bool = False
+    guarded_deflects_too_far: bool = False
 
 
 def at_load(models: Sequence[RiskModel], guarded: Sequence[RiskModel], part: Component) -> AtLoad:
@@ -90,7 +93,7 @@ class Resizing:
             stress_per_load=per_load,
             duty=duty,
             other_criteria={},
-            plate=as_plate(geometry),
+            bending=bending_of(geometry),
         )
 
     def risk(self, value: float, models: Sequence[RiskModel], like: Component) -> float:
@@ -105,9 +108,25 @@ class Resizing:
             return self.risk(high, models, like) < self.risk(low, models, like)
         return self._at(high).stress < self._at(low).stress
 
-    def thickness_share(self, value: float) -> float:
-        plate = self._at(value).plate if value > 0 else None
-        return plate.thickness if plate else 0.0
+    def solved(
+        self, value: float, is_safer_larger: bool, required: float, guarded: float
+    ) -> Solved:
+        own, other = self._flexure(required), self._flexure(guarded)
+        return Solved(
+            value,
+            is_safer_larger,
+            thickness_share=own.bending.thickness if own else 0.0,
+            guarded_thickness_share=other.bending.thickness if other else 0.0,
+            form=self._part.bending.form if self._part.bending else "plate",
+            deflects_too_far=own is not None and own.excess > 1,
+            guarded_deflects_too_far=other is not None and other.excess > 1,
+        )
+
+    def _flexure(self, value: float) -> Flexure | None:
+        """Under the part's load."""
+        if math.isnan(value) or (part := self._at(value)).bending is None:
+            return None
+        return part.flexure(part.bending, part.stress)
 
     def required(self, models: Sequence[RiskModel], probability: float, like: Component) -> float:
         """The value at which the risk is this; the last possible one if all will do, else NaN."""

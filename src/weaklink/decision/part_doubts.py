@@ -1,15 +1,19 @@
-"""What to know of a part: whether it holds its load, and whether its formula does."""
+"""What to know of a part: whether it holds its load, and what that answer takes for granted."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 from weaklink import _format as fmt
-from weaklink.decision.dataset import SPECIMEN, Dataset
-from weaklink.decision.design import Design, Doubt, Remarks
-from weaklink.mechanics.plates import FAR_TOO_THICK, THIN, Plate, as_plate
+from weaklink.decision import formula_doubts
+from weaklink.decision.dataset import SPECIMEN, Component, Dataset
+from weaklink.decision.design import Design, Doubt, Remarks, load_noun, of_case, required_value
+from weaklink.mechanics.bending import FAR_TOO_THICK
 
+_WHEN_SCALING_IS_WRONG = (
+    "That is wrong if some stress does not follow the load, as with a shrink fit, a preload, heat, "
+    "residual stress or changing contact."
+)
 _NEVER_BENT = ("fibre", "uniform")
 _LARGE_REVERSAL = 0.5  # up to it, the other side adds at most 3% to the risk at a modulus of 5
 
@@ -21,17 +25,13 @@ def of_the_parts(dataset: Dataset, designs: Sequence[Design]) -> Remarks:
     for own in by_target.values():
         yield from _overload(own)
         yield from _no_dimension(own)
-        yield from _plate(own)
+        yield from formula_doubts.of_a_part(own)
+    yield from formula_doubts.of_the_specimens(dataset)
+    parts = [own[0]._component for own in by_target.values()]
+    yield from _scaled_meshes(dataset, parts)
+    yield from _scaled_tables(parts)
+    yield from _load_tables(designs)
     yield from _reversal(dataset, designs)
-
-
-def _case(design: Design) -> str:
-    life = f" for {design.service_life}" * bool(design.service_life)
-    return f"{fmt.probability(design.failure_probability)}{life}"
-
-
-def _required(design: Design) -> str:
-    return fmt.quantity(fmt.rounded(design.required, up=design.solved.is_safer_larger), "mm")
 
 
 def _overload(designs: Sequence[Design]) -> Remarks:
@@ -40,12 +40,14 @@ def _overload(designs: Sequence[Design]) -> Remarks:
         factor = 1 / worst.margin
         excess = fmt.times(factor) if factor > 1.5 else f"{100 * (factor - 1):.2g}% above"
         message = (
-            f"The part “{worst.target}” does not meet {_case(worst)}: its load is {excess} the "
-            "allowable one."
+            f"The part “{worst.target}” does not meet {of_case(worst)}: its {load_noun(worst)} is "
+            f"{excess} the allowable one."
         )
         cure = "Lower the load, or strengthen the part"
-        if worst.required > 0 and worst.solved.thickness_share <= FAR_TOO_THICK:
-            cure = f"Make its {worst.solve_for.replace('_', ' ')} {_required(worst)}"
+        solved = worst.solved
+        is_beyond = solved.deflects_too_far or solved.thickness_share > FAR_TOO_THICK[solved.form]
+        if worst.required > 0 and not is_beyond:
+            cure = f"Make its {worst.solve_for.replace('_', ' ')} {required_value(worst)}"
         can_be_proved = worst.proof_stress > 0 and not worst.no_proof_will_do
         yield Doubt("overload", message, f"{cure}{', or proof-test it' * can_be_proved}.")
 
@@ -75,64 +77,60 @@ def _no_dimension(designs: Sequence[Design]) -> Remarks:
         return
     name, ends = duty.solve_for.replace("_", " "), duty.possible_values()
     if lacking := [d for d in designs if math.isnan(d.required) and d.considered[-1].stress > 0]:
-        message = f"No {name} that its geometry allows lets “{target}” meet {_case(lacking[0])}."
+        message = f"No {name} that its geometry allows lets “{target}” meet {of_case(lacking[0])}."
         yield Doubt("no_dimension", message, "Change another dimension, or lower the load.")
     elif loose := [
         d for d in designs if any(math.isclose(d.required, e, rel_tol=0.03) for e in ends)
     ]:
         message = (
-            f"The {name} that “{target}” needs for {_case(loose[0])} is at the end of what its "
+            f"The {name} that “{target}” needs for {of_case(loose[0])} is at the end of what its "
             "geometry allows."
         )
         yield Doubt("no_dimension", message, "Solve for a dimension that matters more.")
 
 
-class _PlateCase(NamedTuple):
-    plate: Plate
-    stress: float
-    when: str
-
-    @property
-    def bending(self) -> float:
-        """The deflection over its limit, times Young's modulus."""
-        return self.plate.deflection_per_strain * self.stress / self.plate.most_deflection
-
-
-def _plate(designs: Sequence[Design]) -> Remarks:
-    part, name = designs[0]._component, f"“{designs[0].target}”"
-    if not (cases := [case for design in designs for case in _plate_cases(design)]):
-        return
-    thickest = max(cases, key=lambda case: case.plate.thickness)
-    if (share := thickest.plate.thickness) > THIN:
-        message = (
-            f"{thickest.when}, {name} is too thick for the formula of a thin plate: {share:.0%} of "
-            "its supported diameter."
+def _scaled_meshes(dataset: Dataset, parts: Sequence[Component]) -> Remarks:
+    """A model holds one state of stress, and what it may carry is a multiple of that."""
+    meshes = [part for part in parts if part.geometry == "mesh"]
+    if meshes:
+        message = f"All stresses in the model of {_names(meshes)} were scaled together"
+        if moved := [part for part in meshes if part.duty and not part.duty.is_as_solved]:
+            message += f", even for the risk and the verdict of {_names(moved)}"
+        cure = (
+            "If so, solve the model at the full load, with any safety factor in it, and rely only "
+            "on the risk as solved."
         )
-        yield Doubt("thick_plate", message, "Check it by finite elements.", share > FAR_TOO_THICK)
-    worst = max(cases, key=lambda case: case.bending)
-    limit = f"{worst.plate.most_deflection:g} times its thickness"
-    modulus = part.duty and part.duty.youngs_modulus
-    if modulus and worst.bending > modulus:
+        yield Doubt("scaled", f"{message}. {_WHEN_SCALING_IS_WRONG}", cure)
+    if any(each.sizing and each.sizing.shape["geometry"] == "mesh" for each in dataset.members):
+        message = "All stresses in the specimen's model were scaled together, to each strength."
+        cure = "If so, solve it near the breaking load, and give each specimen's own peak stress."
+        yield Doubt("scaled", f"{message} {_WHEN_SCALING_IS_WRONG}", cure)
+
+
+def _scaled_tables(parts: Sequence[Component]) -> Remarks:
+    if tables := [part for part in parts if part.geometry == "table"]:
         message = (
-            f"{worst.when}, {name} deflects {fmt.times(worst.bending / modulus)} as far as its "
-            f"formula allows ({limit}), so those figures are unproven."
+            f"Only the ratios of the stresses in the table of {_names(tables)} count, since all "
+            f"were scaled together. {_WHEN_SCALING_IS_WRONG}"
         )
-        yield Doubt("deflection", message, "Make it thicker, or use finite elements.", True)
-    elif not modulus and worst.bending > part.softest_modulus:
-        message = f"{worst.when}, {name} may deflect by more than {limit}."
-        keys = "`load` and " * (not part.duty) + "`youngs_modulus`"
-        yield Doubt("deflection", message, f"Set its {keys}, to have that checked.")
+        cure = (
+            "If so, export the table at the full load, give its own peak as the `load`, and rely "
+            "only on the risk at that peak."
+        )
+        yield Doubt("scaled", message, cure)
 
 
-def _plate_cases(design: Design) -> Iterator[_PlateCase]:
-    """Each figure that rests on the plate's formula. Nothing, if the part is no plate."""
-    part, duty = design._component, design._component.duty
-    if not (part.plate and part.is_sized):
-        return
-    if duty and design.required > 0 and (resized := as_plate(duty.geometry_at(design.required))):
-        value = f"{duty.solve_for.replace('_', ' ')} of {_required(design)}"
-        stress = part.stress * duty.stress_ratio(design.required)
-        yield _PlateCase(resized, stress, f"At the {value} that it needs for {_case(design)}")
-    yield _PlateCase(part.plate, part.stress if duty else 0.0, "As it stands")
-    if design.stress > 0:
-        yield _PlateCase(part.plate, design.stress, f"At its allowable load for {_case(design)}")
+def _names(parts: Sequence[Component]) -> str:
+    return fmt.listed([f"“{part.name}”" for part in parts])
+
+
+def _load_tables(designs: Sequence[Design]) -> Remarks:
+    services = filter(None, (design._component.service for design in designs))
+    for name, peak in {each.load_case: each.load.stated_peak for each in services}.items():
+        if peak:
+            message = (
+                f"Only the shape of the load “{name}” counts. The peak of {peak} in its table is "
+                "not used: the table is scaled to each part's own peak stress."
+            )
+            cure = "Give that peak as the part's `load`, and list shares of it, with no unit."
+            yield Doubt("load_table", message, cure)

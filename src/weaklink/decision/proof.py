@@ -105,4 +105,7 @@ def _worst(outcomes: Sequence[ProofOutcome]) -> ProofOutcome:
 
 
 def _outcome_of(proof: float, after: _After) -> tuple[float, float]:
-    return astuple(after(proof)) if 0 < proof < math.inf else (math.nan, math.nan)
+    """With no test, no part breaks in it. One that leaves no risk would break them all."""
+    if proof == 0:
+        return 0.0, math.nan
+    return (1.0, math.nan) if proof == math.inf else astuple(after(proof))

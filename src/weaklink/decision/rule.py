@@ -106,6 +106,7 @@ class Decision(ABC):
             load_exponent=part.load_exponent,
             by_criterion=self._by_criterion(chosen, part, probability),
             effective_modulus=self._effective_modulus(chosen[0], part),
+            load_is_peak_stress=duty is not None and duty.is_peak_stress,
             service_life=service.life if service else "",
             load_case=service.load_case if service else "",
             _component=part,
@@ -185,8 +186,7 @@ class Decision(ABC):
             return Solved()
         resizing = self.resizing(component)
         upwards = resizing.is_safer_larger(self.open_models(component), component)
-        shares = map(resizing.thickness_share, required)
-        return Solved(part.duty.values[part.duty.solve_for], upwards, *shares)
+        return resizing.solved(part.duty.values[part.duty.solve_for], upwards, *required)
 
     def _proof_test(
         self, tested: list[Answer], guards: list[Answer], part: Component, probability: float

@@ -124,8 +124,9 @@ class StoredResults(ABC):
         """Whether the design stresses are the guarded ones."""
         return bool(self.settings["design_to"] == "hidden_flaws")
 
-    def safety_factor(self, target: str) -> float:
-        return float(self.settings["components"].get(target, {}).get("safety_factor") or 1)
+    def any_design(self, target: str) -> Design:
+        """For what all of a part's designs share, such as its load."""
+        return next(design for design in self.verdict.designs if design.target == target)
 
     def for_the_longest_life(self, target: str) -> list[Design]:
         """Under a constant load. Empty unless the data give a stress for it."""

@@ -5,9 +5,18 @@ import textwrap
 from collections.abc import Iterator
 
 from weaklink import _format as fmt
-from weaklink.decision.design import Design
+from weaklink.decision.design import Design, load_noun
 from weaklink.report.results import StoredResults
-from weaklink.report.words import as_sized, carried, dimension, is_sized, proof_load
+from weaklink.report.words import (
+    AS_IN_SERVICE,
+    as_sized,
+    carried,
+    dimension,
+    is_sized,
+    named,
+    own_load,
+    proof_load,
+)
 
 
 def summarise(study: dict[str, StoredResults]) -> str:
@@ -20,7 +29,11 @@ def summarise(study: dict[str, StoredResults]) -> str:
             if design.failure_probability == smallest:
                 details = _under_its_load(results, design)
                 lines += (f"    {text}" for text in details)
-        for note in (each.message for each in results.verdict.notes if each.code == "mesh"):
+        notes = [each.message for each in results.verdict.notes if each.code == "mesh"]
+        shown = [each for each in results.verdict.designs if each.failure_probability == smallest]
+        if any(_has_proof_test(each) and not each.no_proof_will_do for each in shown):
+            notes.insert(0, f"A proof test must {AS_IN_SERVICE}.")
+        for note in notes:
             lines += textwrap.wrap(note, 96, initial_indent="  ", subsequent_indent="    ")
         for warning in results.warnings:
             lines += textwrap.wrap(
@@ -31,7 +44,8 @@ def summarise(study: dict[str, StoredResults]) -> str:
 
 def _line(results: StoredResults, design: Design) -> str:
     answer = _both(results, *(carried(design, s) for s in (design.stress, design.guarded_stress)))
-    answer = "load " * (design.stated_load > 0) + answer
+    if design.stated_load > 0:
+        answer = f"{load_noun(design)} {answer}"
     answer = "these data cannot tell" if math.isnan(design.stress) else answer
     answer = answer if is_sized(results, design.target) else _needed(results, design)
     service = f", {design.load_case} load for {design.service_life}," * bool(design.service_life)
@@ -50,18 +64,21 @@ def _needed(results: StoredResults, design: Design) -> str:
     return f"{design.solve_for} needed: {values}"
 
 
+def _has_proof_test(design: Design) -> bool:
+    return design.stated_load > 0 and design.proof_stress > 0
+
+
 def _under_its_load(results: StoredResults, design: Design) -> Iterator[str]:
     sized = is_sized(results, design.target)
     if sized and not math.isnan(design.probability_at_load):
-        load = fmt.setting(design.stated_load, design.load_unit)
-        load += f" × {design.safety_factor:g}" * (design.safety_factor != 1)
         risks = (f"{each:.1e}" for each in (design.at_load.probability, design.at_load.guarded))
-        yield f"risk at {load}: {_both(results, *risks)}"
+        yield f"risk at {own_load(design)}: {_both(results, *risks)}"
     if sized and design.solve_for:
         yield _needed(results, design)
-    if design.stated_load > 0 and design.proof_stress > 0:
+    if _has_proof_test(design):
         test = "proof test" + f" at a {as_sized(design)}" * bool(design.solve_for)
         if design.no_proof_will_do:
             yield f"{test}: none will do"
         else:
-            yield f"{test}: {proof_load(design)}, which breaks {fmt.one_in(design.proof_breaks)}"
+            load = named(design, proof_load(design))
+            yield f"{test}: {load}, which breaks {fmt.one_in(design.proof_breaks)}"

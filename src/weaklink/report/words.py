@@ -9,13 +9,17 @@ import numpy as np
 
 from weaklink import _format as fmt
 from weaklink.decision.design import Design
-from weaklink.mechanics.plates import FAR_TOO_THICK, THIN
+from weaklink.mechanics.bending import FAR_TOO_THICK, THIN
 
 if TYPE_CHECKING:  # `weaklink fit` does without pandas
     import pandas as pd
 
     from weaklink.report.results import StoredResults
 
+AS_IN_SERVICE = (
+    "stress the part as service will: in the same places and directions, "
+    "and with the same heat and preload"
+)
 _MOST_LISTED = 200
 _GEOMETRY_NAMES = {
     "fibre": "Fibre",
@@ -80,10 +84,10 @@ def _bounded(entries: list[str], most: int = _MOST_LISTED) -> str:
     return "; ".join([entry[:3000] for entry in entries[:most]] + rest) or "none"
 
 
-def describe_shape(shape: dict[str, Any]) -> str:
-    """From the config's text, or from dimensions in mm."""
+def describe_shape(shape: dict[str, Any], instant: str = "") -> str:
+    """From the config's text, or from dimensions in mm. A mesh was read at that `instant`."""
     if shape["geometry"] == "mesh":
-        return _describe_mesh(shape)
+        return _describe_mesh(shape, instant)
     units = {"area": "mm²", "cross_section": "mm²", "volume": "mm³", "poisson_ratio": ""}
     units["safety_factor"] = ""
     parts = []
@@ -106,14 +110,18 @@ def describe_shape(shape: dict[str, Any]) -> str:
     return f"{_GEOMETRY_NAMES[shape['geometry']]}: {dimensions}"
 
 
-def _describe_mesh(shape: dict[str, Any]) -> str:
-    parts = [shape["file"], "axisymmetric" * bool(shape.get("axisymmetric"))]
-    for key in ("element_set", "step", "copies", "model_load", "load", "safety_factor"):
+def _describe_mesh(shape: dict[str, Any], instant: str) -> str:
+    if not instant and shape.get("step"):
+        instant = f"step {shape['step']}"
+    parts = [f"{shape['file']} ({instant})" if instant else shape["file"]]
+    if shape.get("axisymmetric"):
+        parts.append("axisymmetric")
+    for key in ("element_set", "copies", "model_load", "load", "safety_factor"):
         if value := shape.get(key):
             parts.append(f"{key.replace('_', ' ')} {value:{'g' * isinstance(value, float)}}")
     if planes := shape.get("cut_planes"):
         parts.append(f"cut at {fmt.listed(list(map(_describe_plane, planes)))}")
-    return f"Finite-element model: {', '.join(filter(None, parts))}"
+    return f"Finite-element model: {', '.join(parts)}"
 
 
 def _describe_plane(plane: dict[str, Any]) -> str:
@@ -125,7 +133,12 @@ def _describe_plane(plane: dict[str, Any]) -> str:
 def describe_target(results: "StoredResults", target: str) -> str:
     is_specimen = target == "specimen"
     shape = results.sizing.get("shape") if is_specimen else results.settings["components"][target]
-    return describe_shape(shape) if shape else "As tested; its size is not stated"
+    if not shape:
+        return "As tested; its size is not stated"
+    if shape["geometry"] != "mesh":
+        return describe_shape(shape)
+    stored = results.sizing if is_specimen else results.record("components")[target]
+    return describe_shape(shape, stored["checks"]["mesh"].get("instant", ""))
 
 
 def is_sized(results: "StoredResults", target: str) -> bool:
@@ -140,12 +153,31 @@ def carried(design: Design, stress: float) -> str:
     return fmt.quantity(fmt.rounded(design.load_at(stress), up=False), design.load_unit)
 
 
-def causing(load: float, unit: str, safety_factor: float | None, *, up: bool = False) -> str:
-    """The load that goes with a stress, so that a pressure in MPa cannot be taken for one."""
+def named(design: Design, value: str) -> str:
+    """A figure of the part's load, which says so if it is a peak stress."""
+    return f"a peak stress of {value}" if design.load_is_peak_stress else value
+
+
+def own_load(design: Design) -> str:
+    """With its safety factor."""
+    load = fmt.setting(design.stated_load, design.load_unit)
+    factor = f" × {design.safety_factor:g}" if design.safety_factor != 1 else ""
+    return named(design, load + factor)
+
+
+def causing(design: Design, load: float, *, is_proof: bool = False) -> str:
+    """The load that goes with a stress, so that a pressure in MPa cannot be taken for one.
+
+    `design` is any of the part's. A proof load has the safety factor in it.
+    """
     if not load > 0:
         return ""
-    factor = f" × {safety_factor:g}" if safety_factor and safety_factor != 1 else ""
-    return f"load {fmt.quantity(fmt.rounded(load, up=up), unit)}{factor}"
+    text = fmt.quantity(fmt.rounded(load, up=is_proof), design.load_unit)
+    factor = "" if is_proof or design.safety_factor == 1 else f" × {design.safety_factor:g}"
+    if not design.load_is_peak_stress:
+        return f"load {text}{factor}"
+    is_the_same = design.load_unit == design.unit and not factor
+    return "" if is_the_same else f"that is {text}{factor}"
 
 
 def margin(design: Design) -> str:
@@ -176,15 +208,21 @@ def as_sized(design: Design) -> str:
 
 def dimension(design: Design, *, guarded: bool = False) -> str:
     """The value that the part needs, unless its formula rules that out."""
-    value, share = design.required, design.solved.thickness_share
+    solved = design.solved
+    value, share, deflects = design.required, solved.thickness_share, solved.deflects_too_far
     if guarded:
-        value, share = design.guarded_required, design.solved.guarded_thickness_share
+        value, share = design.guarded_required, solved.guarded_thickness_share
+        deflects = solved.guarded_deflects_too_far
     if math.isnan(value):
         return "none will do" if design.considered[-1].stress > 0 else "cannot tell"
-    if share > FAR_TOO_THICK:
-        return "no thin plate will do"
-    text = fmt.quantity(fmt.rounded(value, up=design.solved.is_safer_larger), "mm")
-    return text + " (too thick for the plate formula)" * (share > THIN)
+    if share > FAR_TOO_THICK[solved.form]:
+        return "no thin plate will do" if solved.form == "plate" else "no slender bar will do"
+    text = fmt.quantity(fmt.rounded(value, up=solved.is_safer_larger), "mm")
+    if deflects:
+        return f"{text} (unproven: it would deflect too far)"
+    if share > THIN[solved.form]:
+        return f"{text} (too thick for the {solved.form} formula)"
+    return text
 
 
 def _best_first(scores: Iterable[Any]) -> list[Any]:

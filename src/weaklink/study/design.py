@@ -248,7 +248,12 @@ def _of_sample(name: str, given: Sample, keys: Keys) -> Dataset:
             raise InputError("the Sample has a proof_stress, and so have the settings. Remove one.")
         stress = stress_in(keys["proof_stress"], unit)
         sample = Sample.from_intervals(low, high, count=count, proof_stress=stress, origin=origin)
-    table = {"censored": high == np.inf, "origin": origin}
+    table = {
+        "strength": low,
+        "unit": np.array([unit]),
+        "censored": high == np.inf,
+        "origin": origin,
+    }
     sizing = size_specimens(
         table, keys["specimen"], keys["flaws"], keys["origins"], Path(), keys["criterion"]
     )

@@ -10,7 +10,7 @@ from weaklink.mechanics.crack_growth.loads import CONSTANT
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.reading.parts import to_load
-from weaklink.reading.units import rate_in, seconds_of
+from weaklink.reading.units import rate_in, seconds_of, stress_in
 from weaklink.stats.posterior.prior import Prior
 
 Keys = Mapping[str, Any]  # some of a dataset's settings, by their names in the config
@@ -63,6 +63,7 @@ def to_settings(keys: Keys, unit: str) -> Settings:
         design_to_hidden_flaws=keys["design_to"] == "hidden_flaws",
         seed=keys["seed"],
         proof_cycle=ProofCycle(**times) if times else None,
+        service_stresses={text: stress_in(text, unit) for text in keys["service_stresses"]},
     )
 
 

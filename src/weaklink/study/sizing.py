@@ -10,17 +10,19 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Component, Dataset, Duty, Sizing, origin_kind
+from weaklink.mechanics.bending import Bending, Flexure, bending_of
 from weaklink.mechanics.checks import FieldChecks
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import DIMENSIONS, Geometry, Kind, StressTable
 from weaklink.mechanics.meshes.part import MeshPart
-from weaklink.mechanics.plates import Plate, as_plate
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, by_other_criteria
-from weaklink.reading.loads import mesh_load, parse_load, read_load
+from weaklink.reading.loads import StatedLoad, mesh_load, model_load_in, parse_load, read_load
 from weaklink.reading.parts import Shape, dimension_names, to_geometry, values_of
 from weaklink.reading.units import UNITLESS, conversion_factor, stress_in
 from weaklink.reading.values.arrays import Arrays, lower_median
 from weaklink.reading.values.observations import dimension_column
+from weaklink.study import plausibility
+from weaklink.study.verdict import as_json
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
 # chosen, and for the effective size, which also carries the scatter of measured sections.
@@ -28,7 +30,6 @@ _CHOSEN_RANGE, _EFFECTIVE_RANGE = 1.1, 2.0
 _CHOSEN = ("length", "area", "volume", "span", "inner_span", "load_diameter", "support_diameter")
 _NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
 _TYPICAL_MODULUS = 10.0
-_SOFTEST_MODULUS = "50 GPa"  # Young's modulus of a soft glass
 
 
 def size_specimens(
@@ -49,14 +50,15 @@ def size_specimens(
     middle = {name: lower_median(measured[name]) for name in names if shape.get(name) is None}
     geometry = to_geometry(shape, middle, folder)
     reference = levels = Sizes.of([geometry], criterion)
-    level = np.zeros(table["censored"].size, int)
+    level = index = np.zeros(table["censored"].size, int)
+    geometries = [geometry]
     if names:
         rounded = [[float(f"{value:.4g}") for value in measured[name].tolist()] for name in names]
         distinct, index = np.unique(np.transpose(rounded), axis=0, return_inverse=True)
-        each = Sizes.of(
-            [to_geometry(shape, dict(zip(names, row, strict=True)), folder) for row in distinct],
-            criterion,
-        )
+        geometries = [
+            to_geometry(shape, dict(zip(names, v, strict=True)), folder) for v in distinct
+        ]
+        each = Sizes.of(geometries, criterion)
         if _differ(measured, each):
             _require_sizes_to_follow(shape, names)
             levels, level = each, index.ravel()
@@ -66,7 +68,10 @@ def size_specimens(
             geometry = to_geometry(shape, middle, folder)
             reference = levels = Sizes.of([geometry], criterion)
     described = {"geometry": shape["geometry"], **values_of(shape), **middle}
-    wanted = _wanted_kinds(table, flaws, origins)
+    if shape.get("youngs_modulus"):
+        described["youngs_modulus"] = shape["youngs_modulus"]
+    wanted, stresses = _wanted_kinds(table, flaws, origins), _carried_in_mpa(table)
+    thickest, most_bent = _nearest_the_limits(geometries, index.ravel(), stresses, _modulus(shape))
     sizing = Sizing(
         described,
         reference,
@@ -77,6 +82,9 @@ def size_specimens(
         criterion,
         by_other_criteria(geometry, criterion),
         _checks(geometry),
+        thickest,
+        most_bent,
+        tuple(plausibility.of_the_specimen(shape, middle, float(stresses.max()))),
     )
     if sizing.several:
         sizing.kinds_with()  # raises if they cannot be compared
@@ -89,7 +97,7 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
         raise InputError("a `load` needs strengths with a unit. Set `unit`, or leave the load out.")
     duty, load = None, None
     if shape.get("load") and shape["geometry"] != "mesh":
-        duty = _duty(shape, _inherited(shape, sizing), unit, sizing.criterion)
+        duty = _duty(shape, _inherited(shape, sizing), sizing.criterion)
     if duty and duty.solve_for:
         geometry = duty.geometry_at()
     else:
@@ -109,28 +117,68 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
         other_criteria=others,
         checks=_checks(geometry),
         geometry=shape["geometry"],
-        plate=as_plate(geometry),
-        softest_modulus=math.inf if unit == UNITLESS else stress_in(_SOFTEST_MODULUS, unit),
+        bending=bending_of(geometry),
+        youngs_modulus=_modulus(shape) or _modulus(sizing.shape),
+        unit_in_mpa=_in_mpa(unit),
     )
     if duty:
         load = read_load(shape["load"], shape["geometry"], geometry)
     elif isinstance(geometry, MeshPart) and unit != UNITLESS:
         load = mesh_load(shape, geometry.facts.peak)
-        duty = Duty(load.value, shape["safety_factor"] or 1.0, False, "mesh", {})
+        duty = _mesh_duty(shape, load)
     if load:
         per_unit = load.stress_per_unit * conversion_factor("MPa", unit)
-        return replace(
+        part = replace(
             part,
             stress_per_load=per_unit,
             load_unit=load.unit,
             duty=duty,
             load_exponent=load.exponent,
         )
-    load_unit = unit if shape["geometry"] == "window" else "N"
-    per_load = None if unit == UNITLESS else geometry.stress_per_load
-    if per_load and load_unit == "N":
-        per_load *= conversion_factor("MPa", unit)
-    return replace(part, stress_per_load=per_load, load_unit=load_unit)
+    else:
+        load_unit = unit if shape["geometry"] == "window" else "N"
+        per_load = None if unit == UNITLESS else geometry.stress_per_load
+        if per_load and load_unit == "N":
+            per_load *= conversion_factor("MPa", unit)
+        part = replace(part, stress_per_load=per_load, load_unit=load_unit)
+    return replace(part, oddities=tuple(plausibility.of_a_part(shape, part, dataset)))
+
+
+def _in_mpa(unit: str) -> float:
+    return math.nan if unit == UNITLESS else conversion_factor(unit, "MPa")
+
+
+def _modulus(shape: Shape) -> float | None:
+    """Young's, in MPa."""
+    return stress_in(text, "MPa") if (text := shape.get("youngs_modulus")) else None
+
+
+def _carried_in_mpa(table: Arrays) -> np.ndarray:
+    """The stress that each specimen is known to have reached; NaN if it has no unit."""
+    if "strength" not in table:
+        return np.array([math.nan])
+    stress = np.fmax(table["strength"], table.get("strength_low", 0.0))
+    return np.nan_to_num(stress) * _in_mpa(str(table["unit"][0]))
+
+
+def _nearest_the_limits(
+    geometries: list[Geometry], index: np.ndarray, stresses: np.ndarray, modulus: float | None
+) -> tuple[Bending | None, Flexure | None]:
+    """The thickest specimen, and the most bent. `index` says which geometry each one has."""
+    if not (bendings := list(filter(None, map(bending_of, geometries)))):
+        return None, None
+    per_stress = np.array([each.deflection_per_strain / each.most_deflection for each in bendings])
+    row = int(np.argmax(per_stress[index] * stresses))
+    thickest = max(bendings, key=lambda each: each.thickness)
+    return thickest, Flexure(bendings[index[row]], float(stresses[row]), modulus)
+
+
+def _mesh_duty(shape: Shape, load: StatedLoad) -> Duty:
+    """With no `model_load`, all that is known of the load is the model's own peak stress."""
+    stated = shape["model_load"]
+    solved = model_load_in(load.unit, stated) if stated else load.value
+    factor = shape["safety_factor"] or 1.0
+    return Duty(load.value, factor, not stated, "mesh", {}, model_load=solved)
 
 
 def _checks(geometry: Geometry) -> FieldChecks | None:
@@ -139,7 +187,7 @@ def _checks(geometry: Geometry) -> FieldChecks | None:
     return geometry.checks if isinstance(geometry, MeshPart) else None
 
 
-def _duty(shape: Shape, inherited: Mapping[str, float], unit: str, criterion: str) -> Duty:
+def _duty(shape: Shape, inherited: Mapping[str, float], criterion: str) -> Duty:
     load, _, _, is_peak_stress = parse_load(shape["load"], shape["geometry"])
     values, key = {**inherited, **values_of(shape)}, shape["solve_for"] or ""
     duty = Duty(
@@ -150,7 +198,6 @@ def _duty(shape: Shape, inherited: Mapping[str, float], unit: str, criterion: st
         values,
         key,
         is_sized=not key or key in values,
-        youngs_modulus=shape["youngs_modulus"] and stress_in(shape["youngs_modulus"], unit),
         criterion=criterion,
     )
     if duty.is_sized:
@@ -223,6 +270,8 @@ def sizing_to_json(sizing: Sizing | None) -> dict[str, Any] | None:
         "levels": _sizes_to_json(sizing.levels),
         "level": sizing.level.tolist() if sizing.several else sizing.level.size,
         "criterion": sizing.criterion,
+        "thickest": sizing.thickest,
+        "most_bent": as_json(sizing.most_bent),
         **_field_to_json(sizing),
     }
 
@@ -240,8 +289,14 @@ def sizing_from_json(stored: Mapping[str, Any] | None) -> Sizing | None:
         tuple(stored["wanted"]),
         stored["is_stated"],
         stored["criterion"],
+        thickest=stored["thickest"] and Bending(*stored["thickest"]),
+        most_bent=stored["most_bent"] and _flexure_from_json(*stored["most_bent"]),
         **_field_from_json(stored),
     )
+
+
+def _flexure_from_json(bending: list[Any], stress: float | None, modulus: float | None) -> Flexure:
+    return Flexure(Bending(*bending), math.nan if stress is None else stress, modulus)
 
 
 def components_to_json(parts: list[Component]) -> dict[str, Any]:
@@ -253,8 +308,9 @@ def components_to_json(parts: list[Component]) -> dict[str, Any]:
             "duty": part.duty and asdict(part.duty),
             "load_exponent": part.load_exponent,
             "geometry": part.geometry,
-            "plate": part.plate,
-            "softest_modulus": part.softest_modulus if part.softest_modulus < math.inf else None,
+            "bending": part.bending,
+            "youngs_modulus": part.youngs_modulus,
+            "unit_in_mpa": as_json(part.unit_in_mpa),
             **_field_to_json(part),
         }
         for part in parts
@@ -273,8 +329,9 @@ def components_from_json(stored: Mapping[str, Any]) -> list[Component]:
             duty=each["duty"] and Duty(**each["duty"]),
             load_exponent=each["load_exponent"],
             geometry=each["geometry"],
-            plate=each["plate"] and Plate(*each["plate"]),
-            softest_modulus=each["softest_modulus"] or math.inf,
+            bending=each["bending"] and Bending(*each["bending"]),
+            youngs_modulus=each["youngs_modulus"],
+            unit_in_mpa=each["unit_in_mpa"] or math.nan,
             **_field_from_json(each),
         )
         for name, each in stored.items()
@@ -283,13 +340,14 @@ def components_from_json(stored: Mapping[str, Any]) -> list[Component]:
 
 def _field_to_json(owner: Sizing | Component) -> dict[str, Any]:
     others = {name: _sizes_to_json(sizes) for name, sizes in owner.other_criteria.items()}
-    return {"other_criteria": others, "checks": owner.checks and asdict(owner.checks)}
+    checks = owner.checks and asdict(owner.checks)
+    return {"other_criteria": others, "checks": checks, "oddities": owner.oddities}
 
 
 def _field_from_json(stored: Mapping[str, Any]) -> dict[str, Any]:
     others = {name: _sizes_from_json(sizes) for name, sizes in stored["other_criteria"].items()}
     checks = stored["checks"] and FieldChecks.from_json(stored["checks"])
-    return {"other_criteria": others, "checks": checks}
+    return {"other_criteria": others, "checks": checks, "oddities": tuple(stored["oddities"])}
 
 
 def _sizes_to_json(sizes: Sizes) -> dict[str, Any]:

@@ -8,12 +8,14 @@ from markupsafe import Markup
 
 from weaklink import _format as fmt
 from weaklink.decision.dataset import DatasetKind
-from weaklink.decision.design import Design, describe_model
+from weaklink.decision.design import Design, describe_model, load_noun
 from weaklink.decision.doubts import is_useless
+from weaklink.mechanics.geometry import FROM_A_FILE
 from weaklink.report import html
 from weaklink.report.results import DatasetResults, StoredResults
 from weaklink.report.sections.meshes import hottest_spot
 from weaklink.report.words import (
+    AS_IN_SERVICE,
     as_sized,
     carried,
     causing,
@@ -21,6 +23,8 @@ from weaklink.report.words import (
     dimension,
     is_sized,
     margin,
+    named,
+    own_load,
     proof_load,
 )
 
@@ -88,7 +92,7 @@ def stress_cell(results: StoredResults, stress: float, load: float, row: Any) ->
     """With the load or the pressure that gives it, if the geometry tells that."""
     return html.with_detail(
         "cannot tell" if math.isnan(stress) else fmt.quantity(stress, results.unit),
-        causing(load, row.load_unit, results.safety_factor(row.target)),
+        causing(results.any_design(row.target), load),
     )
 
 
@@ -110,7 +114,7 @@ def _headline(results: DatasetResults, target: str) -> list[Markup]:
             *_particulars(results, design),
             *_best_fit(results, design),
         ]
-    brief = f"it may carry {carried(design, design.stress)}"
+    brief = f"it may carry {named(design, carried(design, design.stress))}"
     if not is_sized(results, target):
         brief = f"the {_solved_for(design)} needed is: {dimension(design)}"
     doubt = ", which is unproven" * design.unproven
@@ -126,7 +130,7 @@ def _claim(results: StoredResults, design: Design) -> Markup:
     name, life = subject(results, design.target), design.service_life
     factor = f"with a safety factor of {design.safety_factor:g}," * (design.safety_factor != 1)
     if is_sized(results, design.target):
-        quantity = "load of" if design.stated_load > 0 else _peak_stress(design)
+        quantity = f"{load_noun(design)} of" if design.stated_load > 0 else _peak_stress(design)
         kind = f"{'a constant' if life else 'a' * bool(quantity)} {quantity}"
         value = html.element("strong", carried(design, design.stress))
         words = [f"{name} may carry {kind}".strip(), value, f"for {life}," * bool(life)]
@@ -139,7 +143,8 @@ def _claim(results: StoredResults, design: Design) -> Markup:
 
 def _peak_stress(design: Design) -> str:
     """Said where a figure in MPa could be taken for the pressure on a window."""
-    return "peak stress of" * (math.isnan(design.stated_load) and design.load_unit == design.unit)
+    is_like_a_pressure = math.isnan(design.stated_load) and design.load_unit == design.unit
+    return "peak stress of" if is_like_a_pressure or design.load_is_peak_stress else ""
 
 
 def _mid_sentence(text: str) -> str:
@@ -165,14 +170,16 @@ def _best_fit(results: DatasetResults, design: Design) -> Iterator[Markup]:
 def _particulars(results: StoredResults, design: Design) -> list[Markup]:
     text = "This figure is unproven: the model behind it is in doubt."
     doubt = [html.paragraph(html.element("strong", text), "See the warnings.")] * design.unproven
+    if results.settings["components"].get(design.target, {}).get("geometry") in FROM_A_FILE:
+        text = "That holds only if all of the model's stresses scale together; see the warnings."
+        doubt.append(html.paragraph(text))
     return [*doubt, *_under_its_load(results, design), *_hidden_flaws(results, design)]
 
 
 def _under_its_load(results: StoredResults, design: Design) -> list[Markup]:
     if math.isnan(design.probability_at_load) or not is_sized(results, design.target):
         return []
-    load, risk = fmt.setting(design.stated_load, design.load_unit), design.at_load
-    load += f" × {design.safety_factor:g}" * (design.safety_factor != 1)
+    load, risk = own_load(design), design.at_load
     verdict = "It meets the target," if design.margin >= 1 else "It misses the target,"
     above = "; rare bad cases lift the mean above it" * (risk.probability > risk.upper_bound)
     sentences: list[str] = [
@@ -235,7 +242,7 @@ def _way_out(design: Design) -> list[Markup]:
         return []
     gain = "The others have carried that, and can carry it again for a brief load."
     if design.service_life:
-        load = carried(design, design.proved_stress)
+        load = named(design, carried(design, design.proved_stress))
         gain = f"The others then meet the target under {load}, even with the rarer kind."
     keep = f"keep the {as_sized(design)}, and " * bool(design.solve_for)
     return [
@@ -243,6 +250,7 @@ def _way_out(design: Design) -> list[Markup]:
             f"To remove the doubt, {keep}load every part once to",
             f"a {_peak_stress(design)}" * bool(_peak_stress(design)),
             html.element("strong", proof_load(design)) + ".",
+            f"The test must {AS_IN_SERVICE}.",
             f"About {fmt.one_in(design.proof_breaks)} will break.",
             gain,
         )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from markupsafe import Markup
 
 from weaklink import _format as fmt
-from weaklink.decision.design import Design
+from weaklink.decision.design import Design, load_noun
 from weaklink.report import html
 from weaklink.report.figures.dimension import dimension_plot
 from weaklink.report.results import StoredResults
@@ -50,12 +50,14 @@ def _risks(designs: Sequence[Design]) -> Markup:
         for name, r in risks.items()
     ]
     first = designs[0]
+    load = fmt.setting(first.stated_load, first.load_unit)
+    under = f"Under {load} times a safety factor of {first.safety_factor:g}, a peak stress of"
+    if first.load_is_peak_stress:
+        under = f"With a safety factor of {first.safety_factor:g}, the peak stress is"
     return html.table(
-        ("Load", "Failure probability", "Guarded", "Best fit", "95% upper bound"),
+        ("Service", "Failure probability", "Guarded", "Best fit", "95% upper bound"),
         rows,
-        caption=f"Under {fmt.setting(first.stated_load, first.load_unit)} times a safety factor of "
-        f"{first.safety_factor:g}, a peak stress of "
-        f"{fmt.quantity(first.at_load.stress, first.unit)}. "
+        caption=f"{under} {fmt.quantity(first.at_load.stress, first.unit)}. "
         "The first figure is the mean over what the data allow, by the design's models. The bound "
         "is by the same models, and rare bad cases can lift the mean above it. The best fit takes "
         "one population for granted.",
@@ -74,9 +76,10 @@ def _targets(designs: Sequence[Design], key: str, *, sized: bool) -> Markup:
             guarded = f"guarded {dimension(design, guarded=True)}"
             row.append(html.with_detail(dimension(design), guarded))
         rows.append(row)
-    header = ["Load", "Target", *(["Allowable load", "Margin"] * sized)]
+    noun = load_noun(designs[0])
+    header = ["Service", "Target", *([f"Allowable {noun}", "Margin"] * sized)]
     caption = (
-        "The allowable load is already divided by the safety factor. The margin is that load over "
+        f"The allowable {noun} is already divided by the safety factor. The margin is that over "
         "the part's own, and must be 1 or more."
     )
     header += [f"{key.capitalize()} needed"] * bool(key)

@@ -11,11 +11,11 @@ from weaklink.report import html
 from weaklink.report.figures import crack_growth as figures
 from weaklink.report.results import CrackGrowthResults, StoredResults
 from weaklink.report.sections.answer import life_headline, stress_cell
-from weaklink.report.words import causing, describe_target
+from weaklink.report.words import AS_IN_SERVICE, causing, describe_target
 
 _PURPOSE = (
-    "A proof test breaks the parts that are too weak to last. It must stress them as service will, "
-    "and nothing may damage them afterwards."
+    "A proof test breaks the parts that are too weak to last. "
+    f"It must {AS_IN_SERVICE}. Nothing may damage the part afterwards."
 )
 
 
@@ -131,7 +131,7 @@ def _loads(results: StoredResults) -> list[tuple[str, str]]:
 
 def _describe_load(load: dict[str, Any]) -> str:
     if load["file"]:
-        return f"The load of {load['file']}, repeated"
+        return f"The shape of {load['file']}, scaled to each peak stress, and repeated"
     if load["stress_ratio"] is None:
         return "A constant load"
     return f"A {load['shape']} wave, from the peak stress to {load['stress_ratio']:g} times that"
@@ -156,12 +156,12 @@ def proof_test(results: StoredResults) -> Markup:
                 _service_cell(results, row),
                 f"risk {fmt.probability(row['risk_without_proof'])}",
             ),
-            html.element("div", _proof_cell(other, unit, with_risk=False), style="marked"),
+            html.element("div", _proof_cell(results, other, with_risk=False), style="marked"),
             html.with_detail(
                 fmt.quantity(row["needed"], unit),
                 fmt.interval(row["needed_lower"], row["needed_upper"]),
             ),
-            _proof_cell(row, unit, with_risk=True),
+            _proof_cell(results, row, with_risk=True),
         )
         for case, row, other in zip(
             case_cells(assured),
@@ -225,7 +225,7 @@ def _proof_from_strengths(results: StoredResults, table: pd.DataFrame) -> Markup
             *case,
             _service_cell(results, row),
             fmt.probability(row["risk_without_proof"]),
-            _proof_cell(row, results.unit, with_risk=False),
+            _proof_cell(results, row, with_risk=False),
         )
         for case, row in zip(case_cells(table), table.to_dict("records"), strict=True)
     ]
@@ -249,18 +249,18 @@ def _proof_from_strengths(results: StoredResults, table: pd.DataFrame) -> Markup
 
 
 def _service_cell(results: StoredResults, row: dict[Any, Any]) -> str:
-    load = causing(row["load"], row["load_unit"], results.safety_factor(row["target"]))
+    load = causing(results.any_design(row["target"]), row["load"])
     return html.with_detail(fmt.quantity(row["stress"], results.unit), load)
 
 
-def _proof_cell(row: dict[Any, Any], unit: str, *, with_risk: bool) -> str:
+def _proof_cell(results: StoredResults, row: dict[Any, Any], *, with_risk: bool) -> str:
     if row["proof_stress"] == 0:
         return "none needed"
     if not row["broken"] < 0.999:
         return html.with_detail("not feasible", "breaks all parts")
-    load = causing(row["proof_load"], row["load_unit"], None, up=True)
+    load = causing(results.any_design(row["target"]), row["proof_load"], is_proof=True)
     broken = html.with_detail(
-        html.with_detail(fmt.quantity(row["proof_stress"], unit), load),
+        html.with_detail(fmt.quantity(row["proof_stress"], results.unit), load),
         f"breaks {fmt.percent(fmt.roughly(row['broken']))}",
     )
     return html.with_detail(broken, f"risk {fmt.probability(row['survivor_risk'])}" * with_risk)

@@ -50,8 +50,9 @@ def _table(heads: Mapping[str, str], designs: Mapping[str, list[Design]], noun: 
             return "cannot tell"
         doubts = ["unproven"] * design.unproven + ["of no use"] * is_useless(design)
         if design.stated_load > 0:
-            doubts.insert(0, causing(design.load, design.load_unit, design.safety_factor))
-        stress = html.with_detail(fmt.quantity(design.stress, design.unit), ", ".join(doubts))
+            doubts.insert(0, causing(design, design.load))
+        detail = ", ".join(filter(None, doubts))
+        stress = html.with_detail(fmt.quantity(design.stress, design.unit), detail)
         guarded = fmt.quantity(design.guarded_stress, design.unit)
         return html.with_detail(html.with_detail(stress, f"guarded {guarded}"), _verdict(design))
 

@@ -82,6 +82,8 @@ class Shape(Section):
     cross_section: _Area | None = None
     volume: Annotated[str, _in("mm^3")] | None = None
     poisson_ratio: float | None = Field(None, ge=0, le=0.5)
+    youngs_modulus: Annotated[str, _in("MPa")] | None = None
+    """To check that it deflects little, such as `380 GPa`. A part has the specimen's by default."""
     biaxial: bool | None = None
     clamped: bool | None = None
     file: FilePath | None = None
@@ -104,7 +106,7 @@ class Shape(Section):
     """The name of the stress in the file."""
     step: int | None = Field(None, ge=1)
     increment: int | None = Field(None, ge=1)
-    """Within a step of CalculiX; the last if left out."""
+    """Within a step of CalculiX; the worst if left out."""
     element_set: str | None = None
     """The brittle elements: a material's name, or an array and its value like `material=2`."""
     component_order: list[str] | None = None
@@ -147,8 +149,9 @@ class Shape(Section):
     @model_validator(mode="after")
     def _has_only_its_own_keys(self) -> Self:
         required, optional = KEYS[self.geometry]
+        own = ("geometry", "youngs_modulus", *required, *optional)
         for key in Shape.model_fields:
-            if getattr(self, key) is not None and key not in ("geometry", *required, *optional):
+            if getattr(self, key) is not None and key not in own:
                 raise _not_of(self.geometry, key)
         if self.geometry == "table" and not self.file:
             raise ValueError("a table geometry needs a `file`")
@@ -186,12 +189,10 @@ class ComponentShape(Shape):
     """Multiplies the load."""
     solve_for: str | None = None
     """The dimension to find, such as `thickness`."""
-    youngs_modulus: Annotated[str, _in("MPa")] | None = None
-    """To check that a plate deflects little, such as `380 GPa`."""
 
     @model_validator(mode="after")
     def _has_a_load_if_needed(self) -> Self:
-        for key in ("safety_factor", "solve_for", "youngs_modulus"):
+        for key in ("safety_factor", "solve_for"):
             if getattr(self, key) is not None and not (self.load or self.model_load):
                 if self.geometry == "mesh":
                     raise ValueError(f"`{key}` needs the mesh's `model_load`. Add it")

@@ -108,7 +108,7 @@ class Rows:
 
     def table(self, designs: Sequence[Design]) -> pd.DataFrame:
         rows = [row for design in designs for row in self._beside(design)]
-        return table_of(rows, _COLUMNS + DESIGN_COLUMNS)
+        return table_of(rows, _COLUMNS + DESIGN_COLUMNS + " load_kind")
 
     def _beside(self, design: Design) -> Iterator[Row]:
         component, probability = design._component, design.failure_probability

@@ -38,7 +38,11 @@ def design_columns(design: Design) -> Row:
 
 def load_columns(stress: float, component: Component) -> Row:
     load = component.load_at(stress)
-    return {} if math.isnan(load) else {"load": load, "load_unit": component.load_unit}
+    if math.isnan(load):
+        return {}
+    is_stress = component.duty is not None and component.duty.is_peak_stress
+    kind = "peak stress" if is_stress else "load"
+    return {"load": load, "load_unit": component.load_unit, "load_kind": kind}
 
 
 def against_dimension(

@@ -36,9 +36,9 @@ _CASE = "target load_case service_life seconds "
 _COLUMNS = {
     "allowable": _CASE + "model method failure_probability stress unit predictive_probability "
     "design size_kind load load_unit monte_carlo_error stress_wider_prior time_extrapolation "
-    "status note" + DESIGN_COLUMNS + " group scaling",
+    "status note" + DESIGN_COLUMNS + " group scaling load_kind",
     "proof": _CASE + "stress basis proof_stress unit broken survivor_risk needed needed_lower "
-    "needed_upper risk_without_proof load proof_load load_unit",
+    "needed_upper risk_without_proof load proof_load load_unit load_kind",
     "risk": _CASE + "stress unit predictive_probability plug_in_probability",
 }
 
