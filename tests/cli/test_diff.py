@@ -1,7 +1,12 @@
 import json
+import re
 from pathlib import Path
 
+import pandas as pd
+import pytest
+
 from weaklink.study.provenance import file_sha256
+from weaklink.study.steps.design_tables import DESIGN_COLUMNS
 
 
 def write_version(name, *, stress=30, modulus=5, sha256="a", scipy="1.15", **settings):
@@ -54,3 +59,65 @@ def test_a_missing_or_edited_version_is_refused(command):
     assert "no readable manifest" in command("diff", "v1", "results", status=2).said
     Path("results/v1/summary.csv").write_text("dataset\n")
     assert "not the file that the manifest records" in command("diff", "v1", "v1", status=2).said
+
+
+def write_part(name, *, warnings=(), part=None, **figures):
+    """One window, with made-up figures and the same design stress in every version."""
+    folder = Path("results") / name
+    row = {"dataset": "bars", "target": "window", "failure_probability": 1e-6, "stress": 30}
+    row |= {"unit": "MPa", "unproven": False, "margin": 1.5, "load_unit": "bar", **figures}
+    findings = [("warning", topic, f"About {topic}. Do this.", "Do this.") for topic in warnings]
+    tables = {
+        "summary.csv": pd.DataFrame([row]),
+        "bars/findings.csv": pd.DataFrame(
+            findings, columns=["severity", "topic", "message", "cure"]
+        ),
+        "bars/basis.csv": pd.DataFrame({"of": [str(part)]}),
+    }
+    (folder / "bars").mkdir(parents=True)
+    for file, table in tables.items():
+        table.to_csv(folder / file, index=False)
+    manifest = {
+        "config": {"datasets": {"bars": {"components": {"window": part or {"load": "2 bar"}}}}},
+        "inputs": {},
+        "results": {file: file_sha256(folder / file) for file in tables},
+    }
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+
+
+def test_a_verdict_that_changed_comes_first(command):
+    write_part("v1", probability_at_load=1e-8)
+    heavier = {"part": {"load": "4 bar"}, "warnings": ["overload"]}
+    write_part("v2", margin=0.75, probability_at_load=1e-5, **heavier)
+    said = command("diff", "v1", "v2").said
+    assert (
+        "v2 Verdicts that changed bars, window, 1e-06 meets the target → misses the target" in said
+    )
+    assert "margin 1.500 → 0.7500 -50%" in said and "risk 10⁻⁸ → 10⁻⁵ × 1,000" in said
+    assert said.endswith("New warning: About overload.") and "ame" not in said
+    write_part("doubted", unproven=True)
+    assert "meets the target → meets the target, unproven" in command("diff", "v1", "doubted").said
+
+
+@pytest.mark.parametrize("column", [*DESIGN_COLUMNS.split(), "load", "model", "group"])
+def test_every_figure_of_the_answer_is_listed_if_it_moves(command, column):
+    old, new = ("first", "second") if column in ("model", "group", "solve_for") else (2.5, 3.5)
+    write_part("v1", **{column: old})
+    write_part("v2", **{column: new})
+    assert re.search(
+        rf"The rest of the answer .* {old}.* → {new}", command("diff", "v1", "v2").said
+    )
+
+
+def test_a_change_that_leaves_the_answer_names_the_tables_that_it_moved(command):
+    write_part("v1")
+    write_part("v2", part={"load": "2 bar", "youngs_modulus": "380 GPa"})
+    said = command("diff", "v1", "v2").said
+    assert "with the same answer: components.window.youngs_modulus: unset → 380 GPa" in said
+    assert said.endswith("Tables that differ: basis.csv")
+
+
+def test_a_figure_that_an_older_release_did_not_store_has_not_moved(command):
+    write_part("v1")
+    write_part("v2", guarded_stress=3)
+    assert "Same design stresses and fits: bars" in command("diff", "v1", "v2").said

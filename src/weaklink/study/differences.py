@@ -1,5 +1,6 @@
 """What differs between two versions of the results, and which inputs differ with it."""
 
+import functools
 import json
 import math
 from collections.abc import Iterator, Mapping
@@ -14,14 +15,48 @@ from weaklink.study.files import read_json
 from weaklink.study.provenance import file_sha256
 from weaklink.study.tables import read_table
 
+Row = Mapping[Any, Any]
+
 _DESIGN_KEY = ("target", "load_case", "service_life", "failure_probability")
 _FIT_KEY = ("model", "estimator", "method", "parameter")
+_PROOF_KEY = ("target", "load_case", "service_life", "basis")
+# Each column's name for a reader, and the column that holds its unit, or the unit itself.
+_ANSWER = {
+    "margin": ("margin", ""),
+    "stated_load": ("its own {load}", "load_unit"),
+    "safety_factor": ("safety factor", ""),
+    "probability_at_load": ("risk", ""),
+    "guarded_at_load": ("guarded risk", ""),
+    "best_fit_at_load": ("best-fit risk", ""),
+    "upper_bound_at_load": ("upper bound of the risk", ""),
+    "load": ("allowable {load}", "load_unit"),
+    "guarded_load": ("guarded allowable {load}", "load_unit"),
+    "guarded_stress": ("guarded stress", "unit"),
+    "solve_for": ("solved for", ""),
+    "required": ("dimension needed", "mm"),
+    "guarded_required": ("guarded dimension needed", "mm"),
+    "proof_stress": ("proof stress", "unit"),
+    "proof_load": ("proof test's {load}", "load_unit"),
+    "proof_breaks": ("share broken by the proof test", ""),
+    "second_population_chance": ("chance of a second population", ""),
+    "model": ("model", ""),
+    "group": ("batch that governs", ""),
+    "size_kind": ("kind of size", ""),
+}
+_PROOF = {
+    "stress": ("service stress", "unit"),
+    "risk_without_proof": ("risk untested", ""),
+    "proof_stress": ("proof stress", "unit"),
+    "proof_load": ("proof test's {load}", "load_unit"),
+    "broken": ("share broken", ""),
+    "survivor_risk": ("survivors' risk", ""),
+}
 _TOLERANCE = 1e-8  # result files keep ten digits
 _LABELS = ("title", "source", "simulated", "details")
 
 
 class Value(NamedTuple):
-    number: float  # NaN where the data gave none
+    number: float | str  # NaN where the data gave none; a text for a name, such as the model's
     unit: str
 
 
@@ -34,6 +69,7 @@ class Change(NamedTuple):
 class Version:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self._table = functools.cache(self._read_table)
         try:
             self.manifest = read_json(folder / "manifest.json")
             self.datasets: dict[str, Any] = dict(self.manifest["config"]["datasets"])
@@ -44,16 +80,52 @@ class Version:
                 "results. Complete it with `weaklink run`."
             ) from None
 
+    def verdicts(self, dataset: str) -> dict[str, str]:
+        """Of each part, life and probability, in words."""
+        parts = self.datasets[dataset].get("components") or {}
+        rows = _labelled_rows(self._answers(dataset), _DESIGN_KEY).items()
+        return {label: _verdict(row, parts.get(row["target"], {})) for label, row in rows}
+
     def design(self, dataset: str) -> dict[str, Value]:
+        return _values(self._answers(dataset), _DESIGN_KEY, "stress")
+
+    def figures(self, dataset: str, other: "Version") -> dict[str, Value]:
+        """The rest of the answer, as far as both versions' releases stored it."""
+        table, stored = self._answers(dataset), other._table("summary.csv").columns
+        return _figures(table.filter(stored), _DESIGN_KEY, _ANSWER)
+
+    def proof_tests(self, dataset: str, other: "Version") -> dict[str, Value]:
+        table, theirs = (each._table(f"{dataset}/proof_test.csv") for each in (self, other))
+        return _figures(table.filter(theirs.columns) if len(theirs) else table, _PROOF_KEY, _PROOF)
+
+    def warnings(self, dataset: str) -> dict[str, list[str]]:
+        """Without their cures, by topic."""
+        found: dict[str, list[str]] = {}
+        for row in self._table(f"{dataset}/findings.csv").to_dict("records"):
+            if row["severity"] == "warning":
+                message = row["message"].removesuffix(row.get("cure") or "").strip()
+                found.setdefault(row["topic"], []).append(message)
+        return found
+
+    def other_tables(self, dataset: str, other: "Version") -> list[str]:
+        """The names of the dataset's tables that differ between the two."""
+        names = (name for name in self._hashes | other._hashes if name.endswith(".csv"))
+        return [
+            Path(name).name
+            for name in names
+            if Path(name).parent == Path(dataset)
+            and self._hashes.get(name) != other._hashes.get(name)
+        ]
+
+    def _answers(self, dataset: str) -> pd.DataFrame:
         table = self._table("summary.csv")
-        rows = table[table["dataset"] == dataset] if len(table) else table
-        return _values(rows, _DESIGN_KEY, "stress")
+        return table[table["dataset"] == dataset] if len(table) else table
 
     def fits(self, dataset: str) -> dict[str, Value]:
         tables = (self._table(f"{dataset}/{name}.csv") for name in ("fits", "crack_growth"))
         return {k: v for each in tables for k, v in _values(each, _FIT_KEY, "estimate").items()}
 
-    def _table(self, name: str) -> pd.DataFrame:
+    def _read_table(self, name: str) -> pd.DataFrame:
         """Empty unless the manifest lists it; anything else there is left from an earlier run."""
         if name not in self._hashes:
             return pd.DataFrame()
@@ -83,15 +155,54 @@ class _File(NamedTuple):
     sha256: str
 
 
-def _values(table: pd.DataFrame, key: tuple[str, ...], column: str) -> dict[str, Value]:
-    values: dict[str, Value] = {}
+def _verdict(row: Row, part: Mapping[str, Any]) -> str:
+    if pd.isna(row["stress"]):
+        return "cannot tell"
+    is_left_open = part.get("solve_for") and not part.get(part["solve_for"])
+    if is_left_open:
+        verdict = "has a dimension that meets the target"
+    elif pd.isna(row.get("margin")):
+        verdict = "has a design stress"
+    else:
+        verdict = "meets the target" if row["margin"] >= 1 else "misses the target"
+    return f"{verdict}, unproven" if row.get("unproven") else verdict
+
+
+def _label(row: Row, key: tuple[str, ...]) -> str:
+    parts = (row[name] for name in key if name in row and not pd.isna(row[name]))
+    return ", ".join(f"{p:g}" if isinstance(p, float) else str(p) for p in parts if p != "")
+
+
+def _labelled_rows(table: pd.DataFrame, key: tuple[str, ...]) -> dict[str, Row]:
+    rows: dict[str, Row] = {}
     for row in table.to_dict("records"):
-        parts = (row[name] for name in key if name in row and not pd.isna(row[name]))
-        label = ", ".join(f"{p:g}" if isinstance(p, float) else str(p) for p in parts if p != "")
-        while label in values:
+        label = _label(row, key)
+        while label in rows:
             label += "'"
-        unit = row.get("unit")
-        values[label] = Value(float(row[column]), unit if isinstance(unit, str) else "")
+        rows[label] = row
+    return rows
+
+
+def _text(row: Row, column: str) -> str:
+    return value if isinstance(value := row.get(column), str) else ""
+
+
+def _values(table: pd.DataFrame, key: tuple[str, ...], column: str) -> dict[str, Value]:
+    rows = _labelled_rows(table, key).items()
+    return {label: Value(float(row[column]), _text(row, "unit")) for label, row in rows}
+
+
+def _figures(
+    table: pd.DataFrame, key: tuple[str, ...], columns: Mapping[str, tuple[str, str]]
+) -> dict[str, Value]:
+    """Each under its row's label and its own name, parted by a tab. One that is empty is absent."""
+    values = {}
+    for label, row in _labelled_rows(table, key).items():
+        for column, (name, unit) in columns.items():
+            if pd.isna(value := row.get(column, "")) or value == "":
+                continue
+            name = name.format(load=_text(row, "load_kind") or "load")
+            values[f"{label}\t{name}"] = Value(value, "mm" if unit == "mm" else _text(row, unit))
     return values
 
 
@@ -111,6 +222,8 @@ def changes(before: Mapping[str, Value], after: Mapping[str, Value]) -> list[Cha
 def _are_same(one: Value | None, other: Value | None) -> bool:
     if one is None or other is None:
         return False
+    if isinstance(one.number, str) or isinstance(other.number, str):
+        return one == other
     if math.isnan(one.number) and math.isnan(other.number):
         return True
     return one.unit == other.unit and math.isclose(one.number, other.number, rel_tol=_TOLERANCE)
