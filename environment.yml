@@ -12,6 +12,7 @@ dependencies:
   - ipykernel>=6.29
   - ipython>=8.20
   - jupytext>=1.16
+  - lz4>=4.3
   - markdown-it-py>=3.0
   - markupsafe>=2.1
   - matplotlib-base>=3.8

@@ -17,17 +17,17 @@ from mesh_helpers import (
     checks_of,
     exact_beam,
     meshio,
+    refuses,
     sizes,
     solved,
     written,
 )
-from weaklink import InputError
 from weaklink.mechanics.meshes.tensors import AS_MATRIX
 from weaklink.reading.meshes import files, store
 from weaklink.reading.meshes.assembly import read_result
-from weaklink.reading.meshes.through_meshio import read_with_meshio
 
 VTK_ORDER = ["xx", "yy", "zz", "xy", "yz", "xz"]
+NO_KEYS = dict.fromkeys(["field", "step", "increment", "element_set"])
 BLOCK = {"volume": 240, "surface": 48}
 TWO_STEPS = UNITS | {"file": MESHES / "two_steps.frd"}
 
@@ -35,7 +35,7 @@ TWO_STEPS = UNITS | {"file": MESHES / "two_steps.frd"}
 @pytest.fixture(scope="module")
 def sheared():
     """The block in shear, whose area shows a wrong order: its points, cells and stresses."""
-    result = read_result(MESHES / "block_shear.frd", dict.fromkeys(["field", "step", "increment"]))
+    result = read_result(MESHES / "block_shear.frd", NO_KEYS)
     return result.points, [result.blocks[0][:2]], result.arrays["STRESS"].values
 
 
@@ -49,12 +49,6 @@ def beam(path, change=None, name="hexahedron20", **keys):
     if change:
         change(points, nodes, stress)
     return written(path / "a.vtu", points, [(name, nodes)], {"S": stress}, **keys)
-
-
-def refuses(keys, message):
-    with pytest.raises(InputError, match=message) as caught:
-        weaklink.geometry(keys)
-    return str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -118,6 +112,13 @@ def test_steps_and_blocks_of_exodus_in_hdf5(tmp_path):
     for name, peak, volume in (("10", 100, 80), ("20", 200, 160), ("all", 200, 240)):
         facts = checks_of(keys | {"step": 2, "element_set": name}).mesh
         assert (facts.peak, facts.volume) == pytest.approx((peak, volume))
+    keys |= {"step": 2, "element_set": "all"}
+    assert not checks_of(keys).mode_sign
+    with h5py.File(tmp_path / "a.e", "r+") as file:
+        file["name_glo_var"] = (
+            np.array(["energy", "EigenFrequency"], "S33").view("S1").reshape(2, -1)
+        )
+    assert checks_of(keys).mode_sign == "EigenFrequency"
 
 
 def test_calculix_wedges_and_windows_line_ends(tmp_path):
@@ -137,6 +138,14 @@ def test_calculix_wedges_and_windows_line_ends(tmp_path):
         "stress_xx stress_yy stress_zz stress_xy stress_yz stress_zx",
         "solid.sx solid.sy solid.sz solid.sxy solid.syz solid.sxz",
         "SXX SYY SZZ SXY SYZ SZX",
+        *(
+            " ".join(form.format(each) for each in VTK_ORDER)
+            for form in (
+                "Stress_tensor,_{}-component",
+                "Stress_tensor,_{}_component_(N/m^2)",
+                "Stress_tensor,_Gauss_point_evaluation,_{}-component_@_t=1",
+            )
+        ),
     ],
 )
 def test_an_array_for_each_component(names, sheared, tmp_path):
@@ -165,14 +174,13 @@ def test_another_order_is_noticed_and_can_be_stated_or_named(sheared, tmp_path):
     refuses(keys | {"component_order": VTK_ORDER}, "has the components 'S11'")
 
 
-def test_a_legacy_vtk_file_that_names_another_order_is_asked_about(tmp_path):
+def test_a_legacy_vtk_file_may_name_another_order(sheared, tmp_path):
+    points, cells, stress = sheared
+    path = tmp_path / "a.vtk"
+    meshio.Mesh(points, cells, {"S": stress[:, [0, 1, 2, 3, 5, 4]]}).write(path, binary=False)
     names = "METADATA\nCOMPONENT_NAMES\nS11\nS22\nS33\nS12\nS13\nS23\n\n"
-    points, nodes, stress = bent_beam()
-    meshio.Mesh(points, [("hexahedron20", nodes)], {"S": stress}).write(
-        tmp_path / "a.vtk", binary=False
-    )
-    (tmp_path / "a.vtk").write_text((tmp_path / "a.vtk").read_text() + names)
-    refuses(UNITS | {"file": tmp_path / "a.vtk"}, "Set `component_order`")
+    path.write_text(path.read_text() + names)
+    assert sizes(solved("block_shear", file=path)) == pytest.approx(BLOCK, rel=1e-4)
 
 
 def test_the_field_is_asked_for_where_it_is_in_doubt(sheared, tmp_path):
@@ -311,11 +319,15 @@ def test_shells_plane_stress_and_a_wrong_axis(tmp_path):
         "formats/wedge.vtk",
         "formats/tetra.e",
         "formats/tetra.med",
+        "vtk/appended_raw_lzma_big_64.vtu",
+        "vtk/tensors6.vtk",
+        "calculix/composite_binary.frd",
     ],
 )
 def test_a_file_that_is_cut_short_anywhere(file, tmp_path, capfd):
     whole, suffix = (MESHES / file).read_bytes(), (MESHES / file).suffix
-    whole = whole.partition(b"METADATA")[0]  # a .vtk is complete without it
+    if suffix == ".vtk":
+        whole = whole.rpartition(b"METADATA")[0]  # it is complete without the last
     for end in np.linspace(0, len(whole) - 30, 40).astype(int):
         (path := tmp_path / f"cut{suffix}").write_bytes(whole[:end])
         refuses(UNITS | {"file": path}, rf"cut{suffix}: it.*(Check|Export)")
@@ -336,8 +348,7 @@ def test_a_file_that_is_cut_short_anywhere(file, tmp_path, capfd):
             r"\1         NaN",
             "missing: the stress of node 7",
         ),
-        (r"(?s)(STRESS.*?\n -1         7).{12}", r"\1************", "damaged"),
-        (r"(    2C +141 +)1", r"\g<1>3", "binary.*\\*EL FILE"),
+        (r"(?s)(STRESS.*?\n -1         7).{12}", r"\1************", "could not be read.*\\*\\*\\*"),
         (
             r"(    3C +)      16",
             r"\g<1>90000000",
@@ -356,16 +367,16 @@ def test_damaged_calculix_results(pattern, new, message, tmp_path):
 @pytest.mark.parametrize(
     ("pattern", "new", "message"),
     [
-        (r"(?s)<Piece.*</Piece>", r"\g<0>\g<0>", "several pieces"),
+        (r"(?s)<Piece.*</Piece>", r"\g<0>\g<0>", "lie on top of each other"),
         (
             r'(Name="types"[^>]*>\s*)25',
             r"\g<1>99",
-            "1 of its cells are of a type that cannot be read",
+            "element 0 is a cell of VTK's type 99, which is not supported",
         ),
         (r'NumberOfCells="16"', 'NumberOfCells="6000000"', "the limit is 5,000,000"),
     ],
 )
-def test_what_meshio_would_pass_over(pattern, new, message, tmp_path):
+def test_pieces_and_cells_that_make_no_part(pattern, new, message, tmp_path):
     (tmp_path / "a.vtu").write_text(re.sub(pattern, new, (MESHES / "beam_c3d20.vtu").read_text()))
     refuses(UNITS | {"file": tmp_path / "a.vtu"}, message)
 
@@ -436,5 +447,5 @@ def test_each_way_to_join_blocks_of_base64_gives_the_same_arrays(
         "</Piece></UnstructuredGrid>"
         f'<AppendedData encoding="base64">_{"".join(appended)}</AppendedData></VTKFile>'
     )
-    found = read_with_meshio(tmp_path / "a.vtu", {"step": None, "increment": None})
+    found = read_result(tmp_path / "a.vtu", NO_KEYS)
     assert np.array_equal(found.points, points) and np.array_equal(found.arrays["S"].values, stress)

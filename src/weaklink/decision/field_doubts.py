@@ -7,11 +7,22 @@ from collections.abc import Sequence
 from weaklink import _format as fmt
 from weaklink.decision.dataset import Dataset
 from weaklink.decision.design import Design, Doubt, Note, Remarks
-from weaklink.mechanics.checks import MOST_OF_THE_RISK, FieldChecks, at_modulus
+from weaklink.mechanics.checks import (
+    CHECKED_MODULI,
+    MOST_OF_THE_RISK,
+    NEARER_THE_ORIGIN,
+    FieldChecks,
+    IncrementChoice,
+    at_modulus,
+)
 from weaklink.mechanics.criteria import CRITERIA
+from weaklink.mechanics.meshes.model import digits_for
 
 _CRITERION_MATTERS = 1.05  # a ratio of stresses, and 1.6 in risk at a modulus of 10
 _COARSE, _FAR_TOO_COARSE = 0.02, 0.1  # the likely error of the stress
+_MISSED, _FAR_MORE_MISSED = 1.2, 1.5  # a step's risk over that of the increment taken
+_AS_BAD = 1.02  # another increment's risk over that of the one taken
+_BLURRED, _FAR_TOO_BLURRED = 0.05, 0.2  # the share of the volume that rounding leaves in doubt
 _FEW_ROWS = 10
 _TYPICAL_MODULUS = 10.0
 # A likelier cause than such a part is a wrong unit: m for mm, or Pa for MPa.
@@ -68,9 +79,12 @@ def _of_the_checks(checks: FieldChecks, name: str, designs: Sequence[Design]) ->
     modulus = max((each for each in moduli if each > 0), default=_TYPICAL_MODULUS)
     tried = {each.size_kind for design in designs for each in design.considered}
 
-    def by_kind(values: dict[str, list[float]]) -> list[float]:
+    def kinds_of(values: dict[str, list[float]]) -> list[str]:
         kinds = values.keys() & tried if tried <= {*values, ""} else ()
-        return [at_modulus(values[kind], modulus) for kind in kinds or values]
+        return sorted(kinds or values)
+
+    def by_kind(values: dict[str, list[float]]) -> list[float]:
+        return [at_modulus(values[kind], modulus) for kind in kinds_of(values)]
 
     if (rows := min(by_kind(checks.rows), default=math.inf)) < _FEW_ROWS:
         message = (
@@ -82,6 +96,11 @@ def _of_the_checks(checks: FieldChecks, name: str, designs: Sequence[Design]) ->
         yield Doubt("coarse_table", message, cure)
     if checks.mesh:
         yield from _units(checks, name)
+        yield from _as_saved(checks, name)
+        if choice := checks.increment:
+            known = [each for each in moduli if each > 0] or [modulus]
+            yield from _one_instant(choice, name, kinds_of(choice.log_step), known)
+            yield from _load_at_that_instant(choice, name)
         yield from _coarseness(checks, name, max(by_kind(checks.stress_error)), modulus)
         yield from _cut_planes(checks, name)
         yield from _whole_part(checks, name)
@@ -97,6 +116,63 @@ def _units(checks: FieldChecks, name: str) -> Remarks:
     if not _LIKELY_PEAK[0] < peak < _LIKELY_PEAK[1]:
         message = f"The mesh of {name} has a peak of {fmt.quantity(peak, 'MPa')}, which is unusual."
         yield Doubt("mesh_unit", message, "Check its `stress_unit`.")
+
+
+def _as_saved(checks: FieldChecks, name: str) -> Remarks:
+    if checks.mode_sign:
+        message = (
+            f"The mesh of {name} may hold a mode shape, since its file has “{checks.mode_sign}”. "
+            "A mode has no amplitude, so its stresses would mean nothing."
+        )
+        cure = "If so, solve the part under its real load. If not, rename that in the export."
+        yield Doubt("mesh_mode", message, cure, True)
+    if checks.blur > _BLURRED:
+        message = (
+            f"The coordinates in the mesh of {name} have too few digits for so thin a part in that "
+            f"place: its volume may be off by {checks.blur:.0%}."
+        )
+        yield Doubt("mesh_rounding", message, NEARER_THE_ORIGIN, checks.blur > _FAR_TOO_BLURRED)
+
+
+def _one_instant(
+    choice: IncrementChoice, name: str, kinds: Sequence[str], moduli: Sequence[float]
+) -> Remarks:
+    """Where the increment that was taken falls furthest short of its step."""
+    log_step, kind, modulus = max(
+        (at_modulus(choice.log_step[kind], m), kind, m) for kind in kinds for m in moduli
+    )
+    if log_step < math.log(_MISSED):
+        return
+    nearest = min(CHECKED_MODULI, key=lambda each: abs(math.log(each / modulus)))
+    worst = choice.worst[kind][CHECKED_MODULI.index(nearest)]
+    log_worst = at_modulus(choice.log_worst[kind], modulus)
+    if worst == choice.number or log_worst < math.log(_AS_BAD):
+        worst, log_worst = choice.number, 0.0
+    missed, left = (math.exp(min(each, 50)) for each in (log_step, log_step - log_worst))
+    cause = "the tension changes place" if worst == choice.number else f"increment {worst} is worse"
+    message = (
+        f"No one instant holds the risk of {name}: at a modulus of {fmt.number(modulus, 2)}, "
+        f"{cause}, and the whole step has at least {fmt.times(missed)} the risk of increment "
+        f"{choice.number}, which was taken."
+    )
+    cure = f"Set `increment: {worst}`."
+    if left >= _MISSED:
+        cure = (
+            f"Set `increment: {worst}`, and aim at a failure probability {fmt.times(left)} lower."
+        )
+    yield Doubt("increment", message, cure, missed > _FAR_MORE_MISSED)
+
+
+def _load_at_that_instant(choice: IncrementChoice, name: str) -> Remarks:
+    if choice.has_model_load and choice.number != choice.last:
+        message = (
+            f"The worst increment of {name} is {choice.number} of {choice.last}, so its "
+            "`model_load` is taken as the load at that instant, and not at the step's end."
+        )
+        cure = (
+            f"Give that instant's load as the `model_load`, and set `increment: {choice.number}`."
+        )
+        yield Doubt("increment_load", message, cure)
 
 
 def _coarseness(checks: FieldChecks, name: str, error: float, modulus: float) -> Remarks:
@@ -132,12 +208,14 @@ def _cut_planes(checks: FieldChecks, name: str) -> Remarks:
     assert checks.mesh is not None
     if not checks.undeclared:
         return
-    noise = 1e-5 * max(checks.mesh.extent)
-    planes = [
-        f"`{{normal: [{', '.join(f'{round(each, 6):z.6g}' for each in face.normal)}], offset: "
-        f"{face.offset * (abs(face.offset) > noise) / checks.mesh.length_unit:z.6g}}}`"
-        for face in checks.undeclared[:6]
-    ]
+    thinnest = min(side for side in checks.mesh.extent if side > 1e-9 * max(checks.mesh.extent))
+    planes = []
+    for face in checks.undeclared[:6]:
+        normal = ", ".join(f"{round(each, 6):z.6g}" for each in face.normal)
+        is_noise = abs(face.offset) <= min(1e-5 * max(checks.mesh.extent), 1e-3 * thinnest)
+        offset = 0.0 if is_noise else face.offset / checks.mesh.length_unit
+        digits = digits_for(face.offset, max(checks.mesh.extent), 6)
+        planes.append(f"`{{normal: [{normal}], offset: {offset:z.{digits}g}}}`")
     faces = "a flat face that looks" if len(planes) == 1 else "flat faces that look"
     message = (
         f"The mesh of {name} has {faces} like a plane of symmetry or a grip, and yet counted as "

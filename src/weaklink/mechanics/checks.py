@@ -12,6 +12,10 @@ from weaklink.mechanics.geometry import StressTable
 # The checks are made before any strength is seen, so each is made for these moduli.
 CHECKED_MODULI = (4.0, 8.0, 16.0, 32.0)
 MOST_OF_THE_RISK = 0.8
+NEARER_THE_ORIGIN = (
+    "Solve the model nearer the origin, or save it in double precision, as CalculiX does with "
+    "*NODE OUTPUT and *ELEMENT OUTPUT."
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,22 @@ class MeshFacts:
 
 
 @dataclass(frozen=True)
+class IncrementChoice:
+    """The increment that was taken as its step's worst, and the step's `last`.
+
+    The dictionaries have a value for each kind of size and each of CHECKED_MODULI: the `worst`
+    increment there; and ln of its risk, and of the whole step's, over the risk of the one taken.
+    """
+
+    number: int
+    last: int
+    worst: dict[str, list[int]]
+    log_worst: dict[str, list[float]]
+    log_step: dict[str, list[float]]
+    has_model_load: bool = False
+
+
+@dataclass(frozen=True)
 class FieldChecks:
     """The dictionaries have a value for each kind of size and each of CHECKED_MODULI.
 
@@ -65,7 +85,8 @@ class FieldChecks:
     `singular_at` is the place of a peak that a finer mesh would raise. `rows` is how many rows of a
     table carry most of its risk. `likely_copies` is 0 unless the cut planes call for more. A mesh
     `is_bonded` if its nodes belong to other materials too, and `is_one_layer` if no node lies
-    inside it where its risk is.
+    inside it where its risk is. `blur` is the share of its volume that the rounding of coordinates
+    leaves in doubt. `mode_sign` is a name in its file that suggests a mode shape.
     """
 
     mesh: MeshFacts | None = None
@@ -76,6 +97,9 @@ class FieldChecks:
     likely_copies: int = 0
     is_bonded: bool = False
     is_one_layer: bool = False
+    increment: IncrementChoice | None = None
+    blur: float = 0.0
+    mode_sign: str = ""
 
     @classmethod
     def of_table(cls, table: StressTable) -> "FieldChecks":
@@ -90,7 +114,8 @@ class FieldChecks:
     def from_json(cls, stored: Mapping[str, Any]) -> "FieldChecks":
         mesh = stored["mesh"] and MeshFacts(**stored["mesh"])
         faces = [FlatFace(**each) for each in stored["undeclared"]]
-        return cls(**{**stored, "mesh": mesh, "undeclared": faces})
+        choice = IncrementChoice(**stored["increment"]) if stored.get("increment") else None
+        return cls(**{**stored, "mesh": mesh, "undeclared": faces, "increment": choice})
 
 
 def at_modulus(values: list[float], modulus: float) -> float:

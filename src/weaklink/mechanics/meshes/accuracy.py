@@ -46,10 +46,11 @@ def stress_errors(model: Model, elements: np.ndarray) -> Floats:
     def along(tensor: Floats) -> Floats:
         return np.einsum("ri,rij,rj->r", direction, tensor[:, AS_MATRIX], direction)
 
-    if model.stress is None:
-        # A boundary node's mean tells nothing, so the steepest step to any node stands for all.
-        error = np.abs(along(_means(corners.node, corners.stress)[corners.node[is_asked]] - stress))
-    else:
+    # A boundary node's mean tells nothing, so the steepest step to any node stands for all.
+    # Stresses that were averaged at the nodes have no such step.
+    step = np.abs(along(_means(corners.node, corners.stress)[corners.node[is_asked]] - stress))
+    error = step
+    if model.stress is not None:
         recovered = _means(corners.node, corners.gradient.reshape(-1, 18)).reshape(-1, 3, 6)
         bend = recovered[corners.node[is_asked]] - corners.gradient[is_asked]
         # For a curvature κ this product is κh²/4, and a straight fit is off by κh²/12 at its ends.
@@ -57,6 +58,7 @@ def stress_errors(model: Model, elements: np.ndarray) -> Floats:
         # A linear element's own stress is nearly even, so its slope is only what averaging made.
         slope = np.abs(along(stress - mean[element]))
         error = np.where(corners.is_quadratic[is_asked], error, np.maximum(error, slope))
+        error = np.maximum(error, step)
     worst, level = np.zeros(asked.size), np.full(asked.size, 1e-300)
     np.maximum.at(worst, element, error)
     np.maximum.at(level, element, along(stress))

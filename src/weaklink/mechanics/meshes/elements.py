@@ -111,7 +111,6 @@ class Element:
         ]
 
 
-# By meshio's names.
 ELEMENTS = {
     name: Element(outline, is_quadratic)
     for outline, names in [

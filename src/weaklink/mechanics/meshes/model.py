@@ -12,6 +12,8 @@ from weaklink.mechanics.meshes.tensors import principal_stresses
 from weaklink.stats.arrays import Floats, blocks
 
 Rows = slice | np.ndarray
+NOISE = 1e-3  # a tension below this share of the largest stress is the solver's rounding
+SIX_DIGITS = 2e-5  # a few units of the last, as a share of the number
 
 
 class Plane(NamedTuple):
@@ -52,7 +54,10 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """An `axisymmetric` one lies in the plane z = 0, with x as its radius and zz as its hoop."""
+    """An `axisymmetric` one lies in the plane z = 0, with x as its radius and zz as its hoop.
+
+    `rounding` is how far its file may have moved a node, along each axis.
+    """
 
     points: Floats
     cells: tuple[Cells, ...]
@@ -60,6 +65,7 @@ class Model:
     axisymmetric: bool = False
     copies: float = 1.0
     cut_planes: tuple[Plane, ...] = ()
+    rounding: tuple[float, ...] = (0.0, 0.0, 0.0)
 
     @functools.cached_property
     def box(self) -> Floats:
@@ -67,14 +73,19 @@ class Model:
         return np.array([(each.min(), each.max()) for each in self.points.T]).T
 
     @property
+    def span(self) -> float:
+        """Its longest side."""
+        return float(np.ptp(self.box, axis=0).max())
+
+    @property
     def tolerance(self) -> float:
-        """For a node to lie on a plane. Result files may keep only six digits."""
-        return 2e-5 * float(np.abs(self.box).max())
+        """For what a mesher meant to be in one place, wherever the model lies."""
+        return SIX_DIGITS * self.span
 
     @functools.cached_property
     def node_keys(self) -> np.ndarray:
         """A 64-bit hash of each node's place, so that nodes which a file repeats count as one."""
-        steps = np.rint((self.points - self.box[0]) * (1e9 / np.ptp(self.box, axis=0).max()))
+        steps = np.rint((self.points - self.box[0]) * (1e9 / self.span))
         keys = np.full(len(steps), 0x9E3779B97F4A7C15, np.uint64)
         for column in steps.astype(np.uint64).T:
             keys += column
@@ -139,6 +150,13 @@ def at_gauss_points(stress: Floats, rule: Rule) -> Floats:
 
 
 def spoken(place: Floats | tuple[float, ...], scale: float) -> str:
-    """'(6.35, 0, 1.9)', without the noise that is small beside `scale`."""
-    digits = 4 - int(np.floor(np.log10(scale)))
-    return f"({', '.join(f'{round(float(each), digits):z.4g}' for each in place)})"
+    """'(6.35, 0, 1.9)', without the noise that is small beside the model's span, `scale`."""
+    decimals = 4 - int(np.floor(np.log10(scale)))
+    texts = (f"{round(float(x), decimals):z.{digits_for(x, scale, 4)}g}" for x in place)
+    return f"({', '.join(texts)})"
+
+
+def digits_for(coordinate: float, length: float, near_origin: int) -> int:
+    """Far from the origin, it takes more digits to place a part of this length as well."""
+    far, near = np.floor(np.log10([max(abs(coordinate), length), length]))
+    return near_origin + int(far - near)

@@ -12,13 +12,11 @@ from weaklink.mechanics.criteria import CRACKS, INDEPENDENT_ACTION, Spectrum
 from weaklink.mechanics.geometry import AXES, KINDS, Kind
 from weaklink.mechanics.meshes import accuracy
 from weaklink.mechanics.meshes.elements import NAMES
-from weaklink.mechanics.meshes.model import Cells, Model, spoken
+from weaklink.mechanics.meshes.model import NOISE, Cells, Model, spoken
 from weaklink.mechanics.meshes.quadrature import CellRisks, Integral, integrate
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.mechanics.meshes.surface import free_and_cut, undeclared_cuts
 from weaklink.stats.arrays import Floats
-
-_NOISE = 1e-3  # a tension below this share of the largest stress is the solver's rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +69,10 @@ def reduce(model: Model, outer: list[Cells]) -> tuple[MeshPart, RiskMap]:
     if free:
         surface = integrate(model, free, peak.stress, peak.top)
         area = float(surface.cells.size.sum(dtype=float))
-        if (surface.spectrum.log_stress > np.log(_NOISE)).any():
+        if (surface.spectrum.log_stress > np.log(NOISE)).any():
             integrals["area"] = surface
     risks = {kind: each.cells for kind, each in integrals.items()}
-    risk_map, scale = RiskMap(model.points, model.cells, free, cut, risks), np.abs(model.box).max()
+    risk_map, scale = RiskMap(model.points, model.cells, free, cut, risks), model.span
     facts = MeshFacts(
         {NAMES[cells.element]: len(cells) for cells in model.cells},
         len(model.points),
@@ -112,7 +110,7 @@ def _peak(model: Model) -> _Peak:
             highest, place = own, places[principal[0].argmax()]
         lowest = min(lowest, principal[-1].min())
         severest = max(severest, criteria.severity(principal).max())
-    if highest <= _NOISE * -lowest:
+    if highest <= NOISE * -lowest:
         found = f"its stresses reach from {lowest:.4g} to {highest:z.2g} MPa"
         raise InputError(
             f"it has no tension anywhere: {found}. Only tension opens flaws. Check the `step`, "

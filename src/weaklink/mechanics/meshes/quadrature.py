@@ -195,7 +195,7 @@ def _require_upright(model: Model, cells: Cells, weight: Floats) -> None:
     if model.axisymmetric:
         box = 2 * np.pi * model.centres(cells)[:, 0] * sides[:, 0] * sides[:, 1]
     if (rows := np.flatnonzero(weight.min(axis=0) < -1e-4 * box)).size:
-        place = spoken(model.centres(cells.rows(rows[:1]))[0], np.abs(model.box).max())
+        place = spoken(model.centres(cells.rows(rows[:1]))[0], model.span)
         raise InputError(
             f"element {cells.numbers[rows[0]]}, at {place} mm, is inverted: its volume is negative "
             "in places. Mend the mesh there, or check that the export keeps the order of each "

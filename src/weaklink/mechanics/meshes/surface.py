@@ -9,7 +9,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics.checks import FlatFace
 from weaklink.mechanics.meshes.elements import Element, gauss_rule
-from weaklink.mechanics.meshes.model import Cells, Model, Plane, at_gauss_points, spoken
+from weaklink.mechanics.meshes.model import SIX_DIGITS, Cells, Model, Plane, at_gauss_points, spoken
 from weaklink.mechanics.meshes.tensors import squared_norm, traction
 from weaklink.stats.arrays import Floats
 
@@ -82,30 +82,68 @@ def free_and_cut(model: Model, outer: Sequence[Cells]) -> tuple[list[Cells], lis
     """Raises InputError for a cut plane on which no face lies."""
     is_cut = [np.zeros(len(faces), bool) for faces in outer]
     for index, plane in enumerate(model.cut_planes):
-        on_it = [_lie_on(model, faces, plane) for faces in outer]
+        on_it = _lie_on(model, outer, plane, SIX_DIGITS * float(np.abs(model.box).max()))
         if not any(each.any() for each in on_it):
-            low, high = (spoken(each, np.abs(model.box).max()) for each in model.box)
+            low, high = (spoken(each, model.span) for each in model.box)
             raise InputError(
                 f"no outer face lies on cut plane {index + 1}. The model reaches from {low} to "
                 f"{high} mm. Correct the plane's `normal` and `offset`, which is in `length_unit`."
             )
         is_cut = [before | now for before, now in zip(is_cut, on_it, strict=True)]
     if model.axisymmetric:
-        axis = Plane((1.0, 0.0, 0.0), 0.0)
-        is_cut = [c | _lie_on(model, f, axis) for f, c in zip(outer, is_cut, strict=True)]
+        on_axis = _lie_on(model, outer, Plane((1.0, 0.0, 0.0), 0.0))
+        is_cut = [before | now for before, now in zip(is_cut, on_axis, strict=True)]
     pairs = list(zip(outer, is_cut, strict=True))
     free = [faces.rows(~cut) for faces, cut in pairs if not cut.all()]
     return free, [faces.rows(cut) for faces, cut in pairs if cut.any()]
 
 
-def _lie_on(model: Model, faces: Cells, plane: Plane) -> np.ndarray:
-    is_on = np.abs(model.points[faces.nodes[:, 0]] @ plane.normal - plane.offset) <= model.tolerance
-    places = model.at_nodes(model.points, faces.rows(is_on))
+def _lie_on(
+    model: Model, outer: Sequence[Cells], plane: Plane, reach: float = 0.0
+) -> list[np.ndarray]:
+    """Flags the faces on it. A plane that was typed may miss them by its `reach`.
+
+    Only the nearest layer of faces counts, and never the far side of a thin wall.
+    """
+    rounding = float(np.abs(plane.normal) @ model.rounding)
+    # On a plane across an axis, all nodes are rounded alike.
+    is_slanted = np.count_nonzero(np.abs(plane.normal) > SIX_DIGITS) > 1
+    tolerance = model.tolerance + (2 * rounding if is_slanted else 0)
+    near = [_near(model, faces, plane, max(reach, tolerance), rounding) for faces in outer]
+    flags = [np.zeros(len(faces), bool) for faces in outer]
+    if (heights := np.concatenate([own.mean(axis=0) for _, own in near])).size:
+        nearest = heights[np.abs(heights).argmin()]
+        if reach:  # the faces' own roughness shows any rounding that the numbers do not
+            tolerance += 4 * np.median(np.concatenate([np.ptp(own, axis=0) for _, own in near]))
+        for is_on, (rows, own) in zip(flags, near, strict=True):
+            is_on[rows] = np.abs(own.mean(axis=0) - nearest) <= tolerance
+    return flags
+
+
+def _near(
+    model: Model, faces: Cells, plane: Plane, reach: float, rounding: float
+) -> tuple[np.ndarray, Floats]:
+    """The rows of the faces that are level with it and within reach, and their nodes' heights."""
+    first = model.points[faces.nodes[:, 0]] @ plane.normal - plane.offset
+    rows = np.flatnonzero(np.abs(first) <= reach + rounding)
+    places = model.at_nodes(model.points, faces.rows(rows))
     heights = np.tensordot(plane.normal, places, 1) - plane.offset
     # A face of a very fine mesh can be near the plane and yet stand upright on it.
     is_level = np.ptp(heights, axis=0) < np.ptp(places, axis=1).max(axis=0) / 2
-    is_on[is_on] = is_level & (np.abs(heights).max(axis=0) <= model.tolerance)
-    return is_on
+    allowed = np.minimum(reach, _depths(model, faces.numbers[rows], plane) / 4) + rounding
+    is_near = is_level & (np.abs(heights).max(axis=0) <= allowed)
+    return rows[is_near], heights[:, is_near]
+
+
+def _depths(model: Model, elements: np.ndarray, plane: Plane) -> Floats:
+    """Of the elements at these places among the model's, along the plane's normal."""
+    depths, start = np.zeros(elements.size), 0
+    for cells in model.cells:
+        is_own = (elements >= start) & (elements < start + len(cells))
+        corners = model.points[cells.corners[elements[is_own] - start]]
+        depths[is_own] = np.ptp(corners @ plane.normal, axis=1)
+        start += len(cells)
+    return depths
 
 
 class FaceStates(NamedTuple):
@@ -164,7 +202,7 @@ def _flat_faces(
     # Odd factors keep the usual directions away from the edges of classes and from ties.
     normals = states.normal.T * np.sign(states.normal.T @ [1, 0.7319, 0.5171])[:, None]
     heights = ((centres - model.box.mean(axis=0)) * normals).sum(axis=1)
-    steps = np.round(np.c_[normals, heights / np.ptp(model.box, axis=0).max()] * 211.3)
+    steps = np.round(np.c_[normals, heights / model.span] * 211.3)
     _, member = np.unique(steps @ 1024.0 ** np.arange(4), return_inverse=True)
     areas, taken = np.bincount(member, states.area), np.zeros(len(member), bool)
     for group in np.argsort(-areas)[:_MOST_FLAT_FACES]:
@@ -172,10 +210,11 @@ def _flat_faces(
         if areas[group] < _LARGE_FACE * areas.sum() / 4 or taken[rows].any():
             continue
         normal = states.area[rows] @ normals[rows]
-        normal /= np.linalg.norm(normal)
+        # As it will be printed: far from the origin, the offset holds only for that very normal.
+        normal = np.round(normal / np.linalg.norm(normal), 6)
         offset = float(np.average(centres[rows] @ normal, weights=states.area[rows]))
         plane = Plane(tuple(normal.tolist()), offset)
-        rows = np.concatenate([_lie_on(model, faces, plane) for faces in free])
+        rows = np.concatenate(_lie_on(model, free, plane))
         # One facet of a curved surface is flat too; and about an axis, only a disc is.
         is_flat = abs(normal[1]) > 0.999 if model.axisymmetric else rows.sum() > 1
         if is_flat and states.area[rows].sum() >= _LARGE_FACE * areas.sum():

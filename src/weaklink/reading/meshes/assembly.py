@@ -8,93 +8,122 @@ from typing import Any
 import numpy as np
 
 from weaklink._errors import InputError
-from weaklink.mechanics.meshes.elements import ELEMENTS, gauss_rule
+from weaklink.mechanics.checks import IncrementChoice
+from weaklink.mechanics.meshes.elements import ELEMENTS, NAMES, gauss_rule
+from weaklink.mechanics.meshes.increments import worst_increment
 from weaklink.mechanics.meshes.model import Cells, Model, Plane
 from weaklink.mechanics.meshes.part import MeshPart, reduce
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.mechanics.meshes.surface import FaceStates, copies_implied, free_and_cut, outer_faces
 from weaklink.reading.meshes.components import COMPONENTS, ORDERS, describe_orders
 from weaklink.reading.meshes.exodus import read_exodus
-from weaklink.reading.meshes.files import XDMF
+from weaklink.reading.meshes.files import PIECES, XDMF
 from weaklink.reading.meshes.frd import read_frd
 from weaklink.reading.meshes.med import read_med
-from weaklink.reading.meshes.result import TRUNCATED, Block, Result
+from weaklink.reading.meshes.result import TRUNCATED, Result
+from weaklink.reading.meshes.rounding import blur, naming_the_rounding, rounding_of
+from weaklink.reading.meshes.selection import count_of, in_set, is_bonded, solids_of, with_own_nodes
 from weaklink.reading.meshes.stresses import Stress, find_stress
-from weaklink.reading.meshes.through_meshio import read_with_meshio
-from weaklink.reading.messages import listed, quoted
+from weaklink.reading.meshes.vtk.read import read_vtk, read_xdmf
+from weaklink.reading.messages import quoted
 from weaklink.reading.units import factor_to
 
 Keys = Mapping[str, Any]
 
 _READERS = {
     ".frd": read_frd,
-    **dict.fromkeys((".vtu", ".vtk", *XDMF), read_with_meshio),
+    **dict.fromkeys((".vtu", ".vtk", PIECES), read_vtk),
+    **dict.fromkeys(XDMF, read_xdmf),
     **dict.fromkeys((".med", ".rmed"), read_med),
     **dict.fromkeys((".e", ".exo", ".ex2"), read_exodus),
 }
-_SUPPORTED = "linear or quadratic tetrahedra, bricks and wedges"
+_INSTEAD = {
+    ".inp": "Solve it, and give the .frd.",
+    ".pvd": "Give the .pvtu or .vtu that it lists for the worst time.",
+}
 _SAMPLED = 500  # elements of a type, for faults of convention that all would share
 _OFF_CENTRE = 0.4  # of its edge's length, for a mid node; a crack tip's is 0.25
 # Programs disagree on which way round these are numbered.
 _EITHER_WAY = ("wedge", "triangle", "quad")
+_NO_ACCIDENT = 0.2  # as a share of mirrored elements: no solver finishes on so many inverted ones
 
 
 def read_result(path: Path, keys: Keys) -> Result:
     if (suffix := path.suffix.lower()) not in _READERS:
-        cure = "Solve it, and give the .frd." if suffix == ".inp" else "Convert it to .vtu."
+        cure = _INSTEAD.get(suffix, "Convert it to .vtu.")
         raise InputError(f"only {', '.join(_READERS)} results are read. {cure}")
     return _READERS[suffix](path, keys)
 
 
 def to_part(result: Result, keys: Keys) -> tuple[MeshPart, RiskMap]:
-    stress = find_stress(result, keys["field"], keys["component_order"])
-    stress, is_filled = _with_mid_nodes(stress, result)
-    model = _model(result, stress, keys)
-    outer = outer_faces(model)
+    stress, is_filled = _stress(result, keys)
+    model, choice = _model(result, stress, keys), None
+    with naming_the_rounding(model, result.precision):
+        upright = (_in_order(model, each, result.is_either_way) for each in model.cells)
+        model = replace(model, cells=tuple(upright))
+        outer = outer_faces(model)
+    blurred = blur(model, outer, result.precision)
     if stress.is_assumed:
         _require_plausible_order(model, outer, stress.name)
-    part, risk_map = reduce(model, outer)
+    with naming_the_rounding(model, result.precision):
+        if result.increments:
+            result, model, choice = _at_its_worst(result, model, outer, keys)
+        part, risk_map = reduce(model, outer)
+    where = "at the nodes" if stress.is_nodal else "for each element"
     read_as = [
-        f"“{stress.name}” {'at the nodes' if stress.is_nodal else 'for each element'}",
+        f"“{stress.name}” {'at the nodes of each element' if stress.is_unaveraged else where}",
         f"in the order {', '.join(COMPONENTS)}" * stress.is_assumed,
         "with each mid node as the mean of its corners" * is_filled,
-        result.step,
+        result.choice or (result.instant and f"{result.instant} (as asked)"),
     ]
     facts = replace(
         part.facts,
         length_unit=factor_to(keys["length_unit"], "mm"),
         read_as=", ".join(filter(None, read_as)),
+        instant=result.instant,
     )
     implied = copies_implied(model.cut_planes)
     # One direction may be a grip's, which only the user can say.
     lacks_copies = model.copies < implied / 2.01 or (implied > 1 and not keys["copies"])
+    is_averaged = stress.is_nodal and not stress.is_unaveraged
     checks = replace(
         part.checks,
         mesh=facts,
         likely_copies=round(implied) * lacks_copies,
-        is_bonded=stress.is_nodal and _is_bonded(result, _selected(result, keys["element_set"])),
+        is_bonded=is_averaged and is_bonded(result, in_set(result, keys["element_set"])),
+        increment=choice,
+        blur=blurred,
+        mode_sign=stress.name if stress.is_named_as_a_mode else result.mode_sign,
     )
     return replace(part, checks=checks), risk_map
 
 
-def _is_bonded(result: Result, selected: np.ndarray) -> bool:
-    """Whether the set shares nodes with other elements that fill space as its own do."""
-    if selected.all():
-        return False
-    ends = np.cumsum([len(block.nodes) for block in result.blocks])[:-1]
-    blocks = list(zip(result.blocks, np.split(selected, ends), strict=True))
-    known = [(b, own, ELEMENTS[b.name].dimension) for b, own in blocks if b.name in ELEMENTS]
-    highest = max(dimension for _, own, dimension in known if own.any())
-    inside, outside = (
-        np.concatenate([b.nodes[own == side].ravel() for b, own, d in known if d == highest])
-        for side in (True, False)
-    )
-    return bool(np.isin(outside, inside).any())
+def _stress(result: Result, keys: Keys) -> tuple[Stress, bool]:
+    return _with_mid_nodes(find_stress(result, keys["field"], keys["component_order"]), result)
+
+
+def _at_its_worst(
+    result: Result, model: Model, outer: list[Cells], keys: Keys
+) -> tuple[Result, Model, IncrementChoice]:
+    """Increments differ only in the stresses at their nodes."""
+    increments = {each.number: each for each in result.increments}
+
+    def model_at(number: int) -> Model:
+        own = replace(result, arrays=increments[number].arrays())
+        try:
+            return replace(model, stress=_model(own, _stress(own, keys)[0], keys).stress)
+        except InputError as error:
+            raise InputError(f"in {increments[number].instant}, {error}") from None
+
+    choice = worst_increment(list(increments), model_at, free_and_cut(model, outer)[0])
+    instant = increments[choice.number].instant
+    result = replace(result, instant=instant, choice=f"{instant} (the step's worst, by its risk)")
+    return result, model_at(choice.number), choice
 
 
 def _with_mid_nodes(stress: Stress, result: Result) -> tuple[Stress, bool]:
     """ANSYS gives stresses at the corners only. The mid nodes then all have NaN, or all zero."""
-    if not stress.is_nodal or len(stress.values) != len(result.points):
+    if not stress.is_nodal or stress.is_unaveraged or len(stress.values) != len(result.points):
         return stress, False
     values = stress.values
     is_missing = np.isnan(values[:, 0]) | (values[:, 0] == 0)
@@ -113,14 +142,18 @@ def _with_mid_nodes(stress: Stress, result: Result) -> tuple[Stress, bool]:
 def _model(result: Result, stress: Stress, keys: Keys) -> Model:
     to_mm, to_mpa = factor_to(keys["length_unit"], "mm"), factor_to(keys["stress_unit"], "MPa")
     axisymmetric = bool(keys["axisymmetric"])
-    if len(stress.values) != (len(result.points) if stress.is_nodal else _count(result.blocks)):
+    count = len(result.points) if stress.is_nodal else count_of(result.blocks)
+    if len(stress.values) != count and not stress.is_unaveraged:
         raise InputError(f"{quoted(stress.name)} has too few or too many values. {TRUNCATED}")
-    solids, used = _solids(result, _selected(result, keys["element_set"]), axisymmetric)
+    solids, used = solids_of(result, in_set(result, keys["element_set"]), axisymmetric)
     if not (stress.has_all_six or axisymmetric):
         raise InputError(f"{quoted(stress.name)} lacks yz and zx. Export all six components.")
     numbers = np.arange(used.size) if result.node_numbers is None else result.node_numbers
     points, values = result.points, stress.values
-    if not used.all():
+    if stress.is_unaveraged:
+        solids, nodes, values = with_own_nodes(result.blocks, solids, values)
+        points, numbers = points[nodes], numbers[nodes]
+    elif not used.all():
         points, numbers, row = points[used], numbers[used], np.cumsum(used) - 1
         values = values[used] if stress.is_nodal else values
         solids = [(block._replace(nodes=row[block.nodes]), rows) for block, rows in solids]
@@ -145,92 +178,17 @@ def _model(result: Result, stress: Stress, keys: Keys) -> Model:
         axisymmetric,
         keys["copies"] or 1.0,
         tuple(planes),
+        tuple((to_mm * rounding_of(points, result.precision)).tolist()),
     )
     if not np.ptp(model.box, axis=0).any():
         raise InputError("all its nodes are in one place. Export their coordinates.")
     if axisymmetric:
         _require_about_y(model)
-    upright = (_in_order(model, c, b.name) for c, (b, _) in zip(cells, solids, strict=True))
-    return replace(model, cells=tuple(upright))
+    return model
 
 
 def _scaled(values: np.ndarray, factor: float) -> np.ndarray:
     return np.ascontiguousarray(values if factor == 1 else values * factor)
-
-
-def _count(blocks: list[Block]) -> int:
-    return sum(len(block.nodes) for block in blocks)
-
-
-def _selected(result: Result, name: str | None) -> np.ndarray:
-    """Flags the elements of the set."""
-    if name is None and len(result.sets) > 1:
-        raise InputError(
-            f"it has several materials: {listed(result.sets)}. Name the brittle one with "
-            "`element_set`, or set that to `all`."
-        )
-    sets = {key.lower(): flags for key, flags in result.sets.items()}
-    if name is None or name.lower() in ("all", *sets):
-        return sets.get((name or "").lower(), np.ones(_count(result.blocks), bool))
-    labels = {
-        n: a.values for n, a in result.arrays.items() if not a.is_nodal and a.values.ndim == 1
-    }
-    array, _, value = (each.strip() for each in name.rpartition("="))
-    if array in labels and value.removeprefix("-").isdecimal():
-        if (flags := labels[array] == int(value)).any():
-            return flags
-    elif name in labels and np.isin(labels[name], (0, 1)).all() and labels[name].any():
-        return labels[name] == 1
-    choices = [*result.sets] or [f"{key}={own.max():g}" for key, own in labels.items()]
-    cure = f"Choose one like {listed(choices)}" if choices else "It has none, so leave that out"
-    raise InputError(f"it has no `element_set` {quoted(name)}. {cure}.")
-
-
-def _solids(
-    result: Result, selected: np.ndarray, axisymmetric: bool
-) -> tuple[list[tuple[Block, np.ndarray]], np.ndarray]:
-    """The blocks that fill the part, each with its rows in the file; and their nodes' flags."""
-    solids, others, start = [], [], 0
-    used = np.zeros(len(result.points), bool)
-    for block in result.blocks:
-        rows = np.flatnonzero(selected[start : start + len(block.nodes)])
-        start, first = start + len(block.nodes), start
-        if not rows.size or block.name == "vertex":
-            continue
-        if rows.size < len(block.nodes):
-            block = Block(block.name, block.nodes[rows], block.numbers[rows])
-        if block.name not in ELEMENTS:
-            raise InputError(
-                f"element {block.numbers[0]} is a {block.name}, which is not supported. Mesh the "
-                f"part with {_SUPPORTED}, or leave that element out with `element_set`."
-            )
-        if block.nodes.min() < 0 or block.nodes.max() >= used.size:
-            raise InputError(f"an element has a node that the file does not list. {TRUNCATED}")
-        dimension = ELEMENTS[block.name].dimension
-        if dimension == 3 and axisymmetric:
-            raise InputError(
-                "it has solid elements, but `axisymmetric` is for flat ones. For a sector, leave "
-                "that out, and set `copies` and `cut_planes`."
-            )
-        if dimension == 3 - axisymmetric:
-            solids.append((block, first + rows))
-            used[block.nodes] = True
-        else:
-            others.append(block)
-    # Many programs add the faces and edges that carry loads. Those are no part of their own.
-    for block in (each for each in others if not used[each.nodes].all()):
-        if not solids and ELEMENTS[block.name].dimension == 2:
-            raise InputError(
-                "its elements are flat. If they turn about the y axis, set `axisymmetric: true`. "
-                "Shells and plane models are not supported: export them as solids."
-            )
-        raise InputError(
-            f"it has shells or beams ({block.name}), which are not supported. Mesh them with "
-            f"{_SUPPORTED}, or leave them out with `element_set`."
-        )
-    if not solids:
-        raise InputError(f"it has no elements. Export a mesh of {_SUPPORTED}.")
-    return solids, used
 
 
 def _require_finite(values: np.ndarray, numbers: np.ndarray, owner: str, what: str) -> None:
@@ -260,25 +218,30 @@ def _require_about_y(model: Model) -> None:
         )
 
 
-def _in_order(model: Model, cells: Cells, name: str) -> Cells:
+def _in_order(model: Model, cells: Cells, is_either_way: bool) -> Cells:
     """Turned over if the file's convention is the mirrored one. Mid nodes must be on edges."""
     sample, element = cells.rows(slice(None, None, 1 + len(cells) // _SAMPLED)), cells.element
     if element.is_quadratic:
         places = model.points[sample.nodes]
         first, second = (places[:, list(end)] for end in zip(*element.outline.edges, strict=True))
         off = np.linalg.norm(places[:, element.corners :] - (first + second) / 2, axis=2)
-        is_off = off > _OFF_CENTRE * np.linalg.norm(first - second, axis=2) + model.tolerance
+        slack = model.tolerance + 2 * np.linalg.norm(model.rounding)
+        is_off = off > _OFF_CENTRE * np.linalg.norm(first - second, axis=2) + slack
         if is_off.any():
             raise InputError(
                 f"a mid node of element {sample.numbers[is_off.any(axis=1)][0]} is far from the "
                 "middle of its edge. Mend the mesh there, or check that the export puts each "
                 "element's nodes in the order of its format."
             )
-    if (
-        name.startswith(_EITHER_WAY)
-        and (model.measure(sample, gauss_rule(element, 1))[0] < 0).all()
-    ):
+    centre = gauss_rule(element, 1)
+    mirrored = np.mean(model.measure(sample, centre)[0] < 0)
+    if mirrored == 1 and (is_either_way or NAMES[element].startswith(_EITHER_WAY)):
         return replace(cells, nodes=cells.nodes[:, element.mirrored])
+    if mirrored > _NO_ACCIDENT and element.corners == element.dimension + 1:
+        # FEniCS sorts the nodes of a tetrahedron or triangle by their numbers.
+        sizes = np.concatenate([model.measure(each, centre)[0][0] for _, each in cells.chunks(1)])
+        nodes = np.where(sizes[:, None] < 0, cells.nodes[:, element.mirrored], cells.nodes)
+        return replace(cells, nodes=nodes)
     return cells
 
 

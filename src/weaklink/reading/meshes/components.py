@@ -17,7 +17,10 @@ _SPELLINGS = {
     for letters in (name, name[::-1])
     for spelt in (letters, letters.translate(str.maketrans("xyz", "123")))
 } | {"x": "xx", "y": "yy", "z": "zz"}
-ENDING = re.compile(r"(.*?)[ _.:-]*([xyz]{1,2}|[123]{2})", re.IGNORECASE)
+# COMSOL's names end like ", xy-component", and may have a unit after that.
+ENDING = re.compile(
+    r"(.*?)[ _.,:-]*([xyz]{1,2}|[123]{2})(?:[ _-]component(?:[ _]?\(.*\))?)?", re.IGNORECASE
+)
 
 
 def component_named(text: str) -> str | None:

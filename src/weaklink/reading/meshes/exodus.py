@@ -1,4 +1,4 @@
-"""Exodus II results. Not by meshio, which gives only the first time, and Exodus's node order."""
+"""Exodus II results."""
 
 import contextlib
 import re
@@ -17,7 +17,8 @@ from weaklink.reading.meshes.result import (
     Result,
     chosen_step,
     in_space,
-    unless_damaged,
+    precision_of,
+    read_as,
 )
 
 # By the first letters of a block's type, and its number of nodes.
@@ -28,21 +29,32 @@ _TYPES = {
     "tri": {3: "triangle", 6: "triangle6"},
     "qua": {4: "quad", 8: "quad8"},
 }
+_OF_MODES = re.compile(r"eigen|mode[ _]?(?:number|shape)|buckl", re.IGNORECASE)
 
 
 def read_exodus(path: Path, keys: Mapping[str, Any]) -> Result:
-    with unless_damaged("Exodus result"), _variables(path) as variables:
+    with read_as("an Exodus result"), _variables(path) as variables:
         times = variables["time_whole"][:] if "time_whole" in variables else []
-        index, step = chosen_step(times, keys)
+        index, instant = chosen_step(times, keys)
         blocks, rows = _blocks(variables)
         member = np.concatenate([np.full(own.size, number) for number, own in rows.items()])
         names, ids = _texts(variables, "eb_names") or [""] * max(rows), variables["eb_prop1"][:]
         sets = {names[n - 1] or str(ids[n - 1]): member == n for n in sorted(rows)}
         axes = [variables[f"coord{axis}"][:] for axis in "xyz" if f"coord{axis}" in variables]
-        points = in_space(np.transpose(axes or variables["coord"][:]))
+        points = np.transpose(axes or variables["coord"][:])
         arrays = dict(_arrays(variables, index, rows)) if len(times) else {}
         numbers = _numbered(variables, "node_num_map", np.arange(len(points)))
-    return Result(points, blocks, arrays, numbers, sets, step)
+        signs = filter(_OF_MODES.search, _texts(variables, "name_glo_var"))
+        return Result(
+            in_space(points),
+            blocks,
+            arrays,
+            numbers,
+            sets,
+            instant,
+            precision=precision_of(points.dtype),
+            mode_sign=next(signs, ""),
+        )
 
 
 @contextlib.contextmanager

@@ -8,11 +8,12 @@ from pathlib import Path
 from weaklink._errors import InputError
 
 MOST_BYTES, MOST_ELEMENTS = 2_000_000_000, 5_000_000
-XDMF = (".xdmf", ".xmf")
+XDMF, PIECES = (".xdmf", ".xmf"), ".pvtu"
 _CURE = "Export only the brittle part, with the stresses of one step."
 _HEAVY_DATA = re.compile(
     rb"""Format\s*=\s*["'](?:HDF["'][^>]*>\s*([^<]+?):/|Binary["'][^>]*>\s*([^<]+?)\s*<)"""
 )
+_SOURCE = re.compile(rb"""<Piece\b[^>]*\bSource\s*=\s*(?:"([^"]+)"|'([^']+)')""")
 
 
 def require_readable(path: Path) -> None:
@@ -36,11 +37,14 @@ def require_few_enough(elements: int) -> None:
 
 
 def named_in(path: Path) -> list[Path]:
-    """The files in which an XDMF file keeps its arrays."""
-    if path.suffix.lower() not in XDMF:
+    """The files in which an XDMF file keeps its arrays, or a .pvtu its pieces."""
+    if path.suffix.lower() in XDMF:
+        names = sorted({b"".join(each) for each in _HEAVY_DATA.findall(path.read_bytes())})
+    elif path.suffix.lower() == PIECES:
+        names = [b"".join(each) for each in _SOURCE.findall(path.read_bytes())]
+    else:
         return []
-    names = {b"".join(each) for each in _HEAVY_DATA.findall(path.read_bytes())}
-    return [path.parent / html.unescape(name.decode(errors="replace")) for name in sorted(names)]
+    return [path.parent / html.unescape(name.decode(errors="replace")) for name in names]
 
 
 def files_of(path: Path) -> list[Path]:

@@ -1,5 +1,7 @@
-"""MED results, as Code_Aster writes. Not by meshio, which keeps MED's node order."""
+"""MED results, as Code_Aster writes."""
 
+import re
+import string
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,13 +12,15 @@ from weaklink._errors import InputError
 from weaklink.mechanics.meshes.elements import ELEMENTS
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import (
+    NO_AMPLITUDE,
     Array,
     Block,
     Result,
     chosen_step,
     in_space,
-    unless_damaged,
+    read_as,
 )
+from weaklink.reading.messages import listed
 
 _TYPES = {
     "PO1": "vertex",
@@ -34,12 +38,13 @@ _TYPES = {
     "H20": "hexahedron20",
 }
 _NAME_LENGTH = 16
+_IN_HERTZ = re.compile(rb"\s*[kM]?(?:Hz|HZ|hz)\b")
 
 
 def read_med(path: Path, keys: Mapping[str, Any]) -> Result:
     import h5py
 
-    with unless_damaged("MED result"), h5py.File(path) as file:
+    with read_as("a MED result"), h5py.File(path) as file:
         meshes = [(name, each) for name, own in file["ENS_MAA"].items() for each in own.values()]
         if len(meshes) != 1:
             raise InputError("it has several meshes. Export only the one with the stresses.")
@@ -51,11 +56,23 @@ def read_med(path: Path, keys: Mapping[str, Any]) -> Result:
         arrays = dict(_groups(file.get(f"FAS/{name}/ELEME", {}), mesh, counts))
         fields = {name: each for name, each in file.get("CHA", {}).items() if each.attrs["NCO"] > 3}
         moments = {key: own.attrs["PDT"] for each in fields.values() for key, own in each.items()}
-        index, step = chosen_step([moments[key] for key in sorted(moments)], keys)
-        for name, field in fields.items():
-            if (moment := field.get(sorted(moments)[index])) is not None:
-                arrays |= _field(name, field, moment, counts, len(points))
-    return Result(points, blocks, arrays, np.arange(len(points)) + 1, {}, step)
+        if fields and all(_IN_HERTZ.match(bytes(f.attrs.get("UNT", b""))) for f in fields.values()):
+            raise InputError(
+                "its steps are frequencies, so it holds modes, which have no amplitude, or a "
+                f"frequency sweep. {NO_AMPLITUDE}"
+            )
+        index, instant = chosen_step([moments[key] for key in sorted(moments)], keys)
+        now = sorted(moments)[index] if moments else None
+        found = {n: _field(f, f[now], counts, len(points)) for n, f in fields.items() if now in f}
+        if found and not any(found.values()):
+            raise InputError(
+                f"its only tensors ({listed(found)}) are at Gauss points, which do not show the "
+                "stress at the surface. Add SIGM_ELNO or SIGM_NOEU with CALC_CHAMP."
+            )
+        arrays |= {name: array for name, array in found.items() if array}
+    return Result(
+        points, blocks, arrays, np.arange(len(points)) + 1, {}, instant, is_either_way=True
+    )
 
 
 def _columns(dataset: Any, rows: int) -> np.ndarray:
@@ -63,11 +80,15 @@ def _columns(dataset: Any, rows: int) -> np.ndarray:
 
 
 def _block(code: str, group: Any, count: int) -> Block:
-    name, nodes = _TYPES.get(code, code), _columns(group["NOD"], count).astype(np.intp) - 1
-    if name in ELEMENTS and ELEMENTS[name].dimension == 3:  # MED's solids are VTK's mirror images
-        nodes = nodes[:, ELEMENTS[name].mirrored]
+    nodes = _columns(group["NOD"], count).astype(np.intp)[:, _order(code)] - 1
     numbers = group["NUM"][()] if "NUM" in group else np.arange(count) + 1
-    return Block(name, np.ascontiguousarray(nodes), numbers)
+    return Block(_TYPES.get(code, code), np.ascontiguousarray(nodes), numbers)
+
+
+def _order(code: str) -> list[int] | slice:
+    """MED's solids are VTK's mirror images."""
+    element = ELEMENTS.get(_TYPES.get(code, code))
+    return element.mirrored if element and element.dimension == 3 else slice(None)
 
 
 def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tuple[str, Array]]:
@@ -83,21 +104,31 @@ def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tup
     return ((name, Array(np.isin(own, numbers), False)) for name, numbers in members.items())
 
 
-def _field(
-    name: str, field: Any, moment: Any, counts: Mapping[str, int], nodes: int
-) -> dict[str, Array]:
-    """Empty for values at Gauss points or at each element's own nodes, which are not read."""
+def _field(field: Any, moment: Any, counts: Mapping[str, int], nodes: int) -> Array | None:
+    """None for values at Gauss points, which do not show the stress at the surface."""
     width, text = field.attrs["NCO"], field.attrs["NOM"].decode()
     components = tuple(text[i * _NAME_LENGTH :][:_NAME_LENGTH].strip() for i in range(width))
-    places = {"NOE": nodes} if "NOE" in moment else {f"MAI.{c}": n for c, n in counts.items()}
-    parts = [np.full((count, width), np.nan) for count in places.values()]
-    for place, values in zip(places, parts, strict=True):
-        for profile, group in moment.get(place, {}).items():
-            if group.attrs["NGA"] != 1:
-                return {}
-            listed = field.file.get(f"PROFILS/{profile}/PFL")  # if only some have a value
-            rows = np.arange(len(values)) if listed is None else listed[()] - 1
-            values[rows] = _columns(group["CO"], rows.size)
-    if not places.keys() & moment.keys():
-        return {}
-    return {name: Array(np.vstack(parts), "NOE" in moment, components)}
+    if "NOE" in moment:
+        return Array(_values(moment["NOE"], nodes, 1, width)[:, 0], True, components)
+    if any(f"NOE.{code}" in moment for code in counts):  # ELNO: at each element's own nodes
+        parts = []
+        for code, count in counts.items():
+            size = int(code.lstrip(string.ascii_uppercase))
+            values = _values(moment.get(f"NOE.{code}", {}), count, size, width)
+            parts.append(values[:, _order(code)].reshape(-1, width))
+        return Array(np.vstack(parts), True, components, is_unaveraged=True)
+    places = [moment.get(f"MAI.{code}", {}) for code in counts]
+    if {group.attrs["NGA"] for place in places for group in place.values()} != {1}:
+        return None
+    parts = [_values(place, n, 1, width) for place, n in zip(places, counts.values(), strict=True)]
+    return Array(np.vstack(parts)[:, 0], False, components)
+
+
+def _values(place: Any, count: int, each: int, width: int) -> np.ndarray:
+    """For so many nodes or elements, with so many tensors each."""
+    values = np.full((count, each, width), np.nan)
+    for profile, group in place.items():
+        some = group.file.get(f"PROFILS/{profile}/PFL")  # if only some have a value
+        rows = np.arange(count) if some is None else some[()] - 1
+        values[rows] = _columns(group["CO"], rows.size * each).reshape(rows.size, each, width)
+    return values

@@ -1,9 +1,9 @@
 """What a reader finds in a file, in the file's own units, before anything is chosen from it."""
 
 import contextlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -11,15 +11,19 @@ from weaklink._errors import InputError
 from weaklink.stats.arrays import Floats
 
 TRUNCATED = "Check that the solver finished, and that the file was copied whole."
+NO_AMPLITUDE = "Solve the part under its real load, in a static or transient analysis."
 # Into VTK's order, for the formats that list the upright edges' mid nodes before the top ones'.
 UPRIGHTS_FIRST = {
     "hexahedron20": [*range(12), *range(16, 20), *range(12, 16)],
     "wedge15": [*range(9), *range(12, 15), *range(9, 12)],
 }
 
+# How a file keeps its coordinates. "short text" may have as few as six digits.
+Precision = Literal["double", "single", "short text"]
+
 
 class Block(NamedTuple):
-    """Elements of one type, by meshio's name for it. `nodes` are rows of the points."""
+    """Elements of one type, by its name in ELEMENTS if it has one. `nodes` are rows of points."""
 
     name: str
     nodes: np.ndarray
@@ -27,24 +31,51 @@ class Block(NamedTuple):
 
 
 class Array(NamedTuple):
-    """A row for each node, or for each element of one block after another."""
+    """A row for each node, or for each element of one block after another.
+
+    If it `is_unaveraged`, there is a row for each node of each element.
+    """
 
     values: np.ndarray
     is_nodal: bool
     components: tuple[str, ...] = ()
+    is_unaveraged: bool = False
+
+
+class Increment(NamedTuple):
+    """One state of a step. Its arrays are read on demand, since a step may have thousands."""
+
+    number: int
+    instant: str
+    arrays: Callable[[], dict[str, Array]]
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`sets` flag elements. `usual_order` is the format's for six unnamed components, if any."""
+    """The mesh, and the arrays of one state.
+
+    Attributes:
+        sets: flags of elements, by name.
+        instant: the state's name, if the file has several.
+        choice: the state, and why it was taken.
+        usual_order: the format's, for six unnamed components.
+        increments: those of the step, if the worst is yet to be found. `arrays` are the last's.
+        mode_sign: a name in the file which suggests that its stresses are those of a mode.
+        is_either_way: whether its solver also takes elements that are all numbered in mirror image.
+    """
 
     points: Floats
     blocks: list[Block]
     arrays: dict[str, Array]
     node_numbers: np.ndarray | None = None
     sets: dict[str, np.ndarray] = field(default_factory=dict)
-    step: str = ""
+    instant: str = ""
+    choice: str = ""
     usual_order: tuple[str, ...] = ()
+    precision: Precision = "double"
+    increments: Sequence[Increment] = ()
+    mode_sign: str = ""
+    is_either_way: bool = False
 
 
 def in_space(points: Any) -> Floats:
@@ -52,28 +83,44 @@ def in_space(points: Any) -> Floats:
     return np.pad(np.asarray(points, float), [(0, 0), (0, 3 - np.shape(points)[1])])
 
 
-def chosen_step(times: Sequence[float], keys: Mapping[str, Any]) -> tuple[int, str]:
-    """Its index among these, and its description. The user counts from 1."""
-    count, step = len(times), keys["step"]
+def precision_of(dtype: np.dtype, is_text: bool = False) -> Precision:
+    if dtype.kind != "f" or dtype.itemsize > 4:
+        return "double"
+    return "short text" if is_text else "single"
+
+
+def chosen_step(states: Sequence[float | str], keys: Mapping[str, Any]) -> tuple[int, str]:
+    """Its index among these times or names, and its instant. The user counts from 1."""
+    count, step = len(states), keys["step"]
     if keys["increment"] or (count <= 1 and (step or 1) != 1):
         key = "increment" if keys["increment"] else "step"
         raise InputError(f"it has no {key} {keys[key]} to choose. Leave `{key}` out.")
     if count <= 1:
         return 0, ""
+    are_times = not isinstance(states[0], str)
+    names = [f"{each:g}" if are_times else each for each in states]
     if step is None or step > count:
         raise InputError(
-            f"it has {count} steps, at times from {times[0]:g} to {times[-1]:g}. Choose one with "
-            f"`step`, from 1 to {count}."
+            f"it has {count} steps, {'at times ' if are_times else ''}from {names[0]} to "
+            f"{names[-1]}. Choose one with `step`, from 1 to {count}."
         )
-    return step - 1, f"step {step}, at time {times[step - 1]:g}"
+    return step - 1, f"step {step} of {count}, at {'time ' if are_times else ''}{names[step - 1]}"
+
+
+def cut_short(what: str) -> InputError:
+    return InputError(f"it ends early, or lacks some of {what}. {TRUNCATED}")
 
 
 @contextlib.contextmanager
-def unless_damaged(wanted: str) -> Iterator[None]:
-    """A damaged file makes the libraries raise almost anything."""
+def read_as(wanted: str) -> Iterator[None]:
+    """A surprise may be the file's fault or the reader's, so the message blames neither."""
     try:
         yield
     except (InputError, MemoryError, ImportError):
         raise
-    except Exception:
-        raise InputError(f"it is damaged, cut short, or no {wanted}. {TRUNCATED}") from None
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:160]
+        raise InputError(
+            f"it could not be read as {wanted} ({cause}). {TRUNCATED} If ParaView opens it, save "
+            "it from there as a .vtu."
+        ) from None

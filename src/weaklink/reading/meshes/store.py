@@ -12,7 +12,7 @@ import threading
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,7 +55,11 @@ def mesh_part(shape: Shape, folder: Path) -> MeshPart:
             if len(_remembered) >= _MOST_KEPT:
                 _remembered.clear()
             _remembered[kept.name] = part
-        return part
+    if shape.get("model_load") and (choice := part.checks.increment):
+        # The reduction serves every load, so only here is it known that there is one.
+        checks = replace(part.checks, increment=replace(choice, has_model_load=True))
+        return replace(part, checks=checks)
+    return part
 
 
 def mesh_risk_map(shape: Shape, folder: Path) -> RiskMap:
@@ -85,7 +89,7 @@ def _kept_at(shape: Shape, folder: Path) -> Path:
 @functools.cache
 def _code_sha256() -> str:
     own, theirs = Path(__file__).parent, Path(mechanics.__file__).parent
-    sources = [*own.glob("*.py"), Path(reading.__file__).with_name("units.py")]
+    sources = [*own.rglob("*.py"), Path(reading.__file__).with_name("units.py")]
     sources += [*theirs.glob("meshes/*.py"), theirs / "criteria.py", theirs / "checks.py"]
     code = b"".join(path.read_bytes() for path in sorted(sources))
     return hashlib.sha256(code + np.__version__.encode()).hexdigest()

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
+from urllib.parse import unquote
 
 import numpy as np
 
@@ -17,12 +18,18 @@ from weaklink.reading.meshes.components import (
     describe_orders,
     is_whole,
 )
-from weaklink.reading.meshes.result import Array, Result
+from weaklink.reading.meshes.result import NO_AMPLITUDE, Array, Result
 from weaklink.reading.messages import listed, quoted
 from weaklink.stats.arrays import Floats
 
 _STRESS = re.compile(r"stress|sigma|cauchy|σ|^(?:solid\.)?s$|^sig|sigm_|sief_", re.IGNORECASE)
-_NO_CAUCHY_STRESS = re.compile(r"strain|dev|princ|back|error|piola|pk[12]|rate", re.IGNORECASE)
+_NO_CAUCHY_STRESS = re.compile(
+    r"strain|dev|princ|back|error|piola|pk[12]|rate|local.coordinate", re.IGNORECASE
+)
+_OF_A_MODE = re.compile(
+    r"(?<![a-z])(?:modes?(?![ _]i+(?![a-z]))|modal|eigen(?:mode|vector)s?|buckling)(?![a-z])", re.I
+)
+_COMPLEX_PART = re.compile(r"(?<![a-z])(?:re(?:al)?|(im(?:ag(?:inary)?)?))(?![a-z])", re.IGNORECASE)
 
 
 class Stress(NamedTuple):
@@ -33,12 +40,41 @@ class Stress(NamedTuple):
     is_nodal: bool
     is_assumed: bool = False
     has_all_six: bool = True
+    is_unaveraged: bool = False
+
+    @property
+    def is_named_as_a_mode(self) -> bool:
+        return bool(_OF_A_MODE.search(self.name))
 
 
 def find_stress(result: Result, field: str | None, order: Sequence[str] | None) -> Stress:
     tensors = _tensors(result.arrays)
     name = _chosen(tensors, field, list(result.arrays))
-    values, is_nodal, components = tensors[name]
+    _require_real(name, tensors)
+    return _ordered(name, tensors[name], order, result.usual_order)._replace(
+        is_unaveraged=tensors[name].is_unaveraged
+    )
+
+
+def _require_real(name: str, tensors: dict[str, Array]) -> None:
+    """A program that works in complex numbers also writes static results so, with zeros."""
+
+    def stem(text: str) -> str:
+        return _COMPLEX_PART.sub("", text).strip(" _.,:-()").lower()
+
+    for other, array in tensors.items():
+        is_imaginary = any(_COMPLEX_PART.findall(other))
+        if is_imaginary and stem(other) == stem(name) and (np.abs(array.values) > 0).any():
+            raise InputError(
+                f"its stresses are complex, with {quoted(other)} as their imaginary part, so no "
+                f"one array holds the peak of the vibration. {NO_AMPLITUDE}"
+            )
+
+
+def _ordered(
+    name: str, array: Array, order: Sequence[str] | None, usual_order: tuple[str, ...]
+) -> Stress:
+    values, is_nodal, components, _ = array
     values, count = np.asarray(values, float), values.shape[1]
     named = [component_named(each) for each in components]
     is_named = is_whole(named)
@@ -54,7 +90,7 @@ def find_stress(result: Result, field: str | None, order: Sequence[str] | None) 
         return Stress(name, _of_matrix(name, values), is_nodal)
     elif not is_named:
         is_anonymous = all(each.isdigit() or not each for each in components)
-        if count == 6 and result.usual_order and is_anonymous:
+        if count == 6 and usual_order and is_anonymous:
             return Stress(name, values, is_nodal, is_assumed=True)
         cure = describe_orders(ORDERS) if count == 6 else "like [xx, yy, zz, xy]"
         raise InputError(
@@ -93,13 +129,17 @@ def _chosen(tensors: dict[str, Array], field: str | None, others: list[str]) -> 
             "or principal stress is not enough."
         )
     if field:
-        alike = [name for name in tensors if name.lower() == field.lower()]
+        alike = [name for name in tensors if name.lower() == unquote(field).lower()]
         if field in tensors or len(alike) == 1:
             return field if field in tensors else alike[0]
         raise InputError(
             f"it has no tensor {quoted(field)}. Set `field` to one of {listed(tensors)}."
         )
     likely = [n for n in tensors if _STRESS.search(n) and not _NO_CAUCHY_STRESS.search(n)]
+    likely = [n for n in likely if not tensors[n].is_unaveraged] or likely
+    # In solids, Code_Aster's SIEF and SIGM are the same.
+    twins = {n.replace("SIGM_ELNO", "SIEF_ELNO") for n in likely if "SIGM_ELNO" in n}
+    likely = [name for name in likely if name not in twins]
     if len(likely) != 1:
         raise InputError(
             f"it is not clear which of its tensors is the stress: {listed(likely or tensors)}. "

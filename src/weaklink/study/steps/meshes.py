@@ -1,7 +1,6 @@
 """Where each meshed part will break: its hot spots, a picture, and a file for ParaView."""
 
 import io
-import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.meshes.elements import NAMES
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.reading.meshes.store import mesh_risk_map
-from weaklink.reading.meshes.through_meshio import load_meshio
+from weaklink.reading.meshes.vtk.xml import as_vtu
 from weaklink.reading.parts import Shape
 from weaklink.reading.units import factor_to
 from weaklink.report.figures.canvas import save_svg
@@ -79,14 +78,7 @@ def _as_vtu(mesh: RiskMap, shares: dict[Kind, Floats], kind: Kind, to_mm: float)
     np.maximum.at(density, mesh.owners(kind), mesh.density(kind, shares[kind]))
     arrays = {"risk_share": mesh.by_element(kind, shares[kind]), "risk_density": density}
     arrays |= {_ARRAYS[each]: mesh.by_element(each, values) for each, values in shares.items()}
-    ends = np.cumsum([len(cells) for cells in mesh.cells])[:-1]
-    data = {name: np.split(values.astype(np.float32), ends) for name, values in arrays.items()}
-    meshio = load_meshio()
-    grid = meshio.Mesh(
-        mesh.points / to_mm,
-        [(NAMES[cells.element], cells.nodes.astype(np.int32)) for cells in mesh.cells],
-        cell_data=data | {"element": [cells.numbers for cells in mesh.cells]},
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        meshio.vtu.write(path := Path(folder, "risk.vtu"), grid)
-        return path.read_bytes()
+    at_cells: dict[str, np.ndarray] = {name: v.astype(np.float32) for name, v in arrays.items()}
+    at_cells["element"] = np.concatenate([cells.numbers for cells in mesh.cells])
+    blocks = [(NAMES[cells.element], cells.nodes) for cells in mesh.cells]
+    return as_vtu(mesh.points / to_mm, blocks, {}, at_cells)
