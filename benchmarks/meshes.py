@@ -31,7 +31,7 @@ from weaklink.mechanics.geometry import KEYS
 from weaklink.mechanics.meshes.tensors import principal_stresses
 from weaklink.mechanics.scaling import Sizes
 from weaklink.reading.meshes.assembly import read_result, to_part
-from weaklink.reading.meshes.through_meshio import load_meshio
+from weaklink.reading.meshes.vtk.xml import as_vtu
 from weaklink.stats.arrays import blocks
 
 DRAWS = np.r_[10, np.random.default_rng(1).uniform(2, 52, 3999)]  # srlife gets the first
@@ -91,7 +91,7 @@ def write(path: Path, name: str, elements: int) -> None:
     if path.suffix == ".frd":
         write_frd(path, name, points, nodes, stress)
     else:
-        load_meshio().Mesh(points, [(name, nodes)], {"S": stress}).write(path)
+        path.write_bytes(as_vtu(points, [(name, nodes)], {"S": stress}, {}))
 
 
 def run(*arguments: object, python: str = sys.executable, module: str = "meshes") -> dict:
@@ -118,7 +118,7 @@ def against_srlife(folder: Path, python: str) -> None:
     """On a million elements with one stress each, so that both see the same states."""
     points, nodes, stress = spinning_disc("hexahedron", 1_000_000)
     stress = stress[nodes].mean(axis=1)
-    load_meshio().Mesh(points, [("hexahedron", nodes)], {}, {"S": [stress]}).write(folder / "e.vtu")
+    (folder / "e.vtu").write_bytes(as_vtu(points, [("hexahedron", nodes)], {}, {"S": stress}))
     write(folder / "small.vtu", "hexahedron", 1000)
     whole = best_of_three(folder / "e.vtu")
     np.save(folder / "states.npy", stress)

@@ -8,7 +8,8 @@ from conftest import UNSAFE_TEXT
 
 import weaklink
 from helpers import RAW, page_text, result_table, run_study, weaklink_command, write_config
-from mesh_helpers import BAR, ENDS, MESHES, bent_beam, meshio, solved, written
+from mesh_helpers import BAR, ENDS, MESHES, bent_beam, solved, written
+from weaklink.reading.meshes.assembly import read_result
 from weaklink.study.inputs import risk_map_names
 from weaklink.study.provenance import file_sha256
 
@@ -68,8 +69,8 @@ def test_a_study_of_meshes_from_start_to_finish(tmp_path):
     assert f"Where it will break: {UNSAFE_TEXT}" in text and "16 quadratic wedges" in text
     assert "166.9 MPa" in text.replace("\N{NO-BREAK SPACE}", " ")
     maps = sorted((tmp_path / "results/v1/a/risk_maps").iterdir())
-    grid = meshio.read(maps[0])
-    share, is_top = grid.cell_data["risk_share"][0], points[nodes, 2].max(axis=1) == 1.5
+    grid = read_result(maps[0], dict.fromkeys(["field", "step", "increment"]))
+    share, is_top = grid.arrays["risk_share"].values, points[nodes, 2].max(axis=1) == 1.5
     assert grid.points == pytest.approx(points / 1e3)
     assert share.sum() == pytest.approx(1) and share[is_top].sum() > 0.99
 

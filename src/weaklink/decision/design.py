@@ -19,6 +19,7 @@ _WORSE_IN_A_LIFE = {"overload", "no_dimension", "thick_plate"}
 _BY_GRAVITY = (
     *("no_answer", "no_dimension", "overload", "plug_in"),
     *("quantity", "reading", "specimen_deflection", "thick_specimen", "scaled", "load_table"),
+    *("mesh_mode", "increment", "increment_load", "mesh_rounding"),
     *("mesh_unit", "cut_plane", "mesh_border", "coarse_mesh", "coarse_table"),
     *("groups", "populations", "criterion", "size_effect", "few_failures"),
 )

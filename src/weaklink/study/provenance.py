@@ -19,7 +19,6 @@ _PACKAGES = (
     "h5netcdf",
     "markdown-it-py",
     "matplotlib",
-    "meshio",
     "numba",
     "numpy",
     "nutpie",
@@ -42,7 +41,7 @@ _IMPORT = re.compile(
 
 
 def file_sha256(path: Path) -> str:
-    """With the files in which an XDMF result keeps its arrays."""
+    """With the files in which an XDMF result keeps its arrays, or a .pvtu its pieces."""
     return content_sha256(path)
 
 
