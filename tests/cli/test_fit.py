@@ -54,7 +54,7 @@ def test_a_bootstrap_cut_down_for_size_is_said(command):
         ("a_mpa,b_mpa\n5,8\n6,\n", "--batch-column NAME", "--batch-column a --batch-column b"),
         ("5,0\n6,0\n8,0\n", "--separator none", "--separator none --unit MPa"),
         ("strength_mpa\n5\n6\n0\n8\n", "--exclude LINE=REASON", "--exclude '4=not loaded'"),
-        ("strength_mpa,length_m\n5,1\n6,1\n8,1\n3,9\n", "--where", "--where length_m=1"),
+        ("strength_mpa,stress_rate\n5,1\n6,1\n8,1\n3,9\n", "--where", "--where stress_rate=1"),
         ("strength_mpa,stress_rate\n5,1\n6,2\n8,3\n", "--no-crack-growth", "--no-crack-growth"),
         ("strength_mpa,n,count,count\n5,1,,\n6,1,,\n8,1,,\n", "count=NAME", "--column count=n"),
     ],

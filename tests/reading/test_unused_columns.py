@@ -1,8 +1,12 @@
 """Columns of codes, groups and remarks are named in a warning; ordinary ones are not."""
 
+import numpy as np
 import pytest
+import scipy
+from table_helpers import ordinary
 
 from weaklink import InputError
+from weaklink.reading.dependence import rank_correlation
 
 X = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7, 433.7, 412.4, 389.0]
 
@@ -187,3 +191,61 @@ def test_an_unrelated_event_does_not_hinder_a_code(read_file, columns):
 def test_a_column_computed_from_coarse_strengths_is_quiet(read_file):
     strengths = [56 + int(digit) for digit in "314152035423013245102543"]
     assert not read_file(table("Q", [str(x * 7) for x in strengths], strengths)).warnings
+
+
+@pytest.mark.parametrize(
+    "cells", ["0|0|-1|0|0|0|-1", "1|1|2|1|1|1|1|2|1", "0|1|0|0|2|0|0", "0|0|0|9|0"]
+)
+def test_a_few_digits_that_follow_no_plan_look_like_codes(read_file, cells):
+    (warning,) = read_file(table("Q", cells)).warnings
+    assert "'Q' is not used" in warning and "look like codes" in warning
+
+
+@pytest.mark.parametrize(
+    ("strengths", "cells"),
+    [
+        (range(280, 460, 20), "1|2|4|7|12|15|11|5|2"),
+        (range(440, 260, -20), "3|0|40|70|120|150|110|50|"),
+        ([300, 360, 320, 380, 340], "1|7|2|3|5"),
+        ([300, 320, 340, 360], "1|2|4|9"),
+        ([250, 300, 325, 350, 360, 375, 400, 450], "2|3|8|14|12|5|9|3"),
+        ([*range(280, 380, 20)] * 2, "1|3|8|4|2|2|5|9|3|1"),
+        (sorted(X), "1|1|2|1|1|3|1|1|1|2|1|1"),
+    ],
+)
+def test_numbers_beside_strengths_that_are_listed_once_look_like_counts(
+    read_file, strengths, cells
+):
+    (warning,) = read_file(table("Q", cells, strengths)).warnings
+    assert "'Q' is not used" in warning and "columns: {count: NAME}" in warning
+
+
+@pytest.mark.parametrize(
+    ("header", "low", "high", "sign"),
+    [
+        ("Porosity (%)", 2, 14, -1),
+        ("Sűrűség", 3.7, 3.95, 1),
+        ("Hardness (GPa)", 14, 17, 1),
+        ("Position (mm)", 1, 300, 1),
+        ("Grain size (µm)", 2, 30, -1),
+    ],
+)
+def test_a_measurement_that_goes_with_the_strength(read_file, header, low, high, sign):
+    rng = np.random.default_rng(1)
+    share, scatter = rng.random(40), 400 * rng.weibull(15, 40)
+    cells = [f"{low + each * (high - low):.3f}" for each in share]
+    strengths = (scatter * np.exp(sign * 0.4 * share)).round(1)
+    (warning,) = read_file(table(header, cells, strengths)).warnings
+    assert f"'{header}' is not used. The strength {'rises' if sign > 0 else 'falls'}" in warning
+    assert not read_file(table(header, cells, scatter.round(1))).warnings
+
+
+def test_the_rank_correlation_is_spearmans():
+    x, y = np.random.default_rng(2).integers(9, size=(2, 30))
+    expected = scipy.stats.spearmanr(x, x + 2 * y)
+    assert rank_correlation(x, x + 2 * y, np.zeros(30, int)) == pytest.approx(tuple(expected))
+
+
+def test_ordinary_files_seldom_draw_a_warning(read_file):
+    rng = np.random.default_rng(3)
+    assert sum(bool(read_file(ordinary(rng)).warnings) for _ in range(100)) <= 5

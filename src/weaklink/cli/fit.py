@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,14 @@ from weaklink.decision.dataset import Component, Dataset, DatasetKind
 from weaklink.decision.design import Verdict
 from weaklink.decision.fast_fracture import FastFracture
 from weaklink.reading.specimens import Reading
-from weaklink.report.words import best_fitting
+from weaklink.report.words import best_fitting, describe_shape
 from weaklink.stats.allowable import METHODS, Allowables
 from weaklink.stats.choice.comparison import score_models
-from weaklink.stats.estimation import OK
+from weaklink.stats.estimation import OK, Interval
 from weaklink.stats.fit import Fit, fit
 from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.size_effect import fit_several_sizes
+from weaklink.stats.sizes import SizedSample
 from weaklink.study.config.keys import Config, Settings
 from weaklink.study.datasets import read_dataset
 from weaklink.study.design import decide
@@ -30,6 +33,8 @@ from weaklink.study.inputs import Keys
 from weaklink.study.verdict import as_json
 
 _TO_A_STUDY = "Put it in a study (`weaklink init`, then `weaklink add`)"
+REFERENCE = "Reference specimen"
+CHOOSE_SIZE = "For another size, give its dimensions in `--specimen`."
 DESIGN_KEYS = ("failure_probability", "stress", "model", "group", "unproven", "guarded_stress")
 
 
@@ -42,10 +47,10 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
     with cures_as_flags():
         dataset, reading = read_dataset("", keys, Path())
         require_one_sample(dataset, path)
-    result, decision = fit(dataset.strengths), decide(dataset, [keys], Config().seed)
+    (result, intervals), decision = _fit(dataset, keys), decide(dataset, [keys], Config().seed)
     assert isinstance(decision, FastFracture)
     found = decision.verdict([Component()], keys["failure_probabilities"])
-    answer = _answer(reading, result, decision, found, keys)
+    answer = _answer(reading, result, intervals, decision, found, keys)
     if outputs.report:
         from weaklink.study.quick_record import record_page  # loads Matplotlib
 
@@ -63,21 +68,42 @@ def dataset_keys(path: Path, flags: Keys) -> dict[str, Any]:
 
 
 def require_one_sample(dataset: Dataset, path: Path) -> None:
-    if dataset.kind == DatasetKind.CRACK_GROWTH:
+    if dataset.kind == DatasetKind.CRACK_GROWTH and dataset.campaign:
+        has_ramps = any(each.kind != "hold" for each in dataset.campaign.conditions)
+        one_rate = "; or choose one rate with `where: {NAME: VALUE}`" if has_ramps else ""
         raise InputError(
             f"{path} holds tests at several stress rates or under held stresses, which one fit "
-            f"would misjudge. {_TO_A_STUDY}; or choose one rate with `where: {{NAME: VALUE}}`. If "
-            "the column means something else, set `crack_growth: false`."
+            f"would misjudge. {_TO_A_STUDY}{one_rate}. If the column means something else, set "
+            "`crack_growth: false`."
         )
-    if dataset.has_several_sizes:
-        raise InputError(
-            f"{path} holds specimens of several sizes, which one fit would misjudge. "
-            f"{_TO_A_STUDY}; or choose one size with `where: {{NAME: VALUE}}`."
-        )
+
+
+def reference_size(dataset: Dataset) -> str:
+    """The specimen that the results are scaled to; empty if all are of one size."""
+    if not (dataset.sizing and dataset.has_several_sizes):
+        return ""
+    kind = dataset.sizing.kinds_with()[0]
+    shape = describe_shape(dataset.sizing.shape)
+    return f"{shape}. The sizes differ, so each is scaled to this one by its stressed {kind}"
+
+
+def _fit(dataset: Dataset, keys: Keys) -> tuple[Fit, Mapping[str, Interval]]:
+    specimens, confidence = dataset.specimens(), keys["confidence"]
+    if isinstance(specimens, SizedSample):
+        result, intervals = fit_several_sizes(specimens, "weibull", "mle", confidence)
+        return (replace(result, note="") if result.status == OK else result), intervals
+    if (result := fit(specimens)).status != OK:
+        return result, {}
+    return result, result.intervals(confidence, replicates=keys["replicates"])
 
 
 def _answer(
-    reading: Reading, result: Fit, decision: FastFracture, found: Verdict, keys: Keys
+    reading: Reading,
+    result: Fit,
+    intervals: Mapping[str, Interval],
+    decision: FastFracture,
+    found: Verdict,
+    keys: Keys,
 ) -> dict[str, Any]:
     dataset, sample = decision.dataset, decision.dataset.strengths
     answer: dict[str, Any] = {
@@ -92,26 +118,29 @@ def _answer(
         "notes": [result.note] if result.note else [],
         "design": [{key: getattr(each, key) for key in DESIGN_KEYS} for each in found.designs],
     }
+    if size := reference_size(dataset):
+        answer["reading"][REFERENCE] = f"{size}. {CHOOSE_SIZE}"
     if result.status != OK:
         return answer
     test, asked = decision.evidence.fit, keys["replicates"]
-    answer["warnings"] += [str(doubt) for doubt in found.doubts if doubt.code != "reading"]
+    answer["warnings"] += [in_flags(str(each)) for each in found.doubts if each.code != "reading"]
     answer["notes"] += [note.message for note in found.notes]
     if test.test_note:
         answer["notes"].append(f"In the test of fit: {test.test_note}")
     if 0 < test.replicates < asked:
         note = f"The test of fit rests on {test.replicates:,} simulated samples, not {asked:,}."
         answer["notes"].append(note)
+    as_one = decision.alone(dataset.kinds_for(Component())[0]).source
     return answer | {
         "confidence": keys["confidence"],
         "intervals": {
             name: {"lower": each.lower, "upper": each.upper, "method": each.method}
-            for name, each in result.intervals(keys["confidence"], replicates=asked).items()
+            for name, each in intervals.items()
         },
-        "verdict": best_fitting(score_models(sample)),
+        "verdict": best_fitting(score_models(dataset.at_one_size)),
         "ad_p": test.ad_p,
         "replicates": test.replicates,
-        "allowable": list(_by_each_method(decision.alone(None).source, keys)),
+        "allowable": list(_by_each_method(as_one, keys)),
     }
 
 
@@ -155,7 +184,8 @@ def _lines(answer: Mapping[str, Any], keys: Keys) -> list[str]:
         evidence = fmt.p_phrase(answer["ad_p"], answer["replicates"])
         judged += f" The Anderson–Darling test of the Weibull fit gives {evidence}."
     lines += ["", *labelled([("Verdict", judged.strip() or "the data allow no comparison.")]), ""]
-    lines += [fmt.with_unit("Allowable stress for parts like the specimens", unit), *_table(answer)]
+    like = "the reference specimen" if REFERENCE in answer["reading"] else "the specimens"
+    lines += [fmt.with_unit(f"Allowable stress for parts like {like}", unit), *_table(answer)]
     return [*lines, *([""] if remarks else []), *labelled(remarks)]
 
 
@@ -182,7 +212,7 @@ def _save_plot(dataset: Dataset, result: Fit, keys: Keys, path: Path) -> None:
     from weaklink.report.figures.weibull import quick_plot
     from weaklink.study.steps.curves import confidence_band, weibull_points
 
-    sample, confidence = dataset.strengths, keys["confidence"]
+    sample, confidence = dataset.at_one_size, keys["confidence"]
     band = confidence_band(dataset, Prior.reference(), confidence)
     points = weibull_points(sample, keys["plotting_position"])
     survived = sample._stack.low[~sample._stack.failed]

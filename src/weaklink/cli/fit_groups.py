@@ -10,7 +10,14 @@ from weaklink import _format as fmt
 from weaklink._errors import InputError
 from weaklink.cli.check import facts_of
 from weaklink.cli.compared import table_lines
-from weaklink.cli.fit import DESIGN_KEYS, dataset_keys, require_one_sample
+from weaklink.cli.fit import (
+    CHOOSE_SIZE,
+    DESIGN_KEYS,
+    REFERENCE,
+    dataset_keys,
+    reference_size,
+    require_one_sample,
+)
 from weaklink.cli.outputs import Outputs, format_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
 from weaklink.cli.text import aligned, labelled
@@ -61,6 +68,7 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
     columns = found[0].keys["compare_by"]
     comparison = compare(groups, columns, keys["confidence"], keys["plotting_position"], seed)
     facts = facts_of(whole_reading([each.reading for each in found]))
+    facts += _reference_sizes(groups)
     warnings = list(map(in_flags, data_warnings(comparison, verdicts) + design_warnings(verdicts)))
     _save_figures(comparison, outputs)
     if outputs.report:
@@ -73,6 +81,13 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
     else:
         text = "\n".join(_lines(comparison, verdicts, facts, warnings))
     return text, not comparison.fitted.empty
+
+
+def _reference_sizes(groups: list[Group]) -> Facts:
+    sizes = {each.label: size for each in groups if (size := reference_size(each.dataset))}
+    if len(sizes) == len(groups) and len(set(sizes.values())) == 1:
+        return [(REFERENCE, f"{sizes[groups[0].label]}. {CHOOSE_SIZE}")]
+    return [(f"{REFERENCE} of {label}", f"{size}.") for label, size in sizes.items()]
 
 
 def _answer(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> dict[str, Any]:

@@ -17,18 +17,19 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "survived": (list[str], "VALUE", "The code of a survivor, such as C or empty. Repeatable."),
     "specimen": (str, "KEYS", "The test, as in the config: 'geometry: fibre, length: 20 mm'."),
     "output_unit": (str, "U", "The unit of the results; MPa by default."),
-    "sheet": (str, "NAME", "A workbook's sheet."),
+    "sheet": (str, "NAME", "A workbook's sheet, or all."),
     "decimal": (str, "MARK", "point or comma."),
     "separator": (str, "NAME", "comma, semicolon, tab, space, pipe or none."),
     "encoding": (str, "NAME", "A text file's code page, such as cp1250."),
     "header_line": (int, "N", "The line of the header; 0 for none."),
     "batch_column": (list[str], "C", "A column that holds one batch, or all. Repeatable."),
     "where": (list[str], "C=VALUE", "Read only the rows with this value. Repeatable."),
-    "by": (list[str], "C", "A column of materials or treatments to compare. Repeatable."),
-    "exclude": (list[str], "LINE=REASON", "Leave a line, or an id, out. Repeatable."),
+    "by": (list[str], "C", "A column of groups to compare; or sheet, or block. Repeatable."),
+    "exclude": (list[str], "LINE=REASON", "Leave out a line, LINE@BATCH or an id. Repeatable."),
     "time_unit": (str, "U", "The unit of the file's times, if it names none."),
     "stress_rate_unit": (str, "U", "The unit of its stress rates, if it names none."),
     "no_crack_growth": (bool, "", "Ignore stress rates and times."),
+    "test": (str, "KIND", "strength, for strengths that look like a fatigue test."),
     "detail": (list[str], "NAME=TEXT", "A fact of the test, for the record. Repeatable."),
     "simulated": (bool, "", "Mark the data as simulated wherever they appear."),
 }
@@ -39,12 +40,13 @@ _IN_FLAGS = {
     r"`batch_columns: \[NAME, NAME\]`": "`--batch-column NAME --batch-column NAME`",
     r"`batch_columns: all`": "`--batch-column all`",
     r"`batch_columns`": "`--batch-column`",
-    r"`compare_by: NAME`": "`--by NAME`",
+    r"`compare_by: (\w+)`": r"`--by \1`",
     r"`compare_by`": "`--by`",
-    r"`where: \{NAME: VALUE\}`": "`--where NAME=VALUE`",
+    r"`where: \{NAME: (\w+)\}`": r"`--where NAME=\1`",
+    r"`exclude: \[\{line: N, batch: NAME, reason: TEXT\}\]`": "`--exclude LINE@NAME=REASON`",
     r"`exclude: \[\{line: N, reason: TEXT\}\]`": "`--exclude LINE=REASON`",
     r"`crack_growth: false`": "`--no-crack-growth`",
-    r"with its `specimen` in the config": "with its specimen",
+    r"the config's": "the command's",
     r"the config says": "the command says",
     r"header or config says": "header or command says",
 }
@@ -86,7 +88,10 @@ def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in _pairs("where", keys.pop("where", [])):
         keys.setdefault("where", {}).setdefault(name, []).append(value)
     for place, reason in _pairs("exclude", keys.pop("exclude", [])):
-        which = {"line": int(place)} if place.isdecimal() else {"id": place}
+        line, _, batch = place.partition("@")
+        which: dict[str, Any] = {"line": int(line)} if line.isdecimal() else {"id": place}
+        if line.isdecimal() and batch:
+            which["batch"] = batch
         keys.setdefault("exclude", []).append(which | {"reason": reason})
     specimen = {"specimen": _specimen(keys.pop("specimen"))} if "specimen" in keys else {}
     simulated = {"simulated": True} if keys.pop("simulated", False) else {}

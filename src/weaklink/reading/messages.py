@@ -48,7 +48,8 @@ def at(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        error.args = (f"{place}: {error}",)
+        raise
 
 
 class RowErrors:
@@ -70,3 +71,8 @@ class RowErrors:
             texts.append(f"{self._hidden:,} more rows have errors.")
         if texts:
             raise InputError("\n".join(texts))
+
+
+def leaving_out_one(message: str) -> str:
+    """Where a line holds a specimen of each batch, block or sheet, `exclude` must say which."""
+    return message.replace("{line: N, reason", "{line: N, batch: NAME, reason")

@@ -26,13 +26,17 @@ from weaklink.reading.words import (
 
 _NAMED_ROLES = (
     "count censored failed group unit origin load width thickness height diameter stress_rate "
-    "time time_to_failure outer_diameter inner_diameter"
+    "time time_to_failure outer_diameter inner_diameter length"
 ).split()
 _KIND_OF_STRESS = any_word("kinds_of_stress")
 _STRENGTH = re.compile(
     rf"(?:\w+_)?{any_word('strength')}(?:_?\d+|_\w+)?|"
     rf"(?:{_KIND_OF_STRESS}_?)*{any_word('stress')}(?:_{_KIND_OF_STRESS})?|"
     r"mor|modulus_of_rupture|uts|rm|(?:sigma|σ)_?(?:f|b|c|m|fm|fb|bb|max|br)?"
+)
+_LOAD = re.compile(
+    rf"(?:{_KIND_OF_STRESS}_?)*{any_word('load')}(?:_{_KIND_OF_STRESS})?"
+    rf"(?:_{any_word('at')}_(?P<moment>\w+))?"
 )
 _TEMPERATURE = re.compile(r"\d+_?[ck]|rt")
 _BRACKETS = re.compile(
@@ -127,14 +131,30 @@ def role_of(text: str, measures: Collection[str] = ()) -> str:
 
 
 def _role_named(name: str) -> str:
-    role = topic_of(name, *_NAMED_ROLES) or name
-    return "time" if role == "time_to_failure" else role
+    if role := topic_of(name, *_NAMED_ROLES):
+        return "time" if role == "time_to_failure" else role
+    load = _LOAD.fullmatch(name)
+    return "load" if load and has_word(load["moment"] or "break", "fracture") else name
+
+
+def is_listed_name(text: str, role: str) -> bool:
+    """Whether words.toml has this very header for the role."""
+    return bool(topic_of(split_header(text, [role])[0], role))
+
+
+def is_value_and_spread(first: str, second: str) -> bool:
+    """Of two neighbouring headers, such as μ and σ. That σ is no stress."""
+    value, spread = (split_header(text)[0] for text in (first, second))
+    if second.startswith(("±", "+/-")):
+        return bool(first)
+    is_spread = topic_of(spread, "spread", "sd", "sd_or_name")
+    return bool(is_spread and topic_of(value, "value", "mean", "mean_or_name"))
 
 
 def could_be_strength(text: str) -> bool:
     """True for the usual names, such as 'Flexure stress at Maximum Load' or 'Biegefestigkeit'."""
     name, unit = split_header(text)
-    if unit and kind_of_unit(unit) not in ("stress", None):
+    if text.startswith("±") or (unit and kind_of_unit(unit) not in ("stress", None)):
         return False
     quantity, *moments = re.split(rf"_{any_word('at')}_", re.sub(r"_[mg]pa(?=_|$)", "", name))
     return (

@@ -16,6 +16,7 @@ class Options:
     stress_rate_unit: str | None = None
     time_unit: str | None = None
     crack_growth: bool = True
+    test: str | None = None
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None

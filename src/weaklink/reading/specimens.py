@@ -1,63 +1,55 @@
 """A raw file as validated specimens. Every row is either read, listed as skipped, or an error."""
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.columns import UnusedColumns
+from weaklink.reading.checks.repeats import listed_twice, without_repeats
 from weaklink.reading.checks.times import complete_durations, set_aside_other_times
 from weaklink.reading.checks.values import (
     batches_spelt_alike,
     far_off,
     other_stresses,
-    pasted_twice,
     unit_in_preamble,
 )
-from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
+from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column, UnclearColumnsError
 from weaklink.reading.layout.groups import (
-    Grouping,
+    Where,
     exclusions_of_the_group,
     levels_spelt_alike,
+    require_few_groups,
+    require_one_group,
     rows_of_the_group,
 )
 from weaklink.reading.layout.header import refuse_late_header
 from weaklink.reading.layout.roles import Layout, find_layout
-from weaklink.reading.layout.selection import Excluded, id_column
-from weaklink.reading.messages import LEAVE_OUT, at, in_file
+from weaklink.reading.layout.selection import NotInTableError, id_column, label_key
+from weaklink.reading.messages import LEAVE_OUT, at, in_file, leaving_out_one
 from weaklink.reading.options import Options
-from weaklink.reading.text.grid import Grid, read_grid
+from weaklink.reading.parts import dimension_names
+from weaklink.reading.result import Reading, in_section, joined
+from weaklink.reading.sections import Sections, find_sections, has_blocks
+from weaklink.reading.text.grid import Grid
 from weaklink.reading.units import UNITLESS, stress_in
-from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.columns import make_plain
 from weaklink.reading.values.observations import Conversion, tabulate
 from weaklink.reading.values.survivors import settle_survivors
 from weaklink.reading.values.timing import Timing, without_ramp_durations
 
-if TYPE_CHECKING:
-    import pandas as pd
+__all__ = ["Groups", "Reading", "read_groups", "read_specimens"]
 
 
-@dataclass(frozen=True)
-class Reading:
-    arrays: Arrays
-    columns: dict[str, Column]
-    unused_columns: list[str]
-    skipped: list[tuple[int, str]]
-    warnings: list[str]
-    time_unit: str | None = None  # "s" or "none" for a crack-growth file
-    excluded: list[Excluded] = field(default_factory=list)
-    form: str = ""  # the encoding and separator, or the sheet
+class Groups(NamedTuple):
+    """`levels` has each group's value by column; `shared` is the rest of `where`."""
 
-    @cached_property
-    def specimens(self) -> "pd.DataFrame":
-        """To store or to show."""
-        import pandas as pd
-
-        return pd.DataFrame(self.arrays)
+    levels: list[dict[str, str]]
+    shared: Where
 
 
 def read_specimens(path: Path, **settings: Any) -> Reading:
@@ -66,9 +58,22 @@ def read_specimens(path: Path, **settings: Any) -> Reading:
     if options.unit == UNITLESS:
         options = replace(options, output_unit=UNITLESS)
     try:
-        grid = read_grid(path, options)
-        with in_file(grid.name):
-            return replace(_read_or_explain(grid, options), form=grid.form)
+        sections = find_sections(path, options)
+        if options.compare_by and len(sections.chosen) > 1:
+            levels = _groups(sections, options).levels
+            with in_file(path):
+                require_one_group(levels)
+        found = sections.read(_read_or_explain)
+        if sections.are_several:
+            found = [(section, in_section(each, section.name)) for section, each in found]
+        reading = found[0][1]
+        if found[1:]:
+            named = sections.kind_of(options.columns.get("group", ""))
+            kind = named or [*found[0][0].labels][-1]
+            parts = [(each.labels[named] if named else each.name, own) for each, own in found]
+            with in_file(path):
+                reading = joined(parts, kind, are_batches=bool(named))
+        return replace(reading, warnings=sections.warnings + reading.warnings)
     except MemoryError:
         raise InputError(
             f"{path}: it is too large for this computer's memory. Keep only the columns of the "
@@ -76,30 +81,76 @@ def read_specimens(path: Path, **settings: Any) -> Reading:
         ) from None
 
 
-def read_groups(path: Path, **settings: Any) -> Grouping:
+def read_groups(path: Path, **settings: Any) -> Groups:
     """Those into which `compare_by` splits the file."""
     options = Options(**settings)
-    grid = read_grid(path, options)
-    with in_file(grid.name):
-        try:
-            grouping = find_layout(grid, options).grouping
-        except InputError:
-            refuse_late_header(grid, options)
-            raise
-    assert grouping
-    return grouping
+    groups = _groups(find_sections(path, options), options)
+    with in_file(path):
+        require_few_groups(len(groups.levels))
+    return groups
+
+
+def _groups(sections: Sections, options: Options) -> Groups:
+    found = sections.read(_groups_of_table)
+    in_table = found[0][1]
+    columns = iter(in_table.levels[0])
+    names = [sections.kind_of(name) or next(columns) for name in options.compare_by]
+    levels: dict[tuple[str, ...], dict[str, str]] = {}
+    for section, groups in found:
+        for own in groups.levels:
+            cells = iter(own.values())
+            values = [section.labels.get(name) or next(cells) for name in names]
+            levels.setdefault(tuple(map(label_key, values)), dict(zip(names, values, strict=True)))
+    shared = {
+        name: values
+        for name, values in options.where.items()
+        if name in in_table.shared or (sections.kind_of(name) or names[0]) not in names
+    }
+    return Groups(list(levels.values()), shared)
+
+
+def _groups_of_table(grid: Grid, options: Options) -> Groups:
+    with _explained(grid, options):
+        grouping = find_layout(grid, options).grouping
+    if not grouping:
+        return Groups([{}], options.where)
+    return Groups([grouping.levels[each] for each in grouping.wanted], grouping.shared)
+
+
+@contextmanager
+def _explained(grid: Grid, options: Options) -> Iterator[None]:
+    """Adds to an error what may be its cause."""
+    try:
+        yield
+    except NotInTableError:
+        raise
+    except InputError as error:
+        refuse_late_header(grid, options)
+        if isinstance(error, UnclearColumnsError) and has_blocks(grid, options):
+            cure = "If each block of columns is a group, set `compare_by: block`."
+            raise InputError(f"{error} {cure}") from None
+        raise
 
 
 def _read_or_explain(grid: Grid, options: Options) -> Reading:
-    layout = None
-    try:
-        return _read(layout := find_layout(grid, options), options)
-    except InputError as error:
-        refuse_late_header(grid, options)
-        if layout and not layout.batches and len(dict(layout.table.rows)) < len(layout.table.rows):
-            # A line holds several specimens, so it cannot be excluded.
-            raise InputError(str(error).replace(LEAVE_OUT, "delete it")) from None
-        raise
+    with _explained(grid, options):
+        layout = find_layout(grid, options)
+        try:
+            reading = _read(layout, options)
+        except NotInTableError:
+            raise
+        except InputError as error:
+            raise InputError(_for_shared_lines(str(error), layout)) from None
+    warnings = [_for_shared_lines(text, layout) for text in reading.warnings]
+    return replace(reading, warnings=warnings, form=grid.form)
+
+
+def _for_shared_lines(message: str, layout: Layout) -> str:
+    """Where a line holds several specimens, excluding the line is no cure."""
+    if layout.batches:
+        return leaving_out_one(message)
+    is_list = len(dict(layout.table.rows)) < len(layout.table.rows)
+    return message.replace(LEAVE_OUT, "delete it") if is_list else message
 
 
 def _read(layout: Layout, options: Options) -> Reading:
@@ -118,6 +169,9 @@ def _read(layout: Layout, options: Options) -> Reading:
         warnings += levels_spelt_alike(grouping)
         if not layout.batches:
             excluded = exclusions_of_the_group(table, grouping, excluded)
+    if not layout.batches:
+        table, repeats = without_repeats(table, indices)
+        warnings += repeats
     with at("header"):
         shape = options.specimen or {"geometry": "uniform"}
         conversion = Conversion(columns, shape, options.output_unit)
@@ -129,7 +183,9 @@ def _read(layout: Layout, options: Options) -> Reading:
 
     used = {column.index for column in columns.values()} | compared
     rest = [index for index in range(len(table.header)) if index not in used]
-    unused_columns = UnusedColumns(table, specimens, columns, is_stacked=bool(layout.batches))
+    unused_columns = UnusedColumns(
+        table, specimens, columns, dimension_names(shape), is_stacked=bool(layout.batches)
+    )
     for index in rest:
         warnings += explained[index] if index in explained else unused_columns.warnings(index)
     if columns.keys() >= set(TIMED_ROLES):
@@ -138,7 +194,11 @@ def _read(layout: Layout, options: Options) -> Reading:
         if np.isnan(specimens["time"]).all():
             used.discard(columns.pop("time").index)
     value = next(columns[role] for role in VALUE_ROLES if role in columns)
-    warnings += [*far_off(specimens), *batches_spelt_alike(specimens), *pasted_twice(table)]
+    warnings += [
+        *far_off(specimens),
+        *batches_spelt_alike(specimens),
+        *listed_twice(table, specimens),
+    ]
     if "strength" in columns and not (options.columns.get("strength") or layout.batches or timing):
         warnings += other_stresses(table, value.index, rest)
     if "load" not in columns:

@@ -56,7 +56,7 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
             keys["criterion"],
         )
     except InputError as error:
-        raise InputError(f"{path}, with its `specimen` in the config: {error}") from None
+        raise InputError(f"{path}: `specimen`: {error}") from None
     dataset = _dataset(name, reading.arrays, sizing, reading.time_unit, reading.warnings)
     with in_file(str(path)):
         return with_test_rate(dataset, keys["test_stress_rate"]), reading

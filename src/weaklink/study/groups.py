@@ -10,7 +10,7 @@ import pandas as pd
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.layout.groups import OF_ANOTHER_GROUP
-from weaklink.reading.specimens import Reading
+from weaklink.reading.result import Reading, joined_columns
 from weaklink.reading.values.arrays import arrays_of
 from weaklink.study.config.groups import group_keys, label_of
 from weaklink.study.datasets import read_dataset
@@ -55,6 +55,9 @@ def whole_reading(readings: Sequence[Reading]) -> Reading:
     return replace(
         readings[0],
         arrays=arrays_of(pd.concat(tables, ignore_index=True)),
+        columns=joined_columns(each.columns for each in readings),
+        unused_columns=list(dict.fromkeys(n for each in readings for n in each.unused_columns)),
+        form="; ".join(dict.fromkeys(form for each in readings for form in each.form.split("; "))),
         skipped=skipped,
         warnings=list(dict.fromkeys(text for each in readings for text in each.warnings)),
         excluded=sorted({entry for each in readings for entry in each.excluded}),

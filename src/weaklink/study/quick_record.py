@@ -19,6 +19,7 @@ from weaklink.study.sizing import sizing_to_json
 from weaklink.study.steps.allowable import Rows
 from weaklink.study.steps.curves import confidence_band, weibull_points
 from weaklink.study.steps.fits import fit_model
+from weaklink.study.steps.pool import test_size_effect
 
 
 def record_page(
@@ -33,9 +34,11 @@ def record_page(
         "specimens": reading.specimens,
         "fits": pd.concat(each.astype({"estimate": float}) for each in fits),
         "allowable": Rows(decision, keys).table(verdict.designs),
-        "curves/points": weibull_points(dataset.strengths, keys["plotting_position"]),
+        "curves/points": weibull_points(dataset.at_one_size, keys["plotting_position"]),
         "curves/band": confidence_band(dataset, decision.settings.prior, keys["confidence"]),
     }
+    if dataset.has_several_sizes:
+        tables["size_effect"] = test_size_effect(dataset=dataset, confidence=keys["confidence"])
     settings = {"title": path.stem, "source": "", "pool_with": [], **keys}
     made = {"kind": dataset.kind, "seed": seed, "packages": package_versions()}
     records: dict[str, Any] = {

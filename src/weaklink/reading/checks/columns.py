@@ -2,43 +2,54 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import islice
 
 import numpy as np
 
+from weaklink.reading.checks.patterns import (
+    are_codes,
+    are_counts,
+    is_in_blocks,
+    is_in_proportion,
+    is_running,
+)
 from weaklink.reading.checks.times import are_clock_times, are_lifetimes, fall_with_stress
-from weaklink.reading.dependence import chance_of_differences
+from weaklink.reading.dependence import SIGNIFICANCE, chance_of_differences, rank_correlation
 from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
 from weaklink.reading.layout.summaries import statistic_named
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, lines_named, listed, quoted
-from weaklink.reading.names import kind_of_unit, split_header, unit_of
+from weaklink.reading.names import kind_of_unit, role_of, split_header, unit_of
 from weaklink.reading.numbers import MISSING, is_number, parse, rough_value
 from weaklink.reading.values.arrays import Arrays, numbered
 from weaklink.reading.values.survivors import meanings_of
 from weaklink.reading.words import has_word, normalised, topic_of
 
-_TO_COMPARE = (
-    "For different materials or treatments, add `compare_by: NAME`; for batches of one material, "
-    "`columns: {group: NAME}`."
-)
+_AS_BATCHES = "; for batches of one material, `columns: {group: NAME}`"
+_TO_COMPARE = f"For different materials or treatments, add `compare_by: NAME`{_AS_BATCHES}."
 _MARK_SURVIVORS = "set `columns: {censored: NAME}` and `survived: VALUE`"
+_CHOOSE_VALID = "choose the valid ones with `where: {NAME: VALUE}`."
+_CHOOSE_BESIDE_EMPTY = (
+    "keep the rows with an empty cell by `where: {NAME: empty}`, or else fill those in and choose "
+    "with `where: {NAME: VALUE}`."
+)
 _CONDITIONS = (
     "the specimens were tested under different conditions, but are analysed as one sample. "
     "Choose one with `where: {NAME: VALUE}`."
 )
 _RATES = (
     "the specimens were loaded at different rates or for different times, but are analysed as one "
-    "sample. Split the file by test condition, or for crack growth set `columns: {stress_rate: "
-    "NAME}` or `columns: {time: NAME}`."
+    "sample. Choose one with `where: {NAME: VALUE}`. For crack growth from rates of stress or "
+    "times held, set `columns: {stress_rate: NAME}` or `columns: {time: NAME}`, without "
+    "`crack_growth: false`."
 )
 # What a word in the header suggests, by its topic in words.toml.
 _BY_NAME = {
     "about_size": (
         "the specimens differ in size, but are analysed as if all had one size. "
-        "Name it length, area or volume, with its unit, or describe the `specimen`."
+        "Name it length, area or volume, with its unit. Any `specimen` must have that dimension."
     ),
     "about_rate": _RATES,
     "about_time": _RATES,
@@ -58,10 +69,7 @@ _BY_NAME = {
         "a row may stand for several specimens, but is counted once. "
         "If so, set `columns: {count: NAME}`."
     ),
-    "about_validity": (
-        "some tests were not valid, but all are analysed. Choose the valid ones with "
-        "`where: {NAME: VALUE}`."
-    ),
+    "about_validity": (f"some tests were not valid, but all are analysed. If so, {_CHOOSE_VALID}"),
     "about_environment": _CONDITIONS,
     "about_proof": (
         "specimens were proof-tested, which the fits do not allow for. "
@@ -79,18 +87,29 @@ _SIDES = (
 )
 # Measured dimensions always scatter; over these ratios they are different sizes.
 _WIDE_DIMENSIONS = {("about_span",): 1.1, _SIDES: 1.4, ("about_section",): 2.0}
+_LIKELY_SIDES = ("depth", "thickness", "diameter", "cross_section")
 _HAS_WORDS = re.compile(r"^\D*$|[^\W\d]{2} |[^\W\d]{4}")  # unlike A12 and 3.0 mm, which are many
 _SECTION = re.compile(r"\d[\d.,]* ?(?:mm ?)?[x×х*] ?\d")  # 4.0 x 3.25
 _WIDE_TEMPERATURES = 30
-_MOST_VALUES = 100
-_SIGNIFICANCE = 0.002  # a file may have a dozen such columns
+_MOST_VALUES, _MOST_TESTED = 100, 5000
+_FUNCTION = 0.995  # a rank correlation above this comes from a formula
 
 
 class UnusedColumns:
     def __init__(
-        self, table: Table, specimens: Arrays, used: Mapping[str, Column], *, is_stacked: bool
+        self,
+        table: Table,
+        specimens: Arrays,
+        used: Mapping[str, Column],
+        dimensions: Collection[str],
+        *,
+        is_stacked: bool,
     ) -> None:
-        """A table `is_stacked` if it had a batch in each column, so that its lines recur."""
+        """A table `is_stacked` if it had a batch in each column, so that its lines recur.
+
+        `dimensions` are those that the specimen's geometry takes.
+        """
+        self._dimensions, self._is_stacked = dimensions, is_stacked
         self._table, self._specimens, self._used = table, specimens, used
         self._is_comparable = not (is_stacked or used.keys() & TIMED_ROLES)
 
@@ -103,13 +122,58 @@ class UnusedColumns:
             self._dimension(header, cells),
             self._words_in_cells(cells, counts),
             (f"It suggests that {each}" for each in self._by_header(header, cells, counts)),
+            self._counts(header, cells),
             () if are_names else _codes(header, cells, counts),
             () if are_names else self._remarks(cells, counts),
             self._differences(header, cells, counts),
+            () if are_names else _other_codes(header, cells),
+            self._trend(header, cells, counts),
         )
         column = f"The column {quoted(header)}" if header else f"Column {index + 1}"
         first = next((doubt for each in doubts for doubt in each), None)
+        if first and counts[""]:  # `where` and `compare_by` must know what an empty cell is
+            first = first.replace(_CHOOSE_VALID, _CHOOSE_BESIDE_EMPTY)
+            first = first.replace(_TO_COMPARE, f"Fill in its empty cells. {_TO_COMPARE}")
+        if first and self._is_stacked:  # the columns are the batches already
+            first = first.replace(_AS_BATCHES, "")
         return [f"{column} is not used. {first}"] if first else []
+
+    def _counts(self, header: str, cells: list[str]) -> Iterator[str]:
+        if "count" in self._used or _unit(header, cells) or not self._is_comparable:
+            return
+        if len(cells) > _MOST_TESTED:
+            return
+        groups = self._table.column(self._used["group"].index) if "group" in self._used else []
+        if are_counts(cells, self._values, numbered(groups or [""] * len(cells))):
+            yield f"Its values look like counts: {_BY_NAME['about_count']}"
+
+    def _trend(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
+        """A measurement that goes with the strength, and is no result of the test."""
+        if not self._is_comparable or len(counts) < 3 or is_running(cells):
+            return
+        if topic_of(split_header(header)[0], "about_label"):
+            return
+        broken = np.flatnonzero(~self._single["censored"])
+        rows = broken[:: 1 + broken.size // _MOST_TESTED]
+        places = np.searchsorted(self._lines_of_rows, self._single["line"][rows])
+        x = np.array([rough_value(cells[place]) for place in places])
+        x, rows = x[np.abs(x) < 1e30], rows[np.abs(x) < 1e30]
+        strength, alike = self._single["strength"][rows], self._alike[rows]
+        correlation, chance = rank_correlation(x, strength, alike)
+        if chance >= SIGNIFICANCE or abs(correlation) > _FUNCTION:
+            return
+        steps = np.diff(x[np.lexsort((x * correlation, strength))]) * correlation
+        if len(counts) > 4 and (steps >= 0).all():  # a rounded formula
+            return
+        is_likely = has_word(header, "about_travel", "about_work")
+        is_likely = is_likely or kind_of_unit(_unit(header, cells)) in ("force", "time")
+        if is_in_proportion(x, strength, is_likely=is_likely or role_of(header) == "load"):
+            return
+        yield (
+            f"The strength {'rises' if correlation > 0 else 'falls'} with it (rank correlation "
+            f"{correlation:.2f}), so the results hold only for parts with the same spread of it. "
+            "If yours may differ, name classes of it in a new column, and add `compare_by: NAME`."
+        )
 
     def _dimension(self, header: str, cells: list[str]) -> Iterator[str]:
         if "load" not in self._used or not any(cells):
@@ -125,9 +189,13 @@ class UnusedColumns:
         is_scattered = len(counts) > max(4, len(cells) / 3) and highest > 1.1 * lowest
         is_travel = has_word(name, "about_travel") or (has_section and is_scattered)
         if is_named or (is_length and not is_travel):
+            example = next((name for name in _LIKELY_SIDES if name in self._dimensions), None)
+            if example is None:
+                yield "So the stresses rest on the model's size. If sizes differ, give stresses."
+                return
             yield (
                 "So the stresses rest on the config's dimensions. If it is one of them, give its "
-                "unit in the header and set, for example, `columns: {depth: NAME}`."
+                f"unit in the header and set, for example, `columns: {{{example}: NAME}}`."
             )
 
     def _words_in_cells(self, cells: list[str], counts: Counter[str]) -> Iterator[str]:
@@ -156,7 +224,7 @@ class UnusedColumns:
         topics = {topic for topic in _BY_NAME if has_word(name, topic)}
         if name in ("fail", "failure"):
             topics.add("about_survival")
-        if header.strip().lower() == "n" and not _is_running(cells):
+        if header.strip().lower() == "n" and not is_running(cells):
             topics.add("about_count")
         if kind == "rate":
             topics.add("about_rate")
@@ -165,7 +233,7 @@ class UnusedColumns:
                 topics.add("about_time")
             elif is_clock:
                 topics.discard("about_time")
-        elif not (kind or "time" in self._used or _is_running(cells)):
+        elif not (kind or "time" in self._used or is_running(cells)):
             topics |= {"about_time"} if are_lifetimes(self._stresses, cells) else set()
         for topic, doubt in _BY_NAME.items():
             if topic in topics and (len(counts) > 1 or topic == "about_proof"):
@@ -179,7 +247,7 @@ class UnusedColumns:
                 yield (
                     "the specimens differ in size, but are analysed as if all had one size. Give "
                     "the column its unit, and describe the `specimen` by a geometry that has this "
-                    "dimension."
+                    "dimension. If its key differs, name it, as in `columns: {depth: NAME}`."
                 )
 
     def _remarks(self, cells: list[str], counts: Counter[str]) -> Iterator[str]:
@@ -211,7 +279,7 @@ class UnusedColumns:
         strongest = cells[int(np.nan_to_num(self._values).argmax())]
         rare = [x for x, cell in zip(self._values, cells, strict=True) if cell == strongest]
         is_top = 2 * len(rare) < len(cells) and (self._values > min(rare)).sum() < len(rare)
-        return _is_in_blocks(cells) and not is_top
+        return is_in_blocks(cells) and not is_top
 
     def _differences(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
         is_few = 1 < len(counts) <= min(len(cells) / 3, _MOST_VALUES)
@@ -236,7 +304,7 @@ class UnusedColumns:
             )
         is_shared = sizes[labels] > 1
         values, groups = self._deviations[is_shared], labels[is_shared]
-        if values.size and chance_of_differences(values, groups) < _SIGNIFICANCE:
+        if values.size and chance_of_differences(values, groups) < SIGNIFICANCE:
             yield (
                 f"The strengths differ between its values ({listed(counts, 4)}), but are analysed "
                 f"as one sample. {_TO_COMPARE}"
@@ -248,7 +316,11 @@ class UnusedColumns:
         is_named = name in ("", "n") or bool(topic_of(name, "about_label"))
         groups = self._table.column(self._used["group"].index) if "group" in self._used else []
         is_unique = len(set(zip(groups, cells, strict=False))) == len(cells)
-        return _is_running(cells) and (is_named or is_unique)
+        return is_running(cells) and (is_named or is_unique)
+
+    @cached_property
+    def _lines_of_rows(self) -> np.ndarray:
+        return np.array([line for line, _ in self._table.rows])
 
     @cached_property
     def _stresses(self) -> list[str]:
@@ -269,11 +341,16 @@ class UnusedColumns:
     @cached_property
     def _deviations(self) -> np.ndarray:
         """Each of their strengths over the mean of those that are analysed as alike."""
-        table, strength = self._single, self._single["strength"]
-        sizes = [n for n in table if "_mm" in n and np.unique(table[n]).size <= strength.size / 3]
-        columns = (table[name].tolist() for name in ("group", "origin", "censored", *sizes))
-        alike = numbered(zip(*columns, strict=True))
+        strength, alike = self._single["strength"], self._alike
         return np.divide(strength, (np.bincount(alike, strength) / np.bincount(alike))[alike])
+
+    @cached_property
+    def _alike(self) -> np.ndarray:
+        table = self._single
+        most = table["strength"].size / 3
+        sizes = [name for name in table if "_mm" in name and np.unique(table[name]).size <= most]
+        columns = (table[name].tolist() for name in ("group", "origin", "censored", *sizes))
+        return numbered(zip(*columns, strict=True))
 
 
 def _are_names_or_dates(header: str, counts: Counter[str]) -> bool:
@@ -308,10 +385,22 @@ def _codes(header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]
         or (len(texts) == 2 and _are_opposites(*texts))
         or (is_flag and not unit_of(header) and (counts[texts[0]] < len(cells) / 2 or "1" in texts))
     ):
-        yield (
-            f"Its values, {listed(texts)}, look like codes. If one marks survivors, "
-            f"{_MARK_SURVIVORS}; if one marks the valid tests, set `where: {{NAME: VALUE}}`."
-        )
+        yield _like_codes(texts)
+
+
+def _other_codes(header: str, cells: list[str]) -> Iterator[str]:
+    if are_codes(cells) and not unit_of(header):
+        yield _like_codes([text for text in dict.fromkeys(cells) if text])
+
+
+def _like_codes(texts: list[str]) -> str:
+    below = ""
+    if any(rough_value(text) < 0 for text in texts) or len(texts) > 2:
+        below = " If one marks a break somewhere below the stress, write < before that."
+    return (
+        f"Its values, {listed(texts)}, look like codes. If one marks survivors, {_MARK_SURVIVORS}. "
+        f"If one marks tests that are not valid, {_CHOOSE_VALID}{below}"
+    )
 
 
 def _are_opposites(first: str, second: str) -> bool:
@@ -327,13 +416,6 @@ def _are_opposites(first: str, second: str) -> bool:
 
 def _is_remark(text: str) -> bool:
     return not (text.lower() in MISSING or topic_of(text, "valid") or is_number(text))
-
-
-def _is_running(cells: list[str]) -> bool:
-    """Whether the cells count upwards, perhaps anew in each batch."""
-    numbers = [int(found[0]) for cell in cells[:200] if (found := re.search(r"\d{1,9}$", cell))]
-    steps = [after - before for before, after in pairwise(numbers)]
-    return len(set(numbers)) > 2 and steps.count(1) > 0.7 * len(steps)
 
 
 def _is_measured(header: str, counts: Counter[str]) -> bool:
@@ -357,16 +439,12 @@ def _follows(strengths: np.ndarray, cells: list[str]) -> bool:
     if x.size < 3 or not (np.ptp(x) and np.ptp(y)):
         return True
     is_sorted = (np.diff(y) >= 0).all() or (np.diff(y) <= 0).all()
-    if (_is_in_blocks(cells) and not is_sorted) or cells[period:] == cells[:-period]:
+    if (is_in_blocks(cells) and not is_sorted) or cells[period:] == cells[:-period]:
         return False
     rounding = np.diff(np.unique(x)).min() / 2
     is_proportional = np.abs(x - y * x.mean() / y.mean()) < min(rounding, x.min()) + 0.15 * x
     correlation = np.corrcoef(x, y)[0, 1]
     return bool(correlation > 0 and (is_proportional.mean() > 0.8 or correlation > 0.9))
-
-
-def _is_in_blocks(cells: list[str]) -> bool:
-    return sum(before != after for before, after in pairwise(cells)) < len(set(cells))
 
 
 def _unit(header: str, cells: Iterable[str]) -> str:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink._errors import InputError
+from weaklink.reading.dependence import ranks
 from weaklink.reading.layout.columns import VALUE_ROLES
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
@@ -136,13 +137,8 @@ def _pairs(stresses: Sequence[str], times: Sequence[str]) -> _Pairs:
 
 
 def _correlation(both: _Pairs) -> float:
-    """Spearman's. Ties share their ranks, and neither column may be of one value."""
-    return float(np.corrcoef(_ranks(both.stress), _ranks(both.time))[0, 1])
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    _, member, ties = np.unique(values, return_inverse=True, return_counts=True)
-    return (np.cumsum(ties) - ties / 2)[member]
+    """Spearman's. Neither column may be of one value."""
+    return float(np.corrcoef(ranks(both.stress), ranks(both.time))[0, 1])
 
 
 def _number(text: str) -> float:

@@ -56,13 +56,6 @@ def other_stresses(table: Table, index: int, unused: list[int]) -> Iterator[str]
             )
 
 
-def pasted_twice(table: Table) -> Iterator[str]:
-    half, rows = len(table.rows) // 2, table.rows
-    pairs = zip(rows[:half], rows[half:], strict=False)
-    if half >= 5 and all(a[1] == b[1] for a, b in pairs) and rows[0][1] != rows[half - 1][1]:
-        yield f"From line {rows[half][0]} on, the table repeats itself. Delete the second copy."
-
-
 def specimens_in_preamble(table: Table, index: int) -> Iterator[str]:
     """Rows above the header with a number like a strength, or under a header of their own."""
     values = [v for text in table.column(index, 1000) if (v := rough_value(text)) > 0] or [0]

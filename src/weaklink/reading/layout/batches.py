@@ -10,10 +10,11 @@ from weaklink.reading.layout.columns import (
     VALUE_ROLES,
     indices_of,
     measured_columns,
+    unit_of_batch,
     why_not_batches,
 )
 from weaklink.reading.layout.table import Table, even_out
-from weaklink.reading.names import could_be_strength, possible_unit, split_header, unit_of
+from weaklink.reading.names import could_be_strength, split_header, unit_of
 from weaklink.reading.options import Options
 from weaklink.reading.text.separators import Row
 from weaklink.reading.words import UNSPACED, any_word
@@ -51,7 +52,7 @@ def find_batches(table: Table, options: Options) -> dict[int, str]:
 
 
 def _without_unit(text: str) -> str:
-    unit = unit_of(text)
+    unit = unit_of_batch(text) and unit_of(text)
     return re.sub(rf"[\s_,/(\[]*{re.escape(unit)}[)\]]?$", "", text) if unit else text
 
 
@@ -84,7 +85,7 @@ def stacked(table: Table, batches: dict[int, str]) -> tuple[Table, list[str]]:
     skipped = {line: "no batch has a specimen" for line, _ in table.rows if line not in filled}
     for line, (why, name) in reasons.items():
         skipped[line] = f"in {name}, {why}" if line in filled else why
-    unit = unit_of(table.header[min(batches)]) or possible_unit(table.header[min(batches)])
+    unit = unit_of_batch(table.header[min(batches)])
     header = [f"strength ({unit})" if unit else "strength", "group"]
     header += [table.header[index] for index in others]
     table = replace(table, header=header, rows=rows, skipped=table.skipped + list(skipped.items()))

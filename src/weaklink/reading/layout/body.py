@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -18,14 +18,20 @@ _SYMBOL = re.compile(r"\D+0\D*")  # σ0, which no count arrives at
 
 
 def keep_specimens(
-    table: Table, values: list[int], used: Collection[int], group: int | None
+    table: Table,
+    values: list[int],
+    used: Collection[int],
+    group: int | None,
+    marks: Mapping[int, set[str]] | None = None,
 ) -> tuple[Table, list[str]]:
     """The specimens' rows, and warnings.
 
-    `values` are the columns of strengths, and `used` all columns with a role.
+    `values` are the columns of strengths, and `used` all columns with a role. `marks` has the
+    cells that mark a survivor, by column.
     """
     table, warnings = _without_asides(table, values, used)
-    found = find_summaries(table, values, group)
+    unmarked, survivors = _without_marks(table, values, marks or {})
+    found = find_summaries(unmarked, values, group, survivors)
     summaries, problems = found.reasons, found.problems
     end = _end_of_specimens(table, values, summaries)
     for position in _among_summaries(end, len(table.rows), summaries, table.rows, values):
@@ -39,7 +45,10 @@ def keep_specimens(
         else:
             rows.append(row)
     by_line = {table.rows[position][0]: problem for position, problem in problems.items()}
-    for line, label in _words_after_numbers(rows) if 0 not in used else ():
+    is_label = 0 not in used and 0 not in (marks or {})
+    survived = {table.rows[position][0] for position in survivors}
+    broken = [row for row in rows if row[0] not in survived]
+    for line, label in _words_after_numbers(broken) if is_label else ():
         by_line.setdefault(
             line,
             f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
@@ -58,6 +67,28 @@ def keep_specimens(
             f"If it is none, {LEAVE_OUT}."
         )
     return table, warnings + found.warnings
+
+
+def _without_marks(
+    table: Table, values: list[int], marks: Mapping[int, set[str]]
+) -> tuple[Table, set[int]]:
+    """The table as if all had broken, and the survivors' positions.
+
+    A lone survivor is unlike the other rows and often the strongest, just as a maximum is.
+    """
+    rows, survivors = list(table.rows), set()
+    for index in values:
+        survivors |= {
+            p for p, cell in enumerate(table.column(index)) if cell.startswith((">", "≥"))
+        }
+    for index, texts in marks.items():
+        column = table.column(index)
+        usual = Counter(cell for cell in column if cell not in texts).most_common(1) or [("", 0)]
+        for position in (p for p, cell in enumerate(column) if cell in texts and cell):
+            line, cells = rows[position]
+            rows[position] = line, [*cells[:index], usual[0][0], *cells[index + 1 :]]
+            survivors.add(position)
+    return replace(table, rows=rows), survivors
 
 
 def _without_asides(

@@ -4,11 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
+from weaklink.reading.layout.subheadings import symbol_of
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import listed, quoted
 from weaklink.reading.names import (
     could_be_strength,
+    is_listed_name,
     is_stress_unit,
+    is_value_and_spread,
     possible_unit,
     role_of,
     split_header,
@@ -25,6 +28,10 @@ ROLES = (*STRESS_ROLES, *TIMED_ROLES, "count", *LABEL_ROLES)
 VALUE_ROLES = ("strength", "load", "strength_low", "strength_high")
 _ONE_A_SPECIMEN = ("count", "censored", "failed", "group", "origin", "time")
 _SAMPLED_ROWS = 200
+
+
+class UnclearColumnsError(InputError):
+    """The header does not settle which column has a role."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +101,7 @@ def _only(role: str, matches: list[int], header: list[str]) -> dict[str, int]:
         names = listed(header[index] for index in matches)
         if len({header[index] for index in matches}) < len(matches):
             names += f" (by number, {listed(str(index + 1) for index in matches)})"
-        raise InputError(
+        raise UnclearColumnsError(
             f"{names} could each be the {role}. Choose with `columns: {{{role}: NAME}}`"
             f"{_or_batches(header, matches) if role == 'strength' else ''}."
         )
@@ -120,8 +127,19 @@ def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[i
             cells = map(parse, table.column(index, _SAMPLED_ROWS))
             if not split_header(text, dimensions)[1] and not any(c and c.unit for c in cells):
                 found[index] = ""
+            elif is_listed_name(text, "length") and "0" in table.column(index):
+                found[index] = ""  # a zero-span test has no size to scale by
+        elif index and is_value_and_spread(table.header[index - 1], text):
+            found[index] = ""
         elif role not in ROLES and not has_limits and could_be_strength(text):
             found[index] = "strength" if any(map(is_number, table.column(index, 200))) else ""
+    # Maximum load outranks Load at break, and Gauge length the whole Length.
+    loads = [index for index, role in found.items() if role == "load"]
+    if any(is_listed_name(table.header[index], "load") for index in loads):
+        found |= {index: "" for index in loads if not is_listed_name(table.header[index], "load")}
+    lengths = [index for index, role in found.items() if role == "length"]
+    if any(is_listed_name(table.header[index], "length") for index in lengths):
+        found |= {i: "" for i in lengths if not is_listed_name(table.header[i], "length")}
     # In English, Resistance and Tension are other things.
     named = [index for index, role in found.items() if role == "strength"]
     vague = [i for i in named if starts_with_word(table.header[i], "strength_first")]
@@ -154,7 +172,7 @@ def _only_numbers(table: Table, used: Mapping[str, int], loads: list[int]) -> in
     ):
         raise InputError("the specimens seem to run across a row. Give each a row of its own.")
     if_loads = " For breaking loads, describe the `specimen`." if loads else ""
-    raise InputError(
+    raise UnclearColumnsError(
         f"no column is named strength. The columns are {listed(table.header)}. Choose with "
         f"`columns: {{strength: NAME}}`{_or_batches(table.header, free)}.{if_loads}"
     )
@@ -169,10 +187,15 @@ def _or_batches(header: list[str], indices: list[int]) -> str:
     return ", or if each is a batch, set `batch_columns: [NAME, NAME]`" * is_open
 
 
+def unit_of_batch(text: str) -> str | None:
+    """In a header such as 20 °C, the unit belongs to the batch's name."""
+    return None if is_number(text) else unit_of(text) or possible_unit(text)
+
+
 def why_not_batches(header: list[str], indices: list[int]) -> str | None:
     if not indices:
         return "no column holds numbers, so none is a batch. Check the file."
-    units = {unit_of(header[index]) or possible_unit(header[index]) for index in indices}
+    units = {unit_of_batch(header[index]) for index in indices}
     if len({unit and (usual_stress_unit(unit) or unit) for unit in units}) > 1:
         names = listed(header[index] for index in indices)
         return f"{names} do not all name the same unit. Give each the same one."
@@ -189,7 +212,7 @@ def index_of(name: str, header: list[str], setting: str) -> int:
     first, *more = indices_of(name, header, setting)
     if more:
         numbers = listed(str(index + 1) for index in (first, *more))
-        raise InputError(
+        raise UnclearColumnsError(
             f"several columns are named {quoted(name)}. Set `{setting}` to the number of one: "
             f"{numbers}."
         )
@@ -199,11 +222,13 @@ def index_of(name: str, header: list[str], setting: str) -> int:
 def indices_of(name: str, header: list[str], setting: str) -> list[int]:
     """By its exact text, its name in any case and without the unit, or its number from 1."""
     name = " ".join(name.split())
+    bare = split_header(name)[0]
     matches = (
         [i for i, text in enumerate(header) if text == name]
         or [i for i, text in enumerate(header) if normalised(text) == normalised(name) != ""]
         or [i for i, text in enumerate(header) if split_header(text)[0] == normalised(name) != ""]
         or [i for i in range(len(header)) if name == str(i + 1)]
+        or [i for i, text in enumerate(header) if split_header(symbol_of(text))[0] == bare != ""]
     )
     if not matches:
         raise InputError(

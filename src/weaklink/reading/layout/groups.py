@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES, index_of, indices_of
-from weaklink.reading.layout.selection import Excluded, apply_filter, label_key
+from weaklink.reading.layout.selection import Excluded, apply_filter, label_key, require_filled
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import RowErrors, at, listed, quoted
+from weaklink.reading.messages import at, listed, quoted
 from weaklink.reading.options import Options
 
 MOST_GROUPS = 40
@@ -68,35 +68,42 @@ def find_groups(table: Table, roles: Mapping[str, int], options: Options) -> tup
     table = apply_filter(table, shared)
     numbers: dict[tuple[str, ...], int] = {}
     levels: list[dict[str, str]] = []
-    member, errors = [], RowErrors()
-    for line, cells in table.rows:
+    member = []
+    for index in columns.values():
+        require_filled(table, index, "its group is not known")
+    for _, cells in table.rows:
         values = {name: str(cells[index]).strip() for name, index in columns.items()}
-        for name in (name for name, value in values.items() if not value):
-            errors.add(line, f"{quoted(name)} is empty, so its group is not known. Fill it in.")
         member.append(numbers.setdefault(tuple(map(label_key, values.values())), len(numbers)))
         levels += [values] * (len(numbers) > len(levels))
-    errors.raise_any()
     kept = {id(cells) for _, cells in apply_filter(table, own).rows}
     wanted = sorted(
         {m for m, (_, cells) in zip(member, table.rows, strict=True) if id(cells) in kept}
     )
     spellings = {name: {c.strip() for c in table.column(i)} for name, i in columns.items()}
-    if len(wanted) > MOST_GROUPS:
-        raise InputError(
-            f"`compare_by` splits it into {len(wanted):,} groups, and at most {MOST_GROUPS} can be "
-            "compared. Name columns that hold the material or the treatment, or choose some of "
-            "their values with `where: {NAME: VALUE}`."
-        )
+    require_few_groups(len(wanted))
     return table, Grouping(columns, levels, member, wanted, shared, spellings)
 
 
-def rows_of_the_group(table: Table, grouping: Grouping) -> Table:
-    if len(grouping.wanted) > 1:
-        names = listed((", ".join(grouping.levels[each].values()) for each in grouping.wanted), 4)
+def require_few_groups(count: int) -> None:
+    if count > MOST_GROUPS:
         raise InputError(
-            f"it holds {len(grouping.wanted)} groups ({names}), which are never pooled. Choose one "
+            f"`compare_by` splits it into {count:,} groups, and at most {MOST_GROUPS} can be "
+            "compared. Name columns that hold the material or the treatment, or choose some of "
+            "their values with `where: {NAME: VALUE}`."
+        )
+
+
+def require_one_group(levels: Sequence[Mapping[str, str]]) -> None:
+    if len(levels) > 1:
+        names = listed((", ".join(each.values()) for each in levels), 4)
+        raise InputError(
+            f"it holds {len(levels)} groups ({names}), which are never pooled. Choose one "
             "with `where: {NAME: VALUE}`."
         )
+
+
+def rows_of_the_group(table: Table, grouping: Grouping) -> Table:
+    require_one_group([grouping.levels[each] for each in grouping.wanted])
     rows = [row for row, m in zip(table.rows, grouping.member, strict=True) if m in grouping.wanted]
     others = sorted(dict(table.rows).keys() - dict(rows).keys())
     skipped = table.skipped + [(line, OF_ANOTHER_GROUP) for line in others]

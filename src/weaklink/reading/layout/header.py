@@ -7,15 +7,19 @@ from itertools import groupby, pairwise, takewhile
 
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES
+from weaklink.reading.layout.number_headers import PERHAPS, SURELY, chance_of_specimens
+from weaklink.reading.layout.subheadings import is_subheading, renamed, with_subheadings
 from weaklink.reading.layout.table import Table
-from weaklink.reading.limits import SEARCHED_LINES, require_within
+from weaklink.reading.limits import LIMITS, SEARCHED_LINES, require_within
 from weaklink.reading.names import could_be_strength, is_unit, possible_unit, role_of, split_header
 from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid
 from weaklink.reading.text.lists import as_one_column
+from weaklink.reading.text.separators import Row
 from weaklink.reading.words import normalised
 
+ABOVE_THE_TABLE = "above the table"
 _AROUND_A_UNIT = "()[]（）【】 "
 _RULE = re.compile(r"[-=_*+:| ]*[-=_*]{3}[-=_*+:| ]*")
 
@@ -29,8 +33,12 @@ def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
             skipped.append((row[0], "a ruled line"))
         else:
             rows.append(row)
-    warnings: list[str] = []
-    has_columns = len(rows) > 1 and (options.columns or options.batch_columns)
+    header_line, warnings = _header_of_numbers(rows, options)
+    options = replace(options, header_line=header_line or options.header_line)
+    is_headed = any(
+        line == options.header_line and is_number(cells[-1]) for line, cells in rows[:9]
+    )
+    has_columns = len(rows) > 1 and (options.columns or options.batch_columns or is_headed)
     if not has_columns and (one_column := as_one_column(rows, grid.separator)):
         rows, warnings = one_column
     require_within(max((len(cells) for _, cells in rows), default=0), "columns")
@@ -49,10 +57,38 @@ def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
         raise InputError("it holds no specimens. It needs a row for each, with its strength.")
     headings = [cells for _, cells in rows[top:first]]
     width = max(len(cells) for _, cells in rows[first : first + SEARCHED_LINES])
-    header = _joined(*headings) if headings else [f"column {i + 1}" for i in range(width)]
-    skipped += [(line, "above the table") for line, _ in rows[:top]]
+    header = search.header(top) if headings else [f"column {i + 1}" for i in range(width)]
+    if has_header and (below := search.subheading(top)):
+        skipped.append((rows[below][0], "a second line of the header"))
+    skipped += [(line, ABOVE_THE_TABLE) for line, _ in rows[:top]]
     table = Table(header, rows[first:], skipped, rows[:top], headings, grid.separator)
     return replace(table, decimal=options.decimal), warnings
+
+
+def _header_of_numbers(rows: list[Row], options: Options) -> tuple[int | None, list[str]]:
+    """The line of such a header, and warnings."""
+    if options.header_line is not None:
+        return None, []
+    tops = [cells[: LIMITS["columns"]] for _, cells in rows[:200]]
+    top = next((i for i, cells in enumerate(tops) if sum(map(is_number, cells)) > 1), None)
+    if top is None:
+        return None, []
+    above = tops[top - 1] if top else []
+    numeric = [index for index, cell in enumerate(tops[top][: len(above)]) if is_number(cell)]
+    if sum(bool(above[index]) for index in numeric) > 1:  # the columns have names
+        return None, []
+    line, chance = rows[top][0], chance_of_specimens(tops[top], tops[top + 1 :])
+    if chance < SURELY:
+        return line, [
+            f"Line {line} is read as the header, since its numbers are unlike those below. If "
+            "they are strengths, put a line of names above them."
+        ]
+    if chance < PERHAPS:
+        return None, [
+            f"Line {line} is read as specimens, though its numbers are unlike those below. If it "
+            f"is the header, set `header_line: {line}`."
+        ]
+    return None, []
 
 
 def refuse_late_header(grid: Grid, options: Options) -> None:
@@ -79,10 +115,13 @@ def _is_rule(cells: list[str]) -> bool:
 
 
 def _joined(names: list[str], units: list[str] | None = None) -> list[str]:
-    names = [re.sub(r"^#\s*(?=\w)", "", names[0]), *names[1:]]
+    if names[0].startswith("#"):
+        names = [re.sub(r"^#\s*(?=\w)", "", names[0]), *names[1:]]
     bare = [unit.strip(_AROUND_A_UNIT) for unit in units or []] + [""] * len(names)
     return [
-        name if unit.lower() in MISSING or unit == split_header(name)[1] else f"{name} ({unit})"
+        name
+        if unit.lower() in MISSING or unit == split_header(name)[1]
+        else renamed(name, f"{name} ({unit})")
         for name, unit in zip(names, bare, strict=False)
     ]
 
@@ -105,7 +144,7 @@ class HeaderSearch:
             named = {i: found for i, found in named.items() if len(self._rows[i]) == usual}
         lengths = {i: self._run_under(i, columns) for i, columns in named.items()}
         if any(lengths.values()):
-            best = max(lengths, key=lengths.__getitem__)
+            best = max(lengths, key=lengths.__getitem__)  # of equals, the upper one
             return self._rows.index(self._rows[best]), True  # a long export repeats its header
         # With no number right below it, a lone line may be a title.
         for index, columns in reversed(named.items()):
@@ -122,7 +161,33 @@ class HeaderSearch:
         return self._above_the_numbers()
 
     def first_row_under(self, header: int) -> int:
-        return header + 1 + self._is_unit_row(header + 1)
+        return max(header, self.subheading(header) or 0, self._units(header) or 0) + 1
+
+    def header(self, index: int) -> list[str]:
+        names, below, units = self._rows[index], self.subheading(index), self._units(index)
+        if below:
+            names = with_subheadings(names, self._rows[below])
+        return _joined(names, self._rows[units] if units else None)
+
+    def subheading(self, header: int) -> int | None:
+        """The index of a row of symbols, above or below any row of units."""
+        if header + 2 >= len(self._rows):
+            return None
+        values = self.named(names := self._rows[header]) or self._numeric[header + 2]
+        for index in (header + 1, header + 2):
+            if index >= len(self._rows) or self._numeric[index]:
+                return None
+            start = index + 1 + (index == header + 1 and self._is_unit_row(index + 1))
+            body = self._rows[start : start + 5] if self._numeric[start:][:1] != [set()] else []
+            if is_subheading(names, self._rows[index], body, values):
+                return index
+            if not self._is_unit_row(index):
+                return None
+        return None
+
+    def _units(self, header: int) -> int | None:
+        index = header + 1 + (self.subheading(header) == header + 1)
+        return index if self._is_unit_row(index) else None
 
     def named(self, row: list[str]) -> set[int]:
         texts = {i: cell for i, cell in enumerate(row) if re.search(r"[^\W\d]", cell)}
@@ -147,6 +212,8 @@ class HeaderSearch:
         cells, below = self._rows[index], set().union(*self._numeric[index + 1 : index + 6])
         if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
             return True
+        if any(map(could_be_strength, cells)):  # a header, in which h is no hour
+            return False
         texts = (
             cells[i].strip(_AROUND_A_UNIT).removeprefix("in ") for i in below if i < len(cells)
         )

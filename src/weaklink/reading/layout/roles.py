@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.curves import refuse_curve_by_shape, refuse_named_curve
+from weaklink.reading.checks.fatigue import refuse_fatigue_test
 from weaklink.reading.checks.values import specimens_in_preamble, split_decimals
 from weaklink.reading.layout.batches import find_batches, stacked
 from weaklink.reading.layout.body import keep_specimens
@@ -11,18 +12,21 @@ from weaklink.reading.layout.columns import (
     ROLES,
     TIMED_ROLES,
     VALUE_ROLES,
+    UnclearColumnsError,
     find_columns,
     find_depth,
 )
 from weaklink.reading.layout.groups import Grouping, compared_columns, find_groups
 from weaklink.reading.layout.header import find_table
+from weaklink.reading.layout.merged import fill_merged
 from weaklink.reading.layout.selection import Excluded, apply_exclusions, apply_filter
 from weaklink.reading.layout.table import Table, even_out
-from weaklink.reading.messages import at
+from weaklink.reading.messages import at, leaving_out_one
 from weaklink.reading.options import Options
 from weaklink.reading.parts import dimension_names
 from weaklink.reading.text.grid import Grid
 from weaklink.reading.units import UNITLESS
+from weaklink.reading.values.survivors import survivors_marks
 
 
 @dataclass(frozen=True)
@@ -38,31 +42,48 @@ class Layout:
 def find_layout(grid: Grid, options: Options) -> Layout:
     table, warnings = find_table(grid, options)
     refuse_named_curve(table)
-    with at("header"):
-        batches = find_batches(table, options)
-        indices, guesses = ({}, []) if batches else _roles(table, options, {})
+    try:
+        with at("header"):
+            batches = find_batches(table, options)
+            indices, guesses = ({}, []) if batches else _roles(table, options, {})
+    except UnclearColumnsError:  # naming the column would be no cure for a fatigue test
+        refuse_fatigue_test(table, {}, table.rows, options, grid.sheet)
+        raise
     values = sorted(batches or (indices[role] for role in VALUE_ROLES if role in indices))
+    table = fill_merged(
+        table, grid.merged, [*values, *(i for r, i in indices.items() if r == "count")]
+    )
     if len(values) == 1 and "count" not in indices:
         refuse_curve_by_shape(table, values[0])
     table, excluded = apply_exclusions(table, options.exclude, values, batches)
     if batches:
         warnings += [*specimens_in_preamble(table, values[0]), *split_decimals(table, values[-1])]
-        table, doubts = stacked(table, batches)
+        try:
+            table, doubts = stacked(table, batches)
+        except InputError as error:
+            raise InputError(leaving_out_one(str(error))) from None
         with at("header"):
             indices, _ = _roles(table, options, {"strength": table.header[0], "group": "group"})
     else:
         compared = list(compared_columns(table, options).values())
         group = indices.get("group", compared[0] if compared else None)
-        table, doubts = keep_specimens(table, values, [*indices.values(), *compared], group)
+        marks = survivors_marks(table, indices, options)
+        table, doubts = keep_specimens(table, values, [*indices.values(), *compared], group, marks)
         even_out(table, is_ragged=False)
         doubts += [*specimens_in_preamble(table, values[0]), *split_decimals(table, values[-1])]
-    grouping = None
+    whole, grouping = table, None
     if options.compare_by:
         table, grouping = find_groups(table, indices, options)
     else:
         table = apply_filter(table, options.where)
     if not table.rows:
         raise InputError("it holds no specimens: every row is skipped. Check the file.")
+    chosen = table.rows
+    if grouping:
+        chosen = [
+            row for row, m in zip(chosen, grouping.member, strict=True) if m in grouping.wanted
+        ]
+    refuse_fatigue_test(whole, indices, chosen, options, grid.sheet)
     warnings += guesses + doubts
     return Layout(table, indices, list(batches.values()), excluded, warnings, grouping)
 

@@ -1,6 +1,7 @@
 """The rows that the config leaves out: by `exclude`, each with a reason, or by `where`."""
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -8,10 +9,22 @@ from typing import Any, NamedTuple
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import index_of
 from weaklink.reading.layout.table import Table
-from weaklink.reading.messages import RowErrors, at, listed, quoted
+from weaklink.reading.messages import at, lines_named, listed, quoted
 from weaklink.reading.words import UNSPACED, any_word, normalised
 
+EMPTY = "empty"  # as a value of `where` or `survived`, it stands for an empty cell
 _IDENTIFIER = re.compile(rf"(?:^|[_{UNSPACED}]){any_word('about_label')}$")
+
+
+class NotInTableError(InputError):
+    """No row has a value that a setting names. Another sheet or block may have it.
+
+    `column` is the one of `where`, or None for a code of `survived`.
+    """
+
+    def __init__(self, message: str, column: str | None = None, value: str = "") -> None:
+        super().__init__(message)
+        self.column, self.value = column, value
 
 
 class Excluded(NamedTuple):
@@ -63,26 +76,30 @@ def _batch(name: str, batches: Mapping[int, str]) -> int:
     raise InputError(f"`exclude` names {quoted(name)}, which is no batch's column. {cure}")
 
 
-def _named_like_ids(table: Table, indices: list[int]) -> list[int]:
+def named_like_ids(table: Table, indices: list[int]) -> list[int]:
     return [index for index in indices if _IDENTIFIER.search(normalised(table.header[index]))]
 
 
 def id_column(table: Table, unused: list[int]) -> int | None:
     """The first of these that is named like the specimens' IDs, and tells most of them apart."""
-    named = _named_like_ids(table, unused)
+    named = named_like_ids(table, unused)
     return next((i for i in named if 2 * len(set(table.column(i))) > len(table.rows)), None)
 
 
-def _line_of(label: str, table: Table, values: list[int]) -> int:
+def lines_with_id(label: str, table: Table, values: list[int]) -> list[int]:
     others = [index for index in range(len(table.header)) if index not in values]
-    columns = _named_like_ids(table, others) or others[:1]
-    lines = [
+    columns = named_like_ids(table, others) or others[:1]
+    return [
         line
         for line, cells in table.rows
         if any(
             index < len(cells) and label_key(cells[index]) == label_key(label) for index in columns
         )
     ]
+
+
+def _line_of(label: str, table: Table, values: list[int]) -> int:
+    lines = lines_with_id(label, table, values)
     if len(lines) != 1:
         raise InputError(
             f"`exclude` names the id {quoted(label)}, which {len(lines):,} rows have. Correct it, "
@@ -97,27 +114,34 @@ def apply_filter(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
             index = index_of(name, table.header, "where: {NAME: VALUE}")
         header, present = table.header[index], dict.fromkeys(table.column(index))
         keys = {text: label_key(text) for text in present}
+        allowed = set(map(label_key, wanted))
+        if EMPTY in allowed and "" in keys and EMPTY not in keys.values():
+            keys[""] = EMPTY
         for value in wanted:
             if label_key(value) not in keys.values():
-                raise InputError(
+                raise NotInTableError(
                     f"no row has {quoted(value)} in the column {quoted(header)}. Set "
-                    f"`where: {{NAME: VALUE}}` to one of {listed(present)}."
+                    f"`where: {{NAME: VALUE}}` to one of {listed(present)}.",
+                    name,
+                    value,
                 )
-        allowed, reason = set(map(label_key, wanted)), f"{header} is not {' or '.join(wanted)}"
-        rows, skipped, errors = [], list(table.skipped), RowErrors()
-        for line, cells in table.rows:
-            if keys[cells[index]] in allowed:
-                rows.append((line, cells))
-            elif cells[index] or "" in allowed:
-                skipped.append((line, reason))
-            else:  # often meant as "the same as above"
-                errors.add(line, f"{quoted(header)} is empty, so `where` cannot tell. Fill it in.")
-        errors.raise_any()
-        table = replace(table, rows=rows, skipped=skipped)
+        if keys.get("") not in allowed:  # often meant as "the same as above"
+            require_filled(table, index, "`where` cannot tell")
+        reason = f"{header} is not {' or '.join(wanted)}"
+        rows = [row for row in table.rows if keys[row[1][index]] in allowed]
+        others = [(line, reason) for line, cells in table.rows if keys[cells[index]] not in allowed]
+        table = replace(table, rows=rows, skipped=table.skipped + others)
     return table
+
+
+def require_filled(table: Table, index: int, outcome: str) -> None:
+    if lines := sorted({line for line, cells in table.rows if not cells[index].strip()}):
+        name = table.header[index] or str(index + 1)
+        cure = f"Fill it in, also on {lines_named(lines[1:])}." if lines[1:] else "Fill it in."
+        raise InputError(f"line {lines[0]}: {quoted(name)} is empty, so {outcome}. {cure}")
 
 
 def label_key(text: str) -> str:
     """Equal for 1, 1.0 and 1,00, but not for 1.1 and 1.10, which may be two batches."""
-    plain = " ".join(text.casefold().split()).replace(",", ".")
+    plain = " ".join(unicodedata.normalize("NFC", text).casefold().split()).replace(",", ".")
     return re.sub(r"^(-?\d+)\.0{1,2}$", r"\1", plain)

@@ -4,7 +4,7 @@ import functools
 import math
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
@@ -64,9 +64,12 @@ class _Label(NamedTuple):
         return self.topic in _CLEAR
 
 
-def find_summaries(table: Table, values: list[int], group: int | None) -> Summaries:
+def find_summaries(
+    table: Table, values: list[int], group: int | None, survivors: Collection[int]
+) -> Summaries:
     found = _by_label(table, values, group)
-    findings = dict(sorted(_by_value(table, values, found).items()))
+    by_value = sorted(_by_value(table, values, found).items())
+    findings = {position: each for position, each in by_value if position not in survivors}
     for position, (name, verdict) in findings.items():
         if verdict == "skip":
             found.reasons[position] = f"a summary: the {name} of the specimens"

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from contextlib import suppress
 from itertools import chain
 
@@ -49,7 +50,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if _BINARY.search(text):
         raise InputError("it is neither text nor a workbook. Export it as CSV or xlsx.")
-    return text, encoding
+    return unicodedata.normalize("NFC", text), encoding  # é is one character, or e and an accent
 
 
 def known_encoding(name: str) -> str:

@@ -11,6 +11,7 @@ import struct
 import zipfile
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from weaklink.reading.limits import LIMITS, require_within
@@ -18,9 +19,17 @@ from weaklink.reading.limits import LIMITS, require_within
 _ODS_TABLE = re.compile(rb"(<table:table(?=[ >])[^<>]*+(?<!/)>)(.*?)(?=</table:table>)", re.DOTALL)
 _ODS_PART = re.compile(rb"<table:(table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*+)>")
 _ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
+_ODS_SPAN = re.compile(rb"""number-(rows|columns)-spanned=["'](\d{1,12})""")
 # The records of an xls file, by their numbers in Microsoft's specification [MS-XLS].
 _FORMULA, _END, _SHEET, _BOOLEAN_OR_ERROR = 0x06, 0x0A, 0x85, 0x205
 _NO_SECTOR = 0xFFFFFFFA
+
+
+class Merged(NamedTuple):
+    """Cells that are merged into one. Lines count from 1, and columns from 0."""
+
+    lines: range
+    columns: range
 
 
 @dataclass
@@ -29,6 +38,7 @@ class RawSheet:
     columns: int = 0
     has_numbers: bool = False
     failed: list[tuple[int, int]] = field(default_factory=list)  # row and column, from 1
+    merged: list[Merged] = field(default_factory=list)  # only of an ods file
 
     def add(self, row: int, column: int, *, is_number: bool, has_failed: bool) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
@@ -119,6 +129,9 @@ def _scan_ods_sheet(xml: bytes) -> RawSheet:
         if kind == b"table-row":
             rows, column = range(rows.stop, rows.stop + repeats), 0
             continue
+        if spans := {way: int(count) for way, count in _ODS_SPAN.findall(attributes)}:
+            lines = range(rows.start, rows.start + spans.get(b"rows", 1))
+            sheet.merged.append(Merged(lines, range(column, column + spans.get(b"columns", 1))))
         column += repeats
         types = set(re.findall(rb"""value-type=["'](\w+)""", attributes))
         has_failed = b"error" in types

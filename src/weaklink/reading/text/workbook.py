@@ -1,33 +1,42 @@
-"""One sheet of an xlsx, xls or ods workbook, as rows of text."""
+"""The sheets of an xlsx, xls or ods workbook, as rows of text."""
 
 import datetime
 import io
 import re
 import struct
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from weaklink._errors import InputError
 from weaklink.reading.limits import require_within
 from weaklink.reading.messages import at, listed, quoted
 from weaklink.reading.numbers import Duration, Stored, is_number
-from weaklink.reading.text.raw_sheets import RawSheet, scan_archive, scan_xls
+from weaklink.reading.text.raw_sheets import Merged, RawSheet, scan_archive, scan_xls
 from weaklink.reading.text.separators import Row
 
+ALL_SHEETS = "all"
+SEVERAL_SHEETS = "several sheets hold numbers"
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, LookupError, ValueError)
 _FAILED = "#ERROR"
 _ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # of a day or more, it comes as text
 
 
+class Sheet(NamedTuple):
+    name: str
+    rows: list[Row]
+    merged: list[Merged]
+
+
 def is_workbook(content: bytes) -> bool:
     return content.startswith((_ZIP, _OLE))
 
 
-def read_sheet(content: bytes, sheet: str | None) -> tuple[str, list[Row]]:
-    """The sheet's name and rows. Unless one is named, only one visible sheet may hold numbers."""
+def read_sheets(content: bytes, sheet: str | None, *, may_be_several: bool) -> list[Sheet]:
+    """The one that is named, or else the visible ones that hold numbers."""
     import python_calamine as calamine
 
     try:
@@ -36,13 +45,18 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[str, list[Row]]:
         if content.startswith(_OLE):
             raw = dict(zip(book.sheet_names, scan_xls(content), strict=False))
         sheets = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
-        if sheet is None:
+        if sheet is None or not (names := _named(sheet, [each.name for each in sheets])):
             visible = [s.name for s in sheets if s.visible == calamine.SheetVisibleEnum.Visible]
-            name = _only_sheet_with_numbers(book, visible, raw)
-        else:
-            name = _named(sheet, [each.name for each in sheets])
-        with at(f"sheet {quoted(name)}"):
-            return name, _rows(book, name, raw.get(name, RawSheet()))
+            names = _with_numbers(book, visible, raw)
+        if len(names) > 1 and not may_be_several:
+            raise InputError(f"{SEVERAL_SHEETS}. Set `sheet: NAME` to one of {listed(names)}.")
+        found, cells = [], 0
+        for name in names:
+            with at(f"sheet {quoted(name)}"):
+                found.append(_sheet(book, name, raw.get(name, RawSheet())))
+            cells += sum(len(row) for _, row in found[-1].rows)
+            require_within(cells, "cells")
+        return found
     except InputError:
         raise
     except (calamine.CalamineError, RuntimeError, SyntaxError, *_DAMAGE) as error:
@@ -52,18 +66,21 @@ def read_sheet(content: bytes, sheet: str | None) -> tuple[str, list[Row]]:
         ) from None
 
 
-def _named(sheet: str, names: list[str]) -> str:
+def _named(sheet: str, names: list[str]) -> list[str]:
+    """Empty for all sheets."""
     for name in names:
-        if name.strip().casefold() == sheet.strip().casefold():
-            return name
+        if _text(name).casefold() == _text(sheet).casefold():
+            return [name]
     if sheet.isdecimal() and 1 <= int(sheet) <= len(names):
-        return names[int(sheet) - 1]
+        return [names[int(sheet) - 1]]
+    if sheet.strip().casefold() == ALL_SHEETS:
+        return []
     raise InputError(
         f"it has no sheet {quoted(sheet)}. Set `sheet: NAME` to one of {listed(names)}."
     )
 
 
-def _only_sheet_with_numbers(book: Any, names: list[str], raw: Mapping[str, RawSheet]) -> str:
+def _with_numbers(book: Any, names: list[str], raw: Mapping[str, RawSheet]) -> list[str]:
     def has_numbers(name: str) -> bool:
         if name in raw and raw[name].is_too_large:
             return raw[name].has_numbers
@@ -72,16 +89,12 @@ def _only_sheet_with_numbers(book: Any, names: list[str], raw: Mapping[str, RawS
 
     if len(names) > 1:
         names = list(filter(has_numbers, names))
-    if len(names) > 1:
-        raise InputError(
-            f"several sheets hold numbers. Set `sheet: NAME` to one of {listed(names)}."
-        )
     if not names:
         raise InputError("it holds no specimens: no visible sheet has a number. Check the file.")
-    return names[0]
+    return names
 
 
-def _rows(book: Any, name: str, raw: RawSheet) -> list[Row]:
+def _sheet(book: Any, name: str, raw: RawSheet) -> Sheet:
     reach = f" up to its last filled one, in row {raw.rows:,} and column {raw.columns:,}"
     require_within(raw.rows, "rows")
     require_within(raw.rows * raw.columns, "cells", reach)
@@ -97,7 +110,11 @@ def _rows(book: Any, name: str, raw: RawSheet) -> list[Row]:
         cells += [""] * (width - len(cells))
     for row, column in raw.failed:
         rows[row - 1][column - 1] = _FAILED
-    return list(enumerate(rows, 1))
+    merged = [
+        Merged(range(top + 1, bottom + 2), range(left, right + 1))
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
+    ]
+    return Sheet(_text(name), list(enumerate(rows, 1)), merged or raw.merged)
 
 
 def _text(value: object) -> str:
@@ -109,4 +126,4 @@ def _text(value: object) -> str:
         return Duration(value)
     if isinstance(value, str) and (long := _ODS_DURATION.fullmatch(value)):
         return Duration(":".join(long.groups()))
-    return " ".join(str(value).split())
+    return " ".join(unicodedata.normalize("NFC", str(value)).split())

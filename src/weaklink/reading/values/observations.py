@@ -1,6 +1,7 @@
 """Rows of plain numbers as the table of specimens, with loads turned into stresses."""
 
 import functools
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from weaklink._errors import InputError
-from weaklink.mechanics.geometry import DIMENSIONS
+from weaklink.mechanics.geometry import DIMENSIONS, Geometry
 from weaklink.reading.layout.columns import STRESS_ROLES, TIMED_ROLES, Column
 from weaklink.reading.layout.table import Table
 from weaklink.reading.loads import model_load_in
@@ -26,6 +27,10 @@ from weaklink.reading.units import (
 from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.cells import Observation, parse_row
 from weaklink.reading.values.timing import Timing
+
+
+class _ShapeError(InputError):
+    """The specimen's keys and the row's dimensions make no part that gives a stress."""
 
 
 class Conversion:
@@ -56,7 +61,7 @@ class Conversion:
                 raise InputError(f"{role} is '{cells[role]}'. Write a number above zero.")
         measured = {role: float(cells[role]) * factor for role, factor in self._to_mm.items()}
         if measured:
-            to_geometry(self._shape, measured, Path())  # refuses dimensions that make no part
+            self._geometry(measured)  # refuses dimensions that make no part
         return measured
 
     def factors(
@@ -68,12 +73,17 @@ class Conversion:
             return factors
         if self._shape["geometry"] == "mesh":
             return factors | {"strength": self._load_factor}
-        per_load = to_geometry(self._shape, dimensions, Path()).stress_per_load
+        per_load = self._geometry(dimensions).stress_per_load
         if per_load is None:
-            raise InputError(
-                "a load gives no stress without the specimen's diameter or cross_section. Add it."
-            )
+            key = "diameter" if self._shape["geometry"] == "fibre" else "cross_section"
+            raise _ShapeError(f"a load gives no stress without the specimen's {key}. Add it.")
         return factors | {"strength": per_load * self._load_factor}
+
+    def _geometry(self, dimensions: Mapping[str, float]) -> Geometry:
+        try:
+            return to_geometry(self._shape, dimensions, Path())
+        except InputError as error:
+            raise _ShapeError(str(error)) from None
 
     def _by_unit(self, row_unit: str | None) -> dict[str, float]:
         factors = {}
@@ -124,7 +134,7 @@ def tabulate(
     if "load" in columns:
         places.append(("strength", columns["load"].index))
     rows: list[tuple[Any, ...]] = []
-    skipped, errors = [], RowErrors()
+    skipped, errors, of_shape = [], RowErrors(), Counter[str]()
     for line, cells in table.rows:
         texts = {role: cells[index] for role, index in places}
         try:
@@ -137,11 +147,17 @@ def tabulate(
                 observation, *timed = timing.parse(texts, factor, observation)
         except InputError as error:
             errors.add(line, error)
+            if isinstance(error, _ShapeError):
+                of_shape[str(error)] += 1
             continue
         if observation.specimens:
             rows.append((line, *observation, *measured.values(), *timed))
         else:
             skipped.append((line, "count is 0"))
+    for problem, times in of_shape.most_common(1):
+        if not rows and times > max(1, len(table.rows) / 2):  # the fault is in no row
+            hint = " A dimension may also have a column, with its unit in the header."
+            raise InputError(f"`specimen`: {problem}{hint if ' needs ' in problem else ''}")
     errors.raise_any()
     if not rows:
         raise InputError(

@@ -1,17 +1,17 @@
 """Which specimens survived, by a column of yes and no, of words, or of codes such as F and S."""
 
 import functools
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from weaklink._errors import InputError
-from weaklink.reading.layout.selection import label_key
+from weaklink.reading.layout.selection import EMPTY, NotInTableError, label_key
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import listed, quoted
 from weaklink.reading.options import Options
-from weaklink.reading.words import topic_of
+from weaklink.reading.words import has_word, topic_of
 
 _ROLES = ("censored", "failed")
-_EMPTY = "empty"  # as a code for survivors, it stands for an empty cell
+_MOST_CODES = 200
 _SIGNS = {"1": "yes", "x": "yes", "✓": "yes", "✔": "yes", "0": "no"}
 # A letter means something only beside another: S is a suspension beside F, but sí beside N.
 _LETTERS = [
@@ -41,6 +41,28 @@ def has_survived(role: str, text: str) -> bool | None:
     meaning = meaning_of(text)
     survivors = ("survived", "yes" if role == "censored" else "no")
     return None if meaning is None else meaning in survivors
+
+
+def survivors_marks(
+    table: Table, indices: Mapping[str, int], options: Options
+) -> dict[int, set[str]]:
+    """By column, the cells that mark a survivor, or may do so in a column that has no role."""
+    codes, roles = set(map(label_key, options.survived or ())), {i: r for r, i in indices.items()}
+    marks = {}
+    for index in range(len(table.header)):
+        role = roles.get(index)
+        if role not in (None, *_ROLES) or len(cells := set(table.column(index))) > _MOST_CODES:
+            continue
+        meanings = meanings_of(cells)
+        marks[index] = {
+            cell
+            for cell in cells
+            if (label_key(cell) or EMPTY) in codes
+            or meanings.get(cell) == "survived"
+            or has_word(cell, "survived_remark")
+            or (role and not codes and has_survived(role, meanings.get(cell) or ""))
+        } - (set() if role else {""})
+    return {index: cells for index, cells in marks.items() if cells}
 
 
 def settle_survivors(table: Table, indices: dict[str, int], options: Options) -> list[str]:
@@ -80,7 +102,7 @@ def _refuse_lone_f(table: Table, index: int, role: str, meanings: dict[str, str 
     raise InputError(
         f"line {table.rows[cells.index(letter)][0]}: in the column {quoted(table.header[index])}, "
         f"{quoted(letter)} may mean failed or false. Name the survivors' code with `survived: "
-        f"VALUE`{f', or set `survived: {_EMPTY}` if they have none' * ('' in others)}; or write "
+        f"VALUE`{f', or set `survived: {EMPTY}` if they have none' * ('' in others)}; or write "
         "yes and no in the column."
     )
 
@@ -94,17 +116,17 @@ def _apply_codes(
         free = [index for index in range(len(table.header)) if index not in indices.values()]
         found = [index for index in free if keys & set(map(label_key, set(table.column(index))))]
         if len(found) != 1:
-            raise InputError(
+            raise (InputError if found else NotInTableError)(
                 f"`survived` names {listed(codes)}, which {len(found)} unused columns hold. Name "
                 "the column with `columns: {censored: NAME}`."
             )
         roles, indices["censored"] = ["censored"], found[0]
     index = indices[roles[0]]
     cells, header = set(table.column(index)), quoted(table.header[index])
-    keys |= {""} if _EMPTY in keys else set()
+    keys |= {""} if EMPTY in keys else set()
     others = sorted(cell for cell in cells if cell and label_key(cell) not in keys)
     if len(others) > 1 and keys.isdisjoint(map(label_key, cells)):
-        raise InputError(
+        raise NotInTableError(
             f"no row has {listed(codes)} in the column {header}. Set `survived: VALUE` to one of "
             f"{listed(others)}."
         )

@@ -43,10 +43,10 @@ def group_keys(path: Path, keys: Mapping[str, Any]) -> list[dict[str, Any]]:
     found = read_groups(path, **options | {"columns": columns})
     return [
         {
-            "compare_by": list(found.columns),
-            "where": {**found.shared, **{name: [v] for name, v in found.levels[each].items()}},
+            "compare_by": list(levels),
+            "where": {**found.shared, **{name: [v] for name, v in levels.items()}},
         }
-        for each in found.wanted
+        for levels in found.levels
     ]
 
 

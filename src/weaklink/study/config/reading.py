@@ -85,7 +85,7 @@ class Exclusion(Section):
     line: int | None = Field(None, ge=1)
     id: str | None = None
     batch: str | None = None
-    """Where each batch has a column: which of the line's specimens is meant."""
+    """Where a line holds several specimens: the column, block or sheet that is meant."""
     reason: str = Field(pattern=r"\S", max_length=500)
     """The report prints it."""
 
@@ -112,8 +112,10 @@ class ReadingSettings(Section):
     """The unit of the file's times, if it names none, such as `h`."""
     crack_growth: bool = True
     """If false, stress rates and times are ignored, and the file is one sample of strengths."""
+    test: Literal["strength"] | None = None
+    """Says that the file holds strengths, where they look like the levels of a fatigue test."""
     sheet: str | None = None
-    """A workbook's sheet, by name or number, if several hold numbers."""
+    """A workbook's sheet, by name or number, if several hold numbers; or `all`."""
     encoding: Annotated[str, AfterValidator(known_encoding)] | None = None
     """A text file's code page, such as `cp1250`, if its letters come out wrong."""
     separator: (
@@ -137,6 +139,6 @@ class ReadingSettings(Section):
     compare_by: Annotated[
         list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
     ] = []
-    """The columns that split the file into groups, such as materials. They are never pooled."""
+    """The columns, or `sheet` or `block`, that split the file into groups, never to be pooled."""
     exclude: list[Exclusion] = []
     """Specimens to leave out, each with a reason."""

@@ -1,0 +1,29 @@
+"""Numbers that lie on even steps, as chosen loads and classes of strength do."""
+
+import numpy as np
+
+FINEST = 0.012  # of the median; finer steps are the digits of a measurement
+_SLACK = 0.12  # of a step, for levels that were converted and rounded
+
+
+def even_step(values: np.ndarray) -> float:
+    """The step between the levels, of which some may be empty; 0 if there is none."""
+    levels = np.unique(values[np.isfinite(values)])
+    if levels.size < 2:
+        return 0.0
+    gaps = np.diff(levels)
+    step = float(np.median(gaps[gaps < 1.5 * gaps.min()]))
+    multiples = gaps / step
+    is_even = (np.abs(multiples - multiples.round()) < _SLACK).all()
+    is_dense = multiples.sum() < 3 * levels.size
+    return step if is_even and is_dense and step > FINEST * abs(np.median(levels)) else 0.0
+
+
+def level_numbers(values: np.ndarray) -> np.ndarray | None:
+    """Each value's level from 0, on steps that are equal or of an equal ratio; None if neither."""
+    if step := even_step(values):
+        return np.asarray(((values - values.min()) / step).round(), int)
+    logs = 1 + np.log(values / values.min())
+    if step := even_step(logs):
+        return np.asarray(((logs - 1) / step).round(), int)
+    return None

@@ -1,0 +1,251 @@
+"""A file with several tables: one on each sheet, or one in each block of columns.
+
+Each section is read like a file of its own. To `compare_by`, `where` and the `group` role, `sheet`
+and `block` are columns that hold the sections' names, unless the table has such a column.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from weaklink._errors import InputError
+from weaklink.reading.layout.blocks import cut_out, find_blocks
+from weaklink.reading.layout.columns import indices_of
+from weaklink.reading.layout.header import HeaderSearch, find_table
+from weaklink.reading.layout.selection import NotInTableError, label_key, lines_with_id
+from weaklink.reading.layout.table import Table
+from weaklink.reading.messages import in_file, leaving_out_one, listed, quoted
+from weaklink.reading.options import Options
+from weaklink.reading.text.grid import Grid, read_grids
+from weaklink.reading.text.workbook import ALL_SHEETS, SEVERAL_SHEETS
+
+SHEET, BLOCK = "sheet", "block"
+_Result = TypeVar("_Result")
+
+
+class Section(NamedTuple):
+    grid: Grid
+    options: Options
+    labels: dict[str, str]  # its sheet and its block, as far as they set it apart
+
+    @property
+    def name(self) -> str:
+        return ", ".join(self.labels.values())
+
+
+@dataclass(frozen=True)
+class Sections:
+    """Those that `where` leaves. Their options hold nothing about sheets and blocks."""
+
+    chosen: list[Section]
+    are_several: bool  # in the file
+    warnings: list[str]
+
+    def kind_of(self, name: str) -> str | None:
+        """SHEET or BLOCK, if this column's name stands for that."""
+        return _kind(name) if _kind(name) in self.chosen[0].labels else None
+
+    def read(self, read: Callable[[Grid, Options], _Result]) -> list[tuple[Section, _Result]]:
+        """Of those that have rows for `where`. One error lists the faults of all."""
+        found, problems, absences = [], [], list[NotInTableError]()
+        for section in self.chosen:
+            try:
+                with in_file(section.grid.name):
+                    if len(self.chosen) == 1:
+                        found.append((section, read(section.grid, section.options)))
+                    else:
+                        found += [(section, each) for each in _try(section, read, absences)]
+            except InputError as error:
+                problems.append(leaving_out_one(str(error)) if self.are_several else str(error))
+        if problems:
+            raise InputError("\n".join(problems))
+        times = Counter((each.column, each.value) for each in absences)
+        for each in absences:
+            is_nowhere = times[each.column, each.value] >= len(
+                self.chosen if each.column else found
+            )
+            if is_nowhere and (found or each.column):
+                with in_file(self.chosen[0].grid.name):
+                    raise each
+        if not found:
+            raise InputError(f"{self.chosen[0].grid.name}: `where` leaves no row. Correct it.")
+        return found
+
+
+def find_sections(path: Path, options: Options) -> Sections:
+    names = [*options.compare_by, *options.where, options.columns.get("group", "")]
+    asked = {_kind(name): name for name in names}
+    wants_all = _kind(options.sheet or "") == ALL_SHEETS
+    try:
+        grids = read_grids(path, options, may_be_several=wants_all or SHEET in asked)
+    except InputError as error:
+        if SEVERAL_SHEETS not in str(error):
+            raise
+        raise InputError(f"{error} If each is a group, set `compare_by: sheet`.") from None
+    sections = [Section(grid, options, {}) for grid in grids]
+    if len(grids) > 1 or (grids[0].sheet and _is_meant(asked.get(SHEET), sections[0])):
+        sections = [Section(grid, options, {SHEET: grid.sheet}) for grid in grids]
+    sections, warnings = _with_strengths(sections)
+    if any(_is_meant(asked.get(BLOCK), each) for each in sections):
+        sections = [block for each in sections for block in _blocks(each)]
+    if not sections[0].labels:
+        return Sections(sections, False, [])
+    with in_file(path):
+        own = zip(sections, _exclusions(sections, options.exclude), strict=True)
+        apart = [_with_own_options(section, entries) for section, entries in own]
+        chosen = _chosen(apart, options.where)
+    return Sections(chosen, len(sections) > 1, warnings)
+
+
+def has_blocks(grid: Grid, options: Options) -> bool:
+    table = _table(Section(grid, options, {}))
+    return bool(table and not options.batch_columns and find_blocks(table, options))
+
+
+def _kind(name: str) -> str:
+    return name.strip().casefold()
+
+
+def _table(section: Section) -> Table | None:
+    """None if it has a fault, which is reported when the section is read."""
+    with suppress(InputError):
+        return find_table(section.grid, section.options)[0]
+    return None
+
+
+def _is_meant(name: str | None, section: Section) -> bool:
+    """Whether the user has named the sheets or the blocks, and no column of the table."""
+    if name and (table := _table(section)):
+        with suppress(InputError):
+            return not indices_of(name, table.header, "")
+    return bool(name)
+
+
+def _value_columns(table: Table | None, options: Options) -> list[int]:
+    return sorted(HeaderSearch([], options).named(table.header)) if table else []
+
+
+def _with_strengths(sheets: list[Section]) -> tuple[list[Section], list[str]]:
+    """Beside sheets that name their strengths, one that does not holds notes or a summary."""
+    if len(sheets) == 1:
+        return sheets, []
+    named = [each for each in sheets if _value_columns(_table(each), each.options)] or sheets
+    others = [each.name for each in sheets if all(each is not kept for kept in named)]
+    return named, [
+        f"The sheet {quoted(name)} is not read, since no column on it is named like a strength. If "
+        "it holds specimens, give it the header of the other sheets."
+        for name in others
+    ]
+
+
+def _blocks(section: Section) -> Iterator[Section]:
+    grid, options = section.grid, section.options
+    with in_file(grid.name):
+        table = find_table(grid, options)[0]
+        if not (blocks := find_blocks(table, options)):
+            raise InputError(
+                "header: no column is named 'block', and the header does not repeat itself in "
+                f"blocks of columns. It has {listed(table.header)}. If each column holds the "
+                "strengths of a group, set `batch_columns: all` and `compare_by: group` instead."
+            )
+    line = next(line for line, cells in grid.rows if cells is table.heading_rows[0])
+    for name, columns in blocks:
+        own = cut_out(grid, columns, range(blocks[0][1].start), line)
+        if own.rows[-1][0] >= table.rows[0][0]:  # else a template's block that nobody filled in
+            yield Section(
+                replace(
+                    own, name=f"{grid.name}, block {quoted(name)}", form=f"{grid.form}, in blocks"
+                ),
+                replace(options, header_line=line),
+                section.labels | {BLOCK: name},
+            )
+
+
+def _chosen(sections: list[Section], where: Mapping[str, Sequence[str]]) -> list[Section]:
+    for name, wanted in where.items():
+        if (kind := _kind(name)) not in sections[0].labels:
+            continue
+        present = dict.fromkeys(each.labels[kind] for each in sections)
+        for value in (v for v in wanted if label_key(v) not in map(label_key, present)):
+            raise InputError(
+                f"no {kind} with specimens is named {quoted(value)}. Set `where: {{NAME: VALUE}}` "
+                f"to one of {listed(present)}."
+            )
+        sections = [s for s in sections if label_key(s.labels[kind]) in map(label_key, wanted)]
+    return sections
+
+
+def _with_own_options(section: Section, exclusions: list[Mapping[str, Any]]) -> Section:
+    options, labels = section.options, section.labels
+    own = replace(
+        options,
+        compare_by=[name for name in options.compare_by if _kind(name) not in labels],
+        where={name: each for name, each in options.where.items() if _kind(name) not in labels},
+        columns={
+            role: name
+            for role, name in options.columns.items()
+            if role != "group" or _kind(name) not in labels
+        },
+        exclude=exclusions,
+    )
+    return section._replace(options=own)
+
+
+def _exclusions(
+    sections: list[Section], entries: Sequence[Mapping[str, Any]]
+) -> list[list[Mapping[str, Any]]]:
+    """Each section's own. An entry's `batch` names the section, and then any batch's column."""
+    found: list[list[Mapping[str, Any]]] = [[] for _ in sections]
+    for entry in entries:
+        owners = {
+            index: column
+            for index, section in enumerate(sections)
+            if (column := _within(entry.get("batch") or "", section)) is not None
+        }
+        if len(owners) > 1 and entry.get("id"):
+            owners = {i: c for i, c in owners.items() if _has_id(sections[i], str(entry["id"]))}
+        if len(owners) == 1:
+            ((index, column),) = owners.items()
+            found[index].append({**entry, "batch": column})
+            continue
+        which = f"line {entry['line']}" if entry.get("line") else quoted(str(entry["id"]))
+        raise InputError(
+            f"`exclude` does not settle which table {which} is in. Write it as `exclude: [{{line: "
+            f"N, batch: NAME, reason: TEXT}}]`, with one of {listed(s.name for s in sections)}."
+        )
+    return found
+
+
+def _within(batch: str, section: Section) -> str | None:
+    """What is left of `batch` after the section's name; None if it names another section."""
+    if not batch or label_key(batch) == label_key(section.name):
+        return ""
+    start, _, column = batch.rpartition(", ")
+    return column if label_key(start) == label_key(section.name) else None
+
+
+def _has_id(section: Section, label: str) -> bool:
+    table = _table(section)
+    return bool(table and lines_with_id(label, table, _value_columns(table, section.options)))
+
+
+def _try(
+    section: Section, read: Callable[[Grid, Options], _Result], absences: list[NotInTableError]
+) -> Iterator[_Result]:
+    """Without the values of `where` and `survived` that it lacks, which go to `absences`."""
+    grid, options = section.grid, section.options
+    while all(options.where.values()):
+        fresh = replace(grid, rows=[(line, list(cells)) for line, cells in grid.rows])
+        try:
+            yield read(fresh, options)  # which rewrites cells
+            return
+        except NotInTableError as error:
+            absences.append(error)
+            if error.column is None:
+                options = replace(options, survived=None)
+            else:
+                rest = [value for value in options.where[error.column] if value != error.value]
+                options = replace(options, where={**options.where, error.column: rest})
