@@ -198,6 +198,12 @@ def test_a_remedy_works_as_it_is_worded(command, content, flags, remedy, values,
     assert outcome in said and "is not used" not in said
 
 
+def test_the_record_of_fit_gives_its_remedies_as_flags(command):
+    command("fit", DESIGN / "porosity.csv", "--report", "record.html")
+    page = Path("record.html").read_text(encoding="utf-8")
+    assert "Porosity (%)" in page and "--by NAME" in page and "compare_by" not in page
+
+
 def test_held_stresses_are_not_told_to_choose_one_rate(command):
     Path("held.csv").write_text("stress_mpa,time_h\n50,90\n50,70\n60,9\n60,4\n")
     assert "--where" not in command("fit", "held.csv", status=2).said

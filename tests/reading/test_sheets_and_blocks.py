@@ -113,6 +113,8 @@ def test_a_value_need_not_be_on_every_sheet(read_file, groups):
     assert list(groups(content, where={"Finish": ["g", "R"]}, **options)) == ["g, A", "R, B"]
     assert groups(content, compare_by=["sheet"], where={"Finish": ["g"]}) == {"A": A[::2]}
     assert read_file(content, sheet="all", survived=["R"]).arrays["censored"].sum() == 2
+    by_sheet = {"compare_by": ["sheet"], "survived": ["R"], "where": {"Finish": ["g", "R"]}}
+    assert groups(content, **by_sheet) == {"A": A[::2], "B": B[1::2]}
     for wrong in (
         {"where": {"Finish": ["g", "x"]}},
         {"survived": ["x"]},
@@ -164,8 +166,9 @@ def side_by_side(*lines, row):
         side_by_side("Tests", "X;;;Y;", "ID;Rm (MPa);;Rm (MPa);ID", row="a{i};{a};;{b};b{i}"),
         side_by_side("Material;X;Y", "No.;Rm (MPa);Strength (MPa)", row="{i};{a};{b}"),
         side_by_side("X;Y;", "Rm (MPa);Note;Rm (MPa)", row="{a};ok;{b}"),
+        side_by_side("X;Y;Checked", "Rm (MPa);Rm (MPa);", row="{a};{b};"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_blocks_in_any_arrangement(groups, content):
     assert groups(content, compare_by=["block"]) == {"X": A, "Y": B}
@@ -187,3 +190,12 @@ def test_blocks_in_an_unknown_language_and_as_batches(read_file, groups):
     assert groups(content, compare_by=["block"], **options) == {"X": A, "Y": B}
     options["columns"]["group"] = "block"
     assert list(read_file(content, **options).arrays["group"]) == list("XXXXXYYYY")
+
+
+def test_sheets_with_a_batch_in_each_column(groups):
+    sheets = {
+        "1": [["x (MPa)", "y (MPa)"], *zip(A, A[::-1], strict=True)],
+        "2": [["y (MPa)"], *zip(B)],
+    }
+    found = groups(workbook(sheets), batch_columns=["all"], sheet="all", compare_by=["group"])
+    assert found == {"x": A, "y": A[::-1] + B}

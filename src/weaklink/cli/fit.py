@@ -47,6 +47,8 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
     with cures_as_flags():
         dataset, reading = read_dataset("", keys, Path())
         require_one_sample(dataset, path)
+    reading = replace(reading, warnings=list(map(in_flags, reading.warnings)))
+    dataset = replace(dataset, warnings=tuple(reading.warnings))  # the record shows these
     (result, intervals), decision = _fit(dataset, keys), decide(dataset, [keys], Config().seed)
     assert isinstance(decision, FastFracture)
     found = decision.verdict([Component()], keys["failure_probabilities"])
@@ -114,7 +116,7 @@ def _answer(
         "scale": result.parameters.get("scale"),
         "status": result.status,
         "reading": dict(facts_of(reading)),
-        "warnings": [in_flags(message) for message in reading.warnings],
+        "warnings": list(reading.warnings),
         "notes": [result.note] if result.note else [],
         "design": [{key: getattr(each, key) for key in DESIGN_KEYS} for each in found.designs],
     }

@@ -4,8 +4,7 @@ Each section is read like a file of its own. To `compare_by`, `where` and the `g
 and `block` are columns that hold the sections' names, unless the table has such a column.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,12 +14,15 @@ from weaklink._errors import InputError
 from weaklink.reading.layout.blocks import cut_out, find_blocks
 from weaklink.reading.layout.columns import indices_of
 from weaklink.reading.layout.header import HeaderSearch, find_table
-from weaklink.reading.layout.selection import NotInTableError, label_key, lines_with_id
+from weaklink.reading.layout.selection import EMPTY, NotInTableError, label_key, lines_with_id
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import in_file, leaving_out_one, listed, quoted
+from weaklink.reading.names import split_header
+from weaklink.reading.numbers import is_number
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid, read_grids
 from weaklink.reading.text.workbook import ALL_SHEETS, SEVERAL_SHEETS
+from weaklink.reading.words import normalised
 
 SHEET, BLOCK = "sheet", "block"
 _Result = TypeVar("_Result")
@@ -38,11 +40,15 @@ class Section(NamedTuple):
 
 @dataclass(frozen=True)
 class Sections:
-    """Those that `where` leaves. Their options hold nothing about sheets and blocks."""
+    """`chosen` are those that `where` leaves. Their options name no sheet or block."""
 
+    every: list[Section]
     chosen: list[Section]
-    are_several: bool  # in the file
     warnings: list[str]
+
+    @property
+    def are_several(self) -> bool:
+        return len(self.every) > 1
 
     def kind_of(self, name: str) -> str | None:
         """SHEET or BLOCK, if this column's name stands for that."""
@@ -50,29 +56,47 @@ class Sections:
 
     def read(self, read: Callable[[Grid, Options], _Result]) -> list[tuple[Section, _Result]]:
         """Of those that have rows for `where`. One error lists the faults of all."""
-        found, problems, absences = [], [], list[NotInTableError]()
+        found, problems = [], []
         for section in self.chosen:
             try:
                 with in_file(section.grid.name):
-                    if len(self.chosen) == 1:
-                        found.append((section, read(section.grid, section.options)))
-                    else:
-                        found += [(section, each) for each in _try(section, read, absences)]
+                    found += [(section, each) for each in self._try(section, read)]
             except InputError as error:
                 problems.append(leaving_out_one(str(error)) if self.are_several else str(error))
         if problems:
             raise InputError("\n".join(problems))
-        times = Counter((each.column, each.value) for each in absences)
-        for each in absences:
-            is_nowhere = times[each.column, each.value] >= len(
-                self.chosen if each.column else found
-            )
-            if is_nowhere and (found or each.column):
-                with in_file(self.chosen[0].grid.name):
-                    raise each
         if not found:
             raise InputError(f"{self.chosen[0].grid.name}: `where` leaves no row. Correct it.")
         return found
+
+    def _try(self, section: Section, read: Callable[[Grid, Options], _Result]) -> Iterator[_Result]:
+        """Without the values of `where` and `survived` that only other sections have."""
+        grid, options = section.grid, section.options
+        if not self.are_several:
+            yield read(grid, options)
+            return
+        while all(options.where.values()):
+            fresh = replace(grid, rows=[(line, list(cells)) for line, cells in grid.rows])
+            try:
+                yield read(fresh, options)  # which rewrites cells
+                return
+            except NotInTableError as error:
+                if error.column is None and self._have_any(options.survived or ()):
+                    options = replace(options, survived=None)
+                elif error.column and self._have_any([error.value]):
+                    rest = [value for value in options.where[error.column] if value != error.value]
+                    options = replace(options, where={**options.where, error.column: rest})
+                else:
+                    raise
+
+    def _have_any(self, values: Iterable[str]) -> bool:
+        texts = {cell for each in self.every for _, cells in each.grid.rows for cell in cells}
+        # A batch's name stands in its header, before any unit.
+        names = {split_header(text)[0] for text in texts if not is_number(text)}
+        keys = {label_key(text) or EMPTY for text in texts}
+        return any(
+            label_key(value) in keys or normalised(value) in names - {""} for value in values
+        )
 
 
 def find_sections(path: Path, options: Options) -> Sections:
@@ -92,12 +116,12 @@ def find_sections(path: Path, options: Options) -> Sections:
     if any(_is_meant(asked.get(BLOCK), each) for each in sections):
         sections = [block for each in sections for block in _blocks(each)]
     if not sections[0].labels:
-        return Sections(sections, False, [])
+        return Sections(sections, sections, [])
     with in_file(path):
         own = zip(sections, _exclusions(sections, options.exclude), strict=True)
         apart = [_with_own_options(section, entries) for section, entries in own]
         chosen = _chosen(apart, options.where)
-    return Sections(chosen, len(sections) > 1, warnings)
+    return Sections(sections, chosen, warnings)
 
 
 def has_blocks(grid: Grid, options: Options) -> bool:
@@ -230,22 +254,3 @@ def _within(batch: str, section: Section) -> str | None:
 def _has_id(section: Section, label: str) -> bool:
     table = _table(section)
     return bool(table and lines_with_id(label, table, _value_columns(table, section.options)))
-
-
-def _try(
-    section: Section, read: Callable[[Grid, Options], _Result], absences: list[NotInTableError]
-) -> Iterator[_Result]:
-    """Without the values of `where` and `survived` that it lacks, which go to `absences`."""
-    grid, options = section.grid, section.options
-    while all(options.where.values()):
-        fresh = replace(grid, rows=[(line, list(cells)) for line, cells in grid.rows])
-        try:
-            yield read(fresh, options)  # which rewrites cells
-            return
-        except NotInTableError as error:
-            absences.append(error)
-            if error.column is None:
-                options = replace(options, survived=None)
-            else:
-                rest = [value for value in options.where[error.column] if value != error.value]
-                options = replace(options, where={**options.where, error.column: rest})

@@ -28,7 +28,7 @@ def find_blocks(table: Table, options: Options) -> list[tuple[str, range]]:
     blocks = [range(*ends) for ends in pairwise([*starts, len(keys)])]
     if len(blocks) < 2 or (values and not all(values.intersection(each) for each in blocks)):
         return []
-    return list(zip(_names(above, blocks), blocks, strict=True))
+    return list(zip(_names(above, blocks, keys), blocks, strict=True))
 
 
 def cut_out(grid: Grid, block: range, shared: range, header_line: int) -> Grid:
@@ -68,11 +68,11 @@ def _at_repeats(keys: list[str], repeated: list[int]) -> list[int]:
     return starts
 
 
-def _names(above: list[list[str]], blocks: list[range]) -> list[str]:
+def _names(above: list[list[str]], blocks: list[range], keys: list[str]) -> list[str]:
     """From the rows above, nearest first. A name over several blocks holds for each."""
     parts: list[list[str]] = []
     for cells in above:
-        own = [" ".join(dict.fromkeys(filter(None, cells[b.start : b.stop]))) for b in blocks]
+        own = [_text_over(block, cells, keys) for block in blocks]
         if not parts and not all(own):
             continue
         for index in range(1, len(own)):
@@ -84,3 +84,9 @@ def _names(above: list[list[str]], blocks: list[range]) -> list[str]:
     if not parts:
         return [f"columns {block.start + 1} to {block.stop}" for block in blocks]
     return [" ".join(each) for each in zip(*parts, strict=True)]
+
+
+def _text_over(block: range, cells: list[str], keys: list[str]) -> str:
+    """Without any note that stands beyond the block's last header."""
+    end = max((index + 1 for index in block if keys[index]), default=block.stop)
+    return " ".join(dict.fromkeys(filter(None, cells[block.start : end])))
