@@ -178,16 +178,54 @@ def test_mixed_cells_in_xdmf(form, tmp_path, monkeypatch):
     is_the_beam(UNITS | {"file": "a.xdmf", "component_order": ORDER})
 
 
-def test_quadratic_wedges_in_xdmf_and_a_grid_that_is_there_twice(tmp_path):
+def xdmf_grid(points, nodes, name, values):
     def item(values):
         text = " ".join(map(str, values.ravel()))
         return f'<DataItem Dimensions="{len(values)} {values.shape[1]}">{text}</DataItem>'
 
-    points, nodes, stress = bent_beam("wedge15")
-    grid = (
+    return (
         f'<Grid><Topology TopologyType="Wedge_15">{item(nodes)}</Topology><Geometry>{item(points)}'
-        f'</Geometry><Attribute Name="S">{item(stress)}</Attribute></Grid>'
+        f'</Geometry><Attribute Name="{name}">{item(values)}</Attribute></Grid>'
     )
+
+
+def test_a_second_mesh_in_xdmf_is_neither_dropped_nor_taken_for_the_first(tmp_path):
+    def keys(second):
+        grids = xdmf_grid(points, nodes, "stress_a", stress) + second
+        (path := tmp_path / "a.xdmf").write_text(f"<Xdmf><Domain>{grids}</Domain></Xdmf>")
+        return UNITS | {"file": path, "component_order": ORDER}
+
+    points, nodes, stress = bent_beam("wedge15")
+    refuses(keys(xdmf_grid(points + 30, nodes[:2], "stress_b", stress)), "several meshes")
+    refuses(keys(xdmf_grid(2 * points, nodes, "b", stress)) | {"field": "b"}, "several meshes")
+    is_the_beam(keys(xdmf_grid(points, nodes, "b", 2 * stress)) | {"field": "b"}, 400)
+    is_the_beam(keys(xdmf_grid(points, nodes[:2], "density", stress[:, :1])))
+
+
+def test_a_time_without_stresses_still_counts_as_a_step(tmp_path):
+    points, nodes, stress = bent_beam()
+    with meshio.xdmf.TimeSeriesWriter(tmp_path / "a.xdmf", data_format="XML") as series:
+        series.write_points_cells(points, [("hexahedron20", nodes)])
+        series.write_data(0, {"T": stress[:, 0]})
+        for time in (1, 2):
+            series.write_data(time, {"S": time * stress})
+    keys = UNITS | {"file": tmp_path / "a.xdmf", "component_order": ORDER}
+    is_the_beam(keys | {"step": 2}, 200)
+    is_the_beam(keys | {"step": 3}, 400)
+    refuses(keys | {"step": 1}, "it has no stresses")
+
+
+@pytest.mark.parametrize("name", ["S", "S @ 20 C"])
+def test_only_a_tensor_makes_a_solution(name, tmp_path):
+    points, nodes, stress = bent_beam()
+    others = dict.fromkeys(["T @ inlet", "velocity @ outlet", "noise @ 50 Hz"], stress[:, 0])
+    cells = [("hexahedron20", nodes)]
+    is_the_beam(written(tmp_path / "a.vtu", points, cells, {name: stress, **others}))
+
+
+def test_quadratic_wedges_in_xdmf_and_a_grid_that_is_there_twice(tmp_path):
+    points, nodes, stress = bent_beam("wedge15")
+    grid = xdmf_grid(points, nodes, "S", stress)
     keys = UNITS | {"file": tmp_path / "a.xdmf", "component_order": ORDER}
     keys["file"].write_text(f"<Xdmf><Domain>{grid}</Domain></Xdmf>")
     is_the_beam(keys)

@@ -29,6 +29,11 @@ def component_named(text: str) -> str | None:
     return _SPELLINGS[match[2].lower()] if match else None
 
 
+def may_be_a_tensor(name: str, width: int) -> bool:
+    """Or the one of a tensor's arrays that no vector has."""
+    return width > 3 or component_named(name) == "xy"
+
+
 def is_whole(components: Sequence[str | None]) -> bool:
     """All six once; or the four of an axisymmetric model."""
     return len(components) in (4, 6) and set(components) == set(COMPONENTS[: len(components)])

@@ -1,5 +1,6 @@
 """An unstructured grid as VTK keeps it, and the way from there to a result."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics.meshes.elements import ELEMENTS
+from weaklink.reading.meshes.components import may_be_a_tensor
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import (
     NO_AMPLITUDE,
@@ -180,6 +182,11 @@ def one_solution(arrays: dict[str, Array], keys: Mapping[str, Any]) -> tuple[dic
         plain, *rest = _SOLUTION.split(name, maxsplit=1)
         by_state.setdefault("".join(rest), {})[plain] = array
     common = by_state.pop("", {})
+    by_state = {
+        state: own
+        for state, own in by_state.items()
+        if any(may_be_a_tensor(name, math.prod(a.values.shape[1:])) for name, a in own.items())
+    }
     for state in filter(_IN_FREQUENCY.search, by_state):
         raise InputError(
             f"its arrays are for {quoted(state)}, so they hold modes, which have no amplitude, or "

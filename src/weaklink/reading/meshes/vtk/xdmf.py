@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from weaklink._errors import InputError
-from weaklink.reading.meshes.components import component_named
+from weaklink.reading.meshes.components import may_be_a_tensor
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import Array, chosen_step, precision_of
 from weaklink.reading.meshes.vtk.grid import Grid, as_array
@@ -60,16 +60,19 @@ _Moment = tuple[float, int]  # its time, and how often that came before in its s
 def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[Grid, str]:
     """And its instant. Programs may write one series for each field, so all are gathered."""
     file = _File(parsed(path.read_bytes()), path.parent)
-    leaves = [leaf for each in file.root.findall("Domain/Grid") for leaf in _leaves(each, None)]
-    if not leaves:
+    series = [list(_leaves(each, None)) for each in file.root.findall("Domain/Grid")]
+    if not (leaves := [leaf for each in series for leaf in each]):
         raise InputError("it holds no grid of XDMF. Export the mesh with its stresses.")
-    with_tensors = [(grid, when) for grid, when in leaves if _may_hold_a_tensor(grid)] or leaves
-    moments = list(dict.fromkeys(when for _, when in with_tensors if when))
+    # Every time of a series counts as a step, also one that has no stresses.
+    counted = [leaf for own in series if any(_may_hold_a_tensor(g) for g, _ in own) for leaf in own]
+    moments = list(dict.fromkeys(when for _, when in counted or leaves if when))
     index, instant = chosen_step([time for time, _ in moments], keys)
-    now = (None, *moments[index : index + 1])
-    mesh = next(grid for grid, when in with_tensors if when in now)
+    now = [grid for grid, when in leaves if when in (None, *moments[index : index + 1])]
+    mesh, *others = [each for each in now if _may_hold_a_tensor(each)] or now[:1]
     grid = file.mesh_of(mesh)
-    for leaf in (leaf for leaf, when in leaves if when in now):
+    if not all(_are_one_mesh(grid, file.mesh_of(each)) for each in others):
+        raise InputError(f"it has tensors on several meshes. {_CURE}")
+    for leaf in now:
         is_alike = file.topology_shape(leaf) == file.topology_shape(mesh)
         for tag in leaf.findall("Attribute"):
             name, centre = tag.get("Name", ""), tag.get("Center", "Node")
@@ -79,6 +82,11 @@ def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[Grid, str]:
             if is_alike and centre in ("Node", "Cell"):
                 arrays[name] = file.array(tag, centre == "Node")
     return grid, instant
+
+
+def _are_one_mesh(one: Grid, other: Grid) -> bool:
+    has_same_cells = np.array_equal(one.connectivity, other.connectivity)
+    return has_same_cells and np.array_equal(one.points, other.points)
 
 
 def _leaves(grid: Element, moment: _Moment | None) -> Iterator[tuple[Element, _Moment | None]]:
@@ -102,7 +110,7 @@ def _shape(item: Element) -> list[int]:
 def _may_hold_a_tensor(grid: Element) -> bool:
     """As one array, or as an array for each component."""
     return any(
-        math.prod(_shape(item)[1:]) > 3 or component_named(tag.get("Name", ""))
+        may_be_a_tensor(tag.get("Name", ""), math.prod(_shape(item)[1:]))
         for tag in grid.findall("Attribute")
         for item in tag.findall("DataItem")
     )
