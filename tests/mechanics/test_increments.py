@@ -37,9 +37,9 @@ def near(x):
     return EVEN * (POINTS[:, :1] == x)
 
 
-def risk(keys, modulus=10, flaws="volume"):
+def risk(keys, modulus=10, flaws="volume", criterion="pia"):
     part = weaklink.geometry(keys)
-    return part.effective_size(modulus, flaws) * part.peak_stress**modulus
+    return part.effective_size(modulus, flaws, criterion) * part.peak_stress**modulus
 
 
 def test_a_cooling_tube_is_worst_at_first(tmp_path):
@@ -90,8 +90,13 @@ def test_the_choice_against_each_increment_by_itself(seed, tmp_path):
     for kind, flaws in (("volume", "volume"), ("area", "surface")):
         each = np.array([risk(keys | {"increment": i}, 8, flaws) for i in range(1, 6)])
         taken = risk(keys, 8, flaws)
-        assert np.exp(choice.log_worst[kind][1]) == pytest.approx(each.max() / taken, rel=0.01)
-        assert 0.99 * each.max() < taken * np.exp(choice.log_step[kind][1]) < 1.01 * each.sum()
+        worst, whole = (np.exp(own["pia"][kind][1]) for own in (choice.log_worst, choice.log_step))
+        assert worst == pytest.approx(each.max() / taken, rel=0.01)
+        assert 0.99 * each.max() < taken * whole < 1.01 * each.sum()
+        # Like states are joined for the other criteria. A warning needs a factor of 1.2.
+        each = np.array([risk(keys | {"increment": i}, 8, flaws, "shetty") for i in range(1, 6)])
+        worst = np.exp(choice.log_worst["shetty"][kind][1])
+        assert worst == pytest.approx(each.max() / each[choice.number - 1], rel=0.05)
 
 
 def test_only_the_element_set_counts(tmp_path):
@@ -138,3 +143,56 @@ def test_a_model_load_is_that_of_the_instant_taken(tmp_path):
     assert "`increment: 1`" in doubts_of(keys)["increment_load"].cure
     assert "increment_load" not in doubts_of(keys | {"increment": 1})
     assert designed(keys).load == designed(keys | {"increment": 1}).load
+
+
+def answer_for(keys, **settings):
+    sheet = {"modulus": 10, "scale": "600 MPa", "specimens": 2000}
+    answer = weaklink.design(sheet, 1e-4, keys, specimen=BAR, hidden_flaw_chance=0, **settings)
+    return answer, {each.code: each for each in answer.doubts}.get("increment")
+
+
+@pytest.mark.parametrize("criterion", ["energy_release", "shetty"])
+def test_an_order_that_depends_on_the_criterion(criterion, tmp_path):
+    keys = step(tmp_path, EVEN, np.tile([70.0, -300, 0, 0, 0, 0], (len(POINTS), 1)))
+    assert answer_for(keys, flaws="volume")[1] is None
+    doubt = answer_for(keys, flaws="volume", criterion=criterion)[1]
+    assert doubt.unproven and doubt.cure == "Set `increment: 2`."
+    ratio = risk(keys | {"increment": 2}, criterion=criterion) / risk(keys, criterion=criterion)
+    said = float(re.search(r"at least ([\d.]+) times", doubt.message)[1])
+    assert said == pytest.approx(ratio, rel=0.1)
+
+
+def test_an_order_that_turns_at_a_high_modulus(tmp_path):
+    keys = step(tmp_path, EVEN, 1.15 * near(10))
+    assert risk(keys | {"increment": 2}, 60) > 10 * risk(keys, 60)
+    doubt = doubts_of(keys, 60)["increment"]
+    assert doubt.unproven and doubt.cure == "Set `increment: 2`."
+
+
+def in_the_core(folder, *stresses):
+    """Each increment has one stress at the inner nodes and one at the surface."""
+    points, nodes, _ = bent_beam("hexahedron", (6, 4, 4))
+    is_inner = (np.abs(points - [10, 0, 0]) < [9.9, 1.9, 1.4]).all(axis=1)
+    fields = [np.outer(np.where(is_inner, *each), EVEN[0] / 100) for each in stresses]
+    return written_frd(folder / "a.frd", points, nodes, fields)
+
+
+def test_a_heated_part_is_not_judged_by_what_is_left_at_its_surface(tmp_path):
+    keys = in_the_core(tmp_path, (300, -150), (150, -75), (-3, 1.5))
+    assert checks_of(keys).increment.number == 1
+    assert answer_for(keys)[1] is None
+
+
+def test_a_kind_of_flaw_that_does_not_govern_leads_to_no_milder_increment(tmp_path):
+    keys = in_the_core(tmp_path, (400, 50), (80, 80))
+    assert checks_of(keys).increment.number == 1
+    assert answer_for(keys)[1] is None
+    assert answer_for(keys, flaws="surface")[1].cure == "Set `increment: 2`."
+
+
+def test_a_kind_of_flaw_that_governs_at_another_increment(tmp_path):
+    keys = in_the_core(tmp_path, (300, -150), (-200, 100))
+    answer, doubt = answer_for(keys)
+    assert doubt.unproven and doubt.cure.startswith("Also try `increment: 1`, and keep the worse")
+    other = answer_for(keys | {"increment": 1})[0]
+    assert other.probability_at_load > 100 * answer.probability_at_load

@@ -2,20 +2,22 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 
 from weaklink import _format as fmt
 from weaklink.decision.dataset import Dataset
 from weaklink.decision.design import Design, Doubt, Note, Remarks
 from weaklink.mechanics.checks import (
-    CHECKED_MODULI,
     MOST_OF_THE_RISK,
     NEARER_THE_ORIGIN,
+    STEP_MODULI,
     FieldChecks,
     IncrementChoice,
     at_modulus,
 )
-from weaklink.mechanics.criteria import CRITERIA
+from weaklink.mechanics.criteria import CRITERIA, INDEPENDENT_ACTION
 from weaklink.mechanics.meshes.model import digits_for
 
 _CRITERION_MATTERS = 1.05  # a ratio of stresses, and 1.6 in risk at a modulus of 10
@@ -37,8 +39,12 @@ def of_the_stress_fields(dataset: Dataset, designs: Sequence[Design]) -> Remarks
     for target, own in by_target.items():
         yield from _criterion(own)
         if checks := own[0]._component.checks:
-            yield from _of_the_checks(checks, f"“{target}”", own)
+            yield from _of_the_checks(checks, f"“{target}”", own, _criterion_of(dataset))
     yield from _of_the_specimens(dataset, designs)
+
+
+def _criterion_of(dataset: Dataset) -> str:
+    return dataset.sizing.criterion if dataset.sizing else INDEPENDENT_ACTION
 
 
 def _of_the_specimens(dataset: Dataset, designs: Sequence[Design]) -> Remarks:
@@ -48,7 +54,8 @@ def _of_the_specimens(dataset: Dataset, designs: Sequence[Design]) -> Remarks:
         if member.sizing and member.sizing.checks:
             name = "the specimen" if member is dataset else f"the specimen of {member.name}"
             if scaled or member.sizing.checks.mesh:  # a mesh can also turn loads into stresses
-                yield from _of_the_checks(member.sizing.checks, name, scaled or designs)
+                own, criterion = scaled or designs, member.sizing.criterion
+                yield from _of_the_checks(member.sizing.checks, name, own, criterion)
 
 
 def _criterion(designs: Sequence[Design]) -> Remarks:
@@ -74,7 +81,9 @@ def _criterion(designs: Sequence[Design]) -> Remarks:
         )
 
 
-def _of_the_checks(checks: FieldChecks, name: str, designs: Sequence[Design]) -> Remarks:
+def _of_the_checks(
+    checks: FieldChecks, name: str, designs: Sequence[Design], criterion: str = INDEPENDENT_ACTION
+) -> Remarks:
     moduli = [design.effective_modulus for design in designs]
     modulus = max((each for each in moduli if each > 0), default=_TYPICAL_MODULUS)
     tried = {each.size_kind for design in designs for each in design.considered}
@@ -99,7 +108,9 @@ def _of_the_checks(checks: FieldChecks, name: str, designs: Sequence[Design]) ->
         yield from _as_saved(checks, name)
         if choice := checks.increment:
             known = [each for each in moduli if each > 0] or [modulus]
-            yield from _one_instant(choice, name, kinds_of(choice.log_step), known)
+            own = [design for design in designs if design._component.checks is checks]
+            reserves = {k: _reserve(own, k) for k in kinds_of(choice.log_step[criterion])}
+            yield from _one_instant(choice, name, criterion, reserves, known)
             yield from _load_at_that_instant(choice, name)
         yield from _coarseness(checks, name, max(by_kind(checks.stress_error)), modulus)
         yield from _cut_planes(checks, name)
@@ -134,18 +145,38 @@ def _as_saved(checks: FieldChecks, name: str) -> Remarks:
         yield Doubt("mesh_rounding", message, NEARER_THE_ORIGIN, checks.blur > _FAR_TOO_BLURRED)
 
 
+def _reserve(designs: Sequence[Design], kind: str) -> float:
+    """ln of how much more stress than the design's this kind of flaw would allow."""
+    ratios = [
+        each.stress / design.stress
+        for design in designs
+        for each in design.considered
+        if each.size_kind == kind and each.stress > 0 and design.stress > 0
+    ]
+    return math.log(min(ratios, default=1.0))
+
+
 def _one_instant(
-    choice: IncrementChoice, name: str, kinds: Sequence[str], moduli: Sequence[float]
+    choice: IncrementChoice,
+    name: str,
+    criterion: str,
+    reserves: Mapping[str, float],
+    moduli: Sequence[float],
 ) -> Remarks:
     """Where the increment that was taken falls furthest short of its step."""
+
+    def at(logs: dict[str, dict[str, list[float]]], kind: str, modulus: float) -> float:
+        own = np.interp(modulus, STEP_MODULI, logs[criterion][kind])
+        return float(own - modulus * reserves[kind])
+
     log_step, kind, modulus = max(
-        (at_modulus(choice.log_step[kind], m), kind, m) for kind in kinds for m in moduli
+        (at(choice.log_step, kind, m), kind, m) for kind in reserves for m in moduli
     )
     if log_step < math.log(_MISSED):
         return
-    nearest = min(CHECKED_MODULI, key=lambda each: abs(math.log(each / modulus)))
-    worst = choice.worst[kind][CHECKED_MODULI.index(nearest)]
-    log_worst = at_modulus(choice.log_worst[kind], modulus)
+    nearest = min(STEP_MODULI, key=lambda each: abs(math.log(each / modulus)))
+    worst = choice.worst[criterion][kind][STEP_MODULI.index(nearest)]
+    log_worst = at(choice.log_worst, kind, modulus)
     if worst == choice.number or log_worst < math.log(_AS_BAD):
         worst, log_worst = choice.number, 0.0
     missed, left = (math.exp(min(each, 50)) for each in (log_step, log_step - log_worst))
@@ -155,12 +186,12 @@ def _one_instant(
         f"{cause}, and the whole step has at least {fmt.times(missed)} the risk of increment "
         f"{choice.number}, which was taken."
     )
-    cure = f"Set `increment: {worst}`."
+    cure = f"Set `increment: {worst}`"
+    if worst != choice.number and len(reserves) > 1:  # for the other kind of flaw it may be milder
+        cure = f"Also try `increment: {worst}`, and keep the worse of the two answers"
     if left >= _MISSED:
-        cure = (
-            f"Set `increment: {worst}`, and aim at a failure probability {fmt.times(left)} lower."
-        )
-    yield Doubt("increment", message, cure, missed > _FAR_MORE_MISSED)
+        cure += f", and aim at a failure probability {fmt.times(left)} lower"
+    yield Doubt("increment", message, f"{cure}.", missed > _FAR_MORE_MISSED)
 
 
 def _load_at_that_instant(choice: IncrementChoice, name: str) -> Remarks:

@@ -11,6 +11,7 @@ from weaklink.mechanics.geometry import StressTable
 
 # The checks are made before any strength is seen, so each is made for these moduli.
 CHECKED_MODULI = (4.0, 8.0, 16.0, 32.0)
+STEP_MODULI = (*CHECKED_MODULI, 64.0)  # the order of increments can still turn at a high one
 MOST_OF_THE_RISK = 0.8
 NEARER_THE_ORIGIN = (
     "Solve the model nearer the origin, or save it in double precision, as CalculiX does with "
@@ -65,15 +66,15 @@ class MeshFacts:
 class IncrementChoice:
     """The increment that was taken as its step's worst, and the step's `last`.
 
-    The dictionaries have a value for each kind of size and each of CHECKED_MODULI: the `worst`
-    increment there; and ln of its risk, and of the whole step's, over the risk of the one taken.
+    The dictionaries have a value for each criterion, kind of size and one of STEP_MODULI: the
+    `worst` increment there; and ln of its risk, and of the whole step's, over the taken one's.
     """
 
     number: int
     last: int
-    worst: dict[str, list[int]]
-    log_worst: dict[str, list[float]]
-    log_step: dict[str, list[float]]
+    worst: dict[str, dict[str, list[int]]]
+    log_worst: dict[str, dict[str, list[float]]]
+    log_step: dict[str, dict[str, list[float]]]
     has_model_load: bool = False
 
 
