@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import HARD
+from helpers import HARD, write_config
 from weaklink.study.config.load import load_config
 
 CONFIG = Path("config/config.yaml")
@@ -98,3 +98,12 @@ def test_check_shows_the_good_files_and_all_errors(command, study):
     done = command("check", status=2)
     assert "3, 5, 7, " in done.said and "and 4,600 more (blank)" in done.said
     assert "bad.csv, line 3" in done.stderr and "Did you mean `file`?" in done.stderr
+
+
+def test_check_shows_an_unlikely_quantity_and_a_specimen_that_bends_too_far(command, tmp_path):
+    foil = {"geometry": "three_point", "span": "40 mm", "width": "15 mm", "depth": "0.1 mm"}
+    dataset = {"datasheet": {"modulus": 9, "scale": "650 MPa", "specimens": 15}, "specimen": foil}
+    dataset["components"] = {"bar": foil | {"depth": "30 mm", "span": "400 mm", "load": "1.200 N"}}
+    write_config(tmp_path, {"datasets": {"a": dataset}})
+    said = command("check").said
+    assert "is read as 1.2 N" in said and "would deflect" in said

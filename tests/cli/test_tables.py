@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy
-from table_helpers import as_text, staircase, workbook
 from typer.testing import CliRunner
 
 import weaklink
 from helpers import DESIGN, HARD
+from table_helpers import as_text, staircase, workbook
 from weaklink.cli.app import app
 
 TABLES = HARD / "misread_tables"

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from table_helpers import as_text, coarse, staircase, step_stress
 
 from helpers import DESIGN, public_file
+from table_helpers import as_text, coarse, staircase, step_stress
 from weaklink import InputError, design
 from weaklink.reading.specimens import read_specimens
 

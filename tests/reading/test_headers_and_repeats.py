@@ -5,8 +5,8 @@ import unicodedata
 
 import numpy as np
 import pytest
-from table_helpers import workbook
 
+from table_helpers import workbook
 from weaklink import InputError
 
 X = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7, 433.7, 412.4, 389.0]

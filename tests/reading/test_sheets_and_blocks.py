@@ -4,8 +4,8 @@ import io
 import zipfile
 
 import pytest
-from table_helpers import workbook
 
+from table_helpers import workbook
 from weaklink import InputError
 from weaklink.reading.specimens import read_groups
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 import scipy
-from table_helpers import ordinary
 
+from table_helpers import ordinary
 from weaklink import InputError
 from weaklink.reading.dependence import rank_correlation
 

@@ -11,7 +11,10 @@ from weaklink._errors import InputError
 from weaklink.cli.text import labelled
 from weaklink.decision.crack_growth import why_no_life
 from weaklink.decision.dataset import Dataset
+from weaklink.decision.design import Doubt
 from weaklink.decision.field_doubts import before_any_strength
+from weaklink.decision.formula_doubts import of_the_specimens
+from weaklink.decision.quantities import as_doubts
 from weaklink.reading.meshes.store import mesh_part
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import reading_facts
@@ -21,6 +24,7 @@ from weaklink.study.inputs import Keys, asks_for_life, gets_lives_from_strengths
 from weaklink.study.preflight import data_problems
 from weaklink.study.running.checksums import edited_results
 from weaklink.study.running.windows import name_problems
+from weaklink.study.sizing import to_component
 
 
 def check_study(folder: Path) -> Iterator[str]:
@@ -46,6 +50,7 @@ def check_study(folder: Path) -> Iterator[str]:
                     checks = mesh_part(shape, folder).checks
                     found = [("Warning", str(d)) for d in before_any_strength(checks, f"“{part}”")]
                     shown[name] += labelled([("Mesh", f"“{part}” has {checks.mesh}"), *found], "  ")
+        shown[name] += labelled((("Warning", str(d)) for d in _doubts(dataset, keys, folder)), "  ")
         cutoff = to_rate(keys["cutoff_rate"], dataset.unit)
         has_lives = dataset.test_rate and gets_lives_from_strengths(keys, dataset.kind)
         if asks_for_life(keys) and not has_lives and (reason := why_no_life(dataset, cutoff)):
@@ -68,6 +73,16 @@ def check_study(folder: Path) -> Iterator[str]:
         yield f"`weaklink run` will give no stress for a service life for {names}; see above."
     else:
         yield "The config and the data are ready for `weaklink run`."
+
+
+def _doubts(dataset: Dataset, keys: Keys, folder: Path) -> Iterator[Doubt]:
+    """Those that need no fit: of quantities that are unlikely, and of the specimens' formula."""
+    oddities = list(dataset.sizing.oddities) if dataset.sizing else []
+    for name, shape in keys["components"].items():
+        with suppress(InputError):  # it is listed with the other errors
+            oddities += to_component(name, shape, dataset, folder).oddities
+    yield from as_doubts(oddities)
+    yield from of_the_specimens(dataset)
 
 
 def facts_of(reading: Reading) -> list[tuple[str, str]]:

@@ -648,7 +648,7 @@ def of_the_weights(weight: Floats) -> Remarks:
     """
     if (size := 1 / max(float(weight @ weight), 1e-300)) < FEWEST_EFFECTIVE:
         message = f"The posterior has only {size:.0f} effective points, so it is unproven."
-        cure = "If many strengths are tied, give them as intervals; or else try another `seed`."
+        cure = "If many strengths are tied, give them as intervals; or change a study's `seed`."
         yield Doubt("monte_carlo", message, cure, True)
 
 

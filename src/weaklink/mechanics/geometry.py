@@ -431,10 +431,10 @@ def build(name: str, values: Mapping[str, Any]) -> Geometry:
     if name == "c_ring":
         return _c_ring(**values)
     section = {key for key in _SECTION if key in values}
-    _require(
-        section in ({"width", "depth"}, {"diameter"}),
-        "a beam needs either width and depth, or a diameter",
-    )
+    if section not in ({"width", "depth"}, {"diameter"}):
+        missing = sorted({"width", "depth"} - section)
+        cure = "Remove one" if "diameter" in section else f"Add its {' and '.join(missing)}"
+        raise InputError(f"a beam needs either width and depth, or a diameter. {cure}.")
     _require(values.get("inner_span", 0) < values["span"], "inner_span must be less than span")
     return Beam(**values)
 

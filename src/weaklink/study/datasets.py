@@ -67,7 +67,9 @@ def read_entry(name: str, keys: Keys, folder: Path) -> Dataset:
     if not keys["datasheet"]:
         return read_dataset(name, keys, folder)[0]
     unit = UNITLESS if keys["unit"] == UNITLESS else keys["output_unit"]
-    table = {"censored": np.array([False]), "origin": np.array([""])}
+    strength = stress_in(keys["datasheet"]["scale"] or keys["datasheet"]["mean_strength"], unit)
+    row = {"strength": strength, "unit": unit, "censored": False, "origin": ""}
+    table = {column: np.array([value]) for column, value in row.items()}
     try:
         sizing = size_specimens(
             table, keys["specimen"], keys["flaws"], keys["origins"], folder, keys["criterion"]

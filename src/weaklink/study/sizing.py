@@ -155,8 +155,6 @@ def _modulus(shape: Shape) -> float | None:
 
 def _carried_in_mpa(table: Arrays) -> np.ndarray:
     """The stress that each specimen is known to have reached; NaN if it has no unit."""
-    if "strength" not in table:
-        return np.array([math.nan])
     stress = np.fmax(table["strength"], table.get("strength_low", 0.0))
     return np.nan_to_num(stress) * _in_mpa(str(table["unit"][0]))
 

@@ -15,7 +15,7 @@ from weaklink.reading.text.raw_sheets import Merged
 from weaklink.reading.text.separators import SEPARATORS, Row, find_separator, split_rows
 from weaklink.reading.text.workbook import is_workbook, read_sheets
 
-_MESHES = (".frd", ".vtu", ".vtk", ".xdmf", ".xmf", ".med", ".rmed", ".exo")
+_MESHES = (".frd", ".vtu", ".pvtu", ".vtk", ".xdmf", ".xmf", ".med", ".rmed", ".exo")
 _DIGITS = re.compile(r"\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?")
 _LINE_END = re.compile(r"[\r\n]|\Z")
 _OTHER_FORMATS = {
