@@ -121,3 +121,9 @@ def test_a_figure_that_an_older_release_did_not_store_has_not_moved(command):
     write_part("v1")
     write_part("v2", guarded_stress=3)
     assert "Same design stresses and fits: bars" in command("diff", "v1", "v2").said
+
+
+def test_a_proof_test_that_is_needless_or_hopeless_is_named_so(command):
+    write_part("v1", proof_stress=0.0)
+    write_part("v2", proof_stress=float("inf"))
+    assert "proof stress none needed → none will do" in command("diff", "v1", "v2").said

@@ -156,7 +156,8 @@ def test_a_wrong_key_is_named(part, message):
 def test_a_deflection_is_checked_at_the_allowable_load_too():
     stiff = WINDOW | {"thickness": "1 mm", "load": "0.001 bar", "youngs_modulus": "70 GPa"}
     (doubt,) = (each for each in design(stiff).doubts if each.code == "deflection")
-    assert doubt.message.startswith("At its allowable load")
+    assert doubt.message.startswith("At its allowable load") and doubt.unproven
+    assert "Under its own load the formula holds" in doubt.message
 
 
 def test_the_gravest_doubt_comes_first():

@@ -21,6 +21,7 @@ class _Case(NamedTuple):
 
     flexure: Flexure
     when: str
+    is_under_its_load: bool = False
 
 
 def of_the_specimens(dataset: Dataset) -> Iterator[Doubt]:
@@ -62,30 +63,35 @@ def of_a_part(designs: Sequence[Design]) -> Iterator[Doubt]:
         case for case in own + found if case.flexure.excess <= 1 < case.flexure.possible_excess
     ]
     if unsure and not any(case.flexure.excess > 1 for case in own):
-        flexure, when = _most_bent(unsure)
+        flexure, when, _ = _most_bent(unsure)
         message = f"{when}, {name} may deflect by more than {flexure.bending.limit}."
         yield Doubt("deflection", message, "Set its `youngs_modulus`, to have that checked.")
 
 
 def _of_the_part_itself(name: str, cases: list[_Case]) -> Iterator[Doubt]:
-    (bending, *_), when = _thickest(cases)
+    (bending, *_), when, _ = _thickest(cases)
     if bending.is_too_thick:
         message = f"{when}, {name} {_too_thick(bending)}."
         cure = "Check it by finite elements."
         yield Doubt("thick_plate", message, cure, bending.is_far_too_thick)
-    flexure, when = _most_bent(cases)
+    flexure, when, _ = _most_bent(cases)
     if flexure.excess > 1:
         message = f"{when}, {name} {_deflects(flexure)}, so those figures are unproven."
-        yield Doubt("deflection", message, "Make it thicker, or use finite elements.", True)
+        cure = "Make it thicker, or use finite elements."
+        loaded = [case.flexure.possible_excess for case in cases if case.is_under_its_load]
+        if loaded and max(loaded) <= 1:
+            message += " Under its own load the formula holds, and so does its risk there."
+            cure = "Check any much higher load by finite elements."
+        yield Doubt("deflection", message, cure, True)
 
 
 def _of_the_value_found(name: str, cases: list[_Case]) -> Iterator[Doubt]:
     apart = "That bears only on this value, and not on the part as it stands."
     cure = "Check this value by finite elements before you use it."
-    (bending, *_), when = _thickest(cases)
+    (bending, *_), when, _ = _thickest(cases)
     if bending.is_too_thick:
         yield Doubt("thick_plate", f"{when}, {name} {_too_thick(bending)}. {apart}", cure)
-    flexure, when = _most_bent(cases)
+    flexure, when, _ = _most_bent(cases)
     if flexure.excess > 1:
         yield Doubt("deflection", f"{when}, {name} {_deflects(flexure)}. {apart}", cure)
 
@@ -123,7 +129,8 @@ def _as_designed(design: Design) -> Iterator[_Case]:
     if design.solved.value == design.required:  # it was given no value of its own
         yield _Case(part.flexure(part.bending, part.stress), _at_the_value_found(design))
         return
-    yield _Case(part.flexure(part.bending, part.stress if part.duty else 0.0), "As it stands")
+    stress = part.stress if part.duty else 0.0
+    yield _Case(part.flexure(part.bending, stress), "As it stands", part.duty is not None)
     if design.stress > 0:
         when = f"At its allowable {load_noun(design)} for {of_case(design)}"
         yield _Case(part.flexure(part.bending, design.stress), when)

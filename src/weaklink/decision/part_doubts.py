@@ -132,5 +132,5 @@ def _load_tables(designs: Sequence[Design]) -> Remarks:
                 f"Only the shape of the load “{name}” counts. The peak of {peak} in its table is "
                 "not used: the table is scaled to each part's own peak stress."
             )
-            cure = "Give that peak as the part's `load`, and list shares of it, with no unit."
+            cure = "Give the part the `load` of that peak, and list shares of it, with no unit."
             yield Doubt("load_table", message, cure)

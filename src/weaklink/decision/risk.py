@@ -491,9 +491,10 @@ class BestFit:
 def highest_risk(models: Iterable[RiskModel], stress: float, component: Component) -> float:
     """NaN if one of the models cannot tell."""
     try:
-        return max(model.risk(stress, component) for model in models)
+        highest = max(model.risk(stress, component) for model in models)
     except NoEstimateError:
         return math.nan
+    return min(highest, 1.0)  # a sum of weights can round to more
 
 
 def _seconds(component: Component) -> float:

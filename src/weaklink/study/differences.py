@@ -201,6 +201,8 @@ def _figures(
         for column, (name, unit) in columns.items():
             if pd.isna(value := row.get(column, "")) or value == "":
                 continue
+            if column == "proof_stress":
+                value = {0: "none needed", math.inf: "none will do"}.get(value, value)
             name = name.format(load=_text(row, "load_kind") or "load")
             values[f"{label}\t{name}"] = Value(value, "mm" if unit == "mm" else _text(row, unit))
     return values
