@@ -77,7 +77,7 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
         ),
         "simulated_static": _held(static),
         "simulated_daily_dive": pd.DataFrame(
-            {"time_h": [0, 1, 3, 4, 24], "stress": [0, 100, 100, 0, 0]}
+            {"time_h": [0, 1, 3, 4, 24], "stress": [0, 1, 1, 0, 0]}
         ),
     }
 
