@@ -161,3 +161,48 @@ def test_public_tests_at_constant_stress():
         read_specimens(public_file("laminate_fatigue.csv"), columns={"strength": "mpa"})
     options = {"columns": {"strength": "pressure"}, "unit": "psi"}
     assert read_specimens(public_file("kevlar_vessels.csv"), **options).time_unit
+
+
+def without_even_steps():
+    rng = np.random.default_rng(4)
+    level, survived, cycles = staircase(rng, 20)
+    measured = (level * rng.normal(1, 0.02, 20)).round(1)
+    yield as_text({"Stress (MPa)": measured, "Cycles": cycles}, np.argsort(level))
+    yield as_text({"Stress (MPa)": measured, "Liczba": cycles}, rng.permutation(20))
+    steps, profile = rng.integers(3, 10, 15), np.arange(15) % 3
+    lives = steps * (20_000 - 5000 * profile) + rng.integers(1, 9999, 15)
+    yield as_text({"Stress (MPa)": 100 + steps * (15 + 12 * profile), "Cycles": lives})
+    levels, marks = np.unique(level), np.where(survived, "o", "x")
+    chart = {str(i + 1): np.where(levels == x, marks[i], "") for i, x in enumerate(level)}
+    yield as_text({"Stress (MPa)": levels} | chart)
+    yield as_text({"Stress (MPa)": [350, 370, 390, 370] * 2, "failed": [0, 0, 1, 1] * 2})
+
+
+@pytest.mark.parametrize("content", list(without_even_steps()), ids=range(5))
+def test_measured_levels_several_profiles_charts_and_short_tests(read_file, content):
+    with pytest.raises(InputError, match=REFUSED):
+        read_file(content)
+
+
+def test_a_staircase_of_loads_worked_out_for_each_specimen(read_file):
+    rng = np.random.default_rng(5)
+    (level, survived, _), depth = staircase(rng, 20), rng.normal(3, 0.1, 20).round(2)
+    load = (level * 2 * 4 * depth**2 / (3 * 20)).round(1)
+    content = as_text({"Load (N)": load, "Depth (mm)": depth, "censored": survived.astype(int)})
+    bar = {"geometry": "three_point", "span": "20 mm", "width": "4 mm"}
+    with pytest.raises(InputError, match=REFUSED):
+        read_file(content, specimen=bar)
+    reading = read_file(content, specimen=bar, test="strength")
+    assert reading.arrays["strength"] == pytest.approx(level, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("header", "cycles"),
+    [
+        ("Strength (MPa)", [100, 200, 500, 1000, 2000, 5000, 50_000, 50_000, 50_000]),
+        ("Residual strength (MPa)", [1234, 2871, 40_112, 977, 5003, 8761, 312, 7777, 6021]),
+    ],
+)
+def test_strengths_after_cycles_are_read(read_file, header, cycles):
+    x = [425.9, 418.5, 368.4, 448.7, 301.2, 377.5, 395.1, 352.8, 456.7]
+    assert read_file(as_text({header: x, "Cycles": cycles})).arrays["strength"].tolist() == x

@@ -199,3 +199,57 @@ def test_too_many_numbers_on_a_line(read_file, monkeypatch, separator):
     assert read_file(f"Bars\n{line}\n", unit="MPa").arrays["line"].size == 120
     with pytest.raises(InputError, match="line 2: it has more than 120 numbers"):
         read_file(f"Bars\n{line}{separator}5\n", unit="MPa")
+
+
+@pytest.mark.parametrize(
+    ("above", "below", "cure"),
+    [
+        ("Bar;Hajlítószilárdság (MPa);", ";érték;σ", {"columns": {"strength": "2"}, "unit": "MPa"}),
+        ("Bar;Strength (MPa);", ";σf;u(σf)", {"columns": {"strength": "σf (MPa)"}}),
+        ("Bar;Strength (MPa);", ";M;σ", {"columns": {"strength": "Strength (MPa) M"}}),
+    ],
+)
+def test_an_unknown_value_beside_its_uncertainty_is_asked_for(read_file, above, below, cure):
+    content = table(above, below, row="K{i};{x};{i}.5")
+    with pytest.raises(InputError, match="strength: NAME") as error:
+        read_file(content)
+    assert cure["columns"]["strength"] in str(error.value)
+    assert strengths(read_file(content, **cure)) == X
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        table("Bar;Strength (MPa);", ";;±", row="K{i};{x};{i}.5"),
+        table("Bar;Results (MPa);", ";E;σ", row="K{i};380000;{x}"),
+        table("Bar;Width (mm);Strength (MPa)", ";b;sigma_r", row="K{i};4;{x}"),
+    ],
+)
+def test_further_second_rows(read_file, content):
+    assert strengths(read_file(content, unit="MPa")) == X
+
+
+def test_halves_as_a_header_and_a_strength_that_equals_it(read_file):
+    rows = ["2.91;3.12;2.77", "3.03;2.64;2.59", "2.48;3.31;2.86", "3.17;2.93;3.08"] * 3
+    rows[5] = "2.83;2.71;2.5"
+    reading = read_file("\n".join(["1.5;2.0;2.5", *rows]), batch_columns=["all"], unit="GPa")
+    assert reading.arrays["strength"].size == 36
+    assert set(reading.arrays["group"]) == {"1.5", "2.0", "2.5"}
+
+
+def test_a_numbered_label_before_a_whole_strength(read_file):
+    whole = list(map(round, X))
+    content = table("Specimen,Strength (MPa)", row="Bar {i},{x}", values=whole)
+    assert strengths(read_file(content)) == whole
+
+
+def test_a_survivor_may_have_a_word_for_its_number(read_file):
+    reading = read_file(table("No;Strength (MPa)", row="{i};{x}") + "\nrunout;>500")
+    assert (reading.arrays["censored"].sum(), reading.warnings) == (1, [])
+
+
+def test_a_force_under_any_name_is_the_load(read_file):
+    fibre = {"geometry": "fibre", "length": "25 mm", "diameter": "1 mm"}
+    reading = read_file(table("Siła (N)", row="{x}"), specimen=fibre)
+    assert strengths(reading) == [x / (np.pi / 4) for x in X]
+    assert "is read as the load" in reading.warnings[0]

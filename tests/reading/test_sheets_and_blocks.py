@@ -199,3 +199,48 @@ def test_sheets_with_a_batch_in_each_column(groups):
     }
     found = groups(workbook(sheets), batch_columns=["all"], sheet="all", compare_by=["group"])
     assert found == {"x": A, "y": A[::-1] + B}
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [(A, "count twice"), (B + A, "count twice"), ([282.7, 406.2], "holds the means")],
+)
+def test_a_sheet_made_from_the_others(read_file, extra, words):
+    sheets = {name: [HEADER, *rows(x)] for name, x in (("L1", A), ("L2", B), ("Extra", extra))}
+    assert any(words in text for text in read_file(workbook(sheets), sheet="all").warnings)
+    del sheets["Extra"]
+    assert not any(words in text for text in read_file(workbook(sheets), sheet="all").warnings)
+
+
+@pytest.mark.parametrize(
+    ("above", "names"),
+    [
+        ([[1450, "", "", 1500]], ["1450", "1500"]),
+        ([["Al", "", "", "Zr"], ["by AK", "", "", "by JS"]], ["Al by AK", "Zr by JS"]),
+    ],
+)
+def test_blocks_under_numbers_or_notes(groups, above, names):
+    body = [a + b for a, b in zip(rows(A), rows(B), strict=False)]
+    found = groups(workbook({"S": [*above, HEADER * 2, *body]}), compare_by=["block"])
+    assert found == dict(zip(names, [A[:4], B], strict=True))
+
+
+def test_tables_below_each_other_are_not_joined(read_file):
+    content = workbook({"S": [["Al"], HEADER, *rows(A), [], ["Zr"], HEADER, *rows(B)]})
+    with pytest.raises(InputError, match="line 9: this looks like the name of a further table"):
+        read_file(content)
+
+
+@pytest.mark.parametrize(
+    ("labels", "number"),
+    [
+        ("ZrO2 ZrO₂", 1),
+        ("A1 \uff21\uff11", 1),
+        ("Y-TZP Y\u2011TZP", 1),
+        ("Al Al\u200b", 1),
+        ("10² 102", 2),
+    ],
+)
+def test_labels_that_look_alike(groups, labels, number):
+    content = workbook({"S": [HEADER, *rows(A + B, labels), *rows([700.1, 650.3, 810.9], "Z")]})
+    assert len(groups(content, compare_by=["Finish"])) == number + 1

@@ -249,3 +249,11 @@ def test_the_rank_correlation_is_spearmans():
 def test_ordinary_files_seldom_draw_a_warning(read_file):
     rng = np.random.default_rng(3)
     assert sum(bool(read_file(ordinary(rng)).warnings) for _ in range(100)) <= 5
+
+
+def test_a_rare_capital_letter_is_no_name(read_file):
+    assert "It has 'R' on lines" in read_file(table("st", "B|B|B|R|B|B")).warnings[0]
+
+
+def test_counts_of_three_classes(read_file):
+    assert "like counts" in read_file(table("stuks", "5|12|7", [280, 300, 320])).warnings[0]

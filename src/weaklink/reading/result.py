@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,8 @@ from weaklink.reading.values.arrays import Arrays, numbered
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FEWEST_TO_TELL, _MOST_COMPARED = 5, 100
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,7 @@ def joined(parts: Sequence[tuple[str, Reading]], kind: str, *, are_batches: bool
         arrays["group"], columns["group"] = section, Column(-1, f"the names of the {kind}s")
     else:
         arrays["group"] = np.where(arrays["group"] == "", section, arrays["group"])
+    warnings += _copies([(name, each.arrays["strength"]) for name, each in parts], kind)
     if not are_batches:
         warnings += _differences(arrays["strength"], section, kind)
     return Reading(
@@ -108,6 +112,26 @@ def joined_columns(each: Iterable[Mapping[str, Column]]) -> dict[str, Column]:
 
 def _column(arrays: Arrays, key: str) -> np.ndarray:
     return arrays[key] if key in arrays else np.full(arrays["line"].size, "", object)
+
+
+def _copies(parts: Sequence[tuple[str, np.ndarray]], kind: str) -> Iterator[str]:
+    """A workbook often has a copy of a sheet, all sheets on one, or their means."""
+    means = np.array([x.mean() for _, x in parts])
+    for position, (name, x) in enumerate(parts):
+        others = np.delete(means, position)
+        if 1 < x.size == others.size and np.allclose(np.sort(x), np.sort(others), rtol=2e-3):
+            yield (
+                f"The {kind} {quoted(name)} holds the means of the others, yet is read as "
+                "specimens. Take it out of the file."
+            )
+    for pair in combinations(parts[:_MOST_COMPARED], 2):
+        (name, x), (other, y) = sorted(pair, key=lambda part: part[1].size)
+        if x.tobytes() in y.tobytes() and np.unique(x).size >= _FEWEST_TO_TELL:
+            yield (
+                f"The {kind} {quoted(other)} repeats the strengths of {quoted(name)}, so they "
+                "count twice. Take the copy out of the file."
+            )
+            return
 
 
 def _differences(strength: np.ndarray, section: np.ndarray, kind: str) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.columns import UnusedColumns
+from weaklink.reading.checks.fatigue import refuse_staircase_of_stresses
 from weaklink.reading.checks.repeats import listed_twice, without_repeats
 from weaklink.reading.checks.times import complete_durations, set_aside_other_times
 from weaklink.reading.checks.values import (
@@ -180,6 +181,8 @@ def _read(layout: Layout, options: Options) -> Reading:
         raise InputError("it has a proof_stress column, and the config sets one. Remove one.")
     proof = stress_in(options.proof_stress, options.output_unit) if options.proof_stress else 0.0
     specimens, empty = tabulate(table, columns, conversion, timing, proof)
+    if "load" in columns:
+        refuse_staircase_of_stresses(specimens, options)
 
     used = {column.index for column in columns.values()} | compared
     rest = [index for index in range(len(table.header)) if index not in used]

@@ -262,7 +262,7 @@ class UnusedColumns:
             return
         rows = sum(counts[text] for text in found)
         # Words with a capital may well be names, of which one is often rare.
-        one_in = 10 if usual.istitle() else 5
+        one_in = 10 if usual.istitle() and len(usual) > 1 else 5
         is_rare = one_in * rows <= len(cells) and not re.search(r"\d", usual)
         if found and (is_rare or (not _is_remark(usual) and not is_number(usual) and most > 3)):
             yield (

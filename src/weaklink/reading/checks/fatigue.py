@@ -15,21 +15,24 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.reading.checks.levels import FINEST, level_numbers
 from weaklink.reading.dependence import rank_correlation
-from weaklink.reading.layout.columns import VALUE_ROLES
+from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES
 from weaklink.reading.layout.selection import label_key
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
 from weaklink.reading.names import could_be_strength, kind_of_unit, role_of, split_header, unit_of
 from weaklink.reading.options import Options
 from weaklink.reading.text.separators import Row
+from weaklink.reading.values.arrays import Arrays
 from weaklink.reading.values.survivors import has_survived, meanings_of
 from weaklink.reading.words import has_word
 
 _FEWEST, _MOST_ROWS, _MOST_COLUMNS, _MOST_GROUPS = 6, 2000, 30, 40
+_FEWEST_IN_ORDER = 10  # for the order alone to tell, without even steps
 _BY_CHANCE = 1e-4  # that true strengths would walk so
 _LEAST_SHARE = 0.2  # of the rows that are read; among many groups, one may look so by chance
 _STAIRCASE = "a staircase test, since {} goes up a step after a survivor and down after a failure"
 _WALK = "a staircase test, since {} goes up or down one step from row to row"
+_CHART = "the chart of a staircase test, since its marks go up and down the levels of {}"
 _BALANCE = "a staircase test, since each level of {} has as many survivors as the next has failures"
 _STEPS = "a step-stress test, since {} is raised in steps"
 _CYCLES = "a fatigue test, such as a staircase, since {} was held for a number of cycles"
@@ -46,11 +49,11 @@ def refuse_fatigue_test(
         return
     wanted = {id(cells) for _, cells in chosen}
     is_chosen = np.array([id(cells) in wanted for _, cells in table.rows[:_MOST_ROWS]])
-    cells = _Cells(table, indices, options, sheet)
+    cells, is_chart = _Cells(table, indices, options, sheet), _is_a_chart(table)
     for index in cells.loads:
         suspected, reasons = np.zeros(is_chosen.size, bool), Counter[str]()
         for rows in cells.series(index):
-            reason, own = _Series(cells, index, rows).kind()
+            reason, own = (_CHART, rows) if is_chart else _Series(cells, index, rows).kind()
             suspected[own] = True
             reasons[reason] += int(is_chosen[own].sum())
         if (suspected & is_chosen).sum() >= max(1, _LEAST_SHARE * is_chosen.sum()):
@@ -61,11 +64,42 @@ def refuse_fatigue_test(
                 held = (
                     " If a column holds times under a constant stress, set `columns: {time: NAME}`."
                 )
-            raise InputError(
-                f"it looks like {reason.format(name)}. Such levels are not strengths, and weaklink "
-                f"cannot analyse them.{held} If each specimen was instead loaded once, until it "
-                "broke or the test was stopped, set `test: strength`."
-            )
+            raise _refusal(reason.format(name), held)
+
+
+def refuse_staircase_of_stresses(specimens: Arrays, options: Options) -> None:
+    """Loads that were worked out for each specimen's size hide the even steps of the stresses."""
+    if options.test or specimens.keys() & TIMED_ROLES or specimens["strength"].size > _MOST_ROWS:
+        return
+    for group in dict.fromkeys(specimens["group"]):
+        x, survived = (specimens[k][specimens["group"] == group] for k in ("strength", "censored"))
+        if x.size >= _FEWEST_IN_ORDER and _goes_by_outcome(x, survived):
+            raise _refusal(_STAIRCASE.format("the stress"))
+
+
+def _refusal(reason: str, other_cure: str = "") -> InputError:
+    return InputError(
+        f"it looks like {reason}. Such levels are not strengths, and weaklink cannot analyse them."
+        f"{other_cure} If each specimen was instead loaded once, until it broke or the test was "
+        "stopped, set `test: strength`."
+    )
+
+
+def _goes_by_outcome(x: np.ndarray, survived: np.ndarray) -> bool:
+    """Up after each survivor and down after each failure, on levels that both share."""
+    obeys = np.sign(np.diff(x)) == np.where(survived[:-1], 1, -1)
+    is_mixed = 1 < survived.sum() < survived.size - 1
+    return bool(is_mixed and obeys.all() and x[survived].max() >= x[~survived].min())
+
+
+def _is_a_chart(table: Table) -> bool:
+    """A row for each level, and a column for each specimen with one mark, a row from the last."""
+    if len(table.rows) > _MOST_GROUPS:
+        return False
+    columns = (table.column(index) for index in range(len(table.header)))
+    marks = ([row for row, cell in enumerate(cells) if cell] for cells in columns)
+    moves = np.diff([rows[0] for rows in marks if len(rows) == 1])
+    return bool(moves.size >= _FEWEST and (np.abs(moves) == 1).mean() > 0.75 and np.ptp(moves))
 
 
 class _Cells:
@@ -190,7 +224,7 @@ class _Series:
                 continue
             obeys = np.sign(np.diff(x)) == np.where(survived[:-1], 1, -1)
             overlaps = x[survived].max() >= x[~survived].min()
-            if obeys.all() and overlaps and x.size >= (10 if is_known else 16):
+            if x.size >= (_FEWEST_IN_ORDER if is_known else 16) and _goes_by_outcome(x, survived):
                 return _STAIRCASE
             if levels is None or not self._is_chosen:
                 continue
@@ -278,12 +312,17 @@ class _Series:
         shorter = life[life < life.max(initial=0)]
         if np.unique(shorter).size < max(3, 0.7 * shorter.size) or life.max() < 100:
             return none
+        # Measured stresses, or steps of several sizes, show no levels. But lives are not round.
+        are_lives = life.max() > max(1000, 2 * life.min()) and (shorter % 10 > 0).mean() > 0.5
+        is_residual = has_word(cells.header[self._load], "after")
+        is_residual = is_residual or has_word(cells.header[index], "before")
+        is_held = self._is_chosen or (are_lives and not is_residual)
         if index in cells.cycles:
-            return has if self._is_chosen or has_word(cells.header[index], "fracture") else none
+            return has if is_held or has_word(cells.header[index], "fracture") else none
         has_run_outs = life.size - shorter.size >= 3 and life.max() % 1000 == 0
         is_count = not (unit_of(cells.header[index]) or (life % 1).any())
         is_wide = life.max() > 10 * life.min()
-        return has if self._is_chosen and has_run_outs and is_count and is_wide else none
+        return has if is_held and has_run_outs and is_count and is_wide else none
 
 
 def _fills_round_steps(x: np.ndarray, total: np.ndarray) -> bool:

@@ -50,7 +50,7 @@ def _follows_a_plan(cells: list[str]) -> bool:
 def are_counts(cells: list[str], strengths: np.ndarray, groups: np.ndarray) -> bool:
     """Beside strengths that are each listed once: as classes, or in order with their ties."""
     x = np.array([rough_value(cell) if cell.lower() not in MISSING else 0 for cell in cells])
-    if x.size < 4 or (np.diff(x) == 1).all():
+    if x.size < 3 or (np.diff(x) == 1).all():
         return False
     if not ((x >= 0) & (x < 1e30) & (strengths > 0) & (strengths < 1e30)).all():
         return False

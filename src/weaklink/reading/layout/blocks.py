@@ -75,12 +75,12 @@ def _names(above: list[list[str]], blocks: list[range], keys: list[str]) -> list
         own = [_text_over(block, cells, keys) for block in blocks]
         if not parts and not all(own):
             continue
+        if len(set(zip(*parts, strict=True))) == len(blocks) and not all(own):
+            break  # a title
         for index in range(1, len(own)):
             own[index] = own[index] or own[index - 1]
         if all(own) and len(set(own)) > 1:
             parts.insert(0, own)
-        if len(set(zip(*parts, strict=True))) == len(blocks):
-            break
     if not parts:
         return [f"columns {block.start + 1} to {block.stop}" for block in blocks]
     return [" ".join(each) for each in zip(*parts, strict=True)]

@@ -13,6 +13,11 @@ from weaklink.reading.numbers import MISSING, is_number
 from weaklink.reading.text.separators import Row
 
 _REPEATED_HEADER, _COMMENT = "the header again", "a comment"
+_FURTHER_TABLE = (
+    "this looks like the name of a further table. Give each table a sheet of its own and set "
+    "`compare_by: sheet`, or join them and name each row's group in a column. If it only heads a "
+    f"page, {LEAVE_OUT}."
+)
 _COMMENT_START = re.compile(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)")  # no failed formula, no #12
 _SYMBOL = re.compile(r"\D+0\D*")  # σ0, which no count arrives at
 
@@ -54,19 +59,32 @@ def keep_specimens(
             f"{quoted(label)} is unlike the specimens' numbers above it. If it is a specimen, "
             f"give it a number; otherwise {LEAVE_OUT}.",
         )
+    by_line |= dict.fromkeys(_names_of_further_tables(table, rows, values), _FURTHER_TABLE)
     errors = RowErrors()
     for line, problem in sorted(by_line.items()):
         errors.add(line, problem)
     errors.raise_any()
     table = replace(table, rows=rows, skipped=skipped)
-    labels = (table.column(index) for index in range(min(values[0], 3)) if index not in used)
+    failures = replace(table, rows=broken)
+    labels = (failures.column(index) for index in range(min(values[0], 3)) if index not in used)
     if not found.warnings and (odd := next(filter(None, map(_words_among_numbers, labels)), {})):
         warnings.append(
             f"The specimens are numbered, but {listed(odd.values(), 3)} on "
-            f"{lines_named([rows[position][0] for position in odd])} is not, yet is read as one. "
+            f"{lines_named([broken[position][0] for position in odd])} is not, yet is read as one. "
             f"If it is none, {LEAVE_OUT}."
         )
     return table, warnings + found.warnings
+
+
+def _names_of_further_tables(table: Table, rows: list[Row], values: list[int]) -> list[int]:
+    """Lines that stand over a repeated header, just as another name stands over the first."""
+    again = {line for line, reason in table.skipped if reason == _REPEATED_HEADER}
+    titles = [cells[0] for _, cells in table.preamble[-1:]]
+    return [
+        line
+        for line, cells in (rows if again and titles else ())
+        if line + 1 in again and cells[0] not in titles and not _has_value(cells, values)
+    ]
 
 
 def _without_marks(
@@ -98,7 +116,8 @@ def _without_asides(
     named = [i for i, name in enumerate(table.header) if name or i in used or i < values[0]]
     rows, asides, doubtful = [], [], []
     for line, cells in table.rows:
-        if cells in table.heading_rows:
+        # Under a header such as 400, a strength may be just that.
+        if cells in table.heading_rows and not _has_value(cells, values):
             asides.append((line, _REPEATED_HEADER))
         elif has_comments and _COMMENT_START.match(cells[0]):
             asides.append((line, _COMMENT))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from weaklink._errors import InputError
-from weaklink.reading.layout.subheadings import symbol_of
+from weaklink.reading.layout.subheadings import may_be_a_spread, symbol_of
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import listed, quoted
 from weaklink.reading.names import (
@@ -12,6 +12,7 @@ from weaklink.reading.names import (
     is_listed_name,
     is_stress_unit,
     is_value_and_spread,
+    kind_of_unit,
     possible_unit,
     role_of,
     split_header,
@@ -19,7 +20,7 @@ from weaklink.reading.names import (
 )
 from weaklink.reading.numbers import is_number, parse
 from weaklink.reading.units import stress_units_in, usual_stress_unit
-from weaklink.reading.words import has_word, normalised, starts_with_word
+from weaklink.reading.words import has_word, normalised, starts_with_word, topic_of
 
 STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
 TIMED_ROLES = ("stress_rate", "time")
@@ -73,15 +74,36 @@ def find_columns(
         found = {i: role for i, role in found.items() if role != "load"}
     for role in (role for role in (*roles, *dimensions) if role not in chosen):
         indices |= _only(role, [index for index in found if found[index] == role], header)
+    if "strength" in indices and "strength" not in chosen:
+        _refuse_uncertainty(table, indices["strength"])
     warnings = []
     if not (indices.keys() & {"strength", "load"} or indices.keys() >= set(VALUE_ROLES[2:])):
         loads = [] if may_guess_load else [index for index in found if found[index] == "load"]
-        indices = {"strength": _only_numbers(table, indices, loads)} | indices
+        index = _only_numbers(table, indices, loads)
+        is_load = "load" in roles and kind_of_unit(unit_of(header[index]) or "") == "force"
+        role = "load" if is_load else "strength"
+        indices = {role: index} | indices
         warnings = [
-            f"The column {quoted(header[indices['strength']])} is read as the strength, since no "
-            "other holds measurements. To confirm that, set `columns: {strength: NAME}`."
+            f"The column {quoted(header[index])} is read as the {role}, since no other holds "
+            f"measurements. To confirm that, set `columns: {{{role}: NAME}}`."
         ] * bool(table.heading_rows)
     return _unit_column(table, indices) | indices, warnings
+
+
+def _refuse_uncertainty(table: Table, index: int) -> None:
+    """A σ that shares a unit of stress, in the line above, with a column of far larger numbers."""
+    above = table.preamble[-1][1] if table.preamble and index else []
+    over = [*above[index - 1 : index + 1], "", ""]
+    if not stress_units_in(over[0]) or over[1] or not topic_of(table.header[index], "spread"):
+        return
+    if table.header[index - 1] == "E" or has_word(table.header[index - 1], "about_modulus"):
+        return
+    body = [cells for _, cells in table.rows[:5]]
+    if may_be_a_spread([""] * len(table.header), table.header, body, index):
+        raise UnclearColumnsError(
+            f"{quoted(table.header[index])} may be the uncertainty of the column before it. Choose "
+            f"the strengths with `columns: {{strength: NAME}}`, by its name or as number {index}."
+        )
 
 
 def find_depth(table: Table, used: Mapping[str, int], dimensions: Sequence[str]) -> dict[str, int]:

@@ -44,6 +44,7 @@ def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
     require_within(max((len(cells) for _, cells in rows), default=0), "columns")
     search = HeaderSearch([cells for _, cells in rows[:SEARCHED_LINES]], options)
     if options.header_line is None:
+        search = search.knowing_two_rows()
         top, has_header = search.start(is_prose=grid.separator == "space")
     elif options.header_line == 0:
         top, has_header = 0, False
@@ -77,6 +78,9 @@ def _header_of_numbers(rows: list[Row], options: Options) -> tuple[int | None, l
     numeric = [index for index, cell in enumerate(tops[top][: len(above)]) if is_number(cell)]
     if sum(bool(above[index]) for index in numeric) > 1:  # the columns have names
         return None, []
+    search = HeaderSearch([], options)
+    if any(search.named(cells) and not any(map(is_number, cells)) for cells in tops[top : top + 9]):
+        return None, []  # the numbers are a preamble, or the names of blocks
     line, chance = rows[top][0], chance_of_specimens(tops[top], tops[top + 1 :])
     if chance < SURELY:
         return line, [
@@ -134,6 +138,15 @@ class HeaderSearch:
         chosen = [options.columns.get(role, "") for role in VALUE_ROLES]
         chosen += [name for name in options.batch_columns if name != "all"]
         self._chosen = {split_header(name)[0] for name in chosen if not is_number(name)} - {""}
+
+    def knowing_two_rows(self) -> "HeaderSearch":
+        """A chosen name may be made of a header's two rows, and so stand in neither."""
+        if not self._chosen:
+            return self
+        plain = HeaderSearch(self._rows[:50], Options())
+        top, has_header = plain.start(is_prose=False)
+        is_made = has_header and plain.subheading(top) and self.named(plain.header(top))
+        return HeaderSearch(self._rows, Options()) if is_made else self
 
     def start(self, *, is_prose: bool) -> tuple[int, bool]:
         """The index of the table's first row, and whether that is a header."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from weaklink.reading.numbers import is_number, parse, rough_value
 
-_ROUND_STEPS = (1, 5, 10, 25, 50, 100)
+_ROUND_STEPS = (0.25, 0.5, 1, 5, 10, 25, 50, 100)
 _FEWEST_ROWS = 3
 SURELY, PERHAPS = 1e-3, 1e-2
 

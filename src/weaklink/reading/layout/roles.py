@@ -68,7 +68,12 @@ def find_layout(grid: Grid, options: Options) -> Layout:
         compared = list(compared_columns(table, options).values())
         group = indices.get("group", compared[0] if compared else None)
         marks = survivors_marks(table, indices, options)
-        table, doubts = keep_specimens(table, values, [*indices.values(), *compared], group, marks)
+        used = [*indices.values(), *compared]
+        try:
+            table, doubts = keep_specimens(table, values, used, group, marks)
+        except InputError:  # a few levels often equal their own mean and extremes
+            refuse_fatigue_test(table, indices, table.rows, options, grid.sheet)
+            raise
         even_out(table, is_ragged=False)
         doubts += [*specimens_in_preamble(table, values[0]), *split_decimals(table, values[-1])]
     whole, grouping = table, None

@@ -13,6 +13,8 @@ from weaklink.reading.messages import at, lines_named, listed, quoted
 from weaklink.reading.words import UNSPACED, any_word, normalised
 
 EMPTY = "empty"  # as a value of `where` or `survived`, it stands for an empty cell
+_POWER = re.compile(r"(?<=\d)[⁰¹²³⁴-⁹]")
+_LOOK_ALIKES = str.maketrans("\u2010\u2013\u2212", "---", "\u00ad\u200b\u2060\ufeff")
 _IDENTIFIER = re.compile(rf"(?:^|[_{UNSPACED}]){any_word('about_label')}$")
 
 
@@ -143,5 +145,7 @@ def require_filled(table: Table, index: int, outcome: str) -> None:
 
 def label_key(text: str) -> str:
     """Equal for 1, 1.0 and 1,00, but not for 1.1 and 1.10, which may be two batches."""
-    plain = " ".join(unicodedata.normalize("NFC", text).casefold().split()).replace(",", ".")
+    # Wide letters and subscripts are the plain ones, but 10² is not 102.
+    plain = unicodedata.normalize("NFKC", _POWER.sub(r"^\g<0>", text)).translate(_LOOK_ALIKES)
+    plain = " ".join(plain.casefold().split()).replace(",", ".")
     return re.sub(r"^(-?\d+)\.0{1,2}$", r"\1", plain)

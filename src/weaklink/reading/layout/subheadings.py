@@ -13,7 +13,7 @@ from weaklink.reading.names import (
 )
 from weaklink.reading.numbers import MISSING, is_number, rough_value
 
-_SYMBOL = re.compile(r"[^\W\d_](?:[_ ]\w{1,5}|\d|max|[fbmcutrR]|[bB]r|[bB]B)?\.?")
+_SYMBOL = re.compile(r"(?:[sS]igma|[^\W\d_])(?:[_ ]\w{1,5}|\d|max|[fbmcutrR]|[bB]r|[bB]B)?\.?")
 _BLANK = MISSING | {"[-]", "(-)", "#"}
 
 
@@ -48,14 +48,14 @@ def is_subheading(
     is_split = any(cells[i] and not names[i] for i in numeric)
     if is_split and any(names[i] and not cells[i] for i in filled):
         return True  # neither row names all columns
-    if any(_may_be_a_spread(names, cells, body, i + 1) for i in values if i + 1 in numeric):
+    if any(may_be_a_spread(names, cells, body, i + 1) for i in values if i + 1 in numeric):
         return True
     is_named_elsewhere = any(could_be_strength(c) for i, c in enumerate(cells) if i not in values)
     return (
         not is_named_elsewhere
         and all(names[i] for i in numeric)
         and all(_is_symbol_of_value(cells[i]) for i in values & numeric)
-        and all(len(_bare(cell)) <= 6 for cell in cells)
+        and all(len(_bare(cell)) <= 6 or _SYMBOL.fullmatch(cell) for cell in cells)
     )
 
 
@@ -66,7 +66,7 @@ def with_subheadings(names: list[str], cells: list[str]) -> list[str]:
         over = name or over
         is_shared = not name or (names[index + 1 : index + 2] == [""] and bool(cells[index + 1]))
         is_value = is_value_and_spread(cell, "".join(cells[index + 1 : index + 2]))
-        if index and is_value_and_spread(cells[index - 1], cell):
+        if index and is_value_and_spread(cells[index - 1] or names[index - 1], cell):
             text = f"± {cell.lstrip('± ')}".strip()
         elif cell.lower() in _BLANK:
             text = name
@@ -85,7 +85,7 @@ def with_subheadings(names: list[str], cells: list[str]) -> list[str]:
     return header
 
 
-def _may_be_a_spread(names: list[str], cells: list[str], body: list[list[str]], index: int) -> bool:
+def may_be_a_spread(names: list[str], cells: list[str], body: list[list[str]], index: int) -> bool:
     """A σ that shares the strengths' name with a column of far larger numbers, which is no load."""
     before = cells[index - 1]
     if names[index] or not could_be_strength(cells[index]) or unit_of(before):

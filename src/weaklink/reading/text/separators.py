@@ -88,12 +88,25 @@ def find_separator(text: str, decimal: str | None) -> str:
     scores = {name: _digits_in_numbers(lines, name) for name in SEPARATORS}
     if scores["tab"] > scores["space"] / 4:  # a tab is a space too, and labels hold spaces
         scores["space"] = 0
+    if scores["space"] > scores["comma"] > 0 and _has_header_of_commas(lines):
+        scores["space"] = 0
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
         return max(list(SEPARATORS)[3::-1], key=lambda name: text.count(SEPARATORS[name]))
     if best in ("comma", "space") and 2 * scores["none"] > scores[best]:
         return _one_column_or_two(lines, best, decimal)
     return best
+
+
+def _has_header_of_commas(lines: list[str]) -> bool:
+    """Under ID,strength the line Bar 1,412 holds no 1.412."""
+    rows = [_cells(line, "comma") for line in lines]
+    first = next(i for i, cells in enumerate(rows) if any(map(is_number, cells)))
+    if not first or not re.search(r",[^\W\d]", lines[first - 1]):
+        return False
+    header = rows[first - 1]
+    is_alike = sum(len(cells) == len(header) for cells in rows[first:]) > len(rows[first:]) / 2
+    return is_alike and not any(len(name) > 1 and is_unit(name) for name in header)
 
 
 def _cells(line: str, name: str) -> list[str]:
