@@ -69,8 +69,9 @@ def write_example(folder):
     """The bundled study. If WEAKLINK_REUSE_STUDY names a built one, the run finds nothing to do."""
     assert weaklink_command("init", folder, "--example").returncode == 0
     if built := os.environ.get("WEAKLINK_REUSE_STUDY"):
+        in_use = shutil.ignore_patterns("meshes")  # other tests add to that cache, and clear it
         for name in ("results/v1", "reports/v1", ".snakemake"):
-            shutil.copytree(Path(built, name), folder / name)
+            shutil.copytree(Path(built, name), folder / name, ignore=in_use)
 
 
 @pytest.fixture
