@@ -14,7 +14,7 @@ from weaklink.decision.dataset import Dataset
 from weaklink.decision.design import Doubt
 from weaklink.decision.field_doubts import before_any_strength
 from weaklink.decision.formula_doubts import of_the_specimens
-from weaklink.decision.quantities import as_doubts
+from weaklink.decision.quantity_doubts import as_doubts
 from weaklink.reading.meshes.store import mesh_part
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import reading_facts

@@ -19,7 +19,7 @@ from weaklink.decision.field_doubts import of_the_stress_fields
 from weaklink.decision.life_from_strengths import NO_EXPONENT, of_the_loads
 from weaklink.decision.part_doubts import of_the_parts
 from weaklink.decision.proof import ProofTest, by_the_law
-from weaklink.decision.quantities import of_the_quantities
+from weaklink.decision.quantity_doubts import of_the_quantities
 from weaklink.decision.risk import (
     Averaged,
     AveragedGrowth,

@@ -30,7 +30,7 @@ from weaklink.decision.evidence import Evidence, SizeTest, has_flaws_elsewhere
 from weaklink.decision.field_doubts import of_the_stress_fields
 from weaklink.decision.life_from_strengths import NO_EXPONENT, remarks_on_lives
 from weaklink.decision.part_doubts import of_the_parts
-from weaklink.decision.quantities import of_the_quantities
+from weaklink.decision.quantity_doubts import of_the_quantities
 from weaklink.decision.risk import (
     NO_SIZE_EFFECT,
     Averaged,

@@ -22,7 +22,6 @@ from weaklink.reading.units import UNITLESS, conversion_factor, stress_in
 from weaklink.reading.values.arrays import Arrays, lower_median
 from weaklink.reading.values.observations import dimension_column
 from weaklink.study import plausibility
-from weaklink.study.verdict import as_json
 
 # Beyond these ratios the specimens count as several sizes: for a length or span, which is
 # chosen, and for the effective size, which also carries the scatter of measured sections.
@@ -269,7 +268,7 @@ def sizing_to_json(sizing: Sizing | None) -> dict[str, Any] | None:
         "level": sizing.level.tolist() if sizing.several else sizing.level.size,
         "criterion": sizing.criterion,
         "thickest": sizing.thickest,
-        "most_bent": as_json(sizing.most_bent),
+        "most_bent": sizing.most_bent and _flexure_to_json(sizing.most_bent),
         **_field_to_json(sizing),
     }
 
@@ -293,6 +292,11 @@ def sizing_from_json(stored: Mapping[str, Any] | None) -> Sizing | None:
     )
 
 
+def _flexure_to_json(flexure: Flexure) -> list[Any]:
+    bending, stress, modulus = flexure
+    return [bending, None if math.isnan(stress) else stress, modulus]
+
+
 def _flexure_from_json(bending: list[Any], stress: float | None, modulus: float | None) -> Flexure:
     return Flexure(Bending(*bending), math.nan if stress is None else stress, modulus)
 
@@ -308,7 +312,7 @@ def components_to_json(parts: list[Component]) -> dict[str, Any]:
             "geometry": part.geometry,
             "bending": part.bending,
             "youngs_modulus": part.youngs_modulus,
-            "unit_in_mpa": as_json(part.unit_in_mpa),
+            "unit_in_mpa": None if math.isnan(part.unit_in_mpa) else part.unit_in_mpa,
             **_field_to_json(part),
         }
         for part in parts
