@@ -1,4 +1,4 @@
-"""What a release promised. Its program, profile and study of simulated data never change."""
+"""What each release promised. Its program, profile and study of simulated data never change."""
 
 import json
 import subprocess
@@ -11,19 +11,27 @@ import pytest
 import yaml
 
 from helpers import page_text, read_config, run_study, weaklink_command, write_config
+from weaklink.report.sections.record import record
+from weaklink.report.terminal import summarise
+from weaklink.study.results import open_study
 
 HERE = Path(__file__).parent
 
 
+def unpacked(release, folder):
+    with tarfile.open(HERE / f"study_{release}.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
 @pytest.fixture
 def stored(tmp_path):
-    with tarfile.open(HERE / "study_0.1.0.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return tmp_path
+    return unpacked("0.1.0", tmp_path)
 
 
-def test_the_program_runs_unchanged(tmp_path):
-    command = [sys.executable, HERE / "program_0.1.0.py", tmp_path]
+@pytest.mark.parametrize("release", ["0.1.0", pytest.param("409865c", marks=pytest.mark.slow)])
+def test_the_program_runs_unchanged(release, tmp_path):
+    command = [sys.executable, HERE / f"program_{release}.py", tmp_path]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
 
@@ -40,8 +48,15 @@ def test_the_study_opens(stored):
     assert "n" in arviz.from_netcdf(stored / "results/v1/simulated_rates/posterior.nc").posterior
 
 
-@pytest.mark.parametrize("study", ["as stored", "with every later feature"])
-def test_its_slurm_profile_still_serves(study, stored, tmp_path):
+@pytest.mark.parametrize(
+    ("release", "study"),
+    [
+        ("0.1.0", "as stored"),
+        ("0.1.0", "with every later feature"),
+        pytest.param("409865c", "with every later feature", marks=pytest.mark.slow),
+    ],
+)
+def test_its_slurm_profile_still_serves(release, study, stored, tmp_path):
     folder = stored
     if study != "as stored":
         folder = tmp_path / "later"
@@ -49,7 +64,7 @@ def test_its_slurm_profile_still_serves(study, stored, tmp_path):
         write_config(
             folder, read_config(folder) | {"comparisons": {"two": ["zns_disks", "simulated_sic"]}}
         )
-    profile = yaml.safe_load((HERE / "slurm_0.1.0.yaml").read_text())
+    profile = yaml.safe_load((HERE / f"slurm_{release}.yaml").read_text())
     profile |= {"executor": "cluster-generic", "cluster-generic-submit-cmd": "false"}
     (folder / "cluster").mkdir()
     (folder / "cluster/config.yaml").write_text(yaml.safe_dump(profile))
@@ -62,8 +77,8 @@ def test_an_edit_of_its_results_is_still_noticed(stored):
     assert "summary.csv was changed after" in weaklink_command("check", stored).stderr
 
 
-@pytest.mark.slow
-def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
+def rerun(stored):
+    """The summaries from before and after. No file, column or key may be lost."""
     new, old = stored / "results/v1", stored / "results/_previous/v1"
     before = {path.relative_to(new): path.read_bytes() for path in new.rglob("*.*")}
     run_study(stored)
@@ -75,7 +90,12 @@ def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
             then, now = (json.loads((each / name).read_bytes()) or {} for each in (old, new))
             assert then.keys() <= now.keys(), name
         assert (new / name).is_file()
-    then, now = (pd.read_csv(each / "summary.csv") for each in (old, new))
+    return [pd.read_csv(each / "summary.csv") for each in (old, new)]
+
+
+@pytest.mark.slow
+def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
+    then, now = rerun(stored)
     error = (then["monte_carlo_error"] ** 2 + now["monte_carlo_error"] ** 2) ** 0.5
     is_same = (now["stress"] - then["stress"]).abs() <= 4 * error.fillna(1e-9 * then["stress"])
     # That release pooled only the dataset that named the other, and so allowed the longer bars
@@ -90,3 +110,23 @@ def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
     assert "may carry" in page_text(stored, "simulated_bars")
     changes = weaklink_command("diff", "_previous/v1", "v1", "--study", stored).stdout
     assert "Same design stresses and fits: simulated_bars" in changes
+
+
+def test_the_second_releases_study_opens(tmp_path):
+    stored = unpacked("409865c", tmp_path)
+    assert "ready" in weaklink_command("check", stored).stdout
+    same = weaklink_command("diff", "v1", "v1", "--study", stored).stdout
+    assert "Same design stresses and fits: simulated_bars" in same
+    study = open_study(stored / "results/v1", ["simulated_bars", "simulated_datasheet"])
+    assert "thickness needed: 2.49 mm" in summarise(study)  # it stored 2.4846
+    assert all("Reviewed by" in record(results) for results in study.values())
+
+
+@pytest.mark.slow
+def test_the_second_releases_study_reruns_to_the_same_answers(tmp_path):
+    then, now = rerun(unpacked("409865c", tmp_path))
+    for column in ("stress", "load", "margin", "probability_at_load", "required"):
+        assert list(now[column]) == pytest.approx(list(then[column]), rel=1e-4, nan_ok=True)
+    # These come from a sampled posterior, with a Monte Carlo error of about 1%.
+    assert list(now["guarded_stress"]) == pytest.approx(list(then["guarded_stress"]), rel=0.05)
+    assert list(now["unproven"]) == list(then["unproven"])
