@@ -10,9 +10,8 @@ import pytensor.tensor as pt
 from weaklink.mechanics.crack_growth.likelihood import Tests
 from weaklink.mechanics.crack_growth.posterior import Posterior, Space
 from weaklink.stats.arrays import Floats
-from weaklink.stats.posterior.compiled import compile_model
 from weaklink.stats.posterior.diagnostics import Check, check_convergence, check_points
-from weaklink.stats.posterior.nuts import Draws, run_chains
+from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
 
 _SETTINGS = 9
 _COLUMNS = len(Tests._fields)
@@ -79,7 +78,7 @@ def _compiled_model() -> Any:
         on_n = (n_shape - 1) * pt.log(n) - n_rate * n + stated * 2 * pt.log(n + 1)
         ranges = sum(pt.softplus(side * point[index]) for side in (-1, 1) for index in (0, 3))
         pm.Potential("prior", on_n + shape * pt.log(modulus) - rate * modulus - point[1] - ranges)
-    return compile_model(model, "crack_growth")
+    return compile_model(model)
 
 
 def _exposure(tests: Tests, n: Any, power: Any, tau: Any) -> tuple[Any, Any]:

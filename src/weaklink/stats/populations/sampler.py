@@ -11,8 +11,7 @@ from weaklink.stats.arrays import Floats
 from weaklink.stats.populations.families import COMPETING, with_proof_rows
 from weaklink.stats.populations.posterior import LOCATION_SD, LOG_MODULUS_SD, to_points, to_theta
 from weaklink.stats.populations.solution import PopulationSolution, in_order
-from weaklink.stats.posterior.compiled import compile_model
-from weaklink.stats.posterior.nuts import Draws, run_chains
+from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
 
 _FAR = 1e6  # stands for an infinite limit, which would turn the gradient into NaN
 
@@ -80,7 +79,7 @@ def _compiled_model(competing: bool, count: int) -> Any:
             within = _log_sum(log_weights[:, None] - below + pt.log(_failure(across)))
         log_likelihood = pt.sum(exact[0] * broke_at) + pt.sum(ranged[0] * within)
         pm.Potential("posterior", log_prior + log_likelihood)
-    return compile_model(model, f"{'competing' if competing else 'mixture'}_{count}")
+    return compile_model(model)
 
 
 def _log_sum(two: Any) -> Any:

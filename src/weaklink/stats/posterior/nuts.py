@@ -26,6 +26,11 @@ class Draws:
     statistics: dict[str, np.ndarray]
 
 
+def compile_model(model: Any) -> Any:
+    """Compile a PyMC model whose data can still be replaced, so that it serves every dataset."""
+    return nutpie.compile_pymc_model(model, backend="numba", freeze_model=False)
+
+
 def run_chains(
     build: Callable[[], Any],
     data: Mapping[str, Floats | float],

@@ -9,8 +9,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from weaklink.stats.arrays import Floats
-from weaklink.stats.posterior.compiled import compile_model
-from weaklink.stats.posterior.nuts import Draws, run_chains
+from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
 from weaklink.stats.posterior.prior import Prior
 from weaklink.stats.sizes import Specimens, rows_and_sizes, strengths_of
 
@@ -72,7 +71,7 @@ def _compiled_model() -> Any:
         hazard_within = pt.exp(pt.clip(log_widths - m * log_scale, -700, 6))
         broke_within = pt.sum(interval[0] * pt.log1mexp(-hazard_within))
         pm.Potential("likelihood", broke_at + broke_within - exposure * pt.exp(-m * log_scale))
-    return compile_model(model, "weibull")
+    return compile_model(model)
 
 
 def _model_data(sample: Specimens, prior: Prior, near_modulus: float) -> dict[str, Floats | float]:

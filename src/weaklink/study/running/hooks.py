@@ -28,7 +28,6 @@ _PROFILE_REPLACED = (
     "--workflow-profile says otherwise. Use `weaklink run`, which applies both."
 )
 _METADATA = Path(".snakemake/metadata")
-_DEFAULT_RATE = (100, 1)  # jobs, seconds
 
 
 def open_for_workflow(
@@ -56,8 +55,6 @@ def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iter
     """`jobs` are all that Snakemake has planned, of which it means to run only some."""
     running = set(to_run)
     expect_jobs(len(running))
-    if running:
-        _lift_rate_limit(next(iter(running)).dag.workflow)
     with _plain_errors():
         study.check_files()
         for job in (job for job in jobs if job not in running and "job" in job.params.keys()):  # noqa: SIM118
@@ -84,17 +81,6 @@ def _refuse_read_only(study: Study) -> None:
     problems = read_only_folders(Path(study.results), Path(study.reports))
     if problems and not study.has_nothing_to_do():
         _refuse(problems)
-
-
-def _lift_rate_limit(workflow: Any) -> None:
-    """Snakemake's default limit, which no flag turns off, is of use only to a cluster.
-
-    Under it, each finished job leaves a timer that wakes the scheduler every second for the rest
-    of the run. In a large study, that takes a whole core.
-    """
-    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
-    if limit and workflow.local_exec and (limit.max_jobs, limit.timespan) == _DEFAULT_RATE:
-        workflow.scheduler.job_rate_limiter = None
 
 
 def after_error(study: Study) -> None:
