@@ -135,9 +135,7 @@ def test_the_function_gives_the_last_row_of_every_dataset(study, request):
                 continue
             answer = weaklink.design(*arguments, **settings)
         found = list(row[["stress", "model", "group", "unproven"]])
-        # Only a study has PyMC's draws to check against.
-        cross_checked = "cross_check" not in set(result_table(folder, name, "findings")["topic"])
-        assert found[: 3 + cross_checked] == as_row(answer)[: 3 + cross_checked], name
+        assert found == as_row(answer), name
         assert row["guarded_stress"] == guarded(answer), name
         for key in ["required", "probability_at_load", "proof_load"] * (answer.stated_load > 0):
             assert row[key] == pytest.approx(getattr(answer, key), rel=1e-5, nan_ok=True), name

@@ -8,7 +8,9 @@ import pytest
 
 import weaklink
 from helpers import ZNS, read_config, result_table, to_digits
+from weaklink.report.findings import find_all
 from weaklink.study.plan import BRIEF_LOAD
+from weaklink.study.results import open_dataset
 
 
 def zns(folder, name, index):
@@ -112,3 +114,13 @@ def strength_datasets(folder):
     names, results = read_config(folder)["datasets"], folder / "results/v1"
     kinds = {n: json.loads((results / n / "provenance.json").read_bytes())["kind"] for n in names}
     return [name for name, kind in kinds.items() if kind in BRIEF_LOAD]
+
+
+def test_a_failed_cross_check_heads_the_warnings_and_changes_no_verdict(example_copy):
+    folder = example_copy / "results/v1/zns_disks"
+    checks = pd.read_csv(folder / "diagnostics.csv")
+    checks["passed"] &= checks["check"] != "quadrature_gap"
+    checks.to_csv(folder / "diagnostics.csv", index=False)
+    results = open_dataset(folder)
+    assert next(find_all(results)).topic == "cross_check"
+    assert not results.design_summary["unproven"].any()

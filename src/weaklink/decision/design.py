@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from weaklink import _format as fmt
@@ -260,12 +260,6 @@ class Verdict:
         ]
         notes = (*self.notes, *(note for note in lives.notes if note.code not in said))
         return Verdict(self.designs + lives.designs, gravest_first(doubts), notes)
-
-    def with_doubts(self, doubts: Iterable[Doubt]) -> "Verdict":
-        """For what is learnt afterwards and bears on every design, such as a failed cross-check."""
-        more = tuple(doubts)
-        designs = tuple(replace(d, doubts=gravest_first(d.doubts + more)) for d in self.designs)
-        return Verdict(designs, gravest_first(self.doubts + more), self.notes)
 
 
 def describe_model(name: Any, pool: Collection[str] = (), *, with_kind: bool = True) -> str:

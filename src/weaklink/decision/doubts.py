@@ -7,7 +7,7 @@ the worst. Only `_governing` says which model a stress comes from.
 import math
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -55,11 +55,6 @@ _LARGE_ERROR = 0.05
 _BREAK_MORE = "Break more specimens."
 _FRACTOGRAPHY = "Find the fracture origins of the weakest specimens, and add them as `origin`."
 _TEST_NEAR_SIZE = "Test specimens nearer the part's size."
-_FAILED_CHECKS = {
-    "divergences": "some steps diverged",
-    "r_hat": "the chains disagree (R-hat)",
-    **dict.fromkeys(("ess_bulk", "ess_tail", "ess_weighted"), "there are too few effective draws"),
-}
 
 
 class _Case(NamedTuple):
@@ -650,23 +645,6 @@ def of_the_weights(weight: Floats) -> Remarks:
         message = f"The posterior has only {size:.0f} effective points, so it is unproven."
         cure = "If many strengths are tied, give them as intervals; or change a study's `seed`."
         yield Doubt("monte_carlo", message, cure, True)
-
-
-def of_the_draws(failed: Collection[str]) -> Iterator[Doubt]:
-    """From the names of the checks that PyMC's draws failed. No stress comes from those draws."""
-    cure = "Raise `draws` and `tune` under `sampler`."
-    if problems := dict.fromkeys(text for name, text in _FAILED_CHECKS.items() if name in failed):
-        message = (
-            f"The PyMC draws failed their checks: {'; '.join(problems)}. The stresses are computed "
-            "separately, but they lack this cross-check."
-        )
-        yield Doubt("sampler", message, cure)
-    if "quadrature_gap" in failed or "weighted_gap" in failed:
-        message = (
-            "The PyMC draws disagree with the posterior behind the stresses, so one of them is "
-            "wrong, and the stresses are unproven."
-        )
-        yield Doubt("cross_check", message, cure, True)
 
 
 def _at(designs: Iterable[Design]) -> str:

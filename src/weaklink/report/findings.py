@@ -10,6 +10,13 @@ from weaklink.report.words import describe_shape, exclusions, verdict
 from weaklink.stats.sample import MOST_ROWS
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE
 
+_SAMPLE_LONGER = "Raise `draws` and `tune` under `sampler`, and run again."
+_FAILED_CHECKS = {
+    "divergences": "some steps diverged",
+    "r_hat": "the chains disagree by R-hat",
+    **dict.fromkeys(("ess_bulk", "ess_tail", "ess_weighted"), "there are too few effective draws"),
+}
+
 
 class Finding(NamedTuple):
     """The `message` of a warning ends with its `cure`."""
@@ -27,9 +34,28 @@ def find_all(results: StoredResults) -> Iterator[Finding]:
             remarks += source(results)
     elif isinstance(results, CrackGrowthResults) and not results.refusal:
         remarks += _plateau(results)
-    for doubt in gravest_first(each for each in remarks if isinstance(each, Doubt)):
+    doubts = gravest_first(each for each in remarks if isinstance(each, Doubt))
+    for doubt in (*_faults_of_the_run(results), *doubts):
         yield Finding("warning", doubt.code, str(doubt), doubt.cure)
     yield from (Finding("note", *each) for each in remarks if isinstance(each, Note))
+
+
+def _faults_of_the_run(results: StoredResults) -> Iterator[Doubt]:
+    """Say where PyMC's draws failed a check. No stress comes from them, so no verdict changes."""
+    failed = results.failed_checks
+    if "quadrature_gap" in failed or "weighted_gap" in failed:
+        message = (
+            "This run has a fault. The PyMC draws disagree with the posterior behind the stresses, "
+            "so one of the two was computed wrongly."
+        )
+        cure = f"{_SAMPLE_LONGER} If they still disagree, do not sign, and report it as a fault."
+        yield Doubt("cross_check", message, cure)
+    if problems := dict.fromkeys(text for name, text in _FAILED_CHECKS.items() if name in failed):
+        message = (
+            f"This run has a fault. The PyMC draws failed their checks: {'; '.join(problems)}. "
+            "The stresses are computed separately, but they lack this cross-check."
+        )
+        yield Doubt("sampler", message, _SAMPLE_LONGER)
 
 
 def _left_out(results: StoredResults) -> Remarks:

@@ -88,6 +88,16 @@ class StoredResults(ABC):
     def warnings(self) -> list[str]:
         return self.findings("warning")
 
+    @property
+    def failed_checks(self) -> set[str]:
+        """The checks that PyMC's draws failed, for the posteriors on which a design rests."""
+        if not self.is_in_a_study or self.kind == DatasetKind.DATASHEET:
+            return set()
+        tables = [self.table("diagnostics")]
+        if any(design.model == "weibull_competing" for design in self.verdict.designs):
+            tables.append(self.table("population_diagnostics"))
+        return {row.check for table in tables for row in table.itertuples() if not row.passed}
+
     def findings(self, severity: str) -> list[str]:
         table = self.table("findings")
         return list(table.loc[table["severity"] == severity, "message"])

@@ -7,7 +7,6 @@ import h5py
 import numpy as np
 
 from weaklink.decision.dataset import DatasetKind
-from weaklink.decision.doubts import of_the_draws
 from weaklink.report.compared import Comparison
 from weaklink.report.results import (
     CrackGrowthResults,
@@ -38,18 +37,11 @@ def open_dataset(folder: str | Path) -> StoredResults:
     kind = DatasetKind(record["kind"])
     if gets_lives_from_strengths(record["settings"], kind):
         verdict = verdict.with_lives(read_verdict(folder / "life_design.json"))
-    # A fitted mixture's draws bear on no design.
-    by_origin = any(design.model == "weibull_competing" for design in verdict.designs)
-    names = ["diagnostics"] * (kind != DatasetKind.DATASHEET) + [
-        "population_diagnostics"
-    ] * by_origin
-    checks = [read_table(folder / f"{name}.csv") for name in names]
-    failed = {row.check for table in checks for row in table.itertuples() if not row.passed}
     return _CLASSES.get(kind, DatasetResults)(
         read_table=lambda name: read_table(folder / f"{name}.csv"),
         read_record=lambda name: read_json(folder / f"{name}.json"),
         read_draws=draws,
-        verdict=verdict.with_doubts(of_the_draws(failed)),
+        verdict=verdict,
     )
 
 
