@@ -70,8 +70,6 @@ def test_another_workflow_imports_this_one_as_the_docs_say(example, tmp_path):
     assert all(same.values()) and "comparison.csv" in same
 
 
-def test_the_linter_asks_only_for_log_files(example_copy):
-    """docs/architecture.md says why the rules have none."""
+def test_the_linter_finds_nothing(example_copy):
     done = snakemake(example_copy, "--snakefile", weaklink.snakefile(), "--lint")
-    titles = set(re.findall(r"^ +\* (.*):$", done.stdout + done.stderr, re.MULTILINE))
-    assert titles == {"No log directive defined"}
+    assert done.returncode == 0, done.stdout + done.stderr

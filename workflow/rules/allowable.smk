@@ -7,10 +7,12 @@ rule check_pool:
         pooled_population_tests=of_the_pool(rules.fit_populations.output.tests),
     output:
         table=f"{DATASET}/pool.csv",
+    log:
+        f"{LOGS}/{{dataset}}/check_pool.log",
     params:
         job=study.job("pool.check_pool"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule sample_pool:
@@ -19,6 +21,8 @@ rule sample_pool:
         dataset=with_its_pool,
     output:
         shared=f"{DATASET}/shared_by_pool.npz",
+    log:
+        f"{LOGS}/{{dataset}}/sample_pool.log",
     wildcard_constraints:
         dataset=any_of(FIRST_OF_POOLS),
     group:
@@ -26,7 +30,7 @@ rule sample_pool:
     params:
         job=study.job("pool.sample_pool", *PRIOR, "seed", datasets=FIRST_OF_POOLS),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 EVIDENCE = {
@@ -54,6 +58,8 @@ rule compute_allowable:
         basis=f"{DATASET}/basis.csv",
         curves=f"{DATASET}/curves/design.csv",
         dimensions=f"{DATASET}/curves/dimension.csv",
+    log:
+        f"{LOGS}/{{dataset}}/compute_allowable.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*WITH_STRENGTHS)),
     params:
@@ -65,7 +71,7 @@ rule compute_allowable:
             kinds=WITH_STRENGTHS,
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule compute_curves:
@@ -79,6 +85,8 @@ rule compute_curves:
         risk=f"{DATASET}/curves/risk.csv",
         joint=f"{DATASET}/curves/joint.csv",
         marginals=f"{DATASET}/curves/marginals.csv",
+    log:
+        f"{LOGS}/{{dataset}}/compute_curves.log",
     params:
         job=study.job(
             "curves.compute_curves",
@@ -88,7 +96,7 @@ rule compute_curves:
             "plotting_position",
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule plan_tests:
@@ -97,10 +105,12 @@ rule plan_tests:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/planning.csv",
+    log:
+        f"{LOGS}/{{dataset}}/plan_tests.log",
     params:
         job=study.job("fits.plan_tests", *PRIOR, "failure_probabilities", "dataset_seed"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule predict_strength:
@@ -114,6 +124,8 @@ rule predict_strength:
         measured=f"{DATASET}/measured_strength.csv",
         governing=f"{DATASET}/governing.csv",
         points=f"{DATASET}/curves/size_points.csv",
+    log:
+        f"{LOGS}/{{dataset}}/predict_strength.log",
     params:
         job=study.job(
             "strength.predict_strength",
@@ -124,7 +136,7 @@ rule predict_strength:
             "flaws",
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule scale_to_unit_size:
@@ -133,10 +145,12 @@ rule scale_to_unit_size:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/unit_scale.csv",
+    log:
+        f"{LOGS}/{{dataset}}/scale_to_unit_size.log",
     params:
         job=study.job("flaws.scale_to_unit_size", "confidence"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule size_flaws:
@@ -149,7 +163,9 @@ rule size_flaws:
     output:
         flaw_sizes=f"{DATASET}/flaws.csv",
         flaw_density=f"{DATASET}/flaw_density.csv",
+    log:
+        f"{LOGS}/{{dataset}}/size_flaws.log",
     params:
         job=study.job("flaws.size_flaws", "toughness", "crack_shape_factor"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

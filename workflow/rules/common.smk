@@ -19,6 +19,7 @@ study = hooks.open_for_workflow(
 
 STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
+LOGS = f"logs/{study.config.version}"
 READING_SETTINGS = tuple(ReadingSettings.model_fields)
 PRIOR = ("prior", "flat_modulus_min")
 EVERY_KIND, LONG_LOAD = tuple(DatasetKind), (DatasetKind.CRACK_GROWTH,)

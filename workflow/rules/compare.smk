@@ -6,10 +6,12 @@ rule compare_models:
         comparison=f"{DATASET}/comparison.csv",
         bins=f"{DATASET}/chi_square_bins.csv",
         sensitivity=f"{DATASET}/sensitivity.csv",
+    log:
+        f"{LOGS}/{{dataset}}/compare_models.log",
     params:
         job=study.job("comparison.compare_models", "chi_square_bins", "replicates", "seed"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule check_evidence:
@@ -19,12 +21,14 @@ rule check_evidence:
     output:
         power=f"{DATASET}/discrimination.csv",
         estimators=f"{DATASET}/agreement.csv",
+    log:
+        f"{LOGS}/{{dataset}}/check_evidence.log",
     params:
         job=study.job(
             "comparison.check_evidence", "plotting_position", "replicates", "dataset_seed"
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule compare_groups:
@@ -34,10 +38,12 @@ rule compare_groups:
     output:
         table=f"{DATASET}/groups.csv",
         tests=f"{DATASET}/group_tests.csv",
+    log:
+        f"{LOGS}/{{dataset}}/compare_groups.log",
     params:
         job=study.job("comparison.compare_groups", "confidence", "replicates", "seed"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule compute_model_curves:
@@ -48,7 +54,9 @@ rule compute_model_curves:
         fitted=f"{DATASET}/curves/models.csv",
         empirical=f"{DATASET}/curves/empirical.csv",
         papers=f"{DATASET}/curves/papers.csv",
+    log:
+        f"{LOGS}/{{dataset}}/compute_model_curves.log",
     params:
         job=study.job("curves.compute_model_curves", "plotting_position"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -10,6 +10,8 @@ rule fit_crack_growth:
         record=f"{DATASET}/plateau.json",
         weighted=f"{DATASET}/crack_growth.npz",
         band=f"{DATASET}/curves/strength_band.csv",
+    log:
+        f"{LOGS}/{{dataset}}/fit_crack_growth.log",
     params:
         job=study.job(
             "crack_growth.fit_crack_growth",
@@ -20,7 +22,7 @@ rule fit_crack_growth:
             kinds=[*LONG_LOAD, DatasetKind.ONE_RATE],
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule check_crack_growth:
@@ -32,12 +34,14 @@ rule check_crack_growth:
         conditions=f"{DATASET}/conditions.csv",
         assumptions=f"{DATASET}/assumptions.csv",
         residuals=f"{DATASET}/residuals.csv",
+    log:
+        f"{LOGS}/{{dataset}}/check_crack_growth.log",
     params:
         job=study.job(
             "crack_growth.check_crack_growth", "confidence", "replicates", "seed", kinds=LONG_LOAD
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule sample_crack_growth:
@@ -48,6 +52,8 @@ rule sample_crack_growth:
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
+    log:
+        f"{LOGS}/{{dataset}}/sample_crack_growth.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*LONG_LOAD)),
     resources:
@@ -62,7 +68,7 @@ rule sample_crack_growth:
             worker="pymc",
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule predict_lifetime:
@@ -79,12 +85,14 @@ rule predict_lifetime:
         risk=f"{DATASET}/risk_over_time.csv",
         diagram=f"{DATASET}/curves/strength_probability_time.csv",
         dimensions=f"{DATASET}/curves/life_dimension.csv",
+    log:
+        f"{LOGS}/{{dataset}}/predict_lifetime.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*LONG_LOAD)),
     params:
         job=study.job("lifetime.predict_lifetime", *DESIGN_SETTINGS, "load_hashes", kinds=LONG_LOAD),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule predict_life_from_strengths:
@@ -100,6 +108,8 @@ rule predict_life_from_strengths:
         proof=f"{DATASET}/proof_test.csv",
         risk=f"{DATASET}/risk_over_time.csv",
         dimensions=f"{DATASET}/curves/life_dimension.csv",
+    log:
+        f"{LOGS}/{{dataset}}/predict_life_from_strengths.log",
     wildcard_constraints:
         dataset=any_of(study.with_lives_from_strengths),
     group:
@@ -112,4 +122,4 @@ rule predict_life_from_strengths:
             datasets=study.with_lives_from_strengths,
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -4,6 +4,8 @@ rule fit_model:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/fits/{{model}}-{{estimator}}.csv",
+    log:
+        f"{LOGS}/{{dataset}}/fit_model-{{model}}-{{estimator}}.log",
     params:
         job=study.job(
             "fits.fit_model",
@@ -15,7 +17,7 @@ rule fit_model:
             "dataset_seed",
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule gather_fits:
@@ -24,7 +26,9 @@ rule gather_fits:
         parts=fit_tables,
     output:
         table=f"{DATASET}/fits.csv",
+    log:
+        f"{LOGS}/{{dataset}}/gather_fits.log",
     params:
         job=study.job("fits.gather_fits"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

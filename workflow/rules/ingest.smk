@@ -6,6 +6,8 @@ rule read_specimens:
         specimens=f"{DATASET}/specimens.csv",
         record=f"{DATASET}/reading.json",
         sizes=f"{DATASET}/sizes.json",
+    log:
+        f"{LOGS}/{{dataset}}/read_specimens.log",
     # Last, so that datasets finish in turn: one's report is drawn while the next is computed,
     # and the scheduler, whose every choice weighs all ready jobs, has few to weigh.
     priority: -1
@@ -25,7 +27,7 @@ rule read_specimens:
             kinds=EVERY_KIND,
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule describe_dataset:
@@ -34,6 +36,8 @@ rule describe_dataset:
         rules.read_specimens.output.record,
     output:
         record=f"{DATASET}/provenance.json",
+    log:
+        f"{LOGS}/{{dataset}}/describe_dataset.log",
     params:
         job=study.job(
             "ingest.describe_dataset",
@@ -48,4 +52,4 @@ rule describe_dataset:
             kinds=EVERY_KIND,
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -14,6 +14,8 @@ rule compare_materials:
         points=f"{COMPARISON}/curves/points.csv",
         bands=f"{COMPARISON}/curves/bands.csv",
         contours=f"{COMPARISON}/curves/contours.csv",
+    log:
+        f"{LOGS}/{{comparison}}/compare_materials.log",
     params:
         job=study.job(
             "materials.compare_materials",
@@ -25,7 +27,7 @@ rule compare_materials:
             "seed",
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule render_comparison:
@@ -37,7 +39,9 @@ rule render_comparison:
         notebook=f"{study.reports}/{{comparison}}.ipynb",
         page=f"{study.reports}/{{comparison}}.html",
         figures=directory(f"{study.reports}/figures/{{comparison}}"),
+    log:
+        f"{LOGS}/{{comparison}}/render_comparison.log",
     params:
         job=study.final_jobs["comparison"],
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

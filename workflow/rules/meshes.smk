@@ -8,6 +8,8 @@ rule find_hot_spots:
     output:
         table=f"{DATASET}/hot_spots.csv",
         record=f"{DATASET}/curves/risk_maps.json",
+    log:
+        f"{LOGS}/{{dataset}}/find_hot_spots.log",
     group:
         group_of_the_design
     params:
@@ -15,7 +17,7 @@ rule find_hot_spots:
             "meshes.find_hot_spots", *MESH_SETTINGS, datasets=[n for n in MESHES if MESHES[n]]
         ),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule write_risk_map:
@@ -24,9 +26,11 @@ rule write_risk_map:
         verdict=f"{DATASET}/design.json",
     output:
         grid=f"{DATASET}/risk_maps/{{part}}.vtu",
+    log:
+        f"{LOGS}/{{dataset}}/write_risk_map-{{part}}.log",
     group:
         group_of_the_design
     params:
         job=study.job("meshes.write_risk_map", "part", *MESH_SETTINGS),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -7,10 +7,12 @@ rule fit_populations:
         tests=f"{DATASET}/population_tests.csv",
         membership=f"{DATASET}/membership.csv",
         weighted=f"{DATASET}/populations.npz",
+    log:
+        f"{LOGS}/{{dataset}}/fit_populations.log",
     params:
         job=study.job("populations.fit_populations", "confidence", "seed"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule separate_sets:
@@ -19,10 +21,12 @@ rule separate_sets:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/separation.csv",
+    log:
+        f"{LOGS}/{{dataset}}/separate_sets.log",
     params:
         job=study.job("populations.separate_sets", "split", "plotting_position"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule sample_populations:
@@ -33,12 +37,14 @@ rule sample_populations:
     output:
         netcdf=f"{DATASET}/populations.nc",
         diagnostics=f"{DATASET}/population_diagnostics.csv",
+    log:
+        f"{LOGS}/{{dataset}}/sample_populations.log",
     resources:
         pymc=1,
     params:
         job=study.job("sampling.sample_populations", "sampler", "dataset_seed", worker="pymc"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule test_population_sizes:
@@ -48,7 +54,9 @@ rule test_population_sizes:
         populations=rules.fit_populations.output.weighted,
     output:
         table=f"{DATASET}/population_sizes.csv",
+    log:
+        f"{LOGS}/{{dataset}}/test_population_sizes.log",
     params:
         job=study.job("pool.test_population_sizes", "origins", "flaws"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

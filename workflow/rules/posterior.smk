@@ -5,6 +5,8 @@ rule sample_posterior:
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
+    log:
+        f"{LOGS}/{{dataset}}/sample_posterior.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*BRIEF_LOAD)),
     resources:
@@ -12,7 +14,7 @@ rule sample_posterior:
     params:
         job=study.job("sampling.sample_posterior", *PRIOR, "sampler", "dataset_seed", worker="pymc"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule summarise_posterior:
@@ -21,7 +23,9 @@ rule summarise_posterior:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/posterior.csv",
+    log:
+        f"{LOGS}/{{dataset}}/summarise_posterior.log",
     params:
         job=study.job("fits.summarise_posterior", "confidence", *PRIOR),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

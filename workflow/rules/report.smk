@@ -4,10 +4,12 @@ rule list_findings:
         analysis_results,
     output:
         table=f"{DATASET}/findings.csv",
+    log:
+        f"{LOGS}/{{dataset}}/list_findings.log",
     params:
         job=study.job("summary.list_findings", "results", kinds=()),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule render_report:
@@ -19,7 +21,9 @@ rule render_report:
         notebook=f"{study.reports}/{{dataset}}.ipynb",
         page=f"{study.reports}/{{dataset}}.html",
         figures=directory(f"{study.reports}/figures/{{dataset}}"),
+    log:
+        f"{LOGS}/{{dataset}}/render_report.log",
     params:
         job=study.final_jobs["report"],
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -4,10 +4,12 @@ rule size_components:
         dataset=rules.read_specimens.output,
     output:
         record=f"{DATASET}/components.json",
+    log:
+        f"{LOGS}/{{dataset}}/size_components.log",
     params:
         job=study.job("ingest.size_components", "components", "component_hashes", kinds=EVERY_KIND),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule test_size_effect:
@@ -16,7 +18,9 @@ rule test_size_effect:
         dataset=with_its_pool,
     output:
         table=f"{DATASET}/size_effect.csv",
+    log:
+        f"{LOGS}/{{dataset}}/test_size_effect.log",
     params:
         job=study.job("pool.test_size_effect", "confidence"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -4,10 +4,12 @@ rule summarise_study:
         expand(rules.list_findings.output.table, dataset=study.datasets),
     output:
         table=f"{study.results}/summary.csv",
+    log:
+        f"{LOGS}/summarise_study.log",
     params:
         job=study.job("summary.summarise_study", "results", "datasets"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule write_manifest:
@@ -16,10 +18,12 @@ rule write_manifest:
         files=all_results,
     output:
         manifest=f"{study.results}/manifest.json",
+    log:
+        f"{LOGS}/write_manifest.log",
     params:
         job=study.final_jobs["manifest"],
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule render_index:
@@ -30,10 +34,12 @@ rule render_index:
         notebook=f"{study.reports}/index.ipynb",
         page=f"{study.reports}/index.html",
         figures=directory(f"{study.reports}/figures/index"),
+    log:
+        f"{LOGS}/render_index.log",
     params:
         job=study.final_jobs["index"],
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)
 
 
 rule write_workbook:
@@ -43,7 +49,9 @@ rule write_workbook:
         expand(rules.compare_materials.output, comparison=study.comparisons),
     output:
         workbook=f"{study.reports}/tables.xlsx",
+    log:
+        f"{LOGS}/write_workbook.log",
     params:
         job=study.final_jobs["workbook"],
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

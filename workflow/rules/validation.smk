@@ -5,7 +5,9 @@ rule validate_study:
     output:
         table=f"{study.results}/validation.csv",
         page=f"{study.reports}/validation.html",
+    log:
+        f"{LOGS}/validate_study.log",
     params:
         job=study.job("validation.validate_study", "validation", "validated", "results"),
     run:
-        run_step(params.job, input, output)
+        run_step(params.job, input, output, log)

@@ -52,7 +52,7 @@ def explain(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "the memory ran out. Run again with fewer --cores."
     last_line = "".join(traceback.format_exception_only(error)).strip().splitlines()[-1]
-    return f"{last_line:.300}. This is a fault of weaklink; Snakemake's log has the details."
+    return f"{last_line:.300}. This is a fault of weaklink; see the job's log in logs/."
 
 
 def _read_only_folder_of(error: OSError) -> list[str]:

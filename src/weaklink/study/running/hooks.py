@@ -78,7 +78,8 @@ def _refuse(problems: Iterable[str]) -> None:
 def _refuse_read_only(study: Study) -> None:
     """Finished results may be locked away, as long as nothing is to be made anew."""
     _refuse(read_only_folders(_METADATA))
-    problems = read_only_folders(Path(study.results), Path(study.reports))
+    logs = Path("logs", study.config.version)
+    problems = read_only_folders(Path(study.results), Path(study.reports), logs)
     if problems and not study.has_nothing_to_do():
         _refuse(problems)
 

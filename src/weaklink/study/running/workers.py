@@ -101,8 +101,8 @@ def expect_jobs(count: int) -> None:
         use_workers().keep_to_one()
 
 
-def run_step(job: str, inputs: Any, outputs: Any) -> None:
-    """Unnamed inputs only order the jobs."""
+def run_step(job: str, inputs: Any, outputs: Any, log: Any) -> None:
+    """Run a rule's step, and log it. Unnamed inputs only order the jobs."""
     description = json.loads(job)
     step, workers = description["step"], _workers.get(description["worker"])
     files = [
@@ -110,6 +110,7 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
         for named in (inputs, outputs)
     ]
     try:
+        _write_log(log[0], description, ["Started."])
         for path in outputs:
             forget_checksums(Path(path))
         call = workers.call_step if workers else call_step
@@ -119,9 +120,17 @@ def run_step(job: str, inputs: Any, outputs: Any) -> None:
                     record_checksums(file, job)
     except OSError as error:
         failure = [explain(error)]
+    with contextlib.suppress(OSError):  # the reason is kept below, even on a full disk
+        _write_log(log[0], description, failure or ["Finished."])
     if failure:
         note_failure(description["dataset"], step.partition(".")[2], failure[0])
         raise RuntimeError("\n".join(failure))
+
+
+def _write_log(path: str, job: dict[str, Any], outcome: list[str]) -> None:
+    settings = json.dumps(job["settings"], ensure_ascii=False)
+    lines = [f"Step: weaklink.study.steps.{job['step']}", f"Settings: {settings}", *outcome]
+    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8", errors="backslashreplace")
 
 
 def call_step(step: str, inputs: Files, outputs: Files, settings: dict[str, Any]) -> list[str]:
