@@ -11,6 +11,7 @@ dependencies:
   - h5py>=3.11
   - ipykernel>=6.29
   - ipython>=8.20
+  - jinja2>=3.1
   - jupytext>=1.16
   - lz4>=4.3
   - markdown-it-py>=3.0

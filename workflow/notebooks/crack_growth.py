@@ -41,8 +41,8 @@ show(record.record(results))
 show(record.appendix(results))
 
 # %%
-show(folded(meshes.where_it_breaks(results), meshes.criteria(results)))
-show(folded(loads.parts(results), service.over_time(results), service.proof_test(results)))
+show(folded(*meshes.where_it_breaks(results), meshes.criteria(results)))
+show(folded(*loads.parts(results), service.over_time(results), service.proof_test(results)))
 
 # %%
 show(folded(crack_growth.more_tests(results), crack_growth.methods(results)))

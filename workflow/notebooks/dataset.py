@@ -55,15 +55,15 @@ show(record.record(results))
 show(record.appendix(results))
 
 # %%
-show(folded(meshes.where_it_breaks(results), meshes.criteria(results)))
-show(folded(loads.parts(results), service.lives(results)))
+show(folded(*meshes.where_it_breaks(results), meshes.criteria(results)))
+show(folded(*loads.parts(results), service.lives(results)))
 show(folded(service.over_time(results), service.proof_test(results)))
 
 # %%
 show(folded(weibull.posterior(results), weibull.risk(results)))
 
 # %%
-show(folded(allowable.tables(results), size.effect(results), populations.evidence(results)))
+show(folded(*allowable.tables(results), size.effect(results), populations.evidence(results)))
 
 # %%
 stresses = allowable.by_method(results), allowable.dependence(results), allowable.outlook(results)

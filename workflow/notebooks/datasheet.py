@@ -13,12 +13,12 @@ show(record.record(results))
 show(record.appendix(results))
 
 # %%
-show(folded(meshes.where_it_breaks(results), meshes.criteria(results)))
-show(folded(loads.parts(results), service.lives(results)))
+show(folded(*meshes.where_it_breaks(results), meshes.criteria(results)))
+show(folded(*loads.parts(results), service.lives(results)))
 show(folded(service.over_time(results), service.proof_test(results)))
 
 # %%
-show(folded(allowable.tables(results), allowable.by_method(results)))
+show(folded(*allowable.tables(results), allowable.by_method(results)))
 
 # %% [markdown]
 # <details><summary><h2>Methods</h2></summary>

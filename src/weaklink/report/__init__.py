@@ -1,1 +1,1 @@
-"""Stored results as words, tables, figures and HTML. Private."""
+"""This private package turns stored results into words, tables, figures and HTML."""

@@ -1,4 +1,4 @@
-"""A comparison of groups as the reports see it, and its table as a paper prints it."""
+"""This module holds a comparison of groups, and its table as a paper prints it."""
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -42,6 +42,10 @@ class Comparison:
         return "Simulated data" if self.table["simulated"].all() else "Partly simulated data"
 
     @property
+    def survivors(self) -> int:
+        return int((self.table["n"] - self.table["failures"]).sum())
+
+    @property
     def fitted(self) -> pd.DataFrame:
         return self.table.dropna(subset="modulus")
 
@@ -54,11 +58,12 @@ Cell = tuple[str, str]  # a value with its letters, and what goes under or behin
 
 
 def paper_table(comparison: Comparison) -> tuple[list[str], list[list[Cell]]]:
-    """The header, and a row for each group."""
+    """Return the header, and a row for each group."""
     unit, rows = comparison.unit, []
     header = [", ".join(comparison.record["compare_by"]) or "Dataset", "n"]
     header.append(fmt.with_unit("Mean ± SD", unit))
-    header += [fmt.with_unit(text, unit * (key != "modulus")) for key, text in QUANTITIES.items()]
+    for key, text in QUANTITIES.items():
+        header.append(text if key == "modulus" else fmt.with_unit(text, unit))
     for row in comparison.table.to_dict("records"):
         survivors = row["n"] - row["failures"]
         cells = [
@@ -78,16 +83,16 @@ def paper_table(comparison: Comparison) -> tuple[list[str], list[list[Cell]]]:
 
 
 def plain_table(comparison: Comparison) -> list[list[str]]:
-    """With each interval in brackets; the first row is the header."""
+    """Put each interval in brackets. The first row is the header."""
     header, rows = paper_table(comparison)
     return [header, *([f"{a} ({b})" if b else a for a, b in row] for row in rows)]
 
 
 def ratio_table(comparison: Comparison) -> tuple[list[str], list[list[tuple[str, bool]]]]:
-    """The header, and a row for each pair. Each cell says whether it shows a difference."""
+    """Return the header, and a row for each pair. Each cell says whether it shows a difference."""
     rows, last = [], None
     for (group, versus), own in comparison.ratios.groupby(["group", "versus"], sort=False):
-        cells = [(group * (group != last), False), (versus, False)]
+        cells = [("" if group == last else group, False), (versus, False)]
         for row in own.itertuples():
             # The draws cannot resolve a much smaller p-value among many pairs.
             p = "<\N{NO-BREAK SPACE}0.01" if row.p_value < 0.01 else fmt.decimals(row.p_value, 3)
@@ -100,14 +105,14 @@ def ratio_table(comparison: Comparison) -> tuple[list[str], list[list[tuple[str,
 
 
 def _digits(value: float, width: float) -> int:
-    """Three, or more where the interval is so narrow that three would blur its width."""
+    """Return three, or more where the interval is so narrow that three would blur its width."""
     if not (0 < width < value < math.inf):
         return 3
     return min(6, max(3, math.floor(math.log10(value)) - math.floor(math.log10(width)) + 2))
 
 
 def _mean_and_sd(mean: float, sd: float) -> str:
-    """Both to the same decimal place."""
+    """Print both to the same decimal place."""
     if not sd > 0:
         return fmt.number(mean)
     if not 1e-3 < mean < 1e6:
@@ -119,7 +124,7 @@ def _mean_and_sd(mean: float, sd: float) -> str:
 def table_caption(comparison: Comparison) -> str:
     table = comparison.table
     sentences = [
-        f"{comparison.simulated_mark}." * comparison.simulated,
+        f"{comparison.simulated_mark}." if comparison.simulated else "",
         "Weibull modulus m, characteristic strength σ₀, and the stresses B5 and B10 at which 5% "
         f"and 10% break, by maximum likelihood with {comparison.level} intervals.",
     ]
@@ -139,19 +144,19 @@ def name_groups(names: Iterable[str], total: int) -> str:
 
 
 def data_warnings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> list[str]:
-    """Those that bear on the table. `verdicts` are by the groups' labels."""
+    """Return the warnings that bear on the table. `verdicts` are by the groups' labels."""
     doubts = {g: [d for d in v.doubts if d.code in _OF_THE_DATA] for g, v in verdicts.items()}
     return [*comparison.warnings, *_merged(doubts)]
 
 
 def design_warnings(verdicts: Mapping[str, Verdict]) -> list[str]:
-    """The others, which bear on the design stresses."""
+    """Return the other warnings, which bear on the design stresses."""
     doubts = {g: [d for d in v.doubts if d.code not in _OF_THE_DATA] for g, v in verdicts.items()}
     return list(_merged(doubts))
 
 
 def _merged(doubts: Mapping[str, Iterable[Doubt]]) -> Iterator[str]:
-    """The groups' own doubts: each finding once with its groups, and each cure once.
+    """Say each finding of the groups once, with its groups, and each cure once.
 
     Those that leave a stress unproven come first.
     """

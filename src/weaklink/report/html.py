@@ -1,112 +1,126 @@
-"""Building blocks of HTML. Every plain string that passes through is escaped."""
+"""Renders the templates, which escape every value and fail on a name that they were not given."""
 
 import base64
 import io
+import math
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-from markupsafe import Markup, escape
+import jinja2
+from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from weaklink import _format as fmt
+from weaklink.decision.design import FLAW_NAMES, describe_model, load_noun
+from weaklink.decision.doubts import is_useless
+from weaklink.report import words
 from weaklink.report.figures.canvas import save_svg
 
 
-def join(parts: Iterable[str]) -> Markup:
-    return Markup("\n").join(part for part in parts if part)
+class Picture(NamedTuple):
+    description: str
+    svg: str
+
+    @property
+    def address(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.svg.encode()).decode()
 
 
-def element(tag: str, *content: str, style: str = "") -> Markup:
-    opening = Markup('<{} class="{}">' if style else "<{}>").format(tag, style)
-    return opening + join(content) + Markup("</{}>").format(tag)
+@dataclass(frozen=True)
+class Fragment:
+    """A fragment is a rendered template, with the title that it set and the pictures in it."""
+
+    title: str = ""
+    body: Markup = field(default_factory=Markup)
+    pictures: tuple[Picture, ...] = ()
+
+    def __html__(self) -> Markup:
+        return _MACROS.titled(self.title, self.body) if self else Markup()
+
+    def __bool__(self) -> bool:
+        return bool(self.body)
+
+    def __contains__(self, text: str) -> bool:
+        return text in self.__html__()
 
 
-def paragraph(*sentences: str, style: str = "") -> Markup:
-    return element("p", *sentences, style=style)
+def _labels(pattern: str, values: Iterable[Any], spell: Callable[[Any], str] = str) -> list[str]:
+    return [pattern.format(spell(value)) for value in values]
 
 
-def prose(text: str) -> Markup:
-    """A message, with the settings that it names in backticks shown as code."""
-    return Markup(re.sub(r"`([^`<>]+)`", r"<code>\1</code>", str(escape(text))))
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("weaklink.report"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    lstrip_blocks=True,  # but no trim_blocks: the end of a line always separates two words
+    auto_reload=False,
+)
+_TEMPLATES.tests["nan"] = math.isnan
+_TEMPLATES.filters |= {
+    "formatted": format,
+    "upper_first": lambda text: text[:1].upper() + text[1:],
+    "lower_first": lambda text: text[:1].lower() + text[1:],
+    "spaced": lambda name: name.replace("_", " "),
+    "split_at_code": re.compile("`([^`]+)`").split,
+}
+_TEMPLATES.globals |= {
+    "fmt": fmt,
+    "words": words,
+    "labels": _labels,
+    "describe_model": describe_model,
+    "is_useless": is_useless,
+    "load_noun": load_noun,
+    "FLAW_NAMES": FLAW_NAMES,
+}
+_MACROS: Any = _TEMPLATES.get_template("macros.html").module
+_TEMPLATES.globals |= {name: getattr(_MACROS, name) for name in dir(_MACROS) if name[0] != "_"}
 
 
-def with_detail(text: str, detail: str) -> Markup:
-    """For a table's cell: a value, with small print under it."""
-    return join([text, element("small", detail) if detail else ""])
+def render(template: str, /, **values: Any) -> Fragment:
+    """Render a template, which may set `title` and call the macros of macros.html.
 
-
-def small_print(text: str) -> Markup:
-    return paragraph(prose(text), style="caption") if text else Markup()
-
-
-def strong_if(condition: bool, text: str) -> str:
-    return element("strong", text) if condition else text
-
-
-def heading(text: str, level: int = 2) -> Markup:
-    return element(f"h{level}", text)
-
-
-def link(text: str, address: str) -> Markup:
-    return Markup('<a href="{}">{}</a>').format(address, text)
-
-
-def bullets(items: Iterable[str], style: str = "") -> Markup:
-    return element("ul", *(element("li", prose(item)) for item in items), style=style)
-
-
-def facts(pairs: Iterable[tuple[str, str]]) -> Markup:
-    return element("dl", *(element("dt", term) + element("dd", value) for term, value in pairs))
-
-
-def table(
-    header: Sequence[str],
-    rows: Iterable[Sequence[str]],
-    *,
-    caption: str = "",
-    text_columns: Collection[int] = (0,),
-    marked: Collection[int] = (),
-    style: str = "",
-) -> Markup:
-    """Columns are aligned as numbers unless listed as text; `marked` rows are highlighted.
-
-    A row whose first cell is empty continues the one above, with no rule between them.
+    It may also call `picture(drawing, description)` with a figure or the text of an SVG file. The
+    fragment lists those pictures after the ones of any fragments among the values.
     """
+    inner = (value for value in values.values() if isinstance(value, Fragment))
+    pictures = [each for section in inner for each in section.pictures]
 
-    def row_of(tag: str, cells: Sequence[str], style: str = "") -> Markup:
-        aligned = (
-            element(tag, cell, style="" if index in text_columns else "number")
-            for index, cell in enumerate(cells)
-        )
-        return element("tr", *aligned, style=style)
+    def picture(drawing: Figure | str, description: str) -> Picture:
+        pictures.append(Picture(description, _svg_of(drawing)))
+        return pictures[-1]
 
-    bodies: list[list[Markup]] = []
-    for index, cells in enumerate(rows):
-        if cells[0] or not bodies:
-            bodies.append([])
-        bodies[-1].append(row_of("td", cells, "marked" if index in marked else ""))
-    groups = (element("tbody", *body) for body in bodies)
-    grid = element("table", element("thead", row_of("th", header)), *groups, style=style)
-    return element("div", element("div", grid, style="scroll"), small_print(caption), style="table")
+    rendered = _TEMPLATES.get_template(template).make_module(values | {"picture": picture})
+    return Fragment(getattr(rendered, "title", ""), Markup(rendered).strip(), tuple(pictures))
 
 
-def figure(drawing: Figure, description: str, caption: str) -> Markup:
+def _svg_of(drawing: Figure | str) -> str:
+    if isinstance(drawing, str):
+        return drawing
     buffer = io.BytesIO()
     save_svg(drawing, buffer)
-    image = Markup('<img alt="{}" src="data:image/svg+xml;base64,{}">').format(
-        description, base64.b64encode(buffer.getvalue()).decode()
-    )
-    return element("figure", image, element("figcaption", prose(caption)))
+    return buffer.getvalue().decode()
 
 
-def folded(*sections: str) -> Markup:
-    """Each folds away under its title. What has none belongs to the section before it."""
-    first, *pieces = str(join(sections)).split("<h2>")  # users' text holds no tags
-    summaries = (piece.replace("</h2>", "</h2></summary>", 1) for piece in pieces)
-    return Markup(first + "".join(f"<details><summary><h2>{s}</details>\n" for s in summaries))
+def join(sections: Iterable[Fragment]) -> Fragment:
+    shown = [section for section in sections if section]
+    pictures = tuple(each for section in shown for each in section.pictures)
+    return Fragment(body=Markup("\n").join(shown), pictures=pictures)
 
 
-def show(content: str) -> None:
-    """Display in a notebook. The classes keep Jupyter from reading a user's $ as mathematics."""
+def folded(*sections: Fragment) -> Fragment:
+    """Fold each section under its title. One without a title belongs to the one before it."""
+    groups: list[list[Fragment]] = []
+    for section in filter(None, sections):
+        if section.title or not groups:
+            groups.append([])
+        groups[-1].append(section)
+    return Fragment(body=_MACROS.folds(groups), pictures=join(sections).pictures)
+
+
+def show(section: Fragment) -> None:
+    """Display a section in a notebook, with its pictures as the output's metadata."""
     from IPython.display import HTML, display
 
-    display(HTML(str(element("div", content, style="tex2jax_ignore mathjax_ignore"))))
+    display(HTML(str(_MACROS.notebook_output(section))), metadata={"pictures": section.pictures})

@@ -1,6 +1,7 @@
-"""A paragraph for a paper's methods, which says only what was done to these data."""
+"""The paragraph for a paper's methods says only what was done to these data."""
 
 import re
+from collections.abc import Iterator
 
 from weaklink import _format as fmt
 from weaklink.report.compared import Comparison, name_groups
@@ -32,7 +33,7 @@ _TESTS = {
 
 
 def methods(comparison: Comparison) -> tuple[str, list[str]]:
-    """The paragraph, and its references, numbered in the order in which it cites them."""
+    """Return the paragraph and its references, numbered in the order in which it cites them."""
     if comparison.fitted.empty:
         return "", []
     references: list[str] = []
@@ -72,54 +73,53 @@ def methods(comparison: Comparison) -> tuple[str, list[str]]:
             f"{name_groups(rejected, len(comparison.table)) or scope}."
         )
     formula = fmt.PLOTTING_POSITION_FORMULAS[record["plotting_position"]]
-    has_survivors = (comparison.table["n"] > comparison.table["failures"]).any()
-    sentences += [
-        f"The Weibull plot shows the i-th of n strengths at the probability {formula}"
-        f"{', adjusted for the unbroken specimens' * bool(has_survivors)}.",
-        f"The contours are those of the likelihood that enclose {level} of the joint confidence "
-        "distribution." * bool(len(comparison.contours)),
-        f"The analysis used weaklink {record['weaklink']}, with the seed {record['seed']}.",
-    ]
-    return " ".join(filter(None, sentences)), references
+    adjusted = ", adjusted for the unbroken specimens" if comparison.survivors else ""
+    sentences.append(
+        f"The Weibull plot shows the i-th of n strengths at the probability {formula}{adjusted}."
+    )
+    if len(comparison.contours):
+        sentences.append(
+            f"The contours are those of the likelihood that enclose {level} of the joint "
+            "confidence distribution."
+        )
+    sentences.append(
+        f"The analysis used weaklink {record['weaklink']}, with the seed {record['seed']}."
+    )
+    return " ".join(sentences), references
 
 
-def _data(comparison: Comparison) -> list[str]:
+def _data(comparison: Comparison) -> Iterator[str]:
     record, counts = comparison.record, comparison.table["n"]
-    size = f"{counts.min():,}" + f" to {counts.max():,}" * bool(counts.nunique() > 1)
+    if comparison.simulated:
+        simulated = comparison.table.loc[comparison.table["simulated"], "group"]
+        yield f"The strengths of {name_groups(simulated, len(counts))} were simulated."
+    size = f"{counts.min():,} to {counts.max():,}" if counts.nunique() > 1 else f"{counts.min():,}"
     columns = [re.sub(r"^[A-Z][a-z]+$", lambda m: m[0].lower(), c) for c in record["compare_by"]]
-    simulated = comparison.table.loc[comparison.table["simulated"], "group"]
-    sentences = [
-        f"The strengths of {name_groups(simulated, len(counts))} were simulated."
-        * comparison.simulated,
-        f"The specimens formed {fmt.plural(len(counts), 'group')} of {size}"
-        f"{f', by {fmt.listed(columns)}' * bool(columns)}.",
-    ]
+    by = f", by {fmt.listed(columns)}" if columns else ""
+    yield f"The specimens formed {fmt.plural(len(counts), 'group')} of {size}{by}."
     if count := record["excluded"]:
         verb = "was" if count == 1 else "were"
-        sentences.append(f"In addition, {fmt.plural(count, 'specimen')} {verb} excluded.")
+        yield f"In addition, {fmt.plural(count, 'specimen')} {verb} excluded."
     if test := _TESTS.get(record["loads_in"]):
-        fixture = describe_shape(record["fixture"]).partition(": ")[2]
-        fixture = f" ({fixture})" * bool(fixture)
-        sentences.append(f"Strengths were calculated from the breaking loads in {test}{fixture}.")
+        if fixture := describe_shape(record["fixture"]).partition(": ")[2]:
+            test += f" ({fixture})"
+        yield f"Strengths were calculated from the breaking loads in {test}."
     if record["has_batches"]:
-        sentences.append("The batches within a group were analysed together.")
-    return sentences
+        yield "The batches within a group were analysed together."
 
 
-def _likelihood(comparison: Comparison) -> list[str]:
+def _likelihood(comparison: Comparison) -> Iterator[str]:
     record, table = comparison.record, comparison.table
-    survivors = int((table["n"] - table["failures"]).sum())
-    untested = table.loc[table["note"] != "", "group"]
-    return [
-        f"Unbroken specimens ({survivors:,} in all) entered as right-censored." * bool(survivors),
-        "Strengths known only within limits entered as interval-censored."
-        * record["has_intervals"],
-        "The likelihood was conditioned on survival of the proof test." * record["has_proof_test"],
-        "Specimens of several sizes within a group were joined by weakest-link scaling."
-        * record["has_several_sizes"],
-        f"The data of {name_groups(untested, len(table))} allowed no comparison."
-        * bool(len(untested)),
-    ]
+    if comparison.survivors:
+        yield f"Unbroken specimens ({comparison.survivors:,} in all) entered as right-censored."
+    if record["has_intervals"]:
+        yield "Strengths known only within limits entered as interval-censored."
+    if record["has_proof_test"]:
+        yield "The likelihood was conditioned on survival of the proof test."
+    if record["has_several_sizes"]:
+        yield "Specimens of several sizes within a group were joined by weakest-link scaling."
+    if len(untested := table.loc[table["note"] != "", "group"]):
+        yield f"The data of {name_groups(untested, len(table))} allowed no comparison."
 
 
 def _intervals(comparison: Comparison, reference: str) -> str:

@@ -49,7 +49,10 @@ def _outputs_of(source: str, names: dict[str, Any]) -> list[NotebookNode]:
         exec(compile(source, "<cell>", "exec"), names)
     streams = {"stdout": captured.stdout, "stderr": captured.stderr}
     return [
-        *(new_output("display_data", each.data) for each in captured.outputs),
+        *(
+            new_output("display_data", each.data, metadata=each.metadata)
+            for each in captured.outputs
+        ),
         *(new_output("stream", name=name, text=text) for name, text in streams.items() if text),
     ]
 

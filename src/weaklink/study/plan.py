@@ -27,7 +27,9 @@ from weaklink.study.provenance import (
 from weaklink.study.running.checksums import edited_results, is_intact, was_made_by
 
 _STEPS = PACKAGE / "study" / "steps"
-_PAGE_STYLE = PACKAGE / "report" / "style.css"
+_PAGE_TEMPLATES = [
+    path for kind in ("html", "css") for path in (PACKAGE / "report").rglob(f"*.{kind}")
+]
 _READERS = (PACKAGE / "study" / "stored.py", PACKAGE / "study" / "verdict.py")
 _AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "tables.py")
 _KINDS = Path(".snakemake/weaklink/kinds")
@@ -182,7 +184,8 @@ class Study:
             sources = [_STEPS / f"{step.partition('.')[0]}.py", *_AROUND_EVERY_STEP]
             if "template" in settings:
                 sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
-            sources += [_PAGE_STYLE] * step.startswith(("report", "validation", "materials.render"))
+            if step.startswith(("report", "validation", "materials.render")):
+                sources += _PAGE_TEMPLATES
             # Not with their imports: those that matter to a step are among the step's own.
             code = [code_sha256(*sources), *map(source_sha256, _READERS)]
             job = {"step": step, "worker": worker, "dataset": known.get("name", "")}

@@ -1,1 +1,1 @@
-"""Figures, one a module. Each takes stored results and returns a Matplotlib figure."""
+"""Each module draws the Matplotlib figures of one topic from stored results."""

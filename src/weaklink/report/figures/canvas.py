@@ -1,4 +1,4 @@
-"""The look that all figures share."""
+"""All figures share the look that is set here."""
 
 import math
 from typing import IO, Any
@@ -65,7 +65,7 @@ def new_figure(height: float = 4.3) -> Figure:
 
 
 def figure_with_margins(height: float = 4.3, *, left: float, bottom: float = 0.5) -> Figure:
-    """In inches. For labels of known size, since measuring them takes as long as drawing them."""
+    """Set fixed margins, in inches, since measuring labels takes as long as drawing them."""
     figure = Figure(figsize=(WIDTH, height))
     figure.subplots_adjust(left / WIDTH, bottom / height, 1 - 0.35 / WIDTH, 1 - 0.18 / height)
     return figure
@@ -90,7 +90,7 @@ def tick_label(value: float) -> str:
 
 
 def mark_log_axis(axis: Axis, low: float, high: float, most: int = 8) -> None:
-    """Plain numbers on a logarithmic axis, however many decades it spans."""
+    """Put plain numbers on a logarithmic axis, however many decades it spans."""
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
     most = min(most, 5) if high >= 1e6 else most  # their labels are longer
     if high / low < 4:
@@ -115,5 +115,5 @@ def mark_risk_axis(axes: Axes, lowest: float, highest: float = 1.5) -> None:
 
 
 def thinned(table: pd.DataFrame) -> pd.DataFrame:
-    """Rows spread evenly through a table that is too long to draw."""
+    """Return rows spread evenly through a table that is too long to draw."""
     return table.iloc[:: math.ceil(len(table) / _MOST_POINTS)]

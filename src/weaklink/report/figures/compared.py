@@ -1,4 +1,4 @@
-"""The Weibull plot and the confidence contours of several groups, at a journal's column width.
+"""The Weibull plot and the confidence contours of several groups fit a journal's column.
 
 Each group has a marker of its own, so that colour is never needed to tell them apart.
 """
@@ -61,7 +61,7 @@ class _Series(NamedTuple):
 
 
 def _styles(levels: list[list[str]]) -> list[tuple[int, int]]:
-    """Each group's shape and fill. By two columns, a material keeps its shape in all treatments."""
+    """Return each group's shape and fill. A material keeps its shape in all treatments."""
     if all(len(each) > 1 for each in levels):
         keys = [(first.casefold(), " ".join(rest).casefold()) for first, *rest in levels]
         shapes, fills = (list(dict.fromkeys(each)) for each in zip(*keys, strict=True))
@@ -151,7 +151,7 @@ FIGURES: dict[str, Callable[[Comparison], Figure]] = {
 
 
 def figure_files(comparison: Comparison) -> dict[str, bytes]:
-    """Each figure in each format, by its file's name."""
+    """Return each figure in each format, by its file's name."""
     return {
         f"{name}.{form}": as_bytes(draw(comparison), form)
         for name, draw in FIGURES.items()
@@ -183,9 +183,11 @@ def _frame(comparison: Comparison) -> tuple[Figure, Axes]:
     # A bare number, such as a temperature, needs its column's name.
     values = (value for each in comparison.record["levels"] for value in each.values())
     has_numbers = any(not any(map(str.isalpha, value)) for value in values)
-    title = ", ".join(comparison.record["compare_by"]) * has_numbers
+    title = ", ".join(comparison.record["compare_by"]) if has_numbers else ""
     title = title[:_LONGEST_LABEL] if _can_draw(title) else ""
-    figure = Figure(figsize=(_WIDTH, _HEIGHT + 0.135 * (rows + bool(title))), layout="constrained")
+    figure = Figure(
+        figsize=(_WIDTH, _HEIGHT + 0.135 * (rows + 1 if title else rows)), layout="constrained"
+    )
     axes = figure.subplots()
     axes.tick_params(labelsize=_FONT_SIZE, width=0.6, length=2.5, grid_linewidth=0.4)
     handles = [Line2D([], [], ms=4, **each.line, **each.marker) for each in series]

@@ -1,4 +1,4 @@
-"""Strength against rate and time, the residuals, and the risk in service."""
+"""These figures show strength against rate and time, the residuals, and the risk in service."""
 
 import itertools
 import math
@@ -26,9 +26,7 @@ from weaklink.report.results import CrackGrowthResults, StoredResults
 _COLORS = (BLUE, ORANGE, GREEN, PURPLE, INK, GREY)
 _DASHES = ("-", "--", "-.", ":")
 _TIMES = {"1 s": 1, "1 min": 60, "1 h": 3600, "1 day": 86_400, "1 month": 2.63e6}
-_TIMES |= {
-    f"{years:,} year{'s' * (years > 1)}": years * 3.15576e7 for years in (1, 10, 100, 10_000)
-}
+_TIMES |= {fmt.plural(years, "year"): years * 3.15576e7 for years in (1, 10, 100, 10_000)}
 
 
 def rate_plot(results: CrackGrowthResults) -> Figure:
@@ -94,7 +92,7 @@ def residual_plot(results: CrackGrowthResults, labels: list[str]) -> Figure:
         label="Each condition's own scale",
     )
     axes.axhline(1, color=ORANGE, lw=1)
-    axes.set_xticks(range(len(labels)), labels, rotation=30 * (len(labels) > 6))
+    axes.set_xticks(range(len(labels)), labels, rotation=30 if len(labels) > 6 else 0)
     axes.set(yscale="log", ylabel="Strength over the fitted scale")
     mark_log_axis(axes.yaxis, low, high)
     figure.legend(loc="outside lower center", ncols=4)

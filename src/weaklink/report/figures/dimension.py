@@ -1,4 +1,4 @@
-"""A part's risk against the dimension that is solved for."""
+"""This figure shows a part's risk against the dimension that is solved for."""
 
 import itertools
 from collections.abc import Sequence

@@ -1,4 +1,4 @@
-"""The candidate distributions against the specimens."""
+"""These figures set the candidate distributions against the specimens."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The joint posterior of the modulus and the scale, with its marginals."""
+"""This figure shows the joint posterior of the modulus and the scale, with its marginals."""
 
 import numpy as np
 import pandas as pd
@@ -70,7 +70,7 @@ def posterior_plot(results: DatasetResults) -> Figure:
 
 
 def _draw_contours(axes: Axes, joint: pd.DataFrame) -> None:
-    """The smallest regions, as drawn, that hold each share of the posterior."""
+    """Outline the smallest regions, as drawn, that hold each share of the posterior."""
     scale, modulus = joint.columns.to_numpy(), joint.index.to_numpy()
     density = joint.to_numpy() / modulus[:, None]
     mass = density * np.outer(np.gradient(modulus), np.gradient(np.log(scale)))

@@ -1,4 +1,4 @@
-"""A picture of the risk on a mesh. Faces are painted from the back, so it needs no GPU."""
+"""The risk on a mesh is painted face by face from the back, so it needs no GPU."""
 
 import itertools
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ def risk_picture(mesh: RiskMap, kind: Kind, shares: Floats, spots: Sequence[HotS
 
 
 def _outlines(blocks: Sequence[Cells]) -> np.ndarray:
-    """The nodes around each cell, or along it. Those with fewer nodes repeat their last."""
+    """Return the nodes around each cell, or along it. Those with fewer nodes repeat their last."""
     most, parts = max(cells.element.nodes for cells in blocks), []
     for cells in blocks:
         corners = cells.element.corners

@@ -1,4 +1,4 @@
-"""Strength against size: measured, over what each model predicts."""
+"""This figure shows the measured strength against size, over what each model predicts."""
 
 import numpy as np
 import pandas as pd

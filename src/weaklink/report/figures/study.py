@@ -1,4 +1,4 @@
-"""The Weibull moduli of all datasets side by side."""
+"""This figure sets the Weibull moduli of all datasets side by side."""
 
 import numpy as np
 from matplotlib.figure import Figure

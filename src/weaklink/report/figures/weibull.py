@@ -1,4 +1,4 @@
-"""The Weibull plot, and the failure probability against stress far below the data."""
+"""These figures are the Weibull plot, and the risk against stress far below the data."""
 
 import itertools
 from typing import Any
@@ -66,7 +66,7 @@ def _population_height(results: DatasetResults, stress: np.ndarray) -> np.ndarra
 
 
 def _draw_specimens(axes: Axes, points: pd.DataFrame, survived: Any, unit: str) -> np.ndarray:
-    """Draw the data on Weibull axes; returns stresses that span the plot."""
+    """Draw the data on Weibull axes, and return stresses that span the plot."""
     height = height_of(points["probability"].to_numpy())
     exact = (points["low"] == points["high"]).to_numpy()
     survivors = np.unique(survived)

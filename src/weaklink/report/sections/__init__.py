@@ -1,1 +1,1 @@
-"""Parts of a report, one topic a module. Each takes stored results and returns HTML."""
+"""Each module selects and computes from stored results what the templates of one topic show."""

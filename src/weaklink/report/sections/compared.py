@@ -1,90 +1,57 @@
-"""The report that compares groups."""
+"""These sections make the report that compares groups."""
 
 from collections.abc import Mapping, Sequence
-from urllib.parse import quote
 
-from markupsafe import Markup
-
-from weaklink import _format as fmt
 from weaklink.decision.design import Verdict
-from weaklink.report import html
 from weaklink.report.compared import Comparison, paper_table, ratio_table, table_caption
 from weaklink.report.figures.canvas import FORMATS
 from weaklink.report.figures.compared import FIGURES, contour_plot, weibull_plot
+from weaklink.report.html import Fragment, render
 from weaklink.report.methods import methods as methods_text
 from weaklink.report.results import StoredResults
 from weaklink.report.sections.stresses import stress_tables
 from weaklink.report.words import describe_shape, exclusions
 
 
-def title(text: str, comparison: Comparison) -> Markup:
-    table, columns = comparison.table, comparison.record["compare_by"]
-    subtitle = (
-        f"{fmt.plural(int(table['n'].sum()), 'specimen')} in {fmt.plural(len(table), 'group')}"
-    )
-    subtitle += f", by {fmt.listed(columns)}" * bool(columns) + ". Each group is fitted alone."
-    heading = html.heading(fmt.marked_title(text, comparison.simulated), 1)
-    return html.join([heading, html.paragraph(subtitle, style="subtitle")])
+def title(text: str, comparison: Comparison) -> Fragment:
+    return render("compared/title.html", text=text, comparison=comparison)
 
 
-def table(comparison: Comparison, *, linked: bool = False) -> Markup:
+def table(comparison: Comparison, *, linked: bool = False) -> Fragment:
     """If `linked`, each group's name leads to its own report."""
     header, rows = paper_table(comparison)
-    cells = [[html.with_detail(*cell) for cell in row] for row in rows]
-    for row, head in zip(cells, _heads(comparison, linked).values(), strict=True):
-        row[0] = html.join([head])
-    return html.table(header, cells, caption=table_caption(comparison))
+    caption, pages = table_caption(comparison), _pages(comparison) if linked else {}
+    return render("compared/table.html", header=header, rows=rows, caption=caption, pages=pages)
 
 
-def _heads(comparison: Comparison, linked: bool) -> dict[str, str]:
-    return {
-        row.group: html.link(row.group, f"{quote(row.dataset)}.html") if linked else row.group
-        for row in comparison.table.itertuples()
-    }
+def _pages(comparison: Comparison) -> dict[str, str]:
+    return {row.group: row.dataset for row in comparison.table.itertuples()}
 
 
-def warnings(messages: Sequence[str], heading: str = "Warnings") -> Markup:
-    if not messages:
-        return Markup()
-    return html.element("section", html.heading(heading), html.bullets(messages), style="warnings")
+def warnings(messages: Sequence[str]) -> Fragment:
+    return render("compared/warnings.html", messages=messages)
 
 
-def figures(comparison: Comparison, folder: str = "") -> Markup:
+def figures(comparison: Comparison, folder: str = "") -> Fragment:
     """`folder` holds their files, if they have any."""
     if comparison.fitted.empty:
-        return Markup()
-    level, table = comparison.level, comparison.table
-    captions = [
-        f"Each group's strengths, with its fitted line and {level} confidence band. The steeper "
-        "the line, the less the scatter."
-        + " Unbroken specimens count in the fits, but are not drawn."
-        * bool((table["n"] > table["failures"]).any())
-        + " A strength known only within limits is drawn between them."
-        * comparison.record["has_intervals"],
-        f"Each contour holds its group's true m and σ₀ with {level} confidence, and the large "
-        "marker is the estimate. The small ones only label the contour. Groups can differ although "
-        "their contours overlap, so take differences from the letters.",
-    ]
-    drawings = {"Weibull plot": weibull_plot, "Confidence contours": contour_plot}
-    parts = []
-    for (name, draw), caption, stem in zip(drawings.items(), captions, FIGURES, strict=True):
-        links = (html.link(form.upper(), quote(f"{folder}/{stem}.{form}")) for form in FORMATS)
-        files = html.paragraph(*links, style="caption screen-only") if folder else ""
-        parts.append(html.element("div", html.figure(draw(comparison), name, caption), files))
-    return html.join([html.heading("Figures"), html.element("div", *parts, style="columns")])
-
-
-def ratios(comparison: Comparison) -> Markup:
-    if comparison.ratios.empty:
-        return Markup()
-    header, rows = ratio_table(comparison)
-    cells = [[html.strong_if(differ, text) for text, differ in row] for row in rows]
-    caption = (
-        f"In each column, all intervals hold at once with {comparison.level} confidence, and the "
-        "p-values allow for the number of pairs. Pairs in bold share no letter."
+        return Fragment()
+    return render(
+        "compared/figures.html",
+        comparison=comparison,
+        weibull_plot=weibull_plot(comparison),
+        contour_plot=contour_plot(comparison),
+        folder=folder,
+        stems=list(FIGURES),
+        formats=FORMATS,
     )
-    grid = html.table(header, cells, caption=caption, text_columns=(0, 1))
-    return html.join([html.heading("Ratios between groups"), grid])
+
+
+def ratios(comparison: Comparison) -> Fragment:
+    if comparison.ratios.empty:
+        return Fragment()
+    header, rows = ratio_table(comparison)
+    return render("compared/ratios.html", header=header, rows=rows, comparison=comparison)
 
 
 def designs(
@@ -93,20 +60,15 @@ def designs(
     doubts: Sequence[str],
     *,
     linked: bool = False,
-) -> Markup:
-    own = {group: verdict.designs for group, verdict in verdicts.items()}
-    tables = stress_tables(_heads(comparison, linked), own, "Group")
-    return html.join(
-        [html.heading("Design stresses"), tables, warnings(doubts, "Warnings about these stresses")]
-    )
+) -> Fragment:
+    tables = stress_tables({group: verdict.designs for group, verdict in verdicts.items()})
+    pages = _pages(comparison) if linked else {}
+    return render("compared/designs.html", tables=tables, pages=pages, doubts=doubts)
 
 
-def methods(comparison: Comparison) -> Markup:
+def methods(comparison: Comparison) -> Fragment:
     text, references = methods_text(comparison)
-    if not text:
-        return Markup()
-    listed = (html.paragraph(each, style="caption") for each in references)
-    return html.join([html.heading("Methods, for a paper"), html.paragraph(text), *listed])
+    return render("compared/methods.html", text=text, references=references) if text else Fragment()
 
 
 def sources(groups: Mapping[str, StoredResults]) -> list[tuple[str, str]]:
@@ -120,5 +82,5 @@ def sources(groups: Mapping[str, StoredResults]) -> list[tuple[str, str]]:
     return list(dict.fromkeys(facts))
 
 
-def data(facts: Sequence[tuple[str, str]]) -> Markup:
-    return html.join([html.heading("Data"), html.facts(facts)])
+def data(facts: Sequence[tuple[str, str]]) -> Fragment:
+    return render("compared/data.html", pairs=facts)

@@ -1,68 +1,44 @@
-"""The validation report."""
+"""The validation report sets each published value beside the computed one."""
 
 import math
 import re
 from typing import Any
 
 import pandas as pd
-from markupsafe import Markup
 
 from weaklink import _format as fmt
-from weaklink.report import html
+from weaklink.report.html import Fragment, render
 from weaklink.report.words import tally
 
-_HEADER = ("Quantity", "", "Paper", "Expected", "Computed", "Result")
 
-
-def validation_page(rows: pd.DataFrame, file: str) -> Markup:
+def validation_page(rows: pd.DataFrame, file: str) -> Fragment:
+    is_repeated = rows.duplicated(["source", "dataset", "quantity"])
+    shown = rows.assign(quantity=rows["quantity"].mask(is_repeated, ""))
+    sources = {
+        source: list(map(_printed, own.to_dict("records")))
+        for source, own in shown.groupby("source", sort=False)
+    }
     missed = (rows["result"] == "MISS").any()
-    lead = html.element(
-        "section",
-        html.paragraph(tally(rows), style="headline"),
-        html.paragraph(
-            "“Computed” comes from this run. “Expected” was worked out from the same measurements "
-            "by an independent script, or is the paper's value where it prints no data. Where the "
-            "paper differs, a note gives the reason. ± is the tolerance. Stresses are in MPa "
-            f"unless stated. The expected values are in {file}."
-        ),
-        style="warnings" if missed else "answer",
+    return render(
+        "validation.html", sources=sources, tally=tally(rows), has_missed=missed, file=file
     )
-    back = html.paragraph(html.link("All datasets", "index.html"), style="subtitle screen-only")
-    parts = [back, html.heading("Validation", 1), lead]
-    for source, own in rows.groupby("source", sort=False):
-        reasons = [reason for reason in own["reason"].unique() if reason]
-        first = ~own.duplicated(["dataset", "quantity"])
-        cells = [
-            _cells(row, reasons, new)
-            for row, new in zip(own.to_dict("records"), first, strict=True)
-        ]
-        parts += [
-            html.heading(str(source)),
-            html.table(_HEADER, cells, text_columns=(0, 1)),
-            html.element("ol", *(html.element("li", each) for each in reasons), style="notes"),
-        ]
-    return html.join(parts)
 
 
-def _cells(row: dict[Any, Any], reasons: list[str], first: bool) -> list[str]:
+def _printed(row: dict[Any, Any]) -> dict[str, Any]:
+    """Typeset a row. Its computed value gets one digit more than the expected one has."""
     digits = len((row["expected"] or row["paper"]).partition("e")[0].replace(".", "").lstrip("-0"))
     computed = (
         fmt.MISSING if math.isnan(row["computed"]) else f"{row['computed']:#.{max(digits + 1, 3)}g}"
     )
     if "e" in row["expected"] and not math.isnan(row["computed"]):
         computed = f"{row['computed']:.{digits}e}".replace("e-0", "e-")
-    note = f"note {reasons.index(row['reason']) + 1}" if row["reason"] else ""
-    return [
-        row["quantity"] if first else "",
-        _typeset(fmt.MODEL_NAMES.get(row["part"], row["part"].replace("_", " "))),
-        html.with_detail(_typeset(row["paper"]) or fmt.MISSING, note),
-        html.with_detail(
-            _typeset(row["expected"]) or fmt.MISSING,
-            row["tolerance"] and _typeset(f"± {_short(row['tolerance'])}"),
-        ),
-        _typeset(computed),
-        html.strong_if(row["result"] == "MISS", row["result"]),
-    ]
+    return row | {
+        "part": _typeset(fmt.MODEL_NAMES.get(row["part"], row["part"].replace("_", " "))),
+        "paper": _typeset(row["paper"]),
+        "expected": _typeset(row["expected"]),
+        "tolerance": _typeset(f"± {_short(row['tolerance'])}") if row["tolerance"] else "",
+        "computed": _typeset(computed),
+    }
 
 
 def _short(number: str) -> str:
@@ -71,7 +47,7 @@ def _short(number: str) -> str:
 
 
 def _typeset(text: str) -> str:
-    """With powers of ten and minus signs, but the digits as they were printed."""
+    """Set powers of ten and minus signs, but keep the digits as they were printed."""
 
     def power(number: re.Match[str]) -> str:
         ten = fmt.scientific(10.0 ** int(number[2]), 1)

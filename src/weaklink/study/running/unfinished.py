@@ -37,4 +37,6 @@ def report_failures(study: Study) -> list[str]:
         body = unfinished_study(title, open_study(study.results, finished), failed, earlier)
         write_text(reports / "index.html", page_of(body, title))
     kept = f" Its last good results are in {previous_of(Path(study.results))}."
-    return [f"{name} failed. {why}{kept * (name in earlier)}" for name, why in failed.items()]
+    return [
+        f"{name} failed. {why}{kept if name in earlier else ''}" for name, why in failed.items()
+    ]

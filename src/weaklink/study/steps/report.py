@@ -7,7 +7,7 @@ from typing import Any
 import nbformat
 
 from weaklink._format import marked_title
-from weaklink.report.page import body_of, figures_in, page_of
+from weaklink.report.page import page_of, picture_files, take_body
 from weaklink.study.bundled import WORKFLOW
 from weaklink.study.files import Folder
 from weaklink.study.notebook import execute
@@ -25,9 +25,9 @@ def render_report(
     # The path is relative to the notebook, so that it still runs after the study is moved.
     parameters["folder"] = Path(os.path.relpath(results, reports)).as_posix()
     executed = execute(WORKFLOW / "notebooks" / f"{template}.py", parameters, Path(reports))
-    body = body_of(executed)
+    body = take_body(executed)
     return {
-        "figures": Folder(figures_in(body, simulated=simulated)),
+        "figures": Folder(picture_files(body.pictures, simulated=simulated)),
         "notebook": nbformat.writes(executed),
         "page": page_of(body, marked_title(title, simulated)),
     }
