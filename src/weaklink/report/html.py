@@ -17,6 +17,7 @@ from weaklink.decision.design import FLAW_NAMES, describe_model, load_noun
 from weaklink.decision.doubts import is_useless
 from weaklink.report import words
 from weaklink.report.figures.canvas import save_svg
+from weaklink.report.results import StoredResults
 
 
 class Picture(NamedTuple):
@@ -78,7 +79,7 @@ _MACROS: Any = _TEMPLATES.get_template("macros.html").module
 _TEMPLATES.globals |= {name: getattr(_MACROS, name) for name in dir(_MACROS) if name[0] != "_"}
 
 
-def render(template: str, /, **values: Any) -> Fragment:
+def render(template: str, results: StoredResults | None = None, **values: Any) -> Fragment:
     """Render a template, which may set `title` and call the macros of macros.html.
 
     It may also call `picture(drawing, description)` with a figure or the text of an SVG file. The
@@ -91,7 +92,8 @@ def render(template: str, /, **values: Any) -> Fragment:
         pictures.append(Picture(description, _svg_of(drawing)))
         return pictures[-1]
 
-    rendered = _TEMPLATES.get_template(template).make_module(values | {"picture": picture})
+    values |= {"results": results, "picture": picture}
+    rendered = _TEMPLATES.get_template(template).make_module(values)
     return Fragment(getattr(rendered, "title", ""), Markup(rendered).strip(), tuple(pictures))
 
 

@@ -61,7 +61,7 @@ class _Series(NamedTuple):
 
 
 def _styles(levels: list[list[str]]) -> list[tuple[int, int]]:
-    """Return each group's shape and fill. A material keeps its shape in all treatments."""
+    """Return each group's shape and fill. Of two columns, the first decides the shape."""
     if all(len(each) > 1 for each in levels):
         keys = [(first.casefold(), " ".join(rest).casefold()) for first, *rest in levels]
         shapes, fills = (list(dict.fromkeys(each)) for each in zip(*keys, strict=True))
@@ -185,9 +185,8 @@ def _frame(comparison: Comparison) -> tuple[Figure, Axes]:
     has_numbers = any(not any(map(str.isalpha, value)) for value in values)
     title = ", ".join(comparison.record["compare_by"]) if has_numbers else ""
     title = title[:_LONGEST_LABEL] if _can_draw(title) else ""
-    figure = Figure(
-        figsize=(_WIDTH, _HEIGHT + 0.135 * (rows + 1 if title else rows)), layout="constrained"
-    )
+    legend_lines = rows + 1 if title else rows
+    figure = Figure(figsize=(_WIDTH, _HEIGHT + 0.135 * legend_lines), layout="constrained")
     axes = figure.subplots()
     axes.tick_params(labelsize=_FONT_SIZE, width=0.6, length=2.5, grid_linewidth=0.4)
     handles = [Line2D([], [], ms=4, **each.line, **each.marker) for each in series]

@@ -24,7 +24,7 @@ def _component(results: DatasetResults, name: str) -> Fragment:
         medians = list(rows_with(results.table("strength"), role="part", target=name).itertuples())
     return render(
         "allowable/component.html",
-        results=results,
+        results,
         name=name,
         doubted=list(dict.fromkeys(map(_short_name, doubted))),
         has_two_scalings=(rows["scaling"] == "by_part").any(),
@@ -61,7 +61,7 @@ def _stresses(results: DatasetResults, rows: pd.DataFrame) -> Fragment:
         models.append((block.iloc[0], ratio if is_scaled else None, methods))
     return render(
         "allowable/stresses.html",
-        results=results,
+        results,
         models=models,
         probabilities=rows["failure_probability"].unique(),
         is_judged_by_populations=rows["probability_by_populations"].notna().any(),
@@ -92,10 +92,10 @@ def by_method(results: DatasetResults) -> Fragment:
         stresses = _stresses(results, table)
     else:
         stresses = render(
-            "allowable/one_model.html", results=results, rows=single, reasons=_reasons(single)
+            "allowable/one_model.html", results, rows=single, reasons=_reasons(single)
         )
     basis = _with_risk(results.table("basis"))
-    return render("allowable/by_method.html", results=results, stresses=stresses, basis=basis)
+    return render("allowable/by_method.html", results, stresses=stresses, basis=basis)
 
 
 def by_model(results: DatasetResults) -> Fragment:
@@ -104,7 +104,7 @@ def by_model(results: DatasetResults) -> Fragment:
     if fitted.empty or results.has_several_sizes:
         return Fragment()
     stresses = {model: rows_with(table, model=model)["stress"] for model in fitted}
-    return render("allowable/by_model.html", results=results, stresses=stresses)
+    return render("allowable/by_model.html", results, stresses=stresses)
 
 
 def dependence(results: DatasetResults) -> Fragment:
@@ -113,7 +113,7 @@ def dependence(results: DatasetResults) -> Fragment:
         return Fragment()
     return render(
         "allowable/by_prior.html",
-        results=results,
+        results,
         rows=table.set_index("method"),
         lines=["mle"] if results.has_several_sizes else ["lsq", "mle"],
         reasons=_reasons(rows_with(table, method="predictive")),
@@ -122,6 +122,7 @@ def dependence(results: DatasetResults) -> Fragment:
 
 def outlook(results: DatasetResults) -> Fragment:
     table = results.table("planning")
-    return (
-        render("allowable/outlook.html", results=results, rows=table) if len(table) else Fragment()
-    )
+    if table.empty:
+        return Fragment()
+    rows, extras = table.groupby("failure_probability", sort=False), table["extra_specimens"]
+    return render("allowable/outlook.html", results, rows=rows, extras=extras.unique())

@@ -17,7 +17,7 @@ def answer(results: DatasetResults) -> Fragment:
     headlines = [_headline(results, target) for target in targets]
     table = render(
         "answer/designs.html",
-        results=results,
+        results,
         designs=_tabulated_designs(results),
         models={target: _governing_models(results, target) for target in targets},
         hot_spots={target: hottest_spot(results, target) for target in targets},
@@ -34,10 +34,10 @@ def life_claim(results: StoredResults, target: str) -> Fragment:
 def _headline(results: DatasetResults, target: str) -> Fragment:
     known = [design for design in results.designs_of(target) if not math.isnan(design.stress)]
     if not known:
-        return render("answer/headline.html", results=results, target=target, design=None)
+        return render("answer/headline.html", results, target=target, design=None)
     return render(
         "answer/headline.html",
-        results=results,
+        results,
         target=target,
         design=known[-1],
         life_claim=life_claim(results, target),
@@ -51,7 +51,7 @@ def _claim(results: StoredResults, design: Design) -> Fragment:
     is_like_a_pressure = math.isnan(design.stated_load) and design.load_unit == design.unit
     return render(
         "answer/claim.html",
-        results=results,
+        results,
         design=design,
         is_from_a_file=geometry in FROM_A_FILE,
         is_datasheet=results.kind == DatasetKind.DATASHEET,

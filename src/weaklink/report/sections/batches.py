@@ -11,7 +11,7 @@ def comparison(results: DatasetResults) -> Fragment:
     rows = rows_with(results.specimen_rows, model="weibull", failure_probability=smallest)
     return render(
         "batches.html",
-        results=results,
+        results,
         probability=smallest,
         stresses=rows.drop_duplicates("group").set_index("group")["stress"],
         tests=list(results.table("group_tests").dropna().itertuples()),

@@ -16,7 +16,7 @@ def in_brief(results: CrackGrowthResults) -> Fragment:
         plot = _plot(results, "rate")
     elif len(results.conditions("hold")):
         plot = _plot(results, "hold")
-    return render("crack_growth/in_brief.html", results=results, plot=plot)
+    return render("crack_growth/in_brief.html", results, plot=plot)
 
 
 def more_tests(results: CrackGrowthResults) -> Fragment:
@@ -28,7 +28,7 @@ def more_tests(results: CrackGrowthResults) -> Fragment:
 
 def _plot(results: CrackGrowthResults, kind: str) -> Fragment:
     drawing = figures.rate_plot(results) if kind == "rate" else figures.time_plot(results)
-    return render("crack_growth/plot.html", results=results, kind=kind, drawing=drawing)
+    return render("crack_growth/plot.html", results, kind=kind, drawing=drawing)
 
 
 def methods(results: CrackGrowthResults) -> Fragment:
@@ -39,16 +39,9 @@ def methods(results: CrackGrowthResults) -> Fragment:
         method: {row.parameter: row for row in own.itertuples()}
         for method, own in table.groupby("method", sort=False)
     }
-    modulus = fits["mle"]["modulus"].estimate
-    return render(
-        "crack_growth/methods.html",
-        results=results,
-        fits=fits,
-        notes=table.drop_duplicates("method")
-        .query("specimens > 0 and note != ''")["note"]
-        .unique(),
-        least_squares_bias=math.exp(-0.5772 / modulus),
-    )
+    notes = table.drop_duplicates("method").query("specimens > 0 and note != ''")["note"].unique()
+    bias = math.exp(-0.5772 / fits["mle"]["modulus"].estimate)  # of D by least squares
+    return render("crack_growth/methods.html", results, fits=fits, notes=notes, bias=bias)
 
 
 def assumptions(results: CrackGrowthResults) -> Fragment:
@@ -60,7 +53,7 @@ def assumptions(results: CrackGrowthResults) -> Fragment:
     ]
     return render(
         "crack_growth/assumptions.html",
-        results=results,
+        results,
         conditions=conditions.assign(label=labels),
         residuals=None if results.refusal else figures.residual_plot(results, labels),
     )
@@ -69,6 +62,4 @@ def assumptions(results: CrackGrowthResults) -> Fragment:
 def priors(results: CrackGrowthResults) -> Fragment:
     if results.refusal:
         return Fragment()
-    return render(
-        "crack_growth/priors.html", results=results, checks=checks(results, "diagnostics")
-    )
+    return render("crack_growth/priors.html", results, checks=checks(results, "diagnostics"))

@@ -16,7 +16,7 @@ def _part(results: StoredResults, name: str) -> Fragment:
     is_solved = designs[0].solve_for and any(d.considered[-1].stress > 0 for d in designs)
     return render(
         "loads.html",
-        results=results,
+        results,
         name=name,
         designs=designs,
         risks={describe_service(design): design.at_load for design in designs},

@@ -63,5 +63,5 @@ def criteria(results: StoredResults) -> Fragment:
         return Fragment()
     rows = [(d, {name: d.by_criterion.get(name, math.nan) for name in CRITERIA}) for d in designs]
     return render(
-        "meshes/criteria.html", results=results, rows=rows, criteria=CRITERIA, probability=smallest
+        "meshes/criteria.html", results, rows=rows, criteria=CRITERIA, probability=smallest
     )

@@ -17,7 +17,7 @@ def choice(results: DatasetResults) -> Fragment:
         return Fragment()
     return render(
         "models/choice.html",
-        results=results,
+        results,
         fitted=fitted,
         unfitted=table[table["status"] != "ok"],
         papers=probability_papers(results),

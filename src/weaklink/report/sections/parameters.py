@@ -15,7 +15,7 @@ def estimates(results: DatasetResults) -> Fragment:
         fits = rows_with(fits, estimator="mle", model="weibull")
     return render(
         "parameters/estimates.html",
-        results=results,
+        results,
         has_percentiles=any("percentiles" in str(method) for method in fits["interval_method"]),
         tables=join(_model(str(model), own) for model, own in fits.groupby("model", sort=False)),
     )

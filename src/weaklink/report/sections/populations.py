@@ -14,7 +14,7 @@ def evidence(results: DatasetResults) -> Fragment:
         details += [_governing(results), checks(results, "population_diagnostics", "populations'")]
     return render(
         "populations/evidence.html",
-        results=results,
+        results,
         design=results.designs_of()[-1],
         tests=tests,
         is_fitted=is_fitted,
@@ -30,9 +30,7 @@ def _parameters(results: DatasetResults, model: str) -> Fragment:
     for name in rows["population"].unique():
         members = rows_with(results.table("membership"), model=model, population=name)
         failures[name] = (members.set_index("line")["probability"] * broken).sum()
-    return render(
-        "populations/parameters.html", results=results, model=model, rows=rows, failures=failures
-    )
+    return render("populations/parameters.html", results, model=model, rows=rows, failures=failures)
 
 
 def _governing(results: DatasetResults) -> Fragment:
@@ -48,9 +46,7 @@ def _governing(results: DatasetResults) -> Fragment:
         leaders = place.loc[place.groupby("failure_probability")["share"].idxmax()]
         places.append((next(place.itertuples()), leaders[::-1]))
     probabilities = sorted(table["failure_probability"].unique(), reverse=True)
-    return render(
-        "populations/governing.html", results=results, places=places, probabilities=probabilities
-    )
+    return render("populations/governing.html", results, places=places, probabilities=probabilities)
 
 
 def _separation(results: DatasetResults) -> Fragment:
@@ -61,7 +57,7 @@ def _separation(results: DatasetResults) -> Fragment:
         return Fragment()
     return render(
         "populations/separation.html",
-        results=results,
+        results,
         rows=table,
         ends=list(rows_with(table, stage="partial").itertuples()) if is_split else [],
         is_asked=is_asked,

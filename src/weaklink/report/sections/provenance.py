@@ -16,7 +16,7 @@ def data(results: StoredResults) -> Fragment:
     is_listed = not is_crack_growth and len(specimens) <= _MOST_ROWS_LISTED
     return render(
         "provenance/data.html",
-        results=results,
+        results,
         is_crack_growth=is_crack_growth,
         listing=list(map(_entry, specimens.to_dict("records"))) if is_listed else [],
         proof_stresses=sorted(specimens["proof_stress"].dropna().unique()),

@@ -25,7 +25,7 @@ def record(results: StoredResults) -> Fragment:
         estimates = Fragment() if results.kind == DatasetKind.DATASHEET else _strength(results)
     return render(
         "record/record.html",
-        results=results,
+        results,
         answer=box,
         notes=_notes(results, in_appendix=False),
         estimates=estimates,
@@ -47,7 +47,7 @@ def _strength(results: DatasetResults) -> Fragment:
     mean, freedom = np.average(strength, weights=count), count.sum() - 1
     deviation = math.sqrt(count @ (strength - mean) ** 2 / freedom) if freedom else math.nan
     plot = weibull.plot(results)
-    return render("record/strength.html", results=results, mean=mean, sd=deviation, plot=plot)
+    return render("record/strength.html", results, mean=mean, sd=deviation, plot=plot)
 
 
 def _extremes(results: StoredResults) -> list[pd.Series]:

@@ -24,7 +24,7 @@ def _designs(results: StoredResults, *, is_the_answer: bool) -> Fragment:
     table = results.table("lifetime").query("design")
     cases = table.groupby(["target", "load_case", "service_life"], sort=False)
     rows = [list(case.itertuples()) for _, case in cases]
-    return render("service/designs.html", results=results, rows=rows, is_the_answer=is_the_answer)
+    return render("service/designs.html", results, rows=rows, is_the_answer=is_the_answer)
 
 
 def over_time(results: StoredResults) -> Fragment:
@@ -34,7 +34,7 @@ def over_time(results: StoredResults) -> Fragment:
     targets = [name for name in results.components or [SPECIMEN] if name in known]
     return render(
         "service/over_time.html",
-        results=results,
+        results,
         diagram=figures.diagram(results) if isinstance(results, CrackGrowthResults) else None,
         drawings={target: figures.risk_over_time(results, target) for target in targets},
     )
@@ -47,7 +47,7 @@ def proof_test(results: StoredResults) -> Fragment:
     if results.brief_designs:
         if results.components and not results.settings["service_stresses"]:
             table = table[table["target"] != SPECIMEN]  # nobody asked about it
-        return render("service/proof_from_strengths.html", results=results, rows=table)
+        return render("service/proof_from_strengths.html", results, rows=table)
     assured, by_risk = (rows_with(table, basis=each).itertuples() for each in ("assured", "risk"))
     pairs = list(zip(assured, by_risk, strict=True))
-    return render("service/proof_from_growth.html", results=results, pairs=pairs)
+    return render("service/proof_from_growth.html", results, pairs=pairs)

@@ -16,7 +16,7 @@ def effect(results: DatasetResults) -> Fragment:
     other_sizes = results.table("population_sizes").assign(model=results.population_model)
     return render(
         "size/effect.html",
-        results=results,
+        results,
         tests=[(kind, size_verdict(own.itertuples()), _tests(own)) for kind, own in kinds],
         curve=curve,
         drawing=size_plot(results) if len(curve) else None,
@@ -51,7 +51,7 @@ def sizes(results: DatasetResults) -> Fragment:
     densities = results.table("flaw_density")
     return render(
         "size/flaws.html",
-        results=results,
+        results,
         tabulated=tabulated_toughness(results.settings["toughness"]),
         depths=results.table("flaws")["flaw_um"].dropna(),
         cases=list(densities.groupby(["target", "failure_probability"], sort=False)),

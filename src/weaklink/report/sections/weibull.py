@@ -9,7 +9,7 @@ from weaklink.report.results import DatasetResults
 def plot(results: DatasetResults) -> Fragment:
     return render(
         "weibull/plot.html",
-        results=results,
+        results,
         drawing=None if results.table("curves/points").empty else weibull_plot(results),
         was_proof_tested=results.table("specimens")["proof_stress"].notna().any(),
     )
@@ -21,7 +21,7 @@ def posterior(results: DatasetResults) -> Fragment:
     summary = results.table("posterior").set_index(["prior", "parameter"]).loc[results.prior]
     return render(
         "weibull/posterior.html",
-        results=results,
+        results,
         drawing=posterior_plot(results),
         modulus=summary.loc["modulus"],
         scale=summary.loc["scale"],
@@ -34,7 +34,7 @@ def risk(results: DatasetResults) -> Fragment:
     lowest = min(results.table(f"curves/{name}")["stress"].min() for name in ("risk", "design"))
     return render(
         "weibull/risk.html",
-        results=results,
+        results,
         drawing=risk_plot(results),
         design_is_cut_off=(results.design["stress"] < lowest).any(),
     )
