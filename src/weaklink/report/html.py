@@ -105,6 +105,15 @@ def _svg_of(drawing: Figure | str) -> str:
     return buffer.getvalue().decode()
 
 
+def split_before(items: Iterable[Any], starts_a_group: Callable[[Any], object]) -> list[list[Any]]:
+    groups: list[list[Any]] = []
+    for item in items:
+        if starts_a_group(item) or not groups:
+            groups.append([])
+        groups[-1].append(item)
+    return groups
+
+
 def join(sections: Iterable[Fragment]) -> Fragment:
     shown = [section for section in sections if section]
     pictures = tuple(each for section in shown for each in section.pictures)
@@ -113,11 +122,7 @@ def join(sections: Iterable[Fragment]) -> Fragment:
 
 def folded(*sections: Fragment) -> Fragment:
     """Fold each section under its title. One without a title belongs to the one before it."""
-    groups: list[list[Fragment]] = []
-    for section in filter(None, sections):
-        if section.title or not groups:
-            groups.append([])
-        groups[-1].append(section)
+    groups = split_before(filter(None, sections), lambda section: section.title)
     return Fragment(body=_MACROS.folds(groups), pictures=join(sections).pictures)
 
 

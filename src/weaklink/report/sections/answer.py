@@ -12,7 +12,7 @@ from weaklink.report.sections.meshes import hottest_spot
 
 def answer(results: DatasetResults) -> Fragment:
     if results.all_design["stress"].isna().all():
-        return render("answer/box.html", content=Fragment())
+        return render("answer/box.html", content=None)
     targets = results.components or [SPECIMEN]
     headlines = [_headline(results, target) for target in targets]
     table = render(

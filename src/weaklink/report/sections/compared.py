@@ -6,7 +6,7 @@ from weaklink.decision.design import Verdict
 from weaklink.report.compared import Comparison, paper_table, ratio_table, table_caption
 from weaklink.report.figures.canvas import FORMATS
 from weaklink.report.figures.compared import FIGURES, contour_plot, weibull_plot
-from weaklink.report.html import Fragment, render
+from weaklink.report.html import Fragment, render, split_before
 from weaklink.report.methods import methods as methods_text
 from weaklink.report.results import StoredResults
 from weaklink.report.sections.stresses import stress_tables
@@ -51,7 +51,8 @@ def ratios(comparison: Comparison) -> Fragment:
     if comparison.ratios.empty:
         return Fragment()
     header, rows = ratio_table(comparison)
-    return render("compared/ratios.html", header=header, rows=rows, comparison=comparison)
+    groups = split_before(rows, lambda row: row[0][0])  # only a group's first row names it
+    return render("compared/ratios.html", header=header, groups=groups, comparison=comparison)
 
 
 def designs(

@@ -1,5 +1,7 @@
 """Each part with a load of its own gets a section on its risk, its margin and its dimension."""
 
+from itertools import groupby
+
 from weaklink.report.figures.dimension import dimension_plot
 from weaklink.report.html import Fragment, render
 from weaklink.report.results import StoredResults
@@ -18,7 +20,7 @@ def _part(results: StoredResults, name: str) -> Fragment:
         "loads.html",
         results,
         name=name,
-        designs=designs,
+        services=[list(own) for _, own in groupby(designs, describe_service)],
         risks={describe_service(design): design.at_load for design in designs},
         drawing=dimension_plot(results, designs) if is_solved else None,
     )

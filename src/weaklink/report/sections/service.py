@@ -1,15 +1,20 @@
 """These sections on parts in service give the answer for a life, its risk, and proof tests."""
 
+from itertools import groupby
+from operator import attrgetter
+
 from weaklink.decision.dataset import SPECIMEN
 from weaklink.report.figures import crack_growth as figures
 from weaklink.report.html import Fragment, join, render
 from weaklink.report.results import CrackGrowthResults, StoredResults, rows_with
 from weaklink.report.sections.answer import life_claim
 
+_CASE = attrgetter("target", "load_case")
+
 
 def answer(results: CrackGrowthResults) -> Fragment:
     if not results.has_lifetimes:
-        return render("answer/box.html", content=Fragment())
+        return render("answer/box.html", content=None)
     claims = [life_claim(results, name) for name in results.components or [SPECIMEN]]
     table = _designs(results, is_the_answer=True)
     return render("answer/box.html", content=join([*claims, table]))
@@ -22,9 +27,15 @@ def lives(results: StoredResults) -> Fragment:
 
 def _designs(results: StoredResults, *, is_the_answer: bool) -> Fragment:
     table = results.table("lifetime").query("design")
-    cases = table.groupby(["target", "load_case", "service_life"], sort=False)
-    rows = [list(case.itertuples()) for _, case in cases]
-    return render("service/designs.html", results, rows=rows, is_the_answer=is_the_answer)
+    lives = table.groupby(["target", "load_case", "service_life"], sort=False)
+    rows = [list(life.itertuples()) for _, life in lives]
+    return render(
+        "service/designs.html",
+        results,
+        cases=[list(own) for _, own in groupby(rows, lambda row: _CASE(row[0]))],
+        probabilities=[design.failure_probability for design in rows[0]],
+        is_the_answer=is_the_answer,
+    )
 
 
 def over_time(results: StoredResults) -> Fragment:
@@ -47,7 +58,9 @@ def proof_test(results: StoredResults) -> Fragment:
     if results.brief_designs:
         if results.components and not results.settings["service_stresses"]:
             table = table[table["target"] != SPECIMEN]  # nobody asked about it
-        return render("service/proof_from_strengths.html", results, rows=table)
+        cases = [list(own) for _, own in groupby(table.itertuples(), _CASE)]
+        return render("service/proof_from_strengths.html", results, cases=cases)
     assured, by_risk = (rows_with(table, basis=each).itertuples() for each in ("assured", "risk"))
-    pairs = list(zip(assured, by_risk, strict=True))
-    return render("service/proof_from_growth.html", results, pairs=pairs)
+    pairs = zip(assured, by_risk, strict=True)
+    cases = [list(own) for _, own in groupby(pairs, lambda pair: _CASE(pair[0]))]
+    return render("service/proof_from_growth.html", results, cases=cases)

@@ -7,17 +7,16 @@ from typing import Any
 import pandas as pd
 
 from weaklink import _format as fmt
-from weaklink.report.html import Fragment, render
+from weaklink.report.html import Fragment, render, split_before
 from weaklink.report.words import tally
 
 
 def validation_page(rows: pd.DataFrame, file: str) -> Fragment:
-    is_repeated = rows.duplicated(["source", "dataset", "quantity"])
-    shown = rows.assign(quantity=rows["quantity"].mask(is_repeated, ""))
-    sources = {
-        source: list(map(_printed, own.to_dict("records")))
-        for source, own in shown.groupby("source", sort=False)
-    }
+    sources = {}
+    for source, own in rows.groupby("source", sort=False):
+        records = own.assign(is_new=~own.duplicated(["dataset", "quantity"])).to_dict("records")
+        groups = split_before(map(_printed, records), lambda row: row["is_new"])
+        sources[source] = groups, [reason for reason in own["reason"].unique() if reason]
     missed = (rows["result"] == "MISS").any()
     return render(
         "validation.html", sources=sources, tally=tally(rows), has_missed=missed, file=file
