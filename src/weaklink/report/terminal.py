@@ -76,7 +76,9 @@ def _under_its_load(results: StoredResults, design: Design) -> Iterator[str]:
     if sized and design.solve_for:
         yield _needed(results, design)
     if _has_proof_test(design):
-        test = "proof test" + f" at a {as_sized(design)}" * bool(design.solve_for)
+        test = "proof test"
+        if sized_as := as_sized(design):
+            test += f" at {'an' if sized_as[0] in 'aeiou' else 'a'} {sized_as}"
         if design.no_proof_will_do:
             yield f"{test}: none will do"
         else:
