@@ -163,8 +163,9 @@ def _merged(doubts: Mapping[str, Iterable[Doubt]]) -> Iterator[str]:
     matters: dict[tuple[str, str], dict[str, list[str]]] = {}
     found = [(doubt, group) for group, own in doubts.items() for doubt in own]
     for doubt, group in sorted(found, key=lambda pair: not pair[0].unproven):
-        matter = doubt.code, doubt.cure or doubt.message
-        matters.setdefault(matter, {}).setdefault(doubt.message, []).append(group)
+        message = doubt.message.removeprefix(f"In '{group}': ")  # a sheet or block names itself
+        matter = doubt.code, doubt.cure or message
+        matters.setdefault(matter, {}).setdefault(message, []).append(group)
     for (code, cure), findings in matters.items():
         if code == "extrapolation" and len(findings) > 1:  # they differ only in their numbers
             groups = dict.fromkeys(group for own in findings.values() for group in own)
