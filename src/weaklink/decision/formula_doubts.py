@@ -63,18 +63,18 @@ def of_a_part(designs: Sequence[Design]) -> Iterator[Doubt]:
         case for case in own + found if case.flexure.excess <= 1 < case.flexure.possible_excess
     ]
     if unsure and not any(case.flexure.excess > 1 for case in own):
-        flexure, when, _ = _most_bent(unsure)
+        flexure, when = _most_bent(unsure)
         message = f"{when}, {name} may deflect by more than {flexure.bending.limit}."
         yield Doubt("deflection", message, "Set its `youngs_modulus`, to have that checked.")
 
 
 def _of_the_part_itself(name: str, cases: list[_Case]) -> Iterator[Doubt]:
-    (bending, *_), when, _ = _thickest(cases)
+    bending, when = _thickest(cases)
     if bending.is_too_thick:
         message = f"{when}, {name} {_too_thick(bending)}."
         cure = "Check it by finite elements."
         yield Doubt("thick_plate", message, cure, bending.is_far_too_thick)
-    flexure, when, _ = _most_bent(cases)
+    flexure, when = _most_bent(cases)
     if flexure.excess > 1:
         message = f"{when}, {name} {_deflects(flexure)}, so those figures are unproven."
         cure = "Make it thicker, or use finite elements."
@@ -88,20 +88,22 @@ def _of_the_part_itself(name: str, cases: list[_Case]) -> Iterator[Doubt]:
 def _of_the_value_found(name: str, cases: list[_Case]) -> Iterator[Doubt]:
     apart = "That bears only on this value, and not on the part as it stands."
     cure = "Check this value by finite elements before you use it."
-    (bending, *_), when, _ = _thickest(cases)
+    bending, when = _thickest(cases)
     if bending.is_too_thick:
         yield Doubt("thick_plate", f"{when}, {name} {_too_thick(bending)}. {apart}", cure)
-    flexure, when, _ = _most_bent(cases)
+    flexure, when = _most_bent(cases)
     if flexure.excess > 1:
         yield Doubt("deflection", f"{when}, {name} {_deflects(flexure)}. {apart}", cure)
 
 
-def _thickest(cases: list[_Case]) -> _Case:
-    return max(cases, key=lambda case: case.flexure.bending.thickness)
+def _thickest(cases: list[_Case]) -> tuple[Bending, str]:
+    worst = max(cases, key=lambda case: case.flexure.bending.thickness)
+    return worst.flexure.bending, worst.when
 
 
-def _most_bent(cases: list[_Case]) -> _Case:
-    return max(cases, key=lambda case: case.flexure.excess)
+def _most_bent(cases: list[_Case]) -> tuple[Flexure, str]:
+    worst = max(cases, key=lambda case: case.flexure.excess)
+    return worst.flexure, worst.when
 
 
 def _too_thick(bending: Bending) -> str:

@@ -90,8 +90,10 @@ def _size(name: str, shape: Shape, part: Component, dataset: Dataset) -> Iterato
     assert part.sizes and dataset.sizing
     for kind in dataset.sizing.kinds_with(part.sizes):
         key = kind if shape.get(kind) else "length"
+        if not shape.get(key):
+            continue
         own, theirs = (s.at(kind, _TYPICAL_MODULUS) for s in (part.sizes, dataset.sizing.reference))
-        if shape.get(key) and _SIZE_TO_THE_SPECIMENS.excludes((own / theirs).item(), shape[key]):
+        if _SIZE_TO_THE_SPECIMENS.excludes((own / theirs).item(), shape[key]):
             read = is_read_as(f"The `{key}` of {name}", shape[key])
             yield f"{read}, which makes it smaller than the specimen."
             return
