@@ -12,6 +12,7 @@ from scipy import stats
 from timing import best_seconds
 
 import weaklink
+from weaklink.stats.fit import solution_of
 from weaklink.stats.sample import Stack
 
 
@@ -49,7 +50,7 @@ def point_estimates(n: int, censored: bool, goal: int) -> None:
 
 def refits() -> None:
     samples = 100 * np.random.default_rng(1).weibull(8, (1999, 30))
-    solution = weaklink.fit(samples[0])._solved()
+    solution = solution_of(weaklink.fit(samples[0]))
     seconds = best_seconds(
         {
             "weaklink": lambda: solution.refit(Stack(samples, samples)),

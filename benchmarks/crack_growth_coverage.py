@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.parallel import each_in_parallel
-from weaklink import Sample
 from weaklink._errors import NoEstimateError
 from weaklink.decision.crack_growth import SlowGrowth, fit_growth
 from weaklink.decision.dataset import Component, Dataset, Service, Settings
@@ -24,6 +23,7 @@ from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
 from weaklink.mechanics.crack_growth.posterior import Space, sample_posterior
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.sample import Strengths
 
 Glass = runpy.run_path(str(Path(__file__).parents[1] / "data/simulate.py"))["Glass"]
 TEN_YEARS, RISKS = 3.15576e8, (1e-3, 1e-6)
@@ -72,7 +72,7 @@ def true_risk(glass, stress):
 
 def analyse(glass, campaign, cutoff, rng):
     size = campaign.stress.size
-    sample, batch = Sample(campaign.stress), np.full(size, "")
+    sample, batch = Strengths(campaign.stress), np.full(size, "")
     dataset = Dataset(
         "", "MPa", sample, batch, np.arange(size), campaign=campaign, has_time_unit=True
     )

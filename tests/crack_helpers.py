@@ -10,7 +10,7 @@ import scipy
 from helpers import ROOT
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.crack_growth.posterior import Space
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.reading.specimens import read_specimens
@@ -40,7 +40,7 @@ def space_of(data, exact=True, **prior):
 
 def material_of(glass):
     values = glass.n, glass.modulus, math.log(glass.d), math.log(glass.b)
-    return Material(*(np.array([float(each)]) for each in values))
+    return GrowthParameters(*(np.array([float(each)]) for each in values))
 
 
 def grow(glass, inert, stress_at, end, breaks=()):

@@ -15,8 +15,8 @@ import pytest
 import yaml
 from filelock import FileLock
 
-from weaklink import Sample
 from weaklink.reading.specimens import read_specimens
+from weaklink.stats.sample import Strengths
 from weaklink.study.datasets import to_sample
 
 ROOT = Path(__file__).parents[1]
@@ -59,7 +59,7 @@ def mixed_observations(seed, n=25):
 
 
 def mixed_sample(seed, n=25):
-    return Sample.from_intervals(*mixed_observations(seed, n))
+    return Strengths.from_intervals(*mixed_observations(seed, n))
 
 
 def weaklink_command(*args, env=None, cwd=None):

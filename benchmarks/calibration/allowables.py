@@ -7,12 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from weaklink import NoEstimateError, Prior, Sample
+from weaklink import NoEstimateError
 from weaklink.decision.dataset import Component
 from weaklink.decision.risk import ModelName, OnePopulation, stress_at
 from weaklink.mechanics.geometry import Uniform
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.allowable import METHODS, Allowables
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.sample import Strengths
 from weaklink.study.design import load
 
 from .campaigns import (
@@ -35,11 +37,13 @@ _INDEPENDENT = {("mle", 13, 1e-3, 1): 4.2, ("mle", 13, 1e-6, 1): 68}
 Target = tuple[float, float]  # a failure probability and a size ratio
 
 
-def one_population(sample: Sample) -> OnePopulation:
+def one_population(sample: Strengths) -> OnePopulation:
     """The model of a design, for fibres of 1 m, as if no test had spoken against it."""
     datasets, _ = load(sample, {"specimen": {"geometry": "fibre", "length": "1 m"}}, seed=1)
     (dataset,) = datasets.values()
-    return OnePopulation(ModelName(), dataset, Allowables(sample), Prior.reference(), "length")
+    return OnePopulation(
+        ModelName(), dataset, Allowables(sample), WeibullPrior.reference(), "length"
+    )
 
 
 @functools.cache

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from weaklink import Sample
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import Stack, Strengths
 
 from .figures import systematic_picks
 
@@ -32,8 +31,8 @@ def strengths(rng: np.random.Generator, *shape: int) -> np.ndarray:
     return SCALE * rng.weibull(MODULUS, shape)
 
 
-def observed(x: np.ndarray, stop: float = math.inf) -> Sample:
-    return Sample(np.minimum(x, stop), censored=x > stop)
+def observed(x: np.ndarray, stop: float = math.inf) -> Strengths:
+    return Strengths(np.minimum(x, stop), censored=x > stop)
 
 
 def observed_rows(x: np.ndarray, stop: float = math.inf) -> Stack:

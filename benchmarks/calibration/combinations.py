@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from weaklink import Sample
+from weaklink.stats.sample import Strengths
 
 from .decision import designs, fibre
 from .figures import Figure, mean
@@ -43,12 +43,12 @@ def _pool(truth: Mixture, rng: np.random.Generator, _: Path) -> Campaign:
 def _origins(truth: Mixture, rng: np.random.Generator, _: Path) -> Campaign:
     assert isinstance(truth, Competing)
     flaws = truth.flaws(rng, 30)
-    return Sample(flaws.min(axis=0), origin=flaws.argmin(axis=0)), {}
+    return Strengths(flaws.min(axis=0), origin=flaws.argmin(axis=0)), {}
 
 
 def _survivors(truth: Mixture, rng: np.random.Generator, _: Path) -> Campaign:
     x = truth.strengths(rng, 30)
-    return Sample(np.minimum(x, 100), censored=x > 100), {}
+    return Strengths(np.minimum(x, 100), censored=x > 100), {}
 
 
 _CASES: dict[str, tuple[Callable[..., Campaign], Mixture]] = {

@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
-from weaklink import NoEstimateError, Prior, Sample
+from weaklink import NoEstimateError
 from weaklink.stats.pairwise import PARAMETERS, compare_pairs, contour
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 
 from .campaigns import MEDIAN, MODULUS, SCALE, observed, strengths
 from .figures import ROUGH_COVERAGE, ROUGH_SIZE, Figure, Gate, mean
@@ -35,11 +37,11 @@ class Case(NamedTuple):
     def truths(self) -> np.ndarray:
         return np.array([np.resize(each, len(self.counts)) for each in (self.moduli, self.scales)])
 
-    def record(self, x: np.ndarray) -> Sample:
+    def record(self, x: np.ndarray) -> Strengths:
         if not self.step:
             return observed(x, self.stop)
         low = self.step * (x // self.step)
-        return Sample.from_intervals(low, low + self.step)
+        return Strengths.from_intervals(low, low + self.step)
 
 
 CASES = {
@@ -56,12 +58,12 @@ CASES = {
 }
 
 
-def _posteriors(samples: list[Sample]) -> dict[str, WeibullPosterior]:
+def _posteriors(samples: list[Strengths]) -> dict[str, WeibullPosterior]:
     """Of those that have one, as in a study."""
     found = {}
     for index, sample in enumerate(samples):
         with suppress(NoEstimateError):
-            found[str(index)] = WeibullPosterior(sample, Prior.reference())
+            found[str(index)] = WeibullPosterior(sample, WeibullPrior.reference())
     return found
 
 

@@ -6,8 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from weaklink import Prior, Sample, fit
+from weaklink import fit
+from weaklink.stats.fit import solution_of
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 
 from .campaigns import (
     MODULUS,
@@ -30,7 +33,7 @@ _ROUNDS, _ROUND_SIZE = 16, 3000
 Limits = dict[str, tuple[float, float]]
 
 
-def fitted_limits(estimator: str, sample: Sample, rng: np.random.Generator) -> Limits:
+def fitted_limits(estimator: str, sample: Strengths, rng: np.random.Generator) -> Limits:
     result = fit(sample, "weibull", estimator)
     if result.status != "ok":
         return dict.fromkeys(("modulus", "scale"), (np.nan, np.nan))
@@ -38,8 +41,8 @@ def fitted_limits(estimator: str, sample: Sample, rng: np.random.Generator) -> L
     return {name: (each.lower, each.upper) for name, each in intervals.items()}
 
 
-def credible_limits(sample: Sample, rng: np.random.Generator) -> Limits:
-    posterior = WeibullPosterior(sample, Prior.reference())
+def credible_limits(sample: Strengths, rng: np.random.Generator) -> Limits:
+    posterior = WeibullPosterior(sample, WeibullPrior.reference())
     quantiles = {
         "modulus": posterior.modulus_quantile,
         "scale": posterior.scale_quantile,
@@ -49,7 +52,7 @@ def credible_limits(sample: Sample, rng: np.random.Generator) -> Limits:
 
 
 def coverage_over_orbits(
-    limits_of: Callable[[Sample, np.random.Generator], Limits],
+    limits_of: Callable[[Strengths, np.random.Generator], Limits],
     n: int,
     stop: float,
     count: int,
@@ -80,7 +83,7 @@ def coverage_by_pivots(estimator: str, n: int, rng: np.random.Generator) -> dict
 
 def _one_round(estimator: str, n: int, rng: np.random.Generator) -> np.ndarray:
     x = strengths(rng, _ROUND_SIZE, n)
-    location, spread, _ = fit(x[0], "weibull", estimator)._solved().refit(observed_rows(x))
+    location, spread, _ = solution_of(fit(x[0], "weibull", estimator)).refit(observed_rows(x))
     # The pivots of `moments` drift with its modulus, so they are read where the verdict turns.
     anchors = np.argsort(spread)[[_ROUND_SIZE // 40, -_ROUND_SIZE // 40]]
     pivots = []

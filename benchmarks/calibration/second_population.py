@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
-from weaklink import Sample
 from weaklink.stats.populations.families import Family
 from weaklink.stats.populations.maximum import best_maximum, standardise
 from weaklink.stats.populations.solution import FAMILIES, fit_populations
 from weaklink.stats.populations.support import likelihood_ratio_test
+from weaklink.stats.sample import Strengths
 
 from .campaigns import SPECIMEN_COUNTS, observed_rows, strengths
 from .figures import ROUGH_SIZE, Figure, mean
@@ -25,7 +25,7 @@ def gains(family: Family, x: np.ndarray) -> np.ndarray:
 
 
 def _p_value(family: Family, x: np.ndarray, seed: int, row: int) -> float:
-    solution = fit_populations(Sample(x[row]), family)
+    solution = fit_populations(Strengths(x[row]), family)
     return likelihood_ratio_test(solution, np.random.default_rng(seed))[0]
 
 

@@ -12,7 +12,7 @@ from weaklink import NoEstimateError, goodness_of_fit
 from weaklink.stats.batches import _likelihood_ratios, compare_groups
 from weaklink.stats.choice.comparison import agreement
 from weaklink.stats.choice.edf import distances
-from weaklink.stats.estimation import Options
+from weaklink.stats.estimation import FitOptions
 from weaklink.stats.estimators.registry import ESTIMATORS
 from weaklink.stats.models import WEIBULL
 
@@ -37,7 +37,9 @@ class Tests(NamedTuple):
 
 def _distances(x: np.ndarray, stop: float) -> np.ndarray:
     batch = observed_rows(x[:, 0], stop)
-    return distances(WEIBULL, batch, ESTIMATORS["weibull"]["mle"].solve(WEIBULL, batch, Options()))
+    return distances(
+        WEIBULL, batch, ESTIMATORS["weibull"]["mle"].solve(WEIBULL, batch, FitOptions())
+    )
 
 
 def _test_fit(x: np.ndarray, stop: float, replicates: int, rng: np.random.Generator) -> list[float]:
@@ -48,7 +50,7 @@ def _test_fit(x: np.ndarray, stop: float, replicates: int, rng: np.random.Genera
 
 def _disagreement(x: np.ndarray, stop: float) -> np.ndarray:
     batch, estimators = observed_rows(x[:, 0], stop), ESTIMATORS["weibull"]
-    fits = (estimators[name].solve(WEIBULL, batch, Options()) for name in ("mle", "lsq", "nlsq"))
+    fits = (estimators[name].solve(WEIBULL, batch, FitOptions()) for name in ("mle", "lsq", "nlsq"))
     return np.ptp(np.log([each.spread for each in fits]), axis=0)[None]
 
 

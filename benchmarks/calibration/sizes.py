@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from weaklink import Sample
 from weaklink.stats.roots import bisect
+from weaklink.stats.sample import Strengths
 from weaklink.stats.size_effect import separate_fits, size_effect
 from weaklink.stats.sizes import SizedSample
 
@@ -18,7 +18,7 @@ def _sized(x: np.ndarray, stop: float, log_sizes: np.ndarray, exponent: float = 
     """A row of `x` for each size. Its strengths and its stop both fall with the size."""
     level = np.repeat(np.arange(len(x)), x.shape[1])
     factor = np.exp(-exponent * log_sizes[level] / MODULUS)
-    sample = Sample(np.minimum(x.ravel(), stop) * factor, censored=x.ravel() > stop)
+    sample = Strengths(np.minimum(x.ravel(), stop) * factor, censored=x.ravel() > stop)
     return SizedSample(sample, level, lambda m: np.tile(log_sizes, (m.size, 1)))
 
 

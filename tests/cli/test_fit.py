@@ -121,4 +121,4 @@ def test_the_record_of_hard_data_shows_no_raw_number(command, path):
     assert "Reviewed by" in text and not re.search(r"\bnan\b|\binf\b|None|\d\.\d{7}", text)
     assert not ("no useful stress" in text and "This figure is unproven" in text)
     has_mean = bool(re.search(r"sample SD\s+\d", text))
-    assert has_mean == read_sample(path)._stack.all_exact
+    assert has_mean == read_sample(path).stack.all_exact

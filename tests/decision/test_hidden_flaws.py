@@ -313,7 +313,7 @@ def test_known_origins_decide_over_several_sizes(monkeypatch):
     answer = design(data[1], 1e-3, fibre(100), specimen=fibre(1), pool_with=pool, **QUICK)
     # With every origin known, each is a sample of its own in which the others survived.
     both = [
-        Sample(np.concatenate([d._stack.low[0] for d in data.values()]), censored=origin != label)
+        Sample(np.concatenate([d.stack.low[0] for d in data.values()]), censored=origin != label)
         for origin in [np.concatenate([d._origin for d in data.values()])]
         for label in "01"
     ]

@@ -14,10 +14,12 @@ from loaded_parts import BAR, WINDOW
 from weaklink import InputError, NoEstimateError, allowable_stress
 from weaklink.decision.crack_growth import fit_growth
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.fit import solution_of
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import Stack, Strengths
 from weaklink.study.design import load
 
 X, RATE, YEAR = ideal(10, 400, 30), 20.0, 365.25 * 86400
@@ -62,7 +64,7 @@ def test_a_square_wave_lasts_twice_as_long():
 
 def test_the_exponents_uncertainty_is_averaged_over():
     answer = design(n=(25, 6))
-    posterior = WeibullPosterior(weaklink.Sample(X), weaklink.Prior.reference())
+    posterior = WeibullPosterior(Strengths(X), WeibullPrior.reference())
     belief = stats.gamma((25 / 6) ** 2, scale=6**2 / 25)
 
     def risk_given(n):
@@ -154,7 +156,7 @@ def test_the_exponent_may_come_from_crack_growth_tests():
     points = fit_growth(dataset, GrowthPrior(), None, 1).fit.posterior
     n, posterior = (
         points.material.n,
-        WeibullPosterior(weaklink.Sample(X), weaklink.Prior.reference()),
+        WeibullPosterior(Strengths(X), WeibullPrior.reference()),
     )
     needed = answer.stress * (YEAR * RATE * (n + 1) / answer.stress) ** (1 / (n + 1))
     assert points.weight @ list(map(posterior.risk, needed)) == pytest.approx(1e-6, rel=0.01)
@@ -187,7 +189,7 @@ def test_a_datasheets_stress_carries_its_stated_risk_in_plain_simulation(n, prob
     sheet = {"modulus": 9, "scale": "450 MPa", "specimens": n}
     stress = weaklink.design(sheet, probability, fibre(k), specimen=fibre(1)).stress
     x = np.sort(np.random.default_rng(1).weibull(3, (100_000, n)))
-    log_scale, spread, _ = weaklink.fit(x[0])._solved().refit(weaklink.stats.sample.Stack(x, x))
+    log_scale, spread, _ = solution_of(weaklink.fit(x[0])).refit(weaklink.stats.sample.Stack(x, x))
     risks = -np.expm1(-k * np.exp(3 * (log_scale + spread * 9 * math.log(stress / 450))))
     error = risks.std() / len(x) ** 0.5
     assert risks.mean() == pytest.approx(probability, abs=4 * error) and error < 0.02 * probability

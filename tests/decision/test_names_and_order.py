@@ -11,6 +11,7 @@ from weaklink.decision.evidence import compare_batches
 from weaklink.stats.populations.families import COMPETING
 from weaklink.stats.populations.solution import fit_populations
 from weaklink.stats.populations.support import anderson_darling_test, likelihood_ratio_test
+from weaklink.stats.sample import Strengths
 from weaklink.study.design import load
 
 
@@ -45,9 +46,9 @@ def test_the_tests_of_origins_ignore_names_order_and_repeats():
     assert count.max() > 1
     found = []
     for sample in (
-        weaklink.Sample(x, origin=np.array(list("abc"))[origin]),
-        weaklink.Sample(x[::-1], origin=np.array(list("cab"))[origin[::-1]]),
-        weaklink.Sample(rows[0], count=count, origin=np.array(list("bac"))[rows[1].astype(int)]),
+        Strengths(x, origin=np.array(list("abc"))[origin]),
+        Strengths(x[::-1], origin=np.array(list("cab"))[origin[::-1]]),
+        Strengths(rows[0], count=count, origin=np.array(list("bac"))[rows[1].astype(int)]),
     ):
         fit = fit_populations(sample, COMPETING)
         tests = (likelihood_ratio_test, anderson_darling_test)

@@ -7,16 +7,18 @@ import scipy
 
 from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 from helpers import RAW, public_file, to_digits
-from weaklink import NoEstimateError, Prior, Sample
+from weaklink import NoEstimateError
 from weaklink.decision.crack_growth import fit_growth
 from weaklink.decision.dataset import Dataset
 from weaklink.mechanics.crack_growth import estimates, sampler
 from weaklink.mechanics.crack_growth.checks import Residuals
 from weaklink.mechanics.crack_growth.least_squares import least_squares
-from weaklink.mechanics.crack_growth.lifetime import Part
+from weaklink.mechanics.crack_growth.lifetime import PartInService
 from weaklink.mechanics.crack_growth.maximum import fit_exact, fit_line
 from weaklink.mechanics.crack_growth.posterior import sample_posterior
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.sample import Strengths
 
 CERAMIC, SEAL = Glass(11.7, 247, 2.98, 1e9), Glass(22.6, 105.8, 2.59, 1e2)
 RATES = [0.01, 0.1, 1, 10, 100]
@@ -136,7 +138,7 @@ def test_the_far_tail_against_a_quadrature_of_the_line():
     data, life = at_rates(CERAMIC, RATES, 4, seed=3), 3e8
     space = space_of(data, transition_min=1e40, transition_max=1e41)
     points = sample_posterior(space, rng())
-    part = Part(points.material, points.weight)
+    part = PartInService(points.material, points.weight)
     y = part.log_stress_at(1e-6, life)
 
     slope, m = np.meshgrid(np.linspace(1 / 1001, 1 / 3.5, 400), np.geomspace(0.2, 12, 400))
@@ -174,7 +176,7 @@ def test_the_two_lines_posterior_against_a_grid():
 
 @pytest.mark.slow
 def test_stated_priors_pull_their_parameters():
-    space = space_of(DATA, n_mean=15, n_sd=0.05, modulus=Prior.on_modulus(2, 0.01))
+    space = space_of(DATA, n_mean=15, n_sd=0.05, modulus=WeibullPrior.on_modulus(2, 0.01))
     points = sample_posterior(space, rng())
     assert points.weight @ points.material.n == pytest.approx(15, abs=0.05)
     assert points.weight @ points.material.inert_modulus == pytest.approx(2, abs=0.01)
@@ -247,5 +249,7 @@ def test_an_unknown_loading_time_does_not_pass_for_a_plateau(seed):
 @pytest.mark.parametrize(("transition", "moves"), [(0.1, True), (1e9, False)])
 def test_a_plateau_among_the_slowest_rates_shows_under_the_wider_prior(transition, moves):
     data = at_rates(Glass(20, 60, 10, transition), [0.01, 1, 100], 30, seed=1)
-    dataset = Dataset("", "MPa", Sample(data.stress), np.full(90, ""), np.arange(90), campaign=data)
+    dataset = Dataset(
+        "", "MPa", Strengths(data.stress), np.full(90, ""), np.arange(90), campaign=data
+    )
     assert (fit_growth(dataset, GrowthPrior(), None, 1).fit.share_of_earlier_plateau > 0.1) == moves

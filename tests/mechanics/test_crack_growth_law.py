@@ -9,7 +9,7 @@ import scipy
 
 from crack_helpers import Glass, campaign, grow, material_of
 from weaklink.mechanics.crack_growth import material as curves
-from weaklink.mechanics.crack_growth.lifetime import Part, bent_bar
+from weaklink.mechanics.crack_growth.lifetime import PartInService, bent_bar
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
 from weaklink.mechanics.crack_growth.loads import Load
 from weaklink.mechanics.crack_growth.proof import ProofCycle, least_proof, outcome
@@ -85,20 +85,22 @@ TABLE = np.array([0, 1, 3, 3.5, 6, 10]), np.array([-0.4, 1, 0.9, -0.5, 0.95, -0.
     ],
 )
 def test_the_allowed_stress_uses_up_a_crack_in_just_the_service_life(load, course):
-    stress = math.exp(Part(MATERIAL, ONE, load=load).log_stress_at(-math.expm1(-HAZARD), 50))
+    stress = math.exp(
+        PartInService(MATERIAL, ONE, load=load).log_stress_at(-math.expm1(-HAZARD), 50)
+    )
     left = grow(GLASS, INERT * 1.01, lambda t: stress * course(t), 50, np.arange(0.5, 50, 0.5))[1]
     assert left**14 - stress**14 == pytest.approx((1.01**14 - 1) * INERT**14, rel=1e-3)
 
 
 def test_a_table_counts_whole_even_if_the_life_is_shorter():
-    part = Part(MATERIAL, ONE, load=Load.history(*TABLE))
+    part = PartInService(MATERIAL, ONE, load=Load.history(*TABLE))
     assert part.risk(60, 1) == part.risk(60, 10) < part.risk(60, 11) == part.risk(60, 20)
 
 
 @pytest.mark.parametrize(("life", "error"), [(1e-9, 1e-4), (0.03, 2e-3), (1e7, 1e-4)])
 def test_size_and_time_together_match_the_sum_over_a_stress_field(life, error):
     """A bar whose stress falls linearly to 0 has the effective size 1/(m + 1)."""
-    part = Part(MATERIAL, ONE, lambda m: np.log(50 / (m + 1)))
+    part = PartInService(MATERIAL, ONE, lambda m: np.log(50 / (m + 1)))
     stress = math.exp(part.log_stress_at(1e-4, life))
 
     def hazard(share):
@@ -147,7 +149,7 @@ def test_a_proof_test_against_simulated_parts():
     inert = GLASS.inert_strengths(400_000, np.random.default_rng(1))
     passed = inert[inert > 90]
     failing = GLASS.life_at(40.0, np.inf, passed) < 1e5
-    part = Part(MATERIAL, ONE)
+    part = PartInService(MATERIAL, ONE)
     result = outcome(part, ProofCycle(), 90, 40, 1e5)
     assert result.broken == pytest.approx(1 - passed.size / inert.size, abs=2e-3)
     assert result.survivor_risk == pytest.approx(failing.mean(), abs=3e-3) and failing.mean() > 0.05
@@ -162,8 +164,8 @@ def test_a_proof_test_from_bent_specimens_against_the_pointwise_truth():
     sudden, slow = (math.exp(bent_bar(m) / shape) for m in (INERT_MODULUS, shape * 16))
     log_d = MATERIAL.log_d - math.log(slow) / 17
     fitted = replace(MATERIAL, log_d=log_d, log_b=MATERIAL.log_b + math.log(sudden / slow))
-    uniform = Part(fitted, ONE, lambda m: -bent_bar(m), specimen_size=bent_bar)
-    truth, cycle = Part(MATERIAL, ONE), ProofCycle(1, 0, 0.01)
+    uniform = PartInService(fitted, ONE, lambda m: -bent_bar(m), specimen_size=bent_bar)
+    truth, cycle = PartInService(MATERIAL, ONE), ProofCycle(1, 0, 0.01)
     assert uniform.risk(30, 1e6) == pytest.approx(truth.risk(30, 1e6))
     proof = least_proof(lambda each: outcome(uniform, cycle, each, 30, 1e6), 1e-6, 30)
     assert outcome(truth, cycle, proof, 30, 1e6).survivor_risk == pytest.approx(1e-6, rel=0.05)

@@ -17,6 +17,8 @@ from benchmarks.calibration.__main__ import main
 from benchmarks.calibration.figures import COVERAGE, ROUGH_COVERAGE, Estimate, Figure, mean
 from benchmarks.calibration.mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit
 from weaklink.decision.risk import OnePopulation
+from weaklink.stats.fit import solution_of
+from weaklink.stats.sample import Strengths
 
 
 def agree(first, second):
@@ -29,7 +31,7 @@ def test_the_risk_over_orbits_is_that_of_plain_simulation(kind, ratio):
     rng, stop, target = np.random.default_rng(0), campaigns.STOPS[kind], (1e-2, ratio)
     x = campaigns.strengths(rng, 40_000, 10)
     batch = campaigns.observed_rows(x[(x <= stop).sum(axis=1) >= 2], stop)
-    location, spread, _ = weaklink.fit(x[0])._solved().refit(batch)
+    location, spread, _ = solution_of(weaklink.fit(x[0])).refit(batch)
     stress = np.exp(location + spread * campaigns.true_log_hazard(*target))
     plain = mean(-np.expm1(-ratio * (stress / campaigns.SCALE) ** campaigns.MODULUS) / 1e-2)
     found = allowables.realised("mle", 10, stop, [target], 100, rng)[0][target]
@@ -46,7 +48,7 @@ def test_a_stop_that_few_specimens_reach_leaves_the_predictive_risk_as_stated():
 def test_a_mixture_of_two_like_populations_realises_the_stated_risk(n):
     rng, truth = np.random.default_rng(0), Mixture((0.3, 0.7), (8, 8), (100, 100))
     x = truth.strengths(rng, n)
-    model, orbit = allowables.one_population(weaklink.Sample(x)), MixtureOrbit(truth, x, rng)
+    model, orbit = allowables.one_population(Strengths(x)), MixtureOrbit(truth, x, rng)
     ratios = [
         orbit.risk(np.log(allowables.stress_or_zero(model, "predictive", p, k)), k) / p
         for p, k in TARGETS

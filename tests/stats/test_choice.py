@@ -6,7 +6,6 @@ from scipy import stats
 
 import weaklink
 from helpers import RAW, ZNS, mixed_observations, read_sample
-from weaklink import Sample
 from weaklink.stats.choice.comparison import (
     agreement,
     discrimination,
@@ -14,6 +13,8 @@ from weaklink.stats.choice.comparison import (
     without_extremes,
 )
 from weaklink.stats.choice.edf import distances
+from weaklink.stats.fit import solution_of
+from weaklink.stats.sample import Strengths
 
 
 def three_tests(result):
@@ -32,9 +33,9 @@ def test_statistics_and_p_values_match_scipys():
 
 def test_counts_give_the_statistics_of_the_repeated_values():
     x, count = np.sqrt([20, 31, 47, 53, 71]), [1, 4, 2, 6, 3]
-    sample, repeated = Sample(x, count=count), np.repeat(x, count)
-    solution = weaklink.fit(sample, "normal")._solved()
-    found = distances(solution.model, sample._sorted, solution.estimates)[:, 0]
+    sample, repeated = Strengths(x, count=count), np.repeat(x, count)
+    solution = solution_of(weaklink.fit(sample, "normal"))
+    found = distances(solution.model, sample.distinct, solution.estimates)[:, 0]
     known = {"loc": repeated.mean(), "scale": repeated.std()}
     peers = [
         stats.goodness_of_fit(
@@ -47,7 +48,7 @@ def test_counts_give_the_statistics_of_the_repeated_values():
 
 def test_censored_statistics_match_numerical_integration():
     low, high = mixed_observations(5)
-    sample = Sample.from_intervals(low, high)
+    sample = Strengths.from_intervals(low, high)
     modulus, scale = weaklink.fit(sample).parameters.values()
     a, b = (stats.weibull_min.cdf(limits, modulus, scale=scale)[:, None] for limits in (low, high))
     u = (np.arange(400_000) + 0.5) / 400_000
@@ -62,14 +63,16 @@ def test_censored_statistics_match_numerical_integration():
 def campaign(kind, x, rng):
     if kind == "random stops":
         stop = rng.uniform(60, 150, x.size)
-        return Sample(np.minimum(x, stop), censored=x > stop)
+        return Strengths(np.minimum(x, stop), censored=x > stop)
     return {
-        "complete": lambda: Sample(x),
-        "machine limit": lambda: Sample(np.minimum(x, 95), censored=x > 95),
-        "rounded": lambda: Sample(np.maximum(np.round(x / 10), 1) * 10),
-        "two figures": lambda: Sample([float(f"{value:.2g}") for value in 100 * (x / 100) ** 0.5]),
-        "converted": lambda: Sample((np.maximum(np.round(x / 6.895), 1) * 6.895).round(1)),
-        "proof tested": lambda: Sample(x[x > 60], proof_stress=60),
+        "complete": lambda: Strengths(x),
+        "machine limit": lambda: Strengths(np.minimum(x, 95), censored=x > 95),
+        "rounded": lambda: Strengths(np.maximum(np.round(x / 10), 1) * 10),
+        "two figures": lambda: Strengths(
+            [float(f"{value:.2g}") for value in 100 * (x / 100) ** 0.5]
+        ),
+        "converted": lambda: Strengths((np.maximum(np.round(x / 6.895), 1) * 6.895).round(1)),
+        "proof tested": lambda: Strengths(x[x > 60], proof_stress=60),
     }[kind]()
 
 
@@ -117,7 +120,7 @@ def test_chi_square_matches_scipy_and_declines_survivors_among_its_bins():
     # Chernoff and Lehmann: the true p-value lies between those with and without the two parameters.
     low, high = (stats.chisquare(observed, ddof=ddof).pvalue for ddof in (2, 0))
     assert low < weaklink.goodness_of_fit(x, "normal", 9999, bins=8).chi_square.p_value < high
-    censored = Sample(x, censored=x < 85)
+    censored = Strengths(x, censored=x < 85)
     test = weaklink.goodness_of_fit(censored, "normal", 19, bins=[90, 95, 100, 110]).chi_square
     assert np.isnan(test.p_value) and "survivor" in test.note
 
@@ -127,7 +130,8 @@ def test_chi_square_matches_scipy_and_declines_survivors_among_its_bins():
 )
 def test_lus_normal_aics_follow_from_his_standard_deviations(n, sd, aic):
     scores = {
-        score.model: score for score in score_models(Sample(900 + sd * stats.zscore(np.arange(n))))
+        score.model: score
+        for score in score_models(Strengths(900 + sd * stats.zscore(np.arange(n))))
     }
     normal = scores["normal"]
     assert normal.aic == pytest.approx(aic, abs=0.005)
@@ -140,14 +144,14 @@ def test_lus_normal_aics_follow_from_his_standard_deviations(n, sd, aic):
 
 
 def test_dropping_extremes_takes_single_failures_and_leaves_survivors():
-    sample = Sample([9, 1, 2, 3, 5, 0.5], count=[4, 1, 3, 2, 1, 1], censored=[1, 0, 0, 0, 0, 1])
-    rest = without_extremes(sample, 2, 1)._sorted
+    sample = Strengths([9, 1, 2, 3, 5, 0.5], count=[4, 1, 3, 2, 1, 1], censored=[1, 0, 0, 0, 0, 1])
+    rest = without_extremes(sample, 2, 1).distinct
     assert (list(rest.low[0]), list(rest.count[0])) == ([0.5, 2, 3, 9], [1, 2, 2, 4])
 
 
 def test_discrimination_matches_a_loop_of_scipy_fits():
     rng = np.random.default_rng(1)
-    sample = Sample(100 * rng.weibull(12, 55))
+    sample = Strengths(100 * rng.weibull(12, 55))
     modulus, leads = weaklink.fit(sample).parameters["modulus"], []
     for x in rng.weibull(modulus, (600, 55)):
         weibull = stats.gumbel_l.logpdf(np.log(x), *stats.gumbel_l.fit(np.log(x))) - np.log(x)
@@ -159,7 +163,9 @@ def test_discrimination_matches_a_loop_of_scipy_fits():
 def test_estimators_disagree_on_the_fibres_and_by_chance_at_the_stated_rate():
     rng = np.random.default_rng(1)
     assert agreement(read_sample(RAW / "silica_fibres_1m.csv"), "mean", 999, rng).beyond_chance
-    p_values = [agreement(Sample(rng.weibull(8, 20)), "hazen", 49, rng).p_value for _ in range(400)]
+    p_values = [
+        agreement(Strengths(rng.weibull(8, 20)), "hazen", 49, rng).p_value for _ in range(400)
+    ]
     assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(0.2, abs=4 * 0.02)
 
 
@@ -167,11 +173,11 @@ def test_estimators_disagree_on_the_fibres_and_by_chance_at_the_stated_rate():
 @pytest.mark.parametrize(
     ("n", "bins", "observe"),
     [
-        (13, None, Sample),
-        (40, [85, 95, 102], Sample),
-        (60, None, lambda x: Sample(np.minimum(x, 100), censored=x > 100)),
-        (60, None, lambda x: Sample(x[x > 80], proof_stress=80)),
-        (60, None, lambda x: Sample.from_intervals(x // 5 * 5, x // 5 * 5 + 5)),
+        (13, None, Strengths),
+        (40, [85, 95, 102], Strengths),
+        (60, None, lambda x: Strengths(np.minimum(x, 100), censored=x > 100)),
+        (60, None, lambda x: Strengths(x[x > 80], proof_stress=80)),
+        (60, None, lambda x: Strengths.from_intervals(x // 5 * 5, x // 5 * 5 + 5)),
     ],
     ids=["complete", "given edges", "survivors", "proof-tested", "intervals"],
 )

@@ -6,10 +6,10 @@ from scipy import optimize, stats
 
 import weaklink
 from helpers import ZNS, mixed_observations
-from weaklink import Sample
 from weaklink.stats.estimators.maximum_likelihood import unbiasing_factor
 from weaklink.stats.estimators.registry import ESTIMATORS
-from weaklink.stats.sample import Stack
+from weaklink.stats.fit import solution_of
+from weaklink.stats.sample import Stack, Strengths
 
 ALL_FITS = [(model, estimator) for model, each in ESTIMATORS.items() for estimator in each]
 LAWS = {
@@ -52,7 +52,7 @@ def scipy_log_likelihood(law, low, high, proof):
 @pytest.mark.parametrize("kind", ["complete", "survivors", "everything"])
 def test_maximum_likelihood_is_a_maximum_of_scipys_likelihood(model, kind):
     low, high, proof = observed(kind)
-    result = weaklink.fit(Sample.from_intervals(low, high, proof_stress=proof), model)
+    result = weaklink.fit(Strengths.from_intervals(low, high, proof_stress=proof), model)
     assert result.log_likelihood == pytest.approx(
         scipy_log_likelihood(law_of(result), low, high, proof)
     )
@@ -117,7 +117,7 @@ def test_nonlinear_least_squares_matches_curve_fit(seed):
 def test_the_unbiasing_factor_removes_the_bias_of_simulated_fits(n, failures):
     x = np.sort(np.random.default_rng(1).weibull(1, (3_000_000 // n, n)), axis=1)
     stop = x[:, failures - 1, None]
-    solution = weaklink.fit(ZNS, "weibull", "mle_unbiased")._solved()
+    solution = solution_of(weaklink.fit(ZNS, "weibull", "mle_unbiased"))
     moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
     assert moduli.mean() == pytest.approx(1, abs=4 * moduli.std() / moduli.size**0.5)
     assert unbiasing_factor(n, failures) < 1
@@ -138,14 +138,14 @@ def test_unit_row_order_and_counts_change_nothing(model, estimator, kind):
     low, high, proof = observed(kind)
     count = 1 + np.arange(80) % 3
     plain = weaklink.fit(
-        Sample.from_intervals(low, high, count=count, proof_stress=proof), model, estimator
+        Strengths.from_intervals(low, high, count=count, proof_stress=proof), model, estimator
     )
     assert plain.status == "ok" or (
         kind != "complete" and not estimator.startswith("mle") and plain.note
     )
     rows = np.random.default_rng(1).permutation(np.repeat(np.arange(80), count))
     for unit in (1e6, 1e-3):
-        sample = Sample.from_intervals(
+        sample = Strengths.from_intervals(
             low[rows] * unit, high[rows] * unit, proof_stress=proof[rows] * unit
         )
         other = weaklink.fit(sample, model, estimator)
@@ -172,10 +172,10 @@ def test_known_truth_is_recovered_over_the_range_of_moduli(estimator, modulus):
 def test_hard_samples_give_an_interval_round_each_estimate_or_a_reason(modulus, shape):
     x = np.sort(np.random.default_rng(4).weibull(modulus, 200))
     sample = {
-        "three": Sample(x[[20, 90, 170]]),
-        "ties": Sample(x[[20, 90, 170, 190]], count=[3, 9, 5, 1]),
-        "95% censored": Sample(np.minimum(x, x[9] * 1.0001), censored=x > x[9]),
-        "mixed": Sample.from_intervals(
+        "three": Strengths(x[[20, 90, 170]]),
+        "ties": Strengths(x[[20, 90, 170, 190]], count=[3, 9, 5, 1]),
+        "95% censored": Strengths(np.minimum(x, x[9] * 1.0001), censored=x > x[9]),
+        "mixed": Strengths.from_intervals(
             *((limits / 100) ** (4 / modulus) for limits in mixed_observations(1))
         ),
     }[shape]
@@ -184,7 +184,7 @@ def test_hard_samples_give_an_interval_round_each_estimate_or_a_reason(modulus, 
         result = weaklink.fit(sample, model, estimator)
         assert result.parameters or result.note
         if result.parameters:
-            assert result.parameters.get("threshold", 0) < sample._stack.high.min()
+            assert result.parameters.get("threshold", 0) < sample.stack.high.min()
             for name, interval in result.intervals(replicates=199).items():
                 assert interval.lower < interval.upper, (model, estimator, name)
                 if estimator == "mle":
@@ -204,6 +204,6 @@ def test_a_sample_skewed_to_the_left_has_no_threshold():
 @pytest.mark.parametrize("stop", [0.1, 0.7])
 def test_the_unbiasing_factor_is_close_when_tests_stop_at_a_fixed_stress(stop):
     x = np.random.default_rng(1).weibull(1, (40_000, 40))
-    solution = weaklink.fit(ZNS, "weibull", "mle_unbiased")._solved()
+    solution = solution_of(weaklink.fit(ZNS, "weibull", "mle_unbiased"))
     moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
     assert np.nanmean(moduli) == pytest.approx(1, abs=0.02)

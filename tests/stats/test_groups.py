@@ -4,20 +4,20 @@ from scipy import optimize
 
 import weaklink
 from helpers import mixed_sample, public_file
-from weaklink import Sample
 from weaklink.stats.batches import compare_groups
+from weaklink.stats.sample import Strengths
 
 
 def test_statistics_match_separate_and_pooled_fits():
     rng = np.random.default_rng(1)
-    samples = [mixed_sample(1), Sample(120 * rng.weibull(7, 12))]
+    samples = [mixed_sample(1), Strengths(120 * rng.weibull(7, 12))]
     separate = sum(weaklink.fit(sample).log_likelihood for sample in samples)
     shared = -optimize.minimize_scalar(
         lambda m: -sum(weaklink.fit(sample, modulus=m).log_likelihood for sample in samples),
         bounds=(1, 20),
     ).fun
-    low, high = (np.hstack([getattr(s._stack, end)[0] for s in samples]) for end in ("low", "high"))
-    pooled = weaklink.fit(Sample.from_intervals(np.maximum(low, 0), high)).log_likelihood
+    low, high = (np.hstack([getattr(s.stack, end)[0] for s in samples]) for end in ("low", "high"))
+    pooled = weaklink.fit(Strengths.from_intervals(np.maximum(low, 0), high)).log_likelihood
     expected = 2 * np.array([separate - shared, shared - pooled, separate - pooled])
     assert [test.statistic for test in compare_groups(samples, 19, rng)] == pytest.approx(
         expected, abs=1e-6
@@ -30,7 +30,7 @@ def test_small_alike_batches_are_told_apart_only_as_often_as_the_level_says():
     p_values = [
         [
             test.p_value
-            for test in compare_groups([Sample(rng.weibull(8, n)) for n in (4, 5, 6)], 49, rng)
+            for test in compare_groups([Strengths(rng.weibull(8, n)) for n in (4, 5, 6)], 49, rng)
         ]
         for _ in range(campaigns)
     ]
@@ -41,14 +41,17 @@ def test_small_alike_batches_are_told_apart_only_as_often_as_the_level_says():
 
 def test_the_two_silicon_nitride_batches_differ():
     table = np.loadtxt(public_file("JAHANMI2.DAT"), skiprows=50)
-    samples = [Sample(table[table[:, 13] == batch, 4]) for batch in (1, 2)]
+    samples = [Strengths(table[table[:, 13] == batch, 4]) for batch in (1, 2)]
     assert all(test.rejected for test in compare_groups(samples, 199, np.random.default_rng(1)))
 
 
 @pytest.mark.parametrize(
     "other",
-    [Sample([250], censored=[True], count=[200]), Sample.from_intervals([0], [160], count=[3])],
+    [
+        Strengths([250], censored=[True], count=[200]),
+        Strengths.from_intervals([0], [160], count=[3]),
+    ],
 )
 def test_a_batch_with_no_fit_of_its_own_is_still_compared(other):
-    broken = Sample([210, 248, 265, 281, 297, 311, 330, 352])
+    broken = Strengths([210, 248, 265, 281, 297, 311, 330, 352])
     assert compare_groups([broken, other], 199, np.random.default_rng(1))[2].rejected

@@ -4,7 +4,7 @@ from scipy import optimize, stats
 
 import weaklink
 from helpers import ZNS, mixed_observations
-from weaklink import Sample
+from weaklink.stats.sample import Strengths
 
 
 def test_expected_information_gives_the_textbook_standard_errors():
@@ -26,7 +26,7 @@ def test_profile_limits_are_where_the_likelihood_has_fallen_by_half_a_chi_square
             law.logpdf(low[exact]).sum() + np.log(law.sf(low[~exact]) - law.sf(high[~exact])).sum()
         )
 
-    result = weaklink.fit(Sample.from_intervals(low, high))
+    result = weaklink.fit(Strengths.from_intervals(low, high))
     floor = result.log_likelihood - stats.chi2.ppf(0.9, 1) / 2
     modulus, scale = result.intervals(0.9).values()
     assert modulus.method == "profile likelihood"
@@ -60,7 +60,7 @@ def test_exact_intervals_cover_the_truth_as_often_as_stated(estimator, options, 
     covered = []
     for _ in range(campaigns):
         x = np.sort(rng.weibull(6, 8))
-        sample = Sample(np.minimum(x, x[failures - 1]), censored=np.arange(8) >= failures)
+        sample = Strengths(np.minimum(x, x[failures - 1]), censored=np.arange(8) >= failures)
         result = weaklink.fit(sample, "weibull", estimator, **options)
         intervals = result.intervals(0.8, replicates=199, rng=rng)
         covered.append([each.lower < truth[name] < each.upper for name, each in intervals.items()])

@@ -5,7 +5,7 @@ import pytest
 
 import weaklink
 from helpers import mixed_observations
-from weaklink import Sample
+from weaklink.stats.sample import Strengths
 
 
 def answers(sample, unit=1.0):
@@ -33,24 +33,24 @@ def rows(request):
 @pytest.mark.parametrize("unit", [1e6, 1e-3])
 def test_unit(rows, unit):
     low, high, count = rows
-    expected = answers(Sample.from_intervals(low, high, count=count))
-    scaled = Sample.from_intervals(low * unit, high * unit, count=count)
+    expected = answers(Strengths.from_intervals(low, high, count=count))
+    scaled = Strengths.from_intervals(low * unit, high * unit, count=count)
     assert answers(scaled, unit) == pytest.approx(expected, rel=1e-6)
 
 
 def test_shuffled_repeats_equal_counts(rows):
     low, high, count = rows
     repeats = np.random.default_rng(1).permutation(np.repeat(np.arange(low.size), count))
-    expected = answers(Sample.from_intervals(low, high, count=count))
-    assert answers(Sample.from_intervals(low[repeats], high[repeats])) == pytest.approx(expected)
+    expected = answers(Strengths.from_intervals(low, high, count=count))
+    assert answers(Strengths.from_intervals(low[repeats], high[repeats])) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("power", [4 / 0.3, 4 / 300])
 def test_raising_strengths_to_a_power_raises_the_answer_to_it(power):
     low, high = (limits / 100 for limits in mixed_observations(seed=2))
     for method in ("mle", "tolerance", "predictive"):
-        plain = weaklink.allowable_stress(Sample.from_intervals(low, high), 1e-4, method)
+        plain = weaklink.allowable_stress(Strengths.from_intervals(low, high), 1e-4, method)
         raised = weaklink.allowable_stress(
-            Sample.from_intervals(low**power, high**power), 1e-4, method
+            Strengths.from_intervals(low**power, high**power), 1e-4, method
         )
         assert np.log(raised) == pytest.approx(power * np.log(plain), rel=1e-6)

@@ -8,14 +8,17 @@ import scipy
 
 from benchmarks.calibration import comparing
 from helpers import ZNS, mixed_sample
-from weaklink import Prior, Sample
 from weaklink.stats.letters import letter_display
 from weaklink.stats.pairwise import compare_pairs, contour
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 
 
 def posterior(x, **keys):
-    return WeibullPosterior(x if isinstance(x, Sample) else Sample(x, **keys), Prior.reference())
+    return WeibullPosterior(
+        x if isinstance(x, Strengths) else Strengths(x, **keys), WeibullPrior.reference()
+    )
 
 
 def pairs(samples, confidence=0.95, draws=9999):
@@ -27,7 +30,7 @@ def simulated(seed, scales=(100, 104, 112, 140), n=15):
     return {f"g{i}": scale * rng.weibull(6 + 4 * i, n) for i, scale in enumerate(scales)}
 
 
-@pytest.mark.parametrize("sample", [Sample(ZNS), mixed_sample(0)], ids=["exact", "mixed"])
+@pytest.mark.parametrize("sample", [Strengths(ZNS), mixed_sample(0)], ids=["exact", "mixed"])
 def test_the_draws_have_the_quantiles_of_the_quadrature(sample):
     own, count = posterior(sample), 200_000
     modulus, scale = np.exp(own.log_draws(count, np.random.default_rng(0)))
@@ -76,7 +79,9 @@ def test_units_order_names_and_counts_change_nothing():
     samples = {name: x.round(0) for name, x in simulated(1).items()}
     expected = {(each.parameter, each.first, each.second): each for each in pairs(samples)}
     distinct = {name: np.unique(x, return_counts=True) for name, x in reversed(samples.items())}
-    others = {k.upper(): Sample(x[::-1] / 6.895, count=n[::-1]) for k, (x, n) in distinct.items()}
+    others = {
+        k.upper(): Strengths(x[::-1] / 6.895, count=n[::-1]) for k, (x, n) in distinct.items()
+    }
     for each in pairs(others):
         own = expected[each.parameter, each.second.lower(), each.first.lower()]
         assert (1 / each.upper, 1 / each.lower) == pytest.approx((own.lower, own.upper), rel=1e-6)

@@ -4,15 +4,16 @@ from scipy import stats
 
 import weaklink
 from helpers import ZNS
-from weaklink import Prior, Sample
 from weaklink.stats.posterior.planning import future_stresses
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 
 
 def test_futures_match_refitting_whole_simulated_campaigns():
     rng, posterior, refitted = (
         np.random.default_rng(1),
-        WeibullPosterior(Sample(ZNS), Prior.reference()),
+        WeibullPosterior(Strengths(ZNS), WeibullPrior.reference()),
         [],
     )
     for m in rng.choice(posterior.modulus, 500, p=posterior.weight):
@@ -22,10 +23,10 @@ def test_futures_match_refitting_whole_simulated_campaigns():
 
 
 def test_narrow_intervals_foresee_the_same_futures_as_exact_values():
-    samples = Sample(ZNS), Sample.from_intervals(np.subtract(ZNS, 0.01), np.add(ZNS, 0.01))
+    samples = Strengths(ZNS), Strengths.from_intervals(np.subtract(ZNS, 0.01), np.add(ZNS, 0.01))
     exact, ranged = (
         future_stresses(
-            WeibullPosterior(sample, Prior.reference()), 10, [1e-3], np.random.default_rng(1)
+            WeibullPosterior(sample, WeibullPrior.reference()), 10, [1e-3], np.random.default_rng(1)
         )
         for sample in samples
     )

@@ -5,10 +5,10 @@ import pytest
 
 import weaklink
 from helpers import RAW, read_sample
-from weaklink import Sample
 from weaklink.stats.populations.posterior import sample_posterior
 from weaklink.stats.populations.sampler import draw_populations
 from weaklink.stats.posterior.diagnostics import check_weights
+from weaklink.stats.sample import Strengths
 
 pytestmark = pytest.mark.slow
 
@@ -25,7 +25,7 @@ def test_with_known_origins_the_tail_matches_a_grid_for_each_origin():
     rng = np.random.default_rng(1)
     flaws = np.stack([130 * rng.weibull(4, 40), 100 * rng.weibull(12, 40)])
     x, origin = flaws.min(axis=0), flaws.argmin(axis=0)
-    solution = weaklink.fit(Sample(x, origin=origin), "weibull_competing")._solution
+    solution = weaklink.fit(Strengths(x, origin=origin), "weibull_competing")._solution
     chains, weighted = posterior(solution, 1)
     assert all(check.passed for check in check_weights(chains, weighted))
 

@@ -7,11 +7,11 @@ from scipy import optimize, stats
 
 import weaklink
 from helpers import HARD, RAW, public_file, read_sample, to_digits
-from weaklink import Sample
 from weaklink.stats.models import Estimates
 from weaklink.stats.populations import mitchell_scott
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART, Law
 from weaklink.stats.populations.support import likelihood_ratio_test
+from weaklink.stats.sample import Strengths
 
 FIBRES = read_sample(RAW / "silica_fibres_1m.csv")
 
@@ -53,7 +53,7 @@ def test_mitchell_and_scotts_procedure():
 def test_the_automatic_split_finds_two_distinct_sets():
     rng = np.random.default_rng(1)
     found = mitchell_scott.separate(
-        Sample(np.r_[100 * rng.weibull(9, 140), 250 * rng.weibull(9, 60)]), "hazen"
+        Strengths(np.r_[100 * rng.weibull(9, 140), 250 * rng.weibull(9, 60)]), "hazen"
     )
     assert found.split.lower == pytest.approx(140, abs=5)
 
@@ -81,7 +81,7 @@ def test_both_length_scalings_with_the_papers_parameters(length, by_part, within
 def test_published_microbond_moduli(coating, moduli):
     rows = pd.read_csv(public_file("microbond.csv")).query("coating == @coating")
     found = weaklink.fit(
-        Sample(rows["force_N"], origin=rows["mode"]), "weibull_competing"
+        Strengths(rows["force_N"], origin=rows["mode"]), "weibull_competing"
     ).parameters
     assert [found[f"modulus_{mode}"] for mode in moduli] == [
         to_digits(value) for value in moduli.values()
@@ -134,7 +134,7 @@ def test_fit_intervals_and_membership_match_a_plainly_written_likelihood(case):
     )
     model = "weibull_mixture" if case == "mixture" else "weibull_competing"
     result = weaklink.fit(
-        Sample.from_intervals(low, high, proof_stress=proof, origin=origin), model
+        Strengths.from_intervals(low, high, proof_stress=proof, origin=origin), model
     )
     best = np.array(list(result.parameters.values()))
     best = best[[0, 1, 3, 4, 2]] if case == "mixture" else best
@@ -161,12 +161,12 @@ def test_fit_intervals_and_membership_match_a_plainly_written_likelihood(case):
 
 @pytest.mark.parametrize("unit", [1e6, 1e-3])
 def test_unit_and_row_order_change_nothing(unit):
-    batch, expected = FIBRES._stack, weaklink.fit(FIBRES, "weibull_mixture").parameters
+    batch, expected = FIBRES.stack, weaklink.fit(FIBRES, "weibull_mixture").parameters
     rows = np.random.default_rng(1).permutation(
         np.repeat(np.arange(batch.low.size), batch.count[0].astype(int))
     )
     found = weaklink.fit(
-        Sample.from_intervals(batch.low[0, rows] * unit, batch.high[0, rows] * unit),
+        Strengths.from_intervals(batch.low[0, rows] * unit, batch.high[0, rows] * unit),
         "weibull_mixture",
     ).parameters
     assert {k: v / (unit if "scale" in k else 1) for k, v in found.items()} == pytest.approx(
@@ -194,7 +194,7 @@ def test_ties_and_small_samples_end_with_a_reason_and_no_spike(model):
 def test_one_population_is_split_only_as_often_as_the_level_says(labelled):
     rng, campaigns, p_values = np.random.default_rng(1), 100, []
     for _ in range(campaigns):
-        sample = Sample(
+        sample = Strengths(
             rng.weibull(8, 25), origin=rng.choice(["a", "b", ""], 25) if labelled else None
         )
         result = weaklink.fit(sample, "weibull_competing" if labelled else "weibull_mixture")

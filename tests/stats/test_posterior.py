@@ -5,13 +5,15 @@ from scipy import integrate, special
 
 import weaklink
 from helpers import ZNS, mixed_observations, public_file, to_digits
-from weaklink import NoEstimateError, Prior, Sample
+from weaklink import NoEstimateError
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 
 PRIORS = {
-    "reference": (Prior.reference(), lambda m, scale: 1 / (m * scale)),
-    "flat": (Prior.flat(2.5), lambda m, scale: np.ones_like(m * scale)),
-    "stated": (Prior.on_modulus(6, 2), lambda m, scale: m**8 * np.exp(-1.5 * m) / scale),
+    "reference": (WeibullPrior.reference(), lambda m, scale: 1 / (m * scale)),
+    "flat": (WeibullPrior.flat(2.5), lambda m, scale: np.ones_like(m * scale)),
+    "stated": (WeibullPrior.on_modulus(6, 2), lambda m, scale: m**8 * np.exp(-1.5 * m) / scale),
 }
 
 
@@ -42,7 +44,7 @@ def test_quadrature_matches_a_brute_force_double_integral(prior, kind):
         low, high = (values[(low == high) | (high == np.inf)] for values in (low, high))
     proof = np.where((kind == "proof tested") & (np.arange(low.size) % 2 == 0), 0.5 * low, 0)
     belief, density = PRIORS[prior]
-    posterior = WeibullPosterior(Sample.from_intervals(low, high, proof_stress=proof), belief)
+    posterior = WeibullPosterior(Strengths.from_intervals(low, high, proof_stress=proof), belief)
     m, scale, expect = brute_force(low, high, proof, density, 2.5 if prior == "flat" else 0.2)
     for probability, size in [(0.1, 1), (1e-3, 1), (1e-6, 1), (1e-3, 1000)]:
         stress = posterior.predictive_stress(probability, size)
@@ -55,7 +57,7 @@ def test_quadrature_matches_a_brute_force_double_integral(prior, kind):
 
 @pytest.mark.parametrize("half_width", [1e-3, 1e-4, 1e-13])
 def test_narrow_intervals_tend_to_exact_values(half_width):
-    narrow = Sample.from_intervals(np.subtract(ZNS, half_width), np.add(ZNS, half_width))
+    narrow = Strengths.from_intervals(np.subtract(ZNS, half_width), np.add(ZNS, half_width))
     for method in ("predictive", "tolerance", "mle"):
         expected = weaklink.allowable_stress(ZNS, 1e-6, method)
         assert weaklink.allowable_stress(narrow, 1e-6, method) == pytest.approx(expected, rel=1e-5)
@@ -64,7 +66,9 @@ def test_narrow_intervals_tend_to_exact_values(half_width):
 def test_a_sharp_prior_gives_the_closed_form_for_a_known_modulus():
     total = np.sum(np.power(ZNS, 5.0))
     expected = (total * ((1 - 1e-4) ** (-1 / 13) - 1) / 30) ** 0.2
-    stress = weaklink.allowable_stress(ZNS, 1e-4, prior=Prior.on_modulus(5, 1e-3), size_ratio=30)
+    stress = weaklink.allowable_stress(
+        ZNS, 1e-4, prior=WeibullPrior.on_modulus(5, 1e-3), size_ratio=30
+    )
     assert stress == pytest.approx(expected, rel=1e-5)
 
 
@@ -73,7 +77,7 @@ def test_predictive_and_tolerance_stresses_are_calibrated_in_repeated_sampling()
     rng, campaigns, probability = np.random.default_rng(1), 1000, 0.01
     risks = np.empty((campaigns, 2))
     for row in risks:
-        posterior = WeibullPosterior(Sample(rng.weibull(7, 10)), Prior.reference())
+        posterior = WeibullPosterior(Strengths(rng.weibull(7, 10)), WeibullPrior.reference())
         stresses = (
             posterior.predictive_stress(probability),
             posterior.stress_quantile(probability, 0.05),
@@ -94,7 +98,7 @@ def test_modulus_quantiles_match_adaptive_integration(n):
     def log_density(m):
         return (n - 2) * np.log(m) + m * np.log(x).sum() - n * special.logsumexp(m * np.log(x))
 
-    posterior = WeibullPosterior(Sample(x), Prior.reference())
+    posterior = WeibullPosterior(Strengths(x), WeibullPrior.reference())
     cut, peak = posterior.modulus_quantile(0.025), log_density(posterior.modulus_quantile(0.5))
     below, above = (
         integrate.quad(lambda m: np.exp(log_density(m) - peak), *ends, limit=200)[0]
@@ -119,18 +123,18 @@ def test_a_larger_part_fails_like_a_chain_of_specimens(method):
 @pytest.mark.parametrize(
     ("sample", "prior", "reason"),
     [
-        (Sample([5, 9], censored=[False, True]), "reference", "no lower limit on the Weibull"),
-        (Sample(ZNS, proof_stress=60), "reference", "no lower limit on the Weibull"),
+        (Strengths([5, 9], censored=[False, True]), "reference", "no lower limit on the Weibull"),
+        (Strengths(ZNS, proof_stress=60), "reference", "no lower limit on the Weibull"),
         (
-            Sample.from_intervals([0, 3, 0, 5], [3, np.inf, 5, np.inf], count=[1, 9, 9, 1]),
+            Strengths.from_intervals([0, 3, 0, 5], [3, np.inf, 5, np.inf], count=[1, 9, 9, 1]),
             "reference",
             "pass or fail",
         ),
-        (Sample([5, 6, 7, 8]), "flat", "needs 5 failures"),
-        (Sample([5, 6]), "reference", "any stress above zero"),
+        (Strengths([5, 6, 7, 8]), "flat", "needs 5 failures"),
+        (Strengths([5, 6]), "reference", "any stress above zero"),
     ],
 )
 def test_data_that_cannot_tell_say_so(sample, prior, reason):
     with pytest.raises(NoEstimateError, match=reason):
         weaklink.allowable_stress(sample, 1e-6, prior=prior)
-    assert weaklink.allowable_stress(sample, 1e-6, prior=Prior.on_modulus(5, 1)) > 0
+    assert weaklink.allowable_stress(sample, 1e-6, prior=WeibullPrior.on_modulus(5, 1)) > 0

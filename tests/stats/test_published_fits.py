@@ -6,6 +6,7 @@ import pytest
 
 import weaklink
 from helpers import HARD, RAW, public_file, read_sample, to_digits
+from weaklink.stats.fit import solution_of
 from weaklink.stats.intervals.likelihood import expected_covariance, observed_covariance
 
 KG_PER_CM2 = 0.09807  # in MPa, as Kittl rounds it
@@ -55,7 +56,7 @@ def test_kittls_standard_errors(covariance, expected):
     jacobian = np.array(
         [[0, -(m**2), 0], [unit_scale, unit_scale * np.log(VOLUME[7]), 0], [0, 0, 1]]
     )
-    errors = np.sqrt(np.diag(jacobian @ covariance(result._solved()) @ jacobian.T))
+    errors = np.sqrt(np.diag(jacobian @ covariance(solution_of(result)) @ jacobian.T))
     assert list(errors) == printed(expected)
 
 
@@ -99,7 +100,7 @@ def test_kittls_chi_square(diameter, expected):
 
 def test_mitchell_and_scotts_single_population_fits():
     fibres = read_sample(RAW / "silica_fibres_1m.csv")
-    midpoints = weaklink.Sample(fibres._stack.midpoints()[0], count=fibres._stack.count[0])
+    midpoints = weaklink.Sample(fibres.stack.midpoints()[0], count=fibres.stack.count[0])
     assert values(midpoints) == printed("2.0256 1359.2")
     assert weaklink.fit(fibres).log_likelihood == to_digits("-861.196")
     assert values(fibres, "weibull", "lsq", plotting_position="mean") == printed("2.550 1342.9")

@@ -7,11 +7,12 @@ from scipy import integrate, optimize
 import weaklink
 from combinations import ideal
 from helpers import ZNS, mixed_observations
-from weaklink import Prior, Sample
 from weaklink.mechanics.geometry import Beam, RingOnRing, Uniform
 from weaklink.mechanics.scaling import Sizes, log_ratios
 from weaklink.stats.plotting_positions import measured_median
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 from weaklink.stats.size_effect import size_effect, sized_intervals
 from weaklink.stats.sizes import SizedSample
 
@@ -34,7 +35,7 @@ def likelihood(m, scale, exponent=1):
     return total
 
 
-SAMPLE = SizedSample(Sample.from_intervals(LOW, HIGH), LEVEL, log_sizes)
+SAMPLE = SizedSample(Strengths.from_intervals(LOW, HIGH), LEVEL, log_sizes)
 
 
 def test_the_fit_and_the_free_exponent_match_a_plain_optimiser():
@@ -49,7 +50,7 @@ def test_the_fit_and_the_free_exponent_match_a_plain_optimiser():
 def test_the_predictive_stress_matches_brute_force_with_the_modulus_inside_the_size():
     m, scale = np.linspace(0.2, 12, 601)[:, None], np.geomspace(20, 1e5, 2001)[None]
     density = likelihood(m, scale) / (m * scale)
-    stress = WeibullPosterior(SAMPLE, Prior.reference()).predictive_stress(
+    stress = WeibullPosterior(SAMPLE, WeibullPrior.reference()).predictive_stress(
         1e-4, lambda m: np.log(900 / (m + 2))
     )
     risk = -np.expm1(-900 / (m + 2) * (stress / scale) ** m)
@@ -61,7 +62,7 @@ def test_the_predictive_stress_matches_brute_force_with_the_modulus_inside_the_s
 
 
 def test_equal_sizes_give_the_intervals_of_one_sample():
-    same = SizedSample(Sample(ZNS), np.zeros(13, int), lambda m: np.zeros((m.size, 1)))
+    same = SizedSample(Strengths(ZNS), np.zeros(13, int), lambda m: np.zeros((m.size, 1)))
     found = sized_intervals(same, *same.best_fit()[:2], 0.95)
     for name, expected in weaklink.fit(ZNS).intervals().items():
         assert (found[name].lower, found[name].upper) == pytest.approx(
@@ -83,9 +84,9 @@ def test_a_true_hypothesis_is_rejected_at_the_stated_rate(hypothesis, exponent):
     for _ in range(campaigns):
         x = rng.weibull(6, 12) * 8.0 ** (-exponent * level / 6)
         p_values.append(
-            size_effect(SizedSample(Sample(x), level, lambda m: np.repeat(sizes, m.size, 0)), 0.95)[
-                hypothesis
-            ].p_value
+            size_effect(
+                SizedSample(Strengths(x), level, lambda m: np.repeat(sizes, m.size, 0)), 0.95
+            )[hypothesis].p_value
         )
     assert np.mean(np.array(p_values) <= 0.2) == pytest.approx(
         0.2, abs=4 * (0.16 / campaigns) ** 0.5
@@ -94,10 +95,10 @@ def test_a_true_hypothesis_is_rejected_at_the_stated_rate(hypothesis, exponent):
 
 def test_the_measured_median_and_its_band():
     rng = np.random.default_rng(1)
-    bands = np.array([measured_median(Sample(x), 0.9) for x in rng.lognormal(size=(1000, 30))])
+    bands = np.array([measured_median(Strengths(x), 0.9) for x in rng.lognormal(size=(1000, 30))])
     assert np.mean((bands[:, 1] < 1) & (bands[:, 2] > 1)) == pytest.approx(0.9, abs=0.04)
-    assert measured_median(Sample([1, 2, 4, 9]), 0.9)[0] == 3
-    unbroken = measured_median(Sample(np.arange(1, 8), censored=[True] * 7), 0.9)
+    assert measured_median(Strengths([1, 2, 4, 9]), 0.9)[0] == 3
+    unbroken = measured_median(Strengths(np.arange(1, 8), censored=[True] * 7), 0.9)
     np.testing.assert_equal(unbroken, (np.nan, 3, np.inf))
 
 
@@ -115,5 +116,5 @@ def test_the_size_effect_between_different_geometries_is_found(shapes, kind):
     ratios = log_ratios(sizes, sizes[0], kind)
     x = ideal(10, 500, 30)
     x = np.r_[x, x * np.exp(-ratios(np.array([10.0]))[0, 1] / 10)]
-    scaling, _, free = size_effect(SizedSample(Sample(x), np.repeat([0, 1], 30), ratios), 0.95)
+    scaling, _, free = size_effect(SizedSample(Strengths(x), np.repeat([0, 1], 30), ratios), 0.95)
     assert not scaling.rejected and free.exponent == pytest.approx(1, abs=0.05)

@@ -4,7 +4,8 @@ from scipy import optimize, stats
 
 import weaklink
 from helpers import HARD, RAW, ZNS, mixed_observations, read_sample, to_digits
-from weaklink import NoEstimateError, Sample
+from weaklink import NoEstimateError
+from weaklink.stats.sample import Strengths
 
 
 def pair(result):
@@ -37,7 +38,7 @@ def test_no_optimiser_finds_a_higher_likelihood_for_mixed_censoring(seed):
         law = stats.weibull_min(modulus, scale=scale)
         return law.logpdf(low[exact]).sum() + np.log(law.sf(low) - law.sf(high))[~exact].sum()
 
-    result = weaklink.fit(Sample.from_intervals(low, high))
+    result = weaklink.fit(Strengths.from_intervals(low, high))
     with np.errstate(divide="ignore"):
         assert result.log_likelihood == pytest.approx(log_likelihood(*pair(result)), rel=1e-12)
         peer = optimize.minimize(lambda p: -log_likelihood(*p), [3, 90], method="Nelder-Mead")
@@ -70,7 +71,7 @@ def test_survivors_shift_ranks_as_in_johnsons_recursion():
     y = np.log(-np.log1p(-(np.array(ranks) - 0.3) / 8.4))
     slope, intercept = np.polyfit(np.log(stress[~survived]), y, 1)
     result = weaklink.fit(
-        Sample(stress, censored=survived), "weibull", "lsq", plotting_position="median"
+        Strengths(stress, censored=survived), "weibull", "lsq", plotting_position="median"
     )
     assert pair(result) == pytest.approx((slope, np.exp(-intercept / slope)))
 
@@ -79,12 +80,12 @@ def test_survivors_shift_ranks_as_in_johnsons_recursion():
     "sample",
     [
         read_sample(HARD / "only_failure_is_largest.csv"),
-        Sample([5.0]),
-        Sample([5, 5, 5]),
-        Sample([5, 6], censored=[True, True]),
-        Sample.from_intervals([0, 0], [5, 6]),
-        Sample.from_intervals([1, 2], [3, 4]),
-        Sample.from_intervals([0, 0, 5, 6], [3, 4, np.inf, np.inf]),
+        Strengths([5.0]),
+        Strengths([5, 5, 5]),
+        Strengths([5, 6], censored=[True, True]),
+        Strengths.from_intervals([0, 0], [5, 6]),
+        Strengths.from_intervals([1, 2], [3, 4]),
+        Strengths.from_intervals([0, 0, 5, 6], [3, 4, np.inf, np.inf]),
     ],
 )
 def test_where_no_estimate_exists_there_is_a_reason_and_no_number(sample):

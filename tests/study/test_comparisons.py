@@ -20,7 +20,7 @@ from helpers import (
 )
 from weaklink import InputError
 from weaklink.study.compare import Group, compare
-from weaklink.study.config.keys import Settings
+from weaklink.study.config.keys import SharedKeys
 from weaklink.study.config.load import load_config
 from weaklink.study.datasets import read_dataset, record_of
 from weaklink.study.results import open_comparison
@@ -108,7 +108,7 @@ def test_the_library_never_pools_groups(tmp_path):
 
 def test_the_lower_limit_of_b10_at_90_percent_is_the_exact_b_basis():
     """Of cmstatr's example, whose conditional bound is 125.734."""
-    keys = Settings(unit="none").model_dump() | {"file": public_file("stat17.csv")}
+    keys = SharedKeys(unit="none").model_dump() | {"file": public_file("stat17.csv")}
     dataset, reading = read_dataset("", keys, ROOT)
     group = Group("", {}, dataset, None, record_of(reading), simulated=False)
     assert compare([group], [], 0.9, "hazen", 1).table["b10_lower"][0] == to_digits("125.734")

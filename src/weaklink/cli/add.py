@@ -15,7 +15,7 @@ from weaklink.cli.check import describe
 from weaklink.cli.reading_flags import cures_as_flags
 from weaklink.cli.text import labelled
 from weaklink.study.config.groups import label_of
-from weaklink.study.config.keys import Config, Dataset, name_part
+from weaklink.study.config.keys import Config, DatasetKeys, name_part
 from weaklink.study.config.load import CONFIG_FILE, load_config
 from weaklink.study.config.new_entry import with_dataset
 from weaklink.study.config.yaml_text import Document
@@ -55,7 +55,7 @@ def add_file(source: Path, folder: Path, name: str | None, keys: Mapping[str, An
     return [f"Added {name}: {entry['file']}", *facts]
 
 
-def _describe(name: str, dataset: Dataset, folder: Path) -> list[str]:
+def _describe(name: str, dataset: DatasetKeys, folder: Path) -> list[str]:
     if not dataset.compare_by:
         return describe(read_dataset(name, dataset.model_dump(), folder)[1])
     found = read_each_group(dataset.model_dump(), folder)
@@ -74,7 +74,7 @@ def _numbered(name: str) -> Iterator[str]:
     yield from (f"{name}_{number}" for number in count(2))
 
 
-def _resolved(content: Mapping[str, Any], name: str, entry: Mapping[str, Any]) -> Dataset:
+def _resolved(content: Mapping[str, Any], name: str, entry: Mapping[str, Any]) -> DatasetKeys:
     try:
         alone = Config.model_validate({**content, "datasets": {name: entry}})
     except ValidationError as error:

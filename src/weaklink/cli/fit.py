@@ -22,10 +22,10 @@ from weaklink.stats.allowable import METHODS, Allowables
 from weaklink.stats.choice.comparison import score_models
 from weaklink.stats.estimation import OK, Interval
 from weaklink.stats.fit import Fit, fit
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.config.keys import Config, Settings
+from weaklink.study.config.keys import Config, SharedKeys
 from weaklink.study.datasets import read_dataset
 from weaklink.study.design import decide
 from weaklink.study.files import replacing, write_text
@@ -65,7 +65,7 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
 
 def dataset_keys(path: Path, flags: Keys) -> dict[str, Any]:
     settings = {key: value for key, value in flags.items() if key != "simulated"}
-    keys = Settings.model_validate(settings).model_dump()
+    keys = SharedKeys.model_validate(settings).model_dump()
     return keys | {"file": path, "simulated": flags.get("simulated", False)}
 
 
@@ -151,7 +151,7 @@ def _by_each_method(source: Allowables, keys: Keys) -> Iterator[dict[str, Any]]:
     for probability in keys["failure_probabilities"]:
         for method in METHODS:
             try:
-                stress, note = source.stress(method, probability, Prior.reference()), ""
+                stress, note = source.stress(method, probability, WeibullPrior.reference()), ""
             except NoEstimateError as error:
                 stress, note = math.nan, str(error)
             yield {
@@ -215,9 +215,9 @@ def _save_plot(dataset: Dataset, result: Fit, keys: Keys, path: Path) -> None:
     from weaklink.study.steps.curves import confidence_band, weibull_points
 
     sample, confidence = dataset.at_one_size, keys["confidence"]
-    band = confidence_band(dataset, Prior.reference(), confidence)
+    band = confidence_band(dataset, WeibullPrior.reference(), confidence)
     points = weibull_points(sample, keys["plotting_position"])
-    survived = sample._stack.low[~sample._stack.failed]
+    survived = sample.stack.low[~sample.stack.failed]
     figure = quick_plot(points, survived, band, confidence, dataset.unit, **result.parameters)
     if keys["simulated"]:
         figure.axes[0].set_title("Simulated data", loc="right", fontsize="small")

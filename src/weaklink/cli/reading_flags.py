@@ -70,7 +70,7 @@ def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
     """The validated keys that these flags stand for."""
     from pydantic import ValidationError
 
-    from weaklink.study.config.keys import Settings
+    from weaklink.study.config.keys import SharedKeys
     from weaklink.study.config.reading import Columns
 
     keys = {name: value for name, value in flags.items() if value not in (None, [], ())}
@@ -98,7 +98,7 @@ def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
     details = dict(_pairs("detail", keys.pop("detail", [])))
     keys |= {"details": details} if details else {}
     try:
-        Settings.model_validate(keys)
+        SharedKeys.model_validate(keys)
     except ValidationError as error:
         problems = (
             f"{_flag(str(each['loc'][0]))}: {each['msg'].removeprefix('Value error, ')}"

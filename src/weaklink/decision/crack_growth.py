@@ -36,8 +36,8 @@ from weaklink.mechanics.crack_growth.checks import Assumption, Residuals
 from weaklink.mechanics.crack_growth.estimates import Plateau, find_plateau, require_exponent
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
-from weaklink.mechanics.crack_growth.maximum import Maximum, fit_exact
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space, sample_posterior
+from weaklink.mechanics.crack_growth.maximum import GrowthMaximum, fit_exact
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space, sample_posterior
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.geometry import Kind
@@ -46,7 +46,7 @@ from weaklink.stats.arrays import Floats
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.populations.hidden import sample_two_populations
 from weaklink.stats.populations.solution import origins_of
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 
 LAW = "exact_power_law"
 NO_TIME_UNIT = (
@@ -69,9 +69,9 @@ class GrowthFit:
     """The exact law's posterior. The prior takes the two slowest rates to lie below the plateau;
     `wider` is the posterior without that, and gives the share of an earlier plateau."""
 
-    posterior: Posterior
+    posterior: GrowthDraws
     plateau: Plateau
-    wider: Posterior | None = None
+    wider: GrowthDraws | None = None
     share_of_earlier_plateau: float = 0.0
 
 
@@ -175,7 +175,7 @@ class SlowGrowth(Decision):
     @functools.cached_property
     def _residuals(self) -> Averaged | None:
         """The strengths about the fitted law, in which a second population would show."""
-        source, prior = Allowables(Residuals(self.best_fit).sample()), Prior.reference()
+        source, prior = Allowables(Residuals(self.best_fit).sample()), WeibullPrior.reference()
         rng = np.random.default_rng(self.settings.seed)
         try:
             two = sample_two_populations(source.sample, prior, source.posterior(prior), rng)
@@ -214,7 +214,7 @@ class SlowGrowth(Decision):
         return replace(model, wider=replace(model, material=wider.material, weight=wider.weight))
 
     @functools.cached_property
-    def best_fit(self) -> Maximum:
+    def best_fit(self) -> GrowthMaximum:
         return fit_exact(self._campaign)
 
     @functools.cached_property
@@ -285,8 +285,8 @@ class SlowGrowth(Decision):
                 found.append(
                     f"The data put n at {fmt.interval(*limits)}, against the prior's {stated}"
                 )
-        if prior.modulus._name == "stated":
-            best, (mean, sd) = self.best_fit.material, prior.modulus._moments
+        if prior.modulus.name == "stated":
+            best, (mean, sd) = self.best_fit.material, prior.modulus.moments
             limits = self.best_fit.intervals(0.95)["modulus"]
             if _are_apart(mean, sd, *(limits * best.inert_modulus / best.modulus)):
                 found.append(f"The data speak against the prior's modulus of {fmt.number(mean)}")

@@ -21,8 +21,8 @@ from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import KINDS, Geometry, Kind, build
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
 from weaklink.stats.datasheet import Datasheet
-from weaklink.stats.posterior.prior import Prior
-from weaklink.stats.sample import Sample, joined
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.sample import Strengths, joined
 from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens
 
 SPECIMEN = "specimen"
@@ -163,7 +163,7 @@ class Settings:
     text that states them.
     """
 
-    priors: tuple[Prior, ...] = (Prior.reference(), Prior.flat())
+    priors: tuple[WeibullPrior, ...] = (WeibullPrior.reference(), WeibullPrior.flat())
     flaws: str | None = None
     origins: Mapping[str, str] = field(default_factory=dict)
     growth_prior: GrowthPrior = field(default_factory=GrowthPrior)
@@ -178,7 +178,7 @@ class Settings:
     service_stresses: Mapping[str, float] = field(default_factory=dict)
 
     @property
-    def prior(self) -> Prior:
+    def prior(self) -> WeibullPrior:
         return self.priors[0]
 
 
@@ -224,7 +224,7 @@ class Dataset:
 
     name: str
     unit: str
-    strengths: Sample
+    strengths: Strengths
     batch: np.ndarray
     line: np.ndarray
     sizing: Sizing | None = None
@@ -245,12 +245,12 @@ class Dataset:
     @cached_property
     def weakest(self) -> float:
         """The lowest stress at or below which a specimen is known to have broken."""
-        return self.datasheet.weakest if self.datasheet else float(self.strengths._stack.high.min())
+        return self.datasheet.weakest if self.datasheet else float(self.strengths.stack.high.min())
 
     @cached_property
     def highest_carried(self) -> float:
         """The highest stress that any specimen is known to have reached."""
-        return max(0.0, float(self.strengths._stack.low.max()))
+        return max(0.0, float(self.strengths.stack.low.max()))
 
     @cached_property
     def batch_rows(self) -> dict[str, np.ndarray]:
@@ -321,7 +321,7 @@ class Dataset:
             name: Dataset(
                 name,
                 self.unit,
-                self.strengths._rows(rows),
+                self.strengths.rows(rows),
                 self.batch[rows],
                 self.line[rows],
                 self.sizing and replace(self.sizing, level=self.sizing.level[rows]),
@@ -330,10 +330,10 @@ class Dataset:
         }
 
     @cached_property
-    def at_one_size(self) -> Sample:
+    def at_one_size(self) -> Strengths:
         """For plots and tests: several sizes are reduced to the reference, by their best fit."""
         specimens = self.specimens()
-        if isinstance(specimens, Sample):
+        if isinstance(specimens, Strengths):
             return specimens
         try:
             return specimens.reduced(specimens.best_fit()[0])
@@ -341,7 +341,7 @@ class Dataset:
             return self.strengths
 
     @property
-    def batches_at_one_size(self) -> dict[str, Sample]:
+    def batches_at_one_size(self) -> dict[str, Strengths]:
         """In the order of their names. None unless there are several."""
         names = sorted(self.batch_rows) if len(self.batch_rows) > 1 else []
-        return {name: self.at_one_size._rows(self.batch_rows[name]) for name in names}
+        return {name: self.at_one_size.rows(self.batch_rows[name]) for name in names}

@@ -196,7 +196,7 @@ def _datasheet(case: _Case) -> Remarks:
         yield Note(
             "datasheet", "The scale follows from the mean, so the stated risk is approximate."
         )
-    if case.settings.prior._name != "reference":
+    if case.settings.prior.name != "reference":
         yield Doubt("prior", "A datasheet takes no prior.", "Remove the `prior`.")
 
 
@@ -277,7 +277,7 @@ def _origins(case: _Case) -> Remarks:
         chance = f"({fmt.p_phrase(test.p_value, test.replicates)} against one Weibull distribution)"
         message = f"The fracture origins differ in their scatter {chance}."
         yield Doubt("populations", message, "Check that the part has the same kinds of flaw.")
-        if (name := case.settings.prior._name) != "reference":
+        if (name := case.settings.prior.name) != "reference":
             message = f"The {name} prior is for one population, and not for several origins."
             yield Doubt("prior", message, "Remove it, or expect no effect on their stresses.")
 
@@ -448,7 +448,7 @@ def _prior_conflict(case: _Case) -> Remarks:
             whose = "the pooled specimens" if model.name.model == "weibull_pooled" else ""
             if model.name.group:
                 whose = f"the {describe_group(model.name.group, case.pool)}"
-            stated, own = map(fmt.number, (model.prior._moments[0], model.modulus_against_prior))
+            stated, own = map(fmt.number, (model.prior.moments[0], model.modulus_against_prior))
             message = (
                 f"The stated prior (modulus {stated}) conflicts with {whose or 'these specimens'} "
                 f"(modulus {own}), so the stresses are unproven."
@@ -463,7 +463,7 @@ def _prior_conflict(case: _Case) -> Remarks:
 
 def _specimens(case: _Case) -> Remarks:
     sample = case.dataset.strengths
-    stack = sample._stack
+    stack = sample.stack
     if (modulus := case.settings.fixed_modulus) is not None:
         message = f"The modulus is held at {modulus:g} in the Weibull fits, but not in the design."
         yield Doubt("fixed_modulus", message, "To design with it, state it as a `prior`.")
@@ -597,8 +597,8 @@ def _prior_effect(case: _Case) -> Remarks:
     stresses: dict[str, float] = {}
     for prior in case.settings.priors:
         stress = candidate(replace(case.simplest, prior=prior), smallest, Component()).stress
-        stresses |= {} if math.isnan(stress) else {prior._name: stress}
-    if (name := case.settings.prior._name) != "reference" and "reference" not in stresses:
+        stresses |= {} if math.isnan(stress) else {prior.name: stress}
+    if (name := case.settings.prior.name) != "reference" and "reference" not in stresses:
         message = f"The design stress rests on the {name} prior: without it there is none."
         yield Doubt("prior", message, _BREAK_MORE)
     elif len(stresses) > 1:

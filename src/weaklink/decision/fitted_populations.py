@@ -24,7 +24,7 @@ from weaklink.stats.estimation import NOT_APPLICABLE, NOT_IDENTIFIED, OK
 from weaklink.stats.populations.posterior import sample_posterior
 from weaklink.stats.populations.solution import FAMILIES, PopulationSolution, fit_populations
 from weaklink.stats.populations.support import anderson_darling_test, likelihood_ratio_test
-from weaklink.stats.sample import Sample, condensed
+from weaklink.stats.sample import Strengths, condensed
 from weaklink.stats.sizes import ONE_SIZE_ONLY, size_classes
 
 Several = SeveralPopulations | Averaged
@@ -114,7 +114,7 @@ def posterior_of_populations(dataset: Dataset, model: str, seed: int) -> Populat
     return Populations(model, fit.labels, fit.theta, draws)
 
 
-def misfit_of_two(strengths: Sample, seed: int) -> tuple[float, int] | None:
+def misfit_of_two(strengths: Strengths, seed: int) -> tuple[float, int] | None:
     """The best p-value and its repeats, if the Anderson–Darling test rejects each fitted model."""
     rejections = []
     for family in FAMILIES.values():
@@ -150,7 +150,7 @@ def count_failures(
     assert member.sizing is not None
     few, (classes, typical) = model.thinned(_DRAWS_FOR_A_COUNT), size_classes(log_size, _ONE_SIZE)
     borne = [
-        _hazards(few, member.sizing.levels.part(level), member.strengths._rows(rows[classes == i]))
+        _hazards(few, member.sizing.levels.part(level), member.strengths.rows(rows[classes == i]))
         for i, level in enumerate(member.sizing.level[rows[typical]])
     ]
     passed, reached, count, failed = map(np.concatenate, zip(*borne, strict=True))
@@ -164,9 +164,9 @@ def count_failures(
         yield Count(round(np.median(failures)), float(np.median(hazard)), p_value)
 
 
-def _hazards(model: Several, sizes: Sizes, specimens: Sample) -> tuple[np.ndarray, ...]:
+def _hazards(model: Several, sizes: Sizes, specimens: Strengths) -> tuple[np.ndarray, ...]:
     """At each row's proof stress and at its strength, by each draw; its count; and if it broke."""
-    part, stack = Component("", sizes), condensed(specimens)._sorted
+    part, stack = Component("", sizes), condensed(specimens).distinct
 
     def up_to(stress: Floats) -> Floats:
         risk = model.risk_of_each_draw(np.log(np.maximum(stress.T, 1e-300)), part)

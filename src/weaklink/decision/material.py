@@ -41,9 +41,9 @@ from weaklink.stats.populations.families import COMPETING
 from weaklink.stats.populations.hidden import TwoPopulations, referred_to, sample_two_populations
 from weaklink.stats.populations.posterior import sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.published import PublishedFit
-from weaklink.stats.sample import MOST_ROWS, Sample, joined
+from weaklink.stats.sample import MOST_ROWS, Strengths, joined
 from weaklink.stats.sizes import SizedSample, size_classes
 
 Members = tuple[Dataset, ...]  # datasets, or batches
@@ -68,7 +68,7 @@ class Misses(NamedTuple):
     stronger: list[str]
 
 
-def _two_populations(source: Allowables, prior: Prior, seed: int) -> TwoPopulations:
+def _two_populations(source: Allowables, prior: WeibullPrior, seed: int) -> TwoPopulations:
     rng = np.random.default_rng(seed)
     if isinstance(source, PublishedFit):
         return source.two_populations(rng)
@@ -84,7 +84,7 @@ class _ByValue:
 
 
 @functools.lru_cache(maxsize=16)  # whoever tries another part or load asks about the same specimens
-def _remembered(specimens: _ByValue, prior: Prior, seed: int) -> TwoPopulations:
+def _remembered(specimens: _ByValue, prior: WeibullPrior, seed: int) -> TwoPopulations:
     return _two_populations(specimens.source, prior, seed)
 
 
@@ -137,28 +137,30 @@ class Material:
 
     def _shared_name(self, one: OnePopulation) -> str:
         """All that such a posterior depends on. Empty if that includes the reference size."""
-        if one.name.model != _POOLED or one.prior._scale_power != 1:
+        if one.name.model != _POOLED or one.prior.scale_power != 1:
             return ""
         names = sorted(each.name for each in self._dataset.members)
         return repr((names, one.kind, astuple(one.prior), self._settings.seed))
 
-    def _sample_two(self, source: Allowables, prior: Prior, shared_name: str) -> TwoPopulations:
+    def _sample_two(
+        self, source: Allowables, prior: WeibullPrior, shared_name: str
+    ) -> TwoPopulations:
         sample, seed = source.sample, self._settings.seed
         if shared_name in self._shared:
             return referred_to(self._shared[shared_name], sample)
         is_measured = not isinstance(source, PublishedFit)
-        if is_measured and isinstance(sample, Sample) and sample._stack.low.size <= MOST_ROWS:
-            strengths = np.array(sample._columns()[:4], dtype=float).tobytes()
+        if is_measured and isinstance(sample, Strengths) and sample.stack.low.size <= MOST_ROWS:
+            strengths = np.array(sample.columns()[:4], dtype=float).tobytes()
             return _remembered(_ByValue(strengths, source), prior, seed)
         return _two_populations(source, prior, seed)
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Whether, without it, the specimens show two populations, and the main one agrees."""
-        for found in self._averaged(replace(one, prior=Prior.reference())).values():
+        for found in self._averaged(replace(one, prior=WeibullPrior.reference())).values():
             log_modulus, weight = np.log(found.two.modulus[0]), found.two.weight
             mean = float(weight @ log_modulus)
             error = math.sqrt(weight @ (log_modulus - mean) ** 2)
-            return found.is_likely and not one.prior._conflicts_with(mean, error)
+            return found.is_likely and not one.prior.conflicts_with(mean, error)
         return False
 
     def _rng(self) -> np.random.Generator:

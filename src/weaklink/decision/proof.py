@@ -10,7 +10,7 @@ import numpy as np
 from weaklink.decision.dataset import Component
 from weaklink.decision.life_from_strengths import Lasting
 from weaklink.decision.risk import AveragedGrowth, CrackGrowth, RiskModel, highest_risk
-from weaklink.mechanics.crack_growth.posterior import Posterior
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws
 from weaklink.mechanics.crack_growth.proof import (
     ProofCycle,
     ProofOutcome,
@@ -43,7 +43,7 @@ class ProofTest:
 def by_the_law(
     models: Sequence[CrackGrowth | AveragedGrowth],
     part: Component,
-    posterior: Posterior,
+    posterior: GrowthDraws,
     cycle: ProofCycle,
     stress: float,
     probability: float,

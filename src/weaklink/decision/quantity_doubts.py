@@ -41,7 +41,7 @@ def _of_the_specimens(dataset: Dataset) -> Iterator[str]:
         lead = "" if member is dataset else f"In the pooled {member.name}: "
         for message in member.sizing.oddities if member.sizing else ():
             yield lead + message
-        proof = member.strengths._stack.proof
+        proof = member.strengths.stack.proof
         if proof is not None and (ratio := proof.max() / member.weakest) < _LEAST_PROOF:
             value = fmt.setting(proof.max(), member.unit)
             yield f"{lead}The proof stress is read as {value}, {compared(ratio)} any strength."

@@ -14,9 +14,9 @@ import numpy as np
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Component, Dataset, Settings, origin_kind
-from weaklink.mechanics.crack_growth.lifetime import Part, bent_bar
+from weaklink.mechanics.crack_growth.lifetime import PartInService, bent_bar
 from weaklink.mechanics.crack_growth.loads import Load
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
 from weaklink.stats.allowable import Allowables, usable
@@ -25,10 +25,10 @@ from weaklink.stats.fit import fit
 from weaklink.stats.populations.hidden import TwoPopulations, chances_of_a_second
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import WeightedDraws
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.risk_table import RiskTable
 from weaklink.stats.roots import rising_root
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
@@ -108,7 +108,7 @@ class OnePopulation:
     name: ModelName
     dataset: Dataset
     source: Allowables
-    prior: Prior
+    prior: WeibullPrior
     kind: Kind | None = None
 
     def size_ratio(self, component: Component) -> SizeRatio:
@@ -138,8 +138,8 @@ class OnePopulation:
     @functools.cached_property
     def modulus_against_prior(self) -> float:
         """The specimens' own modulus if they contradict a stated prior, and else NaN."""
-        for modulus, *estimate in self._own_moduli() if self.prior._name == "stated" else ():
-            if self.prior._conflicts_with(*estimate):
+        for modulus, *estimate in self._own_moduli() if self.prior.name == "stated" else ():
+            if self.prior.conflicts_with(*estimate):
                 return modulus
         return math.nan
 
@@ -149,11 +149,11 @@ class OnePopulation:
         By the posterior, and by the best fit, which is all there is if all were proof-tested.
         """
         with suppress(NoEstimateError):
-            own = self.source.posterior(Prior.reference())
+            own = self.source.posterior(WeibullPrior.reference())
             yield own.modulus_quantile(0.5), *own.log_modulus_moments()
         with suppress(NoEstimateError):
             sample = self.source.sample
-            if isinstance(sample, Sample):
+            if isinstance(sample, Strengths):
                 intervals = (best := fit(sample)).intervals()
             else:
                 best, intervals = fit_several_sizes(sample, "weibull", "mle", 0.95)
@@ -344,7 +344,7 @@ class CrackGrowth:
 
     name: ModelName
     dataset: Dataset
-    material: Material
+    material: GrowthParameters
     weight: Floats
     kind: Kind | None
     wider: "CrackGrowth | None" = None
@@ -369,14 +369,14 @@ class CrackGrowth:
         risks = self.part(component).risks(math.log(stress), _seconds(component))
         return _share_within(risks, self.weight)
 
-    def part(self, component: Component) -> Part:
+    def part(self, component: Component) -> PartInService:
         assert component.service is not None
         return self._part(component.sizes, component.service.load)
 
     @functools.lru_cache(maxsize=8)  # noqa: B019  # one part serves every stress and life
-    def _part(self, sizes: Sizes | None, load: Load) -> Part:
+    def _part(self, sizes: Sizes | None, load: Load) -> PartInService:
         ratio = self.dataset.size_ratio(sizes, self.kind)
-        return Part(self.material, self.weight, ratio, load, self._specimen_size())
+        return PartInService(self.material, self.weight, ratio, load, self._specimen_size())
 
     def _specimen_size(self) -> SizeRatio:
         """ln(effective size) of the specimen; if no kind is set, of the one that varies most."""

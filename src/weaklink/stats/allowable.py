@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arguments import require_between, require_choice, require_probability
 from weaklink.stats.estimators.registry import ESTIMATORS, MODELS
-from weaklink.stats.fit import fit
+from weaklink.stats.fit import fit, solution_of
 from weaklink.stats.models import WEIBULL, Estimates
-from weaklink.stats.posterior.prior import Prior, as_prior
+from weaklink.stats.posterior.prior import Prior, WeibullPrior, as_prior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Sample, as_sample
+from weaklink.stats.sample import Sample, Strengths, as_strengths
 from weaklink.stats.sizes import (
     ONE_SIZE_ONLY,
     SizedSample,
@@ -38,10 +38,10 @@ class Allowables:
         fit_options: Mapping[str, Any] | None = None,
     ) -> None:
         self.sample, self._fit_options = sample, fit_options or {}
-        self._posteriors: dict[Prior, WeibullPosterior | NoEstimateError] = {}
+        self._posteriors: dict[WeibullPrior, WeibullPosterior | NoEstimateError] = {}
         self._fits: dict[tuple[str, str], Estimates] = {}
 
-    def posterior(self, prior: Prior) -> WeibullPosterior:
+    def posterior(self, prior: WeibullPrior) -> WeibullPosterior:
         if prior not in self._posteriors:
             try:
                 self._posteriors[prior] = WeibullPosterior(self.sample, prior)
@@ -56,14 +56,14 @@ class Allowables:
         self, probability: float, confidence: float, size_ratio: SizeRatio = 1
     ) -> float:
         # Only the reference prior makes this a confidence bound, so no other is offered.
-        posterior = self.posterior(Prior.reference())
+        posterior = self.posterior(WeibullPrior.reference())
         return usable(posterior.stress_quantile(probability, 1 - confidence, size_ratio))
 
     def stress(
         self,
         method: str,
         probability: float,
-        prior: Prior,
+        prior: WeibullPrior,
         size_ratio: SizeRatio = 1,
         confidence: float = 0.95,
     ) -> float:
@@ -110,7 +110,7 @@ class Allowables:
             return Estimates.of(np.log([scale]), np.array([1 / modulus]))
         used = ESTIMATORS[model][estimator].options
         options = {key: value for key, value in self._fit_options.items() if key in used}
-        return fit(self.sample, model, estimator, **options)._solved().estimates
+        return solution_of(fit(self.sample, model, estimator, **options)).estimates
 
 
 def usable(stress: float) -> float:
@@ -125,7 +125,7 @@ def usable(stress: float) -> float:
 
 
 def allowable_stress(
-    x: ArrayLike | Sample,
+    x: ArrayLike | Sample | Strengths,
     failure_probability: float,
     method: str = "predictive",
     prior: str | Prior = "reference",
@@ -157,5 +157,5 @@ def allowable_stress(
     require_choice("method", method, METHODS)
     require_between("size_ratio", size_ratio, 0)
     require_between("confidence", confidence, 0, 1)
-    source = Allowables(as_sample(x))
+    source = Allowables(as_strengths(x))
     return source.stress(method, failure_probability, as_prior(prior), size_ratio, confidence)

@@ -9,7 +9,7 @@ from weaklink.stats.arrays import Floats, blocks
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.likelihood import is_bounded, maximise
 from weaklink.stats.models import WEIBULL, Estimates
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Stack, Strengths
 from weaklink.stats.simulation import SamplingPlan, affordable, p_value
 
 _STANDARD = WEIBULL.standard
@@ -28,7 +28,7 @@ class GroupTest:
 
 
 def compare_groups(
-    samples: list[Sample], replicates: int, rng: np.random.Generator
+    samples: list[Strengths], replicates: int, rng: np.random.Generator
 ) -> list[GroupTest]:
     """Likelihood-ratio tests on two or more batches. Raises NoEstimateError if they allow none.
 
@@ -36,7 +36,7 @@ def compare_groups(
     takes a common modulus for granted; "both" takes nothing. A batch too small for a modulus
     of its own keeps the common one, so that its scale is still compared.
     """
-    observed, spread, pooled = _likelihood_ratios([sample._sorted for sample in samples])
+    observed, spread, pooled = _likelihood_ratios([sample.distinct for sample in samples])
     if np.isnan(observed).any():
         raise NoEstimateError("The batches have too few failures to compare.")
     plans = [SamplingPlan(sample) for sample in samples]
@@ -53,7 +53,7 @@ def compare_groups(
         return np.hstack(ratios)
 
     own_scales = [
-        maximise(_STANDARD, s._sorted.mapped(WEIBULL.transform), spread=spread) for s in samples
+        maximise(_STANDARD, s.distinct.mapped(WEIBULL.transform), spread=spread) for s in samples
     ]
     locations = (
         np.where(np.isnan(best.location), pooled.location, best.location) for best in own_scales

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.stats.conventions import two_sided
-from weaklink.stats.models import Estimates, Model, Parameter
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.models import Distribution, Estimates, Parameter
+from weaklink.stats.sample import Stack, Strengths
 
 OK = "ok"
 NO_ESTIMATE = "no finite estimate"
@@ -19,7 +19,7 @@ NOT_APPLICABLE = "not applicable"
 MIDPOINTS = "Intervals stand at their midpoints."
 
 
-class Options(NamedTuple):
+class FitOptions(NamedTuple):
     plotting_position: str = "hazen"
     regression: str = "probability_on_stress"
     modulus: float | None = None
@@ -55,18 +55,18 @@ class Interval:
     std_error: float
     std_error_method: str
 
-    @classmethod
-    def _missing(cls, reason: str) -> "Interval":
-        return cls(np.nan, np.nan, f"none: {reason}", np.nan, "none")
+
+def missing_interval(reason: str) -> Interval:
+    return Interval(np.nan, np.nan, f"none: {reason}", np.nan, "none")
 
 
 class Solution(NamedTuple):
     """A sample with the estimates that an estimator gave for it."""
 
-    model: Model
+    model: Distribution
     estimator: "Estimator"
-    options: Options
-    sample: Sample
+    options: FitOptions
+    sample: Strengths
     estimates: Estimates
 
     @property
@@ -76,7 +76,7 @@ class Solution(NamedTuple):
 
     @property
     def log_likelihood(self) -> float:
-        return float(self.model.log_likelihood(self.sample._sorted, self.estimates)[0])
+        return float(self.model.log_likelihood(self.sample.distinct, self.estimates)[0])
 
     def intervals(self, precision: Precision) -> dict[str, Interval]:
         return self.estimator.intervals(self, precision)
@@ -85,8 +85,8 @@ class Solution(NamedTuple):
         return self.estimator.solve(self.model, stack, self.options)
 
 
-def explain_no_estimate(sample: Sample) -> Status:
-    stack = sample._stack
+def explain_no_estimate(sample: Strengths) -> Status:
+    stack = sample.stack
     if not sample.failures:
         reason = "No specimen broke, so the data put no upper limit on the strength."
     elif stack.low.max() == -np.inf:
@@ -101,13 +101,13 @@ def explain_no_estimate(sample: Sample) -> Status:
     return Status(NO_ESTIMATE, reason)
 
 
-def _takes_anything(sample: Sample) -> Status:
+def _takes_anything(sample: Strengths) -> Status:
     return Status(OK, "")
 
 
-def admit_complete(sample: Sample) -> Status:
+def admit_complete(sample: Strengths) -> Status:
     """For estimators that need a value for every specimen."""
-    stack = sample._stack
+    stack = sample.stack
     if stack.proof is not None or not stack.failed.all() or stack.low.min() == -np.inf:
         reason = "It needs every specimen's strength: no survivors, open limits or proof test."
         return Status(NOT_APPLICABLE, reason)
@@ -118,11 +118,11 @@ def admit_complete(sample: Sample) -> Status:
 class Estimator:
     """`solve` fits each row of a stack, and gives NaN for a row that has no estimate."""
 
-    solve: Callable[[Model, Stack, Options], Estimates]
+    solve: Callable[[Distribution, Stack, FitOptions], Estimates]
     intervals: Callable[[Solution, Precision], dict[str, Interval]]
     options: tuple[str, ...] = ()
     equivariant: bool = True  # shifts and stretches with the data, on the model's axis
-    admit: Callable[[Sample], Status] = _takes_anything  # a refusal, or the convention used
-    explain: Callable[[Sample], Status] = explain_no_estimate
+    admit: Callable[[Strengths], Status] = _takes_anything  # a refusal, or the convention used
+    explain: Callable[[Strengths], Status] = explain_no_estimate
     # Refuses estimates that count in a bootstrap but are no fit, such as one on a boundary.
     veto: Callable[[Solution], Status | None] = lambda solution: None

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from weaklink._errors import InputError, NoEstimateError
 from weaklink.stats.arguments import require_between, require_choice, require_replicates
-from weaklink.stats.estimation import NOT_IDENTIFIED, OK, Interval, Options, Precision, Solution
+from weaklink.stats.estimation import NOT_IDENTIFIED, OK, FitOptions, Interval, Precision, Solution
 from weaklink.stats.estimators.least_squares import REGRESSIONS
 from weaklink.stats.estimators.registry import ESTIMATORS, MODELS
 from weaklink.stats.plotting_positions import PLOTTING_POSITIONS
 from weaklink.stats.populations.solution import FAMILIES, PopulationSolution, fit_populations
-from weaklink.stats.sample import Sample, as_sample
+from weaklink.stats.sample import Sample, Strengths, as_strengths
 
 _MODEL_NAMES = (*MODELS, *FAMILIES)
 
@@ -80,15 +80,16 @@ class Fit:
             raise NoEstimateError(self.note)
         return self._solution
 
-    def _solved(self) -> Solution:
-        """Of a model with one population."""
-        solution = self._existing()
-        assert isinstance(solution, Solution)
-        return solution
+
+def solution_of(result: Fit) -> Solution:
+    """Return what lies behind the fit of one population, or raise NoEstimateError."""
+    solution = result._existing()
+    assert isinstance(solution, Solution)
+    return solution
 
 
 def fit(
-    x: ArrayLike | Sample,
+    x: ArrayLike | Sample | Strengths,
     model: str = "weibull",
     estimator: str = "mle",
     *,
@@ -122,16 +123,16 @@ def fit(
     if model in FAMILIES:
         require_choice(f"The estimator of {model}", estimator, ["mle"])
         _options((), model, plotting_position, regression, modulus)
-        return _fit_populations(as_sample(x), model)
+        return _fit_populations(as_strengths(x), model)
     require_choice(f"The estimator of {model}", estimator, ESTIMATORS[model])
     distribution, method = MODELS[model], ESTIMATORS[model][estimator]
     options = _options(
         method.options, f"{model}, {estimator}", plotting_position, regression, modulus
     )
-    sample = as_sample(x)
+    sample = as_strengths(x)
     status = method.admit(sample)
     if status.code == OK:
-        estimates = method.solve(distribution, sample._stack, options)
+        estimates = method.solve(distribution, sample.stack, options)
         parameters = {p.name: p.of(estimates).item() for p in distribution.parameters}
         solution = Solution(distribution, method, options, sample, estimates)
         refusal = method.veto(solution)
@@ -141,7 +142,7 @@ def fit(
     return Fit(model, estimator, _NoParameters(status.note), *status)
 
 
-def _fit_populations(sample: Sample, model: str) -> Fit:
+def _fit_populations(sample: Strengths, model: str) -> Fit:
     try:
         solution = fit_populations(sample, FAMILIES[model])
     except NoEstimateError as error:
@@ -155,8 +156,8 @@ def _options(
     plotting_position: str | None,
     regression: str | None,
     modulus: float | None,
-) -> Options:
-    options = Options()
+) -> FitOptions:
+    options = FitOptions()
     if plotting_position is not None:
         require_choice("plotting_position", plotting_position, PLOTTING_POSITIONS)
         options = options._replace(plotting_position=plotting_position)
@@ -166,7 +167,9 @@ def _options(
     if modulus is not None:
         require_between("modulus", modulus, 0)
         options = options._replace(modulus=float(modulus))
-    for name, value in zip(Options._fields, (plotting_position, regression, modulus), strict=True):
+    for name, value in zip(
+        FitOptions._fields, (plotting_position, regression, modulus), strict=True
+    ):
         if value is not None and name not in accepted:
             raise InputError(f"{name} has no effect on this fit ({label}). Leave it out.")
     return options

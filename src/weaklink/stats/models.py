@@ -133,7 +133,7 @@ THRESHOLD = Parameter("threshold", "threshold", "{}")
 
 
 @dataclass(frozen=True)
-class Model:
+class Distribution:
     name: str
     standard: Standard
     logarithmic: bool
@@ -197,9 +197,9 @@ class Model:
 _MODULUS = Parameter("modulus", "spread", "", np.reciprocal, lambda spread: spread**-2.0)
 _SCALE = Parameter("scale", "location", "{}", np.exp, np.exp)
 
-WEIBULL = Model("weibull", SMALLEST_EXTREME, logarithmic=True, parameters=(_MODULUS, _SCALE))
+WEIBULL = Distribution("weibull", SMALLEST_EXTREME, logarithmic=True, parameters=(_MODULUS, _SCALE))
 # A negative threshold would mean that parts break under no load.
-WEIBULL3 = Model(
+WEIBULL3 = Distribution(
     "weibull3",
     SMALLEST_EXTREME,
     logarithmic=True,
@@ -211,10 +211,10 @@ WEIBULL3 = Model(
 _PLAIN = Parameter("mean", "location", "{}"), Parameter("sd", "spread", "{}")
 _OF_LOGARITHMS = Parameter("log_mean", "location", "ln {}"), Parameter("log_sd", "spread", "")
 
-NORMAL = Model("normal", STANDARD_NORMAL, logarithmic=False, parameters=_PLAIN)
-LOGNORMAL = Model("lognormal", STANDARD_NORMAL, logarithmic=True, parameters=_OF_LOGARITHMS)
+NORMAL = Distribution("normal", STANDARD_NORMAL, logarithmic=False, parameters=_PLAIN)
+LOGNORMAL = Distribution("lognormal", STANDARD_NORMAL, logarithmic=True, parameters=_OF_LOGARITHMS)
 # Its shift only sets the skewness, so it may be negative, as in Kittl's fits.
-LOGNORMAL3 = Model(
+LOGNORMAL3 = Distribution(
     "lognormal3",
     STANDARD_NORMAL,
     logarithmic=True,
@@ -225,4 +225,4 @@ LOGNORMAL3 = Model(
 
 _PARAMETERS = Parameter("location", "location", "{}"), Parameter("scale", "spread", "{}")
 
-GUMBEL = Model("gumbel", SMALLEST_EXTREME, logarithmic=False, parameters=_PARAMETERS)
+GUMBEL = Distribution("gumbel", SMALLEST_EXTREME, logarithmic=False, parameters=_PARAMETERS)

@@ -7,7 +7,7 @@ import scipy
 
 from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import Solution
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Stack, Strengths
 
 # P = (i − a) / (n + 1 − 2a) for rank i of n.
 PLOTTING_POSITIONS = {"hazen": 0.5, "mean": 0.0, "median": 0.3, "blom": 0.375}
@@ -83,13 +83,13 @@ class PlotPoints(NamedTuple):
     probability: Floats
 
 
-def plot_points(sample: Sample, plotting_position: str) -> PlotPoints:
+def plot_points(sample: Strengths, plotting_position: str) -> PlotPoints:
     """One point a failure; of very many, the weakest and a spread of the rest.
 
     An interval stands at its midpoint, and a strength known only by an upper limit at the limit.
     If every specimen was proof-tested, the probabilities are among those that passed.
     """
-    stack = sample._sorted
+    stack = sample.distinct
     if sample.failures > MOST_RANKED_FAILURES:
         fewer = np.ceil(stack.weight * MOST_RANKED_FAILURES / (2 * sample.failures))
         stack = Stack(stack.low, stack.high, fewer, stack.proof)
@@ -111,20 +111,20 @@ def plot_points(sample: Sample, plotting_position: str) -> PlotPoints:
 
 def before_proof_test(probability: Floats, solution: Solution) -> Floats:
     """Plotting positions with the share that this fit says the lowest proof stress removed."""
-    proof = solution.sample._stack.proof
+    proof = solution.sample.stack.proof
     if proof is None:
         return probability
     passed = solution.model.log_survival(proof.min(keepdims=True), solution.estimates).item()
     return np.minimum(-np.expm1(passed + np.log1p(-probability)), 1 - 1e-12)
 
 
-def kaplan_meier(sample: Sample) -> tuple[Floats, Floats]:
+def kaplan_meier(sample: Strengths) -> tuple[Floats, Floats]:
     """The distinct failure stresses, and the estimated share that has failed by each."""
     steps, failures, at_risk = _life_table(sample)
     return steps, 1 - np.cumprod(1 - failures / at_risk)
 
 
-def measured_median(sample: Sample, level: float) -> tuple[float, float, float]:
+def measured_median(sample: Strengths, level: float) -> tuple[float, float, float]:
     """The median and its limits, assuming no distribution (Brookmeyer and Crowley).
 
     The median is NaN if under half broke. A limit that the data do not set is 0 or infinite.
@@ -143,18 +143,18 @@ def measured_median(sample: Sample, level: float) -> tuple[float, float, float]:
     lower = first(survival < 0.5 + margin) if steps.size and margin[0] < 0.5 else 0.0
     if not steps.size:  # if the median were lower, so many would not all have survived it
         needed = np.ceil(np.log2(2 / (1 - level)))
-        low, count = sample._sorted.low[0], sample._sorted.weight[0]
+        low, count = sample.distinct.low[0], sample.distinct.weight[0]
         lower = float(low[count_at_or_above(low, count, low) >= needed].max(initial=0))
     return (
         (median if median < np.inf else np.nan),
-        min(lower, float(sample._stack.low.max())),
+        min(lower, float(sample.stack.low.max())),
         first(survival < 0.5 - margin),
     )
 
 
-def _life_table(sample: Sample) -> tuple[Floats, Floats, Floats]:
+def _life_table(sample: Strengths) -> tuple[Floats, Floats, Floats]:
     """The distinct failure stresses, the failures at each, and the specimens at risk there."""
-    stack = sample._sorted
+    stack = sample.distinct
     stress, count, failed = stack.midpoints()[0], stack.weight[0], stack.failed[0]
     steps, step_of = np.unique(stress[failed], return_inverse=True)
     at_risk = count_at_or_above(stress, count, steps)

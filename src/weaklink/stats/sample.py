@@ -78,25 +78,11 @@ class Stack:
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Sample:
-    """Strengths in any one unit, with survivors, intervals, counts and proof tests.
+class Strengths:
+    """The validated strengths of one sample. The arguments are those of the public `Sample`."""
 
-    >>> Sample([62, 69, 73, 80], censored=[False, False, False, True], count=[1, 1, 2, 5]).n
-    9
-    >>> Sample.from_intervals(low=[0, 50, 70], high=[50, 70, float("inf")]).failures
-    2
-
-    Args:
-        strength: the stress at which each specimen broke, or which it survived.
-        censored: true where the specimen survived that stress.
-        count: how many specimens each row stands for.
-        proof_stress: a stress that the specimens had to survive to be in the sample at all,
-            one for all or one a row; 0 for none.
-        origin: the kind of flaw that broke each specimen, as a label; None or "" if unknown.
-    """
-
-    _stack: Stack
-    _origin: np.ndarray | None
+    stack: Stack
+    origin: np.ndarray | None
 
     def __init__(
         self,
@@ -123,12 +109,7 @@ class Sample:
         count: ArrayLike | None = None,
         proof_stress: ArrayLike | None = None,
         origin: Iterable[object] | None = None,
-    ) -> "Sample":
-        """Strengths known to lie between limits.
-
-        Equal limits are an exact strength, `high=inf` a survivor, and `low=0` a specimen that
-        broke somewhere below `high`.
-        """
+    ) -> "Strengths":
         lows = _numbers("low", low)
         highs = _numbers("high", high, lows.size)
         _require("low", lows, (lows >= 0) & (lows < np.inf), "a finite number, 0 or more")
@@ -162,47 +143,120 @@ class Sample:
             low = np.maximum(low, proof[0])
         lows = low[None]
         stack = Stack(lows, lows if low is high else high[None], counts, proof)
-        object.__setattr__(self, "_stack", stack)
-        object.__setattr__(self, "_origin", None if origin is None else _labels(origin, low.size))
+        object.__setattr__(self, "stack", stack)
+        object.__setattr__(self, "origin", None if origin is None else _labels(origin, low.size))
 
     @property
     def n(self) -> int:
         """The number of specimens."""
-        count = self._stack.count
-        return self._stack.low.size if count is None else int(count.sum())
+        count = self.stack.count
+        return self.stack.low.size if count is None else int(count.sum())
 
     @property
     def failures(self) -> int:
         """The number of specimens that broke."""
-        return int(self._stack.weight[self._stack.failed].sum())
-
-    def __repr__(self) -> str:
-        return f"Sample(n={self.n}, failures={self.failures})"
+        return int(self.stack.weight[self.stack.failed].sum())
 
     @classmethod
-    def _from_stack(cls, stack: Stack) -> "Sample":
+    def from_stack(cls, stack: Stack) -> "Strengths":
         """From a stack of one sample, whose counts may be 0."""
         kept = stack.weight > 0
         proof = None if stack.proof is None else np.maximum(stack.proof[kept], 0)
         low, high = np.maximum(stack.low[kept], 0), stack.high[kept]
         return cls.from_intervals(low, high, count=stack.weight[kept], proof_stress=proof)
 
-    def _rows(self, index: np.ndarray | slice = slice(None), factor: ArrayLike = 1.0) -> "Sample":
+    def rows(self, index: np.ndarray | slice = slice(None), factor: ArrayLike = 1.0) -> "Strengths":
         """Some of the rows, with their stresses multiplied by `factor`."""
-        low, high, proof, count, origin = (column[index] for column in self._columns())
+        low, high, proof, count, origin = (column[index] for column in self.columns())
         return _from_columns(low * factor, high * factor, proof * factor, count, origin)
 
-    def _columns(self) -> tuple[np.ndarray, ...]:
+    def columns(self) -> tuple[np.ndarray, ...]:
         """Each row's limits, proof stress, count and origin, as `from_intervals` takes them."""
-        stack, size = self._stack, self._stack.low.size
+        stack, size = self.stack, self.stack.low.size
         proof = np.zeros(size) if stack.proof is None else np.maximum(stack.proof[0], 0)
-        origin = np.full(size, "") if self._origin is None else self._origin
+        origin = np.full(size, "") if self.origin is None else self.origin
         return np.maximum(stack.low[0], 0), stack.high[0], proof, stack.weight[0], origin
 
     @cached_property
-    def _sorted(self) -> Stack:
+    def distinct(self) -> Stack:
         """Distinct rows in rising order, so that row order and repeats cannot change a result."""
-        return distinct_rows(self._stack)[0]
+        return distinct_rows(self.stack)[0]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Sample:
+    """Strengths in any one unit, with survivors, intervals, counts and proof tests.
+
+    >>> Sample([62, 69, 73, 80], censored=[False, False, False, True], count=[1, 1, 2, 5]).n
+    9
+    >>> Sample.from_intervals(low=[0, 50, 70], high=[50, 70, float("inf")]).failures
+    2
+
+    Args:
+        strength: the stress at which each specimen broke, or which it survived.
+        censored: true where the specimen survived that stress.
+        count: how many specimens each row stands for.
+        proof_stress: a stress that the specimens had to survive to be in the sample at all,
+            one for all or one a row; 0 for none.
+        origin: the kind of flaw that broke each specimen, as a label; None or "" if unknown.
+    """
+
+    _strengths: Strengths
+
+    def __init__(
+        self,
+        strength: ArrayLike,
+        *,
+        censored: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        proof_stress: ArrayLike | None = None,
+        origin: Iterable[object] | None = None,
+    ) -> None:
+        strengths = Strengths(
+            strength, censored=censored, count=count, proof_stress=proof_stress, origin=origin
+        )
+        object.__setattr__(self, "_strengths", strengths)
+
+    @classmethod
+    def from_intervals(
+        cls,
+        low: ArrayLike,
+        high: ArrayLike,
+        *,
+        count: ArrayLike | None = None,
+        proof_stress: ArrayLike | None = None,
+        origin: Iterable[object] | None = None,
+    ) -> "Sample":
+        """Strengths known to lie between limits.
+
+        Equal limits are an exact strength, `high=inf` a survivor, and `low=0` a specimen that
+        broke somewhere below `high`.
+        """
+        strengths = Strengths.from_intervals(
+            low, high, count=count, proof_stress=proof_stress, origin=origin
+        )
+        sample = cls.__new__(cls)
+        object.__setattr__(sample, "_strengths", strengths)
+        return sample
+
+    @property
+    def n(self) -> int:
+        """The number of specimens."""
+        return self._strengths.n
+
+    @property
+    def failures(self) -> int:
+        """The number of specimens that broke."""
+        return self._strengths.failures
+
+    def __repr__(self) -> str:
+        return f"Sample(n={self.n}, failures={self.failures})"
+
+
+def as_strengths(x: ArrayLike | Sample | Strengths) -> Strengths:
+    if isinstance(x, Sample):
+        return x._strengths
+    return x if isinstance(x, Strengths) else Strengths(x)
 
 
 def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
@@ -224,25 +278,21 @@ def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
     return distinct, order[starts]
 
 
-def by_strengths(sample: Sample) -> list[list[float]]:
+def by_strengths(sample: Strengths) -> list[list[float]]:
     """A key to sort groups by, so that their names cannot decide which random numbers each gets."""
-    stack = sample._sorted
+    stack = sample.distinct
     return [each[0].tolist() for each in (stack.high, stack.low, stack.weight)]
 
 
-def joined(samples: Iterable[Sample]) -> Sample:
-    columns = zip(*(sample._columns() for sample in samples), strict=True)
+def joined(samples: Iterable[Strengths]) -> Strengths:
+    columns = zip(*(sample.columns() for sample in samples), strict=True)
     return _from_columns(*map(np.concatenate, columns))
 
 
-def _from_columns(*columns: np.ndarray) -> Sample:
+def _from_columns(*columns: np.ndarray) -> Strengths:
     low, high, proof, count, origin = columns
     labels = origin if (origin != "").any() else None
-    return Sample.from_intervals(low, high, count=count, proof_stress=proof, origin=labels)
-
-
-def as_sample(x: ArrayLike | Sample) -> Sample:
-    return x if isinstance(x, Sample) else Sample(x)
+    return Strengths.from_intervals(low, high, count=count, proof_stress=proof, origin=labels)
 
 
 def _numbers(name: str, values: ArrayLike, size: int | None = None) -> Floats:
@@ -292,24 +342,24 @@ def _require(name: str, values: Floats, valid: Flags, wanted: str) -> None:
         raise InputError(f"{name}[{index}] is {values[index]:g}, but must be {wanted}.")
 
 
-def condensed(sample: Sample) -> Sample:
+def condensed(sample: Strengths) -> Strengths:
     """A large sample in narrow classes; any other as it is."""
-    return sample if sample._stack.low.size <= MOST_ROWS else in_classes(sample)[0]
+    return sample if sample.stack.low.size <= MOST_ROWS else in_classes(sample)[0]
 
 
-def in_classes(sample: Sample, *apart: np.ndarray) -> tuple[Sample, np.ndarray]:
+def in_classes(sample: Strengths, *apart: np.ndarray) -> tuple[Strengths, np.ndarray]:
     """The classes, and a row that each holds. Rows that differ in one of `apart` are not joined.
 
     Each class stands at the mean of its logarithms, so the error is of second order. Classes are
     narrow in the tails, where a lone specimen keeps its value, and in the bulk.
     """
-    low, high, proof, count, origin = sample._columns()
+    low, high, proof, count, origin = sample.columns()
     with np.errstate(divide="ignore"):
         logs = np.log([low, high, proof])
     origins = np.unique(origin, return_inverse=True)[1]
     keys = [
         *(narrow_classes(each, _CLASSES) for each in logs),
-        sample._stack.exact[0],
+        sample.stack.exact[0],
         origins,
         *apart,
     ]

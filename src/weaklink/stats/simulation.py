@@ -7,8 +7,8 @@ import numpy as np
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats, blocks, evenly_spaced
-from weaklink.stats.models import Estimates, Model
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.models import Distribution, Estimates
+from weaklink.stats.sample import Stack, Strengths
 
 # Larger campaigns are simulated at a smaller size: by then, errors shrink as 1/√n.
 FULL_SIZE = 2000
@@ -35,12 +35,12 @@ def p_value(observed: float, simulated: Floats) -> float:
     return (1 + int((simulated >= observed * (1 - 1e-9)).sum())) / (1 + simulated.size)
 
 
-def is_pivotal(sample: Sample) -> bool:
+def is_pivotal(sample: Strengths) -> bool:
     """Whether errors of estimation have one distribution, whatever the true parameters.
 
     They do if every strength is exact, or if all tests were stopped at the last failure.
     """
-    stack = sample._stack
+    stack = sample.stack
     if stack.has_intervals or stack.proof is not None or not stack.failed.any():
         return False
     return bool((stack.low[~stack.failed] == stack.low[stack.failed].max()).all())
@@ -50,11 +50,11 @@ class SamplingPlan:
     """The size, proof tests, stopping rule and recording resolution of a sample."""
 
     def __init__(
-        self, sample: Sample, *, positive: bool = False, full_size: int = FULL_SIZE
+        self, sample: Strengths, *, positive: bool = False, full_size: int = FULL_SIZE
     ) -> None:
         """`positive` cuts off the negative strengths that some models would give."""
         self._floor = 0.0 if positive else -np.inf
-        stack, n = sample._sorted, sample.n
+        stack, n = sample.distinct, sample.n
         enough = min(_FEWEST_FAILURES, full_size) * n // max(1, sample.failures)
         self.size = min(n, max(full_size, enough))
         if self.size > _LARGEST_SIZE:
@@ -69,19 +69,21 @@ class SamplingPlan:
         self.is_pivotal = self._stops_after is not None and self.fraction == 1
         self._coarsening = Coarsening(stack) if stack.has_intervals else None
 
-    def affordable(self, replicates: int, model: Model) -> int:
+    def affordable(self, replicates: int, model: Distribution) -> int:
         return affordable(
             replicates, self.size * (_COST_OF_A_THRESHOLD if model.has_threshold else 1)
         )
 
     def simulate(
-        self, model: Model, truth: Estimates, replicates: int, rng: np.random.Generator
+        self, model: Distribution, truth: Estimates, replicates: int, rng: np.random.Generator
     ) -> Iterator[Stack]:
         """Stacks of simulated samples, each small enough to keep memory bounded."""
         for rows in blocks(replicates, self.size):
             yield self.draw(model, truth, rows.stop - rows.start, rng)
 
-    def draw(self, model: Model, truth: Estimates, rows: int, rng: np.random.Generator) -> Stack:
+    def draw(
+        self, model: Distribution, truth: Estimates, rows: int, rng: np.random.Generator
+    ) -> Stack:
         return self.draw_from(
             lambda stress: model.log_survival(stress, truth),
             lambda hazard: model.stress_at(model.standard.from_hazard(hazard), truth),

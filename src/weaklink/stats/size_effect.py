@@ -10,9 +10,9 @@ import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.conventions import SIGNIFICANCE, two_sided
-from weaklink.stats.estimation import NO_ESTIMATE, NOT_APPLICABLE, OK, Interval
+from weaklink.stats.estimation import NO_ESTIMATE, NOT_APPLICABLE, OK, Interval, missing_interval
 from weaklink.stats.fit import Fit
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.roots import root_between
 from weaklink.stats.sizes import ONE_SIZE_ONLY, SizedSample
@@ -33,7 +33,7 @@ def fit_several_sizes(
     try:
         intervals = sized_intervals(sample, modulus, scale, confidence)
     except NoEstimateError as error:
-        intervals = dict.fromkeys(("modulus", "scale"), Interval._missing(str(error)))
+        intervals = dict.fromkeys(("modulus", "scale"), missing_interval(str(error)))
     note = "All sizes in one likelihood; the scale is the reference specimen's."
     return Fit(model, estimator, {"modulus": modulus, "scale": scale}, OK, note), intervals
 
@@ -42,7 +42,7 @@ def sized_intervals(
     sample: SizedSample, modulus: float, scale: float, confidence: float
 ) -> dict[str, Interval]:
     """Lawless's conditional limits: exact for complete data, if no size ratio varies with m."""
-    posterior = WeibullPosterior(sample, Prior.reference())
+    posterior = WeibullPosterior(sample, WeibullPrior.reference())
     levels = two_sided(confidence)
     # The curvature of the profile in m, and that in the scale at fixed m, give the covariance.
     step = 1e-3

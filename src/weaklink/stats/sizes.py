@@ -16,7 +16,7 @@ from weaklink.stats.arrays import Floats, as_stress
 from weaklink.stats.estimation import explain_no_estimate
 from weaklink.stats.likelihood import expand, is_bounded, maximise
 from weaklink.stats.models import WEIBULL
-from weaklink.stats.sample import MOST_ROWS, Sample, Stack, in_classes
+from weaklink.stats.sample import MOST_ROWS, Stack, Strengths, in_classes
 from weaklink.stats.spline import Spline
 
 ONE_SIZE_ONLY = "It needs specimens of one size."
@@ -27,7 +27,7 @@ _SIZE_CLASSES = 12
 class SizedSample:
     """`log_sizes` gives ln k with a row for each modulus, and a column for each of `level`."""
 
-    strengths: Sample
+    strengths: Strengths
     level: np.ndarray  # of each row of the sample, in its given order
     log_sizes: Callable[[Floats], Floats]
 
@@ -43,16 +43,16 @@ class SizedSample:
     def mean_log_size(self, modulus: Floats) -> Floats:
         """ln k of the typical specimen, for each modulus."""
         sizes = self.log_sizes(modulus)
-        count = np.bincount(self.level, self.strengths._stack.weight[0], sizes.shape[-1])
+        count = np.bincount(self.level, self.strengths.stack.weight[0], sizes.shape[-1])
         return sizes @ (count / count.sum())
 
     def centred(self) -> "SizedSample":
         """With the typical specimen as the reference, whichever dataset of a pool gave that."""
         return replace(self, log_sizes=lambda m: self.log_sizes(m) - self.mean_log_size(m)[:, None])
 
-    def reduced(self, modulus: float) -> Sample:
+    def reduced(self, modulus: float) -> Strengths:
         """The strengths that the specimens would have at the reference size."""
-        return self.strengths._rows(factor=np.exp(self.log_size(np.array([modulus]))[0] / modulus))
+        return self.strengths.rows(factor=np.exp(self.log_size(np.array([modulus]))[0] / modulus))
 
     def in_classes(self, modulus: float) -> "SizedSample":
         """A large sample in narrow classes of size and strength, good near this modulus."""
@@ -61,7 +61,7 @@ class SizedSample:
         log_size = self.log_size(np.array([modulus]))[0]
         classes, typical = size_classes(log_size, max(np.ptp(log_size) / _SIZE_CLASSES, 0.1))
         factor = np.exp((log_size - log_size[typical][classes]) / modulus)
-        strengths, first = in_classes(self.strengths._rows(factor=factor), classes)
+        strengths, first = in_classes(self.strengths.rows(factor=factor), classes)
         return SizedSample(strengths, self.level[typical][classes[first]], self.log_sizes)
 
     def tabulated(self, modulus: float) -> "SizedSample":
@@ -78,7 +78,7 @@ class SizedSample:
     ) -> tuple[float, float]:
         """ln σ₀ at its best, unless given, and ln L. The sizes count as k^exponent."""
         shift = exponent * self.log_size(np.array([modulus])) / modulus
-        y = self.strengths._stack.mapped(lambda stress: WEIBULL.transform(stress) + shift)
+        y = self.strengths.stack.mapped(lambda stress: WEIBULL.transform(stress) + shift)
         if log_scale is None:
             location, _, value = maximise(WEIBULL.standard, y, spread=np.array([1 / modulus]))
             log_scale = location.item()
@@ -87,11 +87,11 @@ class SizedSample:
                 value = expand(
                     WEIBULL.standard, y, np.array([modulus * log_scale]), np.array([modulus])
                 ).value
-        return log_scale, value.item() - _log_jacobian(self.strengths._stack)
+        return log_scale, value.item() - _log_jacobian(self.strengths.stack)
 
     def best_fit(self, exponent: float = 1, tolerance: float = 1e-9) -> tuple[float, float, float]:
         """The modulus, the scale at the reference size, and ln L."""
-        stack = self.strengths._stack
+        stack = self.strengths.stack
         if not is_bounded(stack)[0]:
             raise NoEstimateError(explain_no_estimate(self.strengths).note)
         centre = -math.log(np.ptp(np.log(stack.midpoints())))
@@ -108,7 +108,7 @@ class SizedSample:
         return modulus, as_stress(self.profile(modulus, exponent)[0]), -best.fun
 
 
-Specimens = Sample | SizedSample
+Specimens = Strengths | SizedSample
 # A part's effective size over the specimen's: a number, or its logarithm for each modulus.
 SizeRatio = float | Callable[[Floats], Floats]
 
@@ -128,15 +128,15 @@ def size_classes(log_size: Floats, width: float) -> tuple[np.ndarray, np.ndarray
     return classes, np.argsort(log_size)[np.cumsum(counts) - counts + counts // 2]
 
 
-def strengths_of(specimens: Specimens) -> Sample:
+def strengths_of(specimens: Specimens) -> Strengths:
     return specimens.strengths if isinstance(specimens, SizedSample) else specimens
 
 
 def rows_and_sizes(specimens: Specimens) -> tuple[Stack, Callable[[Floats], Floats] | None]:
     """The rows, and their ln k as a function of the modulus if they differ in size."""
-    if isinstance(specimens, Sample):
-        return specimens._sorted, None
-    return specimens.strengths._stack, specimens.log_size
+    if isinstance(specimens, Strengths):
+        return specimens.distinct, None
+    return specimens.strengths.stack, specimens.log_size
 
 
 def _log_jacobian(stack: Stack) -> float:

@@ -18,9 +18,9 @@ from weaklink.stats.estimation import (
     explain_no_estimate,
 )
 from weaklink.stats.likelihood import maximise
-from weaklink.stats.models import Model
+from weaklink.stats.models import Distribution
 from weaklink.stats.roots import peaks_within
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Stack, Strengths
 
 # As multiples of the range of the strengths. At the widest, no skewness is left to measure.
 _NARROWEST, _WIDEST = 1e-7, 300.0
@@ -36,12 +36,12 @@ class Range(NamedTuple):
     narrowest: Floats
     widest: Floats
 
-    def threshold(self, log_gap: Floats, model: Model) -> Floats:
+    def threshold(self, log_gap: Floats, model: Distribution) -> Floats:
         at_zero = (log_gap == self.widest) & (model.lowest_threshold == 0)
         return np.where(at_zero, 0.0, self.weakest - np.exp(log_gap))
 
 
-def search_range(model: Model, stack: Stack, weakest: Floats) -> Range:
+def search_range(model: Distribution, stack: Stack, weakest: Floats) -> Range:
     with np.errstate(divide="ignore", invalid="ignore"):
         span = stack.midpoints().max(axis=1) - weakest
         widest = weakest if model.lowest_threshold == 0 else _WIDEST * span
@@ -86,7 +86,7 @@ def best_log_gap(score: Score, limits: Range) -> Floats:
 
 
 def veto_boundary(solution: Solution) -> Status | None:
-    model, stack, threshold = solution.model, solution.sample._stack, solution.estimates.threshold
+    model, stack, threshold = solution.model, solution.sample.stack, solution.estimates.threshold
     if model.lowest_threshold == 0 and threshold[0] == 0:
         reason = "The best threshold is zero, which is the two-parameter Weibull distribution."
         return Status(NO_INTERIOR, reason)
@@ -98,14 +98,14 @@ def veto_boundary(solution: Solution) -> Status | None:
 
 
 def veto_too_high(solution: Solution) -> Status | None:
-    if solution.estimates.threshold[0] >= solution.sample._stack.high.min():
+    if solution.estimates.threshold[0] >= solution.sample.stack.high.min():
         reason = "The threshold comes out above the weakest specimen, which contradicts the data."
         return Status(NO_ESTIMATE, reason)
     return None
 
 
-def explain_no_threshold(sample: Sample) -> Status:
-    stack = sample._stack
+def explain_no_threshold(sample: Strengths) -> Status:
+    stack = sample.stack
     if stack.low.max() <= stack.high.min():
         return explain_no_estimate(sample)
     return Status(
@@ -115,14 +115,14 @@ def explain_no_threshold(sample: Sample) -> Status:
 
 
 class ThresholdProfile:
-    def __init__(self, model: Model, stack: Stack) -> None:
-        self._model, self._stack = model, stack
+    def __init__(self, model: Distribution, stack: Stack) -> None:
+        self._model, self.stack = model, stack
         self.limits = search_range(model, stack, stack.high.min(axis=1))
 
     def shifted(self, log_gap: Floats, rows: np.ndarray) -> tuple[Stack, Floats]:
         """The rows on the model's axis, and what to add to their ln L to get that of stresses."""
         weakest, gap = self.limits.weakest[rows, None], np.exp(log_gap)[:, None]
-        y = self._stack.rows(rows).mapped(lambda x: self._model.transform(x - weakest + gap))
+        y = self.stack.rows(rows).mapped(lambda x: self._model.transform(x - weakest + gap))
         return y, -np.vecdot(y.low if y.all_exact else np.where(y.exact, y.low, 0.0), y.weight)
 
     def best(self, log_gap: Floats, rows: np.ndarray) -> Floats:
@@ -133,7 +133,7 @@ class ThresholdProfile:
             location, spread, log_likelihood = maximise(self._model.standard, y)
             return np.stack([location, spread, log_likelihood + jacobian])
 
-        return in_blocks(block, self._stack.low.shape[1])(log_gap, rows).reshape(3, -1)
+        return in_blocks(block, self.stack.low.shape[1])(log_gap, rows).reshape(3, -1)
 
     def log_likelihood(self, log_gap: Floats, rows: np.ndarray) -> Floats:
         return self.best(log_gap, rows)[2]

@@ -25,7 +25,7 @@ from weaklink.stats.estimation import OK
 from weaklink.stats.fit import fit
 from weaklink.stats.letters import letter_display
 from weaklink.stats.pairwise import DRAWS, PARAMETERS, compare_pairs, contour
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizedSample
@@ -101,7 +101,7 @@ def _in_unit(dataset: Dataset, unit: str) -> Dataset:
     factor = conversion_factor(dataset.unit, unit)
     rate = dataset.test_rate and dataset.test_rate * factor
     return replace(
-        dataset, strengths=dataset.strengths._rows(factor=factor), unit=unit, test_rate=rate
+        dataset, strengths=dataset.strengths.rows(factor=factor), unit=unit, test_rate=rate
     )
 
 
@@ -117,7 +117,7 @@ def _row(group: Group, confidence: float) -> tuple[dict[str, Any], WeibullPoster
     else:
         result = fit(specimens)
         intervals = result.intervals(confidence) if result.status == OK else {}
-        if (stack := strengths._sorted).all_exact:
+        if (stack := strengths.distinct).all_exact:
             row["mean"] = mean = stack.mean(stack.low).item()
             if strengths.n > 1:
                 variance = stack.mean((stack.low - mean) ** 2).item()
@@ -131,7 +131,7 @@ def _row(group: Group, confidence: float) -> tuple[dict[str, Any], WeibullPoster
     for name, probability in _B_VALUES.items():
         row[name] = row["scale"] * (-math.log1p(-probability)) ** (1 / row["modulus"])
     try:
-        posterior = WeibullPosterior(specimens, Prior.reference())
+        posterior = WeibullPosterior(specimens, WeibullPrior.reference())
     except NoEstimateError:
         return row | {"note": "Its specimens do not limit the modulus on both sides."}, None
     for name, probability in _B_VALUES.items():
@@ -188,7 +188,7 @@ def _curves(
 
 def _facts(groups: Sequence[Group]) -> dict[str, Any]:
     """What the methods paragraph must say of the tests."""
-    stacks = [group.dataset.strengths._stack for group in groups]
+    stacks = [group.dataset.strengths.stack for group in groups]
     shapes = [group.dataset.sizing and group.dataset.sizing.shape for group in groups]
     geometries = {shape and shape["geometry"] for shape in shapes}
     # Not a dimension that is measured on each specimen, or that differs between the groups.

@@ -19,7 +19,7 @@ from weaklink.reading.specimens import Reading, read_specimens
 from weaklink.reading.units import UNITLESS, conversion_factor, spelt_rate_unit, stress_in
 from weaklink.reading.values.arrays import Arrays, filled
 from weaklink.stats.datasheet import Datasheet
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 from weaklink.study.inputs import Keys, to_rate
 from weaklink.study.sizing import require_sizing, size_specimens
 
@@ -85,7 +85,7 @@ def _of_datasheet(name: str, keys: Keys, unit: str, sizing: Sizing | None) -> Da
     strength = stress_in(keys["scale"] or keys["mean_strength"], unit)
     sheet = make(keys["modulus"], strength, keys["specimens"])
     rows = np.full(1, ""), np.zeros(1, int)
-    return Dataset(name, unit, Sample([sheet.scale]), *rows, sizing, datasheet=sheet)
+    return Dataset(name, unit, Strengths([sheet.scale]), *rows, sizing, datasheet=sheet)
 
 
 def with_test_rate(dataset: Dataset, text: str | None) -> Dataset:
@@ -113,7 +113,7 @@ def restore_dataset(name: str, table: Arrays, record: Keys, sizing: Sizing | Non
 
 def with_pool(dataset: Dataset, others: Sequence[Dataset]) -> Dataset:
     def converted(other: Dataset) -> Dataset:
-        strengths = other.strengths._rows(factor=conversion_factor(other.unit, dataset.unit))
+        strengths = other.strengths.rows(factor=conversion_factor(other.unit, dataset.unit))
         return replace(other, strengths=strengths, unit=dataset.unit)
 
     pool: list[Dataset] = []
@@ -150,9 +150,9 @@ def _dataset(
     )
 
 
-def to_sample(table: Arrays) -> Sample:
+def to_sample(table: Arrays) -> Strengths:
     low, high = (filled(table["strength"], table[end]) for end in ("strength_low", "strength_high"))
-    return Sample.from_intervals(
+    return Strengths.from_intervals(
         low,
         np.where(table["censored"], np.inf, high),
         count=table["count"],

@@ -20,8 +20,8 @@ from weaklink.decision.rule import Decision
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.reading.units import UNITLESS, conversion_factor, seconds_of, stress_in
 from weaklink.stats.arguments import require_choice, require_probability
-from weaklink.stats.posterior.prior import Prior
-from weaklink.stats.sample import Sample, as_sample
+from weaklink.stats.posterior.prior import Prior, WeibullPrior, as_prior
+from weaklink.stats.sample import Strengths, as_strengths
 from weaklink.study.config.consistency import inconsistencies
 from weaklink.study.config.keys import Config
 from weaklink.study.config.load import explain_key
@@ -179,11 +179,11 @@ def load(data: Any, settings: Keys, seed: int) -> tuple[dict[str, Dataset], dict
     return datasets | {_OWN: pooled}, dict(keys)
 
 
-def _take_numbers(entry: dict[str, Any]) -> Sample | None:
+def _take_numbers(entry: dict[str, Any]) -> Strengths | None:
     """Leaves only the config's keys in the entry. Returns None for a file or a datasheet."""
     data = entry.pop("data", entry.get("file"))
     if isinstance(prior := entry.get("prior"), Prior):
-        entry |= _prior_keys(prior)
+        entry |= _prior_keys(as_prior(prior))
     if isinstance(data, Mapping):
         entry["datasheet"] = data
         return None
@@ -191,13 +191,13 @@ def _take_numbers(entry: dict[str, Any]) -> Sample | None:
         entry["file"] = data
         return None
     entry |= {"file": "numbers", "unit": entry.get("unit") or "MPa"}
-    return as_sample(data)
+    return as_strengths(data)
 
 
-def _prior_keys(prior: Prior) -> dict[str, Any]:
-    if prior._name == "stated":
-        return {"prior": dict(zip(("modulus_mean", "modulus_sd"), prior._moments, strict=True))}
-    return {"prior": prior._name} | ({"flat_modulus_min": m} if (m := prior._modulus_min) else {})
+def _prior_keys(prior: WeibullPrior) -> dict[str, Any]:
+    if prior.name == "stated":
+        return {"prior": dict(zip(("modulus_mean", "modulus_sd"), prior.moments, strict=True))}
+    return {"prior": prior.name} | ({"flat_modulus_min": m} if (m := prior.modulus_min) else {})
 
 
 def _validated(entries: Keys, of_numbers: set[str], seed: int) -> Config:
@@ -239,15 +239,17 @@ def _plain(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _of_sample(name: str, given: Sample, keys: Keys) -> Dataset:
+def _of_sample(name: str, given: Strengths, keys: Keys) -> Dataset:
     unit = UNITLESS if keys["unit"] == UNITLESS else keys["output_unit"]
-    sample = given._rows(factor=conversion_factor(keys["unit"], unit))
-    low, high, proof, count, origin = sample._columns()
+    sample = given.rows(factor=conversion_factor(keys["unit"], unit))
+    low, high, proof, count, origin = sample.columns()
     if keys["proof_stress"]:
         if proof.any():
             raise InputError("the Sample has a proof_stress, and so have the settings. Remove one.")
         stress = stress_in(keys["proof_stress"], unit)
-        sample = Sample.from_intervals(low, high, count=count, proof_stress=stress, origin=origin)
+        sample = Strengths.from_intervals(
+            low, high, count=count, proof_stress=stress, origin=origin
+        )
     table = {
         "strength": low,
         "unit": np.array([unit]),

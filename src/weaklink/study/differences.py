@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from weaklink._errors import InputError
-from weaklink.study.config.keys import Settings, whole_pool
+from weaklink.study.config.keys import SharedKeys, whole_pool
 from weaklink.study.files import read_json
 from weaklink.study.provenance import file_sha256
 from weaklink.study.tables import read_table
@@ -139,7 +139,7 @@ class Version:
     def inputs(self, dataset: str) -> dict[str, Any]:
         """A dataset's settings by their dotted keys, with each file's contents as its hash."""
         # An older release stored none of the settings that came later.
-        found = dict(_flattened(Settings().model_dump() | self.datasets[dataset]))
+        found = dict(_flattened(SharedKeys().model_dump() | self.datasets[dataset]))
         hashes = self.manifest["inputs"]
         return {
             key: _File(value, hashes[value])

@@ -11,7 +11,7 @@ from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.reading.parts import to_load
 from weaklink.reading.units import rate_in, seconds_of, stress_in
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 
 Keys = Mapping[str, Any]  # some of a dataset's settings, by their names in the config
 
@@ -26,15 +26,18 @@ DESIGN_SETTINGS = (
 _DEFAULT_LIVES = ["1 year", "10 years"]
 
 
-def to_priors(keys: Keys) -> tuple[Prior, ...]:
+def to_priors(keys: Keys) -> tuple[WeibullPrior, ...]:
     """The configured prior first, then the standard ones."""
     standard = {
-        "reference": Prior.reference(),
-        "flat": Prior.flat(keys["flat_modulus_min"]),
+        "reference": WeibullPrior.reference(),
+        "flat": WeibullPrior.flat(keys["flat_modulus_min"]),
     }
     if isinstance(stated := keys["prior"], str):
         return tuple(dict.fromkeys([standard[stated], *standard.values()]))
-    return (Prior.on_modulus(stated["modulus_mean"], stated["modulus_sd"]), *standard.values())
+    return (
+        WeibullPrior.on_modulus(stated["modulus_mean"], stated["modulus_sd"]),
+        *standard.values(),
+    )
 
 
 def to_growth_prior(keys: Keys, unit: str) -> GrowthPrior:

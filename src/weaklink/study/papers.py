@@ -11,12 +11,12 @@ from weaklink.reading.units import stress_in
 from weaklink.report.results import DatasetResults, StoredResults
 from weaklink.stats.choice.comparison import score_models
 from weaklink.stats.choice.goodness import goodness_of_fit
-from weaklink.stats.fit import fit
+from weaklink.stats.fit import fit, solution_of
 from weaklink.stats.intervals.likelihood import expected_covariance, observed_covariance
 from weaklink.stats.models import Estimates
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART, Law
 from weaklink.stats.populations.mitchell_scott import Split, assign, separate
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 
 Values = Iterator[tuple[str, Mapping[str, float]]]  # a quantity, and its parts by name
 Source = Callable[[Any, Dataset], Values]  # takes the results of its own kind of dataset
@@ -68,7 +68,7 @@ def kittl(results: DatasetResults, data: Dataset) -> Values:
         m, scale = best["modulus"], best["scale"]
         # From (ln scale, 1/m, threshold) to (m, scale at 1 cm³, threshold).
         jacobian = np.array([[0, -(m**2), 0], [scale, scale * math.log(volume), 0], [0, 0, 1]])
-        solution = fit(data.strengths, "weibull3")._solved()
+        solution = solution_of(fit(data.strengths, "weibull3"))
         for name, covariance in (
             ("expected", expected_covariance),
             ("observed", observed_covariance),
@@ -97,8 +97,8 @@ def kittl(results: DatasetResults, data: Dataset) -> Values:
 
 
 def mitchell_scott(results: DatasetResults, data: Dataset) -> Values:
-    stack = data.strengths._stack
-    midpoints = Sample(stack.midpoints()[0], count=stack.weight[0])
+    stack = data.strengths.stack
+    midpoints = Strengths(stack.midpoints()[0], count=stack.weight[0])
     single = results.table("comparison").set_index("model")["log_likelihood"]["weibull"]
     yield "Maximum likelihood, classes at their midpoints", fit(midpoints).parameters
     yield "Maximum likelihood, with intervals", results.estimates("mle") | {"ln L": single}
@@ -154,10 +154,10 @@ def long_fibres(results: DatasetResults, data: Dataset) -> Values:
 
 def lu(results: StoredResults, data: Dataset) -> Values:
     """A normal fit's AIC depends only on the size and the deviation, so the paper's can be set."""
-    strength = data.strengths._stack.low[0]
+    strength = data.strengths.stack.low[0]
     material, sd = _PRINTED_SD[data.name]
     stretched = np.mean(strength) + sd * (strength - np.mean(strength)) / np.std(strength)
-    scores = {score.model: score.aic for score in score_models(Sample(stretched))}
+    scores = {score.model: score.aic for score in score_models(Strengths(stretched))}
     yield f"Normal fit at the printed deviation, {material}", {"AIC": scores["normal"]}
 
 

@@ -19,8 +19,8 @@ from weaklink.decision.fitted_populations import PopulationTest, SizePrediction
 from weaklink.decision.risk import Populations
 from weaklink.mechanics.crack_growth.checks import Assumption
 from weaklink.mechanics.crack_growth.estimates import Plateau
-from weaklink.mechanics.crack_growth.material import Material
-from weaklink.mechanics.crack_growth.posterior import Posterior
+from weaklink.mechanics.crack_growth.material import GrowthParameters
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws
 from weaklink.reading.values.arrays import arrays_of
 from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.hidden import TwoPopulations
@@ -125,7 +125,9 @@ def _read_growth(paths: list[Path]) -> GrowthEvidence:
         return GrowthEvidence(None, refusal=record["refusal"])
     with np.load(paths[1]) as stored:
         columns = {name: np.ascontiguousarray(table.T) for name, table in stored.items()}
-    found = {name: Posterior(c[1:5].T, c[0], Material(*c[5:])) for name, c in columns.items()}
+    found = {
+        name: GrowthDraws(c[1:5].T, c[0], GrowthParameters(*c[5:])) for name, c in columns.items()
+    }
     plateau = from_json(Plateau, record["exact_bayes"])
     share = record["share_of_earlier_plateau"]
     return GrowthEvidence(GrowthFit(found["posterior"], plateau, found.get("wider"), share))

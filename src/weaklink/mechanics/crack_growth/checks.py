@@ -9,12 +9,12 @@ import numpy as np
 import scipy
 
 from weaklink._errors import NoEstimateError
-from weaklink.mechanics.crack_growth.maximum import Maximum
+from weaklink.mechanics.crack_growth.maximum import GrowthMaximum
 from weaklink.stats.arrays import Flags, Floats
 from weaklink.stats.batches import GroupTest, compare_groups
 from weaklink.stats.choice.goodness import goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
-from weaklink.stats.sample import Sample, by_strengths
+from weaklink.stats.sample import Strengths, by_strengths
 
 
 @dataclass(frozen=True)
@@ -32,16 +32,16 @@ class Residuals:
     If the model holds they are one Weibull sample, with scale 1 and the slow modulus.
     """
 
-    def __init__(self, best: Maximum) -> None:
+    def __init__(self, best: GrowthMaximum) -> None:
         self._campaign = best.likelihood.campaign
         self.log_hazard: Floats = best.likelihood.log_hazards(best.theta)
         self.values: Floats = np.exp(self.log_hazard / best.material.modulus)
 
-    def sample(self, rows: Flags | slice = slice(None)) -> Sample:
+    def sample(self, rows: Flags | slice = slice(None)) -> Strengths:
         campaign = self._campaign
         low = np.where(campaign.broke_before, 0, self.values)
         high = np.where(campaign.survived, np.inf, self.values)
-        return Sample.from_intervals(low[rows], high[rows], count=campaign.count[rows])
+        return Strengths.from_intervals(low[rows], high[rows], count=campaign.count[rows])
 
     def tests(
         self, batches: list[Flags], plateau: bool, replicates: int, rng: np.random.Generator

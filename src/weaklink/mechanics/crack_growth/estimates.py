@@ -9,8 +9,13 @@ import numpy as np
 from weaklink._errors import NoEstimateError
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.least_squares import METHODS, least_squares
-from weaklink.mechanics.crack_growth.maximum import Maximum, fit_exact, fit_line, require_trend
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space
+from weaklink.mechanics.crack_growth.maximum import (
+    GrowthMaximum,
+    fit_exact,
+    fit_line,
+    require_trend,
+)
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.estimation import NO_ESTIMATE, NOT_IDENTIFIED, OK
 
@@ -88,7 +93,7 @@ def fitted_rows(
     ]
 
 
-def _maximum_rows(method: str, best: Maximum, confidence: float) -> Iterator[Row]:
+def _maximum_rows(method: str, best: GrowthMaximum, confidence: float) -> Iterator[Row]:
     intervals, specimens = best.intervals(confidence), best.likelihood.campaign.specimens
     for name, (value,) in best.material.named().items():
         if name not in OF_THE_PLATEAU:
@@ -96,7 +101,7 @@ def _maximum_rows(method: str, best: Maximum, confidence: float) -> Iterator[Row
             yield Row(method, name, value, math.nan, *limits, specimens)
 
 
-def find_plateau(space: Space, posterior: Posterior) -> Plateau:
+def find_plateau(space: Space, posterior: GrowthDraws) -> Plateau:
     campaign, (low, high) = space.likelihood.campaign, space.taus
     slope, tau = space.evaluate_ranges(posterior.points)
     at_top = posterior.share(tau > high - min(_TOP_OF_PRIOR, (high - low) / 2))
@@ -122,7 +127,7 @@ def withheld(campaign: Campaign, identified: bool) -> tuple[str, ...]:
 
 
 def posterior_rows(
-    method: str, space: Space, posterior: Posterior, confidence: float
+    method: str, space: Space, posterior: GrowthDraws, confidence: float
 ) -> Iterator[Row]:
     """Medians and equal-tailed intervals. Without a plateau, the transition has only a floor."""
     levels = [0.5, *two_sided(confidence)]

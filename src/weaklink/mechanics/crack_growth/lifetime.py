@@ -11,13 +11,13 @@ from functools import cached_property
 import numpy as np
 
 from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Floats, log_add
 from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
 
-class Part:
+class PartInService:
     """Risks are averaged over the weighted sets of parameters; one set gives the plug-in value.
 
     Stresses are peak stresses, and the peak is taken to come last, which is its worst place.
@@ -25,7 +25,7 @@ class Part:
 
     def __init__(
         self,
-        material: Material,
+        material: GrowthParameters,
         weight: Floats,
         size_ratio: SizeRatio = 1.0,
         load: Load = CONSTANT,
@@ -49,7 +49,7 @@ class Part:
         return self.material.log_b + self.log_size / shape, self._log_share + slow_size / shape
 
     @cached_property
-    def at_peak(self) -> tuple[Material, Floats]:
+    def at_peak(self) -> tuple[GrowthParameters, Floats]:
         """The material at one point, and an ln k that is never too small for its demands.
 
         A bent specimen exposes less of itself to damage than to sudden fracture, so its fitted

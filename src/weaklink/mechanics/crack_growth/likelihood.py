@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from weaklink.mechanics.crack_growth.campaign import Campaign
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Flags, Floats, blocks
 from weaklink.stats.classes import narrow_classes, points_with_the_moments
 from weaklink.stats.models import SMALLEST_EXTREME
@@ -98,10 +98,10 @@ class Likelihood:
         """Of each row, for one set. If the model holds, hazards are standard exponential."""
         return self._exposure(theta[None], self._each_test)[0][0] - math.exp(theta[1]) * theta[2]
 
-    def material(self, theta: Floats) -> Material:
+    def material(self, theta: Floats) -> GrowthParameters:
         slope, log_modulus, log_d, tau = np.atleast_2d(theta).T
         log_b = np.log(slope) - tau + (0 if self.exact else 3 * (log_d + slope * tau))
-        return Material(
+        return GrowthParameters(
             1 / slope - 1,
             np.exp(log_modulus),
             log_d + self.log_stress_unit - slope * self.log_rate_unit,

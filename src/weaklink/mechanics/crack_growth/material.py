@@ -12,7 +12,7 @@ EXPONENT_LIMITS = (2.5, 1000.0)  # the law needs n > 2, and at 1,000 nothing gro
 
 
 @dataclass(frozen=True, eq=False)
-class Material:
+class GrowthParameters:
     """One entry for each set, in the data's own units.
 
     At slow rates the strengths are Weibull, with scale D·rate^(1/(n+1)) and this `modulus`.
@@ -63,25 +63,27 @@ class Material:
                 "inert_strength": np.exp(self.log_inert_strength),
             }
 
-    def sets(self, kept: np.ndarray) -> "Material":
-        return Material(self.n[kept], self.modulus[kept], self.log_d[kept], self.log_b[kept])
+    def sets(self, kept: np.ndarray) -> "GrowthParameters":
+        return GrowthParameters(
+            self.n[kept], self.modulus[kept], self.log_d[kept], self.log_b[kept]
+        )
 
 
-def scale_by_two_lines(material: Material, rates: Floats) -> Floats:
+def scale_by_two_lines(material: GrowthParameters, rates: Floats) -> Floats:
     """A row for each rate, and a column for each set of parameters."""
     log_rate = np.minimum(np.log(rates)[:, None], material.log_transition_rate)
     return np.exp(material.log_d + log_rate / (material.n + 1))
 
 
-def scale_at_rates(material: Material, rates: Floats) -> Floats:
+def scale_at_rates(material: GrowthParameters, rates: Floats) -> Floats:
     return _scale(material, -np.log(rates[:, None] * (material.n + 1)), 1)
 
 
-def scale_at_times(material: Material, times: Floats) -> Floats:
+def scale_at_times(material: GrowthParameters, times: Floats) -> Floats:
     return _scale(material, np.log(times)[:, None], 0)
 
 
-def _scale(material: Material, log_factor: Floats, power: int) -> Floats:
+def _scale(material: GrowthParameters, log_factor: Floats, power: int) -> Floats:
     """For a test whose ∫σⁿdt is factor·σ^(n + power). It lies just below both asymptotes."""
     n = material.n
 

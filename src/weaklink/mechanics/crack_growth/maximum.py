@@ -15,7 +15,7 @@ from weaklink.mechanics.crack_growth.likelihood import (
     between,
     coordinate_of,
 )
-from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS, Material
+from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS, GrowthParameters
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import Optimum, maximise_numerically
@@ -29,7 +29,7 @@ _FAR = 30.0
 
 
 @dataclass(frozen=True, eq=False)
-class Maximum:
+class GrowthMaximum:
     """Its point is θ, with the slope mapped onto the real line."""
 
     likelihood: Likelihood
@@ -41,7 +41,7 @@ class Maximum:
         return _theta(self.optimum.point[None])[0]
 
     @property
-    def material(self) -> Material:
+    def material(self) -> GrowthParameters:
         return self.likelihood.material(self.theta)
 
     def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
@@ -75,14 +75,14 @@ class Maximum:
         ]
 
 
-def fit_line(campaign: Campaign) -> Maximum:
+def fit_line(campaign: Campaign) -> GrowthMaximum:
     """The slow asymptote alone, for specimens that are all below the plateau."""
     require_variety(campaign)
     likelihood = Likelihood(campaign, exact=False)
-    return Maximum(likelihood, _optimum(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
+    return GrowthMaximum(likelihood, _optimum(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
 
 
-def fit_exact(campaign: Campaign) -> Maximum:
+def fit_exact(campaign: Campaign) -> GrowthMaximum:
     """Where no plateau shows, τ runs off to infinity and the fit is that of the line."""
     require_variety(campaign)
     likelihood, free = Likelihood(campaign, exact=True), (0, 1, 2, 3)
@@ -92,7 +92,7 @@ def fit_exact(campaign: Campaign) -> Maximum:
     optima = [
         maximise_numerically(lambda z: likelihood(_theta(z)), each.point, free) for each in best
     ]
-    return Maximum(likelihood, max(optima, key=lambda each: each.value), free)
+    return GrowthMaximum(likelihood, max(optima, key=lambda each: each.value), free)
 
 
 def require_variety(campaign: Campaign) -> None:
@@ -109,7 +109,7 @@ def require_variety(campaign: Campaign) -> None:
         )
 
 
-def require_trend(line: Maximum) -> None:
+def require_trend(line: GrowthMaximum) -> None:
     """The data must rule out both ends of the exponent's range."""
     likelihood, held = line.likelihood, line.likelihood.campaign.held.all()
     for side in (-1, 1):

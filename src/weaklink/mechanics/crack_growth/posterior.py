@@ -10,9 +10,9 @@ import numpy as np
 import scipy
 
 from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT
-from weaklink.mechanics.crack_growth.lifetime import Part
+from weaklink.mechanics.crack_growth.lifetime import PartInService
 from weaklink.mechanics.crack_growth.likelihood import Likelihood, between, coordinate_of
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import maximise_numerically
@@ -50,10 +50,10 @@ class Space:
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class GrowthDraws:
     points: Floats
     weight: Floats
-    material: Material
+    material: GrowthParameters
 
     @property
     def effective_size(self) -> float:
@@ -66,13 +66,13 @@ class Posterior:
         return float(self.weight @ event)
 
 
-def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
+def sample_posterior(space: Space, rng: np.random.Generator) -> GrowthDraws:
     """That of the exact law is also sampled in its tail, since lifetimes come from it."""
     likelihood = space.likelihood
     longest_test = float(likelihood.campaign.equivalent_time().max())
 
     def tails(found: Weighted) -> list[Floats]:
-        part = Part(likelihood.material(found.derived), found.weight)
+        part = PartInService(likelihood.material(found.derived), found.weight)
         return [
             found.weight * part.risks(max(part.log_stress_at(risk, life), -1e4), life)
             for risk in TAIL_RISKS
@@ -87,7 +87,7 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> Posterior:
         tails=tails if likelihood.exact else None,
         effort=_EFFORT * max(0.4, min(1, _FULL_ROWS / likelihood.campaign.stress.size)),
     )
-    return Posterior(points, weight, likelihood.material(theta))
+    return GrowthDraws(points, weight, likelihood.material(theta))
 
 
 def _starts(space: Space) -> list[Kernel]:

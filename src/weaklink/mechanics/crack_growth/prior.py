@@ -9,7 +9,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT, Campaign
 from weaklink.mechanics.crack_growth.material import EXPONENT_LIMITS
 from weaklink.stats.arrays import Floats
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 
 # How far above the fastest test the transition may lie. A short reach keeps a plateau in play
 # that the data only hint at, which would steepen the line and shorten the life.
@@ -30,7 +30,7 @@ class GrowthPrior:
     n_sd: float | None = None
     transition_min: float | None = None
     transition_max: float | None = None
-    modulus: Prior = Prior.reference()  # noqa: RUF009  # frozen
+    modulus: WeibullPrior = WeibullPrior.reference()  # noqa: RUF009  # frozen
 
     @property
     def slopes(self) -> tuple[float, float]:
@@ -47,7 +47,7 @@ class GrowthPrior:
         """For the slope and ln m."""
         shape, rate, stated = self.n_gamma
         on_n = (shape - 1) * np.log(n) - rate * n + stated * 2 * np.log(n + 1)
-        return on_n + self.modulus._log_density(modulus) + np.log(modulus)
+        return on_n + self.modulus.log_density(modulus) + np.log(modulus)
 
     def transitions(self, campaign: Campaign) -> tuple[float, float]:
         """The lowest and the highest rate. The two slowest rates are taken to be on the line."""

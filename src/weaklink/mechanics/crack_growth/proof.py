@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from weaklink.mechanics.crack_growth.lifetime import Part, risk_of
-from weaklink.mechanics.crack_growth.material import Material
+from weaklink.mechanics.crack_growth.lifetime import PartInService, risk_of
+from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Floats, log_add
 from weaklink.stats.roots import bisect, rising_root, root_between
 
@@ -25,7 +25,7 @@ class ProofCycle:
     hold: float = 0.0
     unloading: float = 0.0
 
-    def log_assured(self, material: Material, log_proof: Floats | float) -> Floats:
+    def log_assured(self, material: GrowthParameters, log_proof: Floats | float) -> Floats:
         """The capacity that is left to the weakest survivor.
 
         During unloading a crack grows on while the stress falls. The last part to survive just
@@ -39,7 +39,7 @@ class ProofCycle:
         lost = np.exp(3 * touch - log_b - log_rate) / (n + 1)
         return log_b + (n - 2) * touch + np.log1p(-lost)
 
-    def log_proof_for(self, material: Material, log_demand: Floats) -> Floats:
+    def log_proof_for(self, material: GrowthParameters, log_demand: Floats) -> Floats:
         """The inverse of `log_assured`, for each set."""
         n, log_b = material.n, material.log_b
         low = (log_demand - log_b) / (n - 2)
@@ -68,7 +68,7 @@ class ProofOutcome:
 
 
 def outcome(
-    part: Part, cycle: ProofCycle, proof: float, stress: float, life: float
+    part: PartInService, cycle: ProofCycle, proof: float, stress: float, life: float
 ) -> ProofOutcome:
     """Every point of the part is taken to be as hard pressed as the peak, which is safe."""
     (material, log_size), log_proof = part.at_peak, math.log(proof)

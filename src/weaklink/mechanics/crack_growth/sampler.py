@@ -8,7 +8,7 @@ import pymc as pm
 import pytensor.tensor as pt
 
 from weaklink.mechanics.crack_growth.likelihood import Tests
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space
 from weaklink.stats.arrays import Floats
 from weaklink.stats.posterior.diagnostics import Check, check_convergence, check_points
 from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
@@ -18,7 +18,9 @@ _COLUMNS = len(Tests._fields)
 _CHECKED = ("n", "D", "modulus")
 
 
-def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, seed: int) -> Draws:
+def draw(
+    space: Space, near: GrowthDraws, *, chains: int, draws: int, tune: int, seed: int
+) -> Draws:
     """`near` only sets the axes along which NUTS moves, which leaves its target as it is."""
     centre = near.weight @ near.points
     axes = np.linalg.cholesky(np.cov(near.points.T, aweights=near.weight))
@@ -42,7 +44,7 @@ def draw(space: Space, near: Posterior, *, chains: int, draws: int, tune: int, s
     return Draws(named, found.statistics)
 
 
-def check(draws: Draws, weighted: Posterior) -> list[Check]:
+def check(draws: Draws, weighted: GrowthDraws) -> list[Check]:
     chains, points = draws.parameters, weighted.material.named()
     return check_convergence(
         {name: chains[name] for name in _CHECKED}, draws.statistics["diverging"]
@@ -90,7 +92,7 @@ def _exposure(tests: Tests, n: Any, power: Any, tau: Any) -> tuple[Any, Any]:
 
 def _model_data(space: Space) -> dict[str, Floats]:
     prior = space.prior
-    settings = [*prior.slopes, *space.taus, *prior.n_gamma, prior.modulus._shape]
+    settings = [*prior.slopes, *space.taus, *prior.n_gamma, prior.modulus.shape]
     rows, is_early = (
         np.array(space.likelihood.tests, dtype=float),
         space.likelihood.tests.before > 0,
@@ -99,7 +101,7 @@ def _model_data(space: Space) -> dict[str, Floats]:
     # being broadcast.
     padding = np.array(Tests(*np.ones((_COLUMNS, 2)))._replace(before=np.zeros(2)))
     return {
-        "settings": np.array([*settings, prior.modulus._rate]),
+        "settings": np.array([*settings, prior.modulus.rate]),
         "rows": rows,
         "early": np.hstack([rows[:, is_early], padding]),
     }

@@ -14,7 +14,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import MIDPOINTS, Solution
-from weaklink.stats.models import Estimates, Model
+from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.sample import Stack
 from weaklink.stats.simulation import p_value
 
@@ -37,7 +37,7 @@ class ChiSquare:
 
 def chi_square(solution: Solution, bins: int | Sequence[float] | None) -> ChiSquare:
     """Without its p-value."""
-    stack, parameters = solution.sample._sorted, len(solution.free_parameters)
+    stack, parameters = solution.sample.distinct, len(solution.free_parameters)
     if bins is None or isinstance(bins, Integral):
         edges = _equally_likely_edges(solution, bins)
     else:
@@ -68,7 +68,7 @@ def chi_square(solution: Solution, bins: int | Sequence[float] | None) -> ChiSqu
 
 @np.errstate(invalid="ignore")  # a repeat with no fit can have an infinite threshold
 def simulated_statistics(
-    test: ChiSquare, model: Model, repeats: Stack, fits: Estimates, *, equally_likely: bool
+    test: ChiSquare, model: Distribution, repeats: Stack, fits: Estimates, *, equally_likely: bool
 ) -> Floats:
     """Of each repeat, in the test's bins; or, if those follow the fit, in as many of its own."""
     rows, bins = len(repeats.low), len(test.edges) + 1
@@ -125,7 +125,7 @@ def _checked_edges(bins: object) -> Floats:
 
 def _equally_likely_edges(solution: Solution, bins: Integral | None) -> Floats:
     """Edges between the proof stress and the lowest survivor, and inside no interval."""
-    model, estimates, stack = solution.model, solution.estimates, solution.sample._sorted
+    model, estimates, stack = solution.model, solution.estimates, solution.sample.distinct
     if bins is not None and not 2 <= int(bins) <= MOST_BINS:
         raise InputError(f"bins must be between 2 and {MOST_BINS}, not {bins}.")
     first = -np.inf if stack.proof is None else stack.proof.min()
@@ -155,7 +155,7 @@ def _off_intervals(edges: Floats, stack: Stack) -> Floats:
 
 
 def _expected_counts(solution: Solution, edges: Floats) -> Floats:
-    model, estimates, stack = solution.model, solution.estimates, solution.sample._sorted
+    model, estimates, stack = solution.model, solution.estimates, solution.sample.distinct
     proof = np.full(stack.low.shape, -np.inf) if stack.proof is None else stack.proof
     levels, level_of = np.unique(proof[0], return_inverse=True)
     at_edge = model.log_survival(np.r_[-np.inf, edges, np.inf][None], estimates)

@@ -8,8 +8,8 @@ import numpy as np
 from weaklink.stats.conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
 from weaklink.stats.estimation import OK
 from weaklink.stats.estimators.registry import MODELS
-from weaklink.stats.fit import fit
-from weaklink.stats.sample import Sample
+from weaklink.stats.fit import fit, solution_of
+from weaklink.stats.sample import Strengths
 from weaklink.stats.simulation import SamplingPlan, p_value
 
 # How many of the weakest and of the strongest failures each variant leaves out.
@@ -35,7 +35,7 @@ class Score:
     note: str
 
 
-def score_models(sample: Sample) -> list[Score]:
+def score_models(sample: Strengths) -> list[Score]:
     """AIC = 2k − 2·ln L for k parameters (Akaike, 1974), as Lu, Danzer and Fischer use it."""
     fits, n = [fit(sample, name) for name in MODELS], sample.n
     k = np.array([len(model.parameters) for model in MODELS.values()])
@@ -66,17 +66,17 @@ def score_models(sample: Sample) -> list[Score]:
     ]
 
 
-def without_extremes(sample: Sample, weakest: int, strongest: int) -> Sample | None:
+def without_extremes(sample: Strengths, weakest: int, strongest: int) -> Strengths | None:
     """The sample less its weakest and strongest failures; None if too few would be left."""
     if sample.failures - weakest - strongest < 3:
         return None
-    stack = sample._sorted
+    stack = sample.distinct
     failed = np.flatnonzero(stack.failed[0])
     failed = failed[np.argsort(stack.midpoints()[0, failed], kind="stable")]
     count = stack.weight[0].copy()
     up_to = np.clip(np.cumsum(count[failed]), weakest, sample.failures - strongest)
     count[failed] = np.diff(up_to, prepend=weakest)
-    return Sample._from_stack(replace(stack, count=count[None]))
+    return Strengths.from_stack(replace(stack, count=count[None]))
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,10 @@ class Discrimination:
 
 
 def discrimination(
-    sample: Sample, replicates: int, rng: np.random.Generator
+    sample: Strengths, replicates: int, rng: np.random.Generator
 ) -> list[Discrimination]:
     """Simulates from each of the two fits in turn. Raises NoEstimateError without them."""
-    weibull, normal = (fit(sample, name)._solved() for name in ("weibull", "normal"))
+    weibull, normal = (solution_of(fit(sample, name)) for name in ("weibull", "normal"))
     plan, results = SamplingPlan(sample, positive=True), []
     for truth, rival in ((weibull, normal), (normal, weibull)):
         if truth.model.cdf(np.zeros((1, 1)), truth.estimates).item() > _MOST_BELOW_ZERO:
@@ -129,14 +129,14 @@ class Agreement:
 
 
 def agreement(
-    sample: Sample, plotting_position: str, replicates: int, rng: np.random.Generator
+    sample: Strengths, plotting_position: str, replicates: int, rng: np.random.Generator
 ) -> Agreement:
     """Raises NoEstimateError unless all three estimators have a fit."""
     fits = [fit(sample)] + [
         fit(sample, "weibull", name, plotting_position=plotting_position)
         for name in ("lsq", "nlsq")
     ]
-    solutions = [each._solved() for each in fits]
+    solutions = [solution_of(each) for each in fits]
     moduli = [each.parameters["modulus"] for each in fits]
     plan, model = SamplingPlan(sample), solutions[0].model
     stacks = plan.simulate(model, solutions[0].estimates, plan.affordable(replicates, model), rng)

@@ -10,14 +10,14 @@ from collections.abc import Callable
 import numpy as np
 
 from weaklink.stats.arrays import Floats, log_one_minus_exp
-from weaklink.stats.models import Estimates, Model
+from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.sample import Stack
 
 _EDGE = 1e-15
 _NARROW = 1e-9  # a narrower range counts as a step, or its slope would swamp the others
 
 
-def distances(model: Model, stack: Stack, estimates: Estimates) -> Floats:
+def distances(model: Distribution, stack: Stack, estimates: Estimates) -> Floats:
     """Anderson–Darling A², Kolmogorov–Smirnov D and Cramér–von Mises W², for each row."""
     result = distances_from(lambda stress: model.log_survival(stress, estimates), stack)
     return np.where(np.isfinite(estimates.location + estimates.spread), result, np.nan)

@@ -19,8 +19,8 @@ from weaklink.stats.choice.chi_square import (
 )
 from weaklink.stats.choice.edf import distances
 from weaklink.stats.estimators.registry import MODELS
-from weaklink.stats.fit import fit
-from weaklink.stats.sample import Sample, Stack, as_sample
+from weaklink.stats.fit import fit, solution_of
+from weaklink.stats.sample import Sample, Stack, Strengths, as_strengths
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE, SamplingPlan, p_value
 
 # With t the chance that two specimens tie, rounding adds about 0.6·n·t² to A², whose own
@@ -56,7 +56,7 @@ class GoodnessOfFit:
 
 
 def goodness_of_fit(
-    x: ArrayLike | Sample,
+    x: ArrayLike | Sample | Strengths,
     model: str = "weibull",
     replicates: int = 1999,
     rng: int | np.random.Generator | None = 1,
@@ -80,13 +80,13 @@ def goodness_of_fit(
     """
     require_choice("model", model, MODELS)
     require_replicates(replicates)
-    given = as_sample(x)
+    given = as_strengths(x)
     sample = as_recorded(given)
-    solution = fit(sample, model, estimator)._solved()
+    solution = solution_of(fit(sample, model, estimator))
     distribution, notes = solution.model, []
     if sample is not given:
         notes.append("The strengths are coarsely rounded, and are tested as intervals.")
-    observed = distances(distribution, sample._sorted, solution.estimates)[:, 0]
+    observed = distances(distribution, sample.distinct, solution.estimates)[:, 0]
     binned, simulated = chi_square(solution, bins), np.empty((4, 0))
 
     def statistics(repeats: Stack) -> Floats:
@@ -122,9 +122,9 @@ def goodness_of_fit(
     )
 
 
-def as_recorded(sample: Sample) -> Sample:
+def as_recorded(sample: Strengths) -> Strengths:
     """The same sample, or a new one with coarsely rounded values widened to intervals."""
-    stack = sample._sorted
+    stack = sample.distinct
     values, value_of = np.unique(stack.low[stack.exact], return_inverse=True)
     count = np.bincount(value_of, stack.weight[stack.exact])
     n = count.sum()
@@ -135,7 +135,7 @@ def as_recorded(sample: Sample) -> Sample:
     low[stack.exact], high[stack.exact] = (
         _between_ties(values, count) if limits is None else limits
     )[:, value_of]
-    return Sample._from_stack(
+    return Strengths.from_stack(
         Stack(np.where(low > 1e-9 * high.min(), low, 0), high, stack.count, stack.proof)
     )
 

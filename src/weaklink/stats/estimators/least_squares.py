@@ -12,16 +12,16 @@ from weaklink.stats.estimation import (
     NOT_APPLICABLE,
     OK,
     Estimator,
-    Options,
+    FitOptions,
     Status,
     admit_complete,
     explain_no_estimate,
 )
 from weaklink.stats.intervals.simulated import simulated_intervals
-from weaklink.stats.models import Estimates, Model
+from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.newton import Expansion, maximise_each
 from weaklink.stats.plotting_positions import MOST_RANKED_FAILURES, Ranked, rank
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Stack, Strengths
 from weaklink.stats.threshold import (
     best_log_gap,
     explain_no_threshold,
@@ -33,13 +33,15 @@ from weaklink.stats.threshold import (
 REGRESSIONS = ("probability_on_stress", "stress_on_probability")
 
 
-def _solve_linear(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_linear(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     ranked = rank(stack, options.plotting_position)
     location, spread, _ = fit_line(model, ranked, options)
     return Estimates.of(location, spread)
 
 
-def fit_line(model: Model, ranked: Ranked, options: Options) -> tuple[Floats, Floats, Floats]:
+def fit_line(
+    model: Distribution, ranked: Ranked, options: FitOptions
+) -> tuple[Floats, Floats, Floats]:
     """The location, the spread and the share of the variance that the line leaves unexplained."""
     weight = ranked.weight
     y = np.where(weight > 0, model.transform(ranked.stress), 0.0)
@@ -58,9 +60,9 @@ def fit_line(model: Model, ranked: Ranked, options: Options) -> tuple[Floats, Fl
         return y_mean - spread * z_mean, spread, np.vecdot(residual, residual) / yy
 
 
-def admit_ranks(sample: Sample) -> Status:
+def admit_ranks(sample: Strengths) -> Status:
     """What every estimator that rests on plotting positions can use."""
-    stack = sample._stack
+    stack = sample.stack
     if stack.proof is not None:
         return Status(NOT_APPLICABLE, "Ranks cannot allow for specimens removed by a proof test.")
     if stack.low.min() == -np.inf:
@@ -75,13 +77,13 @@ def admit_ranks(sample: Sample) -> Status:
     return Status(OK, " ".join(conventions))
 
 
-def admit_ranked_and_complete(sample: Sample) -> Status:
+def admit_ranked_and_complete(sample: Strengths) -> Status:
     status = admit_complete(sample)
     return admit_ranks(sample) if status.code == OK else status
 
 
-def explain_no_line(sample: Sample) -> Status:
-    stack = sample._stack
+def explain_no_line(sample: Strengths) -> Status:
+    stack = sample.stack
     if np.unique(stack.midpoints()[stack.failed]).size == 1:
         return Status(NO_ESTIMATE, "A line needs failures at two different stresses.")
     return explain_no_estimate(sample)
@@ -96,13 +98,13 @@ LSQ = Estimator(
 )
 
 
-def _solve_nonlinear(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_nonlinear(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     return fit_curve(
         model, Ranked(*np.broadcast_arrays(*rank(stack, options.plotting_position))), options
     )
 
 
-def fit_curve(model: Model, ranked: Ranked, options: Options) -> Estimates:
+def fit_curve(model: Distribution, ranked: Ranked, options: FitOptions) -> Estimates:
     centre, width, _ = fit_line(model, ranked, options._replace(regression="probability_on_stress"))
     standard = model.standard
 
@@ -133,7 +135,7 @@ NLSQ = Estimator(
 )
 
 
-def straightest_line(model: Model, stack: Stack, options: Options) -> Estimates:
+def straightest_line(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     ranked = Ranked(*np.broadcast_arrays(*rank(stack, options.plotting_position)))
     failed = ranked.weight > 0
     weakest = np.where(failed, ranked.stress, np.inf).min(axis=1)
@@ -184,7 +186,7 @@ def kappa(n: int) -> float:
     return float(upper * n / (n - s) + np.euler_gamma)
 
 
-def _solve_en12603(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_en12603(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     """The linear unbiased estimator of EN 12603, for complete samples.
 
     With y the sorted logarithms and s = ⌊0.84·n⌋, the contrast s/(n − s)·Σ(upper y) − Σ(lower y)

@@ -13,16 +13,16 @@ from weaklink.stats.estimation import (
     NOT_APPLICABLE,
     OK,
     Estimator,
+    FitOptions,
     Interval,
-    Options,
     Precision,
     Solution,
     Status,
 )
 from weaklink.stats.intervals.likelihood import likelihood_intervals, threshold_intervals
 from weaklink.stats.likelihood import maximise
-from weaklink.stats.models import SMALLEST_EXTREME, Estimates, Model
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.models import SMALLEST_EXTREME, Distribution, Estimates
+from weaklink.stats.sample import Stack, Strengths
 from weaklink.stats.simulation import is_pivotal
 from weaklink.stats.threshold import (
     ThresholdProfile,
@@ -35,7 +35,7 @@ _FEWEST_FAILURES = 3  # with two, the estimate has no finite mean
 _LARGEST_COMPUTED = 200
 
 
-def _solve_mle(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_mle(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     y = stack.mapped(model.transform)
     spread = None if options.modulus is None else np.full(len(y.low), 1 / options.modulus)
     best = maximise(model.standard, y, spread=spread)
@@ -75,7 +75,7 @@ def unbiasing_factor(n: int, failures: int) -> float:
     return float(shapes / total)
 
 
-def _solve_unbiased(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_unbiased(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     estimates, n = _solve_mle(model, stack, options), int(stack.weight[0].sum())
     if options.modulus is not None:
         return estimates
@@ -91,7 +91,7 @@ def _solve_unbiased(model: Model, stack: Stack, options: Options) -> Estimates:
 
 def _intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
     """The likelihood's own intervals already allow for the bias."""
-    plain = _solve_mle(solution.model, solution.sample._stack, solution.options)
+    plain = _solve_mle(solution.model, solution.sample.stack, solution.options)
     intervals = likelihood_intervals(solution._replace(estimates=plain), precision)
     if modulus := intervals.get("modulus"):
         factor = (plain.spread / solution.estimates.spread).item()
@@ -99,7 +99,7 @@ def _intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
     return intervals
 
 
-def _admit(sample: Sample) -> Status:
+def _admit(sample: Strengths) -> Status:
     if sample.failures < _FEWEST_FAILURES:
         return Status(NOT_APPLICABLE, f"The unbiasing factor needs {_FEWEST_FAILURES} failures.")
     convention = "For this kind of censoring the factor is approximate."
@@ -109,7 +109,7 @@ def _admit(sample: Sample) -> Status:
 MLE_UNBIASED = Estimator(_solve_unbiased, _intervals, options=("modulus",), admit=_admit)
 
 
-def _solve_with_threshold(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_with_threshold(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     profile = ThresholdProfile(model, stack)
     log_gap = best_log_gap(profile.log_likelihood, profile.limits)
     found = np.flatnonzero(np.isfinite(log_gap))

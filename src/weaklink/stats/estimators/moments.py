@@ -7,7 +7,7 @@ from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import (
     NO_ESTIMATE,
     Estimator,
-    Options,
+    FitOptions,
     Solution,
     Status,
     admit_complete,
@@ -15,7 +15,7 @@ from weaklink.stats.estimation import (
 from weaklink.stats.estimators import least_squares as threshold_lsq
 from weaklink.stats.estimators.least_squares import admit_ranked_and_complete
 from weaklink.stats.intervals.simulated import simulated_intervals
-from weaklink.stats.models import Estimates, Model
+from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.roots import bisect
 from weaklink.stats.sample import Stack
 from weaklink.stats.threshold import explain_no_threshold, veto_boundary, veto_too_high
@@ -42,7 +42,7 @@ def variation(spread: Floats) -> Floats:
     return np.sqrt(np.expm1(np.where(spread < 1e-4, series, log_ratio)))
 
 
-def _solve_weibull(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_weibull(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     mean, sd = mean_and_sd(stack)
     if options.modulus is None:
         low, high = np.full(mean.shape, -40.0), np.full(mean.shape, 4.0)
@@ -61,7 +61,7 @@ MOMENTS = Estimator(
 )
 
 
-def _solve_weibull3(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_weibull3(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     mean, sd = mean_and_sd(stack)
     if options.modulus is None:
         spread = threshold_lsq.straightest_line(model, stack, options).spread
@@ -74,7 +74,7 @@ def _solve_weibull3(model: Model, stack: Stack, options: Options) -> Estimates:
 def _veto_weibull3(solution: Solution) -> Status | None:
     if solution.options.modulus is None:
         line = threshold_lsq.straightest_line(
-            solution.model, solution.sample._stack, solution.options
+            solution.model, solution.sample.stack, solution.options
         )
         if refusal := veto_boundary(solution._replace(estimates=line)):
             return refusal
@@ -95,7 +95,7 @@ WEIBULL3_MOMENTS = Estimator(
 )
 
 
-def _solve_lognormal3(model: Model, stack: Stack, options: Options) -> Estimates:
+def _solve_lognormal3(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     """Without skew to the right, the result is the limit: a threshold at −∞ and no spread."""
     mean, sd = mean_and_sd(stack)
     skewness = stack.mean(((stack.midpoints() - mean[:, None]) / sd[:, None]) ** 3)

@@ -9,9 +9,17 @@ from weaklink.stats.estimators.maximum_likelihood import (
     WEIBULL_MLE,
 )
 from weaklink.stats.estimators.moments import LOGNORMAL3_MOMENTS, MOMENTS, WEIBULL3_MOMENTS
-from weaklink.stats.models import GUMBEL, LOGNORMAL, LOGNORMAL3, NORMAL, WEIBULL, WEIBULL3, Model
+from weaklink.stats.models import (
+    GUMBEL,
+    LOGNORMAL,
+    LOGNORMAL3,
+    NORMAL,
+    WEIBULL,
+    WEIBULL3,
+    Distribution,
+)
 
-_REGISTRY: list[tuple[Model, dict[str, Estimator]]] = [
+_REGISTRY: list[tuple[Distribution, dict[str, Estimator]]] = [
     (
         WEIBULL,
         {

@@ -11,7 +11,7 @@ from weaklink.stats.estimation import Interval, Precision, Solution
 from weaklink.stats.intervals.simulated import simulated_intervals
 from weaklink.stats.likelihood import Maximum, expand, maximise
 from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, WEIBULL, Estimates, Standard
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.roots import root_between
 from weaklink.stats.sample import Stack
@@ -23,7 +23,7 @@ _STEPS_A_SIDE = 60
 
 def standard_errors(solution: Solution) -> tuple[dict[str, float], str]:
     """From the expected information for complete samples, else from the observed."""
-    stack, estimates = solution.sample._stack, solution.estimates
+    stack, estimates = solution.sample.stack, solution.estimates
     complete = stack.all_exact and stack.proof is None
     covariance = (expected_covariance if complete else observed_covariance)(solution)
     with np.errstate(invalid="ignore"):
@@ -52,7 +52,7 @@ def expected_covariance(solution: Solution) -> Floats:
 
 
 def observed_covariance(solution: Solution) -> Floats:
-    model, estimates, stack = solution.model, solution.estimates, solution.sample._sorted
+    model, estimates, stack = solution.model, solution.estimates, solution.sample.distinct
     standardised = stack.mapped(lambda stress: model.standardise(stress, estimates))
     with np.errstate(all="ignore"):
         at = expand(model.standard, standardised, np.zeros(1), np.ones(1))
@@ -65,7 +65,7 @@ def observed_covariance(solution: Solution) -> Floats:
 
 def _with_threshold(solution: Solution, known_threshold: Floats) -> Floats:
     """Adds the movement along the profile; a 3 × 3 Hessian would be too ill-conditioned."""
-    profile, step = ThresholdProfile(solution.model, solution.sample._sorted), 0.01
+    profile, step = ThresholdProfile(solution.model, solution.sample.distinct), 0.01
     gap = (profile.limits.weakest - solution.estimates.threshold).item()
     below, middle, above = profile.best(np.log(gap) + step * np.arange(-1, 2), np.zeros(3, int)).T
     direction = np.append((above - below)[:2] / (2 * step), -gap)
@@ -155,7 +155,7 @@ def _student(solution: Solution, precision: Precision) -> _Limits:
 
 def _conditional(solution: Solution, precision: Precision) -> _Limits:
     """Lawless's conditional limits, which are the quantiles of the reference posterior."""
-    posterior = WeibullPosterior(solution.sample, Prior.reference())
+    posterior = WeibullPosterior(solution.sample, WeibullPrior.reference())
     low, high = precision.levels
     return {
         "modulus": (posterior.modulus_quantile(low), posterior.modulus_quantile(high)),
@@ -173,7 +173,7 @@ def _known_modulus(solution: Solution, precision: Precision) -> _Limits:
 
 def _profile(solution: Solution, precision: Precision) -> _Limits:
     standard, fixed = solution.model.standard, solution.options.modulus is not None
-    y = solution.sample._sorted.mapped(solution.model.transform)
+    y = solution.sample.distinct.mapped(solution.model.transform)
     best = maximise(standard, y, spread=solution.estimates.spread if fixed else None)
     floor = best.log_likelihood - allowed_drop(precision.confidence)
     limits = {}
@@ -203,7 +203,7 @@ def threshold_intervals(solution: Solution, precision: Precision) -> dict[str, I
 
 def _threshold_profile(solution: Solution, precision: Precision) -> dict[str, Floats]:
     """The extent of the region round the estimate in which ln L stays above its floor."""
-    model, stack = solution.model, solution.sample._sorted
+    model, stack = solution.model, solution.sample.distinct
     profile = ThresholdProfile(model, stack)
     weakest, narrowest, widest = (value.item() for value in profile.limits)
     best = math.log(weakest - solution.estimates.threshold[0])

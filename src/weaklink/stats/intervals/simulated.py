@@ -6,7 +6,7 @@ import numpy as np
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats
-from weaklink.stats.estimation import Interval, Precision, Solution
+from weaklink.stats.estimation import Interval, Precision, Solution, missing_interval
 from weaklink.stats.models import Estimates, Parameter
 from weaklink.stats.simulation import SamplingPlan
 
@@ -23,7 +23,7 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
         plan = SamplingPlan(solution.sample)
         refits, summary = refit_repeats(solution, plan, precision)
     except NoEstimateError as error:
-        missing = Interval._missing(str(error))
+        missing = missing_interval(str(error))
         return {parameter.name: missing for parameter in solution.free_parameters}
     location, spread, threshold = solution.estimates
     if solution.model.lowest_threshold is None:
@@ -35,7 +35,7 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
         exact = plan.is_pivotal and solution.estimator.equivariant
         method = "pivotal simulation" if exact else "parametric bootstrap"
     else:
-        possible = solution.model.lowest_threshold, solution.sample._stack.high.min()
+        possible = solution.model.lowest_threshold, solution.sample.stack.high.min()
         plausible = refits._replace(threshold=np.clip(refits.threshold, *possible))
         method = "parametric bootstrap, percentiles"
     return {

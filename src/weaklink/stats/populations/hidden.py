@@ -25,7 +25,7 @@ from weaklink.stats.populations.law import BY_PART, WITHIN_PART
 from weaklink.stats.populations.maximum import best_maximum, standardise
 from weaklink.stats.populations.solution import swap
 from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.roots import bisect, rising_root
 from weaklink.stats.sample import Stack, condensed
@@ -39,7 +39,7 @@ _SCALINGS = (BY_PART, WITHIN_PART, _COMPETING)
 _ROUND_SIZE, _EFFORT = 3200, 0.8
 
 
-class Plateau(NamedTuple):
+class FlatTop(NamedTuple):
     """A density that is flat from `low` to `high`, and falls as exp(−tᵖ/p) on each side.
 
     t is the distance in units of `below` or `above`. The power p is 2, or `power_below`.
@@ -89,9 +89,9 @@ class Plateau(NamedTuple):
         return ((self.high - self.low) / 3 + np.array([lower, 0, upper])) / self.width
 
 
-LOG_ODDS = Plateau(math.log(0.025), 0.0, 1.0, 0.3, power_below=1)
-LOG_MODULUS_RATIO = Plateau(math.log(0.25), math.log(1.5), 0.12, 0.3)
-OFFSET = Plateau(-6.0, 4.0, 2.0, 2.0, power_below=1)
+LOG_ODDS = FlatTop(math.log(0.025), 0.0, 1.0, 0.3, power_below=1)
+LOG_MODULUS_RATIO = FlatTop(math.log(0.25), math.log(1.5), 0.12, 0.3)
+OFFSET = FlatTop(-6.0, 4.0, 2.0, 2.0, power_below=1)
 SHAPE_PRIOR = (LOG_ODDS, LOG_MODULUS_RATIO, OFFSET)
 # Falls in the log density. With no limit on m₂/m₁, a population could shrink onto tied values.
 _FARTHEST_RATIO, _FAR_RATIO = 40.0, 1.0
@@ -289,13 +289,13 @@ def chances_of_a_second(batches: Sequence[TwoPopulations], prior_chance: float) 
 
 
 def sample_two_populations(
-    specimens: Specimens, prior: Prior, single: WeibullPosterior, rng: np.random.Generator
+    specimens: Specimens, prior: WeibullPrior, single: WeibullPosterior, rng: np.random.Generator
 ) -> TwoPopulations:
     """`single` is the posterior of one population, for the same specimens and prior."""
     modulus = single.modulus_quantile(0.5)
     typical, seen = _about_the_typical_size(specimens, modulus)
     # The offset ties the two scales together only if the prior is flat in ln σ₁.
-    main_prior = replace(prior, _scale_power=1.0)
+    main_prior = replace(prior, scale_power=1.0)
     if strengths_of(seen) is not strengths_of(specimens) or main_prior != prior:
         log_evidence = WeibullPosterior(seen, main_prior).log_evidence
     else:
@@ -339,7 +339,9 @@ def _with_typical_size(
 
 
 def _at_one_size(specimens: Specimens, modulus: float) -> Stack:
-    return (specimens.reduced(modulus) if isinstance(specimens, SizedSample) else specimens)._sorted
+    return (
+        specimens.reduced(modulus) if isinstance(specimens, SizedSample) else specimens
+    ).distinct
 
 
 def _middle(stack: Stack) -> float:
@@ -361,7 +363,9 @@ def _about_the_typical_size(
 class _Target:
     """The density to sample, on the scale of `WeibullPosterior.log_evidence`."""
 
-    def __init__(self, specimens: Specimens, prior: Prior, log_unit: float, modulus: float) -> None:
+    def __init__(
+        self, specimens: Specimens, prior: WeibullPrior, log_unit: float, modulus: float
+    ) -> None:
         stack, self._log_size = rows_and_sizes(specimens)
         with np.errstate(divide="ignore"):
             self._y = stack.mapped(lambda x: modulus * (np.log(np.maximum(x, 0)) - log_unit))
@@ -377,10 +381,10 @@ class _Target:
         log_likelihood += self._y.weight[self._y.exact].sum() * math.log(self._modulus)
         # As for one population, the Jacobians of the first two coordinates cancel.
         modulus = self._modulus * np.exp(np.clip(points[:, 1], -200, 200))
-        log_prior = self._prior._log_density(modulus)
+        log_prior = self._prior.log_density(modulus)
         log_prior += sum(p.log_density(x) for p, x in zip(SHAPE_PRIOR, points.T[2:], strict=True))
         allowed = LOG_MODULUS_RATIO.fall(points[:, 3]) < _FARTHEST_RATIO
-        allowed &= (modulus > self._prior._modulus_min) & (abs(points[:, 1]) < 200)
+        allowed &= (modulus > self._prior.modulus_min) & (abs(points[:, 1]) < 200)
         return np.where(allowed, log_likelihood + log_prior, -np.inf), each.T
 
     def _by_scaling(self, points: Floats) -> Floats:

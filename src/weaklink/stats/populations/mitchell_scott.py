@@ -6,11 +6,11 @@ import numpy as np
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Flags, Floats
-from weaklink.stats.estimation import OK, Options
+from weaklink.stats.estimation import OK, FitOptions
 from weaklink.stats.estimators.least_squares import admit_ranked_and_complete, fit_curve
 from weaklink.stats.models import WEIBULL, Estimates
 from weaklink.stats.plotting_positions import Ranked, position_of, rank
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 
 _SMALLEST_SET = 6
 
@@ -36,11 +36,11 @@ class Separation(NamedTuple):
     sets: tuple[Floats, Floats]
 
 
-def separate(sample: Sample, plotting_position: str, split: Split | None = None) -> Separation:
+def separate(sample: Strengths, plotting_position: str, split: Split | None = None) -> Separation:
     """With no split given, the one whose partial fits come closest to the whole sample."""
     if (status := admit_ranked_and_complete(sample)).code != OK:
         raise NoEstimateError(status.note)
-    ranked, n = rank(sample._sorted, plotting_position), sample.n
+    ranked, n = rank(sample.distinct, plotting_position), sample.n
     if n < 2 * _SMALLEST_SET:
         raise NoEstimateError(f"It needs at least {2 * _SMALLEST_SET} specimens.")
     stress = ranked.stress[0]
@@ -89,7 +89,7 @@ def _partial_fits(stress: Floats, split: Split, plotting_position: str) -> Estim
             Ranked(
                 x[None], position_of(ranks, size, plotting_position)[None], np.ones((1, x.size))
             ),
-            Options(),
+            FitOptions(),
         )
         for x, ranks, size in ends
     ]

@@ -174,7 +174,7 @@ def sample_over_sizes(
     """
     modulus, centred = solution.modulus_unit, [each.centred() for each in sized]
     strengths = sized[0].strengths
-    y = strengths._stack.mapped(lambda x: modulus * (WEIBULL.transform(x) - solution.log_unit))
+    y = strengths.stack.mapped(lambda x: modulus * (WEIBULL.transform(x) - solution.log_unit))
     data = Data(y, allowed_origins(strengths, solution.labels))
 
     def moduli(theta: Floats) -> Iterator[tuple[int, Floats]]:

@@ -13,7 +13,7 @@ from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import COMPETING, MIXTURE, Data, Family
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import best_maximum, profile_limits, standardise
-from weaklink.stats.sample import Sample, Stack, by_strengths, condensed, distinct_rows
+from weaklink.stats.sample import Stack, Strengths, by_strengths, condensed, distinct_rows
 
 FAMILIES: dict[str, Family] = {family.name: family for family in (MIXTURE, COMPETING)}
 
@@ -27,7 +27,7 @@ class PopulationSolution:
     """`theta` and `data` are in terms of the single Weibull fit, whose parameters are the units."""
 
     family: Family
-    sample: Sample
+    sample: Strengths
     labels: tuple[str, ...]
     data: Data
     theta: Floats
@@ -89,14 +89,14 @@ class PopulationSolution:
 
     def membership(self) -> Floats:
         """A row for each population, a column for each row of the sample as it was given."""
-        y = self.sample._stack.mapped(
+        y = self.sample.stack.mapped(
             lambda x: self.modulus_unit * (WEIBULL.transform(x) - self.log_unit)
         )
         allowed = allowed_origins(self.sample, self.labels) if self.is_labelled else None
         return self.family.membership(Data(y, allowed), self.theta[None])[0]
 
 
-def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
+def fit_populations(sample: Strengths, family: Family) -> PopulationSolution:
     """Raises NoEstimateError where the populations are not identified."""
     origins = origins_of(sample) if family is COMPETING else ()
     labelled = len(origins) > 1
@@ -109,14 +109,14 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
         raise NoEstimateError(
             f"Two populations need at least {_FEWEST_FAILURES} failures, or their fracture origins."
         )
-    stack, allowed = _labelled_rows(sample, origins) if labelled else (sample._sorted, None)
+    stack, allowed = _labelled_rows(sample, origins) if labelled else (sample.distinct, None)
     data, single = standardise(stack, allowed)
     if math.isnan(single.spread[0]):
         raise NoEstimateError(explain_no_estimate(sample).note)
     starts = None
     if (
         stack.low.size > _MOST_ROWS_SEARCHED
-        and (classes := condensed(sample))._stack.low.size < stack.low.size / 2
+        and (classes := condensed(sample)).stack.low.size < stack.low.size / 2
     ):
         # Search in narrow classes, and finish on every row.
         rough = fit_populations(classes, family)
@@ -146,21 +146,21 @@ def fit_populations(sample: Sample, family: Family) -> PopulationSolution:
     )
 
 
-def origins_of(sample: Sample) -> tuple[str, ...]:
+def origins_of(sample: Strengths) -> tuple[str, ...]:
     """The one with the weakest failure first, so that a new name moves no simulated test."""
-    if sample._origin is None:
+    if sample.origin is None:
         return ()
-    origin = np.where(sample._stack.failed[0], sample._origin, "")
+    origin = np.where(sample.stack.failed[0], sample.origin, "")
     names = sorted(set(origin.tolist()) - {""})
     if len(names) <= _MOST_ORIGINS:  # more are not fitted
-        names.sort(key=lambda name: by_strengths(sample._rows(origin == name)))
+        names.sort(key=lambda name: by_strengths(sample.rows(origin == name)))
     return tuple(names)
 
 
-def _labelled_rows(sample: Sample, origins: tuple[str, ...]) -> tuple[Stack, Flags]:
+def _labelled_rows(sample: Strengths, origins: tuple[str, ...]) -> tuple[Stack, Flags]:
     """The distinct rows in one order, since simulated tests depend on it, and their origins."""
     allowed = allowed_origins(sample, origins)
-    stack, rows = distinct_rows(sample._stack, *allowed[0])
+    stack, rows = distinct_rows(sample.stack, *allowed[0])
     return stack, allowed[:, :, rows]
 
 
@@ -187,10 +187,10 @@ def in_order(theta: Floats, *, by_modulus: bool, rising: bool = True) -> Floats:
     )
 
 
-def allowed_origins(sample: Sample, origins: tuple[str, ...]) -> Flags:
-    assert sample._origin is not None
-    unknown = (sample._origin == "") | ~sample._stack.failed[0]
-    return ((sample._origin == np.array(origins)[:, None]) | unknown)[None]
+def allowed_origins(sample: Strengths, origins: tuple[str, ...]) -> Flags:
+    assert sample.origin is not None
+    unknown = (sample.origin == "") | ~sample.stack.failed[0]
+    return ((sample.origin == np.array(origins)[:, None]) | unknown)[None]
 
 
 def _log_slope(stack: Stack, modulus: float) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from weaklink.stats.arrays import Flags, Floats
 from weaklink.stats.choice.edf import distances_from
-from weaklink.stats.fit import fit
+from weaklink.stats.fit import fit, solution_of
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import ascend, best_maximum, standardise
 from weaklink.stats.populations.solution import PopulationSolution, label_log_likelihood
@@ -27,7 +27,7 @@ def likelihood_ratio_test(
     The χ² limit does not hold, since one population lies on the edge of the larger model.
     """
     single, plan = (
-        fit(solution.sample)._solved(),
+        solution_of(fit(solution.sample)),
         SamplingPlan(solution.sample, full_size=SEARCH_SIZE),
     )
 

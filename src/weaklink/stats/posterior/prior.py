@@ -14,60 +14,80 @@ _CONFLICT = 2.5  # standard errors
 
 
 @dataclass(frozen=True)
+class WeibullPrior:
+    """The density is m^(shape − 1) · exp(−rate·m) · σ₀^(−scale_power), for m > modulus_min."""
+
+    name: str
+    shape: float = 0.0
+    rate: float = 0.0
+    scale_power: float = 1.0
+    modulus_min: float = 0.0
+
+    @classmethod
+    def reference(cls) -> "WeibullPrior":
+        return cls("reference")
+
+    @classmethod
+    def flat(cls, modulus_min: float = DEFAULT_MODULUS_MIN) -> "WeibullPrior":
+        require_between("modulus_min", modulus_min, 0)
+        return cls("flat", shape=1.0, scale_power=0.0, modulus_min=modulus_min)
+
+    @classmethod
+    def on_modulus(cls, mean: float, sd: float) -> "WeibullPrior":
+        require_between("mean", mean, 0.01, 10_000)
+        require_between("sd", sd, mean * 1e-5, mean * 1e5)
+        return cls("stated", shape=(mean / sd) ** 2, rate=mean / sd**2)
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the standard deviation of a stated prior's modulus."""
+        return self.shape / self.rate, math.sqrt(self.shape) / self.rate
+
+    def conflicts_with(self, log_modulus: float, error: float) -> bool:
+        """Compare a stated prior with an estimate of ln m, in which both are close to normal."""
+        if not self.rate:
+            return False
+        gap = math.log(self.moments[0]) - log_modulus
+        return abs(gap) > _CONFLICT * math.hypot(self.shape**-0.5, error)
+
+    def log_density(self, modulus: Floats) -> Floats:
+        return (self.shape - 1) * np.log(modulus) - self.rate * modulus
+
+
+@dataclass(frozen=True)
 class Prior:
     """What is believed about the Weibull parameters before the test.
 
     Make one with `Prior.reference()`, `Prior.flat()` or `Prior.on_modulus(mean, sd)`.
     """
 
-    # Every prior is m^(shape − 1) · exp(−rate·m) · σ₀^(−scale_power) for m > modulus_min.
-    _name: str
-    _shape: float = 0.0
-    _rate: float = 0.0
-    _scale_power: float = 1.0
-    _modulus_min: float = 0.0
+    _density: WeibullPrior
 
     @classmethod
     def reference(cls) -> "Prior":
         """1/(m·σ₀): for complete samples, its predictive risk is exact in repeated sampling."""
-        return cls("reference")
+        return cls(WeibullPrior.reference())
 
     @classmethod
     def flat(cls, modulus_min: float = DEFAULT_MODULUS_MIN) -> "Prior":
         """Uniform in m and σ₀. Its posterior exists only above a lower limit on m."""
-        require_between("modulus_min", modulus_min, 0)
-        return cls("flat", _shape=1.0, _scale_power=0.0, _modulus_min=modulus_min)
+        return cls(WeibullPrior.flat(modulus_min))
 
     @classmethod
     def on_modulus(cls, mean: float, sd: float) -> "Prior":
         """A gamma distribution for m, such as an earlier campaign's, and 1/σ₀ for the scale."""
-        require_between("mean", mean, 0.01, 10_000)
-        require_between("sd", sd, mean * 1e-5, mean * 1e5)
-        return cls("stated", _shape=(mean / sd) ** 2, _rate=mean / sd**2)
-
-    @property
-    def _moments(self) -> tuple[float, float]:
-        """The mean and the standard deviation of a stated prior's modulus."""
-        return self._shape / self._rate, math.sqrt(self._shape) / self._rate
-
-    def _conflicts_with(self, log_modulus: float, error: float) -> bool:
-        """Compared in ln m, where both a stated prior and an estimate are close to normal."""
-        if not self._rate:
-            return False
-        gap = math.log(self._moments[0]) - log_modulus
-        return abs(gap) > _CONFLICT * math.hypot(self._shape**-0.5, error)
-
-    def _log_density(self, modulus: Floats) -> Floats:
-        return (self._shape - 1) * np.log(modulus) - self._rate * modulus
+        return cls(WeibullPrior.on_modulus(mean, sd))
 
 
-def as_prior(prior: str | Prior) -> Prior:
+def as_prior(prior: str | Prior | WeibullPrior) -> WeibullPrior:
     if isinstance(prior, Prior):
+        return prior._density
+    if isinstance(prior, WeibullPrior):
         return prior
     if prior == "reference":
-        return Prior.reference()
+        return WeibullPrior.reference()
     if prior == "flat":
-        return Prior.flat()
+        return WeibullPrior.flat()
     raise InputError(
         f"prior must be 'reference', 'flat' or weaklink.Prior.on_modulus(mean, sd); not {prior!r}."
     )

@@ -19,9 +19,9 @@ from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME, Estimates
 from weaklink.stats.populations.hidden import SHAPE_PRIOR, TwoPopulations
 from weaklink.stats.posterior.hazard import GammaHazard
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import Marginal, Slices, WeibullPosterior
-from weaklink.stats.sample import Sample, Stack
+from weaklink.stats.sample import Stack, Strengths
 
 NO_COUNT = (
     "The datasheet does not say how many specimens were broken, so nothing tells how uncertain its "
@@ -60,7 +60,7 @@ class PivotalPosterior(WeibullPosterior):
         log_sum = np.array([scipy.special.logsumexp(r * residuals, axis=1) for r in ratio])
         log_density = (n - 1) * log_ratio[:, None] + np.outer(ratio, residuals.sum(axis=1))
         log_weight = scipy.special.log_softmax(log_density - n * log_sum, axis=0)
-        self.prior, self._log_unit = Prior.reference(), math.log(sheet.scale)
+        self.prior, self._log_unit = WeibullPrior.reference(), math.log(sheet.scale)
         self.log_modulus = np.repeat(math.log(sheet.modulus) + log_ratio, samples)
         self.modulus = np.exp(self.log_modulus)
         self._log_weight = log_weight.ravel() - math.log(samples)
@@ -75,14 +75,14 @@ class PublishedFit(Allowables):
     """A datasheet, in the place of a sample."""
 
     def __init__(self, sheet: Datasheet) -> None:
-        super().__init__(Sample([sheet.scale]))
+        super().__init__(Strengths([sheet.scale]))
         self.sheet = sheet
 
     @cached_property
     def _pivotal(self) -> PivotalPosterior:
         return PivotalPosterior(self.sheet)
 
-    def posterior(self, prior: Prior) -> WeibullPosterior:
+    def posterior(self, prior: WeibullPrior) -> WeibullPosterior:
         return self._pivotal
 
     def _fit(self, model: str, estimator: str) -> Estimates:

@@ -17,9 +17,9 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats, as_stress, blocks, log_one_minus_exp
 from weaklink.stats.likelihood import is_bounded
 from weaklink.stats.posterior.hazard import GammaHazard, Hazard, IntervalHazard
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.roots import rising_root, root_between
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 from weaklink.stats.sizes import SizeRatio, Specimens, log_ratio, rows_and_sizes, strengths_of
 
 _LOG_DROP = 50.0  # the grid ends where the density has fallen by this factor of e
@@ -79,7 +79,7 @@ class Marginal:
 class WeibullPosterior:
     """Raises NoEstimateError where the data and the prior give no posterior."""
 
-    def __init__(self, sample: Specimens, prior: Prior) -> None:
+    def __init__(self, sample: Specimens, prior: WeibullPrior) -> None:
         _check_existence(strengths_of(sample), prior)
         self.prior, self._failures = prior, strengths_of(sample).failures
         stack, self._log_sizes = rows_and_sizes(sample)
@@ -187,8 +187,8 @@ class WeibullPosterior:
 
     def _find_range(self) -> tuple[float, float, bool]:
         """Zoom in on the moduli that matter; also say if the prior's limit cuts them off."""
-        limited = self.prior._modulus_min > 0
-        lowest = math.log(self.prior._modulus_min) if limited else _WIDEST[0]
+        limited = self.prior.modulus_min > 0
+        lowest = math.log(self.prior.modulus_min) if limited else _WIDEST[0]
         start, stop = lowest, _WIDEST[1]
         while True:
             grid = np.linspace(start, stop, _SCAN_NODES)
@@ -217,7 +217,7 @@ class WeibullPosterior:
         low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
         log_sum, exact_sizes = self._sums(modulus)
         failures = count[exact].sum()
-        shape = failures - (1 - prior._scale_power) / modulus
+        shape = failures - (1 - prior.scale_power) / modulus
         hazard: Hazard
         if y.has_intervals:
             ranged, m = y.failed[0] & ~exact, modulus[:, None]
@@ -229,7 +229,7 @@ class WeibullPosterior:
             hazard = GammaHazard(shape)
         # The Jacobians of σ₀ → v (1/m) and of m → ln m (m) cancel.
         log_density = (
-            prior._log_density(modulus)
+            prior.log_density(modulus)
             + failures * np.log(modulus)
             + modulus * (count[exact] @ low[exact])
             + exact_sizes
@@ -259,8 +259,8 @@ class WeibullPosterior:
         return np.log(total) + modulus * top, exact_sizes
 
 
-def _check_existence(sample: Sample, prior: Prior) -> None:
-    stack = sample._sorted
+def _check_existence(sample: Strengths, prior: WeibullPrior) -> None:
+    stack = sample.distinct
     if not sample.failures:
         raise NoEstimateError("No specimen broke, so the data put no upper limit on the strength.")
     if not (stack.low > (-np.inf if stack.proof is None else stack.proof)).any():
@@ -268,13 +268,13 @@ def _check_existence(sample: Sample, prior: Prior) -> None:
             "No specimen is known to have carried any stress, so the data put no lower limit "
             "on the strength."
         )
-    if prior._rate == 0 and not is_bounded(stack)[0]:
+    if prior.rate == 0 and not is_bounded(stack)[0]:
         raise NoEstimateError(_UNBOUNDED.format(side="upper"))
-    if prior._scale_power == 0:
+    if prior.scale_power == 0:
         # At m = 1/failures the posterior diverges; the half keeps the grid clear of that pole.
-        needed = math.ceil(1 / prior._modulus_min + 0.5)
+        needed = math.ceil(1 / prior.modulus_min + 0.5)
         if sample.failures < needed:
             raise NoEstimateError(
-                f"The flat prior with a modulus of at least {prior._modulus_min:g} needs "
+                f"The flat prior with a modulus of at least {prior.modulus_min:g} needs "
                 f"{needed} failures, and there are {sample.failures}. Use the reference prior."
             )

@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 
 from weaklink.stats.arrays import Floats
 from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.sizes import Specimens, rows_and_sizes, strengths_of
 
 _SCALARS = ("log_unit", "centre", "failures", "shape", "rate", "scale_power", "modulus_min")
@@ -20,7 +20,7 @@ _FAR_BELOW = -1e30  # stands for ln 0, whose infinity would turn the gradient in
 
 def draw(
     sample: Specimens,
-    prior: Prior,
+    prior: WeibullPrior,
     *,
     near_modulus: float,
     chains: int,
@@ -74,7 +74,9 @@ def _compiled_model() -> Any:
     return compile_model(model)
 
 
-def _model_data(sample: Specimens, prior: Prior, near_modulus: float) -> dict[str, Floats | float]:
+def _model_data(
+    sample: Specimens, prior: WeibullPrior, near_modulus: float
+) -> dict[str, Floats | float]:
     stack, log_sizes = rows_and_sizes(sample)
     log_size = (
         np.zeros(stack.low.shape) if log_sizes is None else log_sizes(np.array([near_modulus]))
@@ -91,12 +93,12 @@ def _model_data(sample: Specimens, prior: Prior, near_modulus: float) -> dict[st
         }
     data: dict[str, Floats | float] = {
         "log_unit": math.log(unit),
-        "centre": math.log(near_modulus - prior._modulus_min),
+        "centre": math.log(near_modulus - prior.modulus_min),
         "failures": strengths_of(sample).failures,
-        "shape": prior._shape,
-        "rate": prior._rate,
-        "scale_power": prior._scale_power,
-        "modulus_min": prior._modulus_min,
+        "shape": prior.shape,
+        "rate": prior.rate,
+        "scale_power": prior.scale_power,
+        "modulus_min": prior.modulus_min,
     }
     for name, table in tables.items():
         # Two specimens of no weight keep every table long enough not to be broadcast.

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from weaklink._errors import InputError
 from weaklink.reading.units import UNITLESS, rate_in, split_stress, stress_in
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.study.config.keys import Config, StatedPrior
 
 
@@ -43,7 +43,7 @@ def inconsistencies(
         yield "toughness", "flaw sizes need stresses with a unit. Set `unit`, or leave this out."
     if isinstance(dataset.prior, StatedPrior):
         try:
-            Prior.on_modulus(dataset.prior.modulus_mean, dataset.prior.modulus_sd)
+            WeibullPrior.on_modulus(dataset.prior.modulus_mean, dataset.prior.modulus_sd)
         except InputError as error:
             yield "prior", f"modulus_{error}"
     edges = dataset.chi_square_bins if isinstance(dataset.chi_square_bins, list) else []

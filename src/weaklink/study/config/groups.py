@@ -15,7 +15,7 @@ from weaklink._format import marked_title
 from weaklink.reading.messages import listed
 from weaklink.reading.options import Options
 from weaklink.reading.units import UNITLESS
-from weaklink.study.config.keys import Config, Dataset, name_part, whole_pool
+from weaklink.study.config.keys import Config, DatasetKeys, name_part, whole_pool
 from weaklink.study.config.yaml_text import Place
 
 _LONGEST_NAME = 72  # in bytes, which leaves room for a hash
@@ -79,7 +79,7 @@ def split_into_groups(config: Config, folder: Path, named: Collection[str]) -> S
     """`config` has its defaults resolved. `named` are all datasets of the config's text."""
     split = Split(config, set(named))
     taken = {str(name).casefold() for name in (*named, *config.comparisons)}
-    datasets: dict[str, Dataset] = {}
+    datasets: dict[str, DatasetKeys] = {}
     members: dict[str, list[str]] = {}
     for name, dataset in config.datasets.items():
         own = {name: dataset}
@@ -110,7 +110,9 @@ def split_into_groups(config: Config, folder: Path, named: Collection[str]) -> S
     return split
 
 
-def _groups(name: str, dataset: Dataset, path: Path, taken: Collection[str]) -> dict[str, Dataset]:
+def _groups(
+    name: str, dataset: DatasetKeys, path: Path, taken: Collection[str]
+) -> dict[str, DatasetKeys]:
     found = group_keys(path, dataset.model_dump())
     wanted = [_name(name, levels_of(keys).values()) for keys in found]
     counts, groups = Counter(map(str.casefold, [*wanted, *taken])), {}
@@ -128,7 +130,9 @@ def _name(entry: str, levels: Collection[str]) -> str:
 
 
 def _pooled_groups(
-    datasets: Mapping[str, Dataset], members: Mapping[str, list[str]], entries: Mapping[str, str]
+    datasets: Mapping[str, DatasetKeys],
+    members: Mapping[str, list[str]],
+    entries: Mapping[str, str],
 ) -> Iterator[Problem]:
     pools = {
         name: each.model_dump(include={"pool_with", "simulated"}) for name, each in datasets.items()
@@ -153,7 +157,7 @@ def _pooled_groups(
 
 
 def _comparison_problems(
-    name: str, members: list[str], datasets: Mapping[str, Dataset], named: Collection[str]
+    name: str, members: list[str], datasets: Mapping[str, DatasetKeys], named: Collection[str]
 ) -> Iterator[str]:
     from weaklink.reading.layout.groups import MOST_GROUPS
 

@@ -64,7 +64,7 @@ class ServiceLoad(Section):
         return self
 
 
-class ProofCycle(Section):
+class ProofCycleKeys(Section):
     """The times of a proof test in which cracks can grow."""
 
     loading: _Time = "0 s"
@@ -102,7 +102,7 @@ class ServiceSettings(Section):
     """Peak stresses for which to find the risk against time, and the proof test."""
     cutoff_rate: str | None = None
     """Faster specimens are left out of the straight-line methods."""
-    proof_cycle: ProofCycle | None = None
+    proof_cycle: ProofCycleKeys | None = None
     crack_growth_prior: CrackGrowthPrior = CrackGrowthPrior()
     test_stress_rate: str | None = None
     """Of ordinary strength tests, such as `20 MPa/s`. With an exponent, it gives them lives."""
@@ -159,7 +159,7 @@ class Sampler(Section):
     tune: int = Field(500, ge=10, le=100_000)
 
 
-class Split(Section):
+class SplitKeys(Section):
     """For Mitchell and Scott's procedure."""
 
     lower: int = Field(ge=2)
@@ -183,7 +183,7 @@ _Prior = Annotated[
 ]
 
 
-class Settings(ServiceSettings, ReadingSettings):
+class SharedKeys(ServiceSettings, ReadingSettings):
     """Keys that may stand under `defaults` or on a dataset."""
 
     failure_probabilities: list[_Probability] = Field(
@@ -228,7 +228,7 @@ class Settings(ServiceSettings, ReadingSettings):
         return sorted(set(values), reverse=True)
 
 
-class Datasheet(Section):
+class DatasheetKeys(Section):
     """Published Weibull parameters, in place of the strengths."""
 
     modulus: float = Field(ge=0.5, le=1000)
@@ -244,8 +244,8 @@ class Datasheet(Section):
         return self
 
 
-class Dataset(Settings):
-    datasheet: Datasheet | None = None
+class DatasetKeys(SharedKeys):
+    datasheet: DatasheetKeys | None = None
     file: Annotated[FilePath, Field(min_length=1)] | None = Field(None, validate_default=True)
     """The measurements, relative to the study's folder."""
     title: str | None = None
@@ -258,7 +258,7 @@ class Dataset(Settings):
     """Datasets of the same material. Naming one joins both, and all that either is joined to."""
     crack_growth_from: str | None = None
     """The crack-growth dataset whose exponent gives these strengths their lives."""
-    split: Split | None = None
+    split: SplitKeys | None = None
 
     @field_validator("file")
     @classmethod
@@ -288,8 +288,8 @@ class Config(Section):
     seed: int = Field(1, ge=0)
     validation: FilePath | None = None
     """A file of published values, for the bundled study's validation report."""
-    defaults: Settings = Settings()
-    datasets: dict[Annotated[str, AfterValidator(_dataset_name)], Dataset] = {}
+    defaults: SharedKeys = SharedKeys()
+    datasets: dict[Annotated[str, AfterValidator(_dataset_name)], DatasetKeys] = {}
     comparisons: dict[
         Annotated[str, AfterValidator(_dataset_name)], Annotated[list[str], Field(min_length=1)]
     ] = {}
@@ -304,7 +304,7 @@ class Config(Section):
 
     @field_validator("datasets")
     @classmethod
-    def _differ_in_more_than_case(cls, datasets: dict[str, Dataset]) -> dict[str, Dataset]:
+    def _differ_in_more_than_case(cls, datasets: dict[str, DatasetKeys]) -> dict[str, DatasetKeys]:
         if len({name.casefold() for name in datasets}) < len(datasets):
             raise ValueError("two names differ only in case, which some disks confuse. Rename one")
         return datasets
@@ -317,7 +317,7 @@ class Config(Section):
         """The same study with the defaults written into each dataset."""
         defaults = self.defaults.model_dump(exclude_unset=True)
         datasets = {
-            name: Dataset.model_validate(
+            name: DatasetKeys.model_validate(
                 merged({"title": name, **defaults}, dataset.model_dump(exclude_unset=True))
             )
             for name, dataset in self.datasets.items()

@@ -14,7 +14,7 @@ from pydantic_core import ErrorDetails
 from weaklink._errors import InputError
 from weaklink.study.config.consistency import inconsistencies
 from weaklink.study.config.groups import split_into_groups
-from weaklink.study.config.keys import Config, Dataset, merged
+from weaklink.study.config.keys import Config, DatasetKeys, merged
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.config.section import Section
 from weaklink.study.config.yaml_text import Document, Place
@@ -111,7 +111,7 @@ def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place,
             yield place, content
 
 
-def _has_other_spelling(dataset: Dataset, place: Place, number: float, folder: Path) -> bool:
+def _has_other_spelling(dataset: DatasetKeys, place: Place, number: float, folder: Path) -> bool:
     """Whether the file has a label, such as 007 or 1.10, that YAML turns into this number too."""
     from weaklink.reading.layout.columns import indices_of
     from weaklink.reading.layout.header import find_table

@@ -187,7 +187,7 @@ class Rows:
 
     @staticmethod
     def _prior_of(model: OnePopulation | Averaged) -> str:
-        return (model.one if isinstance(model, Averaged) else model).prior._name
+        return (model.one if isinstance(model, Averaged) else model).prior.name
 
     def _is_contradicted(self, model: Model) -> bool:
         decision, kind = self._decision, model.name.size_kind

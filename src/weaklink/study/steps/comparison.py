@@ -24,7 +24,7 @@ from weaklink.stats.choice.comparison import (
 from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
 from weaklink.stats.estimation import OK
 from weaklink.stats.fit import fit
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 from weaklink.study.provenance import derive_seed
 from weaklink.study.tables import records, table_of
 
@@ -110,7 +110,7 @@ def compare_groups(
     }
 
 
-def own_fit(sample: Sample, confidence: float) -> dict[str, Any]:
+def own_fit(sample: Strengths, confidence: float) -> dict[str, Any]:
     """The columns of a Weibull fit of some of the specimens by themselves."""
     result = fit(sample)
     row = {"status": result.status, "note": result.note, **result.parameters}

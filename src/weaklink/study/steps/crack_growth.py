@@ -25,7 +25,7 @@ from weaklink.mechanics.crack_growth.material import (
     scale_by_two_lines,
 )
 from weaklink.mechanics.crack_growth.maximum import fit_exact
-from weaklink.mechanics.crack_growth.posterior import Posterior, Space, sample_posterior
+from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space, sample_posterior
 from weaklink.reading.units import UNITLESS
 from weaklink.stats.conventions import two_sided
 from weaklink.study.inputs import to_growth_prior, to_rate
@@ -84,7 +84,7 @@ def _units(dataset: Dataset) -> dict[str, str]:
 def _bands(
     method: str,
     campaign: Campaign,
-    posterior: Posterior,
+    posterior: GrowthDraws,
     confidence: float,
     rng: np.random.Generator,
 ) -> Iterator[tuple[Any, ...]]:

@@ -13,16 +13,16 @@ from weaklink.stats.arrays import Floats
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.estimation import OK, Solution
 from weaklink.stats.estimators.registry import MODELS
-from weaklink.stats.fit import fit
+from weaklink.stats.fit import fit, solution_of
 from weaklink.stats.plotting_positions import (
     PlotPoints,
     before_proof_test,
     kaplan_meier,
     plot_points,
 )
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Sample
+from weaklink.stats.sample import Strengths
 from weaklink.study.inputs import to_priors
 from weaklink.study.tables import with_digits
 
@@ -50,7 +50,7 @@ def compute_curves(
     tables = dict.fromkeys(("band", "risk", "joint", "marginals"), pd.DataFrame())
     if posteriors and posteriors[0].prior == priors[0]:
         tables["band"] = confidence_band(dataset, priors[0], confidence)
-        tables["risk"] = _risks(posteriors, smallest, float(sample._stack.high.min()))
+        tables["risk"] = _risks(posteriors, smallest, float(sample.stack.high.min()))
         if populations:
             tables["risk"] = _with_populations(tables["risk"], populations, smallest)
         tables["joint"], tables["marginals"] = _densities(posteriors[0])
@@ -58,15 +58,15 @@ def compute_curves(
     return tables | {"points": weibull_points(sample, plotting_position).assign(unit=dataset.unit)}
 
 
-def weibull_points(sample: Sample, plotting_position: str) -> pd.DataFrame:
+def weibull_points(sample: Strengths, plotting_position: str) -> pd.DataFrame:
     points = plot_points(sample, plotting_position)
     with suppress(NoEstimateError):
-        probability = before_proof_test(points.probability, fit(sample)._solved())
+        probability = before_proof_test(points.probability, solution_of(fit(sample)))
         points = points._replace(probability=probability)
     return pd.DataFrame(points._asdict())
 
 
-def confidence_band(dataset: Dataset, prior: Prior, confidence: float) -> pd.DataFrame:
+def confidence_band(dataset: Dataset, prior: WeibullPrior, confidence: float) -> pd.DataFrame:
     """Of the Weibull line; empty if there is no posterior."""
     try:
         posterior, n = WeibullPosterior(dataset.specimens(), prior), dataset.strengths.n
@@ -85,7 +85,7 @@ def _risks(posteriors: list[WeibullPosterior], smallest: float, weakest: float) 
     lowest = max(posteriors[0].predictive_stress(smallest / 5), weakest / _DEEPEST_EXTRAPOLATION)
     highest = min(posteriors[0].predictive_stress(0.99), weakest * _DEEPEST_EXTRAPOLATION)
     return pd.DataFrame(
-        {"prior": posterior.prior._name, "stress": stress, "probability": posterior.risk(stress)}
+        {"prior": posterior.prior.name, "stress": stress, "probability": posterior.risk(stress)}
         for posterior in posteriors
         for stress in np.geomspace(min(lowest, weakest), highest, 60)
     )
@@ -126,7 +126,9 @@ def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]
 
 def compute_model_curves(*, dataset: Dataset, plotting_position: str) -> dict[str, pd.DataFrame]:
     sample = dataset.at_one_size
-    solutions = [result._solved() for name in MODELS if (result := fit(sample, name)).status == OK]
+    solutions = [
+        solution_of(result) for name in MODELS if (result := fit(sample, name)).status == OK
+    ]
     tables = dict.fromkeys(("fitted", "empirical", "papers"), pd.DataFrame())
     if solutions:
         stress, share = kaplan_meier(sample)
@@ -143,7 +145,7 @@ def compute_model_curves(*, dataset: Dataset, plotting_position: str) -> dict[st
 
 def _curves(solution: Solution, stress: Floats) -> pd.DataFrame:
     """Among the specimens that passed the proof test, if all had one, as the data are."""
-    model, estimates, proof = solution.model, solution.estimates, solution.sample._stack.proof
+    model, estimates, proof = solution.model, solution.estimates, solution.sample.stack.proof
     lowest = np.full((1, 1), -np.inf) if proof is None else proof.min(keepdims=True)
     stress = stress[stress > lowest.item()]
     passed = model.log_survival(lowest, estimates)

@@ -69,10 +69,8 @@ def summarise_posterior(*, dataset: Dataset, confidence: float, **keys: Any) -> 
     for prior in to_priors(keys):
         with suppress(NoEstimateError):
             posterior = WeibullPosterior(dataset.specimens(), prior)
-            rows.append((prior._name, "modulus", *map(posterior.modulus_quantile, levels), ""))
-            rows.append(
-                (prior._name, "scale", *map(posterior.scale_quantile, levels), dataset.unit)
-            )
+            rows.append((prior.name, "modulus", *map(posterior.modulus_quantile, levels), ""))
+            rows.append((prior.name, "scale", *map(posterior.scale_quantile, levels), dataset.unit))
     return table_of(rows, "prior parameter median lower upper unit").assign(confidence=confidence)
 
 

@@ -19,7 +19,7 @@ from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.fit import fit
 from weaklink.stats.populations.law import Law
-from weaklink.stats.posterior.prior import Prior
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.study.tables import table_of, with_digits
 
 _AT_THE_SCALE = -np.expm1(-1)
@@ -45,7 +45,7 @@ def _unit_scales(
     size_unit, in_mm = UNIT_SIZES[kind]
     unit_part = Sizes({kind: np.full(reference.tables[kind].shape, np.log(in_mm))}, uniform=True)
     ratio, source = dataset.size_ratio(unit_part, kind), Allowables(dataset.specimens(kind))
-    modulus, posterior = source.weibull_fit()[0], source.posterior(Prior.reference())
+    modulus, posterior = source.weibull_fit()[0], source.posterior(WeibullPrior.reference())
     size = reference.at(kind, modulus).item() / in_mm
     low, high = (posterior.stress_quantile(_AT_THE_SCALE, q, ratio) for q in two_sided(confidence))
     row = {"size_kind": kind, "size_unit": size_unit, "effective_size": size, "unit": dataset.unit}
@@ -81,7 +81,7 @@ def size_flaws(
             in_mpa = pd.Series(stress) * conversion_factor(dataset.unit, "MPa")
             return critical_flaw(in_mpa, toughness_of(toughness), crack_shape_factor)
 
-        stack = dataset.strengths._stack
+        stack = dataset.strengths.stack
         low, exact, failed = np.maximum(stack.low[0], 0), stack.exact[0], stack.failed[0]
         sizes = sizes.assign(
             line=dataset.line,

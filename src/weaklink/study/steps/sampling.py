@@ -26,7 +26,7 @@ from weaklink.stats.posterior.diagnostics import (
 from weaklink.stats.posterior.nuts import Draws
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.posterior.sampler import draw
-from weaklink.stats.sample import Sample, condensed
+from weaklink.stats.sample import Strengths, condensed
 from weaklink.stats.sizes import SizedSample
 from weaklink.study.inputs import to_growth_prior, to_priors
 from weaklink.study.provenance import derive_seed
@@ -37,8 +37,8 @@ def sample_posterior(
     *, dataset: Dataset, sampler: dict[str, int], dataset_seed: int, **keys: Any
 ) -> dict[str, Any]:
     sample, prior = dataset.specimens(), to_priors(keys)[0]
-    sample = condensed(sample) if isinstance(sample, Sample) else sample
-    attributes = {"model": "weibull", "prior": prior._name, "unit": dataset.unit}
+    sample = condensed(sample) if isinstance(sample, Strengths) else sample
+    attributes = {"model": "weibull", "prior": prior.name, "unit": dataset.unit}
     try:
         exact = WeibullPosterior(sample, prior)
     except NoEstimateError as error:

@@ -106,7 +106,7 @@ class _SizeAxis:
         scatter = []
         for member in (self._dataset, *self._dataset.pool):
             assert member.sizing is not None
-            level, stack = member.sizing.level, member.strengths._stack
+            level, stack = member.sizing.level, member.strengths.stack
             low, high = np.maximum(stack.low[0], 0), stack.high[0]
             table = pd.DataFrame({"size": self._sizes(member.sizing.levels)[level]})
             table["strength"] = np.where(stack.failed[0], (low + high) / 2, low)
@@ -115,7 +115,7 @@ class _SizeAxis:
             while not table.empty:
                 alike = table["size"] <= _CLASS_RANGE * table["size"].iloc[0]
                 size, table = table.loc[alike, "size"], table[~alike]
-                typical, sample = size.index[size.size // 2], member.strengths._rows(size.index)
+                typical, sample = size.index[size.size // 2], member.strengths.rows(size.index)
                 part = Component(
                     f"class {len(rows) + 1}", member.sizing.levels.part(level[typical])
                 )
