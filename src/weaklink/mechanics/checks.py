@@ -12,6 +12,7 @@ from weaklink.mechanics.geometry import StressTable
 # The checks are made before any strength is seen, so each is made for these moduli.
 CHECKED_MODULI = (4.0, 8.0, 16.0, 32.0)
 STEP_MODULI = (*CHECKED_MODULI, 64.0)  # the order of increments can still turn at a high one
+TYPICAL_MODULUS = 10.0  # stands in where a check needs one modulus and none has been fitted
 MOST_OF_THE_RISK = 0.8
 NEARER_THE_ORIGIN = (
     "Solve the model nearer the origin, or save it in double precision, as CalculiX does with "

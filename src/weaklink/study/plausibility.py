@@ -13,6 +13,7 @@ from weaklink.decision.quantities import (
     is_like_thousands,
     is_read_as,
 )
+from weaklink.mechanics.checks import TYPICAL_MODULUS
 from weaklink.reading.loads import split_load
 from weaklink.reading.parts import Shape, values_of
 from weaklink.reading.units import stress_in
@@ -33,7 +34,6 @@ _PROPORTIONS = {
 _LOAD_TO_MODEL_LOAD = Usual(0.01, 100, 0.1)
 _SIZE_TO_THE_SPECIMENS = Usual(0, math.inf, 0.5)
 _MODULUS_TO_STRENGTH = Usual(5, 1e5)
-_TYPICAL_MODULUS = 10.0
 
 
 def of_the_specimen(shape: Shape, measured: Mapping[str, float], strength: float) -> Iterator[str]:
@@ -92,7 +92,7 @@ def _size(name: str, shape: Shape, part: Component, dataset: Dataset) -> Iterato
         key = kind if shape.get(kind) else "length"
         if not shape.get(key):
             continue
-        own, theirs = (s.at(kind, _TYPICAL_MODULUS) for s in (part.sizes, dataset.sizing.reference))
+        own, theirs = (s.at(kind, TYPICAL_MODULUS) for s in (part.sizes, dataset.sizing.reference))
         if _SIZE_TO_THE_SPECIMENS.excludes((own / theirs).item(), shape[key]):
             read = is_read_as(f"The `{key}` of {name}", shape[key])
             yield f"{read}, which makes it smaller than the specimen."

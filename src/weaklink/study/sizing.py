@@ -11,7 +11,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Component, Dataset, Duty, Sizing, origin_kind
 from weaklink.mechanics.bending import Bending, Flexure, bending_of
-from weaklink.mechanics.checks import FieldChecks
+from weaklink.mechanics.checks import TYPICAL_MODULUS, FieldChecks
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import DIMENSIONS, Geometry, Kind, StressTable
 from weaklink.mechanics.meshes.part import MeshPart
@@ -28,7 +28,6 @@ from weaklink.study import plausibility
 _CHOSEN_RANGE, _EFFECTIVE_RANGE = 1.1, 2.0
 _CHOSEN = ("length", "area", "volume", "span", "inner_span", "load_diameter", "support_diameter")
 _NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
-_TYPICAL_MODULUS = 10.0
 
 
 def size_specimens(
@@ -240,7 +239,7 @@ def _require_sizes_to_follow(shape: Shape, measured: list[str]) -> None:
 
 def _differ(measured: Arrays, sizes: Sizes) -> bool:
     chosen = (measured[name] for name in _CHOSEN if name in measured)
-    effective = (sizes.at(kind, _TYPICAL_MODULUS) for kind in sizes.tables)
+    effective = (sizes.at(kind, TYPICAL_MODULUS) for kind in sizes.tables)
     return any(each.max() > _CHOSEN_RANGE * each.min() for each in chosen) or any(
         size.max() > _EFFECTIVE_RANGE * size.min() for size in effective
     )
