@@ -13,7 +13,7 @@ import numpy as np
 from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
 from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Floats, log_add
-from weaklink.stats.roots import rising_root
+from weaklink.stats.posterior.predictive import log_stress_at
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
 
@@ -72,18 +72,19 @@ class PartInService:
         return float(self.weight @ self.risks(math.log(stress), life))
 
     def log_stress_at(self, probability: float, life: float) -> float:
+        start = self.rough_log_stress(probability, life)
+        return log_stress_at(
+            lambda y: float(self.weight @ self.risks(y, life)), probability, start, 0.25, 1e-8
+        )
+
+    def rough_log_stress(self, probability: float, life: float) -> float:
+        """Return the mean of the ln(stress) that each set of parameters gives by slow growth."""
         material, log_time = self.material, math.log(self.load.duration(life))
         demand = (
             material.log_capacity + math.log(-math.log1p(-probability)) / material.lifetime_shape
         )
-        each = (demand - self._terms[1] - log_time) / material.n  # by the slow term alone
-        start = float(self.weight @ np.clip(each, -700, 700))
-
-        def excess(offset: float) -> float:
-            risk = float(self.weight @ self.risks(start + offset, life))
-            return math.log(max(risk, 1e-300) / probability)
-
-        return start + rising_root(excess, 0.25, 1e-8)
+        each = (demand - self._terms[1] - log_time) / material.n
+        return float(self.weight @ np.clip(each, -700, 700))
 
     def monte_carlo_error(self, log_stress: float, life: float) -> float:
         """The standard error of ln(stress)."""

@@ -5,6 +5,7 @@ Importance sampling needs no gradient, so the kink between the paper's two lines
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -16,7 +17,8 @@ from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
 from weaklink.stats.newton import maximise_numerically
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.importance import Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.predictive import parts_in_small_risks
 
 _EFFORT = 0.5  # leaves a stress for a life with an error of some 0.3%
 _FULL_ROWS = 4000  # with more, the posterior is nearly normal and fewer points do
@@ -73,11 +75,11 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> GrowthDraws:
 
     def tails(found: Weighted) -> list[Floats]:
         part = PartInService(likelihood.material(found.derived), found.weight)
-        return [
-            found.weight * part.risks(max(part.log_stress_at(risk, life), -1e4), life)
-            for risk in TAIL_RISKS
-            for life in (longest_test, 1e6 * longest_test)
-        ]
+        parts = []
+        for life in (longest_test, 1e6 * longest_test):
+            risks, start = partial(part.risks, life=life), part.rough_log_stress(1e-3, life)
+            parts += parts_in_small_risks(found.weight, risks, start, stride=0.25)
+        return parts
 
     points, weight, _, theta = importance_sample(
         space.evaluate,

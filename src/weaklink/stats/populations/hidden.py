@@ -24,10 +24,11 @@ from weaklink.stats.populations.families import MIXTURE
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART
 from weaklink.stats.populations.maximum import best_maximum, standardise
 from weaklink.stats.populations.solution import swap
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.importance import Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.predictive import parts_in_small_risks
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.roots import bisect, rising_root
+from weaklink.stats.roots import bisect
 from weaklink.stats.sample import Stack, condensed
 from weaklink.stats.sizes import SizedSample, Specimens, rows_and_sizes, strengths_of
 
@@ -492,10 +493,5 @@ def _covariance_at(centre: Floats) -> Floats:
 
 
 def _tails(found: Weighted) -> list[Floats]:
-    weight, risk = found.weight, TwoPopulations(found.points, found.weight).risk_curve()
-    risks = functools.cache(lambda y: risk(y)[:, 0])  # each search sets out by the same steps
-
-    def level(probability: float) -> float:
-        return rising_root(lambda y: math.log(weight @ risks(y) / probability), 5, 1e-2)
-
-    return [weight * risks(max(level(each), -1e4)) for each in TAIL_RISKS]
+    risk = TwoPopulations(found.points, found.weight).risk_curve()
+    return parts_in_small_risks(found.weight, lambda y: risk(y)[:, 0], start=0, stride=5)

@@ -8,7 +8,7 @@ reduced location: the location divided by 1 + 1/modulus. A mixture's weight is B
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import scipy
@@ -19,7 +19,8 @@ from weaklink.stats.populations.families import Data, competing_log_likelihood
 from weaklink.stats.populations.law import BY_PART, Law
 from weaklink.stats.populations.maximum import best_maximum
 from weaklink.stats.populations.solution import PopulationSolution, allowed_origins, swap
-from weaklink.stats.posterior.importance import TAIL_RISKS, Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.importance import Kernel, Weighted, importance_sample
+from weaklink.stats.posterior.predictive import TAIL_RISKS, log_stress_at, parts_in_small_risks
 from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizedSample
 
@@ -95,7 +96,8 @@ class WeightedDraws:
         self, probability: float, log_size: LogSize = 0.0, scaling: str = BY_PART
     ) -> float:
         """Where the predictive risk is `probability`."""
-        return self._solve(lambda y: math.log(self.risk(y, log_size, scaling) / probability))
+        risk = partial(self.risk, log_size=log_size, scaling=scaling)
+        return log_stress_at(risk, probability, self.log_unit, 1 / self.modulus_unit, 1e-8)
 
     def log_stress_quantile(
         self, probability: float, level: float, log_size: LogSize, scaling: str
@@ -150,10 +152,10 @@ def sample_posterior(
 
     def tails(found: Weighted) -> list[Floats]:
         draws = WeightedDraws(found.derived, found.weight)
+        risks, wider = draws.law.risk, draws.with_wider_prior()
         return [
-            each.weight * each.law.risk(max(each.log_stress_at(risk), -1e4))
-            for each, risks in ((draws, TAIL_RISKS), (draws.with_wider_prior(), TAIL_RISKS[1:3]))
-            for risk in risks
+            *parts_in_small_risks(draws.weight, risks, 0, 5),
+            *parts_in_small_risks(wider.weight, risks, 0, 5, TAIL_RISKS[1:3]),
         ]
 
     # Swapping unlabelled populations changes nothing.

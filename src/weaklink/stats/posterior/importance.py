@@ -14,10 +14,6 @@ import numpy as np
 
 from weaklink.stats.arrays import Floats, blocks
 
-# The risks whose corners are sought. They are the same whatever is asked later, so that one
-# answer does not depend on which others were wanted. A large part needs the smallest.
-TAIL_RISKS = (1e-3, 1e-6, 1e-9, 1e-13)
-
 FEWEST_EFFECTIVE = 400  # points or draws, for a posterior to count as sampled
 
 _FINAL_SIZE, _MOST_ROUNDS, _MOST_RETRIES = 30_000, 14, 3

@@ -7,7 +7,6 @@ Technometrics 20 (1978).
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +16,7 @@ from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats, as_stress, blocks, log_one_minus_exp
 from weaklink.stats.likelihood import is_bounded
 from weaklink.stats.posterior.hazard import GammaHazard, Hazard, IntervalHazard
+from weaklink.stats.posterior.predictive import log_stress_at
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.roots import rising_root, root_between
 from weaklink.stats.sample import Strengths
@@ -113,8 +113,11 @@ class WeibullPosterior:
 
     def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
         """The stress whose predictive failure probability is `probability`."""
-        target, log_size = math.log(probability), log_ratio(size_ratio, self.modulus)
-        return self._solve(lambda y: self._log_risk(y, log_size) - target)
+        log_size = log_ratio(size_ratio, self.modulus)
+        y = log_stress_at(
+            lambda y: math.exp(self._log_risk(y, log_size)), probability, 0, self._stride, 1e-12
+        )
+        return as_stress(self._log_unit + y)
 
     def stress_quantile(
         self, probability: float, level: float, size_ratio: SizeRatio = 1.0
@@ -130,7 +133,9 @@ class WeibullPosterior:
         # From the stress at the posterior's mode.
         node = self.weight.argmax()
         exposure = math.log(-math.log1p(-probability) / self._failures) - log_size[node]
-        return self._solve(excess, (exposure + self._slices.log_sum[node]) / self.modulus[node])
+        start = min(max((exposure + self._slices.log_sum[node]) / self.modulus[node], -300), 300)
+        offset = rising_root(lambda y: excess(start + y), self._stride, 1e-12)
+        return as_stress(self._log_unit + start + offset)
 
     def chance_within(self, probability: float, stress: float, size_ratio: SizeRatio) -> float:
         """That the true failure probability at this stress is no higher."""
@@ -179,11 +184,10 @@ class WeibullPosterior:
         largest = terms.max()
         return float(largest + np.log(np.exp(terms - largest).sum()))
 
-    def _solve(self, rising: Callable[[float], float], start: float = 0.0) -> float:
-        """The stress at which a function of its logarithm is zero; 0 or inf if out of range."""
-        typical, start = float(self.modulus[self.weight.argmax()]), min(max(start, -300), 300)
-        offset = rising_root(lambda y: rising(start + y), 1 / typical, 1e-12)
-        return as_stress(self._log_unit + start + offset)
+    @property
+    def _stride(self) -> float:
+        """The natural scale of ln σ is one over the likeliest modulus."""
+        return 1 / float(self.modulus[self.weight.argmax()])
 
     def _find_range(self) -> tuple[float, float, bool]:
         """Zoom in on the moduli that matter; also say if the prior's limit cuts them off."""
