@@ -25,7 +25,7 @@ _THREE_DECIMALS = re.compile(r"[.,．]\d{3}(?!\d)")
 _LONGEST = 80
 
 
-class Stored(str):
+class StoredNumber(str):
     """A number that a workbook holds as a number, so that its point is a decimal point."""
 
     __slots__ = ()
@@ -37,7 +37,7 @@ class Duration(str):
     __slots__ = ()
 
 
-class Written(NamedTuple):
+class WrittenNumber(NamedTuple):
     """A cell, with its number in plain form under each decimal mark that it allows."""
 
     limit: str
@@ -50,9 +50,9 @@ class Written(NamedTuple):
         return bool(self.point and self.comma and self.point != self.comma)
 
 
-def parse(text: str) -> Written | None:
-    if isinstance(text, Stored):
-        return Written("", str(text), str(text), None)
+def parse(text: str) -> WrittenNumber | None:
+    if isinstance(text, StoredNumber):
+        return WrittenNumber("", str(text), str(text), None)
     if len(text) > _LONGEST:
         return None
     # A leading ' and ="…" are how spreadsheets are told to keep a number as text.
@@ -64,20 +64,22 @@ def parse(text: str) -> Written | None:
     comma = digits.translate(_FROM_COMMA) + exponent if _WITH_COMMA.fullmatch(digits) else None
     if exponent and point and comma:  # nobody groups the digits of a mantissa
         point, comma = (None, comma) if "," in digits else (point, None if "." in digits else comma)
-    return Written(match["limit"] or "", point, comma, match["unit"]) if point or comma else None
+    return (
+        WrittenNumber(match["limit"] or "", point, comma, match["unit"]) if point or comma else None
+    )
 
 
 def is_number(text: str) -> bool:
     return bool(text) and (bool(NUMBER.fullmatch(text[:_LONGEST])) or parse(text) is not None)
 
 
-def parse_duration(text: str) -> Written | None:
+def parse_duration(text: str) -> WrittenNumber | None:
     """Hours, minutes and seconds, such as 130:28:04, in seconds."""
     if len(text) > _LONGEST or not (match := _DURATION.fullmatch(text)):
         return None
     days, hours, minutes, seconds = (float(x.replace(",", ".")) for x in match.groups("0")[1:])
     total = repr(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
-    return Written(match[1], total, total, "s")
+    return WrittenNumber(match[1], total, total, "s")
 
 
 def rough_value(text: str) -> float:

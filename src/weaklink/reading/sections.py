@@ -28,7 +28,7 @@ SHEET, BLOCK = "sheet", "block"
 _Result = TypeVar("_Result")
 
 
-class Section(NamedTuple):
+class FileSection(NamedTuple):
     grid: Grid
     options: Options
     labels: dict[str, str]  # its sheet and its block, as far as they set it apart
@@ -39,11 +39,11 @@ class Section(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sections:
+class FileSections:
     """`chosen` are those that `where` leaves. Their options name no sheet or block."""
 
-    every: list[Section]
-    chosen: list[Section]
+    every: list[FileSection]
+    chosen: list[FileSection]
     warnings: list[str]
 
     @property
@@ -54,7 +54,7 @@ class Sections:
         """SHEET or BLOCK, if this column's name stands for that."""
         return _kind(name) if _kind(name) in self.chosen[0].labels else None
 
-    def read(self, read: Callable[[Grid, Options], _Result]) -> list[tuple[Section, _Result]]:
+    def read(self, read: Callable[[Grid, Options], _Result]) -> list[tuple[FileSection, _Result]]:
         """Of those that have rows for `where`. One error lists the faults of all."""
         found, problems = [], []
         for section in self.chosen:
@@ -69,7 +69,9 @@ class Sections:
             raise InputError(f"{self.chosen[0].grid.name}: `where` leaves no row. Correct it.")
         return found
 
-    def _try(self, section: Section, read: Callable[[Grid, Options], _Result]) -> Iterator[_Result]:
+    def _try(
+        self, section: FileSection, read: Callable[[Grid, Options], _Result]
+    ) -> Iterator[_Result]:
         """Without the values of `where` and `survived` that only other sections have."""
         grid, options = section.grid, section.options
         if not self.are_several:
@@ -99,7 +101,7 @@ class Sections:
         )
 
 
-def find_sections(path: Path, options: Options) -> Sections:
+def find_sections(path: Path, options: Options) -> FileSections:
     names = [*options.compare_by, *options.where, options.columns.get("group", "")]
     asked = {_kind(name): name for name in names}
     wants_all = _kind(options.sheet or "") == ALL_SHEETS
@@ -109,23 +111,23 @@ def find_sections(path: Path, options: Options) -> Sections:
         if SEVERAL_SHEETS not in str(error):
             raise
         raise InputError(f"{error} If each is a group, set `compare_by: sheet`.") from None
-    sections = [Section(grid, options, {}) for grid in grids]
+    sections = [FileSection(grid, options, {}) for grid in grids]
     if len(grids) > 1 or (grids[0].sheet and _is_meant(asked.get(SHEET), sections[0])):
-        sections = [Section(grid, options, {SHEET: grid.sheet}) for grid in grids]
+        sections = [FileSection(grid, options, {SHEET: grid.sheet}) for grid in grids]
     sections, warnings = _with_strengths(sections)
     if any(_is_meant(asked.get(BLOCK), each) for each in sections):
         sections = [block for each in sections for block in _blocks(each)]
     if not sections[0].labels:
-        return Sections(sections, sections, [])
+        return FileSections(sections, sections, [])
     with in_file(path):
         own = zip(sections, _exclusions(sections, options.exclude), strict=True)
         apart = [_with_own_options(section, entries) for section, entries in own]
         chosen = _chosen(apart, options.where)
-    return Sections(sections, chosen, warnings)
+    return FileSections(sections, chosen, warnings)
 
 
 def has_blocks(grid: Grid, options: Options) -> bool:
-    table = _table(Section(grid, options, {}))
+    table = _table(FileSection(grid, options, {}))
     return bool(table and not options.batch_columns and find_blocks(table, options))
 
 
@@ -133,14 +135,14 @@ def _kind(name: str) -> str:
     return name.strip().casefold()
 
 
-def _table(section: Section) -> Table | None:
+def _table(section: FileSection) -> Table | None:
     """None if it has a fault, which is reported when the section is read."""
     with suppress(InputError):
         return find_table(section.grid, section.options)[0]
     return None
 
 
-def _is_meant(name: str | None, section: Section) -> bool:
+def _is_meant(name: str | None, section: FileSection) -> bool:
     """Whether the user has named the sheets or the blocks, and no column of the table."""
     if name and (table := _table(section)):
         with suppress(InputError):
@@ -152,7 +154,7 @@ def _value_columns(table: Table | None, options: Options) -> list[int]:
     return sorted(HeaderSearch([], options).named(table.header)) if table else []
 
 
-def _with_strengths(sheets: list[Section]) -> tuple[list[Section], list[str]]:
+def _with_strengths(sheets: list[FileSection]) -> tuple[list[FileSection], list[str]]:
     """Beside sheets that name their strengths, one that does not holds notes or a summary."""
     if len(sheets) == 1:
         return sheets, []
@@ -165,7 +167,7 @@ def _with_strengths(sheets: list[Section]) -> tuple[list[Section], list[str]]:
     ]
 
 
-def _blocks(section: Section) -> Iterator[Section]:
+def _blocks(section: FileSection) -> Iterator[FileSection]:
     grid, options = section.grid, section.options
     with in_file(grid.name):
         table = find_table(grid, options)[0]
@@ -179,7 +181,7 @@ def _blocks(section: Section) -> Iterator[Section]:
     for name, columns in blocks:
         own = cut_out(grid, columns, range(blocks[0][1].start), line)
         if own.rows[-1][0] >= table.rows[0][0]:  # else a template's block that nobody filled in
-            yield Section(
+            yield FileSection(
                 replace(
                     own, name=f"{grid.name}, block {quoted(name)}", form=f"{grid.form}, in blocks"
                 ),
@@ -188,7 +190,7 @@ def _blocks(section: Section) -> Iterator[Section]:
             )
 
 
-def _chosen(sections: list[Section], where: Mapping[str, Sequence[str]]) -> list[Section]:
+def _chosen(sections: list[FileSection], where: Mapping[str, Sequence[str]]) -> list[FileSection]:
     for name, wanted in where.items():
         if (kind := _kind(name)) not in sections[0].labels:
             continue
@@ -202,7 +204,7 @@ def _chosen(sections: list[Section], where: Mapping[str, Sequence[str]]) -> list
     return sections
 
 
-def _with_own_options(section: Section, exclusions: list[Mapping[str, Any]]) -> Section:
+def _with_own_options(section: FileSection, exclusions: list[Mapping[str, Any]]) -> FileSection:
     options, labels = section.options, section.labels
     own = replace(
         options,
@@ -219,7 +221,7 @@ def _with_own_options(section: Section, exclusions: list[Mapping[str, Any]]) -> 
 
 
 def _exclusions(
-    sections: list[Section], entries: Sequence[Mapping[str, Any]]
+    sections: list[FileSection], entries: Sequence[Mapping[str, Any]]
 ) -> list[list[Mapping[str, Any]]]:
     """Each section's own. An entry's `batch` names the section, and then any batch's column."""
     found: list[list[Mapping[str, Any]]] = [[] for _ in sections]
@@ -243,7 +245,7 @@ def _exclusions(
     return found
 
 
-def _within(batch: str, section: Section) -> str | None:
+def _within(batch: str, section: FileSection) -> str | None:
     """What is left of `batch` after the section's name; None if it names another section."""
     if not batch or label_key(batch) == label_key(section.name):
         return ""
@@ -251,6 +253,6 @@ def _within(batch: str, section: Section) -> str | None:
     return column if label_key(start) == label_key(section.name) else None
 
 
-def _has_id(section: Section, label: str) -> bool:
+def _has_id(section: FileSection, label: str) -> bool:
     table = _table(section)
     return bool(table and lines_with_id(label, table, _value_columns(table, section.options)))

@@ -35,7 +35,7 @@ from weaklink.reading.messages import LEAVE_OUT, at, in_file, leaving_out_one
 from weaklink.reading.options import Options
 from weaklink.reading.parts import dimension_names
 from weaklink.reading.result import Reading, in_section, joined
-from weaklink.reading.sections import Sections, find_sections, has_blocks
+from weaklink.reading.sections import FileSections, find_sections, has_blocks
 from weaklink.reading.text.grid import Grid
 from weaklink.reading.units import UNITLESS, stress_in
 from weaklink.reading.values.columns import make_plain
@@ -91,7 +91,7 @@ def read_groups(path: Path, **settings: Any) -> Groups:
     return groups
 
 
-def _groups(sections: Sections, options: Options) -> Groups:
+def _groups(sections: FileSections, options: Options) -> Groups:
     found = sections.read(_groups_of_table)
     in_table = found[0][1]
     columns = iter(in_table.levels[0])

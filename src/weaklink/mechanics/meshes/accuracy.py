@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.mechanics.meshes.model import Cells, Model
+from weaklink.mechanics.meshes.model import Cells, SolvedModel
 from weaklink.mechanics.meshes.tensors import AS_MATRIX, squared_norm
 from weaklink.stats.arrays import Floats, evenly_spaced
 
@@ -33,7 +33,7 @@ def sampled(shares: Floats) -> np.ndarray:
     return evenly_spaced(shares, _SAMPLED)
 
 
-def stress_errors(model: Model, elements: np.ndarray) -> Floats:
+def stress_errors(model: SolvedModel, elements: np.ndarray) -> Floats:
     """The likely error of each element's stress at its nodes, as a share of that stress."""
     corners = _around(model, elements)
     asked = np.unique(elements)
@@ -75,7 +75,7 @@ def mean_error(errors: Floats, modulus: float, *, across_volume: bool) -> float:
     return float(np.mean(ramp if across_volume else (1 + e) ** modulus) ** (1 / modulus) - 1)
 
 
-def is_one_layer(model: Model, free: Sequence[Cells], shares: Floats) -> bool:
+def is_one_layer(model: SolvedModel, free: Sequence[Cells], shares: Floats) -> bool:
     """Whether most of the risk is in elements of even stress that reach from surface to surface.
 
     They have no neighbour across the part, so no mismatch can show what they miss.
@@ -93,7 +93,7 @@ def is_one_layer(model: Model, free: Sequence[Cells], shares: Floats) -> bool:
     return bool(np.count_nonzero(np.array(is_blind)) > len(blocks) / 2)
 
 
-def spike(model: Model, elements: np.ndarray) -> Floats | None:
+def spike(model: SolvedModel, elements: np.ndarray) -> Floats | None:
     """Where a corner in or beside these elements has a stress far above all around it, if any.
 
     A point load that presses is itself in compression, and leaves its tension one element away.
@@ -120,7 +120,7 @@ def _element(blocks: Sequence[Cells], index: int) -> Cells:
     return cells.rows(slice(index, index + 1))
 
 
-def _around(model: Model, elements: np.ndarray) -> _Corners:
+def _around(model: SolvedModel, elements: np.ndarray) -> _Corners:
     """Of these elements, and of all that share a corner with one."""
     starts = np.cumsum([0, *map(len, model.cells)])
     bucket = (model.node_keys >> np.uint64(44)).view(np.int64)

@@ -14,7 +14,7 @@ import scipy
 from weaklink.stats.arrays import Floats
 
 
-class Rule(NamedTuple):
+class GaussRule(NamedTuple):
     """At each Gauss point: the weight, the shape functions, and their slope along each axis."""
 
     weight: Floats
@@ -127,7 +127,7 @@ NAMES = {element: name for name, element in ELEMENTS.items()}
 
 
 @functools.cache
-def gauss_rule(element: Element, order: int | tuple[int, ...]) -> Rule:
+def gauss_rule(element: Element, order: int | tuple[int, ...]) -> GaussRule:
     """With so many points along every axis, or along each."""
     places, weight = _gauss_points(element, np.broadcast_to(order, element.dimension).tolist())
     powers = _monomials(element)
@@ -136,7 +136,7 @@ def gauss_rule(element: Element, order: int | tuple[int, ...]) -> Rule:
         (powers[:, axis] * _evaluated(np.maximum(powers - step, 0), places)) @ to_nodes
         for axis, step in enumerate(np.eye(element.dimension, dtype=int))
     ]
-    return Rule(weight, _evaluated(powers, places) @ to_nodes, np.array(slopes))
+    return GaussRule(weight, _evaluated(powers, places) @ to_nodes, np.array(slopes))
 
 
 def _gauss_points(element: Element, orders: list[int]) -> tuple[Floats, Floats]:

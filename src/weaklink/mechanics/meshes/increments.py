@@ -8,7 +8,7 @@ import numpy as np
 from weaklink.mechanics import criteria
 from weaklink.mechanics.checks import CHECKED_MODULI, STEP_MODULI, IncrementChoice
 from weaklink.mechanics.criteria import CRITERIA, INDEPENDENT_ACTION
-from weaklink.mechanics.meshes.model import NOISE, Cells, Model
+from weaklink.mechanics.meshes.model import NOISE, Cells, SolvedModel
 from weaklink.mechanics.meshes.quadrature import MAP_MODULI, integrate
 from weaklink.stats.arrays import Floats
 
@@ -21,7 +21,7 @@ _LIKE_SHAPES = 0.2  # in the ratios of the principal stresses
 
 
 def worst_increment(
-    numbers: Sequence[int], model_at: Callable[[int], Model], free: Sequence[Cells]
+    numbers: Sequence[int], model_at: Callable[[int], SolvedModel], free: Sequence[Cells]
 ) -> IncrementChoice:
     """A place fails under its own highest stress, whenever that comes.
 
@@ -69,7 +69,7 @@ def _by_criterion(by_kind: dict[str, np.ndarray]) -> dict[str, dict[str, list[An
     }
 
 
-def _log_risks(model: Model, free: Sequence[Cells]) -> dict[str, Floats]:
+def _log_risks(model: SolvedModel, free: Sequence[Cells]) -> dict[str, Floats]:
     """ln ∫σᵐ, with the axes (criterion, modulus, cell)."""
     ranges = [
         (principal[0].max(), -principal[-1].min(), criteria.severity(principal).max())

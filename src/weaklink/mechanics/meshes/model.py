@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.mechanics.meshes.elements import Element, Rule
+from weaklink.mechanics.meshes.elements import Element, GaussRule
 from weaklink.mechanics.meshes.tensors import principal_stresses
 from weaklink.stats.arrays import Floats, blocks
 
@@ -53,7 +53,7 @@ class Cells:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class SolvedModel:
     """An `axisymmetric` one lies in the plane z = 0, with x as its radius and zz as its hoop.
 
     `rounding` is how far its file may have moved a node, along each axis.
@@ -108,7 +108,7 @@ class Model:
     def centres(self, cells: Cells) -> Floats:
         return self.points.take(cells.corners.T, axis=0).mean(axis=0)
 
-    def measure(self, cells: Cells, rule: Rule) -> tuple[Floats, Floats | None]:
+    def measure(self, cells: Cells, rule: GaussRule) -> tuple[Floats, Floats | None]:
         """The size that each (Gauss point, cell) stands for in the model, and a face's normal.
 
         An element's size is negative where it is inverted.
@@ -142,8 +142,8 @@ class Model:
                 yield principal_stresses(self.stress_of(chunk)[:, 0]), self.centres(chunk)
 
 
-def at_gauss_points(stress: Floats, rule: Rule) -> Floats:
-    """From `Model.stress_of`. The tensor is interpolated, and never its principal stresses."""
+def at_gauss_points(stress: Floats, rule: GaussRule) -> Floats:
+    """Interpolate the tensor from `SolvedModel.stress_of`, and never its principal stresses."""
     if stress.shape[1] == 1:
         return np.repeat(stress, rule.weight.size, axis=1)
     return rule.values @ stress

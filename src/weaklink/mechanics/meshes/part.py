@@ -12,7 +12,7 @@ from weaklink.mechanics.criteria import CRACKS, INDEPENDENT_ACTION, Spectrum
 from weaklink.mechanics.geometry import AXES, KINDS, Kind
 from weaklink.mechanics.meshes import accuracy
 from weaklink.mechanics.meshes.elements import NAMES
-from weaklink.mechanics.meshes.model import NOISE, Cells, Model, spoken
+from weaklink.mechanics.meshes.model import NOISE, Cells, SolvedModel, spoken
 from weaklink.mechanics.meshes.quadrature import CellRisks, Integral, integrate
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.mechanics.meshes.surface import free_and_cut, undeclared_cuts
@@ -54,7 +54,7 @@ class _Peak(NamedTuple):
     top: float  # the highest severity, over that stress
 
 
-def reduce(model: Model, outer: list[Cells]) -> tuple[MeshPart, RiskMap]:
+def reduce(model: SolvedModel, outer: list[Cells]) -> tuple[MeshPart, RiskMap]:
     """`outer` are its outer faces. Raises InputError if the model cannot be a part."""
     peak, (free, cut) = _peak(model), free_and_cut(model, outer)
     integrals: dict[Kind, Integral] = {
@@ -103,7 +103,7 @@ def _sizes(risks: CellRisks) -> Floats:
     return np.maximum(risks.size, 1e-30)
 
 
-def _peak(model: Model) -> _Peak:
+def _peak(model: SolvedModel) -> _Peak:
     highest, lowest, severest, place = -np.inf, 0.0, 0.0, model.points[0]
     for principal, places in model.principal():
         if (own := principal[0].max()) > highest:
@@ -119,7 +119,7 @@ def _peak(model: Model) -> _Peak:
     return _Peak(float(highest), place, float(severest / highest))
 
 
-def _stress_errors(model: Model, risk_map: RiskMap) -> dict[str, list[float]]:
+def _stress_errors(model: SolvedModel, risk_map: RiskMap) -> dict[str, list[float]]:
     samples = {
         kind: [risk_map.owners(kind)[accuracy.sampled(risks.at(m))] for m in CHECKED_MODULI]
         for kind, risks in risk_map.risks.items()

@@ -10,7 +10,7 @@ from weaklink._errors import InputError
 from weaklink.mechanics import criteria
 from weaklink.mechanics.criteria import Histogram, Spectrum
 from weaklink.mechanics.meshes.elements import gauss_rule
-from weaklink.mechanics.meshes.model import Cells, Model, at_gauss_points, spoken
+from weaklink.mechanics.meshes.model import Cells, SolvedModel, at_gauss_points, spoken
 from weaklink.mechanics.meshes.tensors import principal_stresses, squared_norm, surface_stresses
 from weaklink.stats.arrays import Floats
 
@@ -58,7 +58,7 @@ class Integral(NamedTuple):
     cells: CellRisks
 
 
-class _Points(NamedTuple):
+class _GaussPoints(NamedTuple):
     """Gauss points of some of a block's cells. The last two axes are (point, cell)."""
 
     rows: np.ndarray
@@ -66,7 +66,7 @@ class _Points(NamedTuple):
     weight: Floats
 
 
-def integrate(model: Model, blocks: Sequence[Cells], peak: float, top: float) -> Integral:
+def integrate(model: SolvedModel, blocks: Sequence[Cells], peak: float, top: float) -> Integral:
     """Over the whole part. `top` is the highest severity of a stress, over the `peak`."""
     is_surface = blocks[0].element.dimension < model.cells[0].element.dimension
     count, histogram, start = sum(map(len, blocks)), Histogram(), 0
@@ -116,8 +116,8 @@ class _States:
 
 
 def _points(
-    model: Model, cells: Cells, is_surface: bool, peak: float, top: float, sizes: np.ndarray
-) -> Iterator[_Points]:
+    model: SolvedModel, cells: Cells, is_surface: bool, peak: float, top: float, sizes: np.ndarray
+) -> Iterator[_GaussPoints]:
     """Each cell gets as many as the change of its stress calls for. Also fills in its size."""
     element, base = cells.element, gauss_rule(cells.element, 2)
     orders = np.zeros((element.dimension, len(cells)), np.int8)
@@ -135,7 +135,7 @@ def _points(
         # A face's normal may turn, even where its stress is even.
         is_gentle = (fall < _GENTLE) & (not is_surface)
         if (own := np.flatnonzero(is_tensile & is_gentle)).size:
-            yield _Points(rows.start + own, principal[:, None, own], size[None, own])
+            yield _GaussPoints(rows.start + own, principal[:, None, own], size[None, own])
         least = 2 + (is_surface and element.is_quadratic)
         orders[:, rows] = order = np.maximum(_order(fall), least) * (is_tensile & ~is_gentle)
         if (own := np.flatnonzero(order > 3)).size:  # as in a plate, few may do along some axes
@@ -157,7 +157,7 @@ def _points(
             found = (
                 principal_stresses(stress) if normal is None else surface_stresses(stress, normal)
             )
-            yield _Points(own[rows], found, np.abs(weight))
+            yield _GaussPoints(own[rows], found, np.abs(weight))
 
 
 def _mean_and_reach(stress: Floats, node_sizes: Floats) -> tuple[Floats, Floats]:
@@ -188,7 +188,7 @@ def _order(fall: Floats) -> Floats:
     return np.minimum(np.ceil(1.3 * np.sqrt(fall) + 0.5), _MOST_POINTS)
 
 
-def _require_upright(model: Model, cells: Cells, weight: Floats) -> None:
+def _require_upright(model: SolvedModel, cells: Cells, weight: Floats) -> None:
     """A sliver that the file's rounding has just turned over holds no risk, and may pass."""
     sides = np.ptp(model.points[cells.corners], axis=1)
     box = sides[:, 0] * sides[:, 1] * sides[:, 2]

@@ -9,7 +9,14 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics.checks import FlatFace
 from weaklink.mechanics.meshes.elements import Element, gauss_rule
-from weaklink.mechanics.meshes.model import SIX_DIGITS, Cells, Model, Plane, at_gauss_points, spoken
+from weaklink.mechanics.meshes.model import (
+    SIX_DIGITS,
+    Cells,
+    Plane,
+    SolvedModel,
+    at_gauss_points,
+    spoken,
+)
 from weaklink.mechanics.meshes.tensors import squared_norm, traction
 from weaklink.stats.arrays import Floats
 
@@ -19,7 +26,7 @@ _MOST_FLAT_FACES = 24
 _HELD, _HELD_OF_PEAK = 0.4, 0.02
 
 
-def outer_faces(model: Model) -> list[Cells]:
+def outer_faces(model: SolvedModel) -> list[Cells]:
     """Those that belong to one element only."""
     keys = [
         _face_keys(corners, local[: face.corners])
@@ -78,7 +85,7 @@ def joined(element: Element, parts: Sequence[Cells]) -> Cells:
     )
 
 
-def free_and_cut(model: Model, outer: Sequence[Cells]) -> tuple[list[Cells], list[Cells]]:
+def free_and_cut(model: SolvedModel, outer: Sequence[Cells]) -> tuple[list[Cells], list[Cells]]:
     """Raises InputError for a cut plane on which no face lies."""
     is_cut = [np.zeros(len(faces), bool) for faces in outer]
     for index, plane in enumerate(model.cut_planes):
@@ -99,7 +106,7 @@ def free_and_cut(model: Model, outer: Sequence[Cells]) -> tuple[list[Cells], lis
 
 
 def _lie_on(
-    model: Model, outer: Sequence[Cells], plane: Plane, reach: float = 0.0
+    model: SolvedModel, outer: Sequence[Cells], plane: Plane, reach: float = 0.0
 ) -> list[np.ndarray]:
     """Flags the faces on it. A plane that was typed may miss them by its `reach`.
 
@@ -121,7 +128,7 @@ def _lie_on(
 
 
 def _near(
-    model: Model, faces: Cells, plane: Plane, reach: float, rounding: float
+    model: SolvedModel, faces: Cells, plane: Plane, reach: float, rounding: float
 ) -> tuple[np.ndarray, Floats]:
     """The rows of the faces that are level with it and within reach, and their nodes' heights."""
     first = model.points[faces.nodes[:, 0]] @ plane.normal - plane.offset
@@ -135,7 +142,7 @@ def _near(
     return rows[is_near], heights[:, is_near]
 
 
-def _depths(model: Model, elements: np.ndarray, plane: Plane) -> Floats:
+def _depths(model: SolvedModel, elements: np.ndarray, plane: Plane) -> Floats:
     """Of the elements at these places among the model's, along the plane's normal."""
     depths, start = np.zeros(elements.size), 0
     for cells in model.cells:
@@ -154,7 +161,7 @@ class FaceStates(NamedTuple):
     stress: Floats
 
     @classmethod
-    def of(cls, model: Model, free: Sequence[Cells]) -> "FaceStates":
+    def of(cls, model: SolvedModel, free: Sequence[Cells]) -> "FaceStates":
         parts = []
         for faces in free:
             rule = gauss_rule(faces.element, 1)
@@ -172,7 +179,7 @@ class FaceStates(NamedTuple):
         return float(shear @ self.area / (np.sqrt(squared_norm(stress)) @ self.area + 1e-300))
 
 
-def undeclared_cuts(model: Model, free: Sequence[Cells], peak: float) -> list[FlatFace]:
+def undeclared_cuts(model: SolvedModel, free: Sequence[Cells], peak: float) -> list[FlatFace]:
     """Large flat faces that are held, or that must be planes of symmetry to make the `copies`."""
     if not free:
         return []
@@ -195,7 +202,7 @@ def undeclared_cuts(model: Model, free: Sequence[Cells], peak: float) -> list[Fl
 
 
 def _flat_faces(
-    model: Model, free: Sequence[Cells], states: FaceStates
+    model: SolvedModel, free: Sequence[Cells], states: FaceStates
 ) -> Iterator[tuple[Plane, np.ndarray]]:
     """From the largest down, each with its faces."""
     centres = np.concatenate([model.centres(faces) for faces in free])

@@ -49,11 +49,11 @@ def refuse_fatigue_test(
         return
     wanted = {id(cells) for _, cells in chosen}
     is_chosen = np.array([id(cells) in wanted for _, cells in table.rows[:_MOST_ROWS]])
-    cells, is_chart = _Cells(table, indices, options, sheet), _is_a_chart(table)
+    cells, is_chart = _TableSample(table, indices, options, sheet), _is_a_chart(table)
     for index in cells.loads:
         suspected, reasons = np.zeros(is_chosen.size, bool), Counter[str]()
         for rows in cells.series(index):
-            reason, own = (_CHART, rows) if is_chart else _Series(cells, index, rows).kind()
+            reason, own = (_CHART, rows) if is_chart else _CandidateTest(cells, index, rows).kind()
             suspected[own] = True
             reasons[reason] += int(is_chosen[own].sum())
         if (suspected & is_chosen).sum() >= max(1, _LEAST_SHARE * is_chosen.sum()):
@@ -102,7 +102,7 @@ def _is_a_chart(table: Table) -> bool:
     return bool(moves.size >= _FEWEST and (np.abs(moves) == 1).mean() > 0.75 and np.ptp(moves))
 
 
-class _Cells:
+class _TableSample:
     """The start of a table, by column."""
 
     def __init__(
@@ -186,10 +186,10 @@ def _is_a_load(header: str, *, is_sought: bool) -> bool:
     return kind == "force" or has_word(header, "about_fatigue") or (is_sought and kind == "stress")
 
 
-class _Series:
+class _CandidateTest:
     """Rows that may be one test, in the file's order."""
 
-    def __init__(self, cells: _Cells, load: int, rows: np.ndarray) -> None:
+    def __init__(self, cells: _TableSample, load: int, rows: np.ndarray) -> None:
         self._cells, self._load, self._rows = cells, load, rows
         self._x = cells.numbers[load][rows]
         self._levels = level_numbers(self._x)

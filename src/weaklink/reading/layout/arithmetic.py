@@ -26,7 +26,7 @@ _USUAL = {"mean", "median", "standard deviation"}
 _SOME, _SMALL, _RARE, _VERY_RARE = 0.1, 0.02, 5e-3, 1e-3
 
 
-class Finding(NamedTuple):
+class SummaryMatch(NamedTuple):
     statistic: str  # empty for a row that equals none, but stands among summaries
     verdict: str  # skip, refuse or warn
 
@@ -50,17 +50,19 @@ def statistics_of(x: np.ndarray) -> dict[str, list[float]]:
 
 def find_by_arithmetic(
     table: Table, values: list[int], known: Collection[int]
-) -> dict[int, Finding]:
+) -> dict[int, SummaryMatch]:
     """By position. `values` are the columns of strengths, and `known` the summaries so far."""
     others = [index for index in range(len(table.header)) if index not in values][:_MOST_COLUMNS]
     # The pattern of E12 is E0.
     patterns = [re.sub(r"\d[\d.,]*", "0", "\n".join(table.column(i))).split("\n") for i in others]
     if len(table.rows) > _LARGE_TABLE and all(len(set(each)) == 1 for each in patterns):
         return {}
-    return _Search(table, values[0], dict(zip(others, patterns, strict=True)), known).findings()
+    return _SummarySearch(
+        table, values[0], dict(zip(others, patterns, strict=True)), known
+    ).findings()
 
 
-class _Search:
+class _SummarySearch:
     def __init__(
         self, table: Table, value: int, patterns: dict[int, list[str]], known: Collection[int]
     ) -> None:
@@ -72,9 +74,9 @@ class _Search:
         self._specimens: list[int] = []  # their positions, so far
         self._unusual: set[int] = set()  # those of them that a lab may have left out
         self._size = 0  # of the batch that the last summary or gap has opened
-        self._found: dict[int, Finding] = {}
+        self._found: dict[int, SummaryMatch] = {}
 
-    def findings(self) -> dict[int, Finding]:
+    def findings(self) -> dict[int, SummaryMatch]:
         total = 0.0
         for row, value in enumerate(self._values.tolist()):
             if row in self._summaries or not 1e-30 < value < 1e30:
@@ -162,7 +164,7 @@ class _Search:
         else:
             verdict = self._judge_unlabelled(row, names, chance)
         for each, name in (names or {row: ""}).items() if verdict else ():
-            self._found[each] = Finding(name, verdict)
+            self._found[each] = SummaryMatch(name, verdict)
             self._summaries |= {each} if verdict != "warn" else set()
 
     def _judge_labelled(self, row: int, run: dict[int, str], chance: float, x: np.ndarray) -> str:

@@ -9,7 +9,7 @@ from weaklink.reading.layout.table import Table
 from weaklink.reading.names import role_of
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid, filled_and_blank
-from weaklink.reading.text.raw_sheets import Merged
+from weaklink.reading.text.raw_sheets import MergedCells
 
 _MOST_ROWS_OF_NAMES = 3
 
@@ -40,7 +40,7 @@ def cut_out(grid: Grid, block: range, shared: range, header_line: int) -> Grid:
         rows.append((line, cut if is_filled or line <= header_line else []))
     filled, blank = filled_and_blank(sorted(rows + [(line, []) for line in grid.blank_lines]))
     merged = [
-        Merged(lines, range(place := columns.index(across.start), place + len(across)))
+        MergedCells(lines, range(place := columns.index(across.start), place + len(across)))
         for lines, across in grid.merged
         if across.start in columns
     ]

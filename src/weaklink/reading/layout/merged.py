@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from weaklink.reading.layout.table import Table
-from weaklink.reading.text.raw_sheets import Merged
+from weaklink.reading.text.raw_sheets import MergedCells
 
 
-def fill_merged(table: Table, merged: Sequence[Merged], single: Collection[int]) -> Table:
+def fill_merged(table: Table, merged: Sequence[MergedCells], single: Collection[int]) -> Table:
     """A cell of the `single` columns, such as a strength or a count, is never repeated."""
     by_line, seen = dict(table.rows), set[tuple[int, int]]()
     further = set[int]()

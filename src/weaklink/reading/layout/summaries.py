@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.reading.layout.arithmetic import Finding, find_by_arithmetic, statistics_of
+from weaklink.reading.layout.arithmetic import SummaryMatch, find_by_arithmetic, statistics_of
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, lines_named, quoted
 from weaklink.reading.numbers import is_number, rough_value
@@ -89,7 +89,7 @@ def find_summaries(
     return found
 
 
-def _by_value(table: Table, values: list[int], labelled: Summaries) -> dict[int, Finding]:
+def _by_value(table: Table, values: list[int], labelled: Summaries) -> dict[int, SummaryMatch]:
     """Also with the excluded rows, which the lab has likely counted; and upwards, for the top."""
     positions = {line: position for position, (line, _) in enumerate(table.rows)}
     if len(positions) < len(table.rows):  # a list, with several numbers on a line
@@ -97,7 +97,7 @@ def _by_value(table: Table, values: list[int], labelled: Summaries) -> dict[int,
     known = {table.rows[position][0] for position in labelled.reasons}
     orders = [table.rows, *([sorted(table.rows + table.excluded)] if table.excluded else [])]
     upwards = table.rows[::-1] if len(table.rows) <= _SEARCHED_UPWARDS else []
-    found: dict[int, Finding] = {}
+    found: dict[int, SummaryMatch] = {}
     for rows in [*orders, upwards]:
         skipped = (
             {position for position, row in enumerate(rows) if row[0] in known} if known else ()

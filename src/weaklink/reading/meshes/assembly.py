@@ -11,7 +11,7 @@ from weaklink._errors import InputError
 from weaklink.mechanics.checks import IncrementChoice
 from weaklink.mechanics.meshes.elements import ELEMENTS, NAMES, gauss_rule
 from weaklink.mechanics.meshes.increments import worst_increment
-from weaklink.mechanics.meshes.model import Cells, Model, Plane
+from weaklink.mechanics.meshes.model import Cells, Plane, SolvedModel
 from weaklink.mechanics.meshes.part import MeshPart, reduce
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.mechanics.meshes.surface import FaceStates, copies_implied, free_and_cut, outer_faces
@@ -20,10 +20,10 @@ from weaklink.reading.meshes.exodus import read_exodus
 from weaklink.reading.meshes.files import PIECES, XDMF
 from weaklink.reading.meshes.frd import read_frd
 from weaklink.reading.meshes.med import read_med
-from weaklink.reading.meshes.result import TRUNCATED, Result
+from weaklink.reading.meshes.result import TRUNCATED, SolverResult
 from weaklink.reading.meshes.rounding import blur, naming_the_rounding, rounding_of
 from weaklink.reading.meshes.selection import count_of, in_set, is_bonded, solids_of, with_own_nodes
-from weaklink.reading.meshes.stresses import Stress, find_stress
+from weaklink.reading.meshes.stresses import StressField, find_stress
 from weaklink.reading.meshes.vtk.read import read_vtk, read_xdmf
 from weaklink.reading.messages import quoted
 from weaklink.reading.units import factor_to
@@ -48,14 +48,14 @@ _EITHER_WAY = ("wedge", "triangle", "quad")
 _NO_ACCIDENT = 0.2  # as a share of mirrored elements: no solver finishes on so many inverted ones
 
 
-def read_result(path: Path, keys: Keys) -> Result:
+def read_result(path: Path, keys: Keys) -> SolverResult:
     if (suffix := path.suffix.lower()) not in _READERS:
         cure = _INSTEAD.get(suffix, "Convert it to .vtu.")
         raise InputError(f"only {', '.join(_READERS)} results are read. {cure}")
     return _READERS[suffix](path, keys)
 
 
-def to_part(result: Result, keys: Keys) -> tuple[MeshPart, RiskMap]:
+def to_part(result: SolverResult, keys: Keys) -> tuple[MeshPart, RiskMap]:
     stress, is_filled = _stress(result, keys)
     model, choice = _model(result, stress, keys), None
     with naming_the_rounding(model, result.precision):
@@ -98,17 +98,17 @@ def to_part(result: Result, keys: Keys) -> tuple[MeshPart, RiskMap]:
     return replace(part, checks=checks), risk_map
 
 
-def _stress(result: Result, keys: Keys) -> tuple[Stress, bool]:
+def _stress(result: SolverResult, keys: Keys) -> tuple[StressField, bool]:
     return _with_mid_nodes(find_stress(result, keys["field"], keys["component_order"]), result)
 
 
 def _at_its_worst(
-    result: Result, model: Model, outer: list[Cells], keys: Keys
-) -> tuple[Result, Model, IncrementChoice]:
+    result: SolverResult, model: SolvedModel, outer: list[Cells], keys: Keys
+) -> tuple[SolverResult, SolvedModel, IncrementChoice]:
     """Increments differ only in the stresses at their nodes."""
     increments = {each.number: each for each in result.increments}
 
-    def model_at(number: int) -> Model:
+    def model_at(number: int) -> SolvedModel:
         own = replace(result, arrays=increments[number].arrays())
         try:
             return replace(model, stress=_model(own, _stress(own, keys)[0], keys).stress)
@@ -121,7 +121,7 @@ def _at_its_worst(
     return result, model_at(choice.number), choice
 
 
-def _with_mid_nodes(stress: Stress, result: Result) -> tuple[Stress, bool]:
+def _with_mid_nodes(stress: StressField, result: SolverResult) -> tuple[StressField, bool]:
     """ANSYS gives stresses at the corners only. The mid nodes then all have NaN, or all zero."""
     if not stress.is_nodal or stress.is_unaveraged or len(stress.values) != len(result.points):
         return stress, False
@@ -139,7 +139,7 @@ def _with_mid_nodes(stress: Stress, result: Result) -> tuple[Stress, bool]:
     return stress._replace(values=values), values is not stress.values
 
 
-def _model(result: Result, stress: Stress, keys: Keys) -> Model:
+def _model(result: SolverResult, stress: StressField, keys: Keys) -> SolvedModel:
     to_mm, to_mpa = factor_to(keys["length_unit"], "mm"), factor_to(keys["stress_unit"], "MPa")
     axisymmetric = bool(keys["axisymmetric"])
     count = len(result.points) if stress.is_nodal else count_of(result.blocks)
@@ -171,7 +171,7 @@ def _model(result: Result, stress: Stress, keys: Keys) -> Model:
         length = float(np.linalg.norm(plane["normal"]))
         normal = tuple(each / length for each in plane["normal"])
         planes.append(Plane(normal, plane["offset"] * to_mm / length))
-    model = Model(
+    model = SolvedModel(
         _scaled(points, to_mm),
         tuple(cells),
         _scaled(values, to_mpa) if stress.is_nodal else None,
@@ -202,7 +202,7 @@ def _require_finite(values: np.ndarray, numbers: np.ndarray, owner: str, what: s
     )
 
 
-def _require_about_y(model: Model) -> None:
+def _require_about_y(model: SolvedModel) -> None:
     if np.ptp(model.box[:, 2]) > model.tolerance or model.box[0, 0] < -model.tolerance:
         raise InputError(
             "an axisymmetric model must lie in the x–y plane, with x as the radius, so x ≥ 0. "
@@ -218,7 +218,7 @@ def _require_about_y(model: Model) -> None:
         )
 
 
-def _in_order(model: Model, cells: Cells, is_either_way: bool) -> Cells:
+def _in_order(model: SolvedModel, cells: Cells, is_either_way: bool) -> Cells:
     """Turned over if the file's convention is the mirrored one. Mid nodes must be on edges."""
     sample, element = cells.rows(slice(None, None, 1 + len(cells) // _SAMPLED)), cells.element
     if element.is_quadratic:
@@ -245,7 +245,7 @@ def _in_order(model: Model, cells: Cells, is_either_way: bool) -> Cells:
     return cells
 
 
-def _require_plausible_order(model: Model, outer: list[Cells], name: str) -> None:
+def _require_plausible_order(model: SolvedModel, outer: list[Cells], name: str) -> None:
     """A free surface bears no shear. If another order shows that far better, it is in doubt."""
     if not (free := free_and_cut(model, outer)[0]):
         return

@@ -12,9 +12,9 @@ import scipy
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import (
     UPRIGHTS_FIRST,
-    Array,
-    Block,
-    Result,
+    DataArray,
+    ElementBlock,
+    SolverResult,
     chosen_step,
     in_space,
     precision_of,
@@ -32,7 +32,7 @@ _TYPES = {
 _OF_MODES = re.compile(r"eigen|mode[ _]?(?:number|shape)|buckl", re.IGNORECASE)
 
 
-def read_exodus(path: Path, keys: Mapping[str, Any]) -> Result:
+def read_exodus(path: Path, keys: Mapping[str, Any]) -> SolverResult:
     with read_as("an Exodus result"), _variables(path) as variables:
         times = variables["time_whole"][:] if "time_whole" in variables else []
         index, instant = chosen_step(times, keys)
@@ -45,7 +45,7 @@ def read_exodus(path: Path, keys: Mapping[str, Any]) -> Result:
         arrays = dict(_arrays(variables, index, rows)) if len(times) else {}
         numbers = _numbered(variables, "node_num_map", np.arange(len(points)))
         signs = filter(_OF_MODES.search, _texts(variables, "name_glo_var"))
-        return Result(
+        return SolverResult(
             in_space(points),
             blocks,
             arrays,
@@ -70,7 +70,7 @@ def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
             yield scipy.io.netcdf_file(file, mmap=False).variables
 
 
-def _blocks(variables: Mapping[str, Any]) -> tuple[list[Block], dict[int, np.ndarray]]:
+def _blocks(variables: Mapping[str, Any]) -> tuple[list[ElementBlock], dict[int, np.ndarray]]:
     """One for each type; and in that order, the rows in the file of each of the file's blocks."""
     numbers = sorted(int(key[7:]) for key in variables if re.fullmatch(r"connect\d+", key))
     tables = {number: variables[f"connect{number}"] for number in numbers}
@@ -84,7 +84,7 @@ def _blocks(variables: Mapping[str, Any]) -> tuple[list[Block], dict[int, np.nda
     for name, own in by_type.items():
         nodes = np.vstack([tables[number][:] for number in own], dtype=np.intp) - 1
         ids = _numbered(variables, "elem_num_map", np.concatenate(list(own.values())))
-        blocks.append(Block(name, nodes[:, UPRIGHTS_FIRST.get(name, slice(None))], ids))
+        blocks.append(ElementBlock(name, nodes[:, UPRIGHTS_FIRST.get(name, slice(None))], ids))
     return blocks, {number: rows for own in by_type.values() for number, rows in own.items()}
 
 
@@ -105,7 +105,7 @@ def _texts(variables: Mapping[str, Any], key: str) -> list[str]:
 
 def _arrays(
     variables: Mapping[str, Any], step: int, rows: Mapping[int, np.ndarray]
-) -> Iterator[tuple[str, Array]]:
+) -> Iterator[tuple[str, DataArray]]:
     """Those at the nodes come last, so that they win if both have one name."""
     for number, name in enumerate(_texts(variables, "name_elem_var"), 1):
         parts = [
@@ -113,10 +113,10 @@ def _arrays(
             for block, own in rows.items()
             for key in [f"vals_elem_var{number}eb{block}"]
         ]
-        yield name, Array(np.concatenate(parts, dtype=float), False)
+        yield name, DataArray(np.concatenate(parts, dtype=float), False)
     for number, name in enumerate(_texts(variables, "name_nod_var"), 1):
         if "vals_nod_var" in variables:
             values = variables["vals_nod_var"][step][number - 1]
         else:
             values = variables[f"vals_nod_var{number}"][step]
-        yield name, Array(np.asarray(values, float), True)
+        yield name, DataArray(np.asarray(values, float), True)

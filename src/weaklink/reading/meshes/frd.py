@@ -13,7 +13,7 @@ from weaklink.reading.meshes.frd_sections import (
     ELEMENTS,
     NODES,
     TYPES,
-    Section,
+    FrdSection,
     elements_of,
     records,
     sections_of,
@@ -21,11 +21,11 @@ from weaklink.reading.meshes.frd_sections import (
 from weaklink.reading.meshes.frd_steps import chosen_states
 from weaklink.reading.meshes.result import (
     TRUNCATED,
-    Array,
-    Block,
+    DataArray,
+    ElementBlock,
     Increment,
     Precision,
-    Result,
+    SolverResult,
     read_as,
 )
 from weaklink.reading.messages import listed, quoted
@@ -36,7 +36,7 @@ _PRECISIONS: dict[str, Precision] = {"2": "single", "3": "double"}
 _LAYERED = {"hexahedron20": 4, "wedge15": 3}  # what composite shells become; a face's corners
 
 
-def read_frd(path: Path, keys: Mapping[str, Any]) -> Result:
+def read_frd(path: Path, keys: Mapping[str, Any]) -> SolverResult:
     # A copy, since Windows lets no solver rewrite a mapped file, and an error keeps the map alive.
     text = mmap.mmap(-1, path.stat().st_size)
     with path.open("rb") as file:
@@ -45,7 +45,7 @@ def read_frd(path: Path, keys: Mapping[str, Any]) -> Result:
         return _read(text, keys)
 
 
-def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> Result:
+def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> SolverResult:
     sections = sections_of(text)
     nodes, elements = next(sections, None), next(sections, None)
     if not (nodes and elements and nodes.line(NODES) and elements.line(ELEMENTS)):
@@ -54,12 +54,12 @@ def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> Result:
     numbers, points = records(text, nodes, 3)
     if len(points) < nodes.stated_count:
         raise InputError(f"some of its nodes are missing. {TRUNCATED}")
-    row_of = _Rows(numbers)
+    row_of = _NodeIndex(numbers)
     found = list(elements_of(text, elements))
     if not found or (count := sum(len(each.numbers) for each in found)) < elements.stated_count:
         raise InputError(f"some of its elements are missing. {TRUNCATED}")
     blocks = [
-        Block(name, row_of(each.nodes)[:, order], each.numbers)
+        ElementBlock(name, row_of(each.nodes)[:, order], each.numbers)
         for each in found
         for name, order in [TYPES[each.code]]
     ]
@@ -68,10 +68,10 @@ def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> Result:
     sets = {names.get(each, str(each)): materials == each for each in np.unique(materials).tolist()}
     labels = {}
     if count > elements.stated_count:  # the heading counts a composite shell once
-        labels["layer"] = Array(_layers(points, blocks), False)
+        labels["layer"] = DataArray(_layers(points, blocks), False)
         _require_known_material(labels["layer"].values, sets, names, keys["element_set"])
 
-    def arrays(section: Section) -> dict[str, Array]:
+    def arrays(section: FrdSection) -> dict[str, DataArray]:
         with read_as(_WANTED):
             return labels | {section.name: _stress(text, section, row_of, len(points))}
 
@@ -80,7 +80,7 @@ def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> Result:
     ]
     last = increments[-1]
     reason = "as asked" if keys["increment"] else "the step's only one with stresses"
-    return Result(
+    return SolverResult(
         points,
         blocks,
         last.arrays(),
@@ -93,16 +93,16 @@ def _read(text: mmap.mmap, keys: Mapping[str, Any]) -> Result:
     )
 
 
-def _stress(text: mmap.mmap, section: Section, row_of: "_Rows", count: int) -> Array:
+def _stress(text: mmap.mmap, section: FrdSection, row_of: "_NodeIndex", count: int) -> DataArray:
     if len(section.components) != 6 or "STRAI" in section.name:
         raise InputError(f"{quoted(section.name)} is no tensor of stress. Correct the `field`.")
     at, values = records(text, section, 6)
     stress, rows = np.full((count, 6), np.nan), row_of(at)
     stress[rows[rows >= 0]] = values[rows >= 0]
-    return Array(stress, True, section.components)
+    return DataArray(stress, True, section.components)
 
 
-def _layers(points: Floats, blocks: Sequence[Block]) -> np.ndarray:
+def _layers(points: Floats, blocks: Sequence[ElementBlock]) -> np.ndarray:
     """Each element's layer in its composite shell, from 1; or else 0.
 
     A layer follows the one beneath it, and lies on it with nodes of its own.
@@ -135,7 +135,7 @@ def _require_known_material(
         )
 
 
-class _Rows:
+class _NodeIndex:
     """From nodes' numbers to their rows; −1 for one that does not exist."""
 
     def __init__(self, numbers: np.ndarray) -> None:

@@ -34,7 +34,7 @@ TYPES = {
 }
 
 
-class Section(NamedTuple):
+class FrdSection(NamedTuple):
     """The lines before its records, and where those start and end."""
 
     head: list[str]
@@ -63,7 +63,7 @@ class Section(NamedTuple):
         return tuple(line[5:13].strip() for line in own)
 
 
-class Elements(NamedTuple):
+class FrdElements(NamedTuple):
     """Of one type, with the numbers of their nodes in the file's order."""
 
     code: int
@@ -72,7 +72,7 @@ class Elements(NamedTuple):
     nodes: np.ndarray
 
 
-def sections_of(text: mmap.mmap) -> Iterator[Section]:
+def sections_of(text: mmap.mmap) -> Iterator[FrdSection]:
     if not text[:80].lstrip().startswith((b"1C", b"1U", b"2C")):
         raise InputError(f"it does not begin as a .frd of CalculiX does. {TRUNCATED}")
     if not text[-4096:].rstrip().endswith(b" 9999"):
@@ -84,7 +84,7 @@ def sections_of(text: mmap.mmap) -> Iterator[Section]:
         if line.startswith(ELEMENTS):
             require_few_enough(int(line[24:36]))
         head.append(line)
-        section = Section(head, text.tell(), text.tell())
+        section = FrdSection(head, text.tell(), text.tell())
         following = text[section.start : section.start + _KEY]
         if section.form in _BINARY and following not in (b" -4", b" -5"):
             text.seek(end := _binary_end(text, section))
@@ -99,7 +99,7 @@ def sections_of(text: mmap.mmap) -> Iterator[Section]:
         head = []
 
 
-def _binary_end(text: mmap.mmap, section: Section) -> int:
+def _binary_end(text: mmap.mmap, section: FrdSection) -> int:
     if section.line(ELEMENTS):
         return section.start + sum(run.nbytes for run in _binary_elements(text, section))
     count = 3 if section.line(NODES) else len(section.components)
@@ -109,15 +109,15 @@ def _binary_end(text: mmap.mmap, section: Section) -> int:
     return end
 
 
-def _record(section: Section, count: int) -> np.dtype:
+def _record(section: FrdSection, count: int) -> np.dtype:
     return np.dtype([("number", "<i4"), ("values", _BINARY[section.form], (count,))])
 
 
-def _bytes(text: mmap.mmap, section: Section) -> np.ndarray:
+def _bytes(text: mmap.mmap, section: FrdSection) -> np.ndarray:
     return np.frombuffer(text, np.uint8, section.end - section.start, section.start)
 
 
-def records(text: mmap.mmap, section: Section, count: int) -> tuple[np.ndarray, Floats]:
+def records(text: mmap.mmap, section: FrdSection, count: int) -> tuple[np.ndarray, Floats]:
     """Each node's number, and so many values for each."""
     if section.start == section.end:
         return np.zeros(0, int), np.zeros((0, count))
@@ -145,17 +145,17 @@ def _integers(digits: np.ndarray) -> np.ndarray:
     return total
 
 
-def elements_of(text: mmap.mmap, section: Section) -> Iterator[Elements]:
+def elements_of(text: mmap.mmap, section: FrdSection) -> Iterator[FrdElements]:
     if section.form in _TEXT:
         yield from _text_elements(text, section)
         return
     runs = list(_binary_elements(text, section))
     for code in sorted({int(run[0, 1]) for run in runs}):
         table = np.vstack([run for run in runs if run[0, 1] == code], dtype=np.int64)
-        yield Elements(code, table[:, 0], table[:, 3], table[:, 4:])
+        yield FrdElements(code, table[:, 0], table[:, 3], table[:, 4:])
 
 
-def _binary_elements(text: mmap.mmap, section: Section) -> Iterator[np.ndarray]:
+def _binary_elements(text: mmap.mmap, section: FrdSection) -> Iterator[np.ndarray]:
     """Runs of one type: rows of the number, type, group, material and nodes.
 
     The heading's count leaves out the layers of composite shells, so they end where text begins.
@@ -171,7 +171,7 @@ def _binary_elements(text: mmap.mmap, section: Section) -> Iterator[np.ndarray]:
         words = words[run.size :]
 
 
-def _text_elements(text: mmap.mmap, section: Section) -> Iterator[Elements]:
+def _text_elements(text: mmap.mmap, section: FrdSection) -> Iterator[FrdElements]:
     data, (digits, in_a_line) = _bytes(text, section), _TEXT[section.form]
     if not data.size:
         return
@@ -194,4 +194,4 @@ def _text_elements(text: mmap.mmap, section: Section) -> Iterator[Elements]:
             for line, first in enumerate(range(0, count, in_a_line))
         )
         nodes = np.hstack([_integers(each.reshape(rows.size, -1, digits)) for each in lines])
-        yield Elements(code, numbers[rows], materials[rows], nodes)
+        yield FrdElements(code, numbers[rows], materials[rows], nodes)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from weaklink._errors import InputError
-from weaklink.reading.meshes.frd_sections import RESULTS, Section
+from weaklink.reading.meshes.frd_sections import RESULTS, FrdSection
 from weaklink.reading.meshes.result import NO_AMPLITUDE
 from weaklink.reading.messages import listed, quoted
 
@@ -14,8 +14,8 @@ _SWEEP = "a frequency sweep, whose stresses are complex or vary through each cyc
 _OF_A_SWEEP = ("STRESSI", "PSTRESS")  # the imaginary part; and the magnitude and phase
 
 
-class State(NamedTuple):
-    section: Section
+class FrdIncrement(NamedTuple):
+    section: FrdSection
     step: int
     increment: int
     last: int  # the step's last increment
@@ -27,13 +27,13 @@ class State(NamedTuple):
         return f"step {self.step}, increment {self.increment}{among}{at}"
 
 
-def _numbers(section: Section) -> tuple[int, int]:
+def _numbers(section: FrdSection) -> tuple[int, int]:
     """Its step and increment."""
     numbers = section.line("    1PSTEP")[24:].split() or ["1"] * 3
     return int(numbers[2]), int(numbers[1])
 
 
-def _instead_of_a_load(section: Section, swept: set[int]) -> str:
+def _instead_of_a_load(section: FrdSection, swept: set[int]) -> str:
     """What it holds, if not that. A sweep has the same type of analysis as a transient."""
     analysis, (step, increment) = section.line(RESULTS)[56:58].strip(), _numbers(section)
     if analysis == "4":
@@ -45,12 +45,14 @@ def _instead_of_a_load(section: Section, swept: set[int]) -> str:
     return ""
 
 
-def chosen_states(sections: Sequence[Section], keys: Mapping[str, Any]) -> tuple[list[State], bool]:
+def chosen_states(
+    sections: Sequence[FrdSection], keys: Mapping[str, Any]
+) -> tuple[list[FrdIncrement], bool]:
     """Those that the keys leave open; and whether the file holds others too, or several."""
     name = (keys["field"] or "STRESS").upper()
     swept = {_numbers(each)[0] for each in sections if each.name in _OF_A_SWEEP}
     found = [each for each in sections if each.name == name]
-    by_step: dict[int, list[Section]] = {}
+    by_step: dict[int, list[FrdSection]] = {}
     unreal: dict[str, set[int]] = {}
     for section in found or [each for each in sections if each.name in _OF_A_SWEEP]:
         if kind := _instead_of_a_load(section, swept):
@@ -76,15 +78,15 @@ def chosen_states(sections: Sequence[Section], keys: Mapping[str, Any]) -> tuple
     return states, len(found) > 1
 
 
-def _states(step: int, sections: Sequence[Section]) -> list[State]:
+def _states(step: int, sections: Sequence[FrdSection]) -> list[FrdIncrement]:
     increments = [_numbers(each)[1] for each in sections]
     if len(set(increments)) < len(increments):  # other programs leave them unnumbered
         increments = list(range(1, len(sections) + 1))
     pairs = zip(sections, increments, strict=True)
-    return [State(section, step, increment, max(increments)) for section, increment in pairs]
+    return [FrdIncrement(section, step, increment, max(increments)) for section, increment in pairs]
 
 
-def _spoken(steps: Mapping[int, Sequence[State]]) -> str:
+def _spoken(steps: Mapping[int, Sequence[FrdIncrement]]) -> str:
     return ", ".join(
         f"{step} (up to increment {own[0].last})" if own[0].last > 1 else str(step)
         for step, own in steps.items()
@@ -92,7 +94,7 @@ def _spoken(steps: Mapping[int, Sequence[State]]) -> str:
 
 
 def _chosen_step(
-    steps: Mapping[int, Sequence[State]], unreal: Mapping[str, set[int]], step: int | None
+    steps: Mapping[int, Sequence[FrdIncrement]], unreal: Mapping[str, set[int]], step: int | None
 ) -> int:
     if step is None and len(steps) > 1:
         raise InputError(

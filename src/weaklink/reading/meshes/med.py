@@ -13,9 +13,9 @@ from weaklink.mechanics.meshes.elements import ELEMENTS
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import (
     NO_AMPLITUDE,
-    Array,
-    Block,
-    Result,
+    DataArray,
+    ElementBlock,
+    SolverResult,
     chosen_step,
     in_space,
     read_as,
@@ -41,7 +41,7 @@ _NAME_LENGTH = 16
 _IN_HERTZ = re.compile(rb"\s*[kM]?(?:Hz|HZ|hz)\b")
 
 
-def read_med(path: Path, keys: Mapping[str, Any]) -> Result:
+def read_med(path: Path, keys: Mapping[str, Any]) -> SolverResult:
     import h5py
 
     with read_as("a MED result"), h5py.File(path) as file:
@@ -70,7 +70,7 @@ def read_med(path: Path, keys: Mapping[str, Any]) -> Result:
                 "stress at the surface. Add SIGM_ELNO or SIGM_NOEU with CALC_CHAMP."
             )
         arrays |= {name: array for name, array in found.items() if array}
-    return Result(
+    return SolverResult(
         points, blocks, arrays, np.arange(len(points)) + 1, {}, instant, is_either_way=True
     )
 
@@ -79,10 +79,10 @@ def _columns(dataset: Any, rows: int) -> np.ndarray:
     return dataset[()].reshape(rows, -1, order="F")
 
 
-def _block(code: str, group: Any, count: int) -> Block:
+def _block(code: str, group: Any, count: int) -> ElementBlock:
     nodes = _columns(group["NOD"], count).astype(np.intp)[:, _order(code)] - 1
     numbers = group["NUM"][()] if "NUM" in group else np.arange(count) + 1
-    return Block(_TYPES.get(code, code), np.ascontiguousarray(nodes), numbers)
+    return ElementBlock(_TYPES.get(code, code), np.ascontiguousarray(nodes), numbers)
 
 
 def _order(code: str) -> list[int] | slice:
@@ -91,7 +91,7 @@ def _order(code: str) -> list[int] | slice:
     return element.mirrored if element and element.dimension == 3 else slice(None)
 
 
-def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tuple[str, Array]]:
+def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tuple[str, DataArray]]:
     """Each as flags. An element has one family, and a family belongs to any number of groups."""
     members: dict[str, list[int]] = {}
     for family in families.values():
@@ -101,27 +101,27 @@ def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tup
     own = np.concatenate(
         [mesh["MAI"][code].get("FAM", np.zeros(n))[()] for code, n in counts.items()]
     )
-    return ((name, Array(np.isin(own, numbers), False)) for name, numbers in members.items())
+    return ((name, DataArray(np.isin(own, numbers), False)) for name, numbers in members.items())
 
 
-def _field(field: Any, moment: Any, counts: Mapping[str, int], nodes: int) -> Array | None:
+def _field(field: Any, moment: Any, counts: Mapping[str, int], nodes: int) -> DataArray | None:
     """None for values at Gauss points, which do not show the stress at the surface."""
     width, text = field.attrs["NCO"], field.attrs["NOM"].decode()
     components = tuple(text[i * _NAME_LENGTH :][:_NAME_LENGTH].strip() for i in range(width))
     if "NOE" in moment:
-        return Array(_values(moment["NOE"], nodes, 1, width)[:, 0], True, components)
+        return DataArray(_values(moment["NOE"], nodes, 1, width)[:, 0], True, components)
     if any(f"NOE.{code}" in moment for code in counts):  # ELNO: at each element's own nodes
         parts = []
         for code, count in counts.items():
             size = int(code.lstrip(string.ascii_uppercase))
             values = _values(moment.get(f"NOE.{code}", {}), count, size, width)
             parts.append(values[:, _order(code)].reshape(-1, width))
-        return Array(np.vstack(parts), True, components, is_unaveraged=True)
+        return DataArray(np.vstack(parts), True, components, is_unaveraged=True)
     places = [moment.get(f"MAI.{code}", {}) for code in counts]
     if {group.attrs["NGA"] for place in places for group in place.values()} != {1}:
         return None
     parts = [_values(place, n, 1, width) for place, n in zip(places, counts.values(), strict=True)]
-    return Array(np.vstack(parts)[:, 0], False, components)
+    return DataArray(np.vstack(parts)[:, 0], False, components)
 
 
 def _values(place: Any, count: int, each: int, width: int) -> np.ndarray:

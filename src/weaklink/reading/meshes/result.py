@@ -22,7 +22,7 @@ UPRIGHTS_FIRST = {
 Precision = Literal["double", "single", "short text"]
 
 
-class Block(NamedTuple):
+class ElementBlock(NamedTuple):
     """Elements of one type, by its name in ELEMENTS if it has one. `nodes` are rows of points."""
 
     name: str
@@ -30,7 +30,7 @@ class Block(NamedTuple):
     numbers: np.ndarray
 
 
-class Array(NamedTuple):
+class DataArray(NamedTuple):
     """A row for each node, or for each element of one block after another.
 
     If it `is_unaveraged`, there is a row for each node of each element.
@@ -47,11 +47,11 @@ class Increment(NamedTuple):
 
     number: int
     instant: str
-    arrays: Callable[[], dict[str, Array]]
+    arrays: Callable[[], dict[str, DataArray]]
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class SolverResult:
     """The mesh, and the arrays of one state.
 
     Attributes:
@@ -65,8 +65,8 @@ class Result:
     """
 
     points: Floats
-    blocks: list[Block]
-    arrays: dict[str, Array]
+    blocks: list[ElementBlock]
+    arrays: dict[str, DataArray]
     node_numbers: np.ndarray | None = None
     sets: dict[str, np.ndarray] = field(default_factory=dict)
     instant: str = ""

@@ -8,7 +8,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.mechanics.checks import NEARER_THE_ORIGIN
 from weaklink.mechanics.meshes.elements import gauss_rule
-from weaklink.mechanics.meshes.model import Cells, Model
+from weaklink.mechanics.meshes.model import Cells, SolvedModel
 from weaklink.reading.meshes.result import Precision
 from weaklink.stats.arrays import Floats
 
@@ -40,7 +40,7 @@ def _last_digit(values: Floats, digits: int) -> Floats:
     return 10 ** (np.floor(np.log10(np.abs(values))) + 1 - digits)
 
 
-def blur(model: Model, outer: Sequence[Cells], precision: Precision) -> float:
+def blur(model: SolvedModel, outer: Sequence[Cells], precision: Precision) -> float:
     """The share of the volume by which rounding may have moved the outer faces.
 
     It is 0 in double precision, where round numbers are likelier to be exact than rounded.
@@ -64,7 +64,7 @@ def blur(model: Model, outer: Sequence[Cells], precision: Precision) -> float:
 
 
 @contextlib.contextmanager
-def naming_the_rounding(model: Model, precision: Precision) -> Iterator[None]:
+def naming_the_rounding(model: SolvedModel, precision: Precision) -> Iterator[None]:
     """Rounding can flatten elements or turn them over, and then no mending of the mesh helps."""
     try:
         yield
@@ -76,11 +76,11 @@ def naming_the_rounding(model: Model, precision: Precision) -> Iterator[None]:
         ) from None
 
 
-def _rounded(model: Model) -> str:
+def _rounded(model: SolvedModel) -> str:
     return f"its coordinates are rounded to steps of {2 * max(model.rounding):.2g} mm"
 
 
-def _shortest_edge(model: Model) -> float:
+def _shortest_edge(model: SolvedModel) -> float:
     """Of the finest tenth of the elements. The edges that a collapsed brick lacks do not count."""
     shortest = []
     for cells in model.cells:

@@ -4,19 +4,19 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics.meshes.elements import ELEMENTS
-from weaklink.reading.meshes.result import TRUNCATED, Block, Result
+from weaklink.reading.meshes.result import TRUNCATED, ElementBlock, SolverResult
 from weaklink.reading.messages import listed, quoted
 
-_Solids = list[tuple[Block, np.ndarray]]
+_Solids = list[tuple[ElementBlock, np.ndarray]]
 
 _SUPPORTED = "linear or quadratic tetrahedra, bricks and wedges"
 
 
-def count_of(blocks: list[Block]) -> int:
+def count_of(blocks: list[ElementBlock]) -> int:
     return sum(len(block.nodes) for block in blocks)
 
 
-def in_set(result: Result, name: str | None) -> np.ndarray:
+def in_set(result: SolverResult, name: str | None) -> np.ndarray:
     """Flags the elements of the set."""
     if name is None and len(result.sets) > 1:
         raise InputError(
@@ -42,7 +42,7 @@ def in_set(result: Result, name: str | None) -> np.ndarray:
 
 
 def solids_of(
-    result: Result, selected: np.ndarray, axisymmetric: bool
+    result: SolverResult, selected: np.ndarray, axisymmetric: bool
 ) -> tuple[_Solids, np.ndarray]:
     """The blocks that fill the part, each with its rows in the file; and their nodes' flags."""
     solids, others, start = [], [], 0
@@ -53,7 +53,7 @@ def solids_of(
         if not rows.size or block.name == "vertex":
             continue
         if rows.size < len(block.nodes):
-            block = Block(block.name, block.nodes[rows], block.numbers[rows])
+            block = ElementBlock(block.name, block.nodes[rows], block.numbers[rows])
         if block.name not in ELEMENTS:
             raise InputError(
                 f"element {block.numbers[0]} is a {block.name}, which is not supported. Mesh the "
@@ -89,7 +89,7 @@ def solids_of(
 
 
 def with_own_nodes(
-    blocks: list[Block], solids: _Solids, values: np.ndarray
+    blocks: list[ElementBlock], solids: _Solids, values: np.ndarray
 ) -> tuple[_Solids, np.ndarray, np.ndarray]:
     """The solids, sharing no node; and for each new node, the file's and its stress."""
     sizes = np.concatenate([np.full(len(each.nodes), each.nodes.shape[1]) for each in blocks])
@@ -103,7 +103,7 @@ def with_own_nodes(
     return apart, nodes, values[np.concatenate(taken)]
 
 
-def is_bonded(result: Result, selected: np.ndarray) -> bool:
+def is_bonded(result: SolverResult, selected: np.ndarray) -> bool:
     """Whether the set shares nodes with other elements that fill space as its own do."""
     if selected.all():
         return False

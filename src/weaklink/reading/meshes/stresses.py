@@ -18,7 +18,7 @@ from weaklink.reading.meshes.components import (
     describe_orders,
     is_whole,
 )
-from weaklink.reading.meshes.result import NO_AMPLITUDE, Array, Result
+from weaklink.reading.meshes.result import NO_AMPLITUDE, DataArray, SolverResult
 from weaklink.reading.messages import listed, quoted
 from weaklink.stats.arrays import Floats
 
@@ -32,7 +32,7 @@ _OF_A_MODE = re.compile(
 _COMPLEX_PART = re.compile(r"(?<![a-z])(?:re(?:al)?|(im(?:ag(?:inary)?)?))(?![a-z])", re.IGNORECASE)
 
 
-class Stress(NamedTuple):
+class StressField(NamedTuple):
     """In the order of COMPONENTS. If that `is_assumed`, only the file's format speaks for it."""
 
     name: str
@@ -47,7 +47,9 @@ class Stress(NamedTuple):
         return bool(_OF_A_MODE.search(self.name))
 
 
-def find_stress(result: Result, field: str | None, order: Sequence[str] | None) -> Stress:
+def find_stress(
+    result: SolverResult, field: str | None, order: Sequence[str] | None
+) -> StressField:
     tensors = _tensors(result.arrays)
     name = _chosen(tensors, field, list(result.arrays))
     _require_real(name, tensors)
@@ -56,7 +58,7 @@ def find_stress(result: Result, field: str | None, order: Sequence[str] | None) 
     )
 
 
-def _require_real(name: str, tensors: dict[str, Array]) -> None:
+def _require_real(name: str, tensors: dict[str, DataArray]) -> None:
     """A program that works in complex numbers also writes static results so, with zeros."""
 
     def stem(text: str) -> str:
@@ -72,8 +74,8 @@ def _require_real(name: str, tensors: dict[str, Array]) -> None:
 
 
 def _ordered(
-    name: str, array: Array, order: Sequence[str] | None, usual_order: tuple[str, ...]
-) -> Stress:
+    name: str, array: DataArray, order: Sequence[str] | None, usual_order: tuple[str, ...]
+) -> StressField:
     values, is_nodal, components, _ = array
     values, count = np.asarray(values, float), values.shape[1]
     named = [component_named(each) for each in components]
@@ -87,24 +89,24 @@ def _ordered(
             )
         named = stated
     elif count == 9:
-        return Stress(name, _of_matrix(name, values), is_nodal)
+        return StressField(name, _of_matrix(name, values), is_nodal)
     elif not is_named:
         is_anonymous = all(each.isdigit() or not each for each in components)
         if count == 6 and usual_order and is_anonymous:
-            return Stress(name, values, is_nodal, is_assumed=True)
+            return StressField(name, values, is_nodal, is_assumed=True)
         cure = describe_orders(ORDERS) if count == 6 else "like [xx, yy, zz, xy]"
         raise InputError(
             f"it is not clear in which order the {count} components of {quoted(name)} are. Set "
             f"`component_order`: {cure}."
         )
     if tuple(named) == COMPONENTS:
-        return Stress(name, values, is_nodal)
+        return StressField(name, values, is_nodal)
     ordered = np.zeros((len(values), 6))
     ordered[:, [COMPONENTS.index(str(each)) for each in named]] = values
-    return Stress(name, ordered, is_nodal, has_all_six=count == 6)
+    return StressField(name, ordered, is_nodal, has_all_six=count == 6)
 
 
-def _tensors(arrays: dict[str, Array]) -> dict[str, Array]:
+def _tensors(arrays: dict[str, DataArray]) -> dict[str, DataArray]:
     """Those with enough components, and those that are stored as an array for each."""
     found, groups = {}, defaultdict(list)
     for name, array in arrays.items():
@@ -117,11 +119,11 @@ def _tensors(arrays: dict[str, Array]) -> dict[str, Array]:
         if is_whole(list(by_component)):
             own = tuple(by_component.values())
             values = np.column_stack([arrays[name].values for name in own])
-            found.setdefault(stem or "stress", Array(values, is_nodal, own))
+            found.setdefault(stem or "stress", DataArray(values, is_nodal, own))
     return found
 
 
-def _chosen(tensors: dict[str, Array], field: str | None, others: list[str]) -> str:
+def _chosen(tensors: dict[str, DataArray], field: str | None, others: list[str]) -> str:
     if not tensors:
         raise InputError(
             f"it has no stresses: none of its arrays ({listed(others) or 'it has none'}) is a "

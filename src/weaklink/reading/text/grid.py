@@ -11,7 +11,7 @@ from weaklink.reading.messages import in_file, quoted
 from weaklink.reading.options import Options
 from weaklink.reading.text.encoding import decode
 from weaklink.reading.text.lists import without_brackets
-from weaklink.reading.text.raw_sheets import Merged
+from weaklink.reading.text.raw_sheets import MergedCells
 from weaklink.reading.text.separators import SEPARATORS, Row, find_separator, split_rows
 from weaklink.reading.text.workbook import is_workbook, read_sheets
 
@@ -37,7 +37,7 @@ class Grid:
     rows: list[Row]  # without the blank ones
     blank_lines: list[int]
     sheet: str = ""
-    merged: list[Merged] = field(default_factory=list)
+    merged: list[MergedCells] = field(default_factory=list)
 
 
 def read_grid(path: Path, options: Options) -> Grid:

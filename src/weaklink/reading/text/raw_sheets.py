@@ -25,7 +25,7 @@ _FORMULA, _END, _SHEET, _BOOLEAN_OR_ERROR = 0x06, 0x0A, 0x85, 0x205
 _NO_SECTOR = 0xFFFFFFFA
 
 
-class Merged(NamedTuple):
+class MergedCells(NamedTuple):
     """Cells that are merged into one. Lines count from 1, and columns from 0."""
 
     lines: range
@@ -38,7 +38,7 @@ class RawSheet:
     columns: int = 0
     has_numbers: bool = False
     failed: list[tuple[int, int]] = field(default_factory=list)  # row and column, from 1
-    merged: list[Merged] = field(default_factory=list)  # only of an ods file
+    merged: list[MergedCells] = field(default_factory=list)  # only of an ods file
 
     def add(self, row: int, column: int, *, is_number: bool, has_failed: bool) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
@@ -131,7 +131,9 @@ def _scan_ods_sheet(xml: bytes) -> RawSheet:
             continue
         if spans := {way: int(count) for way, count in _ODS_SPAN.findall(attributes)}:
             lines = range(rows.start, rows.start + spans.get(b"rows", 1))
-            sheet.merged.append(Merged(lines, range(column, column + spans.get(b"columns", 1))))
+            sheet.merged.append(
+                MergedCells(lines, range(column, column + spans.get(b"columns", 1)))
+            )
         column += repeats
         types = set(re.findall(rb"""value-type=["'](\w+)""", attributes))
         has_failed = b"error" in types

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from weaklink._errors import InputError
 from weaklink.reading.limits import require_within
 from weaklink.reading.messages import at, listed, quoted
-from weaklink.reading.numbers import Duration, Stored, is_number
-from weaklink.reading.text.raw_sheets import Merged, RawSheet, scan_archive, scan_xls
+from weaklink.reading.numbers import Duration, StoredNumber, is_number
+from weaklink.reading.text.raw_sheets import MergedCells, RawSheet, scan_archive, scan_xls
 from weaklink.reading.text.separators import Row
 
 ALL_SHEETS = "all"
@@ -28,7 +28,7 @@ _ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # of a day or more, it 
 class Sheet(NamedTuple):
     name: str
     rows: list[Row]
-    merged: list[Merged]
+    merged: list[MergedCells]
 
 
 def is_workbook(content: bytes) -> bool:
@@ -111,7 +111,7 @@ def _sheet(book: Any, name: str, raw: RawSheet) -> Sheet:
     for row, column in raw.failed:
         rows[row - 1][column - 1] = _FAILED
     merged = [
-        Merged(range(top + 1, bottom + 2), range(left, right + 1))
+        MergedCells(range(top + 1, bottom + 2), range(left, right + 1))
         for (top, left), (bottom, right) in sheet.merged_cell_ranges or ()
     ]
     return Sheet(_text(name), list(enumerate(rows, 1)), merged or raw.merged)
@@ -119,7 +119,7 @@ def _sheet(book: Any, name: str, raw: RawSheet) -> Sheet:
 
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return Stored(f"{value:.15g}")  # the digits that a spreadsheet shows
+        return StoredNumber(f"{value:.15g}")  # the digits that a spreadsheet shows
     if isinstance(value, datetime.datetime) and value.year <= 1900:  # a time of more than a day
         value -= datetime.datetime(1899, 12, 31 if value < datetime.datetime(1900, 3, 1) else 30)
     if isinstance(value, datetime.timedelta):

@@ -9,7 +9,7 @@ from weaklink.reading.layout.columns import LABEL_ROLES, ROLES, STRESS_ROLES, TI
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, RowErrors, at, quoted
 from weaklink.reading.names import is_stress_unit, possible_unit, split_header, unit_of
-from weaklink.reading.numbers import PLAIN, Stored, decimal_mark, parse, parse_duration
+from weaklink.reading.numbers import PLAIN, StoredNumber, decimal_mark, parse, parse_duration
 from weaklink.reading.options import Options
 from weaklink.reading.units import (
     UNITLESS,
@@ -75,7 +75,7 @@ def _rewrite(
     factors: dict[str, float] = {}
     for line, cells in table.rows:
         text = cells[index]
-        if isinstance(text, Stored) or (mark == "point" and PLAIN.fullmatch(text)):
+        if isinstance(text, StoredNumber) or (mark == "point" and PLAIN.fullmatch(text)):
             bare_line = bare_line or (line if text.strip("0") else None)
             continue
         if role == "time" and (written := parse_duration(text)):

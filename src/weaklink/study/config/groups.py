@@ -24,7 +24,7 @@ Problem = tuple[Place, str]  # with no place, the text names a raw file
 
 
 @dataclass
-class Split:
+class GroupedConfig:
     """`entries` names each dataset's entry in the config; `named` includes faulty datasets."""
 
     config: Config
@@ -75,9 +75,9 @@ def naming(name: str, members: Mapping[str, Mapping[str, Any]]) -> tuple[str, li
     return name, [], titles if all(titles) and len(set(titles)) == len(titles) else list(members)
 
 
-def split_into_groups(config: Config, folder: Path, named: Collection[str]) -> Split:
+def split_into_groups(config: Config, folder: Path, named: Collection[str]) -> GroupedConfig:
     """`config` has its defaults resolved. `named` are all datasets of the config's text."""
-    split = Split(config, set(named))
+    split = GroupedConfig(config, set(named))
     taken = {str(name).casefold() for name in (*named, *config.comparisons)}
     datasets: dict[str, DatasetKeys] = {}
     members: dict[str, list[str]] = {}

@@ -25,7 +25,7 @@ _WITHOUT_A_DESIGN = 10.0  # the modulus
 _ARRAYS = {"volume": "volume_risk_share", "area": "surface_risk_share"}
 
 
-class _Risk(NamedTuple):
+class _MeshRisk(NamedTuple):
     """`kinds` are those that govern: both, if the flaws are of several origins or nothing says."""
 
     mesh: RiskMap
@@ -34,7 +34,7 @@ class _Risk(NamedTuple):
     kinds: list[Kind]
 
     @classmethod
-    def of(cls, name: str, shape: Shape, verdict: Verdict, criterion: str) -> "_Risk":
+    def of(cls, name: str, shape: Shape, verdict: Verdict, criterion: str) -> "_MeshRisk":
         """At the part's design for the smallest probability. Its mesh is not reduced again."""
         own = (design for design in verdict.designs if design.target == name)
         design = min(own, key=lambda each: each.failure_probability)
@@ -50,7 +50,7 @@ def find_hot_spots(
 ) -> dict[str, Any]:
     rows, record = [], {}
     for name, file in risk_map_names(components).items():
-        mesh, modulus, shares, kinds = _Risk.of(name, components[name], verdict, criterion)
+        mesh, modulus, shares, kinds = _MeshRisk.of(name, components[name], verdict, criterion)
         pictures = {}
         for kind in kinds:
             spots = mesh.hot_spots(kind, shares[kind])
@@ -68,7 +68,7 @@ def write_risk_map(
     *, verdict: Verdict, components: dict[str, Shape], part: str, criterion: str, **_: Any
 ) -> bytes:
     (name,) = (name for name, file in risk_map_names(components).items() if file == part)
-    risk = _Risk.of(name, shape := components[name], verdict, criterion)
+    risk = _MeshRisk.of(name, shape := components[name], verdict, criterion)
     return _as_vtu(risk.mesh, risk.shares, risk.kinds[0], factor_to(shape["length_unit"], "mm"))
 
 

@@ -13,10 +13,10 @@ from weaklink.reading.meshes.components import may_be_a_tensor
 from weaklink.reading.meshes.files import require_few_enough
 from weaklink.reading.meshes.result import (
     NO_AMPLITUDE,
-    Array,
-    Block,
+    DataArray,
+    ElementBlock,
     Precision,
-    Result,
+    SolverResult,
     chosen_step,
     cut_short,
     in_space,
@@ -65,23 +65,27 @@ _IN_FREQUENCY = re.compile(
 )
 
 
-class Grid(NamedTuple):
+class UnstructuredGrid(NamedTuple):
     """Each cell has so many `sizes` of the `connectivity`, one cell after another."""
 
     points: np.ndarray
     types: np.ndarray
     sizes: np.ndarray
     connectivity: np.ndarray
-    at_nodes: dict[str, Array]
-    at_cells: dict[str, Array]
+    at_nodes: dict[str, DataArray]
+    at_cells: dict[str, DataArray]
     precision: Precision
 
 
-def as_array(values: np.ndarray, width: int, is_nodal: bool, names: Sequence[str] = ()) -> Array:
-    return Array(values.reshape(-1, width) if width > 1 else values.ravel(), is_nodal, tuple(names))
+def as_array(
+    values: np.ndarray, width: int, is_nodal: bool, names: Sequence[str] = ()
+) -> DataArray:
+    return DataArray(
+        values.reshape(-1, width) if width > 1 else values.ravel(), is_nodal, tuple(names)
+    )
 
 
-def to_result(pieces: Sequence[Grid], usual_order: tuple[str, ...]) -> Result:
+def to_result(pieces: Sequence[UnstructuredGrid], usual_order: tuple[str, ...]) -> SolverResult:
     grid = _joined([each for each in pieces if len(each.types)] or pieces[:1])
     require_few_enough(len(grid.types))
     is_own = np.ones(len(grid.types), bool)
@@ -104,10 +108,10 @@ def to_result(pieces: Sequence[Grid], usual_order: tuple[str, ...]) -> Result:
     # Of two with one name, that at the nodes is kept, since it shows the stress at the surface.
     arrays |= grid.at_nodes
     points = in_space(grid.points)
-    return Result(points, blocks, arrays, None, sets, "", "", usual_order, grid.precision)
+    return SolverResult(points, blocks, arrays, None, sets, "", "", usual_order, grid.precision)
 
 
-def _joined(pieces: Sequence[Grid]) -> Grid:
+def _joined(pieces: Sequence[UnstructuredGrid]) -> UnstructuredGrid:
     for piece in pieces:
         nodes, cells = len(piece.points), len(piece.types)
         is_whole = len(piece.sizes) == cells and piece.sizes.sum() == piece.connectivity.size
@@ -119,7 +123,7 @@ def _joined(pieces: Sequence[Grid]) -> Grid:
     if len(pieces) == 1:
         return pieces[0]
 
-    def common(own: Sequence[dict[str, Array]]) -> dict[str, Array]:
+    def common(own: Sequence[dict[str, DataArray]]) -> dict[str, DataArray]:
         return {
             name: array._replace(values=np.concatenate([each[name].values for each in own]))
             for name, array in own[0].items()
@@ -128,7 +132,7 @@ def _joined(pieces: Sequence[Grid]) -> Grid:
 
     starts = np.cumsum([0, *(len(each.points) for each in pieces[:-1])])
     nodes_of = zip(pieces, starts, strict=True)
-    return Grid(
+    return UnstructuredGrid(
         np.concatenate([each.points for each in pieces]),
         np.concatenate([each.types for each in pieces]),
         np.concatenate([each.sizes for each in pieces]),
@@ -139,12 +143,12 @@ def _joined(pieces: Sequence[Grid]) -> Grid:
     )
 
 
-def _blocks(grid: Grid, is_own: np.ndarray) -> Iterator[Block]:
+def _blocks(grid: UnstructuredGrid, is_own: np.ndarray) -> Iterator[ElementBlock]:
     """One for each type. Cells are numbered from 0, as ParaView shows them."""
     sizes, connectivity = grid.sizes.astype(np.intp), grid.connectivity.astype(np.intp, copy=False)
     kinds, starts = grid.types.astype(np.int64) << 32 | sizes, np.cumsum(sizes) - sizes
     distinct, first = np.unique(kinds[is_own], return_index=True)
-    found: dict[str, list[Block]] = {}
+    found: dict[str, list[ElementBlock]] = {}
     for kind in distinct[np.argsort(first)].tolist():
         (code, size), rows = divmod(kind, 2**32), np.flatnonzero((kinds == kind) & is_own)
         if code in _WITHOUT_SIZE:
@@ -156,12 +160,12 @@ def _blocks(grid: Grid, is_own: np.ndarray) -> Iterator[Block]:
         name = _name(code, size)
         if code in (_PIXEL, _VOXEL):
             nodes = nodes[:, [0, 1, 3, 2, 4, 5, 7, 6][:size]]
-        found.setdefault(name, []).append(Block(name, nodes, rows))
+        found.setdefault(name, []).append(ElementBlock(name, nodes, rows))
     for name, own in found.items():
         if len(own) == 1:
             yield own[0]
         else:
-            yield Block(
+            yield ElementBlock(
                 name, np.vstack([b.nodes for b in own]), np.hstack([b.numbers for b in own])
             )
 
@@ -175,9 +179,11 @@ def _name(code: int, size: int) -> str:
     return _OTHERS.get(code, f"cell of VTK's type {code}")
 
 
-def one_solution(arrays: dict[str, Array], keys: Mapping[str, Any]) -> tuple[dict[str, Array], str]:
+def one_solution(
+    arrays: dict[str, DataArray], keys: Mapping[str, Any]
+) -> tuple[dict[str, DataArray], str]:
     """The arrays of the chosen step under their plain names, and its instant."""
-    by_state: dict[str, dict[str, Array]] = {}
+    by_state: dict[str, dict[str, DataArray]] = {}
     for name, array in arrays.items():
         plain, *rest = _SOLUTION.split(name, maxsplit=1)
         by_state.setdefault("".join(rest), {})[plain] = array

@@ -9,8 +9,8 @@ from weaklink._errors import InputError
 from weaklink.mechanics.meshes.elements import ELEMENTS
 from weaklink.reading.meshes.components import component_named, is_whole
 from weaklink.reading.meshes.files import require_few_enough
-from weaklink.reading.meshes.result import Array, Precision, cut_short, precision_of
-from weaklink.reading.meshes.vtk.grid import CELL_TYPES, Grid, as_array
+from weaklink.reading.meshes.result import DataArray, Precision, cut_short, precision_of
+from weaklink.reading.meshes.vtk.grid import CELL_TYPES, UnstructuredGrid, as_array
 from weaklink.reading.messages import quoted
 
 _DTYPES = {
@@ -33,7 +33,7 @@ _BLANK = re.compile(rb"\s*")
 _WORDS_AT_ONCE = 4096
 
 
-class _Text:
+class _Cursor:
     """A place in the file, which moves on as it is read."""
 
     def __init__(self, content: bytes) -> None:
@@ -109,15 +109,15 @@ class _Text:
                 self.line()
 
 
-class _Reader:
+class _LegacyReader:
     def __init__(self, content: bytes) -> None:
-        self._text = _Text(content)
+        self._text = _Cursor(content)
         self._parts: dict[str, np.ndarray] = {}
-        self._arrays: dict[str, dict[str, Array]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
+        self._arrays: dict[str, dict[str, DataArray]] = {"": {}, "POINT_DATA": {}, "CELL_DATA": {}}
         self._owner, self._count = "", 0
         self._precision: Precision = "double"
 
-    def grid(self) -> Grid:
+    def grid(self) -> UnstructuredGrid:
         while words := self._text.words():
             self._read(words[0].upper(), words[1:])
         parts = self._parts
@@ -125,7 +125,7 @@ class _Reader:
             parts |= _as_unstructured(parts)
         if not parts.keys() >= {"POINTS", "CELLS", "CELL_TYPES"}:
             raise cut_short("its points and cells")
-        return Grid(
+        return UnstructuredGrid(
             parts["POINTS"].reshape(-1, 3),
             parts["CELL_TYPES"],
             parts["sizes"],
@@ -211,8 +211,8 @@ class _Reader:
         self._parts |= {"sizes": stream[starts], "CELLS": np.delete(stream, starts)}
 
 
-def grid_of_legacy(content: bytes) -> Grid:
-    return _Reader(content).grid()
+def grid_of_legacy(content: bytes) -> UnstructuredGrid:
+    return _LegacyReader(content).grid()
 
 
 def _as_unstructured(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -8,14 +8,14 @@ from typing import Any
 from weaklink._errors import InputError
 from weaklink.reading.meshes.components import COMPONENTS
 from weaklink.reading.meshes.files import PIECES, named_in
-from weaklink.reading.meshes.result import TRUNCATED, Result, read_as
-from weaklink.reading.meshes.vtk.grid import Grid, one_solution, to_result
+from weaklink.reading.meshes.result import TRUNCATED, SolverResult, read_as
+from weaklink.reading.meshes.vtk.grid import UnstructuredGrid, one_solution, to_result
 from weaklink.reading.meshes.vtk.legacy import grid_of_legacy
 from weaklink.reading.meshes.vtk.xdmf import grid_of_xdmf
 from weaklink.reading.meshes.vtk.xml import parsed, pieces_of_xml
 
 
-def read_vtk(path: Path, keys: Mapping[str, Any]) -> Result:
+def read_vtk(path: Path, keys: Mapping[str, Any]) -> SolverResult:
     _require_all_files(path)
     with read_as("a VTK file"):
         files = [path]
@@ -27,7 +27,7 @@ def read_vtk(path: Path, keys: Mapping[str, Any]) -> Result:
     return replace(result, arrays=arrays, instant=instant)
 
 
-def read_xdmf(path: Path, keys: Mapping[str, Any]) -> Result:
+def read_xdmf(path: Path, keys: Mapping[str, Any]) -> SolverResult:
     _require_all_files(path)
     with read_as("XDMF"):
         grid, instant = grid_of_xdmf(path, keys)
@@ -42,7 +42,7 @@ def _require_all_files(path: Path) -> None:
         )
 
 
-def _pieces(path: Path) -> list[Grid]:
+def _pieces(path: Path) -> list[UnstructuredGrid]:
     """By the content, since programs also write XML under the name .vtk."""
     content = path.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
     if content.startswith(b"<"):

@@ -13,13 +13,13 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.reading.meshes.components import may_be_a_tensor
 from weaklink.reading.meshes.files import require_few_enough
-from weaklink.reading.meshes.result import Array, chosen_step, precision_of
-from weaklink.reading.meshes.vtk.grid import Grid, as_array
+from weaklink.reading.meshes.result import DataArray, chosen_step, precision_of
+from weaklink.reading.meshes.vtk.grid import UnstructuredGrid, as_array
 from weaklink.reading.meshes.vtk.xml import parsed
 from weaklink.reading.messages import quoted
 
 
-class _Type(NamedTuple):
+class _CellType(NamedTuple):
     """`names` are in lower case, without underscores. A cell with no `size` states its own."""
 
     names: str
@@ -29,26 +29,26 @@ class _Type(NamedTuple):
 
 # By their numbers in a mixed topology.
 _TYPES = {
-    1: _Type("polyvertex", 0, 2),
-    2: _Type("polyline", 0, 4),
-    3: _Type("polygon", 0, 7),
-    4: _Type("triangle", 3, 5),
-    5: _Type("quadrilateral", 4, 9),
-    6: _Type("tetrahedron", 4, 10),
-    7: _Type("pyramid", 5, 14),
-    8: _Type("wedge", 6, 13),
-    9: _Type("hexahedron", 8, 12),
-    34: _Type("edge3", 3, 21),
-    35: _Type("quadrilateral9 quad9", 9, 70),
-    36: _Type("triangle6 tri6", 6, 22),
-    37: _Type("quadrilateral8 quad8", 8, 23),
-    38: _Type("tetrahedron10 tet10", 10, 24),
-    39: _Type("pyramid13", 13, 27),
-    40: _Type("wedge15", 15, 26),
-    41: _Type("wedge18", 18, 73),
-    48: _Type("hexahedron20 hex20", 20, 25),
-    49: _Type("hexahedron24 hex24", 24, 72),
-    50: _Type("hexahedron27 hex27", 27, 29),
+    1: _CellType("polyvertex", 0, 2),
+    2: _CellType("polyline", 0, 4),
+    3: _CellType("polygon", 0, 7),
+    4: _CellType("triangle", 3, 5),
+    5: _CellType("quadrilateral", 4, 9),
+    6: _CellType("tetrahedron", 4, 10),
+    7: _CellType("pyramid", 5, 14),
+    8: _CellType("wedge", 6, 13),
+    9: _CellType("hexahedron", 8, 12),
+    34: _CellType("edge3", 3, 21),
+    35: _CellType("quadrilateral9 quad9", 9, 70),
+    36: _CellType("triangle6 tri6", 6, 22),
+    37: _CellType("quadrilateral8 quad8", 8, 23),
+    38: _CellType("tetrahedron10 tet10", 10, 24),
+    39: _CellType("pyramid13", 13, 27),
+    40: _CellType("wedge15", 15, 26),
+    41: _CellType("wedge18", 18, 73),
+    48: _CellType("hexahedron20 hex20", 20, 25),
+    49: _CellType("hexahedron24 hex24", 24, 72),
+    50: _CellType("hexahedron27 hex27", 27, 29),
 }
 _NAMED = {name: each for each in _TYPES.values() for name in each.names.split()}
 _POINTED_AT = re.compile(r"""@Name\s*=\s*["']([^"']*)""")
@@ -57,9 +57,9 @@ _CURE = "Save the whole model as one .vtu."
 _Moment = tuple[float, int]  # its time, and how often that came before in its series
 
 
-def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[Grid, str]:
+def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[UnstructuredGrid, str]:
     """And its instant. Programs may write one series for each field, so all are gathered."""
-    file = _File(parsed(path.read_bytes()), path.parent)
+    file = _XdmfFile(parsed(path.read_bytes()), path.parent)
     series = [list(_leaves(each, None)) for each in file.root.findall("Domain/Grid")]
     if not (leaves := [leaf for each in series for leaf in each]):
         raise InputError("it holds no grid of XDMF. Export the mesh with its stresses.")
@@ -84,7 +84,7 @@ def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[Grid, str]:
     return grid, instant
 
 
-def _are_one_mesh(one: Grid, other: Grid) -> bool:
+def _are_one_mesh(one: UnstructuredGrid, other: UnstructuredGrid) -> bool:
     has_same_cells = np.array_equal(one.connectivity, other.connectivity)
     return has_same_cells and np.array_equal(one.points, other.points)
 
@@ -116,7 +116,7 @@ def _may_hold_a_tensor(grid: Element) -> bool:
     )
 
 
-class _File(NamedTuple):
+class _XdmfFile(NamedTuple):
     root: Element
     folder: Path
 
@@ -131,7 +131,7 @@ class _File(NamedTuple):
     def topology_shape(self, grid: Element) -> list[list[int]]:
         return [_shape(item) for item in self.part(grid, "Topology")]
 
-    def mesh_of(self, grid: Element) -> Grid:
+    def mesh_of(self, grid: Element) -> UnstructuredGrid:
         topology, geometry = self.part(grid, "Topology"), self.part(grid, "Geometry")
         require_few_enough(int(topology.get("NumberOfElements", 0)))
         name = topology.get("TopologyType") or topology.get("Type", "")
@@ -148,9 +148,9 @@ class _File(NamedTuple):
             nodes = stream.ravel() - int(topology.get("BaseOffset", 0))
         else:
             types, sizes, nodes = _unmixed(stream.ravel())
-        return Grid(points, types, sizes, nodes, {}, {}, precision_of(points.dtype))
+        return UnstructuredGrid(points, types, sizes, nodes, {}, {}, precision_of(points.dtype))
 
-    def array(self, tag: Element, is_nodal: bool) -> Array:
+    def array(self, tag: Element, is_nodal: bool) -> DataArray:
         if len(items := tag.findall("DataItem")) != 1:
             raise InputError(f"{quoted(tag.get('Name', ''))} is no plain array. {_CURE}")
         values = self.values(items[0])

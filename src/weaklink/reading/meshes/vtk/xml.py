@@ -13,8 +13,8 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.reading.meshes.files import MOST_BYTES, require_few_enough
-from weaklink.reading.meshes.result import TRUNCATED, Array, cut_short, precision_of
-from weaklink.reading.meshes.vtk.grid import CELL_TYPES, Grid, as_array
+from weaklink.reading.meshes.result import TRUNCATED, DataArray, cut_short, precision_of
+from weaklink.reading.meshes.vtk.grid import CELL_TYPES, UnstructuredGrid, as_array
 from weaklink.reading.messages import quoted
 
 _NUMBERS = ("float32", "float64", *(f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)))
@@ -40,8 +40,8 @@ def parsed(text: bytes) -> Element:
         raise InputError(f"its XML is not well formed ({error}). {TRUNCATED}") from None
 
 
-def pieces_of_xml(content: bytes) -> list[Grid]:
-    file = _File(content)
+def pieces_of_xml(content: bytes) -> list[UnstructuredGrid]:
+    file = _VtuFile(content)
     if (kind := file.root.get("type")) != "UnstructuredGrid":
         raise InputError(
             f"it holds VTK's {quoted(kind or file.root.tag)}, and no unstructured grid. Save the "
@@ -53,7 +53,7 @@ def pieces_of_xml(content: bytes) -> list[Grid]:
     return [file.grid(each) for each in pieces]
 
 
-class _File:
+class _VtuFile:
     def __init__(self, content: bytes) -> None:
         self._appended, self._is_raw = memoryview(b""), False
         if (tag := content.find(b"<AppendedData")) >= 0:  # raw bytes are no XML
@@ -69,15 +69,15 @@ class _File:
         offsets = {int(e.attrib["offset"]) for e in self.root.iter() if e.get("offset", "").strip()}
         self._offsets = [*sorted(offsets), len(self._appended) + 1]
 
-    def grid(self, piece: Element) -> Grid:
+    def grid(self, piece: Element) -> UnstructuredGrid:
         nodes, cells = (int(piece.attrib[key]) for key in ("NumberOfPoints", "NumberOfCells"))
         if not cells:
             empty = np.zeros(0, int)
-            return Grid(np.zeros((0, 3)), empty, empty, empty, {}, {}, "double")
+            return UnstructuredGrid(np.zeros((0, 3)), empty, empty, empty, {}, {}, "double")
         places = piece.findall("Points/*[@type]")[0]
         own = {each.get("Name"): each for each in piece.findall("Cells/*")}
         ends = self._values(own["offsets"], cells).astype(np.intp)
-        return Grid(
+        return UnstructuredGrid(
             self._values(places, nodes * _width(places)).reshape(nodes, -1),
             self._values(own["types"], cells),
             np.diff(ends, prepend=0),
@@ -87,7 +87,7 @@ class _File:
             precision_of(self._dtype(places.attrib["type"]), _format(places) == "ascii"),
         )
 
-    def _arrays(self, piece: Element, count: int, is_nodal: bool) -> dict[str, Array]:
+    def _arrays(self, piece: Element, count: int, is_nodal: bool) -> dict[str, DataArray]:
         """Those of numbers. Texts and bits hold no stress."""
         found, times = {}, self.root.findall("UnstructuredGrid")[0].get("TimeValues", "").split()
         for tag in piece.findall("PointData/*" if is_nodal else "CellData/*"):
