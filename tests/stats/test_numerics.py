@@ -1,4 +1,4 @@
-"""The numerics that stand in for SciPy's, against SciPy's and against closed forms."""
+"""Roots, splines, densities and integrals, against closed forms and against SciPy."""
 
 import math
 
@@ -8,9 +8,11 @@ import scipy
 
 from weaklink.stats.posterior.hazard import GammaHazard, IntervalHazard
 from weaklink.stats.posterior.importance import Kernel, _propose
+from weaklink.stats.posterior.predictive import log_stress_at, parts_in_small_risks
 from weaklink.stats.posterior.quadrature import Marginal
-from weaklink.stats.roots import peaks_within, rising_root, root_between
-from weaklink.stats.spline import Spline
+from weaklink.stats.roots import rising_root, rising_roots, root_between
+from weaklink.stats.spline import ModulusSpline
+from weaklink.stats.threshold import Range, best_log_gap
 
 # Each rises through zero at zero.
 SHAPES = {
@@ -38,25 +40,38 @@ def test_a_root_is_found_within_the_tolerance(shape, tolerance):
         assert abs(found - root) <= 1.01 * tolerance
 
 
-def test_a_smooth_root_takes_no_more_steps_than_by_brents_method():
-    calls = {"own": 0, "brent": 0}
-    for level in np.linspace(0.2, 20, 30):
+def test_many_roots_are_found_at_once_and_those_beyond_an_end_stop_there():
+    cubes = np.array([[-27, -1, 0.001], [8, 27, np.nan]])
+    found = rising_roots(lambda x, cube: x**3 - cube, -2, 2, cubes, tolerance=1e-12)
+    assert found == pytest.approx(np.array([[-2, -1, 0.1], [2, 2, np.nan]]), nan_ok=True)
 
-        def function(x, method, level=level):
-            calls[method] += 1
-            return math.exp(x) + x - level
 
-        root_between(lambda x: function(x, "own"), -2, 4, 1e-12)
-        scipy.optimize.brentq(function, -2, 4, ("brent",), xtol=1e-12)
-    assert calls["own"] <= calls["brent"]
+@pytest.mark.parametrize("modulus", [0.3, 12, 400])
+@pytest.mark.parametrize("probability", [0.99, 1e-6, 1e-30])
+def test_a_risk_is_inverted_from_any_start(modulus, probability):
+    def risk(log_stress):
+        return -math.expm1(-math.exp(min(modulus * (log_stress - 5), 9)))
+
+    expected = 5 + math.log(-math.log1p(-probability)) / modulus
+    for start in (-40, 5, 60):
+        assert log_stress_at(risk, probability, start, 0.25, 1e-10) == pytest.approx(expected)
+    assert log_stress_at(lambda y: 0.0, probability, 0, 1, 1e-6) == math.inf
+    assert log_stress_at(lambda y: 1.0, probability, 0, 1, 1e-6) == -math.inf
+
+
+def test_the_points_parts_add_up_to_each_small_risk():
+    weight, moduli, wanted = np.array([0.9, 0.1]), np.array([3.0, 1.0]), [1e-3, 1e-9]
+    parts = parts_in_small_risks(weight, lambda y: np.exp(moduli * y), 0, 1, wanted)
+    assert np.sum(parts, axis=1) == pytest.approx(wanted, rel=0.02)
+    assert np.argmax(parts, axis=1).tolist() == [1, 1]
 
 
 def test_a_root_at_an_end_is_returned_and_a_missing_one_refused():
     assert root_between(lambda x: x, 0, 1, 1e-9) == root_between(lambda x: x, -1, 0, 1e-9) == 0
     assert rising_root(lambda x: -1, 1, 1e-9) == math.inf
-    with pytest.raises(ValueError, match="same sign"):
+    with pytest.raises(ValueError, match="different signs"):
         root_between(lambda x: x, 1, 2, 1e-9)
-    with pytest.raises(ValueError, match="no value"):
+    with pytest.raises(ValueError, match="NaN"):
         root_between(lambda x: x if abs(x) == 1 else math.nan, -1, 1, 1e-9)
 
 
@@ -66,30 +81,26 @@ def test_a_root_at_an_end_is_returned_and_a_missing_one_refused():
         lambda x: x - np.exp(x),
         lambda x: -abs(x),
         lambda x: -(x**4),
-        lambda x: np.where(x > 0.3, np.nan, -x * x),
-        lambda x: np.where(x < -0.3, -np.inf, -x * x),
+        lambda x: np.where(x > 0.6, np.nan, -x * x),
+        lambda x: np.where(x < -0.6, -np.inf, -x * x),
     ],
 )
 def test_many_peaks_are_found_at_once(shape):
     rng = np.random.default_rng(2)
     peaks = rng.normal(size=200)
-    offsets = rng.uniform([-9, -0.1, 0.2], [-0.2, 0.1, 9], (200, 3)).T
-    found = peaks_within(
-        lambda x, which: shape(x - peaks[which]), peaks + offsets, shape(offsets), 1e-6
-    )
-    assert abs(found - peaks).max() < 4e-6
+    limits = Range(np.ones(200), peaks - rng.uniform(1, 2, 200), peaks + rng.uniform(1, 2, 200))
+    found = best_log_gap(lambda x, which: shape(x - peaks[which]), limits)
+    assert abs(found - peaks).max() < 4e-3
 
 
-@pytest.mark.parametrize("columns", [(), (1,), (3,)])
-def test_the_spline_is_scipys_and_level_beyond_its_ends(columns):
-    rng = np.random.default_rng(3)
-    nodes, values = np.linspace(-6, 10, 57), rng.normal(size=(57, *columns))
-    theirs = scipy.interpolate.CubicSpline(nodes, values)
-    for x in (rng.uniform(-9, 13, (40, 5)), nodes, np.array(0.3), np.array([-np.inf, np.inf])):
-        expected = theirs(np.clip(x, -6, 10))
-        assert np.shape(Spline(nodes, values)(x)) == expected.shape
-        assert Spline(nodes, values)(x) == pytest.approx(expected, abs=1e-12)
-    assert np.isnan(Spline(nodes, values)(np.array([np.nan]))).all()
+@pytest.mark.parametrize("curves", [(), (1,), (3,)])
+def test_the_spline_is_exact_for_a_cubic_and_level_beyond_its_ends(curves):
+    nodes, factors = np.linspace(-6, 10, 57), np.random.default_rng(3).normal(size=curves)
+    spline = ModulusSpline(nodes, np.multiply.outer(nodes**3, factors))
+    for x in (np.linspace(-9, 13, 40).reshape(8, 5), np.array(0.3), np.array([np.inf, np.nan])):
+        expected = np.multiply.outer(np.clip(x, -6, 10) ** 3, factors)
+        assert spline(np.exp(x)).shape == expected.shape
+        assert spline(np.exp(x)) == pytest.approx(expected, abs=1e-9, nan_ok=True)
 
 
 @pytest.mark.parametrize(

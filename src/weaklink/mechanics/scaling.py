@@ -10,7 +10,7 @@ from weaklink._errors import InputError
 from weaklink.mechanics.criteria import CRITERIA, INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import KINDS, Beam, CRing, Geometry, Kind, Uniform
 from weaklink.stats.arrays import Floats
-from weaklink.stats.spline import Spline
+from weaklink.stats.spline import ModulusSpline
 
 # One table serves a quadrature's nodes and thousands of draws, however costly the geometry.
 _LOG_MODULUS = np.linspace(-6, 10, 129)
@@ -110,9 +110,4 @@ def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind
 
 
 def _interpolated(table: Floats) -> Callable[[Floats], Floats]:
-    """A partial, since a lambda would keep a Design from being pickled."""
-    return functools.partial(_at, Spline(_LOG_MODULUS, table))
-
-
-def _at(spline: Spline, modulus: Floats) -> Floats:
-    return spline(np.log(modulus))
+    return ModulusSpline(_LOG_MODULUS, table)

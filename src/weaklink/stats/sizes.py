@@ -17,7 +17,7 @@ from weaklink.stats.estimation import explain_no_estimate
 from weaklink.stats.likelihood import expand, is_bounded, maximise
 from weaklink.stats.models import WEIBULL
 from weaklink.stats.sample import MOST_ROWS, Stack, Strengths, in_classes
-from weaklink.stats.spline import Spline
+from weaklink.stats.spline import ModulusSpline
 
 ONE_SIZE_ONLY = "It needs specimens of one size."
 _SIZE_CLASSES = 12
@@ -70,8 +70,8 @@ class SizedSample:
         if used.size == self.log_sizes(np.array([modulus])).size:
             return self
         nodes = math.log(modulus) + np.linspace(-8, 6, 57)
-        spline = Spline(nodes, self.log_sizes(np.exp(nodes))[:, used])
-        return SizedSample(self.strengths, level, lambda m: spline(np.log(m)))
+        spline = ModulusSpline(nodes, self.log_sizes(np.exp(nodes))[:, used])
+        return SizedSample(self.strengths, level, spline)
 
     def profile(
         self, modulus: float, exponent: float = 1, log_scale: float | None = None

@@ -19,7 +19,6 @@ from weaklink.stats.estimation import (
 )
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import Distribution
-from weaklink.stats.roots import peaks_within
 from weaklink.stats.sample import Stack, Strengths
 
 # As multiples of the range of the strengths. At the widest, no skewness is left to measure.
@@ -76,13 +75,23 @@ def best_log_gap(score: Score, limits: Range) -> Floats:
     found = np.flatnonzero(~at_end & (peaks.max(axis=1) > -np.inf))
     if found.size:
         three = found, peaks[found].argmax(axis=1) + np.arange(3)[:, None]
-        result[rows[found]] = peaks_within(
-            lambda log_gap, which: score(log_gap, rows[found[which]]),
-            grid[three],
-            values[three],
-            1e-7 if result.size == 1 else 1e-3,
-        )
+        tolerance = 1e-7 if result.size == 1 else 1e-3
+        result[rows[found]] = _peaks_within(score, grid[three], rows[found], tolerance)
     return result
+
+
+def _peaks_within(score: Score, brackets: Floats, rows: np.ndarray, tolerance: float) -> Floats:
+    """`brackets` has the shape (3, rows): rising points, of which the middle scores highest."""
+    from scipy.optimize.elementwise import find_minimum  # `import scipy` does not reach it
+
+    found = find_minimum(
+        lambda log_gap, which: -score(log_gap, which.astype(int)),
+        tuple(brackets),
+        args=(rows,),
+        tolerances={"xatol": tolerance, "xrtol": 0},
+    )
+    # Where the score has no value beside the peak, the search ends with its best point so far.
+    return np.where(found.success, found.x, found.bracket[1])
 
 
 def veto_boundary(solution: Solution) -> Status | None:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from weaklink.stats.arrays import Floats, log_add
-from weaklink.stats.roots import bisect
+from weaklink.stats.roots import rising_roots
 
 EXPONENT_LIMITS = (2.5, 1000.0)  # the law needs n > 2, and at 1,000 nothing grows
 
@@ -84,13 +84,17 @@ def scale_at_times(material: GrowthParameters, times: Floats) -> Floats:
 
 
 def _scale(material: GrowthParameters, log_factor: Floats, power: int) -> Floats:
-    """For a test whose ∫σⁿdt is factor·σ^(n + power). It lies just below both asymptotes."""
-    n = material.n
+    """Return the scale in tests whose ∫σⁿdt is factor·σ^(n + power).
 
-    def holds(y: Floats) -> np.ndarray:
-        demand = n * y + log_add(material.log_b - 2 * y, log_factor + power * y)
-        return demand < material.log_capacity
+    It lies just below both of its asymptotes.
+    """
 
-    slow = (material.log_capacity - log_factor) / (n + power)
-    high = np.minimum(slow, material.log_inert_strength)
-    return np.exp(bisect(holds, high - np.log(2) / (n - 2), high, steps=24))
+    def excess(y: Floats, n: Floats, log_b: Floats, factor: Floats, capacity: Floats) -> Floats:
+        return n * y + log_add(log_b - 2 * y, factor + power * y) - capacity
+
+    n, capacity = material.n, material.log_capacity
+    high = np.minimum((capacity - log_factor) / (n + power), material.log_inert_strength)
+    low = high - np.log(2) / (n - 2)
+    return np.exp(
+        rising_roots(excess, low, high, n, material.log_b, log_factor, capacity, tolerance=1e-9)
+    )

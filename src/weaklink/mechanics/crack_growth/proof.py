@@ -12,7 +12,7 @@ import numpy as np
 from weaklink.mechanics.crack_growth.lifetime import PartInService, risk_of
 from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Floats, log_add
-from weaklink.stats.roots import bisect, rising_root, root_between
+from weaklink.stats.roots import rising_root, rising_roots, root_between
 
 _STEP, _LONGEST_STEP, _NEARLY_ALL = 0.05, 0.2, 0.999
 
@@ -26,12 +26,14 @@ class ProofCycle:
     unloading: float = 0.0
 
     def log_assured(self, material: GrowthParameters, log_proof: Floats | float) -> Floats:
-        """The capacity that is left to the weakest survivor.
+        """Return ln of the capacity that is left to the weakest survivor.
 
         During unloading a crack grows on while the stress falls. The last part to survive just
         touches its strength at σ* = ∛((n−2)·B·rate), or at the start if that is lower.
         """
-        n, log_b = material.n, material.log_b
+        return self._log_assured(log_proof, material.n, material.log_b)
+
+    def _log_assured(self, log_proof: Floats | float, n: Floats, log_b: Floats) -> Floats:
         if not self.unloading:
             return log_b + (n - 2) * log_proof
         log_rate = log_proof - math.log(self.unloading)
@@ -40,7 +42,7 @@ class ProofCycle:
         return log_b + (n - 2) * touch + np.log1p(-lost)
 
     def log_proof_for(self, material: GrowthParameters, log_demand: Floats) -> Floats:
-        """The inverse of `log_assured`, for each set."""
+        """Invert `log_assured` for each set of parameters."""
         n, log_b = material.n, material.log_b
         low = (log_demand - log_b) / (n - 2)
         if not self.unloading:
@@ -48,10 +50,11 @@ class ProofCycle:
         high = low + np.log((n + 1) / 3) / (n - 2)
         beyond = 3 * high - np.log(n - 2) - log_b + math.log(self.unloading)
 
-        def falls_short(log_proof: Floats) -> np.ndarray:
-            return self.log_assured(material, log_proof) < log_demand
+        def excess(log_proof: Floats, n: Floats, log_b: Floats, wanted: Floats) -> Floats:
+            return self._log_assured(log_proof, n, log_b) - wanted
 
-        return bisect(falls_short, low, np.maximum(high, beyond), steps=40)
+        high = np.maximum(high, beyond)
+        return rising_roots(excess, low, high, n, log_b, log_demand, tolerance=1e-12)
 
     def log_damage(self, n: Floats, log_proof: float) -> Floats:
         return n * log_proof + np.log(

@@ -16,7 +16,7 @@ from weaklink.stats.estimators import least_squares as threshold_lsq
 from weaklink.stats.estimators.least_squares import admit_ranked_and_complete
 from weaklink.stats.intervals.simulated import simulated_intervals
 from weaklink.stats.models import Distribution, Estimates
-from weaklink.stats.roots import bisect
+from weaklink.stats.roots import rising_roots
 from weaklink.stats.sample import Stack
 from weaklink.stats.threshold import explain_no_threshold, veto_boundary, veto_too_high
 
@@ -45,8 +45,14 @@ def variation(spread: Floats) -> Floats:
 def _solve_weibull(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
     mean, sd = mean_and_sd(stack)
     if options.modulus is None:
-        low, high = np.full(mean.shape, -40.0), np.full(mean.shape, 4.0)
-        spread = np.exp(bisect(lambda t: variation(np.exp(t)) < sd / mean, low, high, 48)) + 0 * sd
+        log_spread = rising_roots(
+            lambda t, wanted: np.log(variation(np.exp(t)) / wanted),
+            -40,
+            4,
+            sd / mean,
+            tolerance=1e-13,
+        )
+        spread = np.exp(log_spread)
     else:
         spread = np.full(mean.shape, 1 / options.modulus)
     return Estimates.of(np.log(mean) - log_mean_factor(spread), spread)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from weaklink.stats.arrays import Floats
-from weaklink.stats.roots import bisect
+from weaklink.stats.roots import rising_roots
 
 # How a mixture extends to another size. Either each part belongs to one population, or the
 # populations alternate within it in pieces as large as a specimen.
@@ -84,15 +84,18 @@ class Law(NamedTuple):
     def log_quantile(
         self, probability: Floats, log_size: Floats | float = 0.0, scaling: str = BY_PART
     ) -> Floats:
-        """For one set of parameters."""
+        """Return ln(stress) in the shape of `probability`, for one set of parameters."""
+
+        def excess(log_stress: Floats, wanted: Floats) -> Floats:
+            return np.log(
+                self.risk(log_stress, log_size, scaling).reshape(log_stress.shape) / wanted
+            )
+
         reach = (700 + np.abs(log_size).max()) / self.modulus
-        low, high = (
-            np.full(probability.shape, end)
-            for end in ((self.log_scale - reach).min(), (self.log_scale + reach).max())
-        )
-        return bisect(
-            lambda y: self.risk(y, log_size, scaling).reshape(y.shape) < probability, low, high, 64
-        )
+        low, high = (self.log_scale - reach).min(), (self.log_scale + reach).max()
+        # A risk of 0 or 1 is reached along a whole half-line, and so is no root.
+        wanted = np.clip(probability, 1e-300, 1 - 1e-15)
+        return rising_roots(excess, low, high, wanted, tolerance=1e-14)
 
 
 def _total(parts: Floats) -> Floats:

@@ -11,13 +11,15 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 
 from weaklink.stats.arrays import Floats, blocks
 
 FEWEST_EFFECTIVE = 400  # points or draws, for a posterior to count as sampled
 
 _FINAL_SIZE, _MOST_ROUNDS, _MOST_RETRIES = 30_000, 14, 3
-_CLUSTERS, _CLUSTERING_ROUNDS, _POINTS_FOR_EACH_WEIGHTING = 12, 12, 400
+_CLUSTERS, _POINTS_FOR_EACH_WEIGHTING = 12, 400
+_CLUSTERING_TOLERANCE = 2e-3  # in standard deviations; about a dozen of Lloyd's rounds
 _FREEDOM = 6
 _BROAD_SHARE = 0.2
 
@@ -166,19 +168,11 @@ def _resample(weightings: Iterable[Floats], rng: np.random.Generator) -> np.ndar
 
 def _clusters(points: Floats, rng: np.random.Generator) -> list[Kernel]:
     sd = points.std(axis=0) + 1e-6
-    labels = _k_means((points - points.mean(axis=0)) / sd, rng)
+    scaled = (points - points.mean(axis=0)) / sd
+    starts = scaled[rng.choice(len(scaled), _CLUSTERS, replace=False)]
+    centres, _ = scipy.cluster.vq.kmeans(scaled, starts, thresh=_CLUSTERING_TOLERANCE)
+    labels, _ = scipy.cluster.vq.vq(scaled, centres)
     groups = [points[labels == label] for label in np.unique(labels)]
     floor = 0.01 * np.cov(points.T) + np.diag(1e-4 * sd**2)
     kernels = [Kernel(len(g), g.mean(axis=0), 1.5 * np.cov(g.T, bias=True) + floor) for g in groups]
     return [*kernels, Kernel(len(points) / 4, points.mean(axis=0), np.cov(points.T) + floor)]
-
-
-def _k_means(points: Floats, rng: np.random.Generator) -> np.ndarray:
-    """Each point's cluster, after a few of Lloyd's rounds. SciPy's takes long to import."""
-    centres = points[rng.choice(len(points), _CLUSTERS, replace=False)]
-    for _ in range(_CLUSTERING_ROUNDS):
-        labels: np.ndarray = (points @ centres.T - np.vecdot(centres, centres) / 2).argmax(axis=1)
-        sums = np.array([np.bincount(labels, each) for each in points.T]).T
-        counts = np.bincount(labels)
-        centres = sums[counts > 0] / counts[counts > 0, None]
-    return labels
