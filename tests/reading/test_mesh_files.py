@@ -389,7 +389,7 @@ def test_a_huge_file_is_refused_unread(tmp_path, monkeypatch):
 
 def test_a_study_reduces_a_mesh_once_and_again_when_its_content_changes(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(store, "_remembered", {})
+    store.cached_part.cache_clear()
     reads, read = [], store.read_result
     monkeypatch.setattr(store, "read_result", lambda *given: reads.append(1) or read(*given))
     points, nodes, stress = bent_beam()
@@ -402,12 +402,12 @@ def test_a_study_reduces_a_mesh_once_and_again_when_its_content_changes(tmp_path
     assert sorted(each.name for each in tmp_path.iterdir()) == ["a.h5", "a.xdmf"]
     (tmp_path / ".snakemake/weaklink").mkdir(parents=True)
     for load in ("1 N", "2 N", "3 N"):
-        store._remembered.clear()  # as in a new process
+        store.cached_part.cache_clear()  # as in a new process
         assert sizes(keys | {"model_load": load}, criterion="shetty") == first
     assert len(reads) == 2
     (kept,) = (tmp_path / ".snakemake/weaklink/meshes").iterdir()
     kept.write_bytes(kept.read_bytes()[:999])
-    store._remembered.clear()
+    store.cached_part.cache_clear()
     assert sizes(keys, criterion="shetty") == first and len(reads) == 3
     shutil.copy("a.xdmf", "before.xdmf")
     assert weaklink.geometry(write(2)).peak_stress == pytest.approx(400)

@@ -1,4 +1,4 @@
-"""Each mesh is read and reduced once: results are kept by a hash of all that they depend on.
+"""Read and reduce each mesh once, keeping the result under a hash of all that it depends on.
 
 A process remembers the last few parts. A study also keeps them in its bookkeeping folder, which is
 safe to delete, so that its checks, its jobs and its later runs share one reduction.
@@ -12,7 +12,7 @@ import threading
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,21 +40,23 @@ _NOT_FOR_THE_MESH = ("file", "model_load", "load_exponent")
 _GROUPS = ("cells", "free", "cut")
 _DAMAGED = (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile)
 
-_remembered: dict[str, MeshPart] = {}
+
+@dataclass(frozen=True)
+class _MeshSource:
+    """Two sources are equal if their content, settings and code are, wherever their files lie."""
+
+    sha256: str
+    shape: Shape = field(compare=False)
+    folder: Path = field(compare=False)
+
+    @property
+    def kept_at(self) -> Path:
+        return self.folder / _KEPT_IN / f"{self.sha256}.npz"
 
 
 def mesh_part(shape: Shape, folder: Path) -> MeshPart:
     with in_file(folder / shape["file"]):
-        kept = _kept_at(shape, folder)
-        if (part := _remembered.get(kept.name)) is None:
-            try:
-                with kept.open("rb") as file, np.load(file) as stored:
-                    part = _part_from(stored)
-            except _DAMAGED:
-                part = _reduced(shape, folder, kept)[0]
-            if len(_remembered) >= _MOST_KEPT:
-                _remembered.clear()
-            _remembered[kept.name] = part
+        part = cached_part(_source(shape, folder))
     if shape.get("model_load") and (choice := part.checks.increment):
         # The reduction serves every load, so only here is it known that there is one.
         checks = replace(part.checks, increment=replace(choice, has_model_load=True))
@@ -62,19 +64,28 @@ def mesh_part(shape: Shape, folder: Path) -> MeshPart:
     return part
 
 
+@functools.lru_cache(maxsize=_MOST_KEPT)
+def cached_part(source: _MeshSource) -> MeshPart:
+    with suppress(*_DAMAGED), source.kept_at.open("rb") as file, np.load(file) as stored:
+        return _part_from(stored)
+    part, _ = _reduced(source)
+    return part
+
+
 def mesh_risk_map(shape: Shape, folder: Path) -> RiskMap:
     with in_file(folder / shape["file"]):
-        kept = _kept_at(shape, folder)
-        with suppress(*_DAMAGED), kept.open("rb") as file, np.load(file) as stored:
+        source = _source(shape, folder)
+        with suppress(*_DAMAGED), source.kept_at.open("rb") as file, np.load(file) as stored:
             return _map_from(stored)
-        return _reduced(shape, folder, kept)[1]
+        _, risk_map = _reduced(source)
+    return risk_map
 
 
 def _settings(shape: Shape) -> dict[str, Any]:
     return {key: shape.get(key) for keys in KEYS["mesh"] for key in keys}
 
 
-def _kept_at(shape: Shape, folder: Path) -> Path:
+def _source(shape: Shape, folder: Path) -> _MeshSource:
     path = folder / shape["file"]
     try:
         require_readable(path)
@@ -83,7 +94,7 @@ def _kept_at(shape: Shape, folder: Path) -> Path:
         raise InputError(f"it cannot be read: {error.strerror}.") from None
     settings = {key: v for key, v in _settings(shape).items() if key not in _NOT_FOR_THE_MESH}
     described = json.dumps([content, path.suffix, settings, _code_sha256()], sort_keys=True)
-    return folder / _KEPT_IN / f"{hashlib.sha256(described.encode()).hexdigest()}.npz"
+    return _MeshSource(hashlib.sha256(described.encode()).hexdigest(), shape, folder)
 
 
 @functools.cache
@@ -95,9 +106,9 @@ def _code_sha256() -> str:
     return hashlib.sha256(code + np.__version__.encode()).hexdigest()
 
 
-def _reduced(shape: Shape, folder: Path, kept: Path) -> tuple[MeshPart, RiskMap]:
-    keys = _settings(shape)
-    part, risk_map = to_part(read_result(folder / shape["file"], keys), keys)
+def _reduced(source: _MeshSource) -> tuple[MeshPart, RiskMap]:
+    keys, kept = _settings(source.shape), source.kept_at
+    part, risk_map = to_part(read_result(source.folder / keys["file"], keys), keys)
     if kept.parent.parent.is_dir():  # only a study has it, so Python's calls leave no files
         partial = kept.with_suffix(f".{os.getpid()}-{threading.get_ident()}.partial")
         with suppress(OSError):
