@@ -1,1 +1,1 @@
-"""A user's file to specimens, or to a message that names the cause. Private."""
+"""This private package turns a user's file into specimens, or into an error that says why not."""

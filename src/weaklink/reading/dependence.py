@@ -1,13 +1,13 @@
-"""Whether numbers depend on the labels that go with them."""
+"""Test whether numbers depend on the labels or the other numbers that go with them."""
 
 import numpy as np
 import scipy
 
-SIGNIFICANCE = 0.002  # a file may have a dozen columns to test
+SIGNIFICANCE = 0.002  # this is strict, since a file may have a dozen columns to test
 
 
 def chance_of_differences(values: np.ndarray, labels: np.ndarray) -> float:
-    """The p-value of a one-way analysis of variance; `labels` are whole numbers from 0."""
+    """Return the p-value of a one-way analysis of variance. `labels` number the groups from 0."""
     sizes = np.bincount(labels)
     means = (np.bincount(labels, values) / np.maximum(sizes, 1))[labels]
     between, within = ((means - values.mean()) ** 2).sum(), ((values - means) ** 2).sum()
@@ -19,13 +19,13 @@ def chance_of_differences(values: np.ndarray, labels: np.ndarray) -> float:
 
 
 def ranks(values: np.ndarray) -> np.ndarray:
-    """Ties share theirs."""
+    """Return each value's rank, less one half. Tied values share the mean of their ranks."""
     _, member, ties = np.unique(values, return_inverse=True, return_counts=True)
     return np.asarray((np.cumsum(ties) - ties / 2)[member])
 
 
 def rank_correlation(x: np.ndarray, y: np.ndarray, labels: np.ndarray) -> tuple[float, float]:
-    """Spearman's within the groups that `labels` number from 0, and its p-value."""
+    """Return Spearman's correlation within the groups that `labels` number, and its p-value."""
     first, second = np.zeros(x.size), np.zeros(x.size)
     order = np.argsort(labels, kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)

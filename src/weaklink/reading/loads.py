@@ -1,4 +1,4 @@
-"""A component's `load`: a force, a pressure or a stress, or whatever a mesh was solved for."""
+"""Read a component's `load`: a force, a pressure, a stress, or what a mesh was solved for."""
 
 import math
 import re
@@ -12,9 +12,9 @@ from weaklink.reading.messages import quoted
 from weaklink.reading.units import NUMBER, factor_to, stress_unit
 
 _ONLY_FOR_PRESSURE = re.compile(r"(?:m|milli)?bars?|hPa|(?i:atm\w*|torr)")
-_LEAST_STRESS = 1.0  # MPa. Below it, a load in psi or kPa is more likely meant as a pressure
+_LEAST_STRESS = 1.0  # below this many MPa, a load in psi or kPa is more likely a pressure
 _TO_TAKE_A_FORCE = {"fibre": "its diameter", "uniform": "its cross_section"}
-# Not by pint, for which a hertz is one radian a second.
+# pint does not convert these, since it takes a hertz for one radian a second.
 _IN_RPM = dict.fromkeys(("rpm", "r/min", "rev/min", "1/min", "u/min", "tr/min"), 1.0)
 _IN_RPM |= dict.fromkeys(("hz", "rps", "rev/s"), 60.0) | {"krpm": 1e3, "rad/s": 30 / math.pi}
 _HAS_NO_TRUE_ZERO = re.compile(r"(?:°|º|deg(?:rees?)?)? ?[CF]|℃|℉|(?i:celsius|fahrenheit)")
@@ -23,7 +23,7 @@ _ANY_LOAD = "a number and its unit, like 500 N, 2 bar or 60000 rpm"
 
 @dataclass(frozen=True)
 class StatedLoad:
-    """`value` is in `unit`, as the user spelt it. One of that unit gives `stress_per_unit` MPa."""
+    """A load is a `value` in the user's `unit`, one of which gives `stress_per_unit` MPa."""
 
     value: float
     unit: str
@@ -36,7 +36,7 @@ class StatedLoad:
 
 
 def mesh_load(shape: Mapping[str, Any], model_peak: float) -> StatedLoad:
-    """By default the one that it was solved for; if that is not stated, its own peak stress."""
+    """Return the part's `load`, or else its `model_load`, or else its own peak stress in MPa."""
     if not shape["model_load"]:
         return StatedLoad(model_peak, "MPa", 1.0)
     value, unit = split_load(shape.get("load") or shape["model_load"])
@@ -46,7 +46,7 @@ def mesh_load(shape: Mapping[str, Any], model_peak: float) -> StatedLoad:
 
 
 def model_load_in(unit: str, model_load: str) -> float:
-    """Raises InputError if that unit is of another kind."""
+    """Convert the `model_load` to `unit`. Raise InputError if that is of another kind."""
     value, own = split_load(model_load)
     if own == unit:
         return value
@@ -70,7 +70,7 @@ def is_force_or_pressure(text: str) -> bool:
 
 
 def split_load(text: str) -> tuple[float, str]:
-    """Of a mesh, in any unit."""
+    """Split a mesh's load into its number and its unit, which may be of any kind."""
     value, unit = _number_and_unit(text, _ANY_LOAD, r"[^\W\d]|1/|[°%℃℉]")
     if _HAS_NO_TRUE_ZERO.fullmatch(unit):
         raise InputError(
@@ -90,7 +90,7 @@ def _number_and_unit(text: str, wanted: str, start: str = r"[^\W\d]") -> tuple[f
 
 
 def read_load(text: str, name: str, geometry: Geometry) -> StatedLoad:
-    """The load on a geometry of this name."""
+    """Read the load on a geometry. `name` is the config's word for it, such as "window"."""
     value, unit, factor, is_peak_stress = parse_load(text, name)
     if is_peak_stress:
         return StatedLoad(value, unit, factor)
@@ -104,7 +104,7 @@ def read_load(text: str, name: str, geometry: Geometry) -> StatedLoad:
 
 
 def parse_load(text: str, name: str) -> tuple[float, str, float, bool]:
-    """The number, its unit, that unit in N or MPa, and whether the load is the peak stress.
+    """Return the number, its unit, that unit in N or MPa, and whether it is the peak stress.
 
     On a window, every force per area is the pressure. On any other geometry it is the stress.
     """

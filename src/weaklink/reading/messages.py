@@ -1,4 +1,4 @@
-"""Errors that name the file and the line, and stay short whatever the file holds."""
+"""Make errors name the file and the line, and keep them short whatever the file holds."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -20,7 +20,8 @@ def listed(names: Iterable[str], most: int = 30) -> str:
 
 
 def lines_named(lines: Sequence[int]) -> str:
-    return f"line{'s' * (len(lines) > 1)} {_first(lines, 8)}"
+    noun = "lines" if len(lines) > 1 else "line"
+    return f"{noun} {_first(lines, 8)}"
 
 
 def _first(items: Sequence[object], most: int) -> str:
@@ -30,7 +31,7 @@ def _first(items: Sequence[object], most: int) -> str:
 
 @contextmanager
 def in_file(name: object) -> Iterator[None]:
-    """Puts the file's name before each line of an error."""
+    """Put the file's name before each line of an error."""
     try:
         yield
     except InputError as error:
@@ -44,7 +45,7 @@ def in_file(name: object) -> Iterator[None]:
 
 @contextmanager
 def at(place: str) -> Iterator[None]:
-    """Puts a place in the file, such as "header" or "line 7", before an error."""
+    """Put a place in the file, such as "header" or "line 7", before an error."""
     try:
         yield
     except InputError as error:
@@ -53,7 +54,7 @@ def at(place: str) -> Iterator[None]:
 
 
 class RowErrors:
-    """Collects the errors of all rows, so that the user can mend them in one go."""
+    """This collects the errors of all rows, so that the user can mend them in one go."""
 
     def __init__(self) -> None:
         self._shown: list[tuple[int, str]] = []
@@ -74,5 +75,5 @@ class RowErrors:
 
 
 def leaving_out_one(message: str) -> str:
-    """Where a line holds a specimen of each batch, block or sheet, `exclude` must say which."""
+    """Add `batch` to a message's `exclude` cure, for lines that hold several specimens."""
     return message.replace("{line: N, reason", "{line: N, batch: NAME, reason")

@@ -1,4 +1,4 @@
-"""What a header says: the quantity and its unit."""
+"""Work out the quantity and the unit that a column's header names."""
 
 import functools
 import re
@@ -43,7 +43,7 @@ _BRACKETS = re.compile(
     r"[(\[（［【〔]\s*(?:(?:in|en|em|в) )?([^()\[\]（）［］【】〔〕]*?)\s*[)\]）］】〕]"
 )
 _GAP = re.compile(rf"(?: (?:in|en|em|в))?[_\s,/，／]+|(?<=[{UNSPACED}])(?=[A-Za-zμµ㎀-㏟])")
-# In this order: bar is a stress, and min a time.
+# The first kind that matches wins, so bar is a stress and min is a time.
 _KINDS: dict[str, Callable[[str], object]] = {
     "stress": usual_stress_unit,
     "rate": is_rate_unit,
@@ -54,7 +54,8 @@ _KINDS: dict[str, Callable[[str], object]] = {
 }
 # In another letter case these are names and abbreviations: GF, CN, Mn.
 _SPELT_AS_A_FORCE = r"(?-i:[cmMG]N|[cm]n|da[nN]|[gt]f)|k(?:n|gf?|p|ip)|lbf"
-_SQUARED = rf"(?:{LENGTH}|(?-i:(?![A-Z]))[^\W\d_]+(?<![hno]))\^?2"  # but no formula: SiO2, n2
+# A formula such as SiO2 or n2 is no squared length.
+_SQUARED = rf"(?:{LENGTH}|(?-i:(?![A-Z]))[^\W\d_]+(?<![hno]))\^?2"
 # After a number, as in 'strength 20 mm', a unit tells of the test and not of the column.
 _COULD_BE_A_UNIT = re.compile(
     rf"(?<=[\s_,/(\[.])(?<!\d[\s_])(?:{PER_LINEAR_DENSITY}"
@@ -71,7 +72,7 @@ _LONGEST_NAME = 200
 
 
 def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | None]:
-    """'Strength (ksi)' and 'strength_ksi' both give ('strength', 'ksi').
+    """Return the name and the unit: 'Strength (ksi)' and 'strength_ksi' give ('strength', 'ksi').
 
     Without brackets, a last word such as m or N is a unit only after a load or one of `measures`.
     """
@@ -88,7 +89,8 @@ def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | 
         kind, role = kind_of_unit(suffix), _role_named(name)
         if gap[0] == "_" and re.match(r"\w ", suffix):  # the m of 'sigma_m Pa' is an index
             continue
-        if name.endswith("_of") and suffix.lower() == "bar":  # the specimen
+        # This bar is the specimen, and no unit.
+        if name.endswith("_of") and suffix.lower() == "bar":
             continue
         if (
             kind in ("stress", "rate")
@@ -100,9 +102,9 @@ def split_header(text: str, measures: Collection[str] = ()) -> tuple[str, str | 
 
 
 def unit_of(text: str) -> str | None:
-    """The known unit that a header gives, whatever the quantity before it."""
+    """Return the known unit that a header gives, whatever the quantity before it."""
     last = _GAP.split(text[-_LONGEST_NAME:])[1:][-1:]
-    is_condition = re.search(r"\d[\s_]\w+$", text)  # 'at 20 mm'
+    is_condition = re.search(r"\d[\s_]\w+$", text)  # as in 'at 20 mm'
     stated = [
         split_header(text)[1],
         *sorted(stress_units_in(text)),
@@ -112,7 +114,7 @@ def unit_of(text: str) -> str | None:
 
 
 def possible_unit(text: str) -> str | None:
-    """The end of a header, from where it looks like a unit, known or not."""
+    """Return the end of a header from where it looks like a unit, whether known or not."""
     symbols = in_symbols(text[-_LONGEST_NAME:])
     if found := _COULD_BE_A_UNIT.search(symbols):
         return found[0].strip("_. ")
@@ -121,11 +123,11 @@ def possible_unit(text: str) -> str | None:
 
 
 def role_of(text: str, measures: Collection[str] = ()) -> str:
-    """The role that a header names, or else its plain name."""
+    """Return the role that a header names, or else its normalised name."""
     name, unit = split_header(text, measures)
     if unit and is_rate_unit(unit) and re.search(any_word("about_rate"), name):
         return "stress_rate"
-    if not unit and name == "charge":  # a load in French, but a batch in German
+    if not unit and name == "charge":  # this is a load in French, but a batch in German
         return name
     return _role_named(name)
 
@@ -138,12 +140,12 @@ def _role_named(name: str) -> str:
 
 
 def is_listed_name(text: str, role: str) -> bool:
-    """Whether words.toml has this very header for the role."""
+    """Say whether words.toml lists this very header for the role."""
     return bool(topic_of(split_header(text, [role])[0], role))
 
 
 def is_value_and_spread(first: str, second: str) -> bool:
-    """Of two neighbouring headers, such as μ and σ. That σ is no stress."""
+    """Say whether two neighbouring headers are like μ and σ, so that the σ is no stress."""
     value, spread = (split_header(text)[0] for text in (first, second))
     if second.startswith(("±", "+/-")):
         return bool(first)
@@ -152,7 +154,7 @@ def is_value_and_spread(first: str, second: str) -> bool:
 
 
 def could_be_strength(text: str) -> bool:
-    """True for the usual names, such as 'Flexure stress at Maximum Load' or 'Biegefestigkeit'."""
+    """Say whether this is a usual name for a strength, such as 'Flexure stress at Break'."""
     name, unit = split_header(text)
     if text.startswith("±") or (unit and kind_of_unit(unit) not in ("stress", None)):
         return False
@@ -166,8 +168,8 @@ def could_be_strength(text: str) -> bool:
 
 @functools.lru_cache(maxsize=1024)
 def kind_of_unit(text: str) -> str | None:
-    """A key of _KINDS, if this is a unit of any quantity that a table of specimens holds."""
-    if text.lower() in ("a", "y"):  # more often a label than years
+    """Return what the unit measures, as a key of _KINDS, or None if it is no known unit."""
+    if text.lower() in ("a", "y"):  # these are more often labels than years
         return None
     symbols = in_symbols(text)
     usual = next((kind for kind, matches in _KINDS.items() if matches(symbols)), None)

@@ -1,4 +1,4 @@
-"""Numbers as people write them: decimal commas, thousands separators, a limit's sign, a unit."""
+"""Parse numbers as people write them, with decimal commas, grouped digits, > or <, and units."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -8,7 +8,7 @@ from weaklink.reading.names import is_unit
 from weaklink.reading.units import NUMBER
 
 MISSING = {"", "-", "–", "—", "na", "n/a", "n.a.", "nan", "#n/a", "null", "none", "?"}
-# Needs no rewriting, since it has a decimal point or none, and is not like 1.234.
+# Such a number needs no rewriting: it has a decimal point or none, and is not like 1.234.
 PLAIN = re.compile(r"(?:[0-9]+(?:\.(?![0-9]{3}$)[0-9]+)?)?")
 
 _CELL = re.compile(
@@ -26,19 +26,19 @@ _LONGEST = 80
 
 
 class StoredNumber(str):
-    """A number that a workbook holds as a number, so that its point is a decimal point."""
+    """A workbook holds this cell as a number, so its point is always a decimal point."""
 
     __slots__ = ()
 
 
 class Duration(str):
-    """A workbook's cell that is formatted as elapsed time, and so is no time of day."""
+    """A workbook formats this cell as elapsed time, so it is no time of day."""
 
     __slots__ = ()
 
 
 class WrittenNumber(NamedTuple):
-    """A cell, with its number in plain form under each decimal mark that it allows."""
+    """`point` and `comma` hold a cell's plain number under each decimal mark that it allows."""
 
     limit: str
     point: str | None
@@ -74,7 +74,7 @@ def is_number(text: str) -> bool:
 
 
 def parse_duration(text: str) -> WrittenNumber | None:
-    """Hours, minutes and seconds, such as 130:28:04, in seconds."""
+    """Convert hours, minutes and seconds, such as 130:28:04, to seconds."""
     if len(text) > _LONGEST or not (match := _DURATION.fullmatch(text)):
         return None
     days, hours, minutes, seconds = (float(x.replace(",", ".")) for x in match.groups("0")[1:])
@@ -83,12 +83,12 @@ def parse_duration(text: str) -> WrittenNumber | None:
 
 
 def rough_value(text: str) -> float:
-    """For looking at a file before its decimal mark is settled; NaN if it is no number."""
+    """Return a cell's likely value before the decimal mark is settled, or NaN for no number."""
     return float(rough_number(text, "comma" if "," in text else "point"))
 
 
 def rough_number(text: str, mark: str) -> str:
-    """In plain form, by this decimal mark if the cell allows it."""
+    """Return the cell as text for `float`, using this decimal mark if the cell allows it."""
     if text and PLAIN.fullmatch(text):
         return str(text)
     if (written := parse(text)) is None:
@@ -97,7 +97,7 @@ def rough_number(text: str, mark: str) -> str:
 
 
 def decimal_mark(cells: Sequence[str], others: Iterable[str], *, may_be_comma: bool) -> str | int:
-    """For numbers such as 1,234: "point", "comma", or the position of one that nothing settles.
+    """Return "point" or "comma", or the position of a cell like 1,234 that nothing settles.
 
     A point is a decimal point unless the cells, the `others` or the caller hint otherwise.
     """
@@ -115,7 +115,7 @@ def decimal_mark(cells: Sequence[str], others: Iterable[str], *, may_be_comma: b
 
 
 def marks_in(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells prove: "point", "comma", both or none."""
+    """Return the decimal marks that these cells prove: "point", "comma", both or none."""
     return {
         "point" if written.point else "comma"
         for written in map(parse, texts)

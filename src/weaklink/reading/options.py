@@ -1,4 +1,4 @@
-"""What the user says about a file. The fields are the config's keys of the same names."""
+"""The options hold what the user says about a file. Each is the config's key of that name."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ class Options:
     separator: str | None = None
     decimal: str | None = None
     header_line: int | None = None
-    batch_columns: Sequence[str] = ()  # or ["all"]
+    batch_columns: Sequence[str] = ()  # ["all"] stands for every column of numbers
     where: Mapping[str, Sequence[str]] = field(default_factory=dict)
     compare_by: Sequence[str] = ()
     exclude: Sequence[Mapping[str, Any]] = ()

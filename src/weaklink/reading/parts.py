@@ -1,4 +1,4 @@
-"""Geometries and service loads, from the config's text or from a table that it names."""
+"""Build geometries and service loads from the config's text, or from a file that it names."""
 
 import functools
 import re
@@ -26,7 +26,7 @@ _LIKE_A_STRESS = re.compile(r"stress|sigma|σ|^s_?\d")
 
 
 def values_of(shape: Shape) -> dict[str, Any]:
-    """The geometry's own keys that are set, with dimensions in mm."""
+    """Return the geometry's own keys that are set, with dimensions in mm, mm² or mm³."""
     required, optional = KEYS[shape["geometry"]]
     return {
         key: quantity_in(value, DIMENSIONS[key]) if key in DIMENSIONS else value
@@ -40,7 +40,7 @@ def dimension_names(shape: Shape) -> list[str]:
 
 
 def to_geometry(shape: Shape, measured: Mapping[str, float], folder: Path) -> Geometry:
-    """`measured` dimensions, in mm, take the place of the config's."""
+    """Build the geometry. The `measured` dimensions, in mm, take the place of the config's."""
     if shape["geometry"] == "table":
         return read_stress_table(folder / shape["file"])
     if shape["geometry"] == "mesh":
@@ -60,7 +60,7 @@ def to_load(keys: Mapping[str, Any], folder: Path) -> Load:
 
 
 def read_stress_table(path: Path) -> StressTable:
-    """Only the stresses' ratios matter, so they need no unit, as long as it is the same."""
+    """Read a table of elements. Only its stresses' ratios matter, so any one unit will do."""
     name, table = read_plain_table(path, _STRESS_NAMES)
     with in_file(name):
         with at("header"):
@@ -77,7 +77,7 @@ def read_stress_table(path: Path) -> StressTable:
 
 
 def _stress_columns(header: list[str]) -> tuple[list[int], dict[Kind, tuple[int, float]]]:
-    """The columns of stresses; and each size's column, with its factor to mm."""
+    """Return the columns of stresses, and each size's column with its factor to mm."""
     names, units = zip(*(split_header(text, KINDS) for text in header), strict=True)
     stresses = [index for index, name in enumerate(names) if _STRESS.fullmatch(name)]
     sizes = {kind: names.index(kind) for kind in KINDS if kind in names}
@@ -98,7 +98,7 @@ def _stress_columns(header: list[str]) -> tuple[list[int], dict[Kind, tuple[int,
 
 
 def read_history(path: Path) -> Load:
-    """Only the stresses' ratios matter, so they need no unit."""
+    """Read a table of stress against time. Only the stresses' ratios matter, not their unit."""
     name, table = read_plain_table(path, ["stress"])
     with in_file(name):
         words = [re.findall(r"[^\s()\[\]_/]+", text.lower()) for text in table.header]

@@ -1,4 +1,4 @@
-"""Tables of elements and of loads. They are found in a file as a table of strengths is.
+"""Find a table of elements or of loads in a file, just as a table of strengths is found.
 
 But no row is ever taken for a statistic and left out, since an element may well equal a mean.
 """
@@ -28,7 +28,7 @@ _CURE = " Save the table by itself, as a CSV file in UTF-8."
 
 
 def read_plain_table(path: Path, names: Sequence[str]) -> tuple[str, Table]:
-    """The file's name for messages, and the table whose header has one of these names."""
+    """Return the file's name for messages, and the table whose header has one of these names."""
     try:
         grid = read_grid(path, Options())
         with in_file(grid.name):
@@ -40,13 +40,13 @@ def read_plain_table(path: Path, names: Sequence[str]) -> tuple[str, Table]:
 
 
 def numbers_in(table: Table, columns: Sequence[int]) -> tuple[np.ndarray, np.ndarray]:
-    """The lines of the table's rows, and their numbers in these columns."""
+    """Return the rows' line numbers, and their numbers with the shape (row, column)."""
     rows = _without_asides(table)
     _refuse_numbers_above(table, columns)
     _refuse_a_closing_word(rows)
     for line, cells in rows:
         with at(f"line {line}"):
-            is_padded = not any(cells[len(table.header) :])  # as a spreadsheet does
+            is_padded = not any(cells[len(table.header) :])  # spreadsheets add empty cells
             check_width(cells[: len(table.header)] if is_padded else cells, table.header)
     lines = np.array([line for line, _ in rows])
     texts = [cells[index] for _, cells in rows for index in columns]
@@ -69,7 +69,7 @@ def numbers_in(table: Table, columns: Sequence[int]) -> tuple[np.ndarray, np.nda
 
 
 def _without_asides(table: Table) -> list[Row]:
-    """Without comments and a footer. Text among the rows may start another table, so it stays."""
+    """Drop comments and a footer. Text among the rows may start another table, so it stays."""
     rows = [row for row in table.rows if any(row[1][1:]) or not row[1][0].startswith("#")]
     while rows and not any(rows[-1][1][1:]) and _WORDS.match(rows[-1][1][0]):
         rows.pop()
@@ -88,7 +88,7 @@ def _refuse_numbers_above(table: Table, columns: Sequence[int]) -> None:
 
 
 def _refuse_a_closing_word(rows: list[Row]) -> None:
-    """Such as "Total", under numbered elements."""
+    """Refuse a last row that is labelled by a word, such as "Total", under numbered elements."""
     line, (label, *_) = rows[-1]
     if re.fullmatch(r"\D+", label) and is_number(rows[0][1][0]):
         raise InputError(

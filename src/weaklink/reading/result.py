@@ -1,4 +1,4 @@
-"""What was read from a table, and from several sheets or blocks together."""
+"""Hold what was read from a table, and join the readings of several sheets or blocks."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -37,14 +37,14 @@ class Reading:
 
     @cached_property
     def specimens(self) -> "pd.DataFrame":
-        """To store or to show."""
+        """Return the arrays as a data frame, to be stored or shown."""
         import pandas as pd
 
         return pd.DataFrame(self.arrays)
 
 
 def in_section(reading: Reading, name: str) -> Reading:
-    """Each section has the same lines, so whatever names one names the section too."""
+    """Add the section's name wherever a line is named, since all sections share line numbers."""
     return replace(
         reading,
         skipped=[
@@ -60,7 +60,7 @@ def in_section(reading: Reading, name: str) -> Reading:
 
 
 def joined(parts: Sequence[tuple[str, Reading]], kind: str, *, are_batches: bool) -> Reading:
-    """Sheets or blocks as one sample. Each is a batch, unless a column names the batches."""
+    """Join sheets or blocks into one sample. Each is a batch, unless a column names those."""
     names, readings = [name for name, _ in parts], [reading for _, reading in parts]
     first = readings[0]
     for name, reading in parts:
@@ -115,7 +115,7 @@ def _column(arrays: Arrays, key: str) -> np.ndarray:
 
 
 def _copies(parts: Sequence[tuple[str, np.ndarray]], kind: str) -> Iterator[str]:
-    """A workbook often has a copy of a sheet, all sheets on one, or their means."""
+    """Warn of a section that repeats another's strengths, or holds the others' means."""
     means = np.array([x.mean() for _, x in parts])
     for position, (name, x) in enumerate(parts):
         others = np.delete(means, position)

@@ -1,4 +1,4 @@
-"""A file with several tables: one on each sheet, or one in each block of columns.
+"""Split a file into its sections: a table on each sheet, or one in each block of columns.
 
 Each section is read like a file of its own. To `compare_by`, `where` and the `group` role, `sheet`
 and `block` are columns that hold the sections' names, unless the table has such a column.
@@ -40,7 +40,7 @@ class FileSection(NamedTuple):
 
 @dataclass(frozen=True)
 class FileSections:
-    """`chosen` are those that `where` leaves. Their options name no sheet or block."""
+    """The `chosen` sections are those that `where` leaves. Their options name no section."""
 
     every: list[FileSection]
     chosen: list[FileSection]
@@ -51,11 +51,11 @@ class FileSections:
         return len(self.every) > 1
 
     def kind_of(self, name: str) -> str | None:
-        """SHEET or BLOCK, if this column's name stands for that."""
+        """Return SHEET or BLOCK if this column's name stands for that, and otherwise None."""
         return _kind(name) if _kind(name) in self.chosen[0].labels else None
 
     def read(self, read: Callable[[Grid, Options], _Result]) -> list[tuple[FileSection, _Result]]:
-        """Of those that have rows for `where`. One error lists the faults of all."""
+        """Read each section that has rows for `where`. One error lists the faults of all."""
         found, problems = [], []
         for section in self.chosen:
             try:
@@ -72,7 +72,7 @@ class FileSections:
     def _try(
         self, section: FileSection, read: Callable[[Grid, Options], _Result]
     ) -> Iterator[_Result]:
-        """Without the values of `where` and `survived` that only other sections have."""
+        """Read a section, without the values of `where` and `survived` that only others have."""
         grid, options = section.grid, section.options
         if not self.are_several:
             yield read(grid, options)
@@ -80,7 +80,7 @@ class FileSections:
         while all(options.where.values()):
             fresh = replace(grid, rows=[(line, list(cells)) for line, cells in grid.rows])
             try:
-                yield read(fresh, options)  # which rewrites cells
+                yield read(fresh, options)  # reading rewrites cells, so it gets a copy
                 return
             except NotInTableError as error:
                 if error.column is None and self._have_any(options.survived or ()):
@@ -136,14 +136,14 @@ def _kind(name: str) -> str:
 
 
 def _table(section: FileSection) -> Table | None:
-    """None if it has a fault, which is reported when the section is read."""
+    """Return the section's table, or None for a fault, which is reported when it is read."""
     with suppress(InputError):
         return find_table(section.grid, section.options)[0]
     return None
 
 
 def _is_meant(name: str | None, section: FileSection) -> bool:
-    """Whether the user has named the sheets or the blocks, and no column of the table."""
+    """Say whether the name means the sheets or the blocks, since no column has it."""
     if name and (table := _table(section)):
         with suppress(InputError):
             return not indices_of(name, table.header, "")
@@ -155,7 +155,7 @@ def _value_columns(table: Table | None, options: Options) -> list[int]:
 
 
 def _with_strengths(sheets: list[FileSection]) -> tuple[list[FileSection], list[str]]:
-    """Beside sheets that name their strengths, one that does not holds notes or a summary."""
+    """Keep the sheets that name their strengths, if any do, and warn of the others."""
     if len(sheets) == 1:
         return sheets, []
     named = [each for each in sheets if _value_columns(_table(each), each.options)] or sheets
@@ -180,7 +180,7 @@ def _blocks(section: FileSection) -> Iterator[FileSection]:
     line = next(line for line, cells in grid.rows if cells is table.heading_rows[0])
     for name, columns in blocks:
         own = cut_out(grid, columns, range(blocks[0][1].start), line)
-        if own.rows[-1][0] >= table.rows[0][0]:  # else a template's block that nobody filled in
+        if own.rows[-1][0] >= table.rows[0][0]:  # otherwise nobody has filled this block in
             yield FileSection(
                 replace(
                     own, name=f"{grid.name}, block {quoted(name)}", form=f"{grid.form}, in blocks"
@@ -223,7 +223,7 @@ def _with_own_options(section: FileSection, exclusions: list[Mapping[str, Any]])
 def _exclusions(
     sections: list[FileSection], entries: Sequence[Mapping[str, Any]]
 ) -> list[list[Mapping[str, Any]]]:
-    """Each section's own. An entry's `batch` names the section, and then any batch's column."""
+    """Share out the entries of `exclude`. A `batch` names the section, and then any column."""
     found: list[list[Mapping[str, Any]]] = [[] for _ in sections]
     for entry in entries:
         owners = {
@@ -246,7 +246,7 @@ def _exclusions(
 
 
 def _within(batch: str, section: FileSection) -> str | None:
-    """What is left of `batch` after the section's name; None if it names another section."""
+    """Return what follows the section's name in `batch`, or None if it names another."""
     if not batch or label_key(batch) == label_key(section.name):
         return ""
     start, _, column = batch.rpartition(", ")

@@ -1,4 +1,4 @@
-"""A raw file as validated specimens. Every row is either read, listed as skipped, or an error."""
+"""Read a raw file as validated specimens. Every row is read, listed as skipped, or an error."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -47,14 +47,14 @@ __all__ = ["Groups", "Reading", "read_groups", "read_specimens"]
 
 
 class Groups(NamedTuple):
-    """`levels` has each group's value by column; `shared` is the rest of `where`."""
+    """`levels` has each group's value by column, and `shared` has the rest of `where`."""
 
     levels: list[dict[str, str]]
     shared: Where
 
 
 def read_specimens(path: Path, **settings: Any) -> Reading:
-    """`settings` are the fields of Options. Stresses with a unit come back in `output_unit`."""
+    """Read the file with these fields of Options. Stresses come back in `output_unit`."""
     options = Options(**settings)
     if options.unit == UNITLESS:
         options = replace(options, output_unit=UNITLESS)
@@ -83,7 +83,7 @@ def read_specimens(path: Path, **settings: Any) -> Reading:
 
 
 def read_groups(path: Path, **settings: Any) -> Groups:
-    """Those into which `compare_by` splits the file."""
+    """Return the groups into which `compare_by` splits the file."""
     options = Options(**settings)
     groups = _groups(find_sections(path, options), options)
     with in_file(path):
@@ -120,7 +120,7 @@ def _groups_of_table(grid: Grid, options: Options) -> Groups:
 
 @contextmanager
 def _explained(grid: Grid, options: Options) -> Iterator[None]:
-    """Adds to an error what may be its cause."""
+    """Add to an error what may be its cause: a late header, or blocks of columns."""
     try:
         yield
     except NotInTableError:
@@ -147,7 +147,7 @@ def _read_or_explain(grid: Grid, options: Options) -> Reading:
 
 
 def _for_shared_lines(message: str, layout: Layout) -> str:
-    """Where a line holds several specimens, excluding the line is no cure."""
+    """Reword the cure of excluding a line, if a line holds several specimens."""
     if layout.batches:
         return leaving_out_one(message)
     is_list = len(dict(layout.table.rows)) < len(layout.table.rows)
@@ -157,7 +157,7 @@ def _for_shared_lines(message: str, layout: Layout) -> str:
 def _read(layout: Layout, options: Options) -> Reading:
     table, indices, warnings = layout.table, dict(layout.indices), list(layout.warnings)
     for role in indices.keys() - {*options.columns, *VALUE_ROLES}:
-        if not any(table.column(indices[role])):  # a template's column that nobody filled in
+        if not any(table.column(indices[role])):  # nobody has filled this column in
             del indices[role]
     warnings += settle_survivors(table, indices, options)
     if "time" in indices:
@@ -185,7 +185,7 @@ def _read(layout: Layout, options: Options) -> Reading:
         refuse_staircase_of_stresses(specimens, options)
 
     used = {column.index for column in columns.values()} | compared
-    rest = [index for index in range(len(table.header)) if index not in used]
+    rest = table.columns_besides(used)
     unused_columns = UnusedColumns(
         table, specimens, columns, dimension_names(shape), is_stacked=bool(layout.batches)
     )

@@ -1,4 +1,4 @@
-"""Units as labs spell them, and numbers with a unit as the config writes them."""
+"""Read units as labs spell them, and numbers with a unit as the config writes them."""
 
 import functools
 import math
@@ -38,7 +38,7 @@ _IN_SECONDS |= {"wk": 7 * _DAY, "month": 365.25 / 12 * _DAY, "a": 365.25 * _DAY}
 _SYMBOLS = {spelling.lower(): symbol for spelling, symbol in UNIT_SYMBOLS.items()} | UNIT_SYMBOLS
 _FORCES = {name.lower(): name for name in _IN_N} | {"kg": "kgf", "kp": "kgf", "g": "gf"}
 _STRESSES = {name.lower(): name for name in _IN_MPA} | {"kpsi": "ksi", "mpsi": "Msi"}
-_IN_MPA["Mbar"] = 1e5  # only as spelt, since mbar is another
+_IN_MPA["Mbar"] = 1e5  # its letter case matters, since mbar is another unit
 FORCE = "|".join(sorted(_FORCES, key=len, reverse=True))
 LENGTH = "|".join(sorted(_IN_MM, key=len, reverse=True))
 PER_LINEAR_DENSITY = r"\w{1,3}(?:/|_per_|_| )(?:d?tex|den(?:ier)?)|gf?/d|gpd"
@@ -69,7 +69,7 @@ _UNIT = re.compile(rf"{_FACTOR}(?:[/*]{_FACTOR}){{0,3}}")
 
 @functools.lru_cache(maxsize=4096)
 def in_symbols(text: str) -> str:
-    """With the units of any language as their symbols: 'кгс/см²' is kgf/cm2."""
+    """Replace the units of any language by their symbols, so that 'кгс/см²' is 'kgf/cm2'."""
     text = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("–", "-")
     text = re.sub(r"(?i)\b([kpt])\.s\.i\b\.?", r"\1si", text).replace("・", "·")
     text = re.sub(r"(?i)(?:(k)ilo|(m)ega|(g)iga)[ -]?(?=pa|psi)", r"\1\2\3", text)
@@ -80,7 +80,7 @@ def in_symbols(text: str) -> str:
 
 
 def stress_unit(text: str) -> str:
-    """The standard spelling of a unit of stress, or "none"."""
+    """Return the standard spelling of a unit of stress, or "none"."""
     if text.strip().lower() == UNITLESS:
         return UNITLESS
     if usual := usual_stress_unit(text):
@@ -102,7 +102,7 @@ def stress_unit(text: str) -> str:
 
 @functools.lru_cache(maxsize=4096)
 def usual_stress_unit(text: str) -> str | None:
-    """The standard spelling, if this is a unit of stress that needs no pint."""
+    """Return the standard spelling, if this is a unit of stress that is known without pint."""
     symbols = in_symbols(text).rstrip(".")
     if symbols == "Mbar":
         return symbols
@@ -111,13 +111,13 @@ def usual_stress_unit(text: str) -> str | None:
 
 
 def is_rare_stress_unit(text: str) -> bool:
-    """Such as kilobar or dyn/cm²."""
+    """Say whether this is a unit of stress that only pint knows, such as dyn/cm²."""
     compact = _with_powers(text.replace("_per_", "/"))
     return bool(_RARE_STRESS.fullmatch(text) and _factor(compact, "MPa"))
 
 
 def stress_units_in(text: str) -> set[str]:
-    """The usual units of stress anywhere in a header: 'Strength [GPa] corrected', 'sigmaGPa'."""
+    """Find the usual units of stress anywhere in a header, as in 'Strength [GPa] corrected'."""
     return set(filter(None, map(_spelt_stress, _STRESS.finditer(in_symbols(text)))))
 
 
@@ -132,7 +132,7 @@ def _spelt_stress(match: re.Match[str]) -> str | None:
 
 
 def factor_to(text: str | None, base: str) -> float:
-    """From a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
+    """Return the factor from a unit as a user wrote it to `base`: mm, mm^2, mm^3, N or MPa."""
     if text is not None and base == "MPa":
         return conversion_factor(stress_unit(text), base)
     unit = _with_powers(in_symbols(text or "").rstrip("."))
@@ -147,7 +147,7 @@ def factor_to(text: str | None, base: str) -> float:
 
 
 def conversion_factor(unit: str, to: str) -> float:
-    """What to multiply by, between two units of one kind in their standard spelling."""
+    """Return the factor between two units of one kind, given in their standard spelling."""
     factor = _factor(unit, to)
     if factor is None:
         raise InputError(f"{unit} cannot be converted to {to}.")
@@ -155,7 +155,7 @@ def conversion_factor(unit: str, to: str) -> float:
 
 
 def same_unit(first: str, second: str) -> bool:
-    """True also for two names of one unit, such as MPa and N/mm²."""
+    """Say whether these are one unit, even under two names such as MPa and N/mm²."""
     return first == second or math.isclose(_factor(first, second) or 0, 1)
 
 
@@ -178,7 +178,7 @@ def _factor(unit: str, to: str) -> float | None:
         return None
     import pint
 
-    # It need not know both: torr may be asked for in kpsi.
+    # Going by way of MPa spares pint our own spellings, such as Msi.
     via, rest = ("MPa", _IN_MPA[to]) if to in _IN_MPA else (to, 1.0)
     start, first = ("MPa", _IN_MPA[unit]) if unit in _IN_MPA else (unit, 1.0)
     try:
@@ -205,7 +205,7 @@ def seconds_in(unit: str) -> float:
 
 
 def split_rate_unit(text: str) -> tuple[str | None, float]:
-    """'GPa/min' gives ('GPa', 60.0); '/s' and '1/s' name no unit of stress."""
+    """Return the unit of stress, if any, and the seconds: 'GPa/min' gives ('GPa', 60.0)."""
     if match := _RATE.fullmatch(in_symbols(text)):
         try:
             named = match["stress"].strip() not in ("", "1", UNITLESS)
@@ -220,7 +220,7 @@ def split_rate_unit(text: str) -> tuple[str | None, float]:
 
 
 def spelt_rate_unit(text: str) -> str:
-    """'mpa_per_s' as 'MPa/s'."""
+    """Return the standard spelling, such as 'MPa/s' for 'mpa_per_s'."""
     stress, seconds = split_rate_unit(text)
     per = next(name for name, length in _IN_SECONDS.items() if length == seconds)
     return f"{stress or '1'}/{per}"
@@ -236,7 +236,7 @@ def is_rate_unit(text: str) -> bool:
 
 
 def split_stress(text: str) -> tuple[float, str]:
-    """'2.5 GPa' as its number and its unit, which is "none" for a bare number."""
+    """Split '2.5 GPa' into its number and its unit, which is "none" for a bare number."""
     match = re.fullmatch(rf"\s*({NUMBER.pattern})\s*(.*)", text)
     if not match or not 0 < float(match[1]) < math.inf:
         raise InputError(
@@ -267,7 +267,7 @@ def seconds_of(text: str) -> float:
 
 
 def rate_in(text: str, stress_unit: str) -> float:
-    """In `stress_unit` per second, from '100 MPa/s', or '100 /s' for stresses without a unit."""
+    """Convert a rate such as '100 MPa/s', or '100 /s', to `stress_unit` per second."""
     match = re.fullmatch(rf"\s*((?>{NUMBER.pattern}))\s*(\S.*)", text)
     if not match or not 1e-30 < float(match[1]) < 1e30:
         raise InputError(
@@ -281,7 +281,7 @@ def rate_in(text: str, stress_unit: str) -> float:
 
 
 def toughness_of(text: str) -> float:
-    """In MPa·√m, from a material's name or a value such as '0.75 MPa m^0.5'."""
+    """Return a toughness in MPa·√m, from a material's name or a value like '0.75 MPa m^0.5'."""
     if (known := tabulated_toughness(text)) is not None:
         return known
     root = r"(?:√\s*(\w+)|sqrt\((\w+)\)|(\w+)\s*(?:\^|\*\*)\s*\(?(?:0?\.5|1/2)\)?)"

@@ -1,4 +1,4 @@
-"""The words of words.toml, in all its languages at once."""
+"""Look up the words of words.toml, in all its languages at once."""
 
 import functools
 import re
@@ -25,30 +25,30 @@ UNIT_SYMBOLS = {
 
 @functools.lru_cache(maxsize=4096)
 def normalised(name: str) -> str:
-    """In lower case and without accents, with _ between words: 'Écart-type' is ecart_type."""
+    """Drop capitals and accents, and put _ between words, so that 'Écart-type' is ecart_type."""
     name = _ACCENTS.sub("", unicodedata.normalize("NFKD", name.translate(_DIAMETER_SIGNS)))
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", "_", name)
     return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
 
 
 def topic_of(text: str, *topics: str) -> str | None:
-    """The first of these topics that lists the whole text."""
+    """Return the first of these topics that lists the whole text."""
     return _topics_by_word(topics).get(normalised(text).replace("_", ""))
 
 
 def has_word(text: str, *topics: str) -> bool:
-    """Whether the text holds a word of one of these topics."""
+    """Say whether the text holds a word of one of these topics."""
     return bool(_anywhere(topics).search(normalised(text)))
 
 
 def starts_with_word(text: str, topic: str) -> bool:
-    """In Chinese and Japanese the noun comes last, so there any place counts."""
+    """Say whether a word of the topic comes first, or anywhere in Chinese and Japanese."""
     found = _anywhere((topic,)).search(normalised(text))
     return bool(found and (not found.start() or re.match(f"[{UNSPACED}]", found[0])))
 
 
 def any_word(topic: str) -> str:
-    """A pattern for normalised text."""
+    """Return a pattern that matches any word of the topic in normalised text."""
     return f"(?:{'|'.join(map(_pattern, WORDS[topic]))})"
 
 

@@ -1,1 +1,1 @@
-"""Warnings about what was read, or passed over, although it looks out of place."""
+"""This package warns of what was read, or passed over, although it looks out of place."""

@@ -1,4 +1,4 @@
-"""Unused columns that would change the answer if they meant what their names or cells suggest."""
+"""Warn of unused columns that would change the answer if they meant what they seem to."""
 
 import re
 from collections import Counter
@@ -23,7 +23,7 @@ from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, lines_named, listed, quoted
 from weaklink.reading.names import kind_of_unit, role_of, split_header, unit_of
 from weaklink.reading.numbers import MISSING, is_number, parse, rough_value
-from weaklink.reading.values.arrays import Arrays, numbered
+from weaklink.reading.values.arrays import Arrays, is_monotonic, numbered
 from weaklink.reading.values.survivors import meanings_of
 from weaklink.reading.words import has_word, normalised, topic_of
 
@@ -45,7 +45,7 @@ _RATES = (
     "times held, set `columns: {stress_rate: NAME}` or `columns: {time: NAME}`, without "
     "`crack_growth: false`."
 )
-# What a word in the header suggests, by its topic in words.toml.
+# A word in the header suggests one of these doubts, by its topic in words.toml.
 _BY_NAME = {
     "about_size": (
         "the specimens differ in size, but are analysed as if all had one size. "
@@ -88,8 +88,9 @@ _SIDES = (
 # Measured dimensions always scatter; over these ratios they are different sizes.
 _WIDE_DIMENSIONS = {("about_span",): 1.1, _SIDES: 1.4, ("about_section",): 2.0}
 _LIKELY_SIDES = ("depth", "thickness", "diameter", "cross_section")
-_HAS_WORDS = re.compile(r"^\D*$|[^\W\d]{2} |[^\W\d]{4}")  # unlike A12 and 3.0 mm, which are many
-_SECTION = re.compile(r"\d[\d.,]* ?(?:mm ?)?[x×х*] ?\d")  # 4.0 x 3.25
+# This passes over the many cells like A12 and 3.0 mm.
+_HAS_WORDS = re.compile(r"^\D*$|[^\W\d]{2} |[^\W\d]{4}")
+_SECTION = re.compile(r"\d[\d.,]* ?(?:mm ?)?[x×х*] ?\d")  # this matches a cell like 4.0 x 3.25
 _WIDE_TEMPERATURES = 30
 _MOST_VALUES, _MOST_TESTED = 100, 5000
 _FUNCTION = 0.995  # a rank correlation above this comes from a formula
@@ -114,7 +115,7 @@ class UnusedColumns:
         self._is_comparable = not (is_stacked or used.keys() & TIMED_ROLES)
 
     def warnings(self, index: int) -> list[str]:
-        """At most one: the first that applies."""
+        """Return the first warning that applies to this column, if any does."""
         header, cells = self._table.header[index], self._table.column(index)
         counts = Counter(cells)
         are_names = _are_names_or_dates(header, counts)
@@ -148,7 +149,7 @@ class UnusedColumns:
             yield f"Its values look like counts: {_BY_NAME['about_count']}"
 
     def _trend(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
-        """A measurement that goes with the strength, and is no result of the test."""
+        """Warn of a measurement that goes with the strength, and is no result of the test."""
         if not self._is_comparable or len(counts) < 3 or is_running(cells):
             return
         if topic_of(split_header(header)[0], "about_label"):
@@ -163,7 +164,7 @@ class UnusedColumns:
         if chance >= SIGNIFICANCE or abs(correlation) > _FUNCTION:
             return
         steps = np.diff(x[np.lexsort((x * correlation, strength))]) * correlation
-        if len(counts) > 4 and (steps >= 0).all():  # a rounded formula
+        if len(counts) > 4 and (steps >= 0).all():  # it is a formula of the strength, rounded
             return
         is_likely = has_word(header, "about_travel", "about_work")
         is_likely = is_likely or kind_of_unit(_unit(header, cells)) in ("force", "time")
@@ -178,7 +179,7 @@ class UnusedColumns:
     def _dimension(self, header: str, cells: list[str]) -> Iterator[str]:
         if "load" not in self._used or not any(cells):
             return
-        # Without what is joined to the name: ThicknessMM, thickness1, h0.
+        # Drop what is joined to the name, as in ThicknessMM, thickness1 and h0.
         name = re.sub(r"(?<=[^\W\d_])(?:\d+|[cmuμ]m)(?![^_])", "", split_header(header)[0])
         is_named = has_word(name, *_SIDES, "about_span", "about_section")
         is_named = is_named or bool(re.match("[bdhtw](?:_|$)", name))
@@ -233,8 +234,10 @@ class UnusedColumns:
                 topics.add("about_time")
             elif is_clock:
                 topics.discard("about_time")
-        elif not (kind or "time" in self._used or is_running(cells)):
-            topics |= {"about_time"} if are_lifetimes(self._stresses, cells) else set()
+        elif not (kind or "time" in self._used or is_running(cells)) and are_lifetimes(
+            self._stresses, cells
+        ):
+            topics.add("about_time")
         for topic, doubt in _BY_NAME.items():
             if topic in topics and (len(counts) > 1 or topic == "about_proof"):
                 yield doubt
@@ -251,9 +254,9 @@ class UnusedColumns:
                 )
 
     def _remarks(self, cells: list[str], counts: Counter[str]) -> Iterator[str]:
-        """Text on a few rows, in a column that is otherwise empty or says the same."""
+        """Warn of text on a few rows, in a column that is otherwise empty or says the same."""
         usual, most = counts.most_common(1)[0]
-        if counts[""] and len(counts) == 2 and len(cells) > 7:  # a mark, however often it is set
+        if counts[""] and len(counts) == 2 and len(cells) > 7:  # any lone value is a mark
             usual, most = "", len(cells)
         if 2 * most <= len(cells) or any(text[1:] and statistic_named(text) for text in counts):
             return  # the latter are the labels of statistics beside the table
@@ -272,7 +275,7 @@ class UnusedColumns:
             )
 
     def _is_a_setting(self, cells: list[str], counts: Counter[str]) -> bool:
-        """A day or a machine holds for a run of rows. So do survivors, in a sorted file."""
+        """Say whether the cells come in runs, as days do, without marking just the strongest."""
         is_alike = all(map(str.istitle, counts)) or all(map(str.isupper, counts))
         if not (is_alike and all(map(_is_remark, counts)) and min(counts.values()) > 1):
             return False
@@ -311,7 +314,7 @@ class UnusedColumns:
             )
 
     def _numbers_specimens(self, header: str, cells: list[str]) -> bool:
-        """Anew in each batch. Without batches or such a name, K1 to K4 in turn are categories."""
+        """Say whether the cells number the specimens anew in each batch, and are no categories."""
         name = split_header(header)[0]
         is_named = name in ("", "n") or bool(topic_of(name, "about_label"))
         groups = self._table.column(self._used["group"].index) if "group" in self._used else []
@@ -324,7 +327,7 @@ class UnusedColumns:
 
     @cached_property
     def _stresses(self) -> list[str]:
-        """Or the loads: the cells of every row."""
+        """Return the cell of every row's stress or load."""
         role = next(role for role in VALUE_ROLES if role in self._used)
         return self._table.column(self._used[role].index)
 
@@ -334,13 +337,13 @@ class UnusedColumns:
 
     @cached_property
     def _single(self) -> Arrays:
-        """The specimens that have one strength, and not two limits."""
+        """Return the specimens that have one strength, and not two limits."""
         is_single = ~np.isnan(self._specimens["strength"])
         return {name: column[is_single] for name, column in self._specimens.items()}
 
     @cached_property
     def _deviations(self) -> np.ndarray:
-        """Each of their strengths over the mean of those that are analysed as alike."""
+        """Return each of those strengths over the mean of the ones that are analysed as alike."""
         strength, alike = self._single["strength"], self._alike
         return np.divide(strength, (np.bincount(alike, strength) / np.bincount(alike))[alike])
 
@@ -354,7 +357,7 @@ class UnusedColumns:
 
 
 def _are_names_or_dates(header: str, counts: Counter[str]) -> bool:
-    """Under 'Tested by' they may be, but not under 'Accepted by QA' or 'Operator comment'."""
+    """Say whether the cells are names or dates, as under 'Tested by' but not 'Accepted by QA'."""
     name = split_header(header)[0]
     if has_word(name, "about_remark", "about_validity", "valid") or "_by_" in name:
         return False
@@ -378,7 +381,7 @@ def _codes(header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]
     texts = [text for text in counts if text.lower() not in MISSING or "+" in counts]
     texts = list(filter(None, texts))
     meanings = set(meanings_of(texts).values())
-    # A digit on some rows and nothing on the rest; on the first row alone, it holds for all.
+    # A flag is a digit on some rows and nothing on the rest. On the first alone, it holds for all.
     is_flag = len(texts) == 1 and re.fullmatch(r"\d", texts[0]) and texts[0] in cells[1:]
     if (
         meanings in ({"yes", "no"}, {"survived", "broke"})
@@ -406,8 +409,8 @@ def _like_codes(texts: list[str]) -> str:
 def _are_opposites(first: str, second: str) -> bool:
     short, long = sorted(sorted(map(normalised, (first, second))), key=len)
     if len(long) < 4 and any(topic_of(text, "code_letters") for text in (short, long)):
-        return True  # F for failed, or N for no, beside any short code
-    if len(long) < 2:  # two signs such as ○ and ×, or two letters
+        return True  # F for failed, or N for no, stands beside a short code
+    if len(long) < 2:  # these are two letters, or two signs such as ○ and ×
         return not long or bool(topic_of(short + long, "code_pairs"))
     # In many languages one word is the other with a prefix: valid and invalid, R and NR.
     is_negated = long == f"n{short}" or (len(short) > 3 and long[1:].endswith(short))
@@ -419,7 +422,7 @@ def _is_remark(text: str) -> bool:
 
 
 def _is_measured(header: str, counts: Counter[str]) -> bool:
-    """A measurement with few digits, such as a deflection, takes neighbouring values."""
+    """Say whether the cells are like a measurement with few digits, such as a deflection."""
     values = np.unique([value for value in map(rough_value, counts) if abs(value) < 1e30])
     if values.size < max(2, len(counts) - 1):
         return False
@@ -432,14 +435,13 @@ def _is_measured(header: str, counts: Counter[str]) -> bool:
 
 
 def _follows(strengths: np.ndarray, cells: list[str]) -> bool:
-    """A test's result, such as a deflection, grows with the strength. A setting follows a plan."""
+    """Say whether the cells grow with the strength, as a test's result does but no setting."""
     x = np.array(list(map(rough_value, cells)))
     is_known = (np.abs(x) < 1e30) & (strengths > 0)
     x, y, period = np.abs(x[is_known]), strengths[is_known], len(set(cells))
     if x.size < 3 or not (np.ptp(x) and np.ptp(y)):
         return True
-    is_sorted = (np.diff(y) >= 0).all() or (np.diff(y) <= 0).all()
-    if (is_in_blocks(cells) and not is_sorted) or cells[period:] == cells[:-period]:
+    if (is_in_blocks(cells) and not is_monotonic(y)) or cells[period:] == cells[:-period]:
         return False
     rounding = np.diff(np.unique(x)).min() / 2
     is_proportional = np.abs(x - y * x.mean() / y.mean()) < min(rounding, x.min()) + 0.15 * x

@@ -1,4 +1,4 @@
-"""Tells the recording of one test from a list of specimens."""
+"""Tell the recorded curve of one test from a list of specimens."""
 
 from itertools import product
 
@@ -16,7 +16,7 @@ _FEWEST_FROM_PRELOAD = 20
 
 
 def refuse_named_curve(table: Table) -> None:
-    """Where the headers name a load and a travel or time, by a word or by a unit."""
+    """Refuse a curve whose headers name a load and a travel or time, by a word or a unit."""
     loads, travels = [], {}
     for index, text in enumerate(table.header):
         name, kind = split_header(text)[0], kind_of_unit(unit_of(text) or "")
@@ -32,7 +32,7 @@ def refuse_named_curve(table: Table) -> None:
 
 
 def refuse_curve_by_shape(table: Table, load: int) -> None:
-    """Whatever the headers. Sorted specimens climb too, but in uneven steps and without noise."""
+    """Refuse a curve by its shape. Sorted specimens climb too, but unevenly and without noise."""
     y = _first_rise(np.abs(np.array(table.plain_numbers(load, 20_000), dtype=float)))
     if y.size < _FEWEST_POINTS:
         return
@@ -58,14 +58,14 @@ def refuse_curve_by_shape(table: Table, load: int) -> None:
 
 
 def _readings(table: Table, index: int, most: int) -> np.ndarray:
-    """A column's numbers, with clock times in seconds."""
+    """Return a column's numbers, with clock times in seconds."""
     times = [parse_duration(cell.rpartition(" ")[2]) for cell in table.column(index, most)]
     seconds = [time.point for time in times if time]
     return np.array(seconds if all(times) else table.plain_numbers(index, most), dtype=float)
 
 
 def _first_rise(y: np.ndarray) -> np.ndarray:
-    """Up to the first fracture, since one file may hold the curves of many tests."""
+    """Return the loads up to the first fracture, since a file may hold many tests' curves."""
     y = y[y < 1e30]
     peaks = np.maximum.accumulate(y)
     falls = np.flatnonzero((y < peaks / 2) & (peaks > y.max(initial=0) / 2))
@@ -74,7 +74,7 @@ def _first_rise(y: np.ndarray) -> np.ndarray:
 
 
 def _is_a_clock(x: np.ndarray) -> bool:
-    """Of even steps: not those of a running number or of a rank's probability."""
+    """Say whether evenly spaced numbers are neither a running number nor ranks' probabilities."""
     return not (x[0] == x[1] - 1 == 1 or 0.9 < x[-1] < 1 or (90 < x[-1] < 100 and (x % 1).any()))
 
 
@@ -91,7 +91,7 @@ def _refusal(table: Table, load: int, how: str) -> InputError:
 
 
 def _is_a_ramp(table: Table, along: int, load: int, *, may_be_uneven: bool) -> bool:
-    # The start alone too, since one file may hold the curves of many tests.
+    # The start is also tried alone, since one file may hold the curves of many tests.
     for rows in (table.rows, table.rows[:400], table.rows[:_POINTS]):
         picked = [
             c for _, c in rows[:: 1 + len(rows) // (_POINTS + 1)] if len(c) > max(along, load)
@@ -105,6 +105,6 @@ def _is_a_ramp(table: Table, along: int, load: int, *, may_be_uneven: bool) -> b
         if len(steps) < 4 or (steps > 0).mean() < 0.9 or (np.diff(y) >= 0).mean() < 0.8:
             continue
         # Specimens sorted by strength climb too, but in uneven steps and not from nothing.
-        if y[0] < (0.5 if _is_even(steps) else 0.01 * may_be_uneven) * y[-1]:
+        if (_is_even(steps) and y[0] < 0.5 * y[-1]) or (may_be_uneven and y[0] < 0.01 * y[-1]):
             return True
     return False

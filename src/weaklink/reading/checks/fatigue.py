@@ -1,4 +1,4 @@
-"""Tells fatigue tests from strengths. Their stresses are levels that somebody chose.
+"""Tell fatigue tests, whose stresses are levels that somebody chose, from strengths.
 
 In a staircase, each specimen is tested a step above the last if that survived, and a step below if
 it broke. In a step-stress test, each one's load is raised after so many cycles until it breaks.
@@ -15,7 +15,7 @@ import numpy as np
 from weaklink._errors import InputError
 from weaklink.reading.checks.levels import FINEST, level_numbers
 from weaklink.reading.dependence import rank_correlation
-from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES
+from weaklink.reading.layout.columns import TIMED_ROLES
 from weaklink.reading.layout.selection import label_key
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
@@ -27,9 +27,9 @@ from weaklink.reading.values.survivors import has_survived, meanings_of
 from weaklink.reading.words import has_word
 
 _FEWEST, _MOST_ROWS, _MOST_COLUMNS, _MOST_GROUPS = 6, 2000, 30, 40
-_FEWEST_IN_ORDER = 10  # for the order alone to tell, without even steps
-_BY_CHANCE = 1e-4  # that true strengths would walk so
-_LEAST_SHARE = 0.2  # of the rows that are read; among many groups, one may look so by chance
+_FEWEST_IN_ORDER = 10  # with this many rows, their order tells even without even steps
+_BY_CHANCE = 1e-4  # true strengths must be less likely than this to move in such steps
+_LEAST_SHARE = 0.2  # this share of the rows must look so, since one group of many may by chance
 _STAIRCASE = "a staircase test, since {} goes up a step after a survivor and down after a failure"
 _WALK = "a staircase test, since {} goes up or down one step from row to row"
 _CHART = "the chart of a staircase test, since its marks go up and down the levels of {}"
@@ -44,7 +44,7 @@ _NAMED = (
 def refuse_fatigue_test(
     table: Table, indices: Mapping[str, int], chosen: Sequence[Row], options: Options, sheet: str
 ) -> None:
-    """The whole table shows the kind of test, even if only its `chosen` rows are read."""
+    """Refuse a fatigue test. The whole table is examined, though only `chosen` rows are read."""
     if options.test or "stress_rate" in indices or len(table.rows) < 3:
         return
     wanted = {id(cells) for _, cells in chosen}
@@ -68,7 +68,7 @@ def refuse_fatigue_test(
 
 
 def refuse_staircase_of_stresses(specimens: Arrays, options: Options) -> None:
-    """Loads that were worked out for each specimen's size hide the even steps of the stresses."""
+    """Refuse a staircase that shows only in the stresses, since each load suits a specimen."""
     if options.test or specimens.keys() & TIMED_ROLES or specimens["strength"].size > _MOST_ROWS:
         return
     for group in dict.fromkeys(specimens["group"]):
@@ -86,14 +86,14 @@ def _refusal(reason: str, other_cure: str = "") -> InputError:
 
 
 def _goes_by_outcome(x: np.ndarray, survived: np.ndarray) -> bool:
-    """Up after each survivor and down after each failure, on levels that both share."""
+    """Say whether the level rises after each survivor and falls after each failure."""
     obeys = np.sign(np.diff(x)) == np.where(survived[:-1], 1, -1)
     is_mixed = 1 < survived.sum() < survived.size - 1
     return bool(is_mixed and obeys.all() and x[survived].max() >= x[~survived].min())
 
 
 def _is_a_chart(table: Table) -> bool:
-    """A row for each level, and a column for each specimen with one mark, a row from the last."""
+    """Say whether each column has one mark, a row away from the last, as a staircase chart has."""
     if len(table.rows) > _MOST_GROUPS:
         return False
     columns = (table.column(index) for index in range(len(table.header)))
@@ -103,7 +103,7 @@ def _is_a_chart(table: Table) -> bool:
 
 
 class _TableSample:
-    """The start of a table, by column."""
+    """This holds the first rows of a table by column, as text and as numbers."""
 
     def __init__(
         self, table: Table, indices: Mapping[str, int], options: Options, sheet: str
@@ -118,7 +118,7 @@ class _TableSample:
         self._roles = {index: role for role, index in indices.items()}
         free = [index for index in used if index not in self._roles]
         # Stresses that were worked out for each specimen hide the even steps of the loads.
-        self.loads = [indices[role] for role in VALUE_ROLES[:2] if role in indices]
+        self.loads = [indices[role] for role in ("strength", "load") if role in indices]
         self.loads += [i for i in free if _is_a_load(self.header[i], is_sought=not indices)]
         self.others = [i for i in free if i not in self.loads and (self.numbers[i] >= 0).any()]
         self.cycles = [i for i in self.others if has_word(self.header[i], "about_cycles")]
@@ -126,7 +126,7 @@ class _TableSample:
         self._labels = [i for i in used if i not in self.loads]
 
     def series(self, load: int) -> Iterator[np.ndarray]:
-        """The rows that may make one test: all, or those alike in one or two columns."""
+        """Yield the rows that may make one test: all, or those alike in up to three columns."""
         values = self.numbers[load]
         rows = np.flatnonzero((values > 0) & (values < 1e30))
         if rows.size < 3:
@@ -148,7 +148,7 @@ class _TableSample:
             yield from (np.array(each) for each in groups.values() if len(each) >= _FEWEST)
 
     def outcomes(self, load: int, rows: np.ndarray) -> Iterator[tuple[np.ndarray, bool]]:
-        """Each way of telling which rows survived, and whether that meaning is known."""
+        """Yield each way of telling which rows survived, and whether that meaning is known."""
         yield np.array([self.texts[load][row].startswith((">", "≥")) for row in rows]), True
         for index in self._labels:
             cells = [self.texts[index][row].casefold() for row in rows]
@@ -169,7 +169,7 @@ class _TableSample:
         return {c for c in cells if meanings.get(c) == "survived" or has_word(c, "survived_remark")}
 
     def is_named_fatigue(self, load: int) -> bool:
-        """'Strength after fatigue' is a strength, as is one in a study of fatigue."""
+        """Say whether the header or title names a fatigue test, and no strength after one."""
         header = self.header[load]
         if has_word(header, "after"):
             return False
@@ -177,7 +177,7 @@ class _TableSample:
 
 
 def _is_a_load(header: str, *, is_sought: bool) -> bool:
-    """Unless the strengths' column `is_sought`, a unit of stress is more likely a modulus's."""
+    """Say whether a header names a load. A unit of stress alone counts only if one `is_sought`."""
     if role_of(header) == "load" or could_be_strength(header):
         return True
     if has_word(split_header(header)[0], "about_proof", "about_cycles", "not_strength"):
@@ -187,7 +187,7 @@ def _is_a_load(header: str, *, is_sought: bool) -> bool:
 
 
 class _CandidateTest:
-    """Rows that may be one test, in the file's order."""
+    """These rows, in the file's order, may be one fatigue test."""
 
     def __init__(self, cells: _TableSample, load: int, rows: np.ndarray) -> None:
         self._cells, self._load, self._rows = cells, load, rows
@@ -199,7 +199,7 @@ class _CandidateTest:
         )
 
     def kind(self) -> tuple[str, np.ndarray]:
-        """Why it is a fatigue test, and the rows that show it; or else none."""
+        """Return why it is a fatigue test, and the rows that show it, which may be none."""
         cells, rows = self._cells, self._rows
         if "time" in cells.indices:  # under held stresses, any choice of levels is sound
             return _STEPS, rows[self._rises_in_steps(cells.indices["time"])]
@@ -234,7 +234,7 @@ class _CandidateTest:
             tallies = (np.bincount(levels, counts * each) for each in (survived, ~survived))
             if counts.sum() >= (8 if is_known else 14) and _is_balanced(*tallies):
                 return _BALANCE
-            ends = np.append(steps <= 0, True)  # with a row for each step of each specimen
+            ends = np.append(steps <= 0, True)  # these rows end a specimen, if each step has a row
             climbs = (steps[~ends[:-1]] == 1).all() and 3 <= ends.sum() < ends.size / 2
             if (
                 climbs
@@ -251,7 +251,7 @@ class _CandidateTest:
         return np.nan_to_num(self._cells.numbers[index][self._rows]).clip(max=1e9)
 
     def _is_tally(self) -> bool:
-        """A row for each level, with its survivors in one column and its failures in another."""
+        """Say whether each row is a level, with a column of survivors and one of failures."""
         if self._levels is None or np.unique(self._levels).size < self._levels.size:
             return False
         columns = (np.nan_to_num(each[self._rows]) for each in self._cells.numbers.values())
@@ -260,14 +260,14 @@ class _CandidateTest:
         return any(_is_balanced(*pair) and not (np.concatenate(pair) % 1).any() for pair in pairs)
 
     def _walk(self) -> np.ndarray:
-        """The rows of a staircase that only their order gives away."""
+        """Flag the rows of a staircase that only their order gives away."""
         x, none = self._x, np.zeros(self._x.size, bool)
         moves = np.diff(x)
         if x.size < _FEWEST or (step := np.median(np.abs(moves))) < FINEST * np.median(x):
             return none
         up, down = np.abs(moves - step) < 0.25 * step, np.abs(moves + step) < 0.25 * step
         is_step, size = up | down, moves.size
-        goes_on = (up[1:] & up[:-1]) | (down[1:] & down[:-1])  # unlike two materials in turn
+        goes_on = (up[1:] & up[:-1]) | (down[1:] & down[:-1])  # two materials in turn never do so
         turns = (up[1:] & down[:-1]) | (down[1:] & up[:-1])
         if is_step.mean() < 0.75 or not goes_on.any() or turns.sum() < max(2, size / 5):
             return none
@@ -280,7 +280,7 @@ class _CandidateTest:
         return np.asarray(np.append(is_step, False) | np.append(False, is_step))
 
     def _rises_in_steps(self, index: int) -> np.ndarray:
-        """The rows in which this column counts the cycles or the time up to the last step."""
+        """Flag the rows in which this column counts the cycles or time up to the last step."""
         cells, total = self._cells, self._cells.numbers[index][self._rows]
         has = (total > 0) & (total < 1e30)
         x, total, none = self._x[has], total[has], np.zeros(has.size, bool)
@@ -305,7 +305,7 @@ class _CandidateTest:
         return has if is_ordered and is_varied and is_stepped else none
 
     def _held_for_cycles(self, index: int) -> np.ndarray:
-        """The rows in which this column holds a life. Cycles of ageing take a few set values."""
+        """Flag the rows in which this column holds a life, and not set cycles of ageing."""
         cells, life = self._cells, self._cells.numbers[index][self._rows]
         has = (life > 1) & (life < 1e30)
         life, none = life[has], np.zeros(has.size, bool)
@@ -326,7 +326,7 @@ class _CandidateTest:
 
 
 def _fills_round_steps(x: np.ndarray, total: np.ndarray) -> bool:
-    """Whether each level takes a round number of cycles, and ends at a multiple of that."""
+    """Say whether each level takes a round number of cycles, and ends at a multiple of that."""
     if (levels := level_numbers(x)) is None:
         return False
     slope = abs(np.polyfit(levels, total, 1)[0]) or 1
@@ -335,9 +335,10 @@ def _fills_round_steps(x: np.ndarray, total: np.ndarray) -> bool:
 
 
 def _is_balanced(survivors: np.ndarray, failures: np.ndarray) -> bool:
-    """By level. A staircase crosses between two levels as often up as down, or once more.
+    """Say whether the counts by level are those of a staircase.
 
-    The extra crossings lead from its first level to its last, so they are neighbours, and alike.
+    A staircase crosses between two levels as often up as down, or once more. The extra crossings
+    lead from its first level to its last, so they are neighbours, and alike.
     """
     extra = np.append(0, survivors) - np.append(failures, 0)
     crossed = np.flatnonzero(extra)

@@ -1,13 +1,13 @@
-"""Numbers that lie on even steps, as chosen loads and classes of strength do."""
+"""Recognise numbers that lie on even steps, as chosen loads and classes of strength do."""
 
 import numpy as np
 
-FINEST = 0.012  # of the median; finer steps are the digits of a measurement
-_SLACK = 0.12  # of a step, for levels that were converted and rounded
+FINEST = 0.012  # a step below this share of the median is just a measurement's last digit
+_SLACK = 0.12  # converted and rounded levels may be off by this share of a step
 
 
 def even_step(values: np.ndarray) -> float:
-    """The step between the levels, of which some may be empty; 0 if there is none."""
+    """Return the step between the levels, of which some may be empty, or 0 if there is none."""
     levels = np.unique(values[np.isfinite(values)])
     if levels.size < 2:
         return 0.0
@@ -20,7 +20,7 @@ def even_step(values: np.ndarray) -> float:
 
 
 def level_numbers(values: np.ndarray) -> np.ndarray | None:
-    """Each value's level from 0, on steps that are equal or of an equal ratio; None if neither."""
+    """Return each value's level from 0, on equal steps or equal ratios, or else None."""
     if step := even_step(values):
         return np.asarray(((values - values.min()) / step).round(), int)
     logs = 1 + np.log(values / values.min())

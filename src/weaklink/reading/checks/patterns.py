@@ -1,4 +1,4 @@
-"""What the cells of an unused column look like, whatever its name and its language."""
+"""Judge what the cells of an unused column look like, whatever its name and its language."""
 
 import re
 from collections import Counter
@@ -15,7 +15,7 @@ _CODE = re.compile(r"[+\-−]?(?:\d|9{2,4})(?:[.,]0+)?")
 
 
 def is_running(cells: list[str]) -> bool:
-    """Whether the cells count upwards, perhaps anew in each batch."""
+    """Say whether the cells count upwards, perhaps anew in each batch."""
     numbers = [int(found[0]) for cell in cells[:200] if (found := re.search(r"\d{1,9}$", cell))]
     steps = [after - before for before, after in pairwise(numbers)]
     return len(set(numbers)) > 2 and steps.count(1) > 0.7 * len(steps)
@@ -26,12 +26,12 @@ def is_in_blocks(cells: list[str]) -> bool:
 
 
 def are_codes(cells: list[str]) -> bool:
-    """A few digits that follow no plan, as a test's outcome does. Lots follow one."""
+    """Say whether the cells are a few digits that follow no plan, as outcomes are but not lots."""
     counts = Counter(cell for cell in cells if cell.lower() not in MISSING)
     if not (1 < len(counts) <= _MOST_CODES and all(map(_CODE.fullmatch, counts))):
         return False
     lowest, share = min(map(rough_value, counts)), max(counts.values()) / counts.total()
-    if lowest < 0 and set(map(rough_value, counts)) != {-1, 1}:  # those may be a factor's levels
+    if lowest < 0 and set(map(rough_value, counts)) != {-1, 1}:  # −1 and 1 may be factor levels
         return True
     # From 1 up, they may be ovens or machines, which share the specimens about evenly.
     is_odd = lowest <= 0 or share > _LION_SHARE
@@ -39,7 +39,7 @@ def are_codes(cells: list[str]) -> bool:
 
 
 def _follows_a_plan(cells: list[str]) -> bool:
-    """Each value comes as often as the others, or they come in turn, or in runs of like length."""
+    """Say whether the values come equally often, or in turn, or in runs of like length."""
     counts = Counter(cells)
     fewest, most = min(counts.values()), max(counts.values())
     runs = [cell for cell, _ in groupby(cells)]
@@ -48,21 +48,22 @@ def _follows_a_plan(cells: list[str]) -> bool:
 
 
 def are_counts(cells: list[str], strengths: np.ndarray, groups: np.ndarray) -> bool:
-    """Beside strengths that are each listed once: as classes, or in order with their ties."""
+    """Say whether the cells count strengths that are each listed once, as classes or in order."""
     x = np.array([rough_value(cell) if cell.lower() not in MISSING else 0 for cell in cells])
     if x.size < 3 or (np.diff(x) == 1).all():
         return False
     if not ((x >= 0) & (x < 1e30) & (strengths > 0) & (strengths < 1e30)).all():
         return False
     runs = np.append(0, np.cumsum(np.diff(strengths) < 0))
-    if np.bincount(runs).min() >= 4:  # the classes of one lot after those of another
+    if np.bincount(runs).min() >= 4:  # the classes of one lot follow those of another
         groups = numbered(zip(groups.tolist(), runs.tolist(), strict=True))
     if len(set(zip(strengths.tolist(), groups.tolist(), strict=True))) < x.size:
         return False
     levels = level_numbers(strengths)
     if levels is not None and _are_classes(strengths, levels):
         steps = np.diff(x[np.argsort(strengths)])
-        is_ordered = (steps > 0).all() or (steps < 0).all()  # a rank, or the stress in other terms
+        # Then it is a rank, or the stress in other terms.
+        is_ordered = (steps > 0).all() or (steps < 0).all()
         return bool(np.ptp(x) and not (is_ordered and (np.ptp(steps) == 0 or (x % 1).any())))
     steps = np.diff(strengths)[np.diff(groups) == 0]
     is_sorted = (steps > 0).all() or (steps < 0).all()
@@ -71,7 +72,7 @@ def are_counts(cells: list[str], strengths: np.ndarray, groups: np.ndarray) -> b
 
 
 def _is_a_heap(x: np.ndarray) -> bool:
-    """Whether the numbers rise to a peak and fall again, as a histogram does."""
+    """Say whether the numbers rise to a peak and fall again, as a histogram does."""
     peak = int(x.argmax())
     against = (np.diff(x[: peak + 1]) < 0).sum() + (np.diff(x[peak:]) > 0).sum()
     is_high = x.max() > 3 * max(1, x[0], x[-1])
@@ -79,7 +80,7 @@ def _is_a_heap(x: np.ndarray) -> bool:
 
 
 def _are_classes(strengths: np.ndarray, levels: np.ndarray) -> bool:
-    """A few strengths may be about evenly spaced by chance, so those must be exactly so."""
+    """Say whether the strengths are classes. A few must be spaced exactly, to rule out chance."""
     different = np.unique(strengths)
     steps = np.diff(different) / np.diff(np.unique(levels))
     is_sure = different.size > 6 or np.ptp(steps) < 0.01 * steps.min()
@@ -87,7 +88,7 @@ def _are_classes(strengths: np.ndarray, levels: np.ndarray) -> bool:
 
 
 def is_in_proportion(x: np.ndarray, strengths: np.ndarray, *, is_likely: bool) -> bool:
-    """As a test's deflection is to its strength, or its energy to the square of that."""
+    """Say whether x goes as the strength or its square, as deflection and energy do."""
     is_known = (x != 0) & (strengths > 0)
     if is_known.sum() < 3:
         return False

@@ -1,4 +1,4 @@
-"""Specimens that stand on several rows, which would count as several specimens."""
+"""Find specimens that stand on several rows, and so would count as several."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -13,14 +13,14 @@ from weaklink.reading.layout.selection import named_like_ids
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import quoted
 from weaklink.reading.numbers import MISSING, rough_value
-from weaklink.reading.values.arrays import Arrays
+from weaklink.reading.values.arrays import Arrays, is_monotonic
 
-_FEWEST = 5  # different strengths, below which ties prove nothing
+_FEWEST = 5  # among fewer different strengths, ties prove nothing
 
 
 def without_repeats(table: Table, indices: Mapping[str, int]) -> tuple[Table, list[str]]:
-    """Rows with one ID are one specimen, if an ID never has two strengths. Returns warnings too."""
-    free = [index for index in range(len(table.header)) if index not in indices.values()]
+    """Keep one row for each ID, if no ID has two strengths. Return the table and warnings."""
+    free = table.columns_besides(indices.values())
     named = [i for i in named_like_ids(table, free) if len(set(table.column(i))) < len(table.rows)]
     if "count" in indices or not named:
         return table, []
@@ -49,8 +49,7 @@ def _may_be_ties(values: np.ndarray, table: Table, index: int) -> bool:
     if even_step(values) and np.unique(values).size == values.size:
         return True
     times = Counter(Counter(table.column(index)).values())
-    is_sorted = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
-    return bool(is_sorted and 2 * times[1] > values.size)
+    return is_monotonic(values) and 2 * times[1] > values.size
 
 
 def _merged(
@@ -72,7 +71,7 @@ def _merged(
 
 
 def listed_twice(table: Table, specimens: Arrays) -> Iterator[str]:
-    """With no ID to tell by."""
+    """Warn of strengths that seem to be listed twice, where there is no ID to tell by."""
     half, rows = len(table.rows) // 2, table.rows
     pairs = zip(rows[:half], rows[half:], strict=False)
     if half >= _FEWEST and all(a[1] == b[1] for a, b in pairs) and rows[0][1] != rows[half - 1][1]:
@@ -82,7 +81,7 @@ def listed_twice(table: Table, specimens: Arrays) -> Iterator[str]:
     values, times = np.unique(x, return_counts=True)
     if values.size < _FEWEST or specimens.keys() & TIMED_ROLES or even_step(values):
         return
-    is_sorted = (np.diff(x) >= 0).all() or (np.diff(x) <= 0).all()
+    is_sorted = is_monotonic(x)
     neighbours = np.count_nonzero(np.diff(x) == 0)
     are_in_runs = not is_sorted and neighbours >= max(4, x.size / 5, 0.8 * (x.size - values.size))
     if np.gcd.reduce(times) > 1 or are_in_runs:

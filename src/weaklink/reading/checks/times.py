@@ -1,4 +1,4 @@
-"""Tells times to failure under a held stress from clock times and the durations of tests."""
+"""Tell times to failure under a held stress from clock times and the durations of tests."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -24,14 +24,14 @@ _DAY = 86_400
 
 
 class _Pairs(NamedTuple):
-    """Of the rows that have both."""
+    """These are the stresses and times of the rows that have both."""
 
     stress: np.ndarray
     time: np.ndarray
 
 
 def complete_durations(table: Table, index: int) -> None:
-    """Rewrites 90:30 with hours, minutes and seconds, if the header says which two it has."""
+    """Rewrite 90:30 with hours, minutes and seconds, if the header says which two it has."""
     if not (form := _TWO_PARTS.search(table.header[index])):
         return
     for _, cells in table.rows:
@@ -44,7 +44,7 @@ def complete_durations(table: Table, index: int) -> None:
 def set_aside_other_times(
     table: Table, indices: dict[str, int], chosen: Collection[str]
 ) -> dict[int, list[str]]:
-    """Takes such a column out of `indices`, and returns its warnings in place of any others."""
+    """Take a column of other times out of `indices`, and return its warnings by its index."""
     if "time" not in indices or "time" in chosen:
         return {}
     times, header = table.column(indices["time"]), table.header[indices["time"]]
@@ -77,14 +77,14 @@ def are_clock_times(times: Sequence[str]) -> bool:
 
 
 def fall_with_stress(stresses: Sequence[str], times: Sequence[str]) -> bool:
-    """Under held stresses, the higher one breaks its specimens far sooner."""
+    """Say whether a higher stress breaks its specimens far sooner, as a held stress does."""
     both = _pairs(stresses[:1000], times[:1000])
     is_varied = np.unique(both.stress).size > 1 and _are_wide(both)
     return bool(is_varied and _correlation(both) < -min(0.8, 2.5 / np.sqrt(both.time.size)))
 
 
 def are_lifetimes(stresses: Sequence[str], cells: Sequence[str]) -> bool:
-    """With no name or unit to go by: they span decades, and fall as the held stress rises."""
+    """Say whether unnamed numbers span decades and fall as the stress rises, as lives do."""
     times = [time for time in map(rough_value, cells[:1000]) if time > 0]
     if len(set(times)) < 6 or max(times) <= 1:  # those could be probabilities
         return False
@@ -94,12 +94,12 @@ def are_lifetimes(stresses: Sequence[str], cells: Sequence[str]) -> bool:
 
 
 def _are_wide(both: _Pairs) -> bool:
-    """Lifetimes scatter far more than the durations of strength tests."""
+    """Say whether the times scatter as lives do, which is far more than tests' durations."""
     return bool(both.time.size and both.time.max() > 3 * both.time.min())
 
 
 def _are_durations(times: Sequence[str], *, is_named: bool) -> bool:
-    """10:15:00 may be a time of day, unless the header, a cell's format or a long one says no."""
+    """Say whether the header, a format or a long time shows that 10:15:00 is no time of day."""
     cells = [text for text in times[:1000] if text.lower() not in MISSING]
     seconds = [_number(text) for text in cells if parse_duration(text)]
     return 2 * len(seconds) > len(cells) and (
@@ -108,20 +108,20 @@ def _are_durations(times: Sequence[str], *, is_named: bool) -> bool:
 
 
 def _are_levels(stresses: Sequence[str]) -> bool:
-    """Whether the stresses repeat as chosen ones do, which rounding alone would not explain."""
+    """Say whether the stresses repeat as chosen ones do, more than rounding would explain."""
     different = len(set(stresses))
     return different < 0.8 * len(stresses) and different <= _MOST_LEVELS
 
 
 def _are_test_durations(header: str, stresses: Sequence[str], times: Sequence[str]) -> bool:
-    """In a strength test the stronger specimen takes longer; under a held stress, the reverse."""
+    """Say whether stronger specimens took longer, as in a strength test but not in a hold."""
     both = _pairs(stresses, times)
     if np.unique(both.stress).size < 2:
         return False
     if np.unique(both.time).size == 1:
         return not _are_levels(stresses)
     correlation = _correlation(both)
-    if _are_levels(stresses):  # or strengths rounded coarsely
+    if _are_levels(stresses):  # they may also be strengths that were rounded coarsely
         return correlation > 0.8
     if -min(0.5, 2 / np.sqrt(both.time.size)) < correlation <= 0:
         raise InputError(
@@ -137,7 +137,7 @@ def _pairs(stresses: Sequence[str], times: Sequence[str]) -> _Pairs:
 
 
 def _correlation(both: _Pairs) -> float:
-    """Spearman's. Neither column may be of one value."""
+    """Return Spearman's rank correlation. Neither column may be constant."""
     return float(np.corrcoef(ranks(both.stress), ranks(both.time))[0, 1])
 
 

@@ -1,4 +1,4 @@
-"""Values that were read, or passed over, although they look out of place."""
+"""Warn of values that were read, or passed over, although they look out of place."""
 
 import re
 from collections.abc import Iterator
@@ -39,7 +39,7 @@ def batches_spelt_alike(specimens: Arrays) -> Iterator[str]:
 
 
 def other_stresses(table: Table, index: int, unused: list[int]) -> Iterator[str]:
-    """Another column of stresses of like size, beside one that was found by its name alone."""
+    """Warn of another column of like stresses, beside one that was found by its name alone."""
 
     def middle(column: int) -> float:
         values = sorted(v for text in table.column(column, 200) if (v := rough_value(text)) > 0)
@@ -57,7 +57,7 @@ def other_stresses(table: Table, index: int, unused: list[int]) -> Iterator[str]
 
 
 def specimens_in_preamble(table: Table, index: int) -> Iterator[str]:
-    """Rows above the header with a number like a strength, or under a header of their own."""
+    """Warn of rows above the header that are like specimens, or have a header of their own."""
     values = [v for text in table.column(index, 1000) if (v := rough_value(text)) > 0] or [0]
     lines, run, headed = [], [], False
     for line, cells in table.preamble:
@@ -79,7 +79,7 @@ def specimens_in_preamble(table: Table, index: int) -> Iterator[str]:
 
 
 def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
-    """Where the config gave the unit, and the text above the header names only others."""
+    """Warn if the config gave the unit, and the text above the header names only others."""
     if column.unit in (None, UNITLESS) or stress_units_in(column.header):
         return
     texts = {line: " ".join(cells)[:500] for line, cells in table.preamble}
@@ -99,7 +99,7 @@ def unit_in_preamble(table: Table, column: Column) -> Iterator[str]:
 
 
 def split_decimals(table: Table, index: int) -> Iterator[str]:
-    """Whole numbers, and digits in a column of free text behind them: 62,5 split at its comma."""
+    """Warn of bare digits in a column of remarks after whole numbers, as if 62,5 was split."""
     after = table.header[index + 1 : index + 2]
     if (
         table.separator == "comma"

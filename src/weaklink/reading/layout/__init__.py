@@ -1,1 +1,1 @@
-"""Rows to roles: the header, the specimens' rows, and what each column holds."""
+"""This package finds the header, the specimens' rows, and the role of each column."""

@@ -1,4 +1,4 @@
-"""Summary rows that no known label gives away: they equal a statistic of the rows above them.
+"""Find summary rows that have no known label, by their equalling a statistic of those above.
 
 A specimen can do so too. So each match is weighed by the chance of such a coincidence, and by
 whether the row looks unlike the specimens.
@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from weaklink.reading.layout.table import Table
+from weaklink.reading.layout.table import Table, cell_at
 from weaklink.reading.numbers import MISSING
 from weaklink.reading.words import topic_of
 
 _FEWEST, _LONGEST_RUN, _LARGEST_BATCH, _LARGE_TABLE, _MOST_COLUMNS = 3, 12, 2000, 100_000, 30
-# How a row differs from the specimens above it, from not at all to plainly.
+# These rate how a row differs from the specimens above it, from not at all to plainly.
 _ALIKE, _EMPTY_CELL, _REMARK, _NEW_LABEL, _WORD_FOR_NUMBER = range(5)
 _USUAL = {"mean", "median", "standard deviation"}
 # A match counts if the chance of a coincidence is below one of these: the less else there is to
@@ -27,12 +27,12 @@ _SOME, _SMALL, _RARE, _VERY_RARE = 0.1, 0.02, 5e-3, 1e-3
 
 
 class SummaryMatch(NamedTuple):
-    statistic: str  # empty for a row that equals none, but stands among summaries
-    verdict: str  # skip, refuse or warn
+    statistic: str  # this is empty for a row that equals none, but stands among summaries
+    verdict: str  # "skip", "refuse" or "warn"
 
 
 def statistics_of(x: np.ndarray) -> dict[str, list[float]]:
-    """Each in the forms that labs print."""
+    """Return each statistic by its name, in all the forms that labs print."""
     mean, spreads = x.mean(), [x.std(ddof=1), x.std()]
     return {
         "mean": [mean],
@@ -51,9 +51,9 @@ def statistics_of(x: np.ndarray) -> dict[str, list[float]]:
 def find_by_arithmetic(
     table: Table, values: list[int], known: Collection[int]
 ) -> dict[int, SummaryMatch]:
-    """By position. `values` are the columns of strengths, and `known` the summaries so far."""
-    others = [index for index in range(len(table.header)) if index not in values][:_MOST_COLUMNS]
-    # The pattern of E12 is E0.
+    """Return the matches by row. `values` are the strengths' columns, `known` the summaries."""
+    others = table.columns_besides(values)[:_MOST_COLUMNS]
+    # A cell's pattern has a 0 for each number in it, so that of E12 is E0.
     patterns = [re.sub(r"\d[\d.,]*", "0", "\n".join(table.column(i))).split("\n") for i in others]
     if len(table.rows) > _LARGE_TABLE and all(len(set(each)) == 1 for each in patterns):
         return {}
@@ -71,9 +71,9 @@ class _SummarySearch:
         self._value, self._texts = value, table.plain_numbers(value)
         self._values = np.abs(np.array(self._texts, dtype=float))
         self._seen: dict[int, set[str]] = {index: set() for index in patterns}
-        self._specimens: list[int] = []  # their positions, so far
-        self._unusual: set[int] = set()  # those of them that a lab may have left out
-        self._size = 0  # of the batch that the last summary or gap has opened
+        self._specimens: list[int] = []  # these are the specimens' positions so far
+        self._unusual: set[int] = set()  # a lab may have left these out of its statistics
+        self._size = 0  # this counts the specimens since the last summary or gap
         self._found: dict[int, SummaryMatch] = {}
 
     def findings(self) -> dict[int, SummaryMatch]:
@@ -100,6 +100,7 @@ class _SummarySearch:
         return self._found
 
     def _look(self, row: int) -> int:
+        """Rate how unlike the specimens above it a row looks, from _ALIKE to _WORD_FOR_NUMBER."""
         look = _ALIKE
         for index, patterns in self._patterns.items():
             pattern, seen = patterns[row], self._seen[index]
@@ -107,7 +108,7 @@ class _SummarySearch:
                 continue
             if pattern.lower() in MISSING:
                 look = max(look, _EMPTY_CELL)
-            elif 4 * self._counts[index][pattern] <= len(patterns):  # or else it is a category
+            elif 4 * self._counts[index][pattern] <= len(patterns):  # a commoner one is a category
                 is_word = index < self._value and "0" not in pattern and all("0" in s for s in seen)
                 ends_batch = "" not in seen and len(set(patterns[row - _FEWEST : row])) == 1
                 # A summary's label names its statistic, so its neighbour has another.
@@ -121,9 +122,9 @@ class _SummarySearch:
         return look
 
     def _is_numbered(self, row: int) -> bool:
-        """Whether a running number goes on through this row, in either direction."""
+        """Say whether a running number goes on through this row, in either direction."""
         for index in self._patterns if row > 1 else ():
-            cells = ("".join(each[index : index + 1]) for _, each in self._rows[row - 2 : row + 1])
+            cells = (cell_at(each, index) for _, each in self._rows[row - 2 : row + 1])
             numbers = [int(m[1]) for cell in cells if (m := re.fullmatch(r"\D*(\d{1,9})", cell))]
             is_alike = len(set(self._patterns[index][row - 2 : row + 1])) == 1
             if is_alike and np.diff(numbers).tolist() in ([1, 1], [-1, -1]):
@@ -131,14 +132,14 @@ class _SummarySearch:
         return False
 
     def _are_ends(self, row: int) -> bool:
-        """Whether the table closes with this row and one more, which repeat its extremes."""
+        """Say whether the table closes with this row and one more, which repeat its extremes."""
         if row + 2 != len(self._rows) or len(self._specimens) < _FEWEST:
             return False
         x = self._values[self._specimens]
         return sorted(self._values[row:]) == [x.min(), x.max()]
 
     def _is_near_mean(self, row: int, total: float) -> bool:
-        """A quick test. At the foot, the mean may be of all batches, and stand further down."""
+        """Test quickly for a mean. At the foot it may be of all batches, and further down."""
         if len(self._rows) - row > _LONGEST_RUN:
             is_batch = _FEWEST <= self._size <= _LARGEST_BATCH
             return is_batch and abs(self._values[row] - total / self._size) <= self._step(row)
@@ -147,7 +148,7 @@ class _SummarySearch:
         return any(abs(self._values[at] - mean) <= self._step(at) for at in rows for mean in means)
 
     def _examine(self, row: int, look: int) -> None:
-        """Judges the rows from this one on, as far as each equals a statistic."""
+        """Judge the rows from this one on, as far as each equals a statistic."""
         if not (batches := self._batches(row, look)):
             return
         run: dict[int, tuple[float, str]] = {}
@@ -165,7 +166,8 @@ class _SummarySearch:
             verdict = self._judge_unlabelled(row, names, chance)
         for each, name in (names or {row: ""}).items() if verdict else ():
             self._found[each] = SummaryMatch(name, verdict)
-            self._summaries |= {each} if verdict != "warn" else set()
+            if verdict != "warn":
+                self._summaries.add(each)
 
     def _judge_labelled(self, row: int, run: dict[int, str], chance: float, x: np.ndarray) -> str:
         look, names, is_next = self._look(row), set(run.values()), row - 1 in self._summaries
@@ -217,14 +219,14 @@ class _SummarySearch:
         return takewhile(goes_on, range(row, min(row + _LONGEST_RUN, len(self._rows))))
 
     def _batches(self, row: int, look: int) -> list[list[int]]:
-        """The sets of specimens that a summary in this row could be of."""
+        """Return the sets of specimens that a summary in this row could describe."""
         is_foot = len(self._rows) - row <= 3 * _LONGEST_RUN
         recent = self._specimens if is_foot else self._specimens[-_LARGEST_BATCH:]
         found = [recent[-self._size :], recent]
         for index in self._patterns if look and len(recent) <= _LARGEST_BATCH else ():
             groups: dict[str, list[int]] = {}
             for each in recent:
-                label = "".join(self._rows[each][1][index : index + 1])
+                label = cell_at(self._rows[each][1], index)
                 groups.setdefault(label, []).append(each)
             if 1 < len(groups) <= len(recent) / _FEWEST and not re.search(r"\d[.,]\d", label):
                 found += groups.values() if is_foot else [groups[label]]
@@ -233,7 +235,7 @@ class _SummarySearch:
         return [rows for rows in different if len(rows) >= _FEWEST and np.ptp(self._values[rows])]
 
     def _matches(self, row: int, batch: list[int]) -> Iterator[tuple[float, str]]:
-        """The statistics that the row equals, each after the chance that a specimen would."""
+        """Yield each statistic that the row equals, after the chance that a specimen would."""
         value, x = self._values[row], self._values[batch]
         # Real samples have stray weak specimens, which a normal curve would rule out.
         normal = np.exp(-(((value - x.mean()) / x.std()) ** 2) / 2) / (2.5 * x.std())
@@ -241,12 +243,13 @@ class _SummarySearch:
         # The lab may have worked with more digits than it printed.
         unseen = min(map(self._step, batch[:20])) / math.sqrt(x.size)
         for name, forms in statistics_of(x).items():
-            slack = 0.51 * (self._step(row) + unseen * (name in ("mean", "standard deviation")))
+            step = self._step(row)
+            slack = 0.51 * (step + unseen if name in ("mean", "standard deviation") else step)
             if any(abs(value - form) <= min(slack + 1e-9 * form, 0.1 * form) for form in forms):
                 yield max(2 * slack * density, ties), name
 
     def _step(self, row: int) -> float:
-        """The worth of the last digit."""
+        """Return the value of one unit in the row's last digit."""
         digits, _, exponent = self._texts[row].lower().partition("e")
         return 10.0 ** min(int(exponent or 0) - len(digits.partition(".")[2]), 30)
 
@@ -257,9 +260,9 @@ class _SummarySearch:
         return row + 1 == len(self._rows) or row + 1 in self._summaries
 
     def _is_labelled(self, row: int) -> bool:
-        """Whether the row has a number or label of the kind that specimens have."""
+        """Say whether the row has a number or label of the kind that specimens have."""
         return any(
             patterns[row] in self._seen[index]
-            and re.fullmatch(r"[^.,]+", "".join(self._rows[row][1][index : index + 1]))
+            and re.fullmatch(r"[^.,]+", cell_at(self._rows[row][1], index))
             for index, patterns in self._patterns.items()
         )

@@ -1,4 +1,4 @@
-"""A table with a batch in each column, restacked with a row for each specimen."""
+"""Restack a table that has a batch in each column, so that each specimen has a row."""
 
 import re
 from dataclasses import replace
@@ -13,7 +13,7 @@ from weaklink.reading.layout.columns import (
     unit_of_batch,
     why_not_batches,
 )
-from weaklink.reading.layout.table import Table, even_out
+from weaklink.reading.layout.table import Table, cell_at, even_out
 from weaklink.reading.names import could_be_strength, split_header, unit_of
 from weaklink.reading.options import Options
 from weaklink.reading.text.separators import Row
@@ -24,7 +24,7 @@ _NO_SPECIMEN = ("", "-", "–", "—")
 
 
 def find_batches(table: Table, options: Options) -> dict[int, str]:
-    """The batches' names by column; empty unless they are configured, or headed like Batch A."""
+    """Return the batches' names by column, if they are configured or headed like Batch A."""
     header, wanted = table.header, options.batch_columns
     if options.columns.keys() & set(VALUE_ROLES):
         if wanted:
@@ -57,8 +57,8 @@ def _without_unit(text: str) -> str:
 
 
 def stacked(table: Table, batches: dict[int, str]) -> tuple[Table, list[str]]:
-    """The specimens, whose first two columns are the strength and the group; and warnings."""
-    others = [index for index in range(len(table.header)) if index not in batches]
+    """Return a table whose first two columns are the strength and the group, and warnings."""
+    others = table.columns_besides(batches)
     own = {
         index: [
             i for i in range(before + 1, index) if 2 * _filled(table, i) > _filled(table, index)
@@ -97,10 +97,10 @@ def _filled(table: Table, index: int) -> int:
 
 
 def _batch(table: Table, columns: list[int], value: int) -> tuple[Table, list[str]]:
-    """The specimens of one batch, as a table of only these columns."""
+    """Return the specimens of one batch as a table of only these columns, and warnings."""
 
     def cut(cells: list[str]) -> list[str]:
-        return [cells[index] if index < len(cells) else "" for index in columns]
+        return [cell_at(cells, index) for index in columns]
 
     def filled(rows: list[Row]) -> list[Row]:
         cut_rows = ((line, cut(cells)) for line, cells in rows)

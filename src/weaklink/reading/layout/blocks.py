@@ -1,11 +1,11 @@
-"""Tables side by side, each in a block of columns under its name."""
+"""Find tables that stand side by side, each in a block of columns under its name."""
 
 from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
 from weaklink.reading.layout.header import HeaderSearch
-from weaklink.reading.layout.table import Table
+from weaklink.reading.layout.table import Table, cell_at
 from weaklink.reading.names import role_of
 from weaklink.reading.options import Options
 from weaklink.reading.text.grid import Grid, filled_and_blank
@@ -15,7 +15,7 @@ _MOST_ROWS_OF_NAMES = 3
 
 
 def find_blocks(table: Table, options: Options) -> list[tuple[str, range]]:
-    """Each block's name and columns; none unless there are several."""
+    """Return each block's name and columns, or nothing unless there are several."""
     keys = [role_of(text) if text else "" for text in table.header]
     counts, values = Counter(keys), HeaderSearch([], options).named(table.header)
     repeated = [index for index, key in enumerate(keys) if key and counts[key] > 1]
@@ -32,11 +32,11 @@ def find_blocks(table: Table, options: Options) -> list[tuple[str, range]]:
 
 
 def cut_out(grid: Grid, block: range, shared: range, header_line: int) -> Grid:
-    """The `shared` columns, such as the specimens' numbers, stand before the first block."""
+    """Return one block as a grid, with the `shared` columns that precede the first block."""
     columns, rows = [*shared, *block], []
     for line, cells in grid.rows:
         is_filled = any(cell.strip("-–—") for cell in cells[block.start : block.stop])
-        cut = [cells[index] if index < len(cells) else "" for index in columns]
+        cut = [cell_at(cells, index) for index in columns]
         rows.append((line, cut if is_filled or line <= header_line else []))
     filled, blank = filled_and_blank(sorted(rows + [(line, []) for line in grid.blank_lines]))
     merged = [
@@ -49,7 +49,7 @@ def cut_out(grid: Grid, block: range, shared: range, header_line: int) -> Grid:
 
 
 def _under_names(cells: list[str], anchors: list[int], values: set[int]) -> list[int]:
-    """Where the blocks start, if each name stands over the first column of one."""
+    """Return where the blocks start, if each name stands over the first column of one."""
     starts = [i for i, cell in enumerate(cells) if cell and (not i or cell != cells[i - 1])]
     leading = [start for start in starts if start <= anchors[0]]
     starts = starts[len(leading) - 1 :] if leading else []
@@ -69,14 +69,14 @@ def _at_repeats(keys: list[str], repeated: list[int]) -> list[int]:
 
 
 def _names(above: list[list[str]], blocks: list[range], keys: list[str]) -> list[str]:
-    """From the rows above, nearest first. A name over several blocks holds for each."""
+    """Name the blocks by the rows above, nearest first. A name over several holds for each."""
     parts: list[list[str]] = []
     for cells in above:
         own = [_text_over(block, cells, keys) for block in blocks]
         if not parts and not all(own):
             continue
         if len(set(zip(*parts, strict=True))) == len(blocks) and not all(own):
-            break  # a title
+            break  # this row is a title
         for index in range(1, len(own)):
             own[index] = own[index] or own[index - 1]
         if all(own) and len(set(own)) > 1:
@@ -87,6 +87,6 @@ def _names(above: list[list[str]], blocks: list[range], keys: list[str]) -> list
 
 
 def _text_over(block: range, cells: list[str], keys: list[str]) -> str:
-    """Without any note that stands beyond the block's last header."""
+    """Return the text over a block, without any note beyond its last header."""
     end = max((index + 1 for index in block if keys[index]), default=block.stop)
     return " ".join(dict.fromkeys(filter(None, cells[block.start : end])))

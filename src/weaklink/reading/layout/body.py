@@ -1,4 +1,4 @@
-"""Which rows under the header are specimens. A row that might be one is never just dropped."""
+"""Decide which rows under the header are specimens. One that may be is never just dropped."""
 
 import re
 from collections import Counter
@@ -18,8 +18,9 @@ _FURTHER_TABLE = (
     "`compare_by: sheet`, or join them and name each row's group in a column. If it only heads a "
     f"page, {LEAVE_OUT}."
 )
-_COMMENT_START = re.compile(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)")  # no failed formula, no #12
-_SYMBOL = re.compile(r"\D+0\D*")  # σ0, which no count arrives at
+# Neither a failed formula nor a label such as #12 starts a comment.
+_COMMENT_START = re.compile(r"#(?![A-Z/]{3,5}[!?0]|N/A|ERROR|##|\d+$)")
+_SYMBOL = re.compile(r"\D+0\D*")  # labels such as σ0 are symbols, not specimens' numbers
 
 
 def keep_specimens(
@@ -29,7 +30,7 @@ def keep_specimens(
     group: int | None,
     marks: Mapping[int, set[str]] | None = None,
 ) -> tuple[Table, list[str]]:
-    """The specimens' rows, and warnings.
+    """Return the table with only the specimens' rows, and warnings.
 
     `values` are the columns of strengths, and `used` all columns with a role. `marks` has the
     cells that mark a survivor, by column.
@@ -77,7 +78,7 @@ def keep_specimens(
 
 
 def _names_of_further_tables(table: Table, rows: list[Row], values: list[int]) -> list[int]:
-    """Lines that stand over a repeated header, just as another name stands over the first."""
+    """Return the lines that name a repeated header, just as a title names the first one."""
     again = {line for line, reason in table.skipped if reason == _REPEATED_HEADER}
     titles = [cells[0] for _, cells in table.preamble[-1:]]
     return [
@@ -90,7 +91,7 @@ def _names_of_further_tables(table: Table, rows: list[Row], values: list[int]) -
 def _without_marks(
     table: Table, values: list[int], marks: Mapping[int, set[str]]
 ) -> tuple[Table, set[int]]:
-    """The table as if all had broken, and the survivors' positions.
+    """Return the table as if all specimens had broken, and the survivors' positions.
 
     A lone survivor is unlike the other rows and often the strongest, just as a maximum is.
     """
@@ -142,7 +143,7 @@ def _without_asides(
 
 
 def _end_of_specimens(table: Table, values: list[int], summaries: Collection[int]) -> int:
-    """The position from which all rows are summaries or notes."""
+    """Return the position from which all rows are summaries or notes."""
     rows, end = table.rows, len(table.rows)
     while end and (end - 1 in summaries or not _has_value(rows[end - 1][1], values)):
         end -= 1
@@ -162,7 +163,7 @@ def _end_of_specimens(table: Table, values: list[int], summaries: Collection[int
 
 
 def _has_value(cells: list[str], values: list[int]) -> bool:
-    """Also true of a mistyped number, such as 6o.5."""
+    """Say whether a column of strengths holds a number, even a mistyped one such as 6o.5."""
     texts = (cells[index] for index in values if index < len(cells))
     return any(is_number(text) or re.fullmatch(r"[<>+-]?\d[^\s:/-]*", text) for text in texts)
 
@@ -170,7 +171,7 @@ def _has_value(cells: list[str], values: list[int]) -> bool:
 def _among_summaries(
     end: int, total: int, summaries: Collection[int], rows: list[Row], values: list[int]
 ) -> Iterator[int]:
-    """Rows after a summary are specimens only as a further batch, with a summary of its own."""
+    """Yield the doubtful rows after a summary: all but whole batches with their own summary."""
     if not summaries:
         return
     yield from (
@@ -186,7 +187,7 @@ def _among_summaries(
 
 
 def _words_after_numbers(rows: list[Row]) -> Iterator[tuple[int, str]]:
-    """Last rows with a word where every specimen has a number of its own: statistics, likely."""
+    """Yield the last rows that have a word where each specimen has a number of its own."""
     labels = [cells[0] for _, cells in rows]
     end, odd = len(labels), _words_among_numbers(labels)
     while end and labels[end - 1]:
@@ -202,7 +203,7 @@ def _words_after_numbers(rows: list[Row]) -> Iterator[tuple[int, str]]:
 
 
 def _words_among_numbers(labels: list[str]) -> dict[int, str]:
-    """By position, the few labels that are words in a column of specimens' numbers."""
+    """Return, by position, the few labels that are words in a column of specimens' numbers."""
     starts = [re.split(r"\d", label, maxsplit=1)[0] for label in labels]
     counts = Counter(starts)
     usual = max(counts, key=counts.__getitem__, default="")

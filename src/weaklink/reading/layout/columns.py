@@ -1,4 +1,4 @@
-"""Which column holds what."""
+"""Decide which column has which role."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -26,6 +26,7 @@ STRESS_ROLES = ("strength", "strength_low", "strength_high", "proof_stress")
 TIMED_ROLES = ("stress_rate", "time")
 LABEL_ROLES = ("censored", "failed", "group", "unit", "origin")
 ROLES = (*STRESS_ROLES, *TIMED_ROLES, "count", *LABEL_ROLES)
+_LIMIT_ROLES = {"strength_low", "strength_high"}
 VALUE_ROLES = ("strength", "load", "strength_low", "strength_high")
 _ONE_A_SPECIMEN = ("count", "censored", "failed", "group", "origin", "time")
 _SAMPLED_ROWS = 200
@@ -49,7 +50,7 @@ def find_columns(
     dimensions: Sequence[str],
     may_guess_load: bool,
 ) -> tuple[dict[str, int], list[str]]:
-    """Columns by role, and warnings: those named in `chosen`, and the rest by their headers.
+    """Return the columns by role, and warnings. Those not in `chosen` go by their headers.
 
     A load is used only where there is no strength, and a dimension only if it names its unit.
     """
@@ -65,9 +66,7 @@ def find_columns(
         raise InputError("`columns` gives one column two roles. Name each column once.")
     if "load" in chosen and any(role.startswith("strength") for role in chosen):
         raise InputError("`columns` names both a load and a strength. Keep one.")
-    found = _by_name(
-        table, [i for i in range(len(header)) if i not in indices.values()], dimensions
-    )
+    found = _by_name(table, table.columns_besides(indices.values()), dimensions)
     if "load" in chosen:
         found = {i: role for i, role in found.items() if not role.startswith("strength")}
     elif any(role.startswith("strength") for role in (*chosen, *found.values())):
@@ -77,21 +76,22 @@ def find_columns(
     if "strength" in indices and "strength" not in chosen:
         _refuse_uncertainty(table, indices["strength"])
     warnings = []
-    if not (indices.keys() & {"strength", "load"} or indices.keys() >= set(VALUE_ROLES[2:])):
+    if not (indices.keys() & {"strength", "load"} or indices.keys() >= _LIMIT_ROLES):
         loads = [] if may_guess_load else [index for index in found if found[index] == "load"]
         index = _only_numbers(table, indices, loads)
         is_load = "load" in roles and kind_of_unit(unit_of(header[index]) or "") == "force"
         role = "load" if is_load else "strength"
         indices = {role: index} | indices
-        warnings = [
-            f"The column {quoted(header[index])} is read as the {role}, since no other holds "
-            f"measurements. To confirm that, set `columns: {{{role}: NAME}}`."
-        ] * bool(table.heading_rows)
+        if table.heading_rows:
+            warnings.append(
+                f"The column {quoted(header[index])} is read as the {role}, since no other holds "
+                f"measurements. To confirm that, set `columns: {{{role}: NAME}}`."
+            )
     return _unit_column(table, indices) | indices, warnings
 
 
 def _refuse_uncertainty(table: Table, index: int) -> None:
-    """A σ that shares a unit of stress, in the line above, with a column of far larger numbers."""
+    """Refuse a σ that shares a unit in the line above with a column of far larger numbers."""
     above = table.preamble[-1][1] if table.preamble and index else []
     over = [*above[index - 1 : index + 1], "", ""]
     if not stress_units_in(over[0]) or over[1] or not topic_of(table.header[index], "spread"):
@@ -107,13 +107,13 @@ def _refuse_uncertainty(table: Table, index: int) -> None:
 
 
 def find_depth(table: Table, used: Mapping[str, int], dimensions: Sequence[str]) -> dict[str, int]:
-    """Labs call a bar's depth its thickness or height, and a plate's thickness its height."""
+    """Find a bar's depth or a plate's thickness, which labs also call thickness or height."""
     role = "depth" if "depth" in dimensions else "thickness"
     if role in used or role not in dimensions or (role == "depth" and "diameter" in used):
         return {}
     if "outer_diameter" in dimensions:  # a ring's height is more likely its width
         return {}
-    free = [index for index in range(len(table.header)) if index not in used.values()]
+    free = table.columns_besides(used.values())
     found = _by_name(table, free, names := ["thickness", "height"])
     return _only(role, [index for index in free if found[index] in names], table.header)
 
@@ -131,18 +131,19 @@ def _only(role: str, matches: list[int], header: list[str]) -> dict[str, int]:
 
 
 def _unit_column(table: Table, used: Mapping[str, int]) -> dict[str, int]:
-    """Under any name, one that follows the strengths and holds nothing but units of stress."""
+    """Find a column that follows the strengths and holds nothing but units of stress."""
     index = used.get("strength", len(table.header)) + 1
     cells = set(table.column(index, _SAMPLED_ROWS)) - {""}
     is_free = index < len(table.header) and index not in used.values()
     is_free = is_free and not has_word(table.header[index], "about_batch")  # PA is a material too
-    are_units = all(is_stress_unit(cell) and stress_units_in(cell) for cell in cells)  # not "bar"
+    # A cell that says "bar" is more likely the specimen.
+    are_units = all(is_stress_unit(cell) and stress_units_in(cell) for cell in cells)
     return {"unit": index} if is_free and cells and are_units else {}
 
 
 def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[int, str]:
     found = {index: role_of(table.header[index], dimensions) for index in free}
-    has_limits = {"strength_low", "strength_high"} <= set(found.values())
+    has_limits = _LIMIT_ROLES.issubset(found.values())
     for index, role in found.items():
         text = table.header[index]
         if role in dimensions:
@@ -170,7 +171,7 @@ def _by_name(table: Table, free: list[int], dimensions: Sequence[str]) -> dict[i
 
 
 def measured_columns(table: Table) -> list[int]:
-    """Those that hold mostly numbers, other than a running number."""
+    """Return the columns that hold mostly numbers, other than a running number."""
     found = []
     for index in range(len(table.header)):
         cells = [cell for cell in table.column(index, _SAMPLED_ROWS) if cell]
@@ -201,16 +202,17 @@ def _only_numbers(table: Table, used: Mapping[str, int], loads: list[int]) -> in
 
 
 def _or_batches(header: list[str], indices: list[int]) -> str:
-    """Offered only if some of these columns could be read so."""
+    """Offer to read the columns as batches, but only if some of them could be read so."""
     units = [unit_of(header[index]) for index in indices]
     usual = max(units, key=units.count, default=None)
     alike = [index for index, unit in zip(indices, units, strict=True) if unit == usual]
-    is_open = len(alike) > 1 and not why_not_batches(header, alike)
-    return ", or if each is a batch, set `batch_columns: [NAME, NAME]`" * is_open
+    if len(alike) < 2 or why_not_batches(header, alike):
+        return ""
+    return ", or if each is a batch, set `batch_columns: [NAME, NAME]`"
 
 
 def unit_of_batch(text: str) -> str | None:
-    """In a header such as 20 °C, the unit belongs to the batch's name."""
+    """Return the unit of a batch's strengths. In a header like 20 °C, it is part of the name."""
     return None if is_number(text) else unit_of(text) or possible_unit(text)
 
 
@@ -242,7 +244,7 @@ def index_of(name: str, header: list[str], setting: str) -> int:
 
 
 def indices_of(name: str, header: list[str], setting: str) -> list[int]:
-    """By its exact text, its name in any case and without the unit, or its number from 1."""
+    """Find columns by their exact text, their name without case or unit, or number from 1."""
     name = " ".join(name.split())
     bare = split_header(name)[0]
     matches = (

@@ -1,4 +1,4 @@
-"""The groups of a file that `compare_by` splits, such as materials or treatments.
+"""Find the groups, such as materials or treatments, into which `compare_by` splits a file.
 
 The whole file settles how it is read: its decimal mark, its units and its codes for survivors.
 Only then are one group's rows taken, by the entries of `where` on the compared columns.
@@ -11,9 +11,10 @@ from dataclasses import dataclass, replace
 from weaklink._errors import InputError
 from weaklink.reading.layout.columns import VALUE_ROLES, index_of, indices_of
 from weaklink.reading.layout.selection import Excluded, apply_filter, label_key, require_filled
-from weaklink.reading.layout.table import Table
+from weaklink.reading.layout.table import Table, cell_at
 from weaklink.reading.messages import at, listed, quoted
 from weaklink.reading.options import Options
+from weaklink.reading.text.separators import Row
 
 MOST_GROUPS = 40
 OF_ANOTHER_GROUP = "not of this group"
@@ -24,7 +25,7 @@ Where = Mapping[str, Sequence[str]]
 
 @dataclass(frozen=True)
 class Grouping:
-    """`levels` has each group's values as they are first spelt; `member` each row's group.
+    """`levels` has each group's values as first spelt, and `member` has each row's group.
 
     `wanted` are the groups that `where` leaves, and `shared` its entries on other columns.
     """
@@ -36,9 +37,12 @@ class Grouping:
     shared: Where
     spellings: dict[str, set[str]]  # by column
 
+    def wanted_rows(self, table: Table) -> list[Row]:
+        return [row for row, m in zip(table.rows, self.member, strict=True) if m in self.wanted]
+
 
 def compared_columns(table: Table, options: Options) -> dict[str, int]:
-    """By their headers, or by their numbers where a header is missing or repeated."""
+    """Return the columns by their headers, or by number where one is missing or repeated."""
     with at("header"):
         indices = [index_of(name, table.header, "compare_by: NAME") for name in options.compare_by]
         if len(set(indices)) < len(indices):
@@ -51,7 +55,7 @@ def compared_columns(table: Table, options: Options) -> dict[str, int]:
 
 
 def find_groups(table: Table, roles: Mapping[str, int], options: Options) -> tuple[Table, Grouping]:
-    """The table comes back without the rows that `where` leaves out by other columns."""
+    """Return the table without the rows that `where` drops by other columns, and its groups."""
     columns = compared_columns(table, options)
     for role in (role for role in _RESULTS if roles.get(role) in columns.values()):
         raise InputError(
@@ -74,7 +78,8 @@ def find_groups(table: Table, roles: Mapping[str, int], options: Options) -> tup
     for _, cells in table.rows:
         values = {name: str(cells[index]).strip() for name, index in columns.items()}
         member.append(numbers.setdefault(tuple(map(label_key, values.values())), len(numbers)))
-        levels += [values] * (len(numbers) > len(levels))
+        if len(numbers) > len(levels):
+            levels.append(values)
     kept = {id(cells) for _, cells in apply_filter(table, own).rows}
     wanted = sorted(
         {m for m, (_, cells) in zip(member, table.rows, strict=True) if id(cells) in kept}
@@ -104,7 +109,7 @@ def require_one_group(levels: Sequence[Mapping[str, str]]) -> None:
 
 def rows_of_the_group(table: Table, grouping: Grouping) -> Table:
     require_one_group([grouping.levels[each] for each in grouping.wanted])
-    rows = [row for row, m in zip(table.rows, grouping.member, strict=True) if m in grouping.wanted]
+    rows = grouping.wanted_rows(table)
     others = sorted(dict(table.rows).keys() - dict(rows).keys())
     skipped = table.skipped + [(line, OF_ANOTHER_GROUP) for line in others]
     return replace(table, rows=rows, skipped=skipped)
@@ -113,7 +118,7 @@ def rows_of_the_group(table: Table, grouping: Grouping) -> Table:
 def exclusions_of_the_group(
     table: Table, grouping: Grouping, excluded: list[Excluded]
 ) -> list[Excluded]:
-    """All but those that are known to be of another group."""
+    """Return the exclusions, except those that are known to be of another group."""
     others = {
         tuple(map(label_key, levels.values()))
         for number, levels in enumerate(grouping.levels)
@@ -122,13 +127,13 @@ def exclusions_of_the_group(
     theirs = {
         line
         for line, cells in table.excluded
-        if tuple(label_key("".join(cells[i : i + 1])) for i in grouping.columns.values()) in others
+        if tuple(label_key(cell_at(cells, i)) for i in grouping.columns.values()) in others
     }
     return [each for each in excluded if each.line not in theirs]
 
 
 def levels_spelt_alike(grouping: Grouping) -> list[str]:
-    """For the group that is read. A slip of the keys may split a material, or join two."""
+    """Warn if a typing slip may have split the group that is read, or joined it to another."""
     own, warnings = grouping.levels[grouping.wanted[0]], []
     for name, value in own.items():
         alike = sorted(t for t in grouping.spellings[name] if _squeezed(t) == _squeezed(value))

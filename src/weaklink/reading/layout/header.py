@@ -1,4 +1,4 @@
-"""Where in a file the table starts: its header, a row of units, and what stands above them."""
+"""Find where in a file the table starts: its header, a row of units, and what is above them."""
 
 import re
 from collections import Counter
@@ -25,7 +25,7 @@ _RULE = re.compile(r"[-=_*+:| ]*[-=_*]{3}[-=_*+:| ]*")
 
 
 def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
-    """The table, and warnings."""
+    """Return the table in a grid, and warnings."""
     skipped = [(line, "blank") for line in grid.blank_lines]
     rows = []
     for row in grid.rows:
@@ -67,7 +67,7 @@ def find_table(grid: Grid, options: Options) -> tuple[Table, list[str]]:
 
 
 def _header_of_numbers(rows: list[Row], options: Options) -> tuple[int | None, list[str]]:
-    """The line of such a header, and warnings."""
+    """Return the line of a header that is made of numbers, if there is one, and warnings."""
     if options.header_line is not None:
         return None, []
     tops = [cells[: LIMITS["columns"]] for _, cells in rows[:200]]
@@ -96,7 +96,7 @@ def _header_of_numbers(rows: list[Row], options: Options) -> tuple[int | None, l
 
 
 def refuse_late_header(grid: Grid, options: Options) -> None:
-    """For a file that could not be read, since this may be why."""
+    """Raise if the header lies below the searched lines, which may be why a file failed."""
     if options.header_line is not None or len(grid.rows) <= SEARCHED_LINES:
         return
     search, early = HeaderSearch([], options), [cells for _, cells in grid.rows[:SEARCHED_LINES]]
@@ -140,7 +140,7 @@ class HeaderSearch:
         self._chosen = {split_header(name)[0] for name in chosen if not is_number(name)} - {""}
 
     def knowing_two_rows(self) -> "HeaderSearch":
-        """A chosen name may be made of a header's two rows, and so stand in neither."""
+        """Return a search without the chosen name, if that is made of a header's two rows."""
         if not self._chosen:
             return self
         plain = HeaderSearch(self._rows[:50], Options())
@@ -149,7 +149,7 @@ class HeaderSearch:
         return HeaderSearch(self._rows, Options()) if is_made else self
 
     def start(self, *, is_prose: bool) -> tuple[int, bool]:
-        """The index of the table's first row, and whether that is a header."""
+        """Return the index of the table's first row, and whether that is a header."""
         named = {i: found for i, row in enumerate(self._rows) if (found := self.named(row))}
         if is_prose:  # split at spaces, any sentence about strength has a cell of that name
             widths = Counter(len(row) for i, row in enumerate(self._rows) if self._numeric[i])
@@ -157,7 +157,7 @@ class HeaderSearch:
             named = {i: found for i, found in named.items() if len(self._rows[i]) == usual}
         lengths = {i: self._run_under(i, columns) for i, columns in named.items()}
         if any(lengths.values()):
-            best = max(lengths, key=lengths.__getitem__)  # of equals, the upper one
+            best = max(lengths, key=lengths.__getitem__)  # the upper one wins a tie
             return self._rows.index(self._rows[best]), True  # a long export repeats its header
         # With no number right below it, a lone line may be a title.
         for index, columns in reversed(named.items()):
@@ -183,14 +183,15 @@ class HeaderSearch:
         return _joined(names, self._rows[units] if units else None)
 
     def subheading(self, header: int) -> int | None:
-        """The index of a row of symbols, above or below any row of units."""
+        """Return the index of a row of symbols, above or below any row of units."""
         if header + 2 >= len(self._rows):
             return None
         values = self.named(names := self._rows[header]) or self._numeric[header + 2]
         for index in (header + 1, header + 2):
             if index >= len(self._rows) or self._numeric[index]:
                 return None
-            start = index + 1 + (index == header + 1 and self._is_unit_row(index + 1))
+            units_follow = index == header + 1 and self._is_unit_row(index + 1)
+            start = index + 2 if units_follow else index + 1
             body = self._rows[start : start + 5] if self._numeric[start:][:1] != [set()] else []
             if is_subheading(names, self._rows[index], body, values):
                 return index
@@ -199,10 +200,11 @@ class HeaderSearch:
         return None
 
     def _units(self, header: int) -> int | None:
-        index = header + 1 + (self.subheading(header) == header + 1)
+        index = header + 2 if self.subheading(header) == header + 1 else header + 1
         return index if self._is_unit_row(index) else None
 
     def named(self, row: list[str]) -> set[int]:
+        """Return the columns in which this row names a strength or a load."""
         texts = {i: cell for i, cell in enumerate(row) if re.search(r"[^\W\d]", cell)}
         if self._chosen:
             return {
@@ -225,7 +227,7 @@ class HeaderSearch:
         cells, below = self._rows[index], set().union(*self._numeric[index + 1 : index + 6])
         if len(cells) > 1 and all(cell.strip("()[]") in ("", "-", "–") for cell in cells):
             return True
-        if any(map(could_be_strength, cells)):  # a header, in which h is no hour
+        if any(map(could_be_strength, cells)):  # this is a header, in which h is no hour
             return False
         texts = (
             cells[i].strip(_AROUND_A_UNIT).removeprefix("in ") for i in below if i < len(cells)
@@ -233,7 +235,7 @@ class HeaderSearch:
         return any(is_unit(text) or possible_unit(f"x {text}") == text != "" for text in texts)
 
     def _ones(self, index: int) -> set[int]:
-        """A quantity without a unit is often given the unit 1."""
+        """Return the columns that hold 1, which is often given as the unit of a pure number."""
         return {i for i, cell in enumerate(self._rows[index]) if cell == "1" and i}
 
     def _above_the_numbers(self) -> tuple[int, bool]:
@@ -250,10 +252,10 @@ class HeaderSearch:
         )
         top = next(alike, block[0])
         if min(usual) not in numeric[top] and len(usual) > 1 and self._names(top, {min(usual)}):
-            return top, True  # batches named by numbers: Specimen, 20, 400
+            return top, True  # the batches are named by numbers, as in "Specimen, 20, 400"
         if top and self._names(top - 1, set(usual)):
             has_names = top > 1 and self._is_unit_row(top - 1) and self._names(top - 2, set(usual))
-            return top - 1 - has_names, True
+            return (top - 2 if has_names else top - 1), True
         # What is above is a title, unless it is a specimen with no readable number.
         while top and not any(map(_is_name, self._rows[top - 1])):
             top -= 1

@@ -8,7 +8,7 @@ from weaklink.reading.text.raw_sheets import MergedCells
 
 
 def fill_merged(table: Table, merged: Sequence[MergedCells], single: Collection[int]) -> Table:
-    """A cell of the `single` columns, such as a strength or a count, is never repeated."""
+    """Copy merged cells down, except in the `single` columns, such as strengths and counts."""
     by_line, seen = dict(table.rows), set[tuple[int, int]]()
     further = set[int]()
     for lines, columns in merged:
@@ -16,7 +16,7 @@ def fill_merged(table: Table, merged: Sequence[MergedCells], single: Collection[
         if index >= len(first) or not first[index]:
             continue
         for line in range(lines.start + 1, min(lines.stop, table.rows[-1][0] + 1)):
-            if (line, index) in seen:  # only a damaged file's overlap
+            if (line, index) in seen:  # merged ranges overlap only in a damaged file
                 break
             seen.add((line, index))
             if line not in by_line or by_line[line][index]:

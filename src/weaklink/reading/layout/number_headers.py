@@ -1,4 +1,4 @@
-"""Columns that are headed by numbers, such as their specimens' lengths or temperatures."""
+"""Recognise columns that are headed by numbers, such as lengths or temperatures."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ SURELY, PERHAPS = 1e-3, 1e-2
 
 
 def chance_of_specimens(first: list[str], body: list[list[str]]) -> float:
-    """That a row of specimens would be as round, or as far from its columns, as `first` is."""
+    """Return the chance that specimens would be as round, or as far off, as the `first` row."""
     columns = {
         index: [row[index] for row in body if index < len(row) and is_number(row[index])]
         for index, cell in enumerate(first)

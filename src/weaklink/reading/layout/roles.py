@@ -1,4 +1,4 @@
-"""From a grid of cells to a row for each specimen and a role for each column."""
+"""Turn a grid of cells into a row for each specimen and a role for each column."""
 
 from dataclasses import dataclass
 
@@ -33,7 +33,7 @@ from weaklink.reading.values.survivors import survivors_marks
 class Layout:
     table: Table
     indices: dict[str, int]  # by role
-    batches: list[str]  # where each had a column
+    batches: list[str]  # these are the batches' names, if each had a column
     excluded: list[Excluded]
     warnings: list[str]
     grouping: Grouping | None = None  # with `compare_by`, the table still holds all groups
@@ -83,11 +83,7 @@ def find_layout(grid: Grid, options: Options) -> Layout:
         table = apply_filter(table, options.where)
     if not table.rows:
         raise InputError("it holds no specimens: every row is skipped. Check the file.")
-    chosen = table.rows
-    if grouping:
-        chosen = [
-            row for row, m in zip(chosen, grouping.member, strict=True) if m in grouping.wanted
-        ]
+    chosen = grouping.wanted_rows(table) if grouping else table.rows
     refuse_fatigue_test(whole, indices, chosen, options, grid.sheet)
     warnings += guesses + doubts
     return Layout(table, indices, list(batches.values()), excluded, warnings, grouping)

@@ -1,4 +1,4 @@
-"""The rows that the config leaves out: by `exclude`, each with a reason, or by `where`."""
+"""Leave out the rows that the config names by `exclude`, or does not choose by `where`."""
 
 import re
 import unicodedata
@@ -41,7 +41,7 @@ def apply_exclusions(
     values: list[int],
     batches: Mapping[int, str],
 ) -> tuple[Table, list[Excluded]]:
-    """An entry that matches nothing is an error, since the file may have changed under it."""
+    """Drop the excluded rows. An entry that matches none is an error: the file may have changed."""
     if not entries:
         return table, []
     by_line = dict(table.rows)
@@ -83,13 +83,13 @@ def named_like_ids(table: Table, indices: list[int]) -> list[int]:
 
 
 def id_column(table: Table, unused: list[int]) -> int | None:
-    """The first of these that is named like the specimens' IDs, and tells most of them apart."""
+    """Return the first unused column that is named like IDs and tells most specimens apart."""
     named = named_like_ids(table, unused)
     return next((i for i in named if 2 * len(set(table.column(i))) > len(table.rows)), None)
 
 
 def lines_with_id(label: str, table: Table, values: list[int]) -> list[int]:
-    others = [index for index in range(len(table.header)) if index not in values]
+    others = table.columns_besides(values)
     columns = named_like_ids(table, others) or others[:1]
     return [
         line
@@ -127,7 +127,7 @@ def apply_filter(table: Table, where: Mapping[str, Sequence[str]]) -> Table:
                     name,
                     value,
                 )
-        if keys.get("") not in allowed:  # often meant as "the same as above"
+        if keys.get("") not in allowed:  # an empty cell often means "the same as above"
             require_filled(table, index, "`where` cannot tell")
         reason = f"{header} is not {' or '.join(wanted)}"
         rows = [row for row in table.rows if keys[row[1][index]] in allowed]
@@ -144,7 +144,7 @@ def require_filled(table: Table, index: int, outcome: str) -> None:
 
 
 def label_key(text: str) -> str:
-    """Equal for 1, 1.0 and 1,00, but not for 1.1 and 1.10, which may be two batches."""
+    """Return a key that equates 1, 1.0 and 1,00, but not 1.1 and 1.10, which may be batches."""
     # Wide letters and subscripts are the plain ones, but 10² is not 102.
     plain = unicodedata.normalize("NFKC", _POWER.sub(r"^\g<0>", text)).translate(_LOOK_ALIKES)
     plain = " ".join(plain.casefold().split()).replace(",", ".")

@@ -1,4 +1,4 @@
-"""A header's second row: symbols under the names, or a value and its uncertainty under one name."""
+"""Read a header's second row: symbols under the names, or a value and its spread under one."""
 
 import re
 
@@ -18,7 +18,7 @@ _BLANK = MISSING | {"[-]", "(-)", "#"}
 
 
 class Heading(str):
-    """A column's name, which keeps what stands under it, since a user may call it by that."""
+    """This column name keeps the text that stands under it, since a user may call it by that."""
 
     below = ""
 
@@ -36,7 +36,7 @@ def symbol_of(name: str) -> str:
 def is_subheading(
     names: list[str], cells: list[str], body: list[list[str]], values: set[int]
 ) -> bool:
-    """Whether `cells` add to the `names` above them, of which `values` are the strengths."""
+    """Say whether `cells` add to the `names` above them. `values` are the strengths' columns."""
     if not body or any(map(is_number, cells)) or len(cells) != len(names):
         return False
     if any(is_value_and_spread(*cells[i : i + 2]) for i in values if i + 1 < len(cells)):
@@ -60,7 +60,7 @@ def is_subheading(
 
 
 def with_subheadings(names: list[str], cells: list[str]) -> list[str]:
-    """A name over several columns goes to each, but not to an uncertainty."""
+    """Merge the two rows. A name over several columns goes to each, but not to a spread."""
     header, over = list[str](), ""
     for index, (name, cell) in enumerate(zip(names, cells, strict=True)):
         over = name or over
@@ -86,7 +86,7 @@ def with_subheadings(names: list[str], cells: list[str]) -> list[str]:
 
 
 def may_be_a_spread(names: list[str], cells: list[str], body: list[list[str]], index: int) -> bool:
-    """A σ that shares the strengths' name with a column of far larger numbers, which is no load."""
+    """Say whether this σ shares its name with a column of far larger numbers that is no load."""
     before = cells[index - 1]
     if names[index] or not could_be_strength(cells[index]) or unit_of(before):
         return False
@@ -108,6 +108,6 @@ def _is_symbol_of_value(cell: str) -> bool:
 
 
 def _is_like_below(cells: list[str], index: int, body: list[list[str]]) -> bool:
-    """As A1 is like A2: then the row is a specimen."""
+    """Say whether a cell is like those below it, as A1 is like A2, and so is a specimen's."""
     below = {re.sub(r"\d+", "0", row[index]) for row in body if index < len(row)}
     return bool(cells[index]) and re.sub(r"\d+", "0", cells[index]) in below

@@ -1,4 +1,4 @@
-"""Rows of statistics, such as Mean and SD, among the specimens: by their labels, or else values."""
+"""Find rows of statistics, such as Mean and SD, by their labels or else by their values."""
 
 import functools
 import math
@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink.reading.layout.arithmetic import SummaryMatch, find_by_arithmetic, statistics_of
-from weaklink.reading.layout.table import Table
+from weaklink.reading.layout.table import Table, cell_at
 from weaklink.reading.messages import LEAVE_OUT, lines_named, quoted
 from weaklink.reading.numbers import is_number, rough_value
 from weaklink.reading.words import topic_of
@@ -28,7 +28,7 @@ _BY_VERDICT = {
 _CLEAR = ("mean", "median", "sd", "cv", "statistic")
 # These could also be a specimen's label, or an operator's name.
 _VAGUE = tuple(f"{each}_or_name" for each in "mean sd cv count min max range sum".split())
-# Loosely, since a lab may have computed them without a specimen or two.
+# The relative tolerances are loose, since a lab may have left out a specimen or two.
 _MEANINGS = {
     "mean": (["mean"], 0.03),
     "median": (["median"], 0.01),
@@ -46,7 +46,7 @@ _SEARCHED_UPWARDS = 2000
 
 @dataclass
 class Summaries:
-    """By position: why a row is skipped, and why one that may be a specimen is an error."""
+    """`reasons` says why a row is skipped, and `problems` why it is an error. Both go by row."""
 
     reasons: dict[int, str] = field(default_factory=dict)
     problems: dict[int, str] = field(default_factory=dict)
@@ -57,7 +57,8 @@ class _Label(NamedTuple):
     text: str
     topic: str
     column: int
-    place: str  # "leading": no other label before it; "inner"; or "trailing", behind a full row
+    # It is "leading" if nothing precedes it, "trailing" behind a full row, or else "inner".
+    place: str
 
     @property
     def is_clear(self) -> bool:
@@ -81,7 +82,8 @@ def find_summaries(
             )
             found.problems.setdefault(position, problem if name else AMONG_SUMMARIES)
     for verdict, ending in _BY_VERDICT.items():
-        if names := {table.rows[p][0]: f.statistic for p, f in findings.items() if f[1] == verdict}:
+        names = {table.rows[p][0]: f.statistic for p, f in findings.items() if f.verdict == verdict}
+        if names:
             found.warnings.append(
                 f"The strength on {lines_named(list(names))} is the "
                 f"{' or '.join(dict.fromkeys(names.values()))} of {ending}"
@@ -90,9 +92,9 @@ def find_summaries(
 
 
 def _by_value(table: Table, values: list[int], labelled: Summaries) -> dict[int, SummaryMatch]:
-    """Also with the excluded rows, which the lab has likely counted; and upwards, for the top."""
+    """Search downwards, then with the excluded rows, which the lab may count, then upwards."""
     positions = {line: position for position, (line, _) in enumerate(table.rows)}
-    if len(positions) < len(table.rows):  # a list, with several numbers on a line
+    if len(positions) < len(table.rows):  # this is a list, with several numbers on a line
         return {}
     known = {table.rows[position][0] for position in labelled.reasons}
     orders = [table.rows, *([sorted(table.rows + table.excluded)] if table.excluded else [])]
@@ -133,7 +135,7 @@ def _by_label(table: Table, values: list[int], group: int | None) -> Summaries:
         is_summary = _is_summary(run, table, start, values[0])
         start = max(run) + 1
         for position, label in run.items():
-            # Such as the finish "media" among others. Only an exact match makes it a summary.
+            # It may be a category, like the finish "media". Only an exact match makes a summary.
             names = table.column(label.column, 200)
             is_inside = len(run) == 1 and start < len(table.rows) and not label.is_clear
             if (
@@ -161,7 +163,7 @@ def _label(cells: list[str], header: list[str], values: list[int]) -> _Label | N
         is_first = not any(cells[:index])
         topic = statistic_named(cell)
         if not topic and is_first and (index in values or not re.fullmatch(r"\w+ \d+", cell)):
-            topic = _statistic_at_start(cell)  # but Std 1 is a specimen
+            topic = _statistic_at_start(cell)  # a label like Std 1 is a specimen's
         if not topic:
             continue
         # Statistics set beside the table share their rows with specimens.
@@ -179,7 +181,7 @@ def _label(cells: list[str], header: list[str], values: list[int]) -> _Label | N
 
 @functools.lru_cache(maxsize=1024)
 def statistic_named(cell: str) -> str | None:
-    """The topic in words.toml, of a label such as 'Std. dev. (MPa)'."""
+    """Return the topic in words.toml of a label such as 'Std. dev. (MPa)'."""
     bare = re.sub(r" ?[(\[（].*", "", cell)
     return "mean" if bare.rstrip(":") == "x̄" else topic_of(bare, *_CLEAR, *_VAGUE)
 
@@ -196,10 +198,10 @@ def _repeats(labels: dict[int, _Label], position: int) -> bool:
 
 
 def _is_summary(run: dict[int, _Label], table: Table, start: int, value: int) -> bool:
-    """Neighbouring labelled rows, below the specimens from `start` on."""
+    """Say whether neighbouring labelled rows summarise the specimens from `start` on."""
 
     def cell(position: int, index: int) -> str:
-        return "".join(table.rows[position][1][index : index + 1])
+        return cell_at(table.rows[position][1], index)
 
     counts = Counter(label.text for label in run.values())
     if max(counts.values()) > (2 if len(counts) > 1 else 1):

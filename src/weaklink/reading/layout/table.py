@@ -1,5 +1,6 @@
-"""A header and its rows of text, each with its line number."""
+"""A table is a header and its rows of text, each with its line number."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from weaklink._errors import InputError
@@ -16,18 +17,26 @@ class Table:
     preamble: list[Row] = field(default_factory=list)
     heading_rows: list[list[str]] = field(default_factory=list)  # the header's rows, as written
     separator: str | None = None
-    decimal: str | None = None  # if the user has set it
+    decimal: str | None = None  # only the user sets this
     excluded: list[Row] = field(default_factory=list)
 
     def column(self, index: int, most: int | None = None) -> list[str]:
         return [cells[index] if index < len(cells) else "" for _, cells in self.rows[:most]]
 
+    def columns_besides(self, used: Collection[int]) -> list[int]:
+        return [index for index in range(len(self.header)) if index not in used]
+
     def plain_numbers(self, index: int, most: int | None = None) -> list[str]:
-        """For looking at a column before its decimal mark is settled; "nan" for no number."""
+        """Return a column as text for `float` before its decimal mark is settled, with "nan"s."""
         cells = self.column(index, most)
         marks = marks_in(cells[:200])
         mark = self.decimal or (marks.pop() if len(marks) == 1 else None)
         return [rough_number(cell, mark or ("comma" if "," in cell else "point")) for cell in cells]
+
+
+def cell_at(cells: list[str], index: int) -> str:
+    """Return a row's cell, or an empty one if the row is too short."""
+    return cells[index] if index < len(cells) else ""
 
 
 def check_width(cells: list[str], header: list[str]) -> None:
@@ -39,7 +48,7 @@ def check_width(cells: list[str], header: list[str]) -> None:
 
 
 def even_out(table: Table, *, is_ragged: bool) -> None:
-    """A row may leave out last cells that are remarks or flags; a missing number may be any."""
+    """Give each row the header's width. It may lack last cells of text, but not of numbers."""
     width = len(table.header)
     needed = width
     while table.separator != "space" and needed > 1:

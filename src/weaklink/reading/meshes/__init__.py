@@ -1,1 +1,1 @@
-"""A solver's result file to a part, or to an error."""
+"""This package turns a solver's result file into a part, or into an error."""

@@ -1,4 +1,4 @@
-"""From what a file holds to a model in mm and MPa: the chosen elements, checked."""
+"""Turn what a file holds into a checked model of the chosen elements, in mm and MPa."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -41,11 +41,11 @@ _INSTEAD = {
     ".inp": "Solve it, and give the .frd.",
     ".pvd": "Give the .pvtu or .vtu that it lists for the worst time.",
 }
-_SAMPLED = 500  # elements of a type, for faults of convention that all would share
-_OFF_CENTRE = 0.4  # of its edge's length, for a mid node; a crack tip's is 0.25
+_SAMPLED = 500  # this many elements of a type show any fault of convention, which all would share
+_OFF_CENTRE = 0.4  # a mid node may be off by this share of its edge; a crack tip's is off by 0.25
 # Programs disagree on which way round these are numbered.
 _EITHER_WAY = ("wedge", "triangle", "quad")
-_NO_ACCIDENT = 0.2  # as a share of mirrored elements: no solver finishes on so many inverted ones
+_NO_ACCIDENT = 0.2  # no solver finishes with this share of inverted elements, so it is a convention
 
 
 def read_result(path: Path, keys: Keys) -> SolverResult:
@@ -70,16 +70,19 @@ def to_part(result: SolverResult, keys: Keys) -> tuple[MeshPart, RiskMap]:
             result, model, choice = _at_its_worst(result, model, outer, keys)
         part, risk_map = reduce(model, outer)
     where = "at the nodes" if stress.is_nodal else "for each element"
-    read_as = [
-        f"“{stress.name}” {'at the nodes of each element' if stress.is_unaveraged else where}",
-        f"in the order {', '.join(COMPONENTS)}" * stress.is_assumed,
-        "with each mid node as the mean of its corners" * is_filled,
-        result.choice or (result.instant and f"{result.instant} (as asked)"),
-    ]
+    if stress.is_unaveraged:
+        where = "at the nodes of each element"
+    read_as = [f"“{stress.name}” {where}"]
+    if stress.is_assumed:
+        read_as.append(f"in the order {', '.join(COMPONENTS)}")
+    if is_filled:
+        read_as.append("with each mid node as the mean of its corners")
+    if result.choice or result.instant:
+        read_as.append(result.choice or f"{result.instant} (as asked)")
     facts = replace(
         part.facts,
         length_unit=factor_to(keys["length_unit"], "mm"),
-        read_as=", ".join(filter(None, read_as)),
+        read_as=", ".join(read_as),
         instant=result.instant,
     )
     implied = copies_implied(model.cut_planes)
@@ -89,7 +92,7 @@ def to_part(result: SolverResult, keys: Keys) -> tuple[MeshPart, RiskMap]:
     checks = replace(
         part.checks,
         mesh=facts,
-        likely_copies=round(implied) * lacks_copies,
+        likely_copies=round(implied) if lacks_copies else 0,
         is_bonded=is_averaged and is_bonded(result, in_set(result, keys["element_set"])),
         increment=choice,
         blur=blurred,
@@ -105,7 +108,7 @@ def _stress(result: SolverResult, keys: Keys) -> tuple[StressField, bool]:
 def _at_its_worst(
     result: SolverResult, model: SolvedModel, outer: list[Cells], keys: Keys
 ) -> tuple[SolverResult, SolvedModel, IncrementChoice]:
-    """Increments differ only in the stresses at their nodes."""
+    """Move to the step's worst increment. Increments differ only in their nodal stresses."""
     increments = {each.number: each for each in result.increments}
 
     def model_at(number: int) -> SolvedModel:
@@ -122,7 +125,7 @@ def _at_its_worst(
 
 
 def _with_mid_nodes(stress: StressField, result: SolverResult) -> tuple[StressField, bool]:
-    """ANSYS gives stresses at the corners only. The mid nodes then all have NaN, or all zero."""
+    """Fill in the mid nodes that ANSYS leaves as NaN or zero, and say whether any were."""
     if not stress.is_nodal or stress.is_unaveraged or len(stress.values) != len(result.points):
         return stress, False
     values = stress.values
@@ -195,7 +198,7 @@ def _require_finite(values: np.ndarray, numbers: np.ndarray, owner: str, what: s
     if values.min() > -1e25 and values.max() < 1e25:  # solvers also write 1e30 for no value
         return
     lacking = numbers[~(np.abs(values) < 1e25).all(axis=1)]
-    more = f" and {lacking.size - 1:,} more" * (lacking.size > 1)
+    more = f" and {lacking.size - 1:,} more" if lacking.size > 1 else ""
     raise InputError(
         f"values are missing: the {what} of {owner} {lacking[0]}{more}. Export them for every "
         f"{owner} of the part, or choose the part with `element_set`."
@@ -203,7 +206,8 @@ def _require_finite(values: np.ndarray, numbers: np.ndarray, owner: str, what: s
 
 
 def _require_about_y(model: SolvedModel) -> None:
-    if np.ptp(model.box[:, 2]) > model.tolerance or model.box[0, 0] < -model.tolerance:
+    (lowest_x, _, lowest_z), (_, _, highest_z) = model.box
+    if highest_z - lowest_z > model.tolerance or lowest_x < -model.tolerance:
         raise InputError(
             "an axisymmetric model must lie in the x–y plane, with x as the radius, so x ≥ 0. "
             "Move it there, or leave `axisymmetric` out."
@@ -211,7 +215,7 @@ def _require_about_y(model: SolvedModel) -> None:
     stress = model.stress
     if stress is None:
         stress = np.concatenate([each.stress for each in model.cells if each.stress is not None])
-    if not stress[:, 2].any() and stress.any():
+    if not stress[:, COMPONENTS.index("zz")].any() and stress.any():
         raise InputError(
             "its hoop stress zz is zero throughout, as in plane stress. Only axisymmetric flat "
             "models are supported. Check the element type and the `component_order`."
@@ -219,7 +223,7 @@ def _require_about_y(model: SolvedModel) -> None:
 
 
 def _in_order(model: SolvedModel, cells: Cells, is_either_way: bool) -> Cells:
-    """Turned over if the file's convention is the mirrored one. Mid nodes must be on edges."""
+    """Turn the elements over if the file numbers them mirrored, and check their mid nodes."""
     sample, element = cells.rows(slice(None, None, 1 + len(cells) // _SAMPLED)), cells.element
     if element.is_quadratic:
         places = model.points[sample.nodes]
@@ -246,7 +250,7 @@ def _in_order(model: SolvedModel, cells: Cells, is_either_way: bool) -> Cells:
 
 
 def _require_plausible_order(model: SolvedModel, outer: list[Cells], name: str) -> None:
-    """A free surface bears no shear. If another order shows that far better, it is in doubt."""
+    """Refuse an assumed order of components if another leaves far less shear on free faces."""
     if not (free := free_and_cut(model, outer)[0]):
         return
     states = FaceStates.of(model, free)

@@ -1,10 +1,10 @@
-"""The names of a stress tensor's components, and the orders in which programs write them."""
+"""Know the names of a stress tensor's components, and the orders that programs write."""
 
 import re
 from collections.abc import Sequence
 
-COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")  # as in mechanics/meshes/tensors.py
-# Where six components come from, for the question which they are.
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "zx")  # mechanics/meshes/tensors.py has this order
+# An error lists these orders when it asks the user which one a file has.
 ORDERS: dict[str, tuple[str, ...]] = {
     "VTK, ANSYS and CalculiX's .frd": COMPONENTS,
     "Abaqus and Code_Aster": ("xx", "yy", "zz", "xy", "zx", "yz"),
@@ -24,18 +24,18 @@ ENDING = re.compile(
 
 
 def component_named(text: str) -> str | None:
-    """'S13', 'sxz' and 'stress_zx' are all zx."""
+    """Return the component that a name means: 'S13', 'sxz' and 'stress_zx' are all zx."""
     match = ENDING.fullmatch(text)
     return _SPELLINGS[match[2].lower()] if match else None
 
 
 def may_be_a_tensor(name: str, width: int) -> bool:
-    """Or the one of a tensor's arrays that no vector has."""
+    """Say whether an array is wide enough for a tensor, or is an xy, which no vector has."""
     return width > 3 or component_named(name) == "xy"
 
 
 def is_whole(components: Sequence[str | None]) -> bool:
-    """All six once; or the four of an axisymmetric model."""
+    """Say whether these are all six components once, or the four of an axisymmetric model."""
     return len(components) in (4, 6) and set(components) == set(COMPONENTS[: len(components)])
 
 

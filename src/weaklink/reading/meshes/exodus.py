@@ -1,4 +1,4 @@
-"""Exodus II results."""
+"""Read Exodus II results."""
 
 import contextlib
 import re
@@ -21,7 +21,7 @@ from weaklink.reading.meshes.result import (
     read_as,
 )
 
-# By the first letters of a block's type, and its number of nodes.
+# An element is known by the first letters of its block's type, and its number of nodes.
 _TYPES = {
     "tet": {4: "tetra", 10: "tetra10"},
     "hex": {8: "hexahedron", 20: "hexahedron20"},
@@ -59,7 +59,7 @@ def read_exodus(path: Path, keys: Mapping[str, Any]) -> SolverResult:
 
 @contextlib.contextmanager
 def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
-    """Of netCDF, in its classic form or as HDF5."""
+    """Open the variables of a netCDF file, in its classic form or as HDF5."""
     import h5py
 
     if h5py.is_hdf5(path):
@@ -71,7 +71,7 @@ def _variables(path: Path) -> Iterator[Mapping[str, Any]]:
 
 
 def _blocks(variables: Mapping[str, Any]) -> tuple[list[ElementBlock], dict[int, np.ndarray]]:
-    """One for each type; and in that order, the rows in the file of each of the file's blocks."""
+    """Return a block for each type, and in that order the rows of each of the file's blocks."""
     numbers = sorted(int(key[7:]) for key in variables if re.fullmatch(r"connect\d+", key))
     tables = {number: variables[f"connect{number}"] for number in numbers}
     require_few_enough(sum(table.shape[0] for table in tables.values()))
@@ -106,7 +106,7 @@ def _texts(variables: Mapping[str, Any], key: str) -> list[str]:
 def _arrays(
     variables: Mapping[str, Any], step: int, rows: Mapping[int, np.ndarray]
 ) -> Iterator[tuple[str, DataArray]]:
-    """Those at the nodes come last, so that they win if both have one name."""
+    """Yield the arrays by name. Nodal ones come last, so that they win if a name is shared."""
     for number, name in enumerate(_texts(variables, "name_elem_var"), 1):
         parts = [
             variables[key][step] if key in variables else np.full(own.size, np.nan)

@@ -1,4 +1,4 @@
-"""The files of a result: their limits, and a hash of their content."""
+"""List the files that make up a result, check their size, and hash their content."""
 
 import hashlib
 import html
@@ -17,7 +17,7 @@ _SOURCE = re.compile(rb"""<Piece\b[^>]*\bSource\s*=\s*(?:"([^"]+)"|'([^']+)')"""
 
 
 def require_readable(path: Path) -> None:
-    """Before anything is read."""
+    """Refuse a result that is missing, empty or too large, before any of it is parsed."""
     if not path.is_file():
         raise InputError("there is no such file. Check the path.")
     if (
@@ -37,7 +37,7 @@ def require_few_enough(elements: int) -> None:
 
 
 def named_in(path: Path) -> list[Path]:
-    """The files in which an XDMF file keeps its arrays, or a .pvtu its pieces."""
+    """Return the files in which an XDMF file keeps its arrays, or a .pvtu its pieces."""
     if path.suffix.lower() in XDMF:
         names = sorted({b"".join(each) for each in _HEAVY_DATA.findall(path.read_bytes())})
     elif path.suffix.lower() == PIECES:
@@ -52,7 +52,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def content_sha256(path: Path) -> str:
-    """That of the file itself, unless it keeps its arrays in others."""
+    """Hash a file, together with any others in which it keeps its arrays."""
     digests = []
     for each in files_of(path):
         with each.open("rb") as file:

@@ -1,4 +1,4 @@
-"""CalculiX's .frd results, as text or in binary."""
+"""Read CalculiX's .frd results, as text or in binary."""
 
 import functools
 import mmap
@@ -33,11 +33,12 @@ from weaklink.stats.arrays import Floats
 
 _WANTED = "a .frd of CalculiX"
 _PRECISIONS: dict[str, Precision] = {"2": "single", "3": "double"}
-_LAYERED = {"hexahedron20": 4, "wedge15": 3}  # what composite shells become; a face's corners
+# Composite shells become these elements, whose top faces have so many corners.
+_LAYERED = {"hexahedron20": 4, "wedge15": 3}
 
 
 def read_frd(path: Path, keys: Mapping[str, Any]) -> SolverResult:
-    # A copy, since Windows lets no solver rewrite a mapped file, and an error keeps the map alive.
+    # The map is a copy: Windows lets no solver rewrite a mapped file, and an error keeps it alive.
     text = mmap.mmap(-1, path.stat().st_size)
     with path.open("rb") as file:
         file.readinto(text)
@@ -103,7 +104,7 @@ def _stress(text: mmap.mmap, section: FrdSection, row_of: "_NodeIndex", count: i
 
 
 def _layers(points: Floats, blocks: Sequence[ElementBlock]) -> np.ndarray:
-    """Each element's layer in its composite shell, from 1; or else 0.
+    """Return each element's layer in its composite shell, from 1, or 0 if it is in none.
 
     A layer follows the one beneath it, and lies on it with nodes of its own.
     """
@@ -124,7 +125,7 @@ def _layers(points: Floats, blocks: Sequence[ElementBlock]) -> np.ndarray:
 def _require_known_material(
     layers: np.ndarray, sets: Mapping[str, np.ndarray], names: Mapping[int, str], chosen: str | None
 ) -> None:
-    """CalculiX gives every layer the material of the first."""
+    """Refuse to choose layers by material, since CalculiX gives all that of the first."""
     doubtful = [n.lower() for n in names.values() if n not in sets or layers[sets[n]].any()]
     if len(names) > 1 and layers.any() and (chosen is None or chosen.lower() in doubtful):
         raise InputError(
@@ -136,7 +137,7 @@ def _require_known_material(
 
 
 class _NodeIndex:
-    """From nodes' numbers to their rows; −1 for one that does not exist."""
+    """This maps nodes' numbers to their rows, and to −1 for a node that does not exist."""
 
     def __init__(self, numbers: np.ndarray) -> None:
         self._order = np.argsort(numbers, kind="stable")

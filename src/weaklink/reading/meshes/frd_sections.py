@@ -1,4 +1,4 @@
-"""The sections of a .frd. As text, numbers can run together, so each is cut out by its columns."""
+"""Split a .frd into its sections. In text, numbers can run together, so they are cut by column."""
 
 import mmap
 from collections.abc import Iterator
@@ -14,10 +14,10 @@ from weaklink.stats.arrays import Floats
 
 NODES, ELEMENTS, RESULTS = "    2C", "    3C", "  100C"
 _KEY, _VALUE = 3, 12
-# By the last figure of a section's heading: as text, the width of a number and the nodes a line.
+# The last figure of a heading gives the form. For text, it sets a number's width and nodes a line.
 _TEXT = {"0": (5, 15), "1": (10, 10)}
 _BINARY = {"2": "<f4", "3": "<f8"}
-# Each type's name, and where its nodes are in VTK's order.
+# Each type has its name, and the indices that put its nodes in VTK's order.
 TYPES = {
     1: ("hexahedron", [*range(8)]),
     2: ("wedge", [*range(6)]),
@@ -35,7 +35,7 @@ TYPES = {
 
 
 class FrdSection(NamedTuple):
-    """The lines before its records, and where those start and end."""
+    """A section has its heading lines, and the byte offsets where its records start and end."""
 
     head: list[str]
     start: int
@@ -58,13 +58,13 @@ class FrdSection(NamedTuple):
 
     @property
     def components(self) -> tuple[str, ...]:
-        """Those that are stored. A viewer works out the others, such as a vector's length."""
+        """Return the stored components, without those that a viewer works out."""
         own = (line for line in self.head if line.startswith(" -5") and line[33:38].strip() != "1")
         return tuple(line[5:13].strip() for line in own)
 
 
 class FrdElements(NamedTuple):
-    """Of one type, with the numbers of their nodes in the file's order."""
+    """These elements are of one type. `nodes` has their nodes' numbers in the file's order."""
 
     code: int
     numbers: np.ndarray
@@ -118,7 +118,7 @@ def _bytes(text: mmap.mmap, section: FrdSection) -> np.ndarray:
 
 
 def records(text: mmap.mmap, section: FrdSection, count: int) -> tuple[np.ndarray, Floats]:
-    """Each node's number, and so many values for each."""
+    """Return the nodes' numbers, and their values with the shape (node, count)."""
     if section.start == section.end:
         return np.zeros(0, int), np.zeros((0, count))
     if section.form in _BINARY:
@@ -134,7 +134,7 @@ def records(text: mmap.mmap, section: FrdSection, count: int) -> tuple[np.ndarra
 
 
 def _integers(digits: np.ndarray) -> np.ndarray:
-    """Along the last axis, with blanks before them."""
+    """Parse whole numbers whose ASCII digits, after any blanks, lie along the last axis."""
     total = np.zeros(digits.shape[:-1], np.int64)
     for column in np.moveaxis(digits, -1, 0):
         column = np.ascontiguousarray(column)
@@ -152,11 +152,12 @@ def elements_of(text: mmap.mmap, section: FrdSection) -> Iterator[FrdElements]:
     runs = list(_binary_elements(text, section))
     for code in sorted({int(run[0, 1]) for run in runs}):
         table = np.vstack([run for run in runs if run[0, 1] == code], dtype=np.int64)
-        yield FrdElements(code, table[:, 0], table[:, 3], table[:, 4:])
+        numbers, _, _, materials = table[:, :4].T
+        yield FrdElements(code, numbers, materials, nodes=table[:, 4:])
 
 
 def _binary_elements(text: mmap.mmap, section: FrdSection) -> Iterator[np.ndarray]:
-    """Runs of one type: rows of the number, type, group, material and nodes.
+    """Yield runs of one type, as rows of the number, type, group, material and nodes.
 
     The heading's count leaves out the layers of composite shells, so they end where text begins.
     """

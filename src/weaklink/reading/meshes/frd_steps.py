@@ -1,4 +1,4 @@
-"""The steps and increments of a .frd, and which of them hold the stresses of a real load."""
+"""Find which steps and increments of a .frd hold the stresses of a real load."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +11,7 @@ from weaklink.reading.messages import listed, quoted
 _MODES = "mode shapes, which have no amplitude"
 _BUCKLING = "buckling modes, which have no amplitude"
 _SWEEP = "a frequency sweep, whose stresses are complex or vary through each cycle"
-_OF_A_SWEEP = ("STRESSI", "PSTRESS")  # the imaginary part; and the magnitude and phase
+_OF_A_SWEEP = ("STRESSI", "PSTRESS")  # these hold the imaginary part, and the magnitude and phase
 
 
 class FrdIncrement(NamedTuple):
@@ -28,18 +28,19 @@ class FrdIncrement(NamedTuple):
 
 
 def _numbers(section: FrdSection) -> tuple[int, int]:
-    """Its step and increment."""
+    """Return the section's step and increment."""
     numbers = section.line("    1PSTEP")[24:].split() or ["1"] * 3
     return int(numbers[2]), int(numbers[1])
 
 
 def _instead_of_a_load(section: FrdSection, swept: set[int]) -> str:
-    """What it holds, if not that. A sweep has the same type of analysis as a transient."""
+    """Describe what the section holds if that is no real load, and otherwise return ""."""
     analysis, (step, increment) = section.line(RESULTS)[56:58].strip(), _numbers(section)
     if analysis == "4":
         return _BUCKLING
     if analysis == "2" or section.line("    1PMODE"):
         return _MODES
+    # A sweep has the same type of analysis as a transient, so other signs must tell it.
     if step in swept or (analysis == "1" and increment == 0):
         return _SWEEP
     return ""
@@ -48,7 +49,7 @@ def _instead_of_a_load(section: FrdSection, swept: set[int]) -> str:
 def chosen_states(
     sections: Sequence[FrdSection], keys: Mapping[str, Any]
 ) -> tuple[list[FrdIncrement], bool]:
-    """Those that the keys leave open; and whether the file holds others too, or several."""
+    """Return the increments that the keys leave open, and whether the file holds several."""
     name = (keys["field"] or "STRESS").upper()
     swept = {_numbers(each)[0] for each in sections if each.name in _OF_A_SWEEP}
     found = [each for each in sections if each.name == name]

@@ -1,4 +1,4 @@
-"""MED results, as Code_Aster writes."""
+"""Read MED results, as Code_Aster writes them."""
 
 import re
 import string
@@ -86,13 +86,13 @@ def _block(code: str, group: Any, count: int) -> ElementBlock:
 
 
 def _order(code: str) -> list[int] | slice:
-    """MED's solids are VTK's mirror images."""
+    """Return the order of nodes that turns MED's solids into VTK's, their mirror images."""
     element = ELEMENTS.get(_TYPES.get(code, code))
     return element.mirrored if element and element.dimension == 3 else slice(None)
 
 
 def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tuple[str, DataArray]]:
-    """Each as flags. An element has one family, and a family belongs to any number of groups."""
+    """Yield each group as flags. An element has one family, which may be in many groups."""
     members: dict[str, list[int]] = {}
     for family in families.values():
         for text in family["GRO/NOM"][()] if "GRO" in family else ():
@@ -105,12 +105,12 @@ def _groups(families: Any, mesh: Any, counts: Mapping[str, int]) -> Iterator[tup
 
 
 def _field(field: Any, moment: Any, counts: Mapping[str, int], nodes: int) -> DataArray | None:
-    """None for values at Gauss points, which do not show the stress at the surface."""
+    """Read a field, or return None if it is at Gauss points, which miss the surface's stress."""
     width, text = field.attrs["NCO"], field.attrs["NOM"].decode()
     components = tuple(text[i * _NAME_LENGTH :][:_NAME_LENGTH].strip() for i in range(width))
     if "NOE" in moment:
         return DataArray(_values(moment["NOE"], nodes, 1, width)[:, 0], True, components)
-    if any(f"NOE.{code}" in moment for code in counts):  # ELNO: at each element's own nodes
+    if any(f"NOE.{code}" in moment for code in counts):  # ELNO is at each element's own nodes
         parts = []
         for code, count in counts.items():
             size = int(code.lstrip(string.ascii_uppercase))
@@ -125,10 +125,10 @@ def _field(field: Any, moment: Any, counts: Mapping[str, int], nodes: int) -> Da
 
 
 def _values(place: Any, count: int, each: int, width: int) -> np.ndarray:
-    """For so many nodes or elements, with so many tensors each."""
+    """Return values with the shape (count, each, width), with NaN where the file has none."""
     values = np.full((count, each, width), np.nan)
     for profile, group in place.items():
-        some = group.file.get(f"PROFILS/{profile}/PFL")  # if only some have a value
+        some = group.file.get(f"PROFILS/{profile}/PFL")  # a profile lists those that have a value
         rows = np.arange(count) if some is None else some[()] - 1
         values[rows] = _columns(group["CO"], rows.size * each).reshape(rows.size, each, width)
     return values

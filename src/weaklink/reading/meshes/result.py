@@ -1,4 +1,4 @@
-"""What a reader finds in a file, in the file's own units, before anything is chosen from it."""
+"""Hold what a reader finds in a file, in the file's own units, before anything is chosen."""
 
 import contextlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,18 +12,18 @@ from weaklink.stats.arrays import Floats
 
 TRUNCATED = "Check that the solver finished, and that the file was copied whole."
 NO_AMPLITUDE = "Solve the part under its real load, in a static or transient analysis."
-# Into VTK's order, for the formats that list the upright edges' mid nodes before the top ones'.
+# These give VTK's order, for formats that list the upright edges' mid nodes before the top ones'.
 UPRIGHTS_FIRST = {
     "hexahedron20": [*range(12), *range(16, 20), *range(12, 16)],
     "wedge15": [*range(9), *range(12, 15), *range(9, 12)],
 }
 
-# How a file keeps its coordinates. "short text" may have as few as six digits.
+# A file keeps its coordinates in one of these ways. "short text" may have as few as six digits.
 Precision = Literal["double", "single", "short text"]
 
 
 class ElementBlock(NamedTuple):
-    """Elements of one type, by its name in ELEMENTS if it has one. `nodes` are rows of points."""
+    """These elements are of one type. `nodes`, shaped (element, node), are rows of the points."""
 
     name: str
     nodes: np.ndarray
@@ -31,7 +31,7 @@ class ElementBlock(NamedTuple):
 
 
 class DataArray(NamedTuple):
-    """A row for each node, or for each element of one block after another.
+    """`values` has a row for each node, or for each element of one block after another.
 
     If it `is_unaveraged`, there is a row for each node of each element.
     """
@@ -43,7 +43,7 @@ class DataArray(NamedTuple):
 
 
 class Increment(NamedTuple):
-    """One state of a step. Its arrays are read on demand, since a step may have thousands."""
+    """An increment's arrays are read on demand, since a step may have thousands of them."""
 
     number: int
     instant: str
@@ -52,7 +52,7 @@ class Increment(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SolverResult:
-    """The mesh, and the arrays of one state.
+    """A result holds the mesh, with `points` shaped (node, 3), and the arrays of one state.
 
     Attributes:
         sets: flags of elements, by name.
@@ -79,7 +79,7 @@ class SolverResult:
 
 
 def in_space(points: Any) -> Floats:
-    """A flat model's may lack their z."""
+    """Return the points with the shape (node, 3), adding the z that a flat model may lack."""
     return np.pad(np.asarray(points, float), [(0, 0), (0, 3 - np.shape(points)[1])])
 
 
@@ -90,7 +90,7 @@ def precision_of(dtype: np.dtype, is_text: bool = False) -> Precision:
 
 
 def chosen_step(states: Sequence[float | str], keys: Mapping[str, Any]) -> tuple[int, str]:
-    """Its index among these times or names, and its instant. The user counts from 1."""
+    """Return the index of the user's step among these times or names, and its description."""
     count, step = len(states), keys["step"]
     if keys["increment"] or (count <= 1 and (step or 1) != 1):
         key = "increment" if keys["increment"] else "step"
@@ -113,7 +113,7 @@ def cut_short(what: str) -> InputError:
 
 @contextlib.contextmanager
 def read_as(wanted: str) -> Iterator[None]:
-    """A surprise may be the file's fault or the reader's, so the message blames neither."""
+    """Turn a reader's failure into an InputError that blames neither the file nor the reader."""
     try:
         yield
     except (InputError, MemoryError, ImportError):

@@ -1,4 +1,4 @@
-"""How far a file's rounding may have moved its nodes, and whether the part can bear that."""
+"""Estimate how far a file's rounding may have moved its nodes, and whether that matters."""
 
 import contextlib
 from collections.abc import Iterator, Sequence
@@ -13,14 +13,14 @@ from weaklink.reading.meshes.result import Precision
 from weaklink.stats.arrays import Floats
 
 _SAMPLED = 2000
-_UNRESOLVED = 1 / 3  # of the volume
-_DISTORTING = 0.05  # of an element's shortest edge
+_UNRESOLVED = 1 / 3  # a mesh is refused if rounding leaves this share of its volume in doubt
+_DISTORTING = 0.05  # rounding by this share of its shortest edge may distort an element
 
 
 def rounding_of(points: Floats, precision: Precision) -> Floats:
-    """Along each axis: half the last digit, or bit, that its largest coordinate seems to keep.
+    """Return, for each axis, half the last digit or bit that its largest coordinate keeps.
 
-    The numbers are asked, since a file may have been converted from a coarser one.
+    The numbers themselves are examined, since a file may have been converted from a coarser one.
     """
     sample = points[:: 1 + len(points) // _SAMPLED].ravel()
     sample = sample[np.abs(sample) > 1e-30]
@@ -41,7 +41,7 @@ def _last_digit(values: Floats, digits: int) -> Floats:
 
 
 def blur(model: SolvedModel, outer: Sequence[Cells], precision: Precision) -> float:
-    """The share of the volume by which rounding may have moved the outer faces.
+    """Return the share of the volume by which rounding may have moved the outer faces.
 
     It is 0 in double precision, where round numbers are likelier to be exact than rounded.
     """
@@ -65,7 +65,7 @@ def blur(model: SolvedModel, outer: Sequence[Cells], precision: Precision) -> fl
 
 @contextlib.contextmanager
 def naming_the_rounding(model: SolvedModel, precision: Precision) -> Iterator[None]:
-    """Rounding can flatten elements or turn them over, and then no mending of the mesh helps."""
+    """Add to an error that rounding may be its cause, since it can flatten or invert elements."""
     try:
         yield
     except InputError as error:
@@ -81,7 +81,7 @@ def _rounded(model: SolvedModel) -> str:
 
 
 def _shortest_edge(model: SolvedModel) -> float:
-    """Of the finest tenth of the elements. The edges that a collapsed brick lacks do not count."""
+    """Return the 10% quantile of the elements' shortest edges in mm, ignoring collapsed ones."""
     shortest = []
     for cells in model.cells:
         ends = cells.nodes[:: 1 + len(cells) // _SAMPLED][:, np.array(cells.element.outline.edges)]

@@ -1,4 +1,4 @@
-"""Which of a result's elements make the part."""
+"""Choose which of a result's elements make the part."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def count_of(blocks: list[ElementBlock]) -> int:
 
 
 def in_set(result: SolverResult, name: str | None) -> np.ndarray:
-    """Flags the elements of the set."""
+    """Flag the elements of the named set."""
     if name is None and len(result.sets) > 1:
         raise InputError(
             f"it has several materials: {listed(result.sets)}. Name the brittle one with "
@@ -44,7 +44,7 @@ def in_set(result: SolverResult, name: str | None) -> np.ndarray:
 def solids_of(
     result: SolverResult, selected: np.ndarray, axisymmetric: bool
 ) -> tuple[_Solids, np.ndarray]:
-    """The blocks that fill the part, each with its rows in the file; and their nodes' flags."""
+    """Return the blocks that fill the part, each with its rows in the file, and flag its nodes."""
     solids, others, start = [], [], 0
     used = np.zeros(len(result.points), bool)
     for block in result.blocks:
@@ -67,7 +67,7 @@ def solids_of(
                 "it has solid elements, but `axisymmetric` is for flat ones. For a sector, leave "
                 "that out, and set `copies` and `cut_planes`."
             )
-        if dimension == 3 - axisymmetric:
+        if dimension == (2 if axisymmetric else 3):
             solids.append((block, first + rows))
             used[block.nodes] = True
         else:
@@ -91,7 +91,7 @@ def solids_of(
 def with_own_nodes(
     blocks: list[ElementBlock], solids: _Solids, values: np.ndarray
 ) -> tuple[_Solids, np.ndarray, np.ndarray]:
-    """The solids, sharing no node; and for each new node, the file's and its stress."""
+    """Give each element its own nodes. Return the solids, and each node's origin and stress."""
     sizes = np.concatenate([np.full(len(each.nodes), each.nodes.shape[1]) for each in blocks])
     firsts, apart, taken, start = np.cumsum(sizes) - sizes, [], [], 0
     for block, rows in solids:
@@ -104,7 +104,7 @@ def with_own_nodes(
 
 
 def is_bonded(result: SolverResult, selected: np.ndarray) -> bool:
-    """Whether the set shares nodes with other elements that fill space as its own do."""
+    """Say whether the set shares nodes with other elements that fill space as its own do."""
     if selected.all():
         return False
     ends = np.cumsum([len(block.nodes) for block in result.blocks])[:-1]

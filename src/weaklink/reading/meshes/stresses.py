@@ -1,4 +1,4 @@
-"""Finds the stress among a result's arrays, and the order of its components."""
+"""Find the stress among a result's arrays, and the order of its components."""
 
 import re
 from collections import defaultdict
@@ -33,7 +33,7 @@ _COMPLEX_PART = re.compile(r"(?<![a-z])(?:re(?:al)?|(im(?:ag(?:inary)?)?))(?![a-
 
 
 class StressField(NamedTuple):
-    """In the order of COMPONENTS. If that `is_assumed`, only the file's format speaks for it."""
+    """`values` has a column for each of COMPONENTS. An order that `is_assumed` is the format's."""
 
     name: str
     values: Floats
@@ -59,7 +59,7 @@ def find_stress(
 
 
 def _require_real(name: str, tensors: dict[str, DataArray]) -> None:
-    """A program that works in complex numbers also writes static results so, with zeros."""
+    """Refuse complex stresses, unless their imaginary part is zero, as for a static result."""
 
     def stem(text: str) -> str:
         return _COMPLEX_PART.sub("", text).strip(" _.,:-()").lower()
@@ -107,7 +107,7 @@ def _ordered(
 
 
 def _tensors(arrays: dict[str, DataArray]) -> dict[str, DataArray]:
-    """Those with enough components, and those that are stored as an array for each."""
+    """Return the arrays with enough components, and those stored as an array for each."""
     found, groups = {}, defaultdict(list)
     for name, array in arrays.items():
         if array.values.ndim == 2 and array.values.shape[1] in (4, 6, 9):
@@ -151,6 +151,7 @@ def _chosen(tensors: dict[str, DataArray], field: str | None, others: list[str])
 
 
 def _of_matrix(name: str, values: Floats) -> Floats:
+    """Reduce symmetric 3×3 matrices, shaped (row, 9), to the columns of COMPONENTS."""
     upper = values[:, [0, 4, 8, 1, 5, 2]]
     known = np.isfinite(values).all(axis=1)
     mismatch = np.abs(values[known] - upper[known][:, AS_MATRIX.ravel()])

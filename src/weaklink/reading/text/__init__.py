@@ -1,1 +1,1 @@
-"""Bytes to rows of text: encodings, separators and workbooks."""
+"""This package turns bytes into rows of text, whatever the encoding, separator or workbook."""

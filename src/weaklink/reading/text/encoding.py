@@ -1,4 +1,4 @@
-"""Bytes as text, in whichever encoding a lab's software saved them."""
+"""Decode bytes in whichever encoding a lab's software saved them."""
 
 import codecs
 import re
@@ -9,11 +9,11 @@ from itertools import chain
 from weaklink._errors import InputError
 from weaklink.reading.words import UNIT_SYMBOLS, UNSPACED, WORDS
 
-_MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+BYTE_ORDER_MARKS = {  # UTF-32's mark starts with UTF-16's, so it comes first
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
@@ -24,7 +24,7 @@ _UNUSUAL_IN_THE_WEST = re.compile(
     # The letters of other code pages come out as these, in places where no language has them.
     r"|[a-z][¿¡«£À-ÖØ-Þ]|[³»•”£ìò][a-zà-ÿ]|[a-z][ºª][a-z]|[Œœ](?![uiU])"
 )
-# Of Cyrillic, Chinese or Japanese, and too long to turn up by chance under another code page.
+# These Cyrillic, Chinese and Japanese words are too long to turn up under another code page.
 _KNOWN_WORD = re.compile(
     "|".join(
         re.escape(word.lower())
@@ -37,9 +37,9 @@ _SAMPLE = 100_000
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
-    """The text and the name of its encoding. A byte-order mark outranks `encoding`."""
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    encoding = marked or encoding or _detect(content)
+    """Return the text and the name of its encoding. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark)), "")
+    encoding = marked.removesuffix("-le").removesuffix("-be") or encoding or _detect(content)
     try:
         text = content.decode(encoding)
     except UnicodeError as error:

@@ -1,4 +1,4 @@
-"""Any supported file as rows of text, each with its line number."""
+"""Read any supported file as rows of text, each with its line number."""
 
 import re
 from dataclasses import dataclass, field
@@ -31,10 +31,10 @@ _OTHER_FORMATS = {
 
 @dataclass(frozen=True)
 class Grid:
-    name: str  # for messages: the path, and the sheet if there is one
+    name: str  # messages call it by its path, and by its sheet if it has one
     form: str  # how it was read, in words
-    separator: str | None  # None in a workbook
-    rows: list[Row]  # without the blank ones
+    separator: str | None  # a workbook has none
+    rows: list[Row]  # blank rows are left out
     blank_lines: list[int]
     sheet: str = ""
     merged: list[MergedCells] = field(default_factory=list)
@@ -46,7 +46,7 @@ def read_grid(path: Path, options: Options) -> Grid:
 
 
 def read_grids(path: Path, options: Options, *, may_be_several: bool) -> list[Grid]:
-    """One for each sheet that is read."""
+    """Return a grid for each sheet that is read, or one for a text file."""
     with in_file(path):
         content = _content(path)
         if is_workbook(content):
@@ -70,7 +70,10 @@ def read_grids(path: Path, options: Options, *, may_be_several: bool) -> list[Gr
 
 
 def filled_and_blank(rows: list[Row]) -> tuple[list[Row], list[int]]:
-    """Where a blank line follows every row, as after line ends of CR CR LF, it is no gap."""
+    """Return the filled rows and the blank lines.
+
+    A blank line after every row, as line ends of CR CR LF leave, is not counted as a gap.
+    """
     filled = [row for row in rows if any(row[1])]
     blank = [line for line, cells in rows if not any(cells)]
     if len(filled) > 3 and all(below[0] > above[0] + 1 for above, below in pairwise(filled)):
@@ -91,13 +94,13 @@ def _split(text: str, options: Options) -> tuple[str, list[Row]]:
     rows, wide = [], 0
     for row in split_rows(text, separator):
         rows.append(row)
-        if len(row[1]) > LIMITS["columns"] and (wide := wide + 1) > 1:  # one may be a list
+        if len(row[1]) > LIMITS["columns"] and (wide := wide + 1) > 1:  # one wide row may be a list
             require_within(len(row[1]), "columns")
     return separator, rows
 
 
 def _refuse_long_line(text: str) -> None:
-    """Before it is split into cells, which take far more memory than their text."""
+    """Refuse a huge line before it is split, since cells take far more memory than their text."""
     end = 0
     # Such a line is at least two of these steps long, so it holds a whole one.
     for place in range(0, len(text), MOST_ON_A_LINE):

@@ -1,4 +1,4 @@
-"""One list of numbers over one or several lines, as it is pasted from a paper or a script."""
+"""Recognise one list of numbers over one or more lines, as pasted from a paper or a script."""
 
 import re
 
@@ -7,6 +7,7 @@ import numpy as np
 from weaklink.reading.dependence import chance_of_differences
 from weaklink.reading.numbers import is_number, rough_value
 from weaklink.reading.text.separators import Row
+from weaklink.reading.values.arrays import is_monotonic
 
 _IN_A_SCRIPT = re.compile(
     r"\s*(?:[\w.$]++ ?(?:=|<-) ?)?[\w.]*+[(\[{]++(?P<numbers>[\d\s.,;eE+<>-]++)[)\]}]++;?\s*"
@@ -20,7 +21,7 @@ _READ_AS_A_LIST = (
 
 
 def without_brackets(text: str) -> str:
-    """The numbers of `x = [1, 2]` or `c(1, 2)`, on their lines. Any other text stays as it is."""
+    """Reduce `x = [1, 2]` or `c(1, 2)` to its numbers, on their lines. Other text is kept."""
     if len(text) > _LONGEST_TEXT:
         return text
     if match := _IN_A_SCRIPT.fullmatch(text):
@@ -33,13 +34,13 @@ def without_brackets(text: str) -> str:
 
 
 def as_one_column(rows: list[Row], separator: str | None) -> tuple[list[Row], list[str]] | None:
-    """A row for each number, below any title, and warnings; None if the rows make a table."""
+    """Return a row for each number below any title, and warnings; or None for a table."""
     starts = (i for i, (_, cells) in enumerate(rows[:9]) if is_number(next(filter(None, cells))))
     if (first := next(starts, None)) is None or len(rows) > _MOST_LINES:
         return None
     above, body = rows[:first], rows[first:]
     lines = [list(filter(None, cells)) for _, cells in body]
-    if lines[-1][-1].endswith("."):  # the end of a sentence
+    if lines[-1][-1].endswith("."):  # this point ends a sentence
         lines[-1][-1] = lines[-1][-1][:-1]
     width, names = len(lines[0]), sum(map(bool, above[-1][1])) if above else 0
     has_header = names == width if separator == "space" else names > 1
@@ -57,13 +58,9 @@ def as_one_column(rows: list[Row], separator: str | None) -> tuple[list[Row], li
     ):
         return None
     runs_on = separator and body[-1][1][-1] and not any(cells[-1] for _, cells in body[:-1])
-    if (runs_on and width >= max(3, len(lines[-1]))) or (values.size > 6 and _is_sorted(values)):
+    if (runs_on and width >= max(3, len(lines[-1]))) or (values.size > 6 and is_monotonic(values)):
         return column, []
     is_alike = values.min() > 0 and chance_of_differences(np.log(values), places) > 1e-3
-    if width > 3 and (is_alike or _is_sorted(values[np.argsort(places, kind="stable")])):
+    if width > 3 and (is_alike or is_monotonic(values[np.argsort(places, kind="stable")])):
         return column, [_READ_AS_A_LIST]
     return None
-
-
-def _is_sorted(values: np.ndarray) -> bool:
-    return bool((np.diff(values) >= 0).all() or (np.diff(values) <= 0).all())

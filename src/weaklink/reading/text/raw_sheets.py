@@ -1,4 +1,4 @@
-"""What the library that opens workbooks does not tell: failed formulas, and how far a sheet goes.
+"""Find what python-calamine does not tell: failed formulas, and how far a sheet reaches.
 
 It loads a sheet as a full rectangle, so one far cell could use up the memory.
 """
@@ -20,13 +20,13 @@ _ODS_TABLE = re.compile(rb"(<table:table(?=[ >])[^<>]*+(?<!/)>)(.*?)(?=</table:t
 _ODS_PART = re.compile(rb"<table:(table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*+)>")
 _ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,12})""")
 _ODS_SPAN = re.compile(rb"""number-(rows|columns)-spanned=["'](\d{1,12})""")
-# The records of an xls file, by their numbers in Microsoft's specification [MS-XLS].
+# Microsoft's specification [MS-XLS] gives the records of an xls file these numbers.
 _FORMULA, _END, _SHEET, _BOOLEAN_OR_ERROR = 0x06, 0x0A, 0x85, 0x205
 _NO_SECTOR = 0xFFFFFFFA
 
 
 class MergedCells(NamedTuple):
-    """Cells that are merged into one. Lines count from 1, and columns from 0."""
+    """These cells are merged into one. Lines count from 1, and columns from 0."""
 
     lines: range
     columns: range
@@ -38,7 +38,7 @@ class RawSheet:
     columns: int = 0
     has_numbers: bool = False
     failed: list[tuple[int, int]] = field(default_factory=list)  # row and column, from 1
-    merged: list[MergedCells] = field(default_factory=list)  # only of an ods file
+    merged: list[MergedCells] = field(default_factory=list)  # this is filled only for ods files
 
     def add(self, row: int, column: int, *, is_number: bool, has_failed: bool) -> None:
         self.rows, self.columns = max(self.rows, row), max(self.columns, column)
@@ -52,10 +52,10 @@ class RawSheet:
 
 
 def scan_archive(content: bytes) -> tuple[bytes, dict[str, RawSheet]]:
-    """An xlsx or ods file in a form that is safe to open, and its sheets by name."""
+    """Return an xlsx or ods file in a form that is safe to open, and its sheets by name."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     require_within(sum(part.file_size for part in archive.infolist()), "bytes", " when unpacked")
-    if damaged := archive.testzip():  # also shows that no part is larger than it claims
+    if damaged := archive.testzip():  # this also shows that no part is larger than it claims
         raise zipfile.BadZipFile(f"{damaged} is damaged")
     if "content.xml" in archive.namelist():
         return _scan_ods(archive, content)
@@ -104,7 +104,7 @@ def _column_number(letters: str) -> int:
 
 
 def _scan_ods(archive: zipfile.ZipFile, content: bytes) -> tuple[bytes, dict[str, RawSheet]]:
-    """All sheets of an ods file are loaded at once, so those that are too large are emptied."""
+    """Scan an ods file, and empty its sheets that are too large, since all load at once."""
     sheets = {}
 
     def scanned(table: re.Match[bytes]) -> bytes:
@@ -145,7 +145,7 @@ def _scan_ods_sheet(xml: bytes) -> RawSheet:
 
 
 def scan_xls(content: bytes) -> Iterator[RawSheet]:
-    """Its sheets in order. None can be too large, so only the failed formulas are looked for."""
+    """Yield the sheets in order. None can be too large, so only failed formulas are sought."""
     stream = _workbook_stream(content)
     starts = [int.from_bytes(r[:4], "little") for kind, r in _records(stream, 0) if kind == _SHEET]
     for start in starts:
@@ -154,11 +154,12 @@ def scan_xls(content: bytes) -> Iterator[RawSheet]:
             if kind not in (_FORMULA, _BOOLEAN_OR_ERROR):
                 continue
             row, column, _, first, second = struct.unpack_from("<HHHBB", record)
-            formulas += kind == _FORMULA
+            if kind == _FORMULA:
+                formulas += 1
             result = first if kind == _FORMULA and record[12:14] == b"\xff\xff" else None
             if result == 2 or (kind == _BOOLEAN_OR_ERROR and second):
                 failed.append((row + 1, column + 1))
-            elif result == 3 and b"\x17\x00" not in record[22:]:  # empty, but with no "" in it
+            elif result == 3 and b"\x17\x00" not in record[22:]:  # it is empty, yet has no "" in it
                 empty.append((row + 1, column + 1))
         # A program that writes formulas without calculating them leaves every one empty.
         yield RawSheet(failed=failed + (empty if len(empty) == formulas else []))
@@ -174,7 +175,7 @@ def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
 
 
 def _workbook_stream(content: bytes) -> bytes:
-    """An xls file is a small file system, whose files are chains of sectors [MS-CFB]."""
+    """Extract the workbook from an xls file, whose streams are chains of sectors [MS-CFB]."""
     size = 1 << content[30]
     directory, _, small_size, small_table, _, more, more_count = struct.unpack_from(
         "<7I", content, 48

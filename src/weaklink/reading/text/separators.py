@@ -1,4 +1,4 @@
-"""Text as rows of cells, and which character separates them."""
+"""Split text into rows of cells, and find the character that separates them."""
 
 import csv
 import io
@@ -14,7 +14,7 @@ from weaklink.reading.numbers import is_number, rough_value
 
 Row = tuple[int, list[str]]  # the line, and its cells
 
-# In order of preference. No text holds the last, so it leaves each line whole.
+# These are in order of preference. No text holds the last, so it leaves each line whole.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " ", "none": "\1"}
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _BRACKETED = re.compile(r"[(\[].*[)\]]")
@@ -42,7 +42,7 @@ def split_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _refuse_swallowed_rows(cells: list[str], mark: str) -> None:
-    """Two stray quotes, such as ditto marks, make one cell of the rows between them."""
+    """Refuse a cell that holds whole rows, as two stray quotes or ditto marks make it."""
     for text in (text for cell in cells for text in cell.splitlines()[1:]):
         parts = text.split(mark)
         if len(parts) >= len(cells) and any(is_number(part.strip()) for part in parts):
@@ -59,12 +59,12 @@ def _aligned_rows(text: str) -> Iterator[Row]:
         row = split(line)
         # Wider gaps set off names of several words.
         if len(row) != usual and len(wide := re.split(r"\s{2,}|\t", line.lstrip("# "))) == usual:
-            row = ["#" * line.startswith("#") + wide[0], *wide[1:]]
+            row = [f"#{wide[0]}", *wide[1:]] if line.startswith("#") else wide
         yield number, row
 
 
 def _words(line: str) -> list[str]:
-    """A unit stays with the name or number before it, and a comment's # with the word after."""
+    """Split at spaces, but keep a unit with the word before it, and a # with the word after."""
     words: list[str] = []
     follows_unit = True
     for in_quotes, bare in _WORD.findall(line):
@@ -80,10 +80,10 @@ def _words(line: str) -> list[str]:
 
 
 def find_separator(text: str, decimal: str | None) -> str:
-    """The one that puts the most digits into cells that are numbers."""
+    """Return the name of the separator that puts the most digits into cells that are numbers."""
     lines = re.split(r"[\r\n]+", text[:400_000], maxsplit=_SAMPLED_LINES)[:_SAMPLED_LINES]
     lines = [line[:20_000] for line in lines if line.strip()]
-    if declared := re.match(r'"?sep=(.)', text):  # Excel's hint
+    if declared := re.match(r'"?sep=(.)', text):  # Excel names the separator so
         return next((name for name, mark in SEPARATORS.items() if mark == declared[1]), "comma")
     scores = {name: _digits_in_numbers(lines, name) for name in SEPARATORS}
     if scores["tab"] > scores["space"] / 4:  # a tab is a space too, and labels hold spaces
@@ -99,7 +99,7 @@ def find_separator(text: str, decimal: str | None) -> str:
 
 
 def _has_header_of_commas(lines: list[str]) -> bool:
-    """Under ID,strength the line Bar 1,412 holds no 1.412."""
+    """Say whether commas split the header: under 'ID,strength', 'Bar 1,412' holds no 1.412."""
     rows = [_cells(line, "comma") for line in lines]
     first = next(i for i, cells in enumerate(rows) if any(map(is_number, cells)))
     if not first or not re.search(r",[^\W\d]", lines[first - 1]):
@@ -141,7 +141,7 @@ def _could_be_unit(cell: str) -> bool:
 
 
 def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
-    """For lines such as 62,5 or 1 234, which are numbers both whole and split."""
+    """Choose the separator for lines such as 62,5 or 1 234, which are numbers whole and split."""
     whole = [i for i, line in enumerate(lines) if is_number(_cells(line, "none")[0])]
     split = [_cells(lines[i], name) for i in whole if len(_cells(lines[i], name)) > 1]
     above = [line for line in lines[: whole[0]] if re.search(r"\w", line)]
@@ -152,7 +152,8 @@ def _one_column_or_two(lines: list[str], name: str, decimal: str | None) -> str:
     header = _cells(above[-1].rstrip(", "), name) if above else []
     if not split:
         return "none"
-    if any(len(cells) > 3 and rough_value("".join(cells)) > 1e11 for cells in split):  # even in Pa
+    # Joined, these digits would be too large for a strength even in Pa.
+    if any(len(cells) > 3 and rough_value("".join(cells)) > 1e11 for cells in split):
         return name
     numbers = [cells[0] for cells in split]
     is_numbered = any(numbers == [str(i + start) for i in range(len(whole))] for start in (0, 1))

@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, xls or ods workbook, as rows of text."""
+"""Read the sheets of an xlsx, xls or ods workbook as rows of text."""
 
 import datetime
 import io
@@ -22,7 +22,7 @@ SEVERAL_SHEETS = "several sheets hold numbers"
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, LookupError, ValueError)
 _FAILED = "#ERROR"
-_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # of a day or more, it comes as text
+_ODS_DURATION = re.compile(r"PT(\d+)H(\d\d)M([\d.]+)S")  # a day or more comes as such text
 
 
 class Sheet(NamedTuple):
@@ -36,7 +36,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def read_sheets(content: bytes, sheet: str | None, *, may_be_several: bool) -> list[Sheet]:
-    """The one that is named, or else the visible ones that hold numbers."""
+    """Return the sheet that is named, or else the visible ones that hold numbers."""
     import python_calamine as calamine
 
     try:
@@ -67,7 +67,7 @@ def read_sheets(content: bytes, sheet: str | None, *, may_be_several: bool) -> l
 
 
 def _named(sheet: str, names: list[str]) -> list[str]:
-    """Empty for all sheets."""
+    """Return the name of the sheet that is meant, or an empty list if all are."""
     for name in names:
         if _text(name).casefold() == _text(sheet).casefold():
             return [name]
@@ -103,7 +103,7 @@ def _sheet(book: Any, name: str, raw: RawSheet) -> Sheet:
     require_within((last_row + 1) * (last_column + 1), "cells")
     require_within(last_column + 1, "columns")
     rows = [[_text(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
-    # These come back as empty cells, and their rows would pass for blank.
+    # Failed formulas come back as empty cells, and their rows would pass for blank.
     rows += [[] for _ in range(len(rows), max((row for row, _ in raw.failed), default=0))]
     width = max([*map(len, rows), *(column for _, column in raw.failed)], default=0)
     for cells in rows:
@@ -119,8 +119,8 @@ def _sheet(book: Any, name: str, raw: RawSheet) -> Sheet:
 
 def _text(value: object) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return StoredNumber(f"{value:.15g}")  # the digits that a spreadsheet shows
-    if isinstance(value, datetime.datetime) and value.year <= 1900:  # a time of more than a day
+        return StoredNumber(f"{value:.15g}")  # a spreadsheet shows 15 digits
+    if isinstance(value, datetime.datetime) and value.year <= 1900:  # this is a time of over a day
         value -= datetime.datetime(1899, 12, 31 if value < datetime.datetime(1900, 3, 1) else 30)
     if isinstance(value, datetime.timedelta):
         return Duration(value)

@@ -1,1 +1,1 @@
-"""Cells to specimens: numbers in one unit, limits, loads and times."""
+"""This package turns cells into specimens: numbers in one unit, limits, loads and times."""

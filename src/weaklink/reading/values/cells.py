@@ -1,4 +1,4 @@
-"""The text of one row as one observation."""
+"""Read the text of one row as one observation."""
 
 import math
 from collections.abc import Mapping
@@ -40,7 +40,7 @@ class Observation(NamedTuple):
 def parse_row(
     cells: Mapping[str, str], factors: Mapping[str, float], proof_stress: float
 ) -> Observation:
-    """`cells` holds the text of each role; `factors` converts each column of stress."""
+    """Parse a row's text by role. `factors` converts each role's stress to the output unit."""
     strength, low_text, high_text = cells.get("strength", ""), "", ""
     if "strength_low" in cells or "strength_high" in cells:
         texts = (cells.get(role, "") for role in ("strength", "strength_low", "strength_high"))

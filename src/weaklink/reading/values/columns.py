@@ -1,4 +1,4 @@
-"""The columns that are used, as plain numbers in one unit each. No unit is ever guessed."""
+"""Rewrite the columns that are used as plain numbers in one unit each. No unit is guessed."""
 
 import re
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ _SAMPLED_ROWS = 2000
 
 
 def make_plain(table: Table, indices: Mapping[str, int], options: Options) -> dict[str, Column]:
-    """Changes the table's cells. One that is no number stays, for its row's error to quote."""
+    """Rewrite the cells in place. One that is no number stays, for its row's error to quote."""
     headers = {role: table.header[index] for role, index in indices.items()}
     with at("header"):
         units = {role: stated_unit(role, header, options) for role, header in headers.items()}
@@ -70,7 +70,7 @@ def _rewrite(
     is_set: bool,
     errors: RowErrors,
 ) -> str | None:
-    """Returns the column's unit: the stated one, or else that of its first cell with one."""
+    """Rewrite a column and return its unit: the stated one, or else the first in its cells."""
     unit, bare_line = stated, None
     factors: dict[str, float] = {}
     for line, cells in table.rows:
@@ -118,19 +118,19 @@ def _rewrite(
 
 
 def _is_a_mark(unit: str, stated: str | None) -> bool:
-    """The S of '425.4 S' is no second, and in a column of stresses an N is no newton."""
+    """Say whether a letter after a stress is a mark: the S of '425.4 S' is no second."""
     return unit == "S" or (stated not in (None, UNITLESS) and not is_stress_unit(unit))
 
 
 def _require_one_unit(unit: str, factors: dict[str, float]) -> None:
-    """Under `unit: none` the numbers are taken as they are, such as loads that are all in N."""
+    """Refuse mixed units under `unit: none`, where the numbers are taken as they are."""
     if factors and unit not in factors:
         raise InputError(f"its unit is {unit}, but other rows are in {min(factors)}. Convert it.")
     factors[unit] = 1.0
 
 
 def stated_unit(role: str, header: str, options: Options) -> str | None:
-    """By the header or the config, which must agree."""
+    """Return the unit that the header or the config states. If both do, they must agree."""
     if role in STRESS_ROLES:
         return _stress_unit(header, options.unit)
     own = split_header(header, [*DIMENSIONS])[1] or unit_of(header)
@@ -157,7 +157,7 @@ def stated_unit(role: str, header: str, options: Options) -> str | None:
 
 
 def ratio(role: str, unit: str, to: str) -> float:
-    """What to multiply by, between two units of a column with this role."""
+    """Return the factor between two units of a column with this role."""
     if role == "time":
         value = seconds_in(unit) / seconds_in(to)
     elif role == "stress_rate":

@@ -1,4 +1,4 @@
-"""Rows of plain numbers as the table of specimens, with loads turned into stresses."""
+"""Turn rows of plain numbers into the table of specimens, and loads into stresses."""
 
 import functools
 from collections import Counter
@@ -42,32 +42,30 @@ class Conversion:
             if role in DIMENSIONS
         }
         self._stress_factors = functools.cache(self._by_unit)
-        self._bare_units: dict[str, str | None] = {}  # under `unit: none`, such as N on each row
+        # Under `unit: none`, all rows must still name the same unit, such as N.
+        self._bare_units: dict[str, str | None] = {}
         self._load_factor = None
-        if "load" in columns and shape["geometry"] == "mesh":
-            self._load_factor = _mesh_factor(columns["load"], shape) * conversion_factor(
-                "MPa", output_unit
-            )
-        elif "load" in columns:
-            load_unit = "MPa" if shape["geometry"] == "window" else "N"
-            self._load_factor = factor_to(columns["load"].unit, load_unit) * conversion_factor(
-                "MPa", output_unit
-            )
+        if load := columns.get("load"):
+            if shape["geometry"] == "mesh":
+                factor = _mesh_factor(load, shape)
+            else:
+                factor = factor_to(load.unit, "MPa" if shape["geometry"] == "window" else "N")
+            self._load_factor = factor * conversion_factor("MPa", output_unit)
 
     def dimensions(self, cells: Mapping[str, str]) -> dict[str, float]:
-        """The row's own, in mm."""
+        """Return the dimensions that this row gives, in mm, mm² or mm³."""
         for role in self._to_mm:
             if not (NUMBER.fullmatch(cells[role]) and 1e-30 < float(cells[role]) < 1e30):
                 raise InputError(f"{role} is '{cells[role]}'. Write a number above zero.")
         measured = {role: float(cells[role]) * factor for role, factor in self._to_mm.items()}
         if measured:
-            self._geometry(measured)  # refuses dimensions that make no part
+            self._geometry(measured)  # this refuses dimensions that make no part
         return measured
 
     def factors(
         self, cells: Mapping[str, str], dimensions: Mapping[str, float]
     ) -> dict[str, float]:
-        """What to multiply each column of stress by; a load counts as the strength."""
+        """Return each column's factor to the output unit. A load counts as the strength."""
         factors = self._stress_factors(cells.get("unit"))
         if self._load_factor is None:
             return factors
@@ -102,7 +100,7 @@ class Conversion:
 
 
 def _mesh_factor(column: Column, shape: Shape) -> float:
-    """The peak stress under one unit of the column. `model_peak` is that of the model, in MPa."""
+    """Return the peak stress, in MPa, under one unit of the column's load."""
     if not shape["model_load"]:
         raise InputError(
             f"{quoted(column.header)} holds loads. Give the mesh the `model_load` that it was "
@@ -129,7 +127,7 @@ def tabulate(
     timing: Timing | None,
     proof_stress: float,
 ) -> tuple[Arrays, list[tuple[int, str]]]:
-    """The specimens, and the lines that stand for none."""
+    """Return the specimens, and the lines that stand for none."""
     places = [(role, column.index) for role, column in columns.items()]
     if "load" in columns:
         places.append(("strength", columns["load"].index))

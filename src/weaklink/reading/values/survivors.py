@@ -1,4 +1,4 @@
-"""Which specimens survived, by a column of yes and no, of words, or of codes such as F and S."""
+"""Tell which specimens survived, by a column of yes and no, of words, or of codes like F and S."""
 
 import functools
 from collections.abc import Collection, Mapping, Sequence
@@ -23,12 +23,12 @@ _LETTERS = [
 
 @functools.lru_cache(maxsize=256)
 def meaning_of(text: str) -> str | None:
-    """Its topic in words.toml: yes, no, survived or broke."""
+    """Return a cell's topic in words.toml: yes, no, survived or broke."""
     return _SIGNS.get(label_key(text)) or topic_of(text, "yes", "no", "survived", "broke")
 
 
 def meanings_of(cells: Collection[str]) -> dict[str, str | None]:
-    """Of the different cells of one column."""
+    """Return the meaning of each distinct cell of a column, judging letters by the others."""
     letters = {cell.lower() for cell in cells if cell}
     for codes in _LETTERS:
         if letters <= codes.keys() and len({codes[letter] for letter in letters}) == 2:
@@ -37,7 +37,7 @@ def meanings_of(cells: Collection[str]) -> dict[str, str | None]:
 
 
 def has_survived(role: str, text: str) -> bool | None:
-    """By a cell of the `censored` or `failed` column; None if it does not say."""
+    """Read a cell of the `censored` or `failed` column. Return None if it does not say."""
     meaning = meaning_of(text)
     survivors = ("survived", "yes" if role == "censored" else "no")
     return None if meaning is None else meaning in survivors
@@ -46,7 +46,7 @@ def has_survived(role: str, text: str) -> bool | None:
 def survivors_marks(
     table: Table, indices: Mapping[str, int], options: Options
 ) -> dict[int, set[str]]:
-    """By column, the cells that mark a survivor, or may do so in a column that has no role."""
+    """Return, by column, the cells that mark a survivor, or may in a column with no role."""
     codes, roles = set(map(label_key, options.survived or ())), {i: r for r, i in indices.items()}
     marks = {}
     for index in range(len(table.header)):
@@ -66,7 +66,7 @@ def survivors_marks(
 
 
 def settle_survivors(table: Table, indices: dict[str, int], options: Options) -> list[str]:
-    """Rewrites codes as words, and corrects `indices`. Returns warnings."""
+    """Rewrite codes as words, correct `indices` in place, and return warnings."""
     keys = set(map(label_key, options.survived or ()))
     if "failed" in indices and "failed" not in options.columns:  # an Event may be anything
         cells = set(table.column(indices["failed"]))
@@ -91,19 +91,19 @@ def settle_survivors(table: Table, indices: dict[str, int], options: Options) ->
 
 
 def _refuse_lone_f(table: Table, index: int, role: str, meanings: dict[str, str | None]) -> None:
-    """F is false beside T, and failed beside S. Anywhere else it may be either."""
+    """Refuse an F that may mean false, as it does beside T, or failed, as it does beside S."""
     letter = next((cell for cell in meanings if cell.lower() == "f"), None)
     if not letter or meanings[letter] != "no" or {"t", "v", "true"} & set(map(str.lower, meanings)):
         return
     cells = table.column(index)
     others = set(cells) - {"f", "F"}
     if role == "censored" and all(has_survived(role, cell) for cell in others):
-        return  # a failure by either meaning
+        return  # it is a failure by either meaning
+    if_empty = f", or set `survived: {EMPTY}` if they have none" if "" in others else ""
     raise InputError(
         f"line {table.rows[cells.index(letter)][0]}: in the column {quoted(table.header[index])}, "
         f"{quoted(letter)} may mean failed or false. Name the survivors' code with `survived: "
-        f"VALUE`{f', or set `survived: {EMPTY}` if they have none' * ('' in others)}; or write "
-        "yes and no in the column."
+        f"VALUE`{if_empty}; or write yes and no in the column."
     )
 
 
@@ -113,7 +113,7 @@ def _apply_codes(
     keys = set(map(label_key, codes))
     named = [role for role in _ROLES if role in chosen]
     if not (roles := named or [role for role in _ROLES if role in indices]):
-        free = [index for index in range(len(table.header)) if index not in indices.values()]
+        free = table.columns_besides(indices.values())
         found = [index for index in free if keys & set(map(label_key, set(table.column(index))))]
         if len(found) != 1:
             raise (InputError if found else NotInTableError)(
@@ -123,7 +123,8 @@ def _apply_codes(
         roles, indices["censored"] = ["censored"], found[0]
     index = indices[roles[0]]
     cells, header = set(table.column(index)), quoted(table.header[index])
-    keys |= {""} if EMPTY in keys else set()
+    if EMPTY in keys:
+        keys.add("")
     others = sorted(cell for cell in cells if cell and label_key(cell) not in keys)
     if len(others) > 1 and keys.isdisjoint(map(label_key, cells)):
         raise NotInTableError(

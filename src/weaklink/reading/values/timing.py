@@ -1,4 +1,4 @@
-"""The stress rates and hold times of crack-growth tests."""
+"""Read the stress rates and the hold times of crack-growth tests."""
 
 import math
 from collections.abc import Mapping
@@ -39,7 +39,7 @@ class Timing:
     def parse(
         self, cells: Mapping[str, str], stress_factor: float, observation: Observation
     ) -> tuple[Observation, float, float]:
-        """The observation with the applied stress of a hold, the rate, and the time held."""
+        """Return the observation, the rate in the output unit per second, and the hold in s."""
         factor = (self._rate_factor or stress_factor) / self._per
         rate = _rate(cells.get("stress_rate", "")) * factor
         time = _time(cells.get("time", "").lstrip(">≥= ")) * self._seconds
@@ -92,7 +92,7 @@ def _time(text: str) -> float:
 
 
 def without_ramp_durations(table: Arrays, header: str) -> tuple[np.ndarray, list[str]]:
-    """The hold times, and warnings. Times that equal stress over rate are those of the ramps."""
+    """Return the hold times, and warnings. Times that equal stress over rate are not holds."""
     time, ramp = table["time"], table["strength"] / table["stress_rate"]
     has_both = ~np.isnan(time) & (ramp > 0)
     matches = has_both & (ramp / _RAMP_TOLERANCE <= time) & (time <= ramp * _RAMP_TOLERANCE)

@@ -1,6 +1,5 @@
-"""A dataset added to the config's text, which otherwise stays as its author wrote it."""
+"""Add a dataset to the config's text, which otherwise stays as its author wrote it."""
 
-import codecs
 import re
 import sys
 from collections.abc import Mapping
@@ -9,22 +8,15 @@ from typing import Any
 import yaml
 
 from weaklink._errors import InputError
+from weaklink.reading.text.encoding import BYTE_ORDER_MARKS
 from weaklink.study.config.yaml_text import Document
-
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-    codecs.BOM_UTF8: "utf-8",
-}
 
 
 def with_dataset(document: Document, name: str, entry: Mapping[str, Any]) -> bytes:
-    """The config's new bytes, in its own encoding and line ends."""
+    """Return the config's new bytes, in its own encoding and with its own line ends."""
     start = document.path.read_bytes()[:4]
-    mark = next((mark for mark in _MARKS if start.startswith(mark)), b"")
-    encoding = _MARKS.get(mark, document.encoding)
+    mark = next((mark for mark in BYTE_ORDER_MARKS if start.startswith(mark)), b"")
+    encoding = BYTE_ORDER_MARKS.get(mark, document.encoding)
 
     def flow(value: Any) -> str:
         dumped = yaml.safe_dump(
@@ -62,7 +54,9 @@ def _inserted(document: Document, lines: list[str], on_one_line: str) -> str:
         if isinstance(datasets, yaml.MappingNode):
             indent = datasets.value[0][0].start_mark.column
         end = pairs[at + 1][0].start_mark.index if at + 1 < len(pairs) else end
-    added = ["datasets:"] * ("datasets" not in keys) + [" " * indent + line for line in lines]
+    added = [" " * indent + line for line in lines]
+    if "datasets" not in keys:
+        added.insert(0, "datasets:")
     # Blank lines and unindented comments at the end of the block belong to what follows.
     before = text[:end].splitlines(keepends=True)
     while "datasets" in keys and (not before[-1].strip() or before[-1].startswith(("#", "..."))):

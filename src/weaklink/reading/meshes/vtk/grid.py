@@ -1,4 +1,4 @@
-"""An unstructured grid as VTK keeps it, and the way from there to a result."""
+"""Hold an unstructured grid as VTK keeps it, and turn it into a solver's result."""
 
 import math
 import re
@@ -66,7 +66,7 @@ _IN_FREQUENCY = re.compile(
 
 
 class UnstructuredGrid(NamedTuple):
-    """Each cell has so many `sizes` of the `connectivity`, one cell after another."""
+    """`connectivity` lists the nodes of one cell after another, and `sizes` says how many."""
 
     points: np.ndarray
     types: np.ndarray
@@ -108,7 +108,9 @@ def to_result(pieces: Sequence[UnstructuredGrid], usual_order: tuple[str, ...]) 
     # Of two with one name, that at the nodes is kept, since it shows the stress at the surface.
     arrays |= grid.at_nodes
     points = in_space(grid.points)
-    return SolverResult(points, blocks, arrays, None, sets, "", "", usual_order, grid.precision)
+    return SolverResult(
+        points, blocks, arrays, sets=sets, usual_order=usual_order, precision=grid.precision
+    )
 
 
 def _joined(pieces: Sequence[UnstructuredGrid]) -> UnstructuredGrid:
@@ -144,7 +146,7 @@ def _joined(pieces: Sequence[UnstructuredGrid]) -> UnstructuredGrid:
 
 
 def _blocks(grid: UnstructuredGrid, is_own: np.ndarray) -> Iterator[ElementBlock]:
-    """One for each type. Cells are numbered from 0, as ParaView shows them."""
+    """Yield a block for each type. Cells are numbered from 0, as ParaView shows them."""
     sizes, connectivity = grid.sizes.astype(np.intp), grid.connectivity.astype(np.intp, copy=False)
     kinds, starts = grid.types.astype(np.int64) << 32 | sizes, np.cumsum(sizes) - sizes
     distinct, first = np.unique(kinds[is_own], return_index=True)
@@ -182,7 +184,7 @@ def _name(code: int, size: int) -> str:
 def one_solution(
     arrays: dict[str, DataArray], keys: Mapping[str, Any]
 ) -> tuple[dict[str, DataArray], str]:
-    """The arrays of the chosen step under their plain names, and its instant."""
+    """Return the arrays of the chosen step under their plain names, and its description."""
     by_state: dict[str, dict[str, DataArray]] = {}
     for name, array in arrays.items():
         plain, *rest = _SOLUTION.split(name, maxsplit=1)

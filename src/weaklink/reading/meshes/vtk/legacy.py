@@ -1,4 +1,4 @@
-"""VTK's legacy files: lines of keywords, each followed by numbers as text or in binary."""
+"""Read VTK's legacy files: lines of keywords, each followed by numbers as text or in binary."""
 
 import re
 from urllib.parse import unquote
@@ -34,12 +34,12 @@ _WORDS_AT_ONCE = 4096
 
 
 class _Cursor:
-    """A place in the file, which moves on as it is read."""
+    """This is a place in the file, which moves on as it is read."""
 
     def __init__(self, content: bytes) -> None:
         self._content, self._place = content, 0
-        self.line()  # the version
-        self.line()  # the title
+        self.line()  # skip the version
+        self.line()  # skip the title
         self.is_binary = [word.upper() for word in self.words()] == ["BINARY"]
 
     def line(self) -> str:
@@ -53,7 +53,7 @@ class _Cursor:
         return blank.end()
 
     def words(self) -> list[str]:
-        """Of the next line that has any. Empty at the end of the file."""
+        """Return the words of the next line that has any, or none at the end of the file."""
         self._place = self._next_word()
         return self.line().split()
 
@@ -74,7 +74,7 @@ class _Cursor:
             dtype = np.dtype(_DTYPES[kind.lower()])
             data = self._bytes(count * dtype.itemsize)
             return np.frombuffer(data, dtype.newbyteorder(">")).astype(dtype)
-        start = end = self._place - 1  # at the break that ends the line before
+        start = end = self._place - 1  # start at the break that ends the line before
         for done in range(0, count, _WORDS_AT_ONCE):
             words = re.compile(rb"(?:\s+\S+){%d}" % min(count - done, _WORDS_AT_ONCE))
             if not (found := words.match(self._content, end)):
@@ -84,7 +84,7 @@ class _Cursor:
         return np.fromstring(self._content[start:end], sep=" ")
 
     def array(self, kind: str, count: int, width: int) -> tuple[np.ndarray | None, list[str]]:
-        """Its values, unless they are texts; and the names of its components."""
+        """Return an array's values, or None if they are texts, and the names of its components."""
         values, names = None, []
         if kind.lower() in ("string", "utf8_string", "variant"):
             self._skip_texts(count * width, self.is_binary and kind.lower() != "variant")
@@ -216,7 +216,7 @@ def grid_of_legacy(content: bytes) -> UnstructuredGrid:
 
 
 def _as_unstructured(parts: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """The points and cells of a regular grid, in which x runs fastest."""
+    """Return the points and cells of a regular grid, in which x runs fastest."""
     counts = parts["DIMENSIONS"].astype(int)
     require_few_enough(int(np.maximum(counts - 1, 1).prod(dtype=float)))
     if "POINTS" in parts:

@@ -1,4 +1,4 @@
-"""The readers of VTK's and XDMF's results."""
+"""Read a result in one of VTK's formats or in XDMF."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -43,7 +43,7 @@ def _require_all_files(path: Path) -> None:
 
 
 def _pieces(path: Path) -> list[UnstructuredGrid]:
-    """By the content, since programs also write XML under the name .vtk."""
+    """Read a file by its content, since programs also write XML under the name .vtk."""
     content = path.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
     if content.startswith(b"<"):
         return pieces_of_xml(content)

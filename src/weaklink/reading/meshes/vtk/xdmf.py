@@ -1,4 +1,4 @@
-"""XDMF: XML that describes grids, whose arrays are in it, in HDF5 files or in binary ones."""
+"""Read XDMF: XML that describes grids, whose arrays are in it, in HDF5 files or in binary ones."""
 
 import math
 import re
@@ -27,7 +27,7 @@ class _CellType(NamedTuple):
     in_vtk: int
 
 
-# By their numbers in a mixed topology.
+# The keys are the types' numbers in a mixed topology.
 _TYPES = {
     1: _CellType("polyvertex", 0, 2),
     2: _CellType("polyline", 0, 4),
@@ -54,11 +54,11 @@ _NAMED = {name: each for each in _TYPES.values() for name in each.names.split()}
 _POINTED_AT = re.compile(r"""@Name\s*=\s*["']([^"']*)""")
 _CURE = "Save the whole model as one .vtu."
 
-_Moment = tuple[float, int]  # its time, and how often that came before in its series
+_Moment = tuple[float, int]  # a time is paired with how often it came before in its series
 
 
 def grid_of_xdmf(path: Path, keys: Mapping[str, Any]) -> tuple[UnstructuredGrid, str]:
-    """And its instant. Programs may write one series for each field, so all are gathered."""
+    """Return the chosen step's grid and description. Each field may have a series of its own."""
     file = _XdmfFile(parsed(path.read_bytes()), path.parent)
     series = [list(_leaves(each, None)) for each in file.root.findall("Domain/Grid")]
     if not (leaves := [leaf for each in series for leaf in each]):
@@ -108,7 +108,7 @@ def _shape(item: Element) -> list[int]:
 
 
 def _may_hold_a_tensor(grid: Element) -> bool:
-    """As one array, or as an array for each component."""
+    """Say whether a grid may hold a tensor, as one array or as an array for each component."""
     return any(
         may_be_a_tensor(tag.get("Name", ""), math.prod(_shape(item)[1:]))
         for tag in grid.findall("Attribute")
@@ -121,7 +121,7 @@ class _XdmfFile(NamedTuple):
     folder: Path
 
     def part(self, grid: Element, tag: str) -> Element:
-        """Its own Topology or Geometry; else that of the grid which it names, or the first."""
+        """Return the grid's own Topology or Geometry, or else the named grid's, or the first."""
         if (own := grid.find(tag)) is not None and "Reference" not in own.attrib:
             return own
         names = _POINTED_AT.findall(" ".join(each.get("xpointer", "") for each in grid))
@@ -180,7 +180,7 @@ class _XdmfFile(NamedTuple):
 
 
 def _unmixed(stream: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The types, sizes and nodes of cells that each start with their type."""
+    """Return the types, sizes and nodes of cells that each start with their type."""
     types, sizes, is_node, place = [], [], np.ones(stream.size, bool), 0
     while place < stream.size:
         own = _TYPES[stream.item(place)]

@@ -1,4 +1,4 @@
-"""VTK's XML files of unstructured grids, in every encoding."""
+"""Read VTK's XML files of unstructured grids in every encoding, and write them."""
 
 import binascii
 import bisect
@@ -88,7 +88,7 @@ class _VtuFile:
         )
 
     def _arrays(self, piece: Element, count: int, is_nodal: bool) -> dict[str, DataArray]:
-        """Those of numbers. Texts and bits hold no stress."""
+        """Return the arrays of numbers, since texts and bits hold no stress."""
         found, times = {}, self.root.findall("UnstructuredGrid")[0].get("TimeValues", "").split()
         for tag in piece.findall("PointData/*" if is_nodal else "CellData/*"):
             if tag.get("type", "").lower() in _NUMBERS:
@@ -127,7 +127,7 @@ class _VtuFile:
         return _from_base64(bytes(self._appended[start:end]))
 
     def _unpacked(self, stored: memoryview, size: int) -> memoryview:
-        """Compressed data start with the count of blocks, their full sizes and their own."""
+        """Drop the header and decompress. It gives the count of blocks, and their sizes."""
         word = self._header.itemsize
         if not (compressor := self.root.get("compressor")):
             return stored[word:]
@@ -154,7 +154,7 @@ def _format(tag: Element) -> str:
 
 
 def _from_base64(text: bytes) -> memoryview:
-    """A header may be encoded apart from its data, so padding can come in the middle."""
+    """Decode base64 that may have padding in the middle, after a header encoded by itself."""
     parts = (each for each in text.split(b"=") if each.strip())
     return memoryview(b"".join(binascii.a2b_base64(each + b"==") for each in parts))
 
@@ -165,7 +165,7 @@ def as_vtu(
     at_nodes: Mapping[str, np.ndarray],
     at_cells: Mapping[str, np.ndarray],
 ) -> bytes:
-    """A file for ParaView. `cells` are the name and the nodes of each block."""
+    """Return a .vtu file for ParaView. `cells` are the name and the nodes of each block."""
     counts = [len(nodes) for _, nodes in cells]
     topology = {
         "connectivity": np.concatenate([nodes.ravel() for _, nodes in cells]).astype(np.int32),
