@@ -1,4 +1,4 @@
-"""Numbers and names as a reader wants them."""
+"""Print numbers and names as a reader wants them."""
 
 import math
 import re
@@ -43,7 +43,7 @@ PLOTTING_POSITION_FORMULAS = {
 
 
 def number(value: float, digits: int = 3) -> str:
-    """`digits` significant digits, but four from 1,000 on; powers of ten where far from 1."""
+    """Print `digits` significant digits, four from 1,000 on, and powers of ten far from 1."""
     if math.isnan(value):
         return MISSING
     if math.isinf(value) or value == 0:
@@ -56,16 +56,17 @@ def number(value: float, digits: int = 3) -> str:
 
 
 def rounded(value: float, *, up: bool) -> float:
-    """To the digits that `number` prints, so that a limit is safe as it is printed."""
+    """Round to the digits that `number` prints, so that a limit is safe as it is printed."""
     if not 0 < value < math.inf:
         return value
-    step = 10.0 ** (math.floor(math.log10(value)) - 2 - (1000 <= value < 1e6))
+    digits = 4 if 1000 <= value < 1e6 else 3
+    step = 10.0 ** (math.floor(math.log10(value)) + 1 - digits)
     slack = 0.01  # a root finder's error must not turn 2.00 into 1.99
     return step * (math.ceil(value / step - slack) if up else math.floor(value / step + slack))
 
 
 def setting(value: float, unit: str) -> str:
-    """A value that was chosen, not measured, so without the zeros that would feign precision."""
+    """Print a value that was chosen, without the zeros that would feign precision."""
     return re.sub(r"(\.\d*[1-9])0+\b|\.0+\b", r"\1", quantity(value, unit), count=1)
 
 
@@ -84,12 +85,13 @@ def probability(value: float) -> str:
         return f"{value:.6g}"
     if value > 0.01005:
         return f"{value:.3g}"
-    digits = next((d for d in (1, 2) if value == float(f"{value:.{d}g}")), 3)  # as it was chosen
+    # A chosen value, such as 2e-5, keeps just its own digits.
+    digits = next((d for d in (1, 2) if value == float(f"{value:.{d}g}")), 3)
     return scientific(value, digits)
 
 
 def p_value(value: float, replicates: float = math.inf) -> str:
-    """A simulated p-value at its floor is only an upper limit."""
+    """Print a p-value. A simulated one at its floor is shown as an upper limit."""
     if math.isnan(value):
         return MISSING
     if value <= 1.001 / (replicates + 1):
@@ -128,7 +130,7 @@ def chance(value: float) -> str:
 
 
 def one_in(share: float) -> str:
-    """'1 part in 36,000'; a large share in percent."""
+    """Print a share like '1 part in 36,000', or a large one in percent."""
     if share >= 0.1:
         return f"{share:.0%} of the parts"
     return f"1 part in {number(roughly(1 / max(share, 1e-300)), 2)}"
@@ -136,7 +138,7 @@ def one_in(share: float) -> str:
 
 def quantity(value: float, unit: str, digits: int = 3) -> str:
     text = number(value, digits)
-    space = " " if "×" in text else _SPACE  # too long for a narrow cell
+    space = " " if "×" in text else _SPACE  # a narrow cell must be able to break a power of ten
     return text if math.isnan(value) or not is_unit(unit) else f"{text}{space}{unit}"
 
 
@@ -149,7 +151,7 @@ def interval(lower: float, upper: float, unit: str = "", digits: int = 3) -> str
 
 
 def times(factor: float) -> str:
-    """'4.2 times'."""
+    """Print a factor like '4.2 times'."""
     return f"{number(roughly(factor) if factor >= 1000 else factor, 2)} times"
 
 
@@ -166,5 +168,5 @@ def is_unit(unit: object) -> bool:
 
 
 def roughly(value: float) -> float:
-    """To two significant digits, where more would feign precision."""
+    """Round to two significant digits, where more would feign precision."""
     return float(f"{value:.2g}")

@@ -120,7 +120,14 @@ def test_plates_against_their_stress_fields(shape, criterion):
     r = (edges[:-1, None] + half * (1 + nodes)).ravel()
     rings = 2 * np.pi * r * (half * weights).ravel()
     if shape == "ring_on_ring":
-        stresses = part._stresses(np.maximum(r, 6)) / part._peak
+        # A ring of radius 6 on one of 15, with 18 in all: Timoshenko's two solutions superposed.
+        def ring_load(at):
+            outside = np.maximum(np.append(0, r), at)
+            mean = -(1 + nu) * np.log(outside) - (1 - nu) * at**2 / (2 * 18**2)
+            return mean + np.outer([-1, 1], (1 - nu) * (1 - (at / outside) ** 2) / 2)
+
+        both = ring_load(6) - ring_load(15)
+        stresses = both[:, 1:] / both[0, 0]
     else:
         centre, peak = (1 + nu, 2) if shape == "clamped" else (3 + nu, 3 + nu)
         stresses = (centre - np.outer([3 + nu, 1 + 3 * nu], (r / radius) ** 2)) / peak

@@ -1,4 +1,4 @@
-"""`weaklink add`."""
+"""`weaklink add` copies a file into a study, and lists it in the config."""
 
 import filecmp
 import re
@@ -28,12 +28,12 @@ _RAW = Path("data/raw")
 
 
 def add_file(source: Path, folder: Path, name: str | None, keys: Mapping[str, Any]) -> list[str]:
-    """Nothing is written until the file has been read as the study will read it."""
+    """Add the file, but write nothing until it has been read as the study will read it."""
     document = Document(folder / CONFIG_FILE)
     try:
         present = Config.model_validate(document.content).resolved().datasets
     except ValidationError:
-        present = load_config(folder).datasets  # raises, with the lines and cures
+        present = load_config(folder).datasets  # this raises, with the lines and cures
     taken = {
         str(each).casefold() for each in (*present, *(document.content.get("comparisons") or ()))
     }
@@ -84,7 +84,7 @@ def _resolved(content: Mapping[str, Any], name: str, entry: Mapping[str, Any]) -
 
 
 def _place_for(source: Path, folder: Path) -> Path:
-    """The file itself or its copy, if either is in data/raw; else a name that is free."""
+    """Return the file or its copy, if either is in data/raw, and otherwise a name that is free."""
     raw = (folder / _RAW).resolve()
     if source.resolve().is_relative_to(raw):
         return _RAW / source.resolve().relative_to(raw)

@@ -1,4 +1,4 @@
-"""The commands and their flags. Each imports its work late, so that `--help` is instant."""
+"""Define the commands and their flags. Each imports its work late, so `--help` is instant."""
 
 import io
 import sys
@@ -40,7 +40,7 @@ def _plain_errors() -> Iterator[None]:
     except InputError as error:
         typer.echo(printable(f"Error: {error}"), err=True)
         raise typer.Exit(2) from None
-    except BrokenPipeError:  # as after `| head`; Typer ends quietly
+    except BrokenPipeError:  # this follows `| head`, and Typer ends quietly
         raise
     except OSError as error:
         from weaklink.study.running.failures import explain
@@ -105,7 +105,7 @@ def check(folder: _Folder = Path()) -> None:
 
 
 class _PassThrough(TyperCommand):
-    """Keeps what follows `--` apart, so that none of it is taken for the study's folder."""
+    """This keeps what follows `--` apart, so that none of it is taken for the study's folder."""
 
     def parse_args(self, ctx: typer.Context, args: list[str]) -> list[str]:  # type: ignore[override]
         cut = args.index("--") if "--" in args else len(args)

@@ -1,4 +1,4 @@
-"""`weaklink check`, and what was read from a file as the commands show it."""
+"""`weaklink check` validates a study, and shows what was read from each file."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -28,7 +28,7 @@ from weaklink.study.sizing import to_component
 
 
 def check_study(folder: Path) -> Iterator[str]:
-    """Yields what was read from each file, then raises one error with all that is wrong."""
+    """Yield what was read from each file, and then raise one error with all that is wrong."""
     try:
         config = load_config(folder)
         problems = edited_results(Path(config.results_folder), folder)
@@ -76,7 +76,7 @@ def check_study(folder: Path) -> Iterator[str]:
 
 
 def _doubts(dataset: Dataset, keys: Keys, folder: Path) -> Iterator[Doubt]:
-    """Those that need no fit: of quantities that are unlikely, and of the specimens' formula."""
+    """Yield the doubts that need no fit: unlikely quantities, and the specimens' formula."""
     oddities = list(dataset.sizing.oddities) if dataset.sizing else []
     for name, shape in keys["components"].items():
         with suppress(InputError):  # it is listed with the other errors

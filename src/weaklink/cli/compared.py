@@ -1,4 +1,4 @@
-"""A comparison's table for the terminal."""
+"""Lay out a comparison's table for the terminal."""
 
 from collections.abc import Iterator
 
@@ -10,7 +10,7 @@ _MOST_GROUPS_WITH_RATIOS = 4  # more pairs are left to the report
 
 def table_lines(comparison: Comparison) -> Iterator[str]:
     table = plain_table(comparison)
-    for columns in (slice(1, 5), slice(5, None)):  # in two, to fit the width
+    for columns in (slice(1, 5), slice(5, None)):  # the table is split in two to fit the width
         yield from ["", *aligned([[row[0], *row[columns]] for row in table])]
     yield from wrapped(table_caption(comparison))
     if len(comparison.ratios) and len(comparison.table) <= _MOST_GROUPS_WITH_RATIOS:

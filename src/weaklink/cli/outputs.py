@@ -1,4 +1,4 @@
-"""The files that `weaklink fit` may write."""
+"""Name and check the files that `weaklink fit` may write."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,14 +11,14 @@ _ENDINGS = {"plot": _FIGURES, "contours": _FIGURES, "report": (".html", ".htm")}
 
 @dataclass(frozen=True)
 class Outputs:
-    """Each field is a flag."""
+    """Each field is the path that the flag of its name gave."""
 
     plot: Path | None = None
     contours: Path | None = None
     report: Path | None = None
 
     def check(self, source: Path) -> None:
-        """Before any work is done, and so that nothing overwrites the data or another output."""
+        """Refuse, before any work is done, a path that would overwrite the data or an output."""
         taken = {source.resolve()}
         for flag, endings in _ENDINGS.items():
             if path := getattr(self, flag):

@@ -1,4 +1,4 @@
-"""The flags that say how a file is read, shared by `add` and `fit`. Each is a key of the config."""
+"""`add` and `fit` share these flags, which say how a file is read. Each is a key of the config."""
 
 import inspect
 import re
@@ -10,7 +10,7 @@ import typer
 
 from weaklink._errors import InputError
 
-# The type, placeholder and help of each.
+# Each flag has a type, a placeholder and a help text.
 _FLAGS: dict[str, tuple[Any, str, str]] = {
     "unit": (str, "U", "The unit of the file's stresses, if it names none; or none."),
     "column": (list[str], "[ROLE=]C", "The column of strengths, or of another role. Repeatable."),
@@ -53,7 +53,7 @@ _IN_FLAGS = {
 
 
 def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows Typer the flags in place of the command's **flags."""
+    """Show Typer the flags in place of the command's **flags."""
     signature = inspect.signature(command)
     parameters = [p for p in signature.parameters.values() if p.kind != p.VAR_KEYWORD]
     for name, (kind, placeholder, text) in _FLAGS.items():
@@ -67,7 +67,7 @@ def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
-    """The validated keys that these flags stand for."""
+    """Return the validated keys that these flags stand for."""
     from pydantic import ValidationError
 
     from weaklink.study.config.keys import SharedKeys
@@ -95,8 +95,8 @@ def config_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
         keys.setdefault("exclude", []).append(which | {"reason": reason})
     specimen = {"specimen": _specimen(keys.pop("specimen"))} if "specimen" in keys else {}
     simulated = {"simulated": True} if keys.pop("simulated", False) else {}
-    details = dict(_pairs("detail", keys.pop("detail", [])))
-    keys |= {"details": details} if details else {}
+    if details := dict(_pairs("detail", keys.pop("detail", []))):
+        keys["details"] = details
     try:
         SharedKeys.model_validate(keys)
     except ValidationError as error:
@@ -145,7 +145,7 @@ def _flag(key: str) -> str:
 
 
 def in_flags(message: str) -> str:
-    """A message about reading a file, with its cure given as flags."""
+    """Reword a message about reading a file, so that its cure names flags and not keys."""
     for key, flag in _IN_FLAGS.items():
         message = re.sub(key, flag, message)
     return re.sub(

@@ -1,4 +1,4 @@
-"""Text for the terminal."""
+"""Lay out text for the terminal, and keep it safe to print."""
 
 import re
 import sys
@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 # Escape sequences and changes of direction in a user's file must not steer the terminal.
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _WIDTH = 96
-# For a console whose code page lacks weaklink's own signs.
+# These stand in on a console whose code page lacks weaklink's own signs.
 _RAISED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _POWER = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _PLAIN = dict(
@@ -56,6 +56,6 @@ def labelled(facts: Iterable[tuple[str, str]], indent: str = "") -> list[str]:
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: str = "  ") -> list[str]:
-    rows = [list(map(printable, row)) for row in rows]  # first, since it can lengthen a cell
+    rows = [list(map(printable, row)) for row in rows]  # this can lengthen a cell, so it goes first
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [(indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows]

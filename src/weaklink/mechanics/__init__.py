@@ -1,1 +1,1 @@
-"""Geometry, size scaling and flaw size, in mm, N and MPa; and slow crack growth. Private."""
+"""This private package holds geometries, size scaling and crack growth, in mm, N and MPa."""

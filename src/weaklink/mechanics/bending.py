@@ -1,4 +1,4 @@
-"""How thick a bar, plate or ring may be, and how far it may deflect, for its formula to hold."""
+"""Say how thick a bar, plate or ring may be, and how far it may deflect, for its formula."""
 
 import math
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from weaklink.mechanics.geometry import (
     Window,
 )
 
-# Of the thickness over the span, or over the support's diameter.
+# These limit the thickness over the span, or over the support's diameter.
 THIN = {"plate": 0.1, "bar": 0.2, "ring": math.inf}
 FAR_TOO_THICK = {"plate": 0.25, "bar": 0.4, "ring": math.inf}
 # Where Young's modulus is not known, it lies between a soft glass's and a stiff ceramic's, in MPa.
@@ -44,7 +44,7 @@ class Bending(NamedTuple):
 
 
 class Flexure(NamedTuple):
-    """A shape under a peak stress, in MPa. It is NaN if the strengths have no unit."""
+    """This is a shape under a peak `stress` in MPa, which is NaN if the strengths have no unit."""
 
     bending: Bending
     stress: float
@@ -52,17 +52,17 @@ class Flexure(NamedTuple):
 
     @property
     def least_deflection(self) -> float:
-        """In mm, by the formula. Without a modulus, it is that of a stiff ceramic."""
+        """Return the formula's deflection in mm, for a stiff ceramic if no modulus is known."""
         return self.bending.deflection_per_strain * self.stress / (self.youngs_modulus or STIFFEST)
 
     @property
     def excess(self) -> float:
-        """The least deflection over its limit."""
+        """Return the least deflection over its limit."""
         return self.least_deflection / self.bending.most_deflection
 
     @property
     def possible_excess(self) -> float:
-        """The same, of the largest deflection that is likely."""
+        """Return the largest likely deflection over its limit."""
         if self.youngs_modulus:
             return self.excess
         strain = min(self.stress / SOFTEST, _HIGHEST_STRAIN)
@@ -71,7 +71,7 @@ class Flexure(NamedTuple):
 
 
 def bending_of(part: Geometry) -> Bending | None:
-    """None for a part that has no such formula.
+    """Return a part's bending and its limits, or None if it has no formula for bending.
 
     Plates deflect as in Timoshenko and Woinowsky-Krieger, §16 and §19. The limit for a disc on
     rings or balls is that of ASTM C1499.
@@ -96,7 +96,7 @@ def bending_of(part: Geometry) -> Bending | None:
         most = _MOST_OF_A_SPAN * part.span
         return Bending("bar", depth / part.span, per_strain, most, "5% of its span")
     if isinstance(part, CRing):
-        # Of a thin ring. As it closes, the lever grows by 2/π of that share of the diameter.
+        # This is for a thin ring. Closing by a share of its diameter adds 2/π of it to the lever.
         diameter = part.outer_diameter - part.thickness
         per_strain = math.pi * diameter**2 / (4 * part.thickness)
         return Bending("ring", 0.0, per_strain, _MOST_OF_A_SPAN * diameter, "5% of its diameter")

@@ -1,4 +1,4 @@
-"""What is known of the quality of stresses that a user supplies, as a mesh or as a table."""
+"""Record what is known of the quality of stresses that a user supplies, as a mesh or a table."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,7 @@ from weaklink.mechanics.geometry import StressTable
 # The checks are made before any strength is seen, so each is made for these moduli.
 CHECKED_MODULI = (4.0, 8.0, 16.0, 32.0)
 STEP_MODULI = (*CHECKED_MODULI, 64.0)  # the order of increments can still turn at a high one
-TYPICAL_MODULUS = 10.0  # stands in where a check needs one modulus and none has been fitted
+TYPICAL_MODULUS = 10.0  # this stands in where one modulus is needed and none has been fitted
 MOST_OF_THE_RISK = 0.8
 NEARER_THE_ORIGIN = (
     "Solve the model nearer the origin, or save it in double precision, as CalculiX does with "
@@ -22,7 +22,7 @@ NEARER_THE_ORIGIN = (
 
 @dataclass(frozen=True)
 class FlatFace:
-    """normal·x = offset, in mm. It `is_held` if no even pressure explains the traction on it."""
+    """The face is normal·x = offset, in mm. It `is_held` if no even pressure explains its load."""
 
     normal: list[float]
     offset: float
@@ -31,9 +31,10 @@ class FlatFace:
 
 @dataclass(frozen=True)
 class MeshFacts:
-    """In mm and MPa. `extent` is the model's; `volume` and `area` are the whole part's.
+    """These are the facts of a mesh that a report prints, in mm and MPa.
 
-    `instant` names the state that was read, if the file holds several.
+    `extent` is the model's, while `volume` and `area` are the whole part's. `instant` names the
+    state that was read, if the file holds several.
     """
 
     elements: dict[str, int]
@@ -44,7 +45,7 @@ class MeshFacts:
     peak: float
     peak_place: str
     is_nodal: bool
-    length_unit: float = 1.0  # the file's, in mm
+    length_unit: float = 1.0  # the file's unit is this many mm
     read_as: str = ""
     instant: str = ""
 
@@ -65,10 +66,11 @@ class MeshFacts:
 
 @dataclass(frozen=True)
 class IncrementChoice:
-    """The increment that was taken as its step's worst, and the step's `last`.
+    """Increment `number` was taken as the worst of a step that ends with increment `last`.
 
-    The dictionaries have a value for each criterion, kind of size and one of STEP_MODULI: the
-    `worst` increment there; and ln of its risk, and of the whole step's, over the taken one's.
+    Each dictionary goes by criterion and kind of size, to a value for each of STEP_MODULI. `worst`
+    is the worst increment there. `log_worst` and `log_step` are the logarithms of its risk, and of
+    the whole step's, over the risk of the increment that was taken.
     """
 
     number: int
@@ -81,7 +83,7 @@ class IncrementChoice:
 
 @dataclass(frozen=True)
 class FieldChecks:
-    """The dictionaries have a value for each kind of size and each of CHECKED_MODULI.
+    """These are the checks of a stress field. The dictionaries go by kind and CHECKED_MODULI.
 
     `stress_error` is the likely error from a mesh's coarseness, as a share of the stress.
     `singular_at` is the place of a peak that a finer mesh would raise. `rows` is how many rows of a
@@ -121,4 +123,5 @@ class FieldChecks:
 
 
 def at_modulus(values: list[float], modulus: float) -> float:
+    """Interpolate values that are given at CHECKED_MODULI, in the logarithm of the modulus."""
     return float(np.interp(np.log(modulus), np.log(CHECKED_MODULI), values))

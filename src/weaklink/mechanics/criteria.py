@@ -1,4 +1,4 @@
-"""Multiaxial criteria: how much risk a state of stress carries, beside uniaxial tension.
+"""Multiaxial criteria say how much risk a state of stress carries, beside uniaxial tension.
 
 Independent action (Barnett et al., 1967) adds σᵐ over the tensile principal stresses. The others
 average an equivalent stress σₑᵐ over randomly oriented cracks (Batdorf and Heinisch, 1978), and are
@@ -24,12 +24,12 @@ CRITERIA = {
     "shetty": "Shetty's mixed mode",
 }
 SHETTY_CONSTANT = 0.82
-NEGLIGIBLE = 1e-7  # of the peak; the closed form of the principal stresses is no better
+NEGLIGIBLE = 1e-7  # below this share of the peak, the principal stresses are only rounding error
 # Bins of this width in ln σ, each at its own mean, are low by (m·width)²/24: 0.01% at m = 100.
 _BIN_WIDTH = 5e-4
 _LOWEST, _HIGHEST = math.log(NEGLIGIBLE), 8.0
 _BINS = round((_HIGHEST - _LOWEST) / _BIN_WIDTH) + 1
-_LARGEST_LOG = 250  # of a size, so that the ratio of two is still a float
+_LARGEST_LOG = 250  # a size's logarithm is cut off here, so that a ratio of two is still a float
 _POLAR_ANGLES, _AZIMUTHS, _ANGLES_IN_PLANE = 20, 12, 40
 
 
@@ -45,7 +45,7 @@ class Cracks:
         return (normal + root) / 2 if self.mixed_mode else root
 
 
-# Griffith cracks, since other shapes need Poisson's ratio.
+# These are Griffith cracks, since other shapes would need Poisson's ratio.
 CRACKS = {
     "nsa": Cracks(0.0),
     "energy_release": Cracks(1.0),
@@ -55,13 +55,13 @@ CRACKS = {
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """How much of a part lies at each ln(σ/σ_peak). It serves every modulus."""
+    """`weight` is the size that lies at each ln(σ/σ_peak). One spectrum serves every modulus."""
 
     log_stress: Floats
     weight: Floats
 
     def log_sum(self, modulus: Floats) -> Floats:
-        """ln Σ weight·(σ/σ_peak)ᵐ."""
+        """Return ln Σ weight·(σ/σ_peak)ᵐ, in the shape of `modulus`."""
         if not self.weight.size:
             return np.full(np.shape(modulus), -np.inf)
         moduli, top = np.ravel(modulus), self.log_stress.max()
@@ -74,7 +74,7 @@ class Spectrum:
 
 
 class Histogram:
-    """Gathers a Spectrum piece by piece."""
+    """This gathers a Spectrum piece by piece."""
 
     def __init__(self) -> None:
         self._weight, self._moment = np.zeros(_BINS), np.zeros(_BINS)
@@ -92,7 +92,10 @@ class Histogram:
 
 
 def spectrum_of(principal: Floats, weight: Floats, cracks: Cracks | None) -> Spectrum:
-    """Of states with these sizes. Without `cracks`, by independent action."""
+    """Return the spectrum of states shaped (axis, state), whose sizes are `weight`.
+
+    Without `cracks`, it is that of independent action.
+    """
     histogram = Histogram()
     if cracks is None:
         for rows in blocks(weight.size, 2):
@@ -107,7 +110,7 @@ def spectrum_of(principal: Floats, weight: Floats, cracks: Cracks | None) -> Spe
 
 
 def size_from(spectrum: Spectrum, modulus: Floats, cracks: Cracks | None, axes: int) -> Floats:
-    """The effective size. `axes` is the number of principal stresses behind the spectrum."""
+    """Return the effective size at each modulus, for a spectrum of `axes` principal stresses."""
     log_size = spectrum.log_sum(modulus)
     if cracks is not None:
         log_size = log_size - _uniaxial(cracks, axes).log_sum(modulus)
@@ -120,7 +123,7 @@ def effective_size(principal: Floats, weight: Floats, modulus: Floats, criterion
 
 
 def over_independent_action(principal: Floats, modulus: float, criterion: str) -> Floats:
-    """Each state's risk by this criterion, over its risk by independent action."""
+    """Return each state's risk by this criterion, over its risk by independent action."""
     ratio, opens = np.ones(principal.shape[1]), principal[0] > NEGLIGIBLE
     if (cracks := CRACKS.get(criterion)) is None or not opens.any():
         return ratio
@@ -137,14 +140,14 @@ def over_independent_action(principal: Floats, modulus: float, criterion: str) -
 
 
 def condensed(principal: Floats, weight: Floats, top: float) -> tuple[Floats, Floats]:
-    """The tensile states, with those that are nearly alike replaced by their mean.
+    """Return the tensile states and their sizes, with like ones replaced by their mean.
 
     Classes widen as `severity` falls below the part's `top` one, since only low moduli see those.
     """
     opens = (principal[0] > NEGLIGIBLE) & (weight > 0)
     if not opens.all():
         principal, weight = principal.compress(opens, axis=1), weight[opens]
-    rough = principal.astype(np.float32)  # quicker, and enough to find the class
+    rough = principal.astype(np.float32)  # this is quicker, and enough to find the class
     level = np.rint(np.arcsinh(np.log(float(top) / severity(rough)) / 0.15) / 0.025)
     width = np.minimum(0.008 * np.cosh(0.025 * level), 0.1)
     key = level.astype(np.int64)
@@ -156,18 +159,19 @@ def condensed(principal: Floats, weight: Floats, top: float) -> tuple[Floats, Fl
 
 
 def severity(principal: np.ndarray) -> np.ndarray:
-    """Roughly the highest equivalent stress by any criterion: compression across adds shear."""
+    """Return roughly the highest equivalent stress by any criterion, for each state."""
+    # Compression across the tension adds shear on a slanted crack.
     tension = np.maximum(principal[0], 0)
     return np.sqrt(tension * (tension - np.minimum(principal[-1], 0)))
 
 
 def in_plane(first: Floats, second: Floats, axes: int) -> Floats:
-    """The principal stresses of plane stress, in order."""
+    """Return the principal stresses of plane stress in falling order, shaped (axes, state)."""
     return -np.sort(-np.array([first, second, 0 * first][:axes]), axis=0)
 
 
 def _on_open_cracks(principal: Floats, cracks: Cracks) -> tuple[Floats, Floats]:
-    """σₑ for each state (rows) and crack normal, and the share of all normals that each stands for.
+    """Return σₑ and the share of all crack normals that it stands for, shaped (state, normal).
 
     The angle from the first principal axis runs only as far as cracks are open, so that the
     quadrature never straddles the step where they close.

@@ -1,4 +1,4 @@
-"""The crack that a stress makes critical: K = Y·σ·√a (Irwin, 1957), as Salamin applies it."""
+"""Find the crack that a stress makes critical, by K = Y·σ·√a (Irwin, 1957), as Salamin does."""
 
 import math
 
@@ -6,7 +6,7 @@ from weaklink.stats.arrays import Floats
 
 EDGE_CRACK = 1.12 * math.sqrt(math.pi)
 
-# In MPa·√m, as collected by Salamin from Doyle and Kahan, Harris, and Yoder.
+# Salamin collected these values, in MPa·√m, from Doyle and Kahan, Harris, and Yoder.
 TOUGHNESS = {
     "zinc selenide": 0.500,
     "fused silica": 0.741,
@@ -26,5 +26,5 @@ def tabulated_toughness(material: str) -> float | None:
 
 
 def critical_flaw(stress: Floats, toughness: float, shape_factor: float) -> Floats:
-    """Its depth in µm, for a stress in MPa and a toughness in MPa·√m."""
+    """Return the crack's depth in µm, for a stress in MPa and a toughness in MPa·√m."""
     return 1e6 * (toughness / (shape_factor * stress)) ** 2

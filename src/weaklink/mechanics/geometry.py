@@ -1,4 +1,4 @@
-"""Effective sizes: ∫(σ/σ_max)ᵐ over a part's length, surface or volume.
+"""An effective size is ∫(σ/σ_max)ᵐ over a part's length, surface or volume.
 
 A part fails like a uniformly stressed one of its effective size. Where there is stress in several
 directions, a criterion of `criteria` says how they add; in bars and rings all criteria agree.
@@ -28,12 +28,12 @@ from weaklink.stats.arrays import Floats, blocks
 
 Kind = Literal["length", "area", "volume"]
 KINDS: tuple[Kind, ...] = ("area", "volume", "length")
-AXES: dict[Kind, int] = {"area": 2, "volume": 3}  # how many principal stresses act on a flaw
-# The unit in which each dimension is held.
+AXES: dict[Kind, int] = {"area": 2, "volume": 3}  # this many principal stresses act on a flaw
 _LENGTHS = (
     "length diameter width depth thickness span inner_span load_diameter support_diameter "
     "outer_diameter inner_diameter"
 )
+# Each dimension is held in this unit.
 DIMENSIONS = {
     **dict.fromkeys(_LENGTHS.split(), "mm"),
     "area": "mm^2",
@@ -47,7 +47,7 @@ _MESH = (
     "component_order"
 )
 FROM_A_FILE = ("table", "mesh")
-# The required keys, and the optional ones.
+# Each geometry has these required keys, and these optional ones.
 KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "fibre": (("length",), ("diameter",)),
     "uniform": ((), ("length", "area", "volume", "cross_section", "biaxial")),
@@ -61,25 +61,26 @@ KEYS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "table": (("file",), ()),
     "mesh": (("file", "length_unit", "stress_unit"), tuple(_MESH.split())),
 }
-_MOST_ISO_ERROR = 0.1  # of ISO 6872's stress, against the finite elements
-_WALL_TOLERANCE = 0.05  # between a C-ring's thickness and the one that its diameters give
+_MOST_ISO_ERROR = 0.1  # ISO 6872's stress may be off the finite elements' by this share
+_WALL_TOLERANCE = 0.05  # a C-ring's thickness may be off what its diameters give by this share
 
 
 class Geometry(Protocol):
     @property
     def kinds(self) -> tuple[Kind, ...]:
-        """The sizes that the known dimensions give."""
+        """Return the kinds of size that the known dimensions give."""
 
     @property
     def stress_per_load(self) -> float | None:
-        """The peak stress under 1 N, or for a window 1 MPa; None if a dimension is missing."""
+        """Return the peak stress in MPa under 1 N (a window: 1 MPa), or None if not known."""
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats: ...
+    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+        """Return the effective size in mm, mm² or mm³, in the shape of `modulus`."""
 
 
 @dataclass(frozen=True)
 class Uniform:
-    """One stress throughout; `biaxial` for equal tension in two directions."""
+    """The part has one stress throughout. If `biaxial`, that acts equally in two directions."""
 
     length: float | None = None
     area: float | None = None
@@ -103,7 +104,7 @@ class Uniform:
         return None if self.cross_section is None else 1 / self.cross_section
 
     def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
-        directions = 2 if self.biaxial and kind != "length" else 1  # an edge is free across
+        directions = 2 if self.biaxial and kind != "length" else 1  # no stress acts across an edge
         if directions == 2 and criterion != INDEPENDENT_ACTION:
             one = np.ones(1)
             state = in_plane(one, one, AXES[kind])
@@ -113,7 +114,7 @@ class Uniform:
 
 @dataclass(frozen=True)
 class Beam:
-    """A bar (width, depth) or a rod (diameter) in bending; no inner span means three points.
+    """A bar (width, depth) or a rod (diameter) is bent at four points, or with no inner span three.
 
     σ = M/W with M = F·(span − inner span)/4. The effective sizes are those of Quinn, J. Am.
     Ceram. Soc. 86 (2003), for bars and for rods.
@@ -144,7 +145,7 @@ class Beam:
             area = length * radius * scipy.special.beta((m + 1) / 2, 0.5)
             return area if kind == "area" else area * radius / (m + 2)
         section: dict[Kind, Floats | float] = {
-            "length": 2.0,  # the two edges of the tensile face
+            "length": 2.0,  # the tensile face has two edges
             "area": self.width + self.depth / (m + 1),
             "volume": self.width * self.depth / (2 * (m + 1)),
         }
@@ -153,7 +154,7 @@ class Beam:
 
 @dataclass(frozen=True, eq=False)
 class StressTable:
-    """Elements of a part: a column for each principal stress, and their sizes by kind."""
+    """`stress` is shaped (element, principal stress), and `sizes` has each element's, by kind."""
 
     stress: Floats
     sizes: dict[Kind, Floats]
@@ -174,7 +175,10 @@ class StressTable:
         )
 
     def _principal(self, axes: int) -> Floats:
-        """Of three on a surface, the one nearest to zero is taken to act across it."""
+        """Return the stresses that act on a flaw over the peak, shaped (axes, element).
+
+        Of three on a surface, the one nearest to zero is taken to act across it.
+        """
         stress = np.pad(self.stress, [(0, 0), (0, 3)]) / self.stress.max()
         # The highest always stays, since a pressure on the surface can be larger than it.
         rank = np.where(stress == stress.max(axis=1, keepdims=True), np.inf, np.abs(stress))
@@ -183,14 +187,14 @@ class StressTable:
         return -np.sort(-kept, axis=1).T
 
     def rows_with(self, share: float, kind: Kind, modulus: float) -> int:
-        """How few rows carry this share of the risk, by independent action."""
+        """Return the fewest rows that carry this share of the risk, by independent action."""
         terms = (np.maximum(self.stress, 0) / self.stress.max()) ** modulus
         carried = np.cumsum(-np.sort(-terms.sum(axis=1) * self.sizes[kind]))
         return int(np.searchsorted(carried, share * carried[-1])) + 1
 
 
 def power_sum(share: Floats, weight: Floats, modulus: Floats) -> Floats:
-    """Σ weight·shareᵐ for each modulus."""
+    """Return Σ weight·shareᵐ for each modulus."""
     moduli, log_share = np.ravel(modulus), np.log(share)
     parts = [
         np.exp(np.outer(moduli[rows], log_share)) @ weight
@@ -200,20 +204,20 @@ def power_sum(share: Floats, weight: Floats, modulus: Floats) -> Floats:
 
 
 def _through_thickness(area: Floats, thickness: float, modulus: Floats) -> Floats:
-    """The stress falls linearly from a face to the mid-plane."""
+    """Return a plate's effective volume, whose stress falls linearly to the mid-plane."""
     return area * thickness / (2 * (modulus + 1))
 
 
 def _on_both_faces(
     stresses: Floats, areas: Floats, kind: Kind, modulus: Floats, criterion: str
 ) -> Floats:
-    """A plate's effective area for this kind of flaw, from one face's radial and hoop stress."""
+    """Return a plate's effective area, from one face's radial and hoop stress, as (2, ring)."""
     radial, hoop = np.hstack([stresses, -stresses])
     return effective_size(in_plane(radial, hoop, AXES[kind]), np.tile(areas, 2), modulus, criterion)
 
 
 def _panels(edges: Floats, order: int) -> tuple[Floats, Floats]:
-    """The Gauss points and weights of all the intervals between these edges."""
+    """Return the Gauss points and weights of all the intervals between these edges."""
     nodes, weights = np.polynomial.legendre.leggauss(order)
     half = np.diff(edges)[:, None] / 2
     return (edges[:-1, None] + half * (1 + nodes)).ravel(), (half * weights).ravel()
@@ -221,7 +225,7 @@ def _panels(edges: Floats, order: int) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class RingOnRing:
-    """A disc between two rings. Its peak stress is that of ASTM C1499."""
+    """A disc is bent between two rings. Its peak stress is that of ASTM C1499."""
 
     diameter: float
     support_diameter: float
@@ -242,7 +246,7 @@ class RingOnRing:
         return float(self._stresses(np.array(self.load_diameter / 2))[0])
 
     def _stresses(self, r: Floats) -> Floats:
-        """Radial and hoop stress outside the load ring, in units of 3F/(2πh²)."""
+        """Return the radial and hoop stress outside the load ring, in units of 3F/(2πh²)."""
         a, b, rim, nu = (
             self.load_diameter / 2,
             self.support_diameter / 2,
@@ -274,7 +278,7 @@ class RingOnRing:
 
 @dataclass(frozen=True)
 class Window:
-    """Under uniform pressure, simply supported or clamped at `diameter`.
+    """A disc bears a uniform pressure, and is simply supported or clamped at `diameter`.
 
     The stresses are those of Timoshenko and Woinowsky-Krieger, Theory of Plates and Shells, §16.
     """
@@ -290,7 +294,7 @@ class Window:
 
     @property
     def _peak(self) -> float:
-        """In units of 3pR²/(8h²): at the rim if clamped, else at the centre."""
+        """Return the peak in units of 3pR²/(8h²). It is at the rim if clamped, else central."""
         return 2.0 if self.clamped else 3 + self.poisson_ratio
 
     @property
@@ -319,7 +323,7 @@ class Window:
 
 @dataclass(frozen=True)
 class DiscOnThreeBalls:
-    """Loaded at its centre by a flat piston, or with no `load_diameter` by a fourth ball.
+    """A disc is loaded at its centre by a flat piston, or with no `load_diameter` by a ball.
 
     Under a ball the peak stress is that of the finite elements. Under a piston it is ISO 6872's,
     σ = 3F/(4πt²)·[(1 + ν)(1 + 2 ln(r₁/r₂)) + (1 − ν)(r₁² − r₂²/2)/r₃²], for the radii of the
@@ -343,7 +347,7 @@ class DiscOnThreeBalls:
 
     @property
     def true_over_nominal(self) -> float:
-        """The finite elements' stress at the centre, over the peak stress that is reported."""
+        """Return the finite elements' stress at the centre, over the reported peak stress."""
         return self._tabulated.stress_factor / self._stress_factor
 
     @property
@@ -368,13 +372,14 @@ class DiscOnThreeBalls:
 
     def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         scale = (self.support_diameter / 2) ** (2 if kind == "area" else 3)
-        to_nominal = self.true_over_nominal ** np.minimum(modulus, 1000)  # or it would overflow
+        # The limit stops an overflow.
+        to_nominal = self.true_over_nominal ** np.minimum(modulus, 1000)
         return scale * to_nominal * self._tabulated.size(kind, modulus, criterion)
 
 
 @dataclass(frozen=True)
 class CRing:
-    """A slotted ring, compressed across its diameter, by curved-beam theory as in ASTM C1323.
+    """A slotted ring is compressed across its diameter, and bends as a curved beam (ASTM C1323).
 
     The hoop stress is σ = F·R·(r − rₐ)·cos θ/(b·t·r·(rₐ − R)), for the width b, the wall t, the
     mean radius rₐ and the neutral radius R = t/ln(rₒ/rᵢ). It peaks on the outside, at θ = 0.
@@ -400,7 +405,7 @@ class CRing:
         # ∫(σ/σₒ)ᵐ·r dr from the mean radius outwards, where r = rₐ/(1 − c·σ/σₒ).
         across = (outer * (1 - c)) ** 2 * c * scipy.special.hyp2f1(3, m + 1, m + 2, c) / (m + 1)
         section: dict[Kind, Floats | float] = {
-            "length": 2 * outer,  # the two edges of the outer face
+            "length": 2 * outer,  # the outer face has two edges
             "area": self.width * outer + 2 * across,
             "volume": self.width * across,
         }
@@ -408,7 +413,7 @@ class CRing:
 
 
 def build(name: str, values: Mapping[str, Any]) -> Geometry:
-    """Any geometry but those from a file. Raises InputError if the dimensions make no such part."""
+    """Build a geometry that needs no file. Raise InputError if the dimensions make no part."""
     if missing := [key for key in KEYS[name][0] if key not in values]:
         raise InputError(f"a {name} geometry needs {', '.join(missing)}. Add it.")
     if name == "fibre":
@@ -441,7 +446,7 @@ def build(name: str, values: Mapping[str, Any]) -> Geometry:
 
 def _disc_on_three_balls(values: Mapping[str, Any]) -> DiscOnThreeBalls:
     disc = DiscOnThreeBalls(**values)
-    if abs(disc.true_over_nominal - 1) > _MOST_ISO_ERROR:  # also raises outside the table
+    if abs(disc.true_over_nominal - 1) > _MOST_ISO_ERROR:  # this also raises outside the table
         raise InputError(
             f"the disc is too thick for its piston: the stress at its centre is "
             f"{disc.true_over_nominal:.1%} of what ISO 6872's formula gives. Check thickness and "

@@ -1,4 +1,4 @@
-"""Discs on three balls have no closed form: interpolation in the table of three_balls.toml.
+"""Discs on three balls have no closed form, so they are interpolated in three_balls.toml.
 
 The table comes from three-dimensional, linear finite-element models (benchmarks/finite_elements).
 """
@@ -18,21 +18,21 @@ from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.stats.arrays import Floats
 
 Loader = Literal["ball", "piston"]
-# Each axis in the config's words, its value in them, and a scale on which the table is smooth.
+# Each axis has its name in the config's words, its factor to those, and a scale that is smooth.
 _AXES: dict[str, tuple[str, float, Callable[[Any], Any]]] = {
     "thickness": ("thickness / support_diameter", 0.5, np.log),
     "radius": ("diameter / support_diameter", 1, lambda radius: -1 / np.square(radius)),
     "poisson_ratio": ("poisson_ratio", 1, np.asarray),
     "piston": ("load_diameter / support_diameter", 1, np.log),
 }
-_ROUNDING = 1.001  # of dimensions that are meant to lie on the table's edge
+_ROUNDING = 1.001  # dimensions that are meant to lie on the table's edge may miss it by this factor
 # At a high modulus, a size falls as this power of it.
 _FALL = {"area": 1, "volume": 2}
 
 
 @dataclass(frozen=True, eq=False)
 class TabulatedDisc:
-    """A disc on a support circle of radius 1, with its place along each axis of the table."""
+    """The disc lies on a support circle of radius 1, at this `place` along the table's axes."""
 
     loader: Loader
     place: dict[str, float]
@@ -50,11 +50,11 @@ class TabulatedDisc:
 
     @functools.cached_property
     def stress_factor(self) -> float:
-        """σ·t²/F at the centre of the tensile face."""
+        """Return σ·t²/F at the centre of the tensile face."""
         return float(self._interpolated("stress"))
 
     def size(self, kind: str, modulus: Floats, criterion: str) -> Floats:
-        """Referred to the stress at the centre."""
+        """Return the effective size for that unit radius, referred to the stress at the centre."""
         nodes, wanted = np.log1p(_table()["moduli"]), np.log1p(modulus)
         level = self._interpolated(kind) + _FALL[kind] * nodes
         if criterion != INDEPENDENT_ACTION:
@@ -81,7 +81,7 @@ def _column(loader: Loader, name: str) -> Floats:
 
 @functools.cache
 def _bases(loader: Loader) -> dict[str, Callable[[float], Floats]]:
-    """For each axis, the weight that a spline gives each of its nodes."""
+    """Return, for each axis, a function that gives a spline's weight for each of its nodes."""
     return {
         axis: scipy.interpolate.make_interp_spline(
             _AXES[axis][2](nodes), np.eye(len(nodes)), k=min(3, len(nodes) - 1)

@@ -1,4 +1,4 @@
-"""Renders the templates, which escape every value and fail on a name that they were not given."""
+"""Render the templates, which escape every value and fail on a name that they were not given."""
 
 import base64
 import io
@@ -55,7 +55,7 @@ _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("weaklink.report"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
-    lstrip_blocks=True,  # but no trim_blocks: the end of a line always separates two words
+    lstrip_blocks=True,  # trim_blocks stays off, so that the end of a line separates two words
     auto_reload=False,
 )
 _TEMPLATES.tests["nan"] = math.isnan

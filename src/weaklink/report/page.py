@@ -1,4 +1,4 @@
-"""Makes one HTML file, which loads nothing and shows no code, and the files of its figures."""
+"""Make one HTML file, which loads nothing and shows no code, and the files of its figures."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,8 @@ _SIMULATED = (
 
 
 def page_of(body: Fragment, title: str) -> str:
-    footer = "".join(f"\\{ord(letter):06x}" for letter in title[-100:])  # so that it stays text
+    # Escaped so, the title stays text in the style sheet.
+    footer = "".join(f"\\{ord(letter):06x}" for letter in title[-100:])
     return f"{render('page.html', body=body, name=title, footer=footer).body}\n"
 
 

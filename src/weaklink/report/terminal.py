@@ -1,4 +1,4 @@
-"""The answer as plain text, for the end of a run."""
+"""Print the answer as plain text, for the end of a run."""
 
 import math
 import textwrap
@@ -48,11 +48,12 @@ def _line(results: StoredResults, design: Design) -> str:
         answer = f"{load_noun(design)} {answer}"
     answer = "these data cannot tell" if math.isnan(design.stress) else answer
     answer = answer if is_sized(results, design.target) else _needed(results, design)
-    service = f", {design.load_case} load for {design.service_life}," * bool(design.service_life)
-    return (
-        f"  {design.target}{service} at failure probability "
-        f"{design.failure_probability:<8g} {answer}{' (unproven)' * design.unproven}"
-    )
+    if design.unproven:
+        answer += " (unproven)"
+    target = design.target
+    if design.service_life:
+        target += f", {design.load_case} load for {design.service_life},"
+    return f"  {target} at failure probability {design.failure_probability:<8g} {answer}"
 
 
 def _both(results: StoredResults, own: str, guarded: str) -> str:

@@ -1,4 +1,4 @@
-"""What was read, the geometries, the distributions compared and the validation, in words."""
+"""Put into words what was read, the geometries, the distributions compared and the validation."""
 
 import math
 import re
@@ -21,6 +21,7 @@ AS_IN_SERVICE = (
     "and with the same heat and preload"
 )
 _MOST_LISTED = 200
+_POWERS = {"2": "²", "3": "³"}
 _GEOMETRY_NAMES = {
     "fibre": "Fibre",
     "uniform": "Uniform stress",
@@ -36,7 +37,7 @@ _GEOMETRY_NAMES = {
 
 
 def reading_facts(record: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """From the contents of reading.json."""
+    """Return labelled facts from the contents of reading.json."""
     columns = [
         f"{role}: “{column['header']}”"
         + (f" in {column['unit']}" if fmt.is_unit(column["unit"]) else "")
@@ -62,7 +63,7 @@ def exclusions(record: Mapping[str, Any], most: int = _MOST_LISTED) -> str:
 
 
 def _skipped(skipped: list[dict[str, Any]]) -> str:
-    """Neighbouring lines with one reason make a range: '1–3, 7 (blank)'."""
+    """List the skipped lines, with neighbours of one reason as a range: '1–3, 7 (blank)'."""
     runs: dict[str, list[list[int]]] = {}
     for row in skipped:
         own = runs.setdefault(row["reason"], [])
@@ -85,7 +86,7 @@ def _bounded(entries: list[str], most: int = _MOST_LISTED) -> str:
 
 
 def describe_shape(shape: dict[str, Any], instant: str = "") -> str:
-    """From the config's text, or from dimensions in mm. A mesh was read at that `instant`."""
+    """Describe a shape from the config's text or from mm. A mesh was read at that `instant`."""
     if shape["geometry"] == "mesh":
         return _describe_mesh(shape, instant)
     units = {"area": "mm²", "cross_section": "mm²", "volume": "mm³", "poisson_ratio": ""}
@@ -94,7 +95,8 @@ def describe_shape(shape: dict[str, Any], instant: str = "") -> str:
     for key, value in shape.items():
         name = key.replace("_", " ").replace("poisson", "Poisson's").replace("youngs", "Young's")
         if isinstance(value, bool):
-            parts += [name] * value
+            if value:
+                parts.append(name)
         elif isinstance(value, float):
             unit = units.get(key, "mm")
             value, unit = (value / 1000, "m") if unit == "mm" and value >= 1000 else (value, unit)
@@ -104,7 +106,7 @@ def describe_shape(shape: dict[str, Any], instant: str = "") -> str:
         elif key == "file" and value:
             parts.append(value)
         elif value is not None and key != "geometry":
-            powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?([23])$", lambda m: "²³"[m[1] == "3"], value)
+            powers = re.sub(r"(?<=[a-z])(?:\^|\*\*)?([23])$", lambda m: _POWERS[m[1]], value)
             parts.append(f"{name} {powers}")
     dimensions = re.sub(r"(?<=\d) ", "\N{NO-BREAK SPACE}", ", ".join(parts))
     return f"{_GEOMETRY_NAMES[shape['geometry']]}: {dimensions}"
@@ -118,7 +120,8 @@ def _describe_mesh(shape: dict[str, Any], instant: str) -> str:
         parts.append("axisymmetric")
     for key in ("element_set", "copies", "model_load", "load", "safety_factor"):
         if value := shape.get(key):
-            parts.append(f"{key.replace('_', ' ')} {value:{'g' * isinstance(value, float)}}")
+            text = f"{value:g}" if isinstance(value, float) else value
+            parts.append(f"{key.replace('_', ' ')} {text}")
     if planes := shape.get("cut_planes"):
         parts.append(f"cut at {fmt.listed(list(map(_describe_plane, planes)))}")
     return f"Finite-element model: {', '.join(parts)}"
@@ -147,26 +150,26 @@ def is_sized(results: "StoredResults", target: str) -> bool:
 
 
 def carried(design: Design, stress: float) -> str:
-    """A stress; or, if the part has a load of its own, the load that goes with that stress."""
+    """Print a stress or, if the part has a load of its own, the load that goes with it."""
     if math.isnan(design.stated_load) or not design.stress > 0:
         return fmt.quantity(stress, design.unit)
     return fmt.quantity(fmt.rounded(design.load_at(stress), up=False), design.load_unit)
 
 
 def named(design: Design, value: str) -> str:
-    """A figure of the part's load, which says so if it is a peak stress."""
+    """Say of a printed load that it is a peak stress, if it is one."""
     return f"a peak stress of {value}" if design.load_is_peak_stress else value
 
 
 def own_load(design: Design) -> str:
-    """With its safety factor."""
+    """Print the part's stated load, with its safety factor."""
     load = fmt.setting(design.stated_load, design.load_unit)
     factor = f" × {design.safety_factor:g}" if design.safety_factor != 1 else ""
     return named(design, load + factor)
 
 
 def causing(design: Design, load: float, *, is_proof: bool = False) -> str:
-    """The load that goes with a stress, so that a pressure in MPa cannot be taken for one.
+    """Print the load that goes with a stress, so that a pressure in MPa is not taken for one.
 
     `design` is any of the part's. A proof load has the safety factor in it.
     """
@@ -181,7 +184,7 @@ def causing(design: Design, load: float, *, is_proof: bool = False) -> str:
 
 
 def margin(design: Design) -> str:
-    """Rounded down, so that 1.00 is enough."""
+    """Print the margin rounded down, so that 1.00 is always enough."""
     return fmt.decimals(np.floor(100 * design.margin + 1e-6) / 100, 2)
 
 
@@ -190,14 +193,14 @@ def describe_service(design: Design) -> str:
 
 
 def proof_load(design: Design) -> str:
-    """The safety factor is in it."""
+    """Print the proof load, which has the safety factor in it."""
     if math.isnan(design.stated_load):
         return fmt.quantity(design.proof_stress, design.unit)
     return fmt.quantity(fmt.rounded(design.proof_load, up=True), design.load_unit)
 
 
 def as_sized(design: Design) -> str:
-    """'thickness of 3 mm': that for which the figures of a part that is solved for hold."""
+    """Print the size for which a solved part's figures hold, like 'thickness of 3 mm'."""
     if math.isnan(design.solved.value):
         return ""
     value = design.solved.value
@@ -207,7 +210,7 @@ def as_sized(design: Design) -> str:
 
 
 def dimension(design: Design, *, guarded: bool = False) -> str:
-    """The value that the part needs, unless its formula rules that out."""
+    """Print the dimension that the part needs, unless its formula rules that out."""
     solved = design.solved
     value, share, deflects = design.required, solved.thickness_share, solved.deflects_too_far
     if guarded:
@@ -226,17 +229,17 @@ def dimension(design: Design, *, guarded: bool = False) -> str:
 
 
 def _best_first(scores: Iterable[Any]) -> list[Any]:
-    """Of those that have a fit. Each is a Score, or a stored row of one."""
+    """Sort the scores that have a fit. Each is a Score, or a stored row of one."""
     return sorted((s for s in scores if not math.isnan(s.aic)), key=lambda s: s.delta_aic)
 
 
 def supported(scores: Iterable[Any]) -> list[str]:
-    """The names of the best model and of those within 2 of its AIC, best first."""
+    """Return the names of the best model and of those within 2 of its AIC, best first."""
     return [fmt.MODEL_NAMES.get(s.model, s.model) for s in _best_first(scores) if s.close_to_best]
 
 
 def best_fitting(scores: Iterable[Any]) -> str:
-    """Empty unless at least two models have a fit."""
+    """Say which distribution fits best, or nothing unless at least two have a fit."""
     if len(fitted := _best_first(scores)) < 2:
         return ""
     if len(names := supported(fitted)) == 1:
@@ -251,7 +254,7 @@ def best_fitting(scores: Iterable[Any]) -> str:
 
 
 def verdict(comparison: "pd.DataFrame") -> str:
-    """The same, with the tests of fit."""
+    """Say which distribution fits best, and whether all of them fail the test of fit."""
     text = best_fitting(comparison.itertuples())
     if text and comparison.dropna(subset="aic")["rejected"].all():
         text += " But every candidate fails the test of fit."
@@ -259,7 +262,7 @@ def verdict(comparison: "pd.DataFrame") -> str:
 
 
 def tally(rows: "pd.DataFrame") -> str:
-    """Of the validation against published values."""
+    """Say how many of the published values the validation agrees with."""
     counts = rows["result"].value_counts()
     compared = counts.get("agrees", 0) + counts.get("MISS", 0)
     text = f"{counts.get('agrees', 0)} of {compared} values agree with those expected."

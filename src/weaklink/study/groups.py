@@ -1,4 +1,4 @@
-"""All groups of one file, for the commands that take a file and no study."""
+"""Read all groups of one file, for the commands that take a file and no study."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -24,7 +24,7 @@ class ReadGroup(NamedTuple):
 
 
 def read_each_group(keys: Keys, folder: Path) -> list[ReadGroup]:
-    """As a study reads them. One error lists the faults of all groups."""
+    """Read the groups as a study does. One error lists the faults of all."""
     found, problems = [], []
     for own in ({**keys, **each} for each in group_keys(folder / keys["file"], keys)):
         try:
@@ -37,7 +37,7 @@ def read_each_group(keys: Keys, folder: Path) -> list[ReadGroup]:
 
 
 def whole_reading(readings: Sequence[Reading]) -> Reading:
-    """What was read of the file as a whole, to be shown. Its specimens are never fitted as one."""
+    """Join the groups' readings, to be shown. Their specimens are never fitted as one."""
     # Batches of the same name in two groups are two batches; a group alone is none.
     tables = [each.specimens for each in readings]
     if any(table["group"].nunique() > 1 for table in tables):

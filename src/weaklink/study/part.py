@@ -1,4 +1,4 @@
-"""`weaklink.geometry`: one part's peak stress and effective size, with no strengths."""
+"""`weaklink.geometry` gives one part's peak stress and effective size, with no strengths."""
 
 import os
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ from weaklink.study.config.load import explain_key
 
 
 class Part:
-    """What `weaklink.geometry` returns."""
+    """`weaklink.geometry` returns this."""
 
     def __init__(self, shape: Shape) -> None:
         self._shape = shape
@@ -40,7 +40,7 @@ class Part:
 
     @property
     def peak_stress(self) -> float:
-        """The highest tensile stress at the part's `load`, in MPa, with no safety factor.
+        """Return the highest tensile stress at the part's `load`, in MPa, with no safety factor.
 
         A mesh with no `load` gives the one that it was solved for.
         """
@@ -49,7 +49,7 @@ class Part:
         return self._load.peak_stress
 
     def effective_size(self, modulus: float, flaws: str, criterion: str = "pia") -> float:
-        """∫(σ/σ_peak)ᵐ: in mm for "edge" flaws, mm² for "surface" and mm³ for "volume".
+        """Return ∫(σ/σ_peak)ᵐ: in mm for "edge" flaws, mm² for "surface" and mm³ for "volume".
 
         Under "pia", the principle of independent action, the tensile principal stresses' terms add.
         The other criteria are "nsa", "energy_release" and "shetty".
@@ -67,7 +67,7 @@ class Part:
 
 
 def geometry(mapping: Mapping[str, Any]) -> Part:
-    """A part, from the keys of a component in the config.
+    """Build a part from the keys of a component in the config.
 
     >>> part = geometry({"geometry": "window", "diameter": "80 mm", "thickness": "4 mm",
     ...                  "poisson_ratio": 0.22, "load": "2 bar"})

@@ -1,4 +1,4 @@
-"""Each of a geometry's quantities beside its neighbours: a sentence for any that is unlikely."""
+"""Set each of a geometry's quantities beside its neighbours, and describe any that is unlikely."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -18,7 +18,7 @@ from weaklink.reading.loads import split_load
 from weaklink.reading.parts import Shape, values_of
 from weaklink.reading.units import stress_in
 
-# Wide enough for any real part, yet a slip by a factor of 1,000 falls outside.
+# These are wide enough for any real part, yet a slip by a factor of 1,000 falls outside.
 _PROPORTIONS = {
     ("span", "depth"): Usual(1, 3000),
     ("span", "diameter"): Usual(1, 3000),
@@ -37,7 +37,7 @@ _MODULUS_TO_STRENGTH = Usual(5, 1e5)
 
 
 def of_the_specimen(shape: Shape, measured: Mapping[str, float], strength: float) -> Iterator[str]:
-    """`measured` are the file's dimensions, and `strength` is its highest, in MPa."""
+    """Yield the specimen's oddities, given the file's dimensions in mm and top strength in MPa."""
     yield from _proportions("the specimen", shape, measured)
     yield from _youngs_modulus("the specimen", shape, strength)
 
@@ -52,7 +52,7 @@ def of_a_part(shape: Shape, part: Component, dataset: Dataset) -> Iterator[str]:
 
 
 def _proportions(name: str, shape: Shape, measured: Mapping[str, float]) -> Iterator[str]:
-    """Only the first that is unusual."""
+    """Yield the first ratio of two dimensions that is unusual, if any is."""
     values = values_of(shape) | dict(measured)
 
     def read(key: str, subject: str) -> str:
@@ -81,12 +81,12 @@ def _load(name: str, shape: Shape, part: Component, dataset: Dataset) -> str:
 
 
 def _is_nominal(model_load: str) -> bool:
-    """A linear model is often solved for 1 N or 100 N, whatever the part must bear."""
+    """Say whether the load is one like 1 N or 100 N, for which linear models are often solved."""
     return math.log10(split_load(model_load)[0]).is_integer() and not is_like_thousands(model_load)
 
 
 def _size(name: str, shape: Shape, part: Component, dataset: Dataset) -> Iterator[str]:
-    """A part is seldom smaller than the specimens."""
+    """Yield an oddity if a part is smaller than the specimens, which is seldom meant."""
     assert part.sizes and dataset.sizing
     for kind in dataset.sizing.kinds_with(part.sizes):
         key = kind if shape.get(kind) else "length"

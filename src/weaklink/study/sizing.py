@@ -1,4 +1,4 @@
-"""The sizes of a dataset's specimens and components, and how they are stored."""
+"""Work out the sizes of a dataset's specimens and components, and store them as JSON."""
 
 import math
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ from weaklink.study import plausibility
 # chosen, and for the effective size, which also carries the scatter of measured sections.
 _CHOSEN_RANGE, _EFFECTIVE_RANGE = 1.1, 2.0
 _CHOSEN = ("length", "area", "volume", "span", "inner_span", "load_diameter", "support_diameter")
-_NOMINAL_RANGE = 1.25  # of a measured dimension about the config's
+_NOMINAL_RANGE = 1.25  # a measured dimension may differ from the config's by this factor
 
 
 def size_specimens(
@@ -38,7 +38,7 @@ def size_specimens(
     folder: Path,
     criterion: str = INDEPENDENT_ACTION,
 ) -> Sizing | None:
-    """None if neither the config nor the file gives a size."""
+    """Return the specimens' sizes, or None if neither the config nor the file gives one."""
     shape = specimen or {"geometry": "uniform"}
     names = [name for name in dimension_names(shape) if dimension_column(name) in table]
     if not specimen and not names:
@@ -69,7 +69,9 @@ def size_specimens(
     if shape.get("youngs_modulus"):
         described["youngs_modulus"] = shape["youngs_modulus"]
     wanted, stresses = _wanted_kinds(table, flaws, origins), _carried_in_mpa(table)
-    thickest, most_bent = _nearest_the_limits(geometries, index.ravel(), stresses, _modulus(shape))
+    thickest, most_bent = _nearest_the_limits(
+        geometries, index.ravel(), stresses, _youngs_modulus_in_mpa(shape)
+    )
     sizing = Sizing(
         described,
         reference,
@@ -85,7 +87,7 @@ def size_specimens(
         tuple(plausibility.of_the_specimen(shape, middle, float(stresses.max()))),
     )
     if sizing.several:
-        sizing.kinds_with()  # raises if they cannot be compared
+        sizing.kinds_with()  # this raises if the sizes cannot be compared
     return sizing
 
 
@@ -105,9 +107,8 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
             "the mesh has no free surface in tension, so surface flaws cannot break it. Check its "
             "`cut_planes`, or test specimens that break from volume flaws."
         )
-    sizing.kinds_with(
-        sizes := Sizes.of([geometry], sizing.criterion)
-    )  # raises if it cannot compare
+    sizes = Sizes.of([geometry], sizing.criterion)
+    sizing.kinds_with(sizes)  # this raises if the sizes cannot be compared
     others = by_other_criteria(geometry, sizing.criterion)
     part = Component(
         name,
@@ -116,7 +117,7 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
         checks=_checks(geometry),
         geometry=shape["geometry"],
         bending=bending_of(geometry),
-        youngs_modulus=_modulus(shape) or _modulus(sizing.shape),
+        youngs_modulus=_youngs_modulus_in_mpa(shape) or _youngs_modulus_in_mpa(sizing.shape),
         unit_in_mpa=_in_mpa(unit),
     )
     if duty:
@@ -146,13 +147,12 @@ def _in_mpa(unit: str) -> float:
     return math.nan if unit == UNITLESS else conversion_factor(unit, "MPa")
 
 
-def _modulus(shape: Shape) -> float | None:
-    """Young's, in MPa."""
+def _youngs_modulus_in_mpa(shape: Shape) -> float | None:
     return stress_in(text, "MPa") if (text := shape.get("youngs_modulus")) else None
 
 
 def _carried_in_mpa(table: Arrays) -> np.ndarray:
-    """The stress that each specimen is known to have reached; NaN if it has no unit."""
+    """Return the stress that each specimen is known to have reached, or NaN without a unit."""
     stress = np.fmax(table["strength"], table.get("strength_low", 0.0))
     return np.nan_to_num(stress) * _in_mpa(str(table["unit"][0]))
 
@@ -160,7 +160,7 @@ def _carried_in_mpa(table: Arrays) -> np.ndarray:
 def _nearest_the_limits(
     geometries: list[Geometry], index: np.ndarray, stresses: np.ndarray, modulus: float | None
 ) -> tuple[Bending | None, Flexure | None]:
-    """The thickest specimen, and the most bent. `index` says which geometry each one has."""
+    """Return the thickest specimen and the most bent. `index` gives each one's geometry."""
     if not (bendings := list(filter(None, map(bending_of, geometries)))):
         return None, None
     per_stress = np.array([each.deflection_per_strain / each.most_deflection for each in bendings])
@@ -204,7 +204,7 @@ def _duty(shape: Shape, inherited: Mapping[str, float], criterion: str) -> Duty:
 
 
 def _inherited(shape: Shape, sizing: Sizing) -> dict[str, float]:
-    """A fibre keeps the specimen's diameter, unless it has one of its own."""
+    """Return what a part takes from the specimen: a fibre's diameter, unless it has its own."""
     specimen = sizing.shape
     inherits = shape["geometry"] == specimen.get("geometry") == "fibre" and not shape["diameter"]
     return {key: value for key, value in specimen.items() if key == "diameter" and inherits}
@@ -246,10 +246,10 @@ def _differ(measured: Arrays, sizes: Sizes) -> bool:
 
 
 def _wanted_kinds(table: Arrays, flaws: str | None, origins: Mapping[str, str]) -> tuple[Kind, ...]:
-    """Empty if nothing is said. An unknown origin may be in the surface or the volume."""
+    """Return the kinds of size that the flaws need, or none if nothing says which they are."""
     found = {origin_kind(name, origins) for name in set(table["origin"][~table["censored"]])}
     kinds = {kind for kind in found if kind} | ({FLAW_KINDS[flaws]} if flaws else set())
-    if kinds and None in found and not flaws:
+    if kinds and None in found and not flaws:  # an unknown origin may be either
         kinds |= {"area", "volume"}
     return tuple(sorted(kinds))
 
@@ -320,7 +320,7 @@ def components_to_json(parts: list[Component]) -> dict[str, Any]:
 
 
 def components_from_json(stored: Mapping[str, Any]) -> list[Component]:
-    """The specimen comes first."""
+    """Return the specimen, and then the stored components."""
     return [Component()] + [
         Component(
             name,

@@ -1,1 +1,1 @@
-"""A finite-element result as a part: its effective sizes, where its risk lies, and its checks."""
+"""This package finds a meshed part's effective sizes, where its risk lies, and its faults."""

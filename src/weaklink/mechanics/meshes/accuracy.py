@@ -1,4 +1,4 @@
-"""How far a mesh's own stresses may be off where its risk lies, judged from that mesh alone.
+"""Estimate, from a mesh alone, how far its stresses may be off where its risk lies.
 
 As in the recovery estimates of Zienkiewicz and Zhu (1987), the measure is the mismatch between
 neighbouring elements. benchmarks/finite_elements/convergence.py sets it beside true errors.
@@ -13,28 +13,28 @@ from weaklink.mechanics.meshes.model import Cells, SolvedModel
 from weaklink.mechanics.meshes.tensors import AS_MATRIX, squared_norm
 from weaklink.stats.arrays import Floats, evenly_spaced
 
-_SAMPLED = 150  # elements, in proportion to their risk
-_SPIKE = 1.5  # a node's stress over the highest at the corners around it
+_SAMPLED = 150  # this many elements are drawn, in proportion to their risk
+_SPIKE = 1.5  # a node's stress is a spike if it is this many times the highest around it
 
 
 class _Corners(NamedTuple):
-    """A row for each corner of each element."""
+    """Each array has a row for each corner of each element."""
 
-    element: np.ndarray  # its place among the model's
-    node: np.ndarray  # numbered anew
-    arm: Floats  # from the element's centre
+    element: np.ndarray  # this is the element's index in the model
+    node: np.ndarray  # the nodes are numbered anew from 0
+    arm: Floats  # this leads from the element's centre to the corner, in mm
     stress: Floats
-    gradient: Floats  # the element's mean one, (row, axis, component)
+    gradient: Floats  # this is the element's mean gradient, shaped (row, axis, component)
     is_quadratic: np.ndarray
 
 
 def sampled(shares: Floats) -> np.ndarray:
-    """Cells that stand for equal parts of the risk."""
+    """Return the indices of cells that stand for equal parts of the risk."""
     return evenly_spaced(shares, _SAMPLED)
 
 
 def stress_errors(model: SolvedModel, elements: np.ndarray) -> Floats:
-    """The likely error of each element's stress at its nodes, as a share of that stress."""
+    """Return the likely error of each element's nodal stress, as a share of that stress."""
     corners = _around(model, elements)
     asked = np.unique(elements)
     is_asked = np.isin(corners.element, asked)
@@ -66,7 +66,7 @@ def stress_errors(model: SolvedModel, elements: np.ndarray) -> Floats:
 
 
 def mean_error(errors: Floats, modulus: float, *, across_volume: bool) -> float:
-    """The error of the stress that would change the risk as these errors of `sampled` cells do.
+    """Return the one error of the stress that changes the risk as these of `sampled` cells do.
 
     With `across_volume` the error runs from −e to e across each cell, and else it is e throughout.
     """
@@ -76,7 +76,7 @@ def mean_error(errors: Floats, modulus: float, *, across_volume: bool) -> float:
 
 
 def is_one_layer(model: SolvedModel, free: Sequence[Cells], shares: Floats) -> bool:
-    """Whether most of the risk is in elements of even stress that reach from surface to surface.
+    """Say whether most of the risk is in elements of even stress that span the whole wall.
 
     They have no neighbour across the part, so no mismatch can show what they miss.
     """
@@ -94,7 +94,7 @@ def is_one_layer(model: SolvedModel, free: Sequence[Cells], shares: Floats) -> b
 
 
 def spike(model: SolvedModel, elements: np.ndarray) -> Floats | None:
-    """Where a corner in or beside these elements has a stress far above all around it, if any.
+    """Return the place, in mm, of a corner near these elements whose stress stands far out.
 
     A point load that presses is itself in compression, and leaves its tension one element away.
     """
@@ -121,7 +121,7 @@ def _element(blocks: Sequence[Cells], index: int) -> Cells:
 
 
 def _around(model: SolvedModel, elements: np.ndarray) -> _Corners:
-    """Of these elements, and of all that share a corner with one."""
+    """Return the corners of these elements, and of all that share a corner with one."""
     starts = np.cumsum([0, *map(len, model.cells)])
     bucket = (model.node_keys >> np.uint64(44)).view(np.int64)
     is_wanted, keys = np.zeros(2**20, bool), []
@@ -137,7 +137,8 @@ def _around(model: SolvedModel, elements: np.ndarray) -> _Corners:
         arm = model.points[near.corners] - model.centres(near)[:, None]
         stress = np.broadcast_to(model.stress_of(near).T[:, :count], (rows.size, count, 6))
         spread = arm.mT @ arm
-        spread += 1e-12 * np.einsum("eii->e", spread)[:, None, None] * np.eye(3)  # a flat model's
+        # Without this, a flat model's matrix would be singular.
+        spread += 1e-12 * np.einsum("eii->e", spread)[:, None, None] * np.eye(3)
         gradient = np.linalg.solve(spread, arm.mT @ stress)
         parts.append(
             (

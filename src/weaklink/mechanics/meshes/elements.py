@@ -1,4 +1,4 @@
-"""Isoparametric elements: their shape functions, faces and Gauss points. Nodes are in VTK's order.
+"""Give the shape functions, faces and Gauss points of isoparametric elements, in VTK's order.
 
 A wedge's first triangle faces inwards, as in CalculiX and Abaqus.
 """
@@ -15,7 +15,7 @@ from weaklink.stats.arrays import Floats
 
 
 class GaussRule(NamedTuple):
-    """At each Gauss point: the weight, the shape functions, and their slope along each axis."""
+    """A rule holds the weight, the shape functions and their slopes at each Gauss point."""
 
     weight: Floats
     values: Floats  # (point, node)
@@ -24,7 +24,7 @@ class GaussRule(NamedTuple):
 
 @dataclass(frozen=True)
 class Outline:
-    """The corners in the reference element, whose first `simplex` axes span a triangle or more."""
+    """The `corners` are the reference element's. Its first `simplex` axes span a simplex."""
 
     corners: tuple[tuple[int, ...], ...]
     simplex: int
@@ -70,31 +70,34 @@ class Element:
         return len(self.outline.corners)
 
     @property
+    def degree(self) -> int:
+        return 2 if self.is_quadratic else 1
+
+    @property
     def nodes(self) -> int:
-        return self.corners + self.is_quadratic * len(self.outline.edges)
+        return self.corners + len(self.outline.edges) if self.is_quadratic else self.corners
 
     @property
     def faces(self) -> list[tuple["Element", list[int]]]:
-        """Each with its nodes among this element's."""
+        """Return each face's type, with its nodes among this element's."""
         middle = {frozenset(e): self.corners + i for i, e in enumerate(self.outline.edges)}
         found = []
         for corners in self.outline.faces:
             outline = _FACE_OUTLINES[len(corners)]
             middles = [middle[frozenset(corners[i] for i in edge)] for edge in outline.edges]
-            found.append(
-                (Element(outline, self.is_quadratic), [*corners, *middles * self.is_quadratic])
-            )
+            nodes = [*corners, *middles] if self.is_quadratic else [*corners]
+            found.append((Element(outline, self.is_quadratic), nodes))
         return found
 
     @property
     def mirrored(self) -> list[int]:
-        """The order of nodes that turns it inside out, by swapping its first two axes."""
+        """Return the order of nodes that turns it inside out, by swapping its first two axes."""
         places = self.places()
         swapped = places[:, [1, 0, 2][: self.dimension]]
         return (swapped[:, None] == places).all(axis=2).argmax(axis=1).tolist()
 
     def steps_along(self, axis: int) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs of neighbouring nodes on the edges along an axis. A simplex's axes share theirs."""
+        """Return the pairs of neighbouring nodes along an axis. A simplex's axes share theirs."""
         places, simplex, pairs = self.places(), self.outline.simplex, []
         axes = range(simplex) if axis < simplex else [axis]
         for middle, (first, last) in enumerate(self.outline.edges, self.corners):
@@ -104,11 +107,10 @@ class Element:
         return starts, ends
 
     def places(self) -> Floats:
-        """Of the nodes, in the reference element."""
+        """Return the nodes' places in the reference element, shaped (node, axis)."""
         corners = np.array(self.outline.corners, float)
-        return np.vstack([corners, corners[np.array(self.outline.edges)].mean(axis=1)])[
-            : self.nodes
-        ]
+        middles = corners[np.array(self.outline.edges)].mean(axis=1)
+        return np.vstack([corners, middles])[: self.nodes]
 
 
 ELEMENTS = {
@@ -128,7 +130,7 @@ NAMES = {element: name for name, element in ELEMENTS.items()}
 
 @functools.cache
 def gauss_rule(element: Element, order: int | tuple[int, ...]) -> GaussRule:
-    """With so many points along every axis, or along each."""
+    """Return the rule with `order` points along every axis, or with an order for each."""
     places, weight = _gauss_points(element, np.broadcast_to(order, element.dimension).tolist())
     powers = _monomials(element)
     to_nodes = np.linalg.inv(_evaluated(powers, element.places()))
@@ -140,8 +142,8 @@ def gauss_rule(element: Element, order: int | tuple[int, ...]) -> GaussRule:
 
 
 def _gauss_points(element: Element, orders: list[int]) -> tuple[Floats, Floats]:
-    """A simplex is a collapsed cube (Stroud's conical product)."""
-    if element.outline == _TETRA and orders == [2, 2, 2]:  # the usual four do, in place of eight
+    """Return the places and weights. A simplex is a collapsed cube (Stroud's conical product)."""
+    if element.outline == _TETRA and orders == [2, 2, 2]:  # four points do as well as eight
         return (5 - 5**0.5) / 20 + np.array(_TETRA.corners) / 5**0.5, np.full(4, 1 / 24)
     axes, weights = [], []
     for axis, order in enumerate(orders):
@@ -156,8 +158,8 @@ def _gauss_points(element: Element, orders: list[int]) -> tuple[Floats, Floats]:
 
 
 def _monomials(element: Element) -> np.ndarray:
-    """The powers that span the shape functions. Serendipity: at most one factor is quadratic."""
-    simplex, degree = element.outline.simplex, 1 + element.is_quadratic
+    """Return the powers that span the shape functions, of which at most one is quadratic."""
+    simplex, degree = element.outline.simplex, element.degree
     found = []
     for powers in itertools.product(range(degree + 1), repeat=element.dimension):
         degrees = [sum(powers[:simplex]), *powers[simplex:]]

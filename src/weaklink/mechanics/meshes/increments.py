@@ -1,4 +1,4 @@
-"""The worst increment of a step, and how much of the step's risk that one instant misses."""
+"""Find the worst increment of a step, and how much of the step's risk that instant misses."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -14,18 +14,19 @@ from weaklink.stats.arrays import Floats
 
 _MODULI = np.array(STEP_MODULI)
 _ROWS = np.searchsorted(MAP_MODULI, _MODULI)
-_NO_RISK = -1e4  # as a logarithm
-_TIE = 1e-4  # of the stress: within the solver's rounding, the later increment is taken
-_SLIGHT = 0.05  # the step's highest stress at the surface, over that inside
-_LIKE_SHAPES = 0.2  # in the ratios of the principal stresses
+_NO_RISK = -1e4  # this stands for the logarithm of zero
+_TIE = 1e-4  # of increments whose stresses differ by less than this share, the later is taken
+_SLIGHT = 0.05  # tension at the surface is slight below this share of the step's highest inside
+_LIKE_SHAPES = 0.2  # states are joined if their principal stresses' ratios agree to about this
 
 
 def worst_increment(
     numbers: Sequence[int], model_at: Callable[[int], SolvedModel], free: Sequence[Cells]
 ) -> IncrementChoice:
-    """A place fails under its own highest stress, whenever that comes.
+    """Choose among the increments with these numbers, which `model_at` loads one at a time.
 
-    So the step's risk is at least the sum over the cells of each one's highest.
+    A place fails under its own highest stress, whenever that comes. So the step's risk is at least
+    the sum over the cells of each one's highest.
     """
     totals: dict[str, list[Floats]] = {}
     highest: dict[str, Floats] = {}
@@ -33,7 +34,7 @@ def worst_increment(
         for kind, risks in _log_risks(model_at(number), free).items():
             totals.setdefault(kind, []).append(np.logaddexp.reduce(risks, axis=-1))
             highest[kind] = np.maximum(highest.get(kind, risks), risks)
-    # With the axes (increment, criterion, modulus).
+    # These are shaped (increment, criterion, modulus).
     by_kind = {kind: np.array(own) for kind, own in totals.items()}
     usual = list(CRITERIA).index(INDEPENDENT_ACTION)
     index = _never_far_off({kind: own[:, usual] for kind, own in by_kind.items()})
@@ -48,7 +49,7 @@ def worst_increment(
 
 
 def _never_far_off(by_kind: dict[str, Floats]) -> int:
-    """The index of that increment, since the modulus and the kind of flaw are not yet known.
+    """Return the index of the increment that is never far from the worst, whatever the flaws.
 
     Slight tension at the surface has no say. A part that is heated has its tension inside, and
     would else be judged by what little is left at the surface once it is warm throughout.
@@ -70,7 +71,7 @@ def _by_criterion(by_kind: dict[str, np.ndarray]) -> dict[str, dict[str, list[An
 
 
 def _log_risks(model: SolvedModel, free: Sequence[Cells]) -> dict[str, Floats]:
-    """ln ∫σᵐ, with the axes (criterion, modulus, cell)."""
+    """Return ln ∫σᵐ for each kind of size, shaped (criterion, modulus, cell)."""
     ranges = [
         (principal[0].max(), -principal[-1].min(), criteria.severity(principal).max())
         for principal, _ in model.principal()
@@ -81,14 +82,15 @@ def _log_risks(model: SolvedModel, free: Sequence[Cells]) -> dict[str, Floats]:
         if blocks and peak > max(NOISE * pressure, 0):
             integral = integrate(model, blocks, peak, severest / peak)
             risks = integral.cells.log_risk[_ROWS] + _MODULI[:, None] * np.log(peak)
-            found[kind] = risks + _log_ratios(*integral.states)[:, :, None]  # for all cells alike
+            # Every cell gets the same ratio between the criteria.
+            found[kind] = risks + _log_ratios(*integral.states)[:, :, None]
         elif blocks:
             found[kind] = np.full((len(CRITERIA), _MODULI.size, sum(map(len, blocks))), _NO_RISK)
     return found
 
 
 def _log_ratios(principal: Floats, weight: Floats) -> Floats:
-    """ln of these states' risk by each criterion, over that by independent action.
+    """Return ln of the states' risk over that by independent action, as (criterion, modulus).
 
     That depends only on their shapes. Like ones are joined, since a step has many increments.
     """

@@ -1,4 +1,4 @@
-"""A solved model, in mm and MPa."""
+"""Hold a solved finite-element model, in mm and MPa."""
 
 import functools
 from collections.abc import Iterator
@@ -13,11 +13,11 @@ from weaklink.stats.arrays import Floats, blocks
 
 Rows = slice | np.ndarray
 NOISE = 1e-3  # a tension below this share of the largest stress is the solver's rounding
-SIX_DIGITS = 2e-5  # a few units of the last, as a share of the number
+SIX_DIGITS = 2e-5  # this is a few units of the sixth digit, as a share of the number
 
 
 class Plane(NamedTuple):
-    """normal·x = offset, with a normal of length 1."""
+    """The plane is normal·x = offset, with a normal of length 1 and an offset in mm."""
 
     normal: tuple[float, ...]
     offset: float
@@ -25,7 +25,7 @@ class Plane(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """Elements, or faces of elements, of one type.
+    """These are elements, or faces of elements, of one type. `nodes` is shaped (cell, node).
 
     `numbers` name elements as their file does; for faces, they are the places of their elements
     among all of the model's. `stress` has a row for each, unless the model's is at its nodes.
@@ -48,14 +48,15 @@ class Cells:
         return self.nodes[:, : self.element.corners]
 
     def chunks(self, points_each: int = 8) -> Iterator[tuple[slice, "Cells"]]:
-        """Small enough for their Gauss points to stay in the processor's cache."""
+        """Yield pieces small enough for their Gauss points to stay in the processor's cache."""
         return ((rows, self.rows(rows)) for rows in blocks(len(self), 3 * points_each))
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedModel:
-    """An `axisymmetric` one lies in the plane z = 0, with x as its radius and zz as its hoop.
+    """`points` is shaped (node, 3), and `stress` is (node, 6) unless the cells hold it.
 
+    An `axisymmetric` model lies in the plane z = 0, with x as its radius and zz as its hoop stress.
     `rounding` is how far its file may have moved a node, along each axis.
     """
 
@@ -69,37 +70,37 @@ class SolvedModel:
 
     @functools.cached_property
     def box(self) -> Floats:
-        """The lowest and highest coordinates."""
+        """Return the lowest and the highest coordinates, shaped (2, 3)."""
         return np.array([(each.min(), each.max()) for each in self.points.T]).T
 
     @property
     def span(self) -> float:
-        """Its longest side."""
+        """Return the longest side of its box."""
         return float(np.ptp(self.box, axis=0).max())
 
     @property
     def tolerance(self) -> float:
-        """For what a mesher meant to be in one place, wherever the model lies."""
+        """Return how far apart two nodes may be that a mesher meant to be in one place."""
         return SIX_DIGITS * self.span
 
     @functools.cached_property
     def node_keys(self) -> np.ndarray:
-        """A 64-bit hash of each node's place, so that nodes which a file repeats count as one."""
+        """Return a 64-bit hash of each node's place, so that repeated nodes count as one."""
         steps = np.rint((self.points - self.box[0]) * (1e9 / self.span))
         keys = np.full(len(steps), 0x9E3779B97F4A7C15, np.uint64)
         for column in steps.astype(np.uint64).T:
             keys += column
             for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
-                keys ^= keys >> np.uint64(shift)  # SplitMix64's mixing
+                keys ^= keys >> np.uint64(shift)  # this is SplitMix64's mixing
                 keys *= np.uint64(factor)
         return keys
 
     def at_nodes(self, values: Floats, cells: Cells) -> Floats:
-        """With the axes (component, node of the cell, cell)."""
+        """Gather nodal values into the shape (component, node of the cell, cell)."""
         return np.ascontiguousarray(values.take(cells.nodes.T, axis=0).transpose(2, 0, 1))
 
     def stress_of(self, cells: Cells) -> Floats:
-        """As `at_nodes`. A cell with one stress has one node here."""
+        """Return the stress shaped (6, node of the cell, cell), with one node if it is even."""
         if self.stress is not None:
             return self.at_nodes(self.stress, cells)
         assert cells.stress is not None
@@ -109,7 +110,7 @@ class SolvedModel:
         return self.points.take(cells.corners.T, axis=0).mean(axis=0)
 
     def measure(self, cells: Cells, rule: GaussRule) -> tuple[Floats, Floats | None]:
-        """The size that each (Gauss point, cell) stands for in the model, and a face's normal.
+        """Return the size that each (Gauss point, cell) stands for, and for faces the normal.
 
         An element's size is negative where it is inverted.
         """
@@ -132,7 +133,7 @@ class SolvedModel:
         return weight * length, np.array(normal) / (length + 1e-300)
 
     def principal(self) -> Iterator[tuple[Floats, Floats]]:
-        """The principal stresses that the file gives, piece by piece, and where they are."""
+        """Yield the principal stresses as (3, place) and their places as (place, 3), in pieces."""
         if self.stress is not None:
             for rows in blocks(len(self.stress), 8):
                 yield principal_stresses(self.stress[rows].T.copy()), self.points[rows]
@@ -150,13 +151,13 @@ def at_gauss_points(stress: Floats, rule: GaussRule) -> Floats:
 
 
 def spoken(place: Floats | tuple[float, ...], scale: float) -> str:
-    """'(6.35, 0, 1.9)', without the noise that is small beside the model's span, `scale`."""
+    """Print a place like '(6.35, 0, 1.9)', without noise that is small beside `scale`."""
     decimals = 4 - int(np.floor(np.log10(scale)))
     texts = (f"{round(float(x), decimals):z.{digits_for(x, scale, 4)}g}" for x in place)
     return f"({', '.join(texts)})"
 
 
 def digits_for(coordinate: float, length: float, near_origin: int) -> int:
-    """Far from the origin, it takes more digits to place a part of this length as well."""
+    """Return the digits that place a part of this length as well as `near_origin` would there."""
     far, near = np.floor(np.log10([max(abs(coordinate), length), length]))
     return near_origin + int(far - near)

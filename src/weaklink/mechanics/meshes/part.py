@@ -1,4 +1,4 @@
-"""A model, reduced to what any modulus and criterion need of it."""
+"""Reduce a model to what any modulus and criterion need of it."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -21,7 +21,7 @@ from weaklink.stats.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class MeshPart:
-    """A Geometry. A criterion's spectrum that is missing is made from the `states` on first use."""
+    """This is a mesh as a Geometry. A missing spectrum is made from the `states` on first use."""
 
     checks: FieldChecks
     spectra: dict[tuple[Kind, str], Spectrum]
@@ -51,11 +51,11 @@ class MeshPart:
 class _Peak(NamedTuple):
     stress: float
     place: Floats
-    top: float  # the highest severity, over that stress
+    top: float  # this is the highest severity over the peak stress
 
 
 def reduce(model: SolvedModel, outer: list[Cells]) -> tuple[MeshPart, RiskMap]:
-    """`outer` are its outer faces. Raises InputError if the model cannot be a part."""
+    """Integrate a model whose outer faces are `outer`. Raise InputError if it is no part."""
     peak, (free, cut) = _peak(model), free_and_cut(model, outer)
     integrals: dict[Kind, Integral] = {
         "volume": integrate(model, model.cells, peak.stress, peak.top)

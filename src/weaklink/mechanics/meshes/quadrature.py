@@ -1,4 +1,4 @@
-"""Integrates the interpolated stress over elements or faces, once for every modulus."""
+"""Integrate the interpolated stress over elements or faces, once for every modulus."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,24 +16,26 @@ from weaklink.stats.arrays import Floats
 
 # Each cell's own risk is kept at these, which come cheaply by squaring.
 MAP_MODULI = 2.0 ** np.arange(1, 7)
-_STATE_MODULUS = 2  # the index of the one that weighs a cell's typical state
-_HIGHEST_MODULUS, _MOST_POINTS = 60, 14  # for which the Gauss points are chosen; a direction
+_STATE_MODULUS = 2  # the modulus at this index weighs a cell's typical state
+_HIGHEST_MODULUS = 60  # the Gauss points are chosen for moduli up to this
+_MOST_POINTS = 14  # no axis of an element gets more Gauss points
 _FADED = 8  # beyond the modulus at which a cell's σᵐ is e⁻⁸ of the peak's, it hardly counts
 _GENTLE = 0.35  # for a fall λ below this one point will do: it is low by at most λ²/24
-_FLOOR = 1e-4  # of the peak, in the cells' own risks; below it σ⁶⁴ would underflow, which is slow
+# Lower shares of the peak count as this in a cell's own risk, since underflow is slow.
+_FLOOR = 1e-4
 _STATES_AT_ONCE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
 class CellRisks:
-    """For each cell: its size, its risks by independent action, and its typical state of stress."""
+    """Each cell has its size, its risks by independent action, and its typical state of stress."""
 
     size: np.ndarray
     log_risk: np.ndarray  # a row for each of MAP_MODULI
     state: np.ndarray
 
     def at(self, modulus: float, criterion: str = criteria.INDEPENDENT_ACTION) -> Floats:
-        """Each cell's share of the risk, for maps and checks. No design stress rests on it.
+        """Return each cell's share of the risk, for maps and checks. No design rests on it.
 
         ln(risk) is taken as a + b·m + c·ln(m + 1), which is exact if σ falls linearly to zero.
         """
@@ -59,7 +61,7 @@ class Integral(NamedTuple):
 
 
 class _GaussPoints(NamedTuple):
-    """Gauss points of some of a block's cells. The last two axes are (point, cell)."""
+    """These are the Gauss points of some cells. The last two axes are (point, cell)."""
 
     rows: np.ndarray
     principal: Floats
@@ -67,7 +69,7 @@ class _GaussPoints(NamedTuple):
 
 
 def integrate(model: SolvedModel, blocks: Sequence[Cells], peak: float, top: float) -> Integral:
-    """Over the whole part. `top` is the highest severity of a stress, over the `peak`."""
+    """Integrate over the whole part. `top` is the highest severity over the `peak`, in MPa."""
     is_surface = blocks[0].element.dimension < model.cells[0].element.dimension
     count, histogram, start = sum(map(len, blocks)), Histogram(), 0
     risks = CellRisks(
@@ -96,7 +98,7 @@ def integrate(model: SolvedModel, blocks: Sequence[Cells], peak: float, top: flo
 
 
 class _States:
-    """Keeps the Gauss points' states in little memory, by condensing them now and then."""
+    """This keeps the Gauss points' states in little memory, by condensing them now and then."""
 
     def __init__(self, top: float, axes: int) -> None:
         self._top, self._waiting = top, 0
@@ -118,7 +120,7 @@ class _States:
 def _points(
     model: SolvedModel, cells: Cells, is_surface: bool, peak: float, top: float, sizes: np.ndarray
 ) -> Iterator[_GaussPoints]:
-    """Each cell gets as many as the change of its stress calls for. Also fills in its size."""
+    """Yield as many Gauss points as each cell's change of stress needs, and fill in `sizes`."""
     element, base = cells.element, gauss_rule(cells.element, 2)
     orders = np.zeros((element.dimension, len(cells)), np.int8)
     for rows, chunk in cells.chunks(base.weight.size):
@@ -136,17 +138,16 @@ def _points(
         is_gentle = (fall < _GENTLE) & (not is_surface)
         if (own := np.flatnonzero(is_tensile & is_gentle)).size:
             yield _GaussPoints(rows.start + own, principal[:, None, own], size[None, own])
-        least = 2 + (is_surface and element.is_quadratic)
-        orders[:, rows] = order = np.maximum(_order(fall), least) * (is_tensile & ~is_gentle)
-        if (own := np.flatnonzero(order > 3)).size:  # as in a plate, few may do along some axes
+        least = element.degree + 1 if is_surface else 2
+        order = np.where(is_tensile & ~is_gentle, np.maximum(_order(fall), least), 0)
+        orders[:, rows] = order
+        if (own := np.flatnonzero(order > 3)).size:  # some axes may need fewer, as in a plate
             for axis in range(element.dimension):
                 starts, ends = element.steps_along(axis)
                 steps = stress[:, :, own][:, ends] - stress[:, :, own][:, starts]
-                change = (1 + element.is_quadratic) * np.sqrt(squared_norm(steps).max(axis=0))
+                change = element.degree * np.sqrt(squared_norm(steps).max(axis=0))
                 along = _order(change * rate[own])
-                orders[axis, rows.start + own] = np.clip(
-                    along, 2 + element.is_quadratic, order[own]
-                )
+                orders[axis, rows.start + own] = np.clip(along, element.degree + 1, order[own])
     codes = (_MOST_POINTS + 1) ** np.arange(element.dimension) @ orders
     for code in np.flatnonzero(np.bincount(codes)[1:]) + 1:
         own = np.flatnonzero(codes == code)
@@ -161,7 +162,7 @@ def _points(
 
 
 def _mean_and_reach(stress: Floats, node_sizes: Floats) -> tuple[Floats, Floats]:
-    """Each cell's mean tensor, which is taken off `stress`; and the largest that is left."""
+    """Subtract each cell's mean tensor from `stress`. Return it, and the largest norm left."""
     if stress.shape[1] == 1:
         return stress[:, 0], np.zeros(stress.shape[2])
     mean = np.einsum("cne,ne->ce", stress, node_sizes) / (node_sizes.sum(axis=0) + 1e-300)
@@ -171,7 +172,7 @@ def _mean_and_reach(stress: Floats, node_sizes: Floats) -> tuple[Floats, Floats]
 
 
 def _rate_of_fall(principal: Floats, reach: Floats, top: float) -> Floats:
-    """How fast ln σᵐ changes with the stress, at the highest modulus that sees each cell.
+    """Return how fast ln σᵐ changes with the stress, at the highest modulus that sees a cell.
 
     It is 0 where there is no tension: no principal stress at a node is further than `reach` from
     the mean tensor's (Weyl's inequality).
@@ -180,7 +181,7 @@ def _rate_of_fall(principal: Floats, reach: Floats, top: float) -> Floats:
     level = np.maximum(highest, criteria.severity(np.array([highest, principal[-1]])) / top)
     depth = -np.log(np.clip(level, 1e-9, 1))
     modulus = _FADED / np.maximum(depth, _FADED / _HIGHEST_MODULUS)
-    return modulus / np.maximum(highest, 0.05) * (highest > criteria.NEGLIGIBLE)
+    return np.where(highest > criteria.NEGLIGIBLE, modulus / np.maximum(highest, 0.05), 0)
 
 
 def _order(fall: Floats) -> Floats:
@@ -189,7 +190,7 @@ def _order(fall: Floats) -> Floats:
 
 
 def _require_upright(model: SolvedModel, cells: Cells, weight: Floats) -> None:
-    """A sliver that the file's rounding has just turned over holds no risk, and may pass."""
+    """Refuse an inverted element, but pass a sliver that rounding has only just turned over."""
     sides = np.ptp(model.points[cells.corners], axis=1)
     box = sides[:, 0] * sides[:, 1] * sides[:, 2]
     if model.axisymmetric:

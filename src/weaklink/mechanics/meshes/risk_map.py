@@ -1,4 +1,4 @@
-"""Where a part will break: each element's share of the risk, and the hot spots."""
+"""Map where a part will break: each element's share of the risk, and the hot spots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,12 +12,12 @@ from weaklink.mechanics.meshes.model import Cells
 from weaklink.mechanics.meshes.quadrature import CellRisks
 from weaklink.stats.arrays import Floats
 
-_IN_HOT_SPOTS = 0.9  # of the risk, at least
+_IN_HOT_SPOTS = 0.9  # the hot spots hold at least this share of the risk
 _MOST_SPOTS, _LEAST_SHARE = 6, 0.01
 
 
 class HotSpot(NamedTuple):
-    """`place` is the centre of its most endangered element or face, and `element` that one's."""
+    """`place`, in mm, and `element` are those of the spot's most endangered element or face."""
 
     share: float
     place: Floats
@@ -39,7 +39,7 @@ class RiskMap:
         return self.cells if kind == "volume" else self.free
 
     def owners(self, kind: Kind) -> np.ndarray:
-        """The place among the elements of each cell that has a risk of this kind."""
+        """Return the index of the element behind each cell that has a risk of this kind."""
         if kind == "volume":
             return np.arange(sum(map(len, self.cells)))
         return np.concatenate([faces.numbers for faces in self.free])
@@ -48,16 +48,16 @@ class RiskMap:
         return np.bincount(self.owners(kind), values, sum(map(len, self.cells))).astype(float)
 
     def density(self, kind: Kind, shares: Floats) -> Floats:
-        """The risk per volume or area, over its highest."""
+        """Return each cell's risk per volume or area, over the highest."""
         density = shares / np.maximum(self.risks[kind].size, 1e-30)
         return density / density.max()
 
     def hot_spots(self, kind: Kind, shares: Floats) -> list[HotSpot]:
-        """The connected regions of highest density that hold nine tenths of the risk together."""
+        """Return the connected regions of highest density that hold nine tenths of the risk."""
         density, owners = self.density(kind, shares), self.owners(kind)
         order = np.argsort(-density)
         last = order[np.searchsorted(np.cumsum(shares[order]), _IN_HOT_SPOTS)]
-        hot = np.flatnonzero(density >= 0.9 * density[last])  # so that equals are treated alike
+        hot = np.flatnonzero(density >= 0.9 * density[last])  # the slack treats equal cells alike
         corners = self._corners(kind, hot)
         region = _regions(corners, self.points)
         totals = np.bincount(region, shares[hot])
@@ -73,7 +73,7 @@ class RiskMap:
         return spots
 
     def _corners(self, kind: Kind, rows: np.ndarray) -> np.ndarray:
-        """Of these cells, which are in order. Those with fewer corners repeat some."""
+        """Return the corners of these sorted cells. Those with fewer corners repeat some."""
         blocks, parts = self.blocks(kind), []
         most = max(cells.element.corners for cells in blocks)
         for cells in blocks:
@@ -84,9 +84,9 @@ class RiskMap:
 
 
 def _regions(corners: np.ndarray, points: Floats) -> np.ndarray:
-    """A label for each cell, which those that touch have in common."""
+    """Return a label for each cell, which those that touch have in common."""
     used, node = np.unique(corners, return_inverse=True)
-    # By place, since a file may give each element nodes of its own.
+    # Nodes are joined by place, since a file may give each element nodes of its own.
     place = np.unique(points[used] + 0.0, axis=0, return_inverse=True)[1].ravel()
     node = place[node.reshape(corners.shape)]
     links = np.ones(node.size, bool), (np.repeat(node[:, 0], node.shape[1]), node.ravel())

@@ -1,4 +1,4 @@
-"""A model's outer faces, which of them are free, and which look as if they were not."""
+"""Find a model's outer faces, which of them are free, and which look as if they were not."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -20,14 +20,14 @@ from weaklink.mechanics.meshes.model import (
 from weaklink.mechanics.meshes.tensors import squared_norm, traction
 from weaklink.stats.arrays import Floats
 
-_LARGE_FACE = 0.005  # of the outer faces' area
+_LARGE_FACE = 0.005  # a flat face is large from this share of the outer faces' area
 _MOST_FLAT_FACES = 24
 # A face is held if its traction is this share of the stress in it, and this share of the peak.
 _HELD, _HELD_OF_PEAK = 0.4, 0.02
 
 
 def outer_faces(model: SolvedModel) -> list[Cells]:
-    """Those that belong to one element only."""
+    """Return the faces that belong to one element only."""
     keys = [
         _face_keys(corners, local[: face.corners])
         for cells in model.cells
@@ -60,17 +60,17 @@ def outer_faces(model: SolvedModel) -> list[Cells]:
 
 
 def _face_keys(corners: np.ndarray, local: Sequence[int]) -> np.ndarray:
-    """The sum of the distinct corners' keys; 0 for a face of a collapsed brick that has no area."""
+    """Return the sum of each face's distinct corners' keys, or 0 if it has collapsed."""
     own = [corners[index] for index in local]
     if len(own) == 2:
-        return (own[0] + own[1]) * (own[0] != own[1])
+        return np.where(own[0] != own[1], own[0] + own[1], 0)
     is_new = [each != before for each, before in zip(own, [own[-1], *own], strict=False)]
     if all(each.all() for each in is_new):
         keys = own[0] + own[1]
         for each in own[2:]:
             keys += each
         return keys
-    return (np.array(own) * is_new).sum(axis=0) * (np.sum(is_new, axis=0) > 2)
+    return np.where(np.count_nonzero(is_new, axis=0) > 2, np.where(is_new, own, 0).sum(axis=0), 0)
 
 
 def joined(element: Element, parts: Sequence[Cells]) -> Cells:
@@ -86,7 +86,7 @@ def joined(element: Element, parts: Sequence[Cells]) -> Cells:
 
 
 def free_and_cut(model: SolvedModel, outer: Sequence[Cells]) -> tuple[list[Cells], list[Cells]]:
-    """Raises InputError for a cut plane on which no face lies."""
+    """Split the outer faces into free and cut ones. Refuse a cut plane that has no face."""
     is_cut = [np.zeros(len(faces), bool) for faces in outer]
     for index, plane in enumerate(model.cut_planes):
         on_it = _lie_on(model, outer, plane, SIX_DIGITS * float(np.abs(model.box).max()))
@@ -108,7 +108,7 @@ def free_and_cut(model: SolvedModel, outer: Sequence[Cells]) -> tuple[list[Cells
 def _lie_on(
     model: SolvedModel, outer: Sequence[Cells], plane: Plane, reach: float = 0.0
 ) -> list[np.ndarray]:
-    """Flags the faces on it. A plane that was typed may miss them by its `reach`.
+    """Flag the faces on a plane. One that was typed may miss them by `reach`, in mm.
 
     Only the nearest layer of faces counts, and never the far side of a thin wall.
     """
@@ -130,7 +130,7 @@ def _lie_on(
 def _near(
     model: SolvedModel, faces: Cells, plane: Plane, reach: float, rounding: float
 ) -> tuple[np.ndarray, Floats]:
-    """The rows of the faces that are level with it and within reach, and their nodes' heights."""
+    """Return the rows of the faces that are level with it and near, and their nodes' heights."""
     first = model.points[faces.nodes[:, 0]] @ plane.normal - plane.offset
     rows = np.flatnonzero(np.abs(first) <= reach + rounding)
     places = model.at_nodes(model.points, faces.rows(rows))
@@ -143,7 +143,7 @@ def _near(
 
 
 def _depths(model: SolvedModel, elements: np.ndarray, plane: Plane) -> Floats:
-    """Of the elements at these places among the model's, along the plane's normal."""
+    """Return the extent of the elements with these indices along the plane's normal, in mm."""
     depths, start = np.zeros(elements.size), 0
     for cells in model.cells:
         is_own = (elements >= start) & (elements < start + len(cells))
@@ -154,7 +154,7 @@ def _depths(model: SolvedModel, elements: np.ndarray, plane: Plane) -> Floats:
 
 
 class FaceStates(NamedTuple):
-    """At each face's centre, with the faces along the last axis."""
+    """These are the values at each face's centre, with the faces along the last axis."""
 
     area: Floats
     normal: Floats
@@ -172,7 +172,7 @@ class FaceStates(NamedTuple):
         return cls(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
     def shear_on_them(self, order: Sequence[int] = range(6)) -> float:
-        """Its mean over the mean stress, with the components taken in this order. Ideally 0."""
+        """Return the mean shear over the mean stress, with the components in this order."""
         stress = self.stress[list(order)]
         force = traction(stress, self.normal)
         shear = np.linalg.norm(force - (force * self.normal).sum(axis=0) * self.normal, axis=0)
@@ -180,7 +180,7 @@ class FaceStates(NamedTuple):
 
 
 def undeclared_cuts(model: SolvedModel, free: Sequence[Cells], peak: float) -> list[FlatFace]:
-    """Large flat faces that are held, or that must be planes of symmetry to make the `copies`."""
+    """Return large flat faces that are held, or that the `copies` need as planes of symmetry."""
     if not free:
         return []
     states = FaceStates.of(model, free)
@@ -193,18 +193,22 @@ def undeclared_cuts(model: SolvedModel, free: Sequence[Cells], peak: float) -> l
         pressure = min(float((force * normal).sum(axis=0) @ area), 0)
         held = np.sqrt(((force - pressure * normal) ** 2).sum(axis=0) @ area)
         is_held = held > max(_HELD * np.sqrt(squared_norm(stress) @ area), _HELD_OF_PEAK * peak)
-        (found if is_held else unloaded).append(plane)
+        if is_held:
+            found.append(plane)
+        else:
+            unloaded.append(plane)
     suspects = []
     if model.copies > 1.01 * copies_implied([*model.cut_planes, *found]):
-        central = [plane for plane in unloaded if abs(plane.offset) <= model.tolerance]
-        suspects = central or unloaded[: not model.cut_planes and not found]
+        suspects = [plane for plane in unloaded if abs(plane.offset) <= model.tolerance]
+        if not (suspects or model.cut_planes or found):
+            suspects = unloaded[:1]
     return [FlatFace(list(p.normal), p.offset, p in found) for p in (*found, *suspects)]
 
 
 def _flat_faces(
     model: SolvedModel, free: Sequence[Cells], states: FaceStates
 ) -> Iterator[tuple[Plane, np.ndarray]]:
-    """From the largest down, each with its faces."""
+    """Yield the planes of the flat surfaces from the largest down, each with its faces' flags."""
     centres = np.concatenate([model.centres(faces) for faces in free])
     # Odd factors keep the usual directions away from the edges of classes and from ties.
     normals = states.normal.T * np.sign(states.normal.T @ [1, 0.7319, 0.5171])[:, None]
@@ -217,7 +221,7 @@ def _flat_faces(
         if areas[group] < _LARGE_FACE * areas.sum() / 4 or taken[rows].any():
             continue
         normal = states.area[rows] @ normals[rows]
-        # As it will be printed: far from the origin, the offset holds only for that very normal.
+        # Round it as it is printed, since far from the origin an offset fits only that very normal.
         normal = np.round(normal / np.linalg.norm(normal), 6)
         offset = float(np.average(centres[rows] @ normal, weights=states.area[rows]))
         plane = Plane(tuple(normal.tolist()), offset)
@@ -230,9 +234,10 @@ def _flat_faces(
 
 
 def copies_implied(planes: Sequence[Plane]) -> float:
-    """If each is a mirror, and two that meet at a slant bound a sector."""
+    """Return how many copies the planes make, if each mirrors and slanted ones bound a sector."""
     normals: list[Floats] = []
     for normal in (np.array(plane.normal) for plane in planes):
-        normals += [normal] * all(abs(normal @ each) < 1 - 1e-7 for each in normals)
+        if all(abs(normal @ each) < 1 - 1e-7 for each in normals):
+            normals.append(normal)
     cosine = max((abs(a @ b) for i, a in enumerate(normals) for b in normals[:i]), default=0)
     return float(2 ** len(normals) * np.pi / 2 / np.arccos(cosine))

@@ -1,4 +1,4 @@
-"""Symmetric tensors, with xx, yy, zz, xy, yz and zx along the first axis."""
+"""Work with symmetric tensors that have xx, yy, zz, xy, yz and zx along their first axis."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 def principal_stresses(tensor: Floats) -> Floats:
-    """In falling order, by the trigonometric solution of the cubic (Smith, 1961)."""
+    """Return the three in falling order, by the cubic's trigonometric solution (Smith, 1961)."""
     xx, yy, zz, xy, yz, zx = tensor
     mean = (xx + yy + zz) / 3
     a, b, c = xx - mean, yy - mean, zz - mean
@@ -33,7 +33,7 @@ def squared_norm(tensor: Floats) -> Floats:
 
 
 def surface_stresses(tensor: Floats, normal: Floats) -> Floats:
-    """The two principal stresses in the plane of a surface, from the projection's invariants."""
+    """Return the two principal stresses in a surface's plane, from the projection's invariants."""
     force = traction(tensor, normal)
     pressing = (force * normal).sum(axis=0)
     mean = (tensor[:3].sum(axis=0) - pressing) / 2

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
 
-# Told apart by readers with any common colour blindness, and by line style in grey print.
+# Readers with any common colour blindness can tell these apart. Line styles do so in grey print.
 BLUE, ORANGE, GREEN, PURPLE, GREY, INK = (
     "#17558f",
     "#d55e00",
@@ -31,7 +31,7 @@ WIDTH = 7.2  # inches
 _MOST_POINTS = 1500
 
 FORMATS = ("svg", "pdf", "png")
-# No date or version, so that the same figure has the same bytes.
+# These entries are left out, so that the same figure always has the same bytes.
 _METADATA = {
     "svg": ("Date", "Creator", "Format", "Type"),
     "pdf": ("CreationDate", "Creator", "Producer"),
@@ -44,7 +44,7 @@ mpl.rcParams.update(
     {
         "pdf.fonttype": 42,  # journals refuse Type 3 fonts
         "font.size": 9.5,
-        "text.hinting": "no_hinting",  # as in SVG; hinting takes long and needs coarse pixels
+        "text.hinting": "no_hinting",  # SVG has none, and it is slow and needs coarse pixels
         "text.parse_math": False,  # a user's $ is text
         "axes.spines.top": False,
         "axes.spines.right": False,

@@ -32,7 +32,7 @@ from weaklink.report.figures.canvas import (
 from weaklink.report.figures.weibull import height_of
 
 _WIDTH = 85 / 25.4  # inches
-_HEIGHT = 2.9  # without the legend
+_HEIGHT = 2.9  # inches, without the legend
 _FONT_SIZE = 7.5
 _DOTS_PER_INCH = 600
 _COLOURS = (BLUE, ORANGE, GREEN, PURPLE, INK, "#8c6d00", "#0088b8")
@@ -205,7 +205,7 @@ def _frame(comparison: Comparison) -> tuple[Figure, Axes]:
         borderpad=0,
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
-        text.set_text(label)  # afterwards, since Matplotlib drops one that starts with _
+        text.set_text(label)  # Matplotlib drops a label that starts with _ if it is given earlier
     if comparison.simulated:
         axes.set_title(comparison.simulated_mark, loc="right", fontsize=_FONT_SIZE - 1, pad=2)
     return figure, axes

@@ -77,7 +77,7 @@ def residual_plot(results: CrackGrowthResults, labels: list[str]) -> Figure:
     axes, conditions = figure.subplots(), results.table("conditions")
     residuals = results.table("residuals")
     table = _specimens(results).assign(stress=residuals["residual"], place=residuals["condition"])
-    spread = (table.index * 0.618) % 1 - 0.5  # even, and the same at every run
+    spread = (table.index * 0.618) % 1 - 0.5  # this is even, and the same at every run
     _points(axes, table, table["place"] + 0.4 * spread - 0.1, ("^", "v"))
     places = np.arange(len(conditions)) + 0.25
     low, high = table["stress"].min() / 1.05, table["stress"].max() * 1.05

@@ -39,7 +39,7 @@ def probability_papers(results: DatasetResults) -> Figure:
     papers = results.table("curves/papers").groupby("model", sort=False)
     columns = 2 if len(papers) == 4 else 3
     rows = math.ceil(len(papers) / columns)
-    # Fixed margins, since fitting them to so many panels takes as long as drawing those.
+    # The margins are fixed, since fitting them to so many panels takes as long as drawing those.
     figure = Figure(figsize=(WIDTH, 2.5 * rows))
     figure.subplots_adjust(0.1, 0.18 / rows, 0.965, 1 - 0.11 / rows, wspace=0.33, hspace=0.46)
     for index, (model, paper) in enumerate(papers):
@@ -72,7 +72,7 @@ def _draw_paper(axes: Axes, model: str, paper: pd.DataFrame, unit: str) -> None:
 
 def _mark_stress_axis(axes: Axes, most: int) -> None:
     is_long = max(map(abs, axes.get_xlim())) > _LONG_LABELS
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(most - 2 * is_long, min_n_ticks=2))
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(most - 2 if is_long else most, min_n_ticks=2))
     axes.xaxis.set_major_formatter(lambda stress, _: tick_label(stress))
 
 

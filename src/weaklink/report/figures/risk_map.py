@@ -19,7 +19,7 @@ from weaklink.stats.arrays import Floats
 
 _LOWEST_SHOWN = 1e-3
 _NO_SURFACE = to_rgba("#c5cbd3")
-_MOST_OUTLINED = 3000  # faces; beyond that their edges would hide the colours
+_MOST_OUTLINED = 3000  # with more faces, their edges would hide the colours
 _SCALE = ScalarMappable(LogNorm(_LOWEST_SHOWN, 1), colormaps["YlOrRd"])
 
 
@@ -43,7 +43,7 @@ def risk_picture(mesh: RiskMap, kind: Kind, shares: Floats, spots: Sequence[HotS
         normals = np.cross(outlines, np.roll(outlines, -1, axis=1)).sum(axis=1)
         towards = max(
             (np.array(signs) * [0.62, 0.5, 0.6] for signs in itertools.product((1, -1), repeat=3)),
-            # The one that shows most of the risk; from above, if that is nearly as good.
+            # Take the view that shows most of the risk, and one from above if it is nearly as good.
             key=lambda view: (
                 density @ np.maximum(normals @ view, 0) * (1 + view @ [0.01, 0.02, 0.2])
             ),

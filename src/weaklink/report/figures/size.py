@@ -19,7 +19,7 @@ from weaklink.report.figures.canvas import (
 from weaklink.report.results import DatasetResults
 
 _STYLES = ((ORANGE, "-"), (BLUE, "-"), (PURPLE, "--"))
-_LABEL_WIDTH = 0.03  # of the axis
+_LABEL_WIDTH = 0.03  # a label takes this share of the axis
 
 
 def size_plot(results: DatasetResults) -> Figure:

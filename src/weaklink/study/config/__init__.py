@@ -1,1 +1,1 @@
-"""The study's config file: its keys, and how it is read and checked."""
+"""This package defines the keys of a study's config file, and reads and checks it."""

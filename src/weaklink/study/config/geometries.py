@@ -1,34 +1,17 @@
-"""The keys that describe a specimen or a component."""
+"""These keys describe a specimen or a component."""
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from weaklink.mechanics.geometry import DIMENSIONS, KEYS
 from weaklink.reading.loads import is_force_or_pressure, model_load_in, parse_load, split_load
 from weaklink.reading.meshes.components import component_named, is_whole
 from weaklink.reading.units import factor_to, quantity_in
-from weaklink.study.config.section import FilePath, Section
+from weaklink.study.config.section import FilePath, Section, checked_by
 
-
-def _in(unit: str) -> AfterValidator:
-    def check(text: str) -> str:
-        quantity_in(text, unit)
-        return text
-
-    return AfterValidator(check)
-
-
-_Length = Annotated[str, _in("mm")]
-_Area = Annotated[str, _in("mm^2")]
-
-
-def _unit_of(base: str) -> AfterValidator:
-    def check(text: str) -> str:
-        factor_to(text, base)
-        return text
-
-    return AfterValidator(check)
+_Length = Annotated[str, checked_by(quantity_in, "mm")]
+_Area = Annotated[str, checked_by(quantity_in, "mm^2")]
 
 
 class CutPlane(Section):
@@ -80,17 +63,17 @@ class Shape(Section):
     area: _Area | None = None
     """The stressed surface."""
     cross_section: _Area | None = None
-    volume: Annotated[str, _in("mm^3")] | None = None
+    volume: Annotated[str, checked_by(quantity_in, "mm^3")] | None = None
     poisson_ratio: float | None = Field(None, ge=0, le=0.5)
-    youngs_modulus: Annotated[str, _in("MPa")] | None = None
+    youngs_modulus: Annotated[str, checked_by(quantity_in, "MPa")] | None = None
     """To check that it deflects little, such as `380 GPa`. A part has the specimen's by default."""
     biaxial: bool | None = None
     clamped: bool | None = None
     file: FilePath | None = None
     """A table of stress against area or volume; or a solver's result, such as a .frd or .vtu."""
-    length_unit: Annotated[str, _unit_of("mm")] | None = None
+    length_unit: Annotated[str, checked_by(factor_to, "mm")] | None = None
     """Of a mesh's coordinates."""
-    stress_unit: Annotated[str, _unit_of("MPa")] | None = None
+    stress_unit: Annotated[str, checked_by(factor_to, "MPa")] | None = None
     """Of a mesh's stresses."""
     copies: float | None = Field(None, ge=1, le=1e9)
     """The part is this many of the model."""
@@ -98,7 +81,7 @@ class Shape(Section):
     """Planes of symmetry and grips, which are no surface."""
     axisymmetric: bool | None = None
     """The model is a flat section, with x as the radius and y as the axis."""
-    model_load: str | None = None
+    model_load: Annotated[str, checked_by(split_load)] | None = None
     """The load on the whole part that the model was solved for, such as `500 N` or `60000 rpm`."""
     load_exponent: float | None = Field(None, ge=0.1, le=10)
     """The stresses go as the load to this power: 2 for a speed of rotation."""
@@ -111,13 +94,6 @@ class Shape(Section):
     """The brittle elements: a material's name, or an array and its value like `material=2`."""
     component_order: list[str] | None = None
     """Of the stress, such as `[xx, yy, zz, xy, xz, yz]`."""
-
-    @field_validator("model_load")
-    @classmethod
-    def _has_a_unit(cls, text: str | None) -> str | None:
-        if text is not None:
-            split_load(text)
-        return text
 
     @field_validator("component_order")
     @classmethod
@@ -139,7 +115,7 @@ class Shape(Section):
     @model_validator(mode="before")
     @classmethod
     def _knows_each_dimension(cls, content: Any) -> Any:
-        """Else a stranger would be answered with the keys of all geometries."""
+        """Answer an unknown dimension with this geometry's keys, and not with those of all."""
         if isinstance(content, dict) and isinstance(name := content.get("geometry"), str):
             for key in (each for each in map(str, content) if each not in cls.model_fields):
                 if any(KEYS.get(name, ())) and key.rpartition("_")[2] in DIMENSIONS and "_" in key:

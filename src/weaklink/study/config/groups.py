@@ -1,4 +1,4 @@
-"""A dataset with `compare_by` as one dataset for each group, and the study's comparisons.
+"""Split a dataset with `compare_by` into one for each group, and list the study's comparisons.
 
 From here on a group is a dataset like any other, whose `where` picks its rows.
 """
@@ -18,14 +18,14 @@ from weaklink.reading.units import UNITLESS
 from weaklink.study.config.keys import Config, DatasetKeys, name_part, whole_pool
 from weaklink.study.config.yaml_text import Place
 
-_LONGEST_NAME = 72  # in bytes, which leaves room for a hash
+_LONGEST_NAME = 72  # this many bytes leave room for a hash
 
 Problem = tuple[Place, str]  # with no place, the text names a raw file
 
 
 @dataclass
 class GroupedConfig:
-    """`entries` names each dataset's entry in the config; `named` includes faulty datasets."""
+    """`entries` names each dataset's entry in the config, and `named` includes faulty datasets."""
 
     config: Config
     named: set[str]
@@ -35,8 +35,8 @@ class GroupedConfig:
 
 
 def group_keys(path: Path, keys: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """For each group of the file, the two settings that pick it."""
-    from weaklink.reading.specimens import read_groups  # loads pandas
+    """Return, for each group of the file, the two settings that pick it."""
+    from weaklink.reading.specimens import read_groups  # this is slow to import
 
     options = {each.name: keys[each.name] for each in fields(Options) if each.name in keys}
     columns = {role: name for role, name in keys["columns"].items() if name is not None}
@@ -51,18 +51,18 @@ def group_keys(path: Path, keys: Mapping[str, Any]) -> list[dict[str, Any]]:
 
 
 def levels_of(keys: Mapping[str, Any]) -> dict[str, str]:
-    """A group's value in each compared column; nothing for a dataset that is no group."""
+    """Return a group's value in each compared column, or nothing for a dataset that is no group."""
     return {name: keys["where"][name][0] for name in keys.get("compare_by", [])}
 
 
 def label_of(keys: Mapping[str, Any]) -> str:
-    """Only a comma in a value could make two groups' labels alike, so such a value is quoted."""
+    """Join a group's values by commas, quoting any with a comma so that labels stay distinct."""
     values = list(levels_of(keys).values())
     return ", ".join(f"“{text}”" if ", " in text and values[1:] else text for text in values)
 
 
 def naming(name: str, members: Mapping[str, Mapping[str, Any]]) -> tuple[str, list[str], list[str]]:
-    """A comparison's title, the columns that its groups go by, and a distinct label for each."""
+    """Return a comparison's title, the columns that its groups go by, and a label for each."""
     labels = [label_of(keys) for keys in members.values()]
     pairs = list(zip(members.values(), labels, strict=True))
     entries = {(k["title"].removesuffix(f": {label}"), *k["compare_by"]) for k, label in pairs}
@@ -76,7 +76,7 @@ def naming(name: str, members: Mapping[str, Mapping[str, Any]]) -> tuple[str, li
 
 
 def split_into_groups(config: Config, folder: Path, named: Collection[str]) -> GroupedConfig:
-    """`config` has its defaults resolved. `named` are all datasets of the config's text."""
+    """Split a config whose defaults are resolved. `named` are all datasets of its text."""
     split = GroupedConfig(config, set(named))
     taken = {str(name).casefold() for name in (*named, *config.comparisons)}
     datasets: dict[str, DatasetKeys] = {}
@@ -118,7 +118,7 @@ def _groups(
     counts, groups = Counter(map(str.casefold, [*wanted, *taken])), {}
     for own, keys in zip(wanted, found, strict=True):
         label = label_of(keys)
-        if counts[own.casefold()] > 1:  # by its label, so that the rows' order changes no name
+        if counts[own.casefold()] > 1:  # hash the label, so the rows' order changes no name
             own += "-" + hashlib.sha256(label.encode()).hexdigest()[:6]
         groups[own] = dataset.model_copy(update=keys | {"title": f"{dataset.title}: {label}"})
     return groups

@@ -1,4 +1,4 @@
-"""The config file as a validated study, or as messages that name the line and the cure."""
+"""Read the config file as a validated study, or as messages that name the line and the cure."""
 
 import copy
 import difflib
@@ -40,7 +40,7 @@ class ConfigError(InputError):
 
 
 class _NoFile:
-    """For a workflow that imports this one, and passes it the whole study."""
+    """This stands in for the file when another workflow imports this one and passes the study."""
 
     path = "The module's config"
     content: ClassVar[dict[str, Any]] = {}
@@ -50,7 +50,7 @@ class _NoFile:
 def load_config(
     folder: Path, overrides: Mapping[str, Any] | None = None, *, from_file: bool = True
 ) -> Config:
-    """The study in `folder`, with defaults resolved and Snakemake's config values on top."""
+    """Return the study in `folder`, with defaults resolved and Snakemake's values on top."""
     document: Document | _NoFile = Document(folder / CONFIG_FILE) if from_file else _NoFile()
     if overrides and isinstance(overrides.get("version"), float):
         raise InputError("Snakemake reads a version such as 1.10 as the number 1.1. Write v1.10.")
@@ -83,9 +83,8 @@ def load_config(
         for key, problem in inconsistencies(name, config, folder, split.named):
             place = ("datasets", split.entries[name], key)
             problems.append(f"{_where(place, document)}: {problem}")
-            unreadable |= (
-                {name} if key in (*_NEEDED_TO_READ, "components", "service_loads") else set()
-            )
+            if key in (*_NEEDED_TO_READ, "components", "service_loads"):
+                unreadable.add(name)
     if config.validation and not (folder / config.validation).is_file():
         problems.append(
             f"{_where(('validation',), document)}: there is no such file. Remove this key."
@@ -101,7 +100,7 @@ def load_config(
 
 
 def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place, Any]]:
-    """Snakemake parses its config before weaklink sees it: 1.10 arrives as 1.1, and 010 as 8."""
+    """Yield the labels that Snakemake has parsed as numbers: 1.10 arrives as 1.1, and 010 as 8."""
     if isinstance(content, Mapping | list):
         for key, value in content.items() if isinstance(content, Mapping) else enumerate(content):
             yield from _labels_read_as_numbers(value, (*place, key))
@@ -112,7 +111,7 @@ def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place,
 
 
 def _has_other_spelling(dataset: DatasetKeys, place: Place, number: float, folder: Path) -> bool:
-    """Whether the file has a label, such as 007 or 1.10, that YAML turns into this number too."""
+    """Say whether the file has a label, such as 007 or 1.10, that YAML turns into this number."""
     from weaklink.reading.layout.columns import indices_of
     from weaklink.reading.layout.header import find_table
     from weaklink.reading.layout.selection import label_key
@@ -130,9 +129,10 @@ def _has_other_spelling(dataset: DatasetKeys, place: Place, number: float, folde
         else:
             indices = list(range(len(table.header))) if "id" in place else []
     except InputError:
-        return False  # reported when the file is read
+        return False  # the fault is reported when the file is read
     cells = {cell for index in indices for cell in table.column(index)}
-    cells |= set(table.header) if {"columns", "batch_columns", "compare_by"} & set(place) else set()
+    if {"columns", "batch_columns", "compare_by"} & set(place):
+        cells.update(table.header)
     others = (c.replace(",", ".") for c in cells if label_key(c) != label_key(str(number)))
     return any(yaml.safe_load(text) == number for text in filter(_YAML_NUMBER.fullmatch, others))
 
@@ -146,7 +146,7 @@ def _quote_it(place: Place, value: Any) -> InputError:
 
 
 def _without_faults(content: Any, places: list[Place]) -> Config:
-    """A faulty key is dropped, and with it any dataset that could not be read without it."""
+    """Drop each faulty key, and with it any dataset that could not be read without it."""
     content = copy.deepcopy(content)
     try:
         for place in places:
@@ -169,7 +169,7 @@ def _message(error: ErrorDetails, document: Document | _NoFile) -> str:
 
 
 def explain_key(error: ErrorDetails) -> tuple[Place, str]:
-    """Where in the config a value is wrong, and what to do about it."""
+    """Return where in the config a value is wrong, and what to do about it."""
     # Parts in brackets are pydantic's names for the branches of a union, not keys of the file.
     place = tuple(part for part in error["loc"] if not str(part).startswith("["))
     if error["type"] == "extra_forbidden":
@@ -226,7 +226,7 @@ def _is_section(kind: Any) -> bool:
 
 
 def _containers(annotation: Any) -> Iterator[Any]:
-    """The sections, lists and mappings that a type stands for, through unions and annotations."""
+    """Yield the sections, lists and mappings behind a type, through unions and annotations."""
     if _is_section(annotation) or get_origin(annotation) in (list, dict):
         yield annotation
     else:

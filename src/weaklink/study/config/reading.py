@@ -1,4 +1,4 @@
-"""The keys that say how a raw file is read."""
+"""These keys say how a raw file is read."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -6,28 +6,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from weaklink.reading.text.encoding import known_encoding
 from weaklink.reading.units import UNITLESS, seconds_in, split_rate_unit, split_stress, stress_unit
-from weaklink.study.config.section import Section
+from weaklink.study.config.section import Section, checked_by
 
 
 def _output_unit(text: str) -> str:
     if (unit := stress_unit(text)) == UNITLESS:
         raise ValueError("give a unit of stress; for data without one, set `unit: none`")
     return unit
-
-
-def _stress(text: str) -> str:
-    split_stress(text)
-    return text
-
-
-def _rate_unit(text: str) -> str:
-    split_rate_unit(text)
-    return text
-
-
-def _time_unit(text: str) -> str:
-    seconds_in(text)
-    return text
 
 
 def _mark_by_name(mark: Any) -> Any:
@@ -44,7 +29,8 @@ Labels = Annotated[
     BeforeValidator(_as_list, json_schema_input_type=list[str | float] | str | float),
     Field(min_length=1),
 ]
-Stress = Annotated[str, AfterValidator(_stress)]
+Stress = Annotated[str, checked_by(split_stress)]
+_Names = Annotated[list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)]
 
 
 class Columns(Section):
@@ -106,9 +92,9 @@ class ReadingSettings(Section):
     """The codes that mark a survivor, such as `C`; any other in that column marks a failure."""
     proof_stress: Stress | None = None
     """A stress that every specimen survived before it was tested, such as `60 MPa`."""
-    stress_rate_unit: Annotated[str, AfterValidator(_rate_unit)] | None = None
+    stress_rate_unit: Annotated[str, checked_by(split_rate_unit)] | None = None
     """The unit of the file's stress rates, if it names none, such as `GPa/min`."""
-    time_unit: Annotated[str, AfterValidator(_time_unit)] | None = None
+    time_unit: Annotated[str, checked_by(seconds_in)] | None = None
     """The unit of the file's times, if it names none, such as `h`."""
     crack_growth: bool = True
     """If false, stress rates and times are ignored, and the file is one sample of strengths."""
@@ -130,15 +116,11 @@ class ReadingSettings(Section):
     """The decimal mark, if the file does not settle it."""
     header_line: int | None = Field(None, ge=0)
     """The line of the header, if it is not found; 0 for none."""
-    batch_columns: Annotated[
-        list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
-    ] = []
+    batch_columns: _Names = []
     """The columns that each hold the strengths of a batch, or `all`."""
     where: dict[str, Labels] = {}
     """Reads only the rows with one of these values in each column named."""
-    compare_by: Annotated[
-        list[str], BeforeValidator(_as_list, json_schema_input_type=list[str] | str)
-    ] = []
+    compare_by: _Names = []
     """The columns, or `sheet` or `block`, that split the file into groups, never to be pooled."""
     exclude: list[Exclusion] = []
     """Specimens to leave out, each with a reason."""

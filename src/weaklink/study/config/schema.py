@@ -1,11 +1,11 @@
-"""Prints the config's JSON schema, for editors: `make schema`."""
+"""Print the config's JSON schema for editors, as `make schema` does."""
 
 import json
 
 from weaklink.study.config.section import Section
 
 if __name__ == "__main__":
-    # Only here, since reading the keys' docstrings from the source would slow every start.
+    # This is set only here, since reading docstrings from the source would slow every start.
     Section.model_config["use_attribute_docstrings"] = True
     from weaklink.study.config.keys import Config
 

@@ -1,10 +1,22 @@
-"""The base of every section of the config."""
+"""Every section of the config derives from `Section`."""
 
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
-FilePath = Annotated[str, AfterValidator(lambda text: text.replace("\\", "/"))]  # as on Windows too
+# A path that was written on Windows must work elsewhere too.
+FilePath = Annotated[str, AfterValidator(lambda text: text.replace("\\", "/"))]
+
+
+def checked_by(parse: Callable[..., object], *arguments: str) -> AfterValidator:
+    """Return a validator that keeps a text as it was written, if `parse` accepts it."""
+
+    def check(text: str) -> str:
+        parse(text, *arguments)
+        return text
+
+    return AfterValidator(check)
 
 
 class Section(BaseModel):

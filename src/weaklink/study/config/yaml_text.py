@@ -1,4 +1,4 @@
-"""YAML as plain text values, with the line of every key.
+"""Read YAML as plain text values, with the line of every key.
 
 Values stay text for pydantic to convert, since YAML's own guesses turn `version: 1.10` into 1.1,
 `1e-6` into a word and a dataset named `no` into false.

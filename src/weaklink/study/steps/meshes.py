@@ -1,4 +1,4 @@
-"""Where each meshed part will break: its hot spots, a picture, and a file for ParaView."""
+"""Show where each meshed part will break, by its hot spots, a picture and a file for ParaView."""
 
 import io
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from weaklink.decision.design import Verdict
+from weaklink.mechanics.checks import TYPICAL_MODULUS
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.meshes.elements import NAMES
 from weaklink.mechanics.meshes.risk_map import RiskMap
@@ -21,12 +22,11 @@ from weaklink.study.inputs import risk_map_names
 from weaklink.study.tables import table_of, with_digits
 
 _COLUMNS = "target size_kind modulus hot_spot share x_mm y_mm z_mm element elements"
-_WITHOUT_A_DESIGN = 10.0  # the modulus
 _ARRAYS = {"volume": "volume_risk_share", "area": "surface_risk_share"}
 
 
 class _MeshRisk(NamedTuple):
-    """`kinds` are those that govern: both, if the flaws are of several origins or nothing says."""
+    """`kinds` are the kinds of size that govern: both, unless the design rests on just one."""
 
     mesh: RiskMap
     modulus: float
@@ -35,10 +35,10 @@ class _MeshRisk(NamedTuple):
 
     @classmethod
     def of(cls, name: str, shape: Shape, verdict: Verdict, criterion: str) -> "_MeshRisk":
-        """At the part's design for the smallest probability. Its mesh is not reduced again."""
+        """Take the modulus of the part's design for the smallest failure probability."""
         own = (design for design in verdict.designs if design.target == name)
         design = min(own, key=lambda each: each.failure_probability)
-        modulus = design.effective_modulus if design.effective_modulus > 0 else _WITHOUT_A_DESIGN
+        modulus = design.effective_modulus if design.effective_modulus > 0 else TYPICAL_MODULUS
         mesh = mesh_risk_map(shape, Path())
         shares = {kind: risks.at(modulus, criterion) for kind, risks in mesh.risks.items()}
         kinds = [kind for kind in shares if kind == design.considered[0].size_kind]
@@ -73,7 +73,7 @@ def write_risk_map(
 
 
 def _as_vtu(mesh: RiskMap, shares: dict[Kind, Floats], kind: Kind, to_mm: float) -> bytes:
-    """In the model's own unit of length, so that it lies on the solver's result."""
+    """Write the map in the model's own unit of length, so that it lies on the solver's result."""
     density = np.zeros(sum(map(len, mesh.cells)))
     np.maximum.at(density, mesh.owners(kind), mesh.density(kind, shares[kind]))
     arrays = {"risk_share": mesh.by_element(kind, shares[kind]), "risk_density": density}
