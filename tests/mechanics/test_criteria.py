@@ -42,7 +42,7 @@ PLATES = {
 
 
 def brute_force(principal, weight, modulus, criterion):
-    """Over evenly spread crack normals, straight from the definitions."""
+    """Average over evenly spread crack normals, straight from the definitions."""
     count = 20_000 if len(principal) == 3 else 4000
     u = (np.arange(count) + 0.5) / count
     if len(principal) == 3:

@@ -1,4 +1,4 @@
-"""Discs on three balls and the C-ring, against formulas, integration and finite elements."""
+"""Check discs on three balls and the C-ring against formulas, integration and finite elements."""
 
 import shutil
 import tomllib
@@ -26,7 +26,7 @@ def size(geometry, kind, modulus):
 
 
 def random_discs(count):
-    """Radius, support radius, thickness and Poisson's ratio, over the whole table."""
+    """Give a radius, support radius, thickness and Poisson's ratio, over the whole table."""
     rng = np.random.default_rng(1)
     for support in rng.uniform(1, 20, count):
         radius, thickness = support * np.exp(rng.uniform(*np.log([[1.05, 0.05], [2, 0.6]])))
@@ -59,7 +59,7 @@ def test_the_piston_gives_the_stress_of_iso_6872():
     ],
 )
 def test_the_table_agrees_with_separate_models(shape, factor):
-    """Those were meshed and solved independently, and are good to about 1%."""
+    """Those models were meshed and solved independently, and are good to about 1%."""
     part = disc(*shape)
     found = part.stress_per_load * part.true_over_nominal * part.thickness**2
     assert found == pytest.approx(factor, rel=0.01)
@@ -113,7 +113,8 @@ def test_the_c_rings_sizes_by_integration(m, inner):
 def test_scaling_every_length(name):
     small = build(name, SHAPES[name])
     for k, m in np.exp(np.random.default_rng(1).uniform([-3, 0], [3, 5], (10, 2))):
-        large = build(name, {n: v * k ** (n != "poisson_ratio") for n, v in SHAPES[name].items()})
+        lengths = {key: k * value for key, value in SHAPES[name].items() if key != "poisson_ratio"}
+        large = build(name, SHAPES[name] | lengths)
         assert large.stress_per_load * k**2 == pytest.approx(small.stress_per_load)
         assert size(large, "area", m) == pytest.approx(size(small, "area", m) * k**2)
         assert size(large, "volume", m) == pytest.approx(size(small, "volume", m) * k**3)

@@ -45,7 +45,7 @@ def test_beams(m, inner):
 
 
 def plate_stresses(slope, r, nu, thickness):
-    """Radial and hoop stress on the lower face, from the slope of the deflection times D."""
+    """Return the lower face's radial and hoop stress, from the deflection's slope times D."""
     curvature = (slope(r * (1 + 1e-5)) - slope(r * (1 - 1e-5))) / (2e-5 * r)
     return (
         -6 / thickness**2 * np.array([curvature + nu * slope(r) / r, slope(r) / r + nu * curvature])
@@ -84,7 +84,7 @@ def test_ring_on_ring(m, diameter):
     rim, nu = diameter / 2, 0.25
 
     def ring(r, b):
-        """A unit load on a ring of radius b, on a plate simply supported at its rim."""
+        """Put a unit load on a ring of radius b, on a plate simply supported at its rim."""
         outer = np.maximum(r, b)
         edge = ((3 + nu) * rim**2 - (1 - nu) * b * b) / ((1 + nu) * rim**2)
         return r * (2 * np.log(outer / rim) + 1 + b * b / outer**2 - edge) / (8 * np.pi)
@@ -92,7 +92,7 @@ def test_ring_on_ring(m, diameter):
     kinks = (8, 20) if rim > 20 else (8,)
     check_plate(
         RingOnRing(diameter, 40, 16, 2, nu),
-        lambda r: ring(r, 8) - ring(r, 20) * (rim > 20),
+        lambda r: ring(r, 8) - ring(r, 20) if rim > 20 else ring(r, 8),
         rim,
         m,
         *kinks,

@@ -33,8 +33,8 @@ def step(folder, *stresses, **keys):
 
 
 def near(x):
-    """100 MPa at this place along the beam, which falls to nothing within one element."""
-    return EVEN * (POINTS[:, :1] == x)
+    """Put 100 MPa at this place along the beam, which falls to nothing within one element."""
+    return np.where(POINTS[:, :1] == x, EVEN, 0)
 
 
 def risk(keys, modulus=10, flaws="volume", criterion="pia"):

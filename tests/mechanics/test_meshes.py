@@ -27,12 +27,13 @@ from weaklink.mechanics.criteria import CRITERIA
 from weaklink.mechanics.meshes.elements import ELEMENTS, gauss_rule
 from weaklink.mechanics.meshes.tensors import AS_MATRIX, principal_stresses, surface_stresses
 from weaklink.reading.meshes.store import mesh_risk_map
+from weaklink.study.config.geometries import ComponentShape
 
 FILES = [(name, file[-4:]) for name, case in CASES.items() for file in case["files"][1:]]
 
 
 def risk_map(keys, folder):
-    return mesh_risk_map(weaklink.geometry(keys)._shape, folder)
+    return mesh_risk_map(ComponentShape(**keys | {"file": str(keys["file"])}).model_dump(), folder)
 
 
 @pytest.mark.parametrize(("name", "suffix"), FILES)

@@ -19,13 +19,14 @@ MARKS = [(".", ""), (",", ""), (".", ","), (",", "."), (",", "\xa0"), (".", "'")
 
 
 def simulated_table(rng, *, stored):
-    """Rows to write, options to read them with, and each specimen's line, MPa and survival."""
+    """Return rows, the options to read them, and each specimen's line, MPa and survival."""
     unit, name = rng.choice(list(UNITS)), rng.choice(NAMES)
     unit_place = rng.choice(["header", "row", "cells", "config"])
     (decimal, thousands), flags = rng.choice(MARKS), rng.choice(FLAGS)
     columns = ["strength", *rng.sample(["censored", "width", "remark"], rng.randint(0, 3))]
     rng.shuffle(columns)
-    columns = ["id"] * rng.randint(0, 1) + columns
+    if rng.randint(0, 1):
+        columns = ["id", *columns]
     places = rng.choice([1, 2, 4])
 
     def number(value, suffix=""):
@@ -51,7 +52,7 @@ def simulated_table(rng, *, stored):
         rows.append(
             row(
                 id=str(index + 1),
-                strength=number(value, f" {unit}" * (unit_place == "cells")),
+                strength=number(value, f" {unit}" if unit_place == "cells" else ""),
                 censored=flags[not survived],
                 width=number(4.1),
                 remark=rng.choice(["", "edge, left; see 2", 'a 3" flaw', "größer", "=1+1"]),

@@ -122,7 +122,7 @@ STATISTICS = [statistics.mean, statistics.stdev, statistics.median, min, max]
 
 
 def simulated_file(rng):
-    """The content, its options, the strengths in MPa, and the header of a column to warn of."""
+    """Return the content, its options, the strengths in MPa, and a header to warn of."""
     language, unit = rng.choice(KNOWN + UNKNOWN), rng.choice(list(UNITS))
     places, modulus = rng.choice([1, 2]), rng.choice([5, 10, 20])
     labels, extra = rng.choice(["number", "id", "finish"]), rng.choice(["", "", "state", "remark"])

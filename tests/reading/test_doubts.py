@@ -18,8 +18,12 @@ def warnings_for(tmp_path, header, row, copies=1):
     [
         ("ID,Stress (MPa),Fracture (MPa)", lambda i, x: f"{i},{50 + i},{x}", "holds stresses too"),
         ("ID,Nominal strength (MPa),Result (MPa)", lambda i, x: f"{i},90,{x}", "stresses too"),
-        ("Strength (MPa),Comment", lambda i, x: f"{x},{'did not break' * (i == 12)}", "survived"),
-        ("Strength (MPa),Info", lambda i, x: f"{x},{'kein Bruch' * (i == 12)}", "survived"),
+        (
+            "Strength (MPa),Comment",
+            lambda i, x: f"{x},{'did not break' if i == 12 else ''}",
+            "survived",
+        ),
+        ("Strength (MPa),Info", lambda i, x: f"{x},{'kein Bruch' if i == 12 else ''}", "survived"),
         ("Strength (MPa),Temperature (C)", lambda i, x: f"{x},{20 + 1180 * (i % 2)}", "conditions"),
         ("ID,Strength (MPa),Note", lambda i, x: f"A{i},{x},{i}", "decimals cut off"),
     ],

@@ -34,7 +34,7 @@ TWO_STEPS = UNITS | {"file": MESHES / "two_steps.frd"}
 
 @pytest.fixture(scope="module")
 def sheared():
-    """The block in shear, whose area shows a wrong order: its points, cells and stresses."""
+    """Return the points, cells and stresses of a block in shear, which shows a wrong order."""
     result = read_result(MESHES / "block_shear.frd", NO_KEYS)
     return result.points, [result.blocks[0][:2]], result.arrays["STRESS"].values
 
@@ -432,10 +432,11 @@ def test_each_way_to_join_blocks_of_base64_gives_the_same_arrays(
             for each in (parts if header_apart else [b"".join(parts)])
         )
         kind = f'type="{values.dtype.name.title()}" Name="{name}" format="{form}"'
-        kind += f' NumberOfComponents="{components}"' * (components > 1)
+        if components > 1:
+            kind += f' NumberOfComponents="{components}"'
         offset = len("".join(appended))
         appended.append(text)
-        return f'<DataArray {kind} offset="{offset}">{text * (form == "binary")}</DataArray>'
+        return f'<DataArray {kind} offset="{offset}">{text if form == "binary" else ""}</DataArray>'
 
     cells = {"connectivity": [0, 1, 2, 3], "offsets": [4], "types": [10]}
     (tmp_path / "a.vtu").write_text(

@@ -21,11 +21,11 @@ def test_a_curve_is_refused_under_any_headers(read_file, header, points, noise):
     load = 400 * (
         np.r_[time[:-1] / time[-1], 0.02] + np.random.default_rng(1).normal(0, noise, points)
     )
-    rows = [f"{x:.2f};" * (";" in header) + f"{y:.2f}" for x, y in zip(time, load, strict=True)]
+    rows, column = [f"{y:.2f}" for y in load], "1"
+    if ";" in header:
+        rows, column = [f"{x:.2f};{y}" for x, y in zip(time, rows, strict=True)], "2"
     with pytest.raises(InputError, match="curve of one test"):
-        read_file(
-            "\n".join([header, *rows]), unit="none", columns={"strength": str(1 + (";" in header))}
-        )
+        read_file("\n".join([header, *rows]), unit="none", columns={"strength": column})
 
 
 def test_sorted_specimens_are_no_curve(read_file):

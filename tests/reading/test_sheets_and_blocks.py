@@ -24,7 +24,7 @@ def strengths(reading):
 
 @pytest.fixture
 def groups(read_file, tmp_path):
-    """Each group's strengths by its label, read as a study reads them."""
+    """Return each group's strengths by its label, read as a study reads them."""
 
     def groups(content, **options):
         path = tmp_path / "groups.csv"

@@ -105,7 +105,8 @@ def test_a_likely_summary_is_refused(read_file, content, message):
 def test_a_specimen_that_equals_a_statistic_is_kept(read_file, content, is_doubted):
     reading = read_file(content)
     assert len(reading.specimens) == content.count("\n") - 1
-    assert ["yet is read as a specimen" in each for each in reading.warnings] == [True] * is_doubted
+    doubts = ["yet is read as a specimen" in each for each in reading.warnings]
+    assert doubts == ([True] if is_doubted else [])
 
 
 def test_an_odd_last_specimen_above_the_summaries_is_kept(read_file):
@@ -124,7 +125,7 @@ def test_each_batch_side_by_side_has_its_own_summary(read_file):
 
 
 def test_clean_samples_are_seldom_doubted(read_file):
-    """About 1 in 300 is; five or more of 200 would come once in 1,000 tries."""
+    """About 1 in 300 is doubted, so five or more of 200 would come once in 1,000 tries."""
     doubted = []
     for seed in range(200):
         rng = random.Random(seed)

@@ -14,7 +14,7 @@ END = 0xFFFFFFFE  # of a chain of sectors in an xls file
 
 
 def xlsx_with(row):
-    """Strengths 5 and 6, with this XML between their rows."""
+    """Write the strengths 5 and 6, with this XML between their rows."""
     plain, changed = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(plain, {"in_memory": True}) as book:
         book.add_worksheet().write_column("A1", ["strength_mpa", 5, None, 6])
