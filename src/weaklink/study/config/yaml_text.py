@@ -20,11 +20,16 @@ _MOST_VALUES = 200_000
 _DEEPEST = 20
 
 
-class _ShallowLoader(yaml.SafeLoader):
-    def fetch_flow_collection_start(self, kind: Any) -> None:
-        if self.flow_level > _DEEPEST:  # the scanner slows down with each open bracket
-            raise RecursionError
-        super().fetch_flow_collection_start(kind)
+def _require_shallow(text: str) -> None:
+    """Raise RecursionError early, since PyYAML's scanner slows down with each open bracket."""
+    depth = 0
+    for event in yaml.parse(text, Loader=yaml.SafeLoader):
+        if isinstance(event, yaml.CollectionStartEvent) and event.flow_style:
+            if depth > _DEEPEST:
+                raise RecursionError
+            depth += 1
+        elif isinstance(event, yaml.CollectionEndEvent) and depth:
+            depth -= 1
 
 
 def _read(path: Path) -> tuple[str, str]:
@@ -44,7 +49,8 @@ class Document:
         self._values = 0
         try:
             self.text, self.encoding = _read(path) if text is None else (text, "utf-8")
-            self.root = root = yaml.compose(self.text, Loader=_ShallowLoader)
+            _require_shallow(self.text)
+            self.root = root = yaml.compose(self.text, Loader=yaml.SafeLoader)
         except OSError as error:
             raise InputError(
                 f"{path} cannot be read ({error.strerror}). Start a study with `weaklink init`."
