@@ -14,10 +14,13 @@ import pandas as pd
 
 from benchmarks.calibration.parallel import each_in_parallel
 from weaklink._errors import NoEstimateError
-from weaklink.decision.crack_growth import SlowGrowth, fit_growth
-from weaklink.decision.dataset import Component, Dataset, Service, Settings
-from weaklink.decision.risk import BestFit
-from weaklink.decision.rule import lowest
+from weaklink.decision.candidates import lowest
+from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.decide import decide
+from weaklink.decision.growth_evidence import fit_growth
+from weaklink.decision.growth_models import GrowthModels
+from weaklink.decision.parts import Component, Service
+from weaklink.decision.posterior import BestFit
 from weaklink.mechanics.crack_growth import estimates
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
@@ -88,10 +91,10 @@ def analyse(glass, campaign, cutoff, rng):
         space = Space(Likelihood(campaign, exact=exact), GrowthPrior())
         posterior = evidence.fit.posterior if exact else sample_posterior(space, rng)
         rows += estimates.posterior_rows(method, space, posterior, 0.95)
-    decision = SlowGrowth(dataset, Settings(), evidence)
+    models = GrowthModels(dataset, Settings(), evidence)
     part, risks = Component(service=Service("10 years", TEN_YEARS)), {}
     for p in RISKS:
-        answers = decision.design(part, p), lowest(map(BestFit, decision.laws(part)), p, part)
+        answers = decide(models, part, p), lowest(map(BestFit.of, models.laws(part)), p, part)
         for name, answer in zip(("predictive", "plug-in"), answers, strict=True):
             risks[f"{name} at {p:g}"] = true_risk(glass, answer.stress) / p
     return rows, risks | {"plateau found": evidence.fit.plateau.identified}

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 import weaklink
-from weaklink.study.design import designs
 
 PROBABILITIES = (1e-1, 1e-2, 1e-3)
 METHODS = ("lsq", "mle", "tolerance", "predictive", "design", "guarded")
@@ -23,7 +22,7 @@ def batches(path: Path) -> dict[int, np.ndarray]:
 def ratios(strengths: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Counted over stated failures, for one choice of 30: a row for each method."""
     fitted, others = np.split(rng.permutation(strengths), [30])
-    found = designs(fitted, [(p, None) for p in PROBABILITIES], 1, {"replicates": 199})
+    found = [weaklink.design(fitted, p, replicates=199) for p in PROBABILITIES]
     stresses = [
         [weaklink.allowable_stress(fitted, p, m) for p in PROBABILITIES] for m in METHODS[:4]
     ]

@@ -8,14 +8,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from weaklink import NoEstimateError
-from weaklink.decision.dataset import Component
-from weaklink.decision.risk import ModelName, OnePopulation, stress_at
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import ModelName
+from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.geometry import Uniform
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.allowable import METHODS, Allowables
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.sample import Strengths
-from weaklink.study.design import load
+from weaklink.study.asking import take
 
 from .campaigns import (
     SIZE_RATIOS,
@@ -39,8 +40,7 @@ Target = tuple[float, float]  # a failure probability and a size ratio
 
 def one_population(sample: Strengths) -> OnePopulation:
     """The model of a design, for fibres of 1 m, as if no test had spoken against it."""
-    datasets, _ = load(sample, {"specimen": {"geometry": "fibre", "length": "1 m"}}, seed=1)
-    (dataset,) = datasets.values()
+    dataset = take(sample, {"specimen": {"geometry": "fibre", "length": "1 m"}}, seed=1).dataset
     return OnePopulation(
         ModelName(), dataset, Allowables(sample), WeibullPrior.reference(), "length"
     )
@@ -54,7 +54,7 @@ def _fibre(metres: float) -> Component:
 def stress_or_zero(model: OnePopulation, method: str, probability: float, ratio: float) -> float:
     try:
         if method == "predictive":
-            return stress_at(model, probability, _fibre(ratio))
+            return model.stress_at(probability, _fibre(ratio))
         return model.source.stress(method, probability, model.prior, ratio)
     except NoEstimateError:  # no stress above zero is that safe, so nothing is loaded
         return 0.0

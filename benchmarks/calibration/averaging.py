@@ -84,9 +84,10 @@ def judges(n: int, count: int, rng: np.random.Generator) -> tuple[np.ndarray, Tr
 def _campaign(rng: np.random.Generator) -> list[float]:
     x, truths, weight = judges(_SPECIMENS, _JUDGES, rng)
     ratios = []
-    for design, (p, k) in zip(designs(x, TARGETS, int(rng.integers(2**31))), TARGETS, strict=True):
-        (averaged,) = (each for each in design._guarded if each.candidate.is_averaged)
-        ratios.append(float(weight @ truths.risk(math.log(averaged.candidate.stress), k)) / p)
+    found = designs(x, TARGETS, int(rng.integers(2**31)), design_to="hidden_flaws")
+    for design, (p, k) in zip(found, TARGETS, strict=True):
+        (averaged,) = (each for each in design.considered if each.is_averaged)
+        ratios.append(float(weight @ truths.risk(math.log(averaged.stress), k)) / p)
     return ratios
 
 

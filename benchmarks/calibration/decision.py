@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 
 from weaklink import Design
-from weaklink.study.design import designs as designs_of
+from weaklink.decision.parts import Component
+from weaklink.study.analysis import Analysis
+from weaklink.study.asking import take
+from weaklink.study.interface import question_about
+from weaklink.study.question import Target
 
 from .figures import Figure, Gate, mean, median
 from .mixtures import (
@@ -34,9 +38,11 @@ def fibre(length: float) -> dict[str, str]:
 def designs(
     data: Any, targets: Sequence[tuple[float, int]], seed: int, **keys: Any
 ) -> list[Design]:
-    """For each probability and size ratio, by the function behind `weaklink.design`."""
+    """For each probability and size ratio, by the analysis behind `weaklink.design`."""
     keys |= {"specimen": fibre(1), "components": {str(k): fibre(k) for _, k in targets}}
-    return designs_of(data, [(p, None if k == 1 else str(k)) for p, k in targets], seed, keys)
+    given = take(data, keys, seed)
+    parts = {k: Component() if k == 1 else given.part(str(k)) for _, k in targets}
+    return list(Analysis(question_about(given, [Target(parts[k], p) for p, k in targets])).designs)
 
 
 def _campaign(truth: Mixture, n: int, rng: np.random.Generator) -> dict[str, float]:

@@ -11,7 +11,6 @@ import scipy
 
 import weaklink
 from weaklink.stats.roots import bisect
-from weaklink.study.design import designs
 
 from .campaigns import MODULUS, SCALE, strengths
 from .figures import RISK_RATIO, Figure, Gate, mean
@@ -47,7 +46,8 @@ def _campaign(inert: float, probability: float, rng: np.random.Generator) -> flo
     )
     keys = {"test_stress_rate": f"{_RATE} MPa/s", "replicates": 199}
     keys["crack_growth_prior"] = {"n_mean": _N_MEAN, "n_sd": _N_SD}
-    (found,) = designs(x, [(probability, None)], int(rng.integers(2**31)), keys, "10 years")
+    seed = int(rng.integers(2**31))
+    found = weaklink.design(x, probability, service_life="10 years", seed=seed, **keys)
     # Without the inert term the strengths say nothing of n, so every n may judge them.
     n = np.array([n]) if inert else _BELIEF.ppf((np.arange(20_000) + 0.5) / 20_000)
     hazard = np.exp(_log_hazard(np.array(found.stress), _LIFE, n, inert))

@@ -15,13 +15,15 @@ if _TYPE_CHECKING:
     from weaklink.stats.fit import Fit, fit
     from weaklink.stats.posterior.prior import Prior
     from weaklink.stats.sample import Sample
+    from weaklink.study.analysis import Analysis
     from weaklink.study.bundled import snakefile
-    from weaklink.study.design import design
+    from weaklink.study.interface import analyse, design
     from weaklink.study.part import geometry
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Analysis",
     "Design",
     "Doubt",
     "Fit",
@@ -32,6 +34,7 @@ __all__ = [
     "Prior",
     "Sample",
     "allowable_stress",
+    "analyse",
     "design",
     "fit",
     "geometry",
@@ -41,6 +44,7 @@ __all__ = [
 
 # Loaded on first use, so that `weaklink --help` and the report's notebooks need no SciPy.
 _HOMES = {
+    "Analysis": "study.analysis",
     "Design": "decision.design",
     "Doubt": "decision.design",
     "Fit": "stats.fit",
@@ -51,7 +55,8 @@ _HOMES = {
     "Prior": "stats.posterior.prior",
     "Sample": "stats.sample",
     "allowable_stress": "stats.allowable",
-    "design": "study.design",
+    "analyse": "study.interface",
+    "design": "study.interface",
     "fit": "stats.fit",
     "geometry": "study.part",
     "goodness_of_fit": "stats.choice.goodness",

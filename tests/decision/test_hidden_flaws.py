@@ -11,19 +11,17 @@ from scipy import special, stats
 from benchmarks.calibration import averaging
 from combinations import fibre, ideal
 from helpers import DESIGN, RAW
-from weaklink import Prior, Sample, allowable_stress, design
+from weaklink import Analysis, Prior, Sample, allowable_stress, analyse, design
 from weaklink.decision import material
-from weaklink.decision.dataset import Component
 from weaklink.decision.evidence import Evidence, FitTest, compare_sizes
-from weaklink.decision.fast_fracture import FastFracture
+from weaklink.decision.parts import Component
 from weaklink.stats.populations import hidden, posterior
 from weaklink.stats.posterior import importance
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sizes import SizedSample
+from weaklink.study.asking import take
 from weaklink.study.datasets import with_pool
-from weaklink.study.design import designs, load
-from weaklink.study.inputs import to_settings
-from weaklink.study.sizing import to_component
+from weaklink.study.question import Question, Target
 from weaklink.study.steps.pool import sample_pool
 from weaklink.study.stored import READERS, save
 
@@ -292,7 +290,7 @@ def test_a_pool_is_one_material_whichever_dataset_is_asked(data):
     for own, other in ((0, 1), (1, 0)):
         pool = {"other": {"data": data[other], "specimen": fibre(lengths[other]), **QUICK}}
         keys = {"specimen": fibre(lengths[own]), "pool_with": pool, "components": parts, **QUICK}
-        *answers, specimen = designs(data[own], [(1e-6, name) for name in (*parts, None)], 1, keys)
+        specimen, *answers = analyse(data[own], failure_probabilities=[1e-6], **keys).designs
         found.append(np.array([(each.stress, each.guarded_stress) for each in answers]))
         assert (specimen.stress, specimen.guarded_stress) == pytest.approx(found[-1][1 + own])
     assert found[0] == pytest.approx(found[1], rel=1e-6)
@@ -343,23 +341,18 @@ def test_a_pools_posterior_serves_its_other_datasets(keys, is_reused, tmp_path, 
     settings = {"specimen": fibre(10), "components": {"part": fibre(1000)}, **keys}
     settings["pool_with"] = {"long": in_gpa}
     seed = settings.pop("seed", 1)
-    datasets, known = load(short, settings, seed)
-    own = datasets["data"]
-    other = with_pool(datasets["long"], [replace(own, pool=())])
+    given = take(short, settings, seed)
+    own = given.dataset
+    other = with_pool(take(in_gpa.pop("data"), in_gpa, 1).dataset, [replace(own, pool=())])
     sampled = sample_pool(dataset=other, seed=1, prior="reference", flat_modulus_min=0.25)
     save(tmp_path / "shared.npz", sampled)
     shared = READERS["shared"](tmp_path / "shared.npz")
 
     def stresses(shared):
-        chosen = to_settings({**known["data"], "seed": seed}, own.unit)
-        decision = FastFracture(
-            own, chosen, Evidence(FitTest(), [], compare_sizes(own), shared=shared)
-        )
-        parts = (
-            Component(),
-            to_component("part", known["data"]["components"]["part"], own, tmp_path),
-        )
-        return [decision.design(part, 1e-6).guarded_stress for part in parts]
+        evidence = Evidence(FitTest(), [], compare_sizes(own), shared=shared)
+        targets = [Target(part, 1e-6) for part in (Component(), given.part("part"))]
+        analysis = Analysis(Question(own, targets, given.keys, stored_evidence=evidence))
+        return [each.guarded_stress for each in analysis.designs]
 
     expected, calls = stresses({}), []
     sample = material.sample_two_populations

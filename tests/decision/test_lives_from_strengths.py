@@ -12,7 +12,7 @@ from combinations import fibre, ideal
 from helpers import DESIGN, RAW
 from loaded_parts import BAR, WINDOW
 from weaklink import InputError, NoEstimateError, allowable_stress
-from weaklink.decision.crack_growth import fit_growth
+from weaklink.decision.growth_evidence import fit_growth
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.fit import solution_of
 from weaklink.stats.likelihood import maximise
@@ -20,7 +20,7 @@ from weaklink.stats.models import SMALLEST_EXTREME
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import Stack, Strengths
-from weaklink.study.design import load
+from weaklink.study.asking import take
 
 X, RATE, YEAR = ideal(10, 400, 30), 20.0, 365.25 * 86400
 RATES = RAW / "simulated_rates_no_plateau.csv"
@@ -152,7 +152,7 @@ def test_a_file_of_one_rate_tells_its_own(tmp_path):
 @pytest.mark.slow
 def test_the_exponent_may_come_from_crack_growth_tests():
     answer = design(crack_growth_from={"file": RATES, "replicates": 199})
-    dataset = load(RATES, {}, 1)[0]["data"]
+    dataset = take(RATES, {}, 1).dataset
     points = fit_growth(dataset, GrowthPrior(), None, 1).fit.posterior
     n, posterior = (
         points.material.n,

@@ -12,7 +12,7 @@ from weaklink.stats.populations.families import COMPETING
 from weaklink.stats.populations.solution import fit_populations
 from weaklink.stats.populations.support import anderson_darling_test, likelihood_ratio_test
 from weaklink.stats.sample import Strengths
-from weaklink.study.design import load
+from weaklink.study.asking import take
 
 
 def three_origins(seed, size=40):
@@ -74,6 +74,6 @@ def test_the_tests_of_batches_ignore_their_names(tmp_path):
     for names in ("ABC", "CAB"):
         table = pd.DataFrame({"strength_mpa": x, "group": np.array(list(names))[batch]})
         table.to_csv(tmp_path / "lots.csv", index=False)
-        dataset = load(tmp_path / "lots.csv", {}, 1)[0]["data"]
+        dataset = take(tmp_path / "lots.csv", {}, 1).dataset
         found.append([test.p_value for test in compare_batches(dataset, 199, 1)])
     assert len(found[0]) == 3 and found[0] == found[1]

@@ -18,7 +18,7 @@ from helpers import (
     weaklink_command,
 )
 from weaklink.study.config.keys import whole_pool
-from weaklink.study.verdict import read_verdict
+from weaklink.study.verdict import verdict_from
 
 
 def design_rows(folder, name):
@@ -31,7 +31,7 @@ def design_rows(folder, name):
 
 def stored_rows(folder, name):
     """Of a study that has no summary yet."""
-    designs = read_verdict(folder / "results/v1" / name / "design.json").designs
+    designs = verdict_from((folder / "results/v1" / name / "design.json").read_bytes()).designs
     rows = result_table(folder, name, "allowable").query("design")
     return rows.assign(
         group=rows["group"].astype(object).fillna(""), unproven=[each.unproven for each in designs]
@@ -74,7 +74,7 @@ def test_the_calibration_measures_the_studys_stresses(small, name):
 def test_the_warnings_name_the_model_that_governs_and_no_other(small):
     rows, verdict = (
         stored_rows(small, "batched"),
-        read_verdict(small / "results/v1/batched/design.json"),
+        verdict_from((small / "results/v1/batched/design.json").read_bytes()),
     )
     assert set(zip(rows["model"], rows["group"], strict=True)) == {("weibull", "C")}
     said = [each.message for each in (*verdict.doubts, *verdict.notes)]

@@ -8,8 +8,8 @@ import scipy
 from crack_helpers import Glass, at_rates, campaign, read_campaign, space_of
 from helpers import RAW, public_file, to_digits
 from weaklink import NoEstimateError
-from weaklink.decision.crack_growth import fit_growth
 from weaklink.decision.dataset import Dataset
+from weaklink.decision.growth_evidence import fit_growth
 from weaklink.mechanics.crack_growth import estimates, sampler
 from weaklink.mechanics.crack_growth.checks import Residuals
 from weaklink.mechanics.crack_growth.least_squares import least_squares

@@ -16,7 +16,7 @@ from benchmarks.calibration import (
 from benchmarks.calibration.__main__ import main
 from benchmarks.calibration.figures import COVERAGE, ROUGH_COVERAGE, Estimate, Figure, mean
 from benchmarks.calibration.mixtures import TARGETS, TRUTHS, Mixture, MixtureOrbit
-from weaklink.decision.risk import OnePopulation
+from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.stats.fit import solution_of
 from weaklink.stats.sample import Strengths
 
@@ -112,7 +112,7 @@ def test_a_predictive_stress_3_percent_too_high_fails(
 ):
     right = OnePopulation.risk
     monkeypatch.setattr(
-        OnePopulation, "risk", lambda m, stress, part: right(m, stress / factor, part)
+        OnePopulation, "risk", lambda model, loading: right(model, loading.scaled(1 / factor))
     )
     assert main(["allowables"]) == status
     assert ("MISS" in capsys.readouterr().err) == bool(status)

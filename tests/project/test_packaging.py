@@ -45,7 +45,7 @@ def test_the_schema_is_current():
     stored = json.loads((ROOT / "workflow/schemas/config.schema.json").read_bytes())
     command = [sys.executable, "-X", "utf8", "-m", "weaklink.study.config.schema"]
     assert stored == json.loads(subprocess.check_output(command)), "run `make schema`"
-    assert stored["$defs"]["Settings"]["properties"]["unit"]["description"]
+    assert stored["$defs"]["SharedKeys"]["properties"]["unit"]["description"]
 
 
 def install(source, target):

@@ -3,13 +3,13 @@ import pytest
 
 from weaklink.study.files import replacing
 from weaklink.study.running.workers import Workers
-from weaklink.study.tables import read_table, write_table
+from weaklink.study.tables import read_table, table_as_text
 
 
 def test_text_that_looks_like_a_formula_is_stored_as_text_and_read_back(tmp_path):
     notes = ["=1+1", "-x", "@a", "'quoted", "NA", "007", ""]
     table = pd.DataFrame({"note": notes, "value": -1.5})
-    write_table(tmp_path / "t.csv", table)
+    (tmp_path / "t.csv").write_text(table_as_text(table), newline="")
     assert (tmp_path / "t.csv").read_text().splitlines()[1] == "'=1+1,-1.5"
     assert read_table(tmp_path / "t.csv").to_dict() == table.to_dict()
 

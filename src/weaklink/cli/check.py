@@ -9,12 +9,10 @@ import numpy as np
 from weaklink import _format as fmt
 from weaklink._errors import InputError
 from weaklink.cli.text import labelled
-from weaklink.decision.crack_growth import why_no_life
 from weaklink.decision.dataset import Dataset
 from weaklink.decision.design import Doubt
-from weaklink.decision.field_doubts import before_any_strength
-from weaklink.decision.formula_doubts import of_the_specimens
-from weaklink.decision.quantity_doubts import as_doubts
+from weaklink.decision.growth_evidence import why_no_life
+from weaklink.decision.verdict import doubts_about_a_mesh, doubts_before_a_fit
 from weaklink.reading.meshes.store import mesh_part
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import reading_facts
@@ -48,7 +46,7 @@ def check_study(folder: Path) -> Iterator[str]:
             if shape and shape["geometry"] == "mesh":
                 with suppress(InputError):  # it is listed with the other errors
                     checks = mesh_part(shape, folder).checks
-                    found = [("Warning", str(d)) for d in before_any_strength(checks, f"“{part}”")]
+                    found = [("Warning", str(d)) for d in doubts_about_a_mesh(checks, f"“{part}”")]
                     shown[name] += labelled([("Mesh", f"“{part}” has {checks.mesh}"), *found], "  ")
         shown[name] += labelled((("Warning", str(d)) for d in _doubts(dataset, keys, folder)), "  ")
         cutoff = to_rate(keys["cutoff_rate"], dataset.unit)
@@ -75,14 +73,12 @@ def check_study(folder: Path) -> Iterator[str]:
         yield "The config and the data are ready for `weaklink run`."
 
 
-def _doubts(dataset: Dataset, keys: Keys, folder: Path) -> Iterator[Doubt]:
-    """Yield the doubts that need no fit: unlikely quantities, and the specimens' formula."""
-    oddities = list(dataset.sizing.oddities) if dataset.sizing else []
+def _doubts(dataset: Dataset, keys: Keys, folder: Path) -> list[Doubt]:
+    parts = []
     for name, shape in keys["components"].items():
         with suppress(InputError):  # it is listed with the other errors
-            oddities += to_component(name, shape, dataset, folder).oddities
-    yield from as_doubts(oddities)
-    yield from of_the_specimens(dataset)
+            parts.append(to_component(name, shape, dataset, folder))
+    return doubts_before_a_fit(dataset, parts)
 
 
 def facts_of(reading: Reading) -> list[tuple[str, str]]:

@@ -13,9 +13,10 @@ from weaklink.cli.check import facts_of
 from weaklink.cli.outputs import Outputs, format_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
 from weaklink.cli.text import aligned, labelled
-from weaklink.decision.dataset import Component, Dataset, DatasetKind
-from weaklink.decision.design import Verdict
-from weaklink.decision.fast_fracture import FastFracture
+from weaklink.decision.dataset import Dataset, DatasetKind
+from weaklink.decision.parts import Component
+from weaklink.decision.strength_models import StrengthModels
+from weaklink.decision.verdict import Verdict
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import best_fitting, describe_shape
 from weaklink.stats.allowable import METHODS, Allowables
@@ -25,11 +26,13 @@ from weaklink.stats.fit import Fit, fit
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.size_effect import fit_several_sizes
 from weaklink.stats.sizes import SizedSample
-from weaklink.study.config.keys import Config, SharedKeys
+from weaklink.study.analysis import Analysis, verdict_of
+from weaklink.study.config.keys import DEFAULT_SEED, DatasetKeys
 from weaklink.study.datasets import read_dataset
-from weaklink.study.design import decide
-from weaklink.study.files import replacing, write_text
+from weaklink.study.files import replacing
 from weaklink.study.inputs import Keys
+from weaklink.study.provenance import file_sha256
+from weaklink.study.question import Question, under_a_brief_load
 from weaklink.study.verdict import as_json
 
 _TO_A_STUDY = "Put it in a study (`weaklink init`, then `weaklink add`)"
@@ -39,7 +42,7 @@ DESIGN_KEYS = ("failure_probability", "stress", "model", "group", "unproven", "g
 
 
 def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> tuple[str, bool]:
-    """The text to print, and whether the data gave an estimate."""
+    """Return the text to print, and whether the data gave an estimate."""
     outputs.check(path)
     if outputs.contours:
         raise InputError("--contours compares groups. Name their column with --by.")
@@ -49,14 +52,12 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
         require_one_sample(dataset, path)
     reading = replace(reading, warnings=list(map(in_flags, reading.warnings)))
     dataset = replace(dataset, warnings=tuple(reading.warnings))  # the record shows these
-    (result, intervals), decision = _fit(dataset, keys), decide(dataset, [keys], Config().seed)
-    assert isinstance(decision, FastFracture)
-    found = decision.verdict([Component()], keys["failure_probabilities"])
-    answer = _answer(reading, result, intervals, decision, found, keys)
+    result, intervals = _fit(dataset, keys)
+    question = question_of(dataset, reading, keys)
+    analysis = Analysis(question)
+    answer = _answer(reading, result, intervals, question, verdict_of(analysis))
     if outputs.report:
-        from weaklink.study.quick_record import record_page  # loads Matplotlib
-
-        write_text(outputs.report, record_page(path, reading, decision, found, keys))
+        analysis.report(outputs.report)
     if outputs.plot and result.status == OK:
         _save_plot(dataset, result, keys, outputs.plot)
     text = json.dumps(as_json(answer), indent=2) if wants_json else "\n".join(_lines(answer, keys))
@@ -64,9 +65,15 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
 
 
 def dataset_keys(path: Path, flags: Keys) -> dict[str, Any]:
-    settings = {key: value for key, value in flags.items() if key != "simulated"}
-    keys = SharedKeys.model_validate(settings).model_dump()
-    return keys | {"file": path, "simulated": flags.get("simulated", False)}
+    keys = DatasetKeys.model_validate({**flags, "file": path.name}).model_dump()
+    return keys | {"file": path, "seed": DEFAULT_SEED}
+
+
+def question_of(dataset: Dataset, reading: Reading, keys: Keys) -> Question:
+    """Ask for the designs of parts like the specimens. The record names the file, but no folder."""
+    path, targets = Path(keys["file"]), under_a_brief_load([Component()], keys)
+    hashes = {path.name: file_sha256(path)}
+    return Question(dataset, targets, {**keys, "file": path.name}, reading=reading, hashes=hashes)
 
 
 def require_one_sample(dataset: Dataset, path: Path) -> None:
@@ -81,7 +88,7 @@ def require_one_sample(dataset: Dataset, path: Path) -> None:
 
 
 def reference_size(dataset: Dataset) -> str:
-    """The specimen that the results are scaled to; empty if all are of one size."""
+    """Describe the specimen that the results are scaled to, or nothing if all are of one size."""
     if not (dataset.sizing and dataset.has_several_sizes):
         return ""
     kind = dataset.sizing.kinds_with()[0]
@@ -103,11 +110,10 @@ def _answer(
     reading: Reading,
     result: Fit,
     intervals: Mapping[str, Interval],
-    decision: FastFracture,
+    question: Question,
     found: Verdict,
-    keys: Keys,
 ) -> dict[str, Any]:
-    dataset, sample = decision.dataset, decision.dataset.strengths
+    dataset, sample, keys = question.dataset, question.dataset.strengths, question.keys
     answer: dict[str, Any] = {
         "n": sample.n,
         "failures": sample.failures,
@@ -124,7 +130,9 @@ def _answer(
         answer["reading"][REFERENCE] = f"{size}. {CHOOSE_SIZE}"
     if result.status != OK:
         return answer
-    test, asked = decision.evidence.fit, keys["replicates"]
+    models = question.models
+    assert isinstance(models, StrengthModels)
+    test, asked = models.evidence.fit, keys["replicates"]
     answer["warnings"] += [in_flags(str(each)) for each in found.doubts if each.code != "reading"]
     answer["notes"] += [note.message for note in found.notes]
     if test.test_note:
@@ -132,7 +140,6 @@ def _answer(
     if 0 < test.replicates < asked:
         note = f"The test of fit rests on {test.replicates:,} simulated samples, not {asked:,}."
         answer["notes"].append(note)
-    as_one = decision.alone(dataset.kinds_for(Component())[0]).source
     return answer | {
         "confidence": keys["confidence"],
         "intervals": {
@@ -142,12 +149,12 @@ def _answer(
         "verdict": best_fitting(score_models(dataset.at_one_size)),
         "ad_p": test.ad_p,
         "replicates": test.replicates,
-        "allowable": list(_by_each_method(as_one, keys)),
+        "allowable": list(_by_each_method(models.simplest.source, keys)),
     }
 
 
 def _by_each_method(source: Allowables, keys: Keys) -> Iterator[dict[str, Any]]:
-    """For one Weibull distribution. A stress is NaN, with a note, where the data give none."""
+    """Yield the stresses by one Weibull distribution. Where there is none, a note says why."""
     for probability in keys["failure_probabilities"]:
         for method in METHODS:
             try:
@@ -199,7 +206,9 @@ def _table(answer: Mapping[str, Any]) -> list[str]:
     for design in answer["design"]:
         p, guarded = design["failure_probability"], fmt.number(design["guarded_stress"])
         others = (fmt.number(stresses[p, method]["stress"]) for method in methods)
-        stress = fmt.number(design["stress"]) + " (unproven)" * design["unproven"]
+        stress = fmt.number(design["stress"])
+        if design["unproven"]:
+            stress += " (unproven)"
         rows.append([f"{p:g}", stress, guarded, *others])
     return [
         *aligned(rows),

@@ -21,9 +21,10 @@ from weaklink.cli.fit import (
 from weaklink.cli.outputs import Outputs, format_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
 from weaklink.cli.text import aligned, labelled
-from weaklink.decision.dataset import Component
-from weaklink.decision.design import Design, Verdict
-from weaklink.decision.fast_fracture import FastFracture
+from weaklink.decision.design import Design
+from weaklink.decision.evidence import Evidence
+from weaklink.decision.parts import Component
+from weaklink.decision.verdict import Verdict
 from weaklink.report.compared import (
     Comparison,
     data_warnings,
@@ -31,24 +32,24 @@ from weaklink.report.compared import (
 )
 from weaklink.report.methods import methods
 from weaklink.report.words import describe_shape
+from weaklink.study.analysis import Analysis, verdict_of
 from weaklink.study.compare import Group, compare
 from weaklink.study.config.groups import label_of, levels_of
-from weaklink.study.config.keys import Config
 from weaklink.study.datasets import record_of
-from weaklink.study.design import decide
 from weaklink.study.files import write_bytes, write_text
 from weaklink.study.groups import read_each_group, whole_reading
 from weaklink.study.inputs import Keys
 from weaklink.study.provenance import file_sha256
+from weaklink.study.question import Question, under_a_brief_load
 from weaklink.study.verdict import as_json
 
 Facts = list[tuple[str, str]]
 
 
 def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> tuple[str, bool]:
-    """The text to print, and whether any group gave an estimate."""
+    """Return the text to print, and whether any group gave an estimate."""
     outputs.check(path)
-    keys, seed = dataset_keys(path, flags), Config().seed
+    keys = dataset_keys(path, flags)
     with cures_as_flags():
         found = read_each_group(keys, Path())
         for _, dataset, _ in found:
@@ -60,13 +61,15 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
             )
     groups, verdicts = [], {}
     for own, dataset, reading in found:
-        decision = decide(dataset, [own], seed)
-        assert isinstance(decision, FastFracture)
+        question = Question(dataset, under_a_brief_load([Component()], own), own)
         label, levels, record = label_of(own), levels_of(own), record_of(reading)
-        verdicts[label] = decision.verdict([Component()], own["failure_probabilities"])
-        groups.append(Group(label, levels, dataset, decision.evidence, record, own["simulated"]))
+        verdicts[label] = verdict_of(Analysis(question))
+        assert isinstance(question.evidence, Evidence)
+        groups.append(Group(label, levels, dataset, question.evidence, record, own["simulated"]))
     columns = found[0].keys["compare_by"]
-    comparison = compare(groups, columns, keys["confidence"], keys["plotting_position"], seed)
+    comparison = compare(
+        groups, columns, keys["confidence"], keys["plotting_position"], keys["seed"]
+    )
     facts = facts_of(whole_reading([each.reading for each in found]))
     facts += _reference_sizes(groups)
     warnings = list(map(in_flags, data_warnings(comparison, verdicts) + design_warnings(verdicts)))
@@ -131,7 +134,7 @@ def _stress(design: Design) -> str:
     if math.isnan(design.stress):
         return "cannot tell"
     text = f"{fmt.number(design.stress)} ({fmt.number(design.guarded_stress)})"
-    return text + " unproven" * design.unproven
+    return f"{text} unproven" if design.unproven else text
 
 
 def _save_figures(comparison: Comparison, outputs: Outputs) -> None:

@@ -1,7 +1,5 @@
-"""What a decision starts from: the specimens, a component, and the user's settings."""
+"""What a decision starts from: the specimens, and the user's settings."""
 
-import functools
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -10,22 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from weaklink._errors import InputError, NoEstimateError
+from weaklink._errors import NoEstimateError
+from weaklink.decision.memo import remembered
+from weaklink.decision.parts import Component
 from weaklink.mechanics.bending import Bending, Flexure
 from weaklink.mechanics.checks import FieldChecks
 from weaklink.mechanics.crack_growth.campaign import Campaign
-from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
-from weaklink.mechanics.geometry import KINDS, Geometry, Kind, build
+from weaklink.mechanics.geometry import KINDS, Kind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.sample import Strengths, joined
 from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens
 
-SPECIMEN = "specimen"
 HIDDEN_FLAW_CHANCE = 0.25
 
 
@@ -34,125 +32,6 @@ class DatasetKind(StrEnum):
     ONE_RATE = "one_rate"  # analysed as strengths
     CRACK_GROWTH = "crack_growth"
     DATASHEET = "datasheet"
-
-
-@dataclass(frozen=True, eq=False)
-class Service:
-    """How long a part must last, and under which course of load."""
-
-    life: str
-    seconds: float
-    load_case: str = "constant"
-    load: Load = CONSTANT
-
-
-@dataclass(frozen=True)
-class Duty:
-    """The load that a part must bear, in its `load_unit`, and what it takes to resize the part.
-
-    `values` are the geometry's keys, in mm. If the user gave none for `solve_for`, that one is
-    only a guess to start from. `model_load` is the load that a mesh was solved for.
-    """
-
-    load: float
-    safety_factor: float
-    is_peak_stress: bool
-    geometry: str
-    values: Mapping[str, Any]
-    solve_for: str = ""
-    is_sized: bool = True
-    criterion: str = INDEPENDENT_ACTION
-    model_load: float | None = None
-
-    @property
-    def is_as_solved(self) -> bool:
-        """Whether a mesh bears just the load that it was solved for."""
-        solved = self.model_load
-        return solved is not None and math.isclose(self.load * self.safety_factor, solved)
-
-    def geometry_at(self, value: float | None = None) -> Geometry:
-        """With this value of the dimension that is solved for."""
-        return build(self.geometry, {**self.values, **({self.solve_for: value} if value else {})})
-
-    def possible_values(self) -> tuple[float, float]:
-        """The range, in mm, in which that dimension makes a part; InputError if there is none."""
-        others = {key: value for key, value in self.values.items() if key != self.solve_for}
-        return _possible_values(self.geometry, self.solve_for, tuple(others.items()))
-
-    def stress_ratio(self, value: float) -> float:
-        """The peak stress with this value of that dimension, over the one with its own."""
-        new, own = self.geometry_at(value).stress_per_load, self.geometry_at().stress_per_load
-        return new / own if new and own and not self.is_peak_stress else 1.0
-
-
-@functools.cache
-def _possible_values(
-    geometry: str, dimension: str, others: tuple[tuple[str, Any], ...]
-) -> tuple[float, float]:
-    def is_possible(value: float) -> bool:
-        try:
-            build(geometry, {**dict(others), dimension: value})
-        except InputError:
-            return False
-        return True
-
-    possible = list(filter(is_possible, np.geomspace(1e-4, 1e10, 1601).tolist()))
-    if not possible:
-        build(geometry, {**dict(others), dimension: 1.0})  # raises, with the reason
-    return possible[0], possible[-1]
-
-
-@dataclass(frozen=True, eq=False)
-class Component:
-    """A part. Without `sizes` it is like the specimens; without `service`, its load is brief.
-
-    Its peak stress is `stress_per_load` times the load to the power `load_exponent`.
-    `other_criteria` are its sizes by those, unless all agree. A mesh or a table has `checks`.
-    `oddities` say which of its quantities are unlikely beside the others.
-    """
-
-    name: str = SPECIMEN
-    sizes: Sizes | None = None
-    stress_per_load: float | None = None
-    load_unit: str = ""
-    service: Service | None = None
-    duty: Duty | None = None
-    load_exponent: float = 1.0
-    other_criteria: Mapping[str, Sizes] = field(default_factory=dict)
-    checks: FieldChecks | None = None
-    geometry: str = ""
-    bending: Bending | None = None
-    youngs_modulus: float | None = None  # in MPa
-    unit_in_mpa: float = math.nan  # that of the strengths
-    oddities: tuple[str, ...] = ()
-
-    @property
-    def is_sized(self) -> bool:
-        """False while a dimension is yet to be solved for."""
-        return self.duty is None or self.duty.is_sized
-
-    @property
-    def stress(self) -> float:
-        """The peak under its load times the safety factor; NaN without a load."""
-        if not (self.duty and self.stress_per_load):
-            return math.nan
-        return (
-            self.duty.load * self.duty.safety_factor
-        ) ** self.load_exponent * self.stress_per_load
-
-    def flexure(self, bending: Bending, stress: float) -> Flexure:
-        """Of that shape in this part's material."""
-        return Flexure(bending, stress * self.unit_in_mpa, self.youngs_modulus)
-
-    def load_at(self, stress: float) -> float:
-        """The load that, times the safety factor, gives this stress; NaN if nothing tells."""
-        return self.test_load_at(stress) / (self.duty.safety_factor if self.duty else 1.0)
-
-    def test_load_at(self, stress: float) -> float:
-        """The load that itself gives this stress, as in a proof test. NaN if none does."""
-        if stress == math.inf:
-            return math.nan
-        return (stress / (self.stress_per_load or math.nan)) ** (1 / self.load_exponent)
 
 
 @dataclass(frozen=True)
@@ -183,7 +62,7 @@ class Settings:
 
 
 def origin_kind(origin: str, origins: Mapping[str, str]) -> Kind | None:
-    """The size that counts for this origin's flaws. One named like a kind needs no setting."""
+    """Return the size that counts for this origin. One that is named like a kind needs no key."""
     return FLAW_KINDS.get(origins.get(origin, origin.lower()))
 
 
@@ -210,6 +89,14 @@ class Sizing:
 
     def kinds_with(self, *others: Sizes) -> tuple[Kind, ...]:
         return usable_kinds([self.reference, *others], self.wanted)
+
+    @remembered(256)  # the posteriors know a Sizes by its identity
+    def as_if_by(self, criterion: str, sizes: Sizes) -> Sizes:
+        """Restate a part's sizes by another criterion, so that they compare with the reference.
+
+        The result's ratio to the reference is the part's to the specimen, both by that criterion.
+        """
+        return sizes.referred(self.other_criteria.get(criterion, self.reference), self.reference)
 
 
 @dataclass(frozen=True, eq=False)
@@ -263,7 +150,7 @@ class Dataset:
         return self.sizing is not None and self.sizing.several
 
     def kinds_for(self, component: Component) -> tuple[Kind | None, ...]:
-        """The kinds of size to try in turn; None where size plays no part."""
+        """Return the kinds of size to try in turn. None means that size plays no part."""
         if self.sizing is None or not (component.sizes or self.sizing.several):
             return (None,)
         return self._kinds_with(*filter(None, [component.sizes]))
@@ -275,9 +162,8 @@ class Dataset:
         if self.sizing.is_stated or not self.pool or own == ("length",):
             return own
         is_stated = any(each.is_stated for each in sizings)
-        wanted = {
-            k for each in sizings for k in each.wanted or ("area", "volume") * (not is_stated)
-        }
+        unknown = () if is_stated else ("area", "volume")
+        wanted = {kind for each in sizings for kind in each.wanted or unknown}
         known = [self.sizing.reference, *others]
         return tuple(k for k in KINDS if k in wanted and all(k in s.tables for s in known)) or own
 
@@ -288,25 +174,25 @@ class Dataset:
 
     @cached_property
     def kinds_in_pool(self) -> tuple[Kind, ...]:
-        """The kinds of size to compare the tested sizes by; none if there is only one."""
+        """The tested sizes are compared by these kinds. There are none if all are of one size."""
         if self.sizing is None or not (self.pool or self.sizing.several):
             return ()
         return self._kinds_with(*(each.sizing.reference for each in self.pool if each.sizing))
 
     def size_ratio(self, sizes: Sizes | None, kind: Kind | None) -> SizeRatio:
-        """A part's effective size over the reference specimen's."""
+        """Return a part's effective size over the reference specimen's."""
         if self.sizing is None or sizes is None or kind is None:
             return 1.0
         return log_ratio(sizes, self.sizing.reference, kind)
 
     def specimens(self, kind: Kind | None = None) -> Specimens:
-        """With their sizes, if they differ; by default in the first kind of size that applies."""
+        """Return the strengths, with their sizes if they differ. The default kind is the first."""
         if self.sizing is None or not self.sizing.several:
             return self.strengths
         return self.sized([self], kind or self.sizing.kinds_with()[0])
 
     def sized(self, members: Sequence["Dataset"], kind: Kind) -> SizedSample:
-        """Datasets as one sample, with sizes relative to this one's reference specimen."""
+        """Join datasets in one sample, with sizes relative to this one's reference specimen."""
         assert self.sizing is not None
         sizings = [member.sizing for member in members if member.sizing]
         offsets = np.cumsum([0] + [each.levels.count for each in sizings])
@@ -316,7 +202,7 @@ class Dataset:
 
     @cached_property
     def batches(self) -> dict[str, "Dataset"]:
-        """Each batch as a dataset of its own."""
+        """Each batch is a dataset of its own."""
         return {
             name: Dataset(
                 name,
@@ -331,7 +217,7 @@ class Dataset:
 
     @cached_property
     def at_one_size(self) -> Strengths:
-        """For plots and tests: several sizes are reduced to the reference, by their best fit."""
+        """Plots and tests take these strengths, reduced to the reference size by the best fit."""
         specimens = self.specimens()
         if isinstance(specimens, Strengths):
             return specimens
@@ -342,6 +228,6 @@ class Dataset:
 
     @property
     def batches_at_one_size(self) -> dict[str, Strengths]:
-        """In the order of their names. None unless there are several."""
+        """They are in the order of their names. A single batch gives none."""
         names = sorted(self.batch_rows) if len(self.batch_rows) > 1 else []
         return {name: self.at_one_size.rows(self.batch_rows[name]) for name in names}

@@ -1,33 +1,17 @@
 """The answer: a design, with the models behind it and the doubts about it."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields, replace
+from typing import NamedTuple
 
-from weaklink import _format as fmt
 from weaklink._errors import InputError
-from weaklink.decision.dataset import SPECIMEN, Component
-from weaklink.decision.loaded_part import AtLoad, Solved
-from weaklink.decision.risk import NO_SIZE_EFFECT, RiskModel
+from weaklink.decision.candidates import Candidate
+from weaklink.decision.dimension import Solved
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import Posterior
 from weaklink.stats.arguments import require_between
 
-FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
-_WORSE_IN_A_LIFE = {"overload", "no_dimension", "thick_plate"}
-# Doubts about the answer itself, then about what was read, and then about the model. Any other
-# follows these, in the order in which it was found.
-_BY_GRAVITY = (
-    *("no_answer", "no_dimension", "overload", "plug_in"),
-    *("quantity", "reading", "specimen_deflection", "thick_specimen", "scaled", "load_table"),
-    *("mesh_mode", "increment", "increment_load", "mesh_rounding"),
-    *("mesh_unit", "cut_plane", "mesh_border", "coarse_mesh", "coarse_table"),
-    *("groups", "populations", "criterion", "size_effect", "few_failures"),
-)
-_SCALING_NAMES = {
-    "by_part": "one population per part",
-    "within_part": "alternating within a part",
-    NO_SIZE_EFFECT: "with no size effect",
-}
+BOUND_LEVEL = 0.95  # of the upper bound on a part's risk
 
 
 @dataclass(frozen=True)
@@ -50,53 +34,22 @@ class Doubt:
         return f"{self.message} {self.cure}".strip()
 
 
-def gravest_first(doubts: Iterable[Doubt]) -> tuple[Doubt, ...]:
-    """Simulated data void everything, and an unproven model voids the stated risk."""
-
-    def rank(doubt: Doubt) -> tuple[bool, bool, int]:
-        place = (*_BY_GRAVITY, doubt.code).index(doubt.code)
-        return doubt.code != "simulated", not doubt.unproven, place
-
-    return tuple(sorted(doubts, key=rank))
-
-
 class Note(NamedTuple):
-    """Worth knowing, but no reason for distrust."""
+    """This is worth knowing, but no reason for distrust."""
 
     code: str
     message: str
 
 
-Remarks = Iterator[Doubt | Note]
-
-
 @dataclass(frozen=True)
-class Candidate:
-    """One model's predictive stress. The fields are those of allowable.csv.
+class AtLoad:
+    """These are the failure probabilities under the load times the safety factor."""
 
-    Where the model gives no stress it is NaN, and `note` says why.
-    """
-
-    model: str
-    group: str
-    size_kind: str
-    scaling: str
     stress: float = math.nan
-    note: str = ""
-    size_ratio: float = math.nan
-    monte_carlo_error: float = math.nan
-    stress_wider_prior: float = math.nan
-    second_population_chance: float = math.nan
-
-    @property
-    def is_averaged(self) -> bool:
-        """Over one population and two."""
-        return not math.isnan(self.second_population_chance)
-
-
-class Answer(NamedTuple):
-    candidate: Candidate
-    model: RiskModel
+    probability: float = math.nan
+    guarded: float = math.nan
+    best_fit: float = math.nan
+    upper_bound: float = math.nan
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,7 +102,7 @@ class Design:
     load_unit: str = ""
     stated_load: float = math.nan
     safety_factor: float = 1.0
-    at_load: AtLoad = AtLoad()  # noqa: RUF009  # frozen
+    at_load: AtLoad = AtLoad()
     solve_for: str = ""
     required: float = math.nan
     guarded_required: float = math.nan
@@ -161,9 +114,8 @@ class Design:
     by_criterion: dict[str, float] = field(default_factory=dict, compare=False)
     effective_modulus: float = math.nan
     load_is_peak_stress: bool = False
-    _component: Component = field(default_factory=Component, compare=False)
-    _models: tuple[RiskModel, ...] = field(default=(), compare=False)  # as in `considered`
-    _guarded: tuple[Answer, ...] = field(default=(), compare=False)  # with the guards
+    _part: Component = field(default_factory=Component, compare=False)
+    _posteriors: tuple[Posterior, ...] = field(default=(), compare=False)
 
     @property
     def stress(self) -> float:
@@ -214,9 +166,9 @@ class Design:
         if stress == 0:
             return 0.0
         require_between("stress", stress, 0)
-        if not self._models:
+        if not self._posteriors:
             raise InputError("a stored design has no models. Call weaklink.design() again.")
-        return max(model.risk(stress, self._component) for model in self._models)
+        return max(each.risk(self._part.under(stress)) for each in self._posteriors)
 
     def __repr__(self) -> str:
         shown = (
@@ -231,68 +183,16 @@ class Design:
         return f"Design({', '.join(f'{name}={getattr(self, name)!r}' for name in shown)})"
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """Several designs of one dataset, with each doubt and note about them said once."""
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Decision(Design):
+    """This is a design with what lay behind it, which the checks and the tables need.
 
-    designs: tuple[Design, ...]
-    doubts: tuple[Doubt, ...]
-    notes: tuple[Note, ...]
+    `part` has any dimension that was solved for. `posteriors` are in the order of `considered`.
+    """
 
-    def with_lives(self, lives: "Verdict") -> "Verdict":
-        """The same strengths give both, so a matter that both speak of is said only once."""
-        said = {d.code for d in self.doubts} - _WORSE_IN_A_LIFE | {n.code for n in self.notes}
-        said.discard("quantity")  # each is of another quantity, and a life is one
-        # A mesh is no coarser for a life, though the figures in that warning differ a little.
-        settled = {d.code for d in self.doubts if d.unproven} & {"coarse_mesh"}
-        worse = {(design.target, d.code) for design in lives.designs for d in design.doubts}
-        outdone = {
-            d
-            for design in self.designs
-            for d in design.doubts
-            if d.code in _WORSE_IN_A_LIFE and (design.target, d.code) in worse
-        }
-        doubts = [d for d in self.doubts if d not in outdone]
-        doubts += [
-            d
-            for d in lives.doubts
-            if d not in doubts and d.code not in settled and (d.code not in said or d.unproven)
-        ]
-        notes = (*self.notes, *(note for note in lives.notes if note.code not in said))
-        return Verdict(self.designs + lives.designs, gravest_first(doubts), notes)
+    part: Component
+    posteriors: tuple[Posterior, ...]
 
-
-def describe_model(name: Any, pool: Collection[str] = (), *, with_kind: bool = True) -> str:
-    """Of a Candidate, or a row like it: 'Weibull, surface flaws, batch “C”'."""
-    group = getattr(name, "group", "")
-    parts = [
-        fmt.model_title(name.model),
-        _SCALING_NAMES.get(name.scaling, ""),
-        FLAW_NAMES.get(name.size_kind, "") if with_kind else "",
-        describe_group(group, pool) if group else "",
-    ]
-    return ", ".join(filter(None, parts))
-
-
-def describe_group(group: str, pool: Collection[str]) -> str:
-    return f"{'dataset' if group in pool else 'batch'} “{group}”"
-
-
-def of_case(design: Design) -> str:
-    """'10⁻⁶ for 10 years'."""
-    target = fmt.probability(design.failure_probability)
-    return f"{target} for {design.service_life}" if design.service_life else target
-
-
-def required_value(design: Design) -> str:
-    """Rounded to the safe side."""
-    return fmt.quantity(fmt.rounded(design.required, up=design.solved.is_safer_larger), "mm")
-
-
-def load_noun(design: Design) -> str:
-    return "peak stress" if design.load_is_peak_stress else "load"
-
-
-def of_target(target: str) -> str:
-    """What follows "the design stress" in a sentence: nothing for the specimen itself."""
-    return "" if target == SPECIMEN else f" of “{target}”"
+    def as_design(self) -> Design:
+        design = Design(**{each.name: getattr(self, each.name) for each in fields(Design)})
+        return replace(design, _part=self.part, _posteriors=self.posteriors)

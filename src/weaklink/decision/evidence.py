@@ -60,27 +60,27 @@ class Evidence:
     shared: Mapping[str, TwoPopulations] = field(default_factory=dict)
 
     def of(self, member: Dataset) -> "Evidence":
-        """Of the dataset itself, or of one in its pool."""
+        """Return the evidence of the dataset itself, or of one in its pool."""
         return self.pool.get(member.name, self)
 
     @property
     def batches_differ(self) -> bool:
-        """By the test that they share both the modulus and the scale."""
+        """This rests on the test that they share both the modulus and the scale."""
         return any(test.rejected for test in self.batch_tests if test.hypothesis == "both")
 
     @property
     def scaling_rejected(self) -> dict[str, bool]:
-        """That of one Weibull distribution, for each kind of size that could be tested."""
+        """Whether Weibull scaling is rejected, for each kind of size that could be tested."""
         return {t.size_kind: t.rejected for t in self.size_tests if t.hypothesis == "weibull"}
 
     def size_matters_more(self, kind: str) -> bool:
-        """Than Weibull scaling says."""
+        """Tell whether size matters more than Weibull scaling says."""
         free = (t for t in self.size_tests if (t.hypothesis, t.size_kind) == ("free", kind))
         return any(test.lower > 1 or test.exponent > 1 for test in free)
 
     @property
     def datasets_differ(self) -> bool:
-        """By more than their sizes explain."""
+        """Whether the pooled datasets differ by more than their sizes explain."""
         return any(test.rejected for test in self.size_tests if test.hypothesis == "separate")
 
 
@@ -109,7 +109,7 @@ def compare_batches(dataset: Dataset, replicates: int, seed: int) -> list[GroupT
 
 
 def compare_sizes(dataset: Dataset, confidence: float = 0.95) -> list[SizeTest]:
-    """Tests of Weibull scaling, on all sizes of a dataset and its pool.
+    """Test Weibull scaling on all sizes of a dataset and its pool.
 
     `confidence` sets the interval of the exponent, and no verdict.
     """
@@ -128,7 +128,7 @@ def compare_sizes(dataset: Dataset, confidence: float = 0.95) -> list[SizeTest]:
 
 
 def has_flaws_elsewhere(dataset: Dataset, other: Dataset) -> bool:
-    """Whether a pooled dataset's flaws lie where this dataset's models do not look."""
+    """Tell whether a pooled dataset's flaws lie where this dataset's models do not look."""
     assert dataset.sizing and other.sizing
     # Where no kind of flaw is named, the surface and the volume are both tried.
     return not set(other.sizing.wanted) <= set(dataset.sizing.wanted or ("area", "volume"))

@@ -15,8 +15,13 @@ import numpy as np
 import scipy
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.dataset import Component, Dataset, Settings
-from weaklink.decision.risk import Averaged, Populations, SeveralPopulations
+from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.parts import Component
+from weaklink.decision.strength_posteriors import (
+    OneOrTwoPopulations,
+    Populations,
+    SeveralPopulations,
+)
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.arrays import Floats
 from weaklink.stats.conventions import CLEAR_DIFFERENCE, SIGNIFICANCE
@@ -27,7 +32,7 @@ from weaklink.stats.populations.support import anderson_darling_test, likelihood
 from weaklink.stats.sample import Strengths, condensed
 from weaklink.stats.sizes import ONE_SIZE_ONLY, size_classes
 
-Several = SeveralPopulations | Averaged
+Several = SeveralPopulations | OneOrTwoPopulations
 
 _DRAWS_FOR_A_COUNT = 500
 _ONE_SIZE = 0.05  # in ln k
@@ -58,7 +63,7 @@ class PopulationTest:
 def look_for_populations(
     dataset: Dataset, seed: int
 ) -> tuple[list[PopulationTest], dict[str, PopulationSolution]]:
-    """The test of each model, and the fits that exist."""
+    """Return the test of each model, and the fits that exist."""
     if dataset.has_several_sizes:
         return [PopulationTest(n, status=NOT_APPLICABLE, note=ONE_SIZE_ONLY) for n in FAMILIES], {}
     tests, fits = [], {}
@@ -98,7 +103,7 @@ def compare_with_one(fit: PopulationSolution, rng: np.random.Generator) -> Popul
 def _choose(
     supported: list[PopulationTest], fits: Mapping[str, PopulationSolution]
 ) -> PopulationTest | None:
-    """Known origins win; else the best AIC, and between near equals the weaker tail."""
+    """Known origins win, and else the best AIC. Between near equals, the weaker tail does."""
     supported = [test for test in supported if test.labelled] or supported
     best = max((test.aic_gain for test in supported), default=0)
     return min(
@@ -115,7 +120,7 @@ def posterior_of_populations(dataset: Dataset, model: str, seed: int) -> Populat
 
 
 def misfit_of_two(strengths: Strengths, seed: int) -> tuple[float, int] | None:
-    """The best p-value and its repeats, if the Anderson–Darling test rejects each fitted model."""
+    """Return the best p-value and its repeats, if the test of fit rejects each fitted model."""
     rejections = []
     for family in FAMILIES.values():
         with suppress(NoEstimateError):
@@ -165,11 +170,14 @@ def count_failures(
 
 
 def _hazards(model: Several, sizes: Sizes, specimens: Strengths) -> tuple[np.ndarray, ...]:
-    """At each row's proof stress and at its strength, by each draw; its count; and if it broke."""
-    part, stack = Component("", sizes), condensed(specimens).distinct
+    """Return the hazards at the proof stress and at the strength, the count, and who broke.
+
+    Each has a row for each specimen, and the hazards have a column for each draw.
+    """
+    stack = condensed(specimens).distinct
 
     def up_to(stress: Floats) -> Floats:
-        risk = model.risk_of_each_draw(np.log(np.maximum(stress.T, 1e-300)), part)
+        risk = model.risk_of_each_draw(np.log(np.maximum(stress.T, 1e-300)), sizes)
         return -np.log1p(-np.minimum(risk, 1 - 1e-15))
 
     reached = up_to(stack.midpoints())
@@ -178,7 +186,7 @@ def _hazards(model: Several, sizes: Sizes, specimens: Strengths) -> tuple[np.nda
 
 
 def log_sizes(dataset: Dataset, member: Dataset) -> Floats:
-    """ln k of each row, roughly: by the first kind of size, at a usual modulus."""
+    """Return a rough ln k for each row, by the first kind of size at a usual modulus."""
     return dataset.sized([member], dataset.kinds_in_pool[0]).log_size(np.array([10.0]))[0]
 
 

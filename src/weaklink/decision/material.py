@@ -1,6 +1,6 @@
 """The models of one material: of its datasets and batches, each alone or all together.
 
-Each posterior is made on first use, and serves every component and probability. A pool's models
+Each posterior is made on first use, and serves every part and probability. A pool's models
 do not depend on which of its datasets is asked about.
 """
 
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.dataset import Component, Dataset, Settings
+from weaklink.decision.dataset import Dataset, Settings
 from weaklink.decision.fitted_populations import (
     PopulationTest,
     Several,
@@ -24,13 +24,13 @@ from weaklink.decision.fitted_populations import (
     misfit_of_two,
     posterior_of_populations,
 )
-from weaklink.decision.risk import (
-    Averaged,
-    ModelName,
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import ModelName
+from weaklink.decision.strength_posteriors import (
+    OneOrTwoPopulations,
     OnePopulation,
     Populations,
     SeveralPopulations,
-    average,
     kinds_by_origin,
 )
 from weaklink.mechanics.geometry import Kind
@@ -38,7 +38,12 @@ from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.estimation import NOT_IDENTIFIED
 from weaklink.stats.populations.families import COMPETING
-from weaklink.stats.populations.hidden import TwoPopulations, referred_to, sample_two_populations
+from weaklink.stats.populations.hidden import (
+    TwoPopulations,
+    chances_of_a_second,
+    referred_to,
+    sample_two_populations,
+)
 from weaklink.stats.populations.posterior import sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
 from weaklink.stats.posterior.prior import WeibullPrior
@@ -77,7 +82,7 @@ def _two_populations(source: Allowables, prior: WeibullPrior, seed: int) -> TwoP
 
 @dataclass(frozen=True)
 class _ByValue:
-    """A source that equals any other with the same strengths."""
+    """This source equals any other with the same strengths."""
 
     strengths: bytes
     source: Allowables = field(compare=False)
@@ -104,7 +109,7 @@ class Material:
         self.averaged = functools.cache(self._averaged)
 
     def _one(self, name: ModelName, members: Members, kind: Kind | None) -> OnePopulation:
-        """One population fitted to these members, and scaled by this kind of size."""
+        """Fit one population to these members, scaled by this kind of size."""
         dataset = self._dataset
         is_own = len(members) == 1 and members[0] in (dataset, *dataset.batches.values())
         source = self._source(members, None if is_own and not dataset.has_several_sizes else kind)
@@ -115,19 +120,24 @@ class Material:
             return PublishedFit(self._dataset.datasheet)
         return Allowables(self._dataset.sized(members, kind) if kind else members[0].strengths)
 
-    def _averaged(self, *lots: OnePopulation) -> dict[OnePopulation, Averaged]:
-        """Of one sample, or of batches or datasets that differ; but for any with no posterior."""
+    def _averaged(self, *lots: OnePopulation) -> dict[OnePopulation, OneOrTwoPopulations]:
+        """Average each over one population and two. Any that has no posterior is left out."""
         found = {}
         for one in lots:
             with suppress(NoEstimateError):
                 found[one] = self._two(one.source, one.prior, self._shared_name(one))
-        return average(found, self._settings.hidden_flaw_chance)
+        if not found:
+            return {}
+        # Batches of one material share their evidence of a second population.
+        chances = chances_of_a_second(list(found.values()), self._settings.hidden_flaw_chance)
+        pairs = zip(found.items(), chances.tolist(), strict=True)
+        return {one: OneOrTwoPopulations.of(one, two, chance) for (one, two), chance in pairs}
 
     def pooled(self, kind: Kind) -> OnePopulation:
         return self.one(ModelName(_POOLED, "", kind), self._dataset.members, kind)
 
     def to_share(self) -> dict[str, TwoPopulations]:
-        """The pool's costly posteriors, which its other datasets then need not sample again."""
+        """Return the pool's costly posteriors, so that its other datasets need not sample them."""
         found = {}
         for one in map(self.pooled, self._dataset.kinds_in_pool if self._dataset.pool else ()):
             if name := self._shared_name(one):
@@ -136,7 +146,7 @@ class Material:
         return found
 
     def _shared_name(self, one: OnePopulation) -> str:
-        """All that such a posterior depends on. Empty if that includes the reference size."""
+        """Name all that the posterior depends on, or nothing if the reference size is among it."""
         if one.name.model != _POOLED or one.prior.scale_power != 1:
             return ""
         names = sorted(each.name for each in self._dataset.members)
@@ -155,7 +165,7 @@ class Material:
         return _two_populations(source, prior, seed)
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
-        """Whether, without it, the specimens show two populations, and the main one agrees."""
+        """Tell whether the specimens alone show two populations, of which the main one suits it."""
         for found in self._averaged(replace(one, prior=WeibullPrior.reference())).values():
             log_modulus, weight = np.log(found.two.modulus[0]), found.two.weight
             mean = float(weight @ log_modulus)
@@ -168,7 +178,7 @@ class Material:
 
     @functools.cached_property
     def origins(self) -> Origins | None:
-        """Of all datasets together; None unless the specimens broke at several kinds of flaw."""
+        """All datasets count together. It is None unless they broke at several kinds of flaw."""
         strengths = joined(member.strengths for member in self._dataset.members)
         if len(origins_of(strengths)) < 2:
             return None
@@ -189,21 +199,21 @@ class Material:
         return dataset.sized(dataset.members, dataset.kinds_in_pool[0]).best_fit()[0]
 
     def _sized(self, kind: Kind) -> SizedSample:
-        """All datasets together. If they are large, in the same classes for each kind of size."""
+        """Join all datasets. Large ones get the same classes for each kind of size."""
         dataset = self._dataset
         few = dataset.sized(dataset.members, dataset.kinds_in_pool[0]).in_classes(self._modulus)
         log_size = dataset.sized(dataset.members, kind).log_sizes
         return SizedSample(few.strengths, few.level, log_size).tabulated(self._modulus)
 
-    def by_origin(self, component: Component) -> list[SeveralPopulations]:
-        """For each place that the flaws may have. None unless the origins differ in scatter."""
+    def by_origin(self, part: Component) -> list[SeveralPopulations]:
+        """Return a model for each place of the flaws, if the origins differ in scatter."""
         if not (self.origins and self.origins.fit and self.origins.test.supported):
             return []
         dataset, labels = self._dataset, self.origins.fit.labels
-        usable = dataset.kinds_for(component)
+        usable = dataset.kinds_for(part)
         usable = (dataset.kinds_in_pool or usable) if usable == (None,) else usable
         sizings = [each.sizing for each in dataset.members if each.sizing]
-        sizes = [each.reference for each in sizings] + [*filter(None, [component.sizes])]
+        sizes = [each.reference for each in sizings] + [*filter(None, [part.sizes])]
         return [
             self._competing(size_kind, kinds)
             for size_kind, kinds in kinds_by_origin(labels, usable, self._settings).items()
@@ -226,7 +236,7 @@ class Material:
         return Populations(COMPETING.name, self.origins.fit.labels, *found)
 
     def _count(self, model: Several) -> Misses:
-        """The counts share one chance of a false alarm."""
+        """Count the failures at each size. The counts share one chance of a false alarm."""
         counts = [
             (group[0].name, count)
             for group in self._size_groups()

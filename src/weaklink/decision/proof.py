@@ -1,22 +1,19 @@
-"""The proof stress for a part in service. Where the flaws may lie in several places, the worst
-counts."""
+"""The proof stress for a part in service. Of several models, the worst counts."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from weaklink.decision.dataset import Component
-from weaklink.decision.life_from_strengths import Lasting
-from weaklink.decision.risk import AveragedGrowth, CrackGrowth, RiskModel, highest_risk
-from weaklink.mechanics.crack_growth.posterior import GrowthDraws
-from weaklink.mechanics.crack_growth.proof import (
-    ProofCycle,
-    ProofOutcome,
-    least_proof,
-    outcome,
+from weaklink.decision.life_posteriors import (
+    CrackGrowth,
+    GrowthOfTwoPopulations,
+    LifeFromStrengths,
 )
+from weaklink.decision.parts import Loading
+from weaklink.decision.posterior import Posterior, highest_risk
+from weaklink.mechanics.crack_growth.proof import ProofCycle, ProofOutcome, least_proof
 from weaklink.stats.arrays import as_stress
 from weaklink.stats.conventions import two_sided
 
@@ -41,63 +38,50 @@ class ProofTest:
 
 
 def by_the_law(
-    models: Sequence[CrackGrowth | AveragedGrowth],
-    part: Component,
-    posterior: GrowthDraws,
+    laws: Sequence[CrackGrowth],
+    with_two: Sequence[GrowthOfTwoPopulations],
     cycle: ProofCycle,
-    stress: float,
+    loading: Loading,
     probability: float,
     confidence: float,
-) -> Iterator[ProofTest]:
-    """From crack-growth tests that reach the plateau, and so give the law's constant B."""
-    assert part.service is not None
-    life = part.service.seconds
-    laws = {each: each.part(part) for each in models if isinstance(each, CrackGrowth)}
+) -> list[ProofTest]:
+    """Plan both tests from crack-growth data that reach the plateau, which gives the law's B."""
+    assert loading.service is not None
+    models: list[CrackGrowth | GrowthOfTwoPopulations] = [*laws, *with_two]
 
     def after(proof: float) -> ProofOutcome:
-        found = {law: outcome(each, cycle, proof, stress, life) for law, each in laws.items()}
-        averaged = (each for each in models if isinstance(each, AveragedGrowth))
-        return _worst([*found.values(), *(_with_two(m, found[m.law], part) for m in averaged)])
+        return _worst([each.after_proof(proof, cycle, loading) for each in models])
 
-    demands = ((each.at_peak[0], each.log_demand(math.log(stress), life)) for each in laws.values())
-    to_assure = np.max([cycle.log_proof_for(*each) for each in demands], 0)
-    needed = list(map(as_stress, posterior.quantiles(to_assure, [0.5, *two_sided(confidence)])))
-    enough = _enough(models, part, after, stress, probability)
-    for basis, proof in (("assured", needed[-1]), ("risk", enough)):
-        yield ProofTest(basis, proof, *_outcome_of(proof, after), *needed)
-
-
-def _with_two(model: AveragedGrowth, by_one: ProofOutcome, part: Component) -> ProofOutcome:
-    """The shares that break in the test, and by the end of the life, both grow with the tail."""
-    if math.isnan(by_one.survivor_risk):
-        return by_one
-    in_all = by_one.broken + (1 - by_one.broken) * by_one.survivor_risk
-    broken, in_all = (model.in_place_of(each, part) for each in (by_one.broken, in_all))
-    return ProofOutcome(broken, max(in_all - broken, 0) / max(1 - broken, 1e-12))
+    log_stress, life = math.log(loading.stress), loading.service.seconds
+    parts = [law.in_service(loading) for law in laws]
+    to_assure = [cycle.log_proof_for(p.at_peak[0], p.log_demand(log_stress, life)) for p in parts]
+    levels = [0.5, *two_sided(confidence)]
+    needed = list(map(as_stress, laws[0].draws.quantiles(np.max(to_assure, axis=0), levels)))
+    proofs = {"assured": needed[-1], "risk": _enough(models, after, loading, probability)}
+    return [ProofTest(basis, p, *_outcome_of(p, after), *needed) for basis, p in proofs.items()]
 
 
 def from_strengths(
-    models: Sequence[Lasting],
-    part: Component,
+    models: Sequence[LifeFromStrengths],
     cycle: ProofCycle | None,
-    stress: float,
+    loading: Loading,
     probability: float,
 ) -> ProofTest:
-    """Without B no test assures a life, but one can bring the survivors' risk down."""
+    """Plan the test that brings the survivors' risk down. Without B, none assures a life."""
 
     def after(proof: float) -> ProofOutcome:
-        return _worst([model.after_proof(proof, stress, part, cycle) for model in models])
+        return _worst([each.after_proof(proof, cycle, loading) for each in models])
 
-    proof = _enough(models, part, after, stress, probability)
+    proof = _enough(models, after, loading, probability)
     return ProofTest("risk", proof, *_outcome_of(proof, after))
 
 
 def _enough(
-    models: Sequence[RiskModel], part: Component, after: _After, stress: float, probability: float
+    models: Sequence[Posterior], after: _After, loading: Loading, probability: float
 ) -> float:
-    """A part that was sized to just meet the probability needs no test."""
-    is_needed = highest_risk(models, stress, part) > 1.001 * probability
-    return least_proof(after, probability, stress) if is_needed else 0.0
+    # A part that was sized to just meet the probability needs no test.
+    is_needed = highest_risk(models, loading) > 1.001 * probability
+    return least_proof(after, probability, loading.stress) if is_needed else 0.0
 
 
 def _worst(outcomes: Sequence[ProofOutcome]) -> ProofOutcome:
@@ -105,7 +89,9 @@ def _worst(outcomes: Sequence[ProofOutcome]) -> ProofOutcome:
 
 
 def _outcome_of(proof: float, after: _After) -> tuple[float, float]:
-    """With no test, no part breaks in it. One that leaves no risk would break them all."""
+    """Return the share that the test breaks, and the survivors' risk."""
     if proof == 0:
         return 0.0, math.nan
-    return (1.0, math.nan) if proof == math.inf else astuple(after(proof))
+    if proof == math.inf:
+        return 1.0, math.nan
+    return astuple(after(proof))

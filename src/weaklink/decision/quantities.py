@@ -7,9 +7,7 @@ from typing import NamedTuple
 from weaklink import _format as fmt
 from weaklink.decision.dataset import Dataset
 
-_LIKE_THOUSANDS = re.compile(
-    r"\s*[1-9]\d{0,2}\.\d{3}(?![\deE])"
-)  # 30.000, as much of Europe writes
+_LIKE_THOUSANDS = re.compile(r"\s*[1-9]\d{0,2}\.\d{3}(?![\deE])")  # 30.000, as in Europe
 _NUMBER = re.compile(r"\s*([\d.]+)\s*(.*)")
 
 
@@ -33,14 +31,14 @@ def is_like_thousands(text: str) -> bool:
 
 
 def as_read(text: str) -> str:
-    """'30 rpm' for '30.000 rpm'."""
+    """Return '30 rpm' for '30.000 rpm'."""
     if is_like_thousands(text) and (match := _NUMBER.match(text)):
         return f"{float(match[1]):g} {match[2]}".strip()
     return text.strip()
 
 
 def is_read_as(subject: str, text: str, value: str = "") -> str:
-    """The start of a sentence that shows what became of the user's text."""
+    """Return the start of a sentence that shows what became of the user's text."""
     value = value or as_read(text)
     if not text or value == text.strip():
         return f"{subject} is read as {value}"
@@ -48,12 +46,12 @@ def is_read_as(subject: str, text: str, value: str = "") -> str:
 
 
 def compared(ratio: float) -> str:
-    """'500 times less than'."""
+    """Return '500 times less than'."""
     return f"{fmt.times(1 / ratio)} less than" if ratio < 1 else fmt.times(ratio)
 
 
 def beside_the_strengths(stress: float, text: str, dataset: Dataset) -> str:
-    """Empty if a stress that this text gave is a likely one."""
+    """Say how far the stress from this text is from the strengths, if that is unlikely."""
     ratio = stress / dataset.weakest
     if not (0 < ratio < math.inf and STRESS_TO_STRENGTH.excludes(ratio, text)):
         return ""

@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 from weaklink import _format as fmt
-from weaklink.decision.design import Doubt, Verdict
+from weaklink.decision.design import Doubt
+from weaklink.decision.verdict import Verdict
 
 QUANTITIES = {"modulus": "m", "scale": "σ₀", "b5": "B5", "b10": "B10"}
 _OF_THE_DATA = ("simulated", "reading", "ties", "few_failures", "populations")

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import pandas as pd
+
 from weaklink import _format as fmt
-from weaklink.decision.design import Doubt, Note, Remarks, gravest_first
+from weaklink.decision.design import Doubt, Note
+from weaklink.decision.verdict import gravest_first
 from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
 from weaklink.report.words import describe_shape, exclusions, verdict
 from weaklink.stats.sample import MOST_ROWS
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE
+
+Remarks = Iterator[Doubt | Note]
 
 _SAMPLE_LONGER = "Raise `draws` and `tune` under `sampler`, and run again."
 _FAILED_CHECKS = {
@@ -27,9 +32,13 @@ class Finding(NamedTuple):
     cure: str = ""
 
 
-def find_all(results: StoredResults) -> Iterator[Finding]:
+def findings_table(results: StoredResults) -> pd.DataFrame:
+    return pd.DataFrame(_find_all(results), columns=Finding._fields)
+
+
+def _find_all(results: StoredResults) -> Iterator[Finding]:
     remarks = [*results.verdict.doubts, *_left_out(results), *results.verdict.notes]
-    if type(results) is DatasetResults:  # its subclasses lack these tables
+    if isinstance(results, DatasetResults) and results.has_table("population_tests"):
         for source in (_several_sizes, _estimators_disagree, _best_model, _cut_down):
             remarks += source(results)
     elif isinstance(results, CrackGrowthResults) and not results.refusal:

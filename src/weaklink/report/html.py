@@ -13,8 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
-from weaklink.decision.design import FLAW_NAMES, describe_model, load_noun
-from weaklink.decision.doubts import is_useless
+from weaklink.decision.wording import FLAW_NAMES, describe_model, is_useless, load_noun
 from weaklink.report import words
 from weaklink.report.figures.canvas import save_svg
 from weaklink.report.results import StoredResults

@@ -1,18 +1,22 @@
 """A dataset's stored results, as the report sees them."""
 
 import functools
+import io
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
+import h5py
 import numpy as np
 import pandas as pd
 
 from weaklink._format import marked_title, plural
-from weaklink.decision.dataset import SPECIMEN, DatasetKind
-from weaklink.decision.design import Candidate, Design, Verdict
-from weaklink.decision.doubts import is_one_sample
+from weaklink.decision.candidates import Candidate, is_one_sample
+from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.design import Design
+from weaklink.decision.parts import SPECIMEN
+from weaklink.decision.verdict import Verdict
 
 
 def rows_with(table: pd.DataFrame, **values: object) -> pd.DataFrame:
@@ -22,21 +26,30 @@ def rows_with(table: pd.DataFrame, **values: object) -> pd.DataFrame:
 
 
 class StoredResults(ABC):
-    """Reads each file on first use, through the functions given."""
-
-    is_in_a_study = True
+    """This is an analysis as the reports read it. Each table is read on first use."""
 
     def __init__(
         self,
         read_table: Callable[[str], pd.DataFrame],
         read_record: Callable[[str], dict[str, Any]],
-        read_draws: Callable[[], dict[str, np.ndarray]],
+        files: Mapping[str, bytes],
         verdict: Verdict,
+        *,
+        is_in_a_study: bool,
     ) -> None:
         self.table = functools.cache(read_table)
         self.record = functools.cache(read_record)
-        self.draws = functools.cache(read_draws)
-        self.verdict = verdict
+        self._files, self.verdict, self.is_in_a_study = files, verdict, is_in_a_study
+
+    def has_table(self, name: str) -> bool:
+        """Only a study makes PyMC's tables, and those that take long and no design needs."""
+        return f"{name}.csv" in self._files
+
+    def draws(self) -> dict[str, np.ndarray]:
+        """Return PyMC's draws of the modulus and the scale, or nothing if there are none."""
+        with h5py.File(io.BytesIO(self._files["posterior.nc"])) as file:
+            names = ("modulus", "scale") if "posterior" in file else ()
+            return {name: file["posterior"][name][:].ravel() for name in names}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -91,7 +104,7 @@ class StoredResults(ABC):
     @property
     def failed_checks(self) -> set[str]:
         """The checks that PyMC's draws failed, for the posteriors on which a design rests."""
-        if not self.is_in_a_study or self.kind == DatasetKind.DATASHEET:
+        if not self.has_table("diagnostics"):
             return set()
         tables = [self.table("diagnostics")]
         if any(design.model == "weibull_competing" for design in self.verdict.designs):
@@ -189,6 +202,8 @@ class DatasetResults(StoredResults):
     @functools.cached_property
     def population_model(self) -> str:
         """The fitted model of several populations that the tests support; empty if none."""
+        if not self.has_table("population_tests"):
+            return ""
         return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
@@ -240,16 +255,6 @@ class DatasetResults(StoredResults):
         return rows_with(self.specimen_rows, model="weibull", group="", **wanted).iloc[0]
 
 
-class QuickResults(DatasetResults):
-    """Those of `weaklink fit`: the tables of the record, and no others."""
-
-    is_in_a_study = False
-
-    @functools.cached_property
-    def population_model(self) -> str:
-        return ""
-
-
 class DatasheetResults(DatasetResults):
     """It has the designs' tables, and no others."""
 
@@ -297,3 +302,11 @@ class CrackGrowthResults(StoredResults):
     @property
     def time_unit(self) -> str:
         return str(self.record("reading")["time_unit"])
+
+
+RESULTS_OF_KIND: dict[DatasetKind, type[StoredResults]] = {
+    DatasetKind.STRENGTH: DatasetResults,
+    DatasetKind.ONE_RATE: DatasetResults,
+    DatasetKind.CRACK_GROWTH: CrackGrowthResults,
+    DatasetKind.DATASHEET: DatasheetResults,
+}

@@ -5,7 +5,8 @@ import textwrap
 from collections.abc import Iterator
 
 from weaklink import _format as fmt
-from weaklink.decision.design import Design, load_noun
+from weaklink.decision.design import Design
+from weaklink.decision.wording import load_noun
 from weaklink.report.results import StoredResults
 from weaklink.report.words import (
     AS_IN_SERVICE,

@@ -47,14 +47,7 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
         )
         reading = replace(reading, warnings=[*reading.warnings, warning])
     try:
-        sizing = size_specimens(
-            reading.arrays,
-            keys["specimen"],
-            keys["flaws"],
-            keys["origins"],
-            folder,
-            keys["criterion"],
-        )
+        sizing = _sizing(reading.arrays, keys, folder)
     except InputError as error:
         raise InputError(f"{path}: `specimen`: {error}") from None
     dataset = _dataset(name, reading.arrays, sizing, reading.time_unit, reading.warnings)
@@ -62,8 +55,39 @@ def read_dataset(name: str, keys: Keys, folder: Path) -> tuple[Dataset, Reading]
         return with_test_rate(dataset, keys["test_stress_rate"]), reading
 
 
+def read_numbers(name: str, given: Strengths, keys: Keys) -> tuple[Dataset, Reading]:
+    """Lay out strengths that were given in Python as the reader lays out a file's."""
+    unit = UNITLESS if keys["unit"] == UNITLESS else keys["output_unit"]
+    in_unit = given.rows(factor=conversion_factor(keys["unit"], unit))
+    low, high, proof, count, origin = in_unit.columns()
+    if keys["proof_stress"]:
+        if proof.any():
+            raise InputError("the Sample has a proof_stress, and so have the settings. Remove one.")
+        proof = np.full(low.size, stress_in(keys["proof_stress"], unit))
+    is_interval = (low < high) & (high < np.inf)
+    table = {
+        "line": np.arange(low.size) + 1,
+        "strength": np.where(is_interval, np.nan, low),
+        "strength_low": np.where(is_interval, low, np.nan),
+        "strength_high": np.where(is_interval, high, np.nan),
+        "count": count.astype(int),
+        "censored": high == np.inf,
+        "group": np.full(low.size, ""),
+        "origin": origin,
+        "proof_stress": np.where(proof > 0, proof, np.nan),
+        "unit": np.full(low.size, unit),
+    }
+    dataset = _dataset(name, table, _sizing(table, keys, Path()), None, ())
+    return with_test_rate(dataset, keys["test_stress_rate"]), Reading(table, {}, [], [], [])
+
+
+def _sizing(table: Arrays, keys: Keys, folder: Path) -> Sizing | None:
+    shape, criterion = keys["specimen"], keys["criterion"]
+    return size_specimens(table, shape, keys["flaws"], keys["origins"], folder, criterion)
+
+
 def read_entry(name: str, keys: Keys, folder: Path) -> Dataset:
-    """From a file or a datasheet."""
+    """Read a file or a datasheet."""
     if not keys["datasheet"]:
         return read_dataset(name, keys, folder)[0]
     unit = UNITLESS if keys["unit"] == UNITLESS else keys["output_unit"]
@@ -71,9 +95,7 @@ def read_entry(name: str, keys: Keys, folder: Path) -> Dataset:
     row = {"strength": strength, "unit": unit, "censored": False, "origin": ""}
     table = {column: np.array([value]) for column, value in row.items()}
     try:
-        sizing = size_specimens(
-            table, keys["specimen"], keys["flaws"], keys["origins"], folder, keys["criterion"]
-        )
+        sizing = _sizing(table, keys, folder)
     except InputError as error:
         raise InputError(f"the `specimen` of the datasheet {name}: {error}") from None
     dataset = _of_datasheet(name, keys["datasheet"], unit, sizing)
@@ -89,7 +111,7 @@ def _of_datasheet(name: str, keys: Keys, unit: str, sizing: Sizing | None) -> Da
 
 
 def with_test_rate(dataset: Dataset, text: str | None) -> Dataset:
-    """The stated rate, or that of a file whose tests all have one."""
+    """Give it the stated rate, or that of a file whose tests all have one."""
     rate = to_rate(text, dataset.unit)
     if dataset.kind == DatasetKind.ONE_RATE and dataset.campaign and dataset.has_time_unit:
         own = float(dataset.campaign.rate.max())
@@ -103,7 +125,7 @@ def with_test_rate(dataset: Dataset, text: str | None) -> Dataset:
 
 
 def restore_dataset(name: str, table: Arrays, record: Keys, sizing: Sizing | None) -> Dataset:
-    """From what the rule read_specimens stored."""
+    """Rebuild it from what the rule read_specimens stored."""
     if "datasheet" in record:
         dataset = _of_datasheet(name, record["datasheet"], record["unit"], sizing)
     else:

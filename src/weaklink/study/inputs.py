@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from weaklink.decision.dataset import DatasetKind, Service, Settings
+from weaklink.decision.dataset import DatasetKind, Settings
+from weaklink.decision.parts import Service
 from weaklink.mechanics.crack_growth.loads import CONSTANT
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle

@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator, Mapping
 
 from weaklink import _format as fmt
-from weaklink.decision.dataset import Component, Dataset
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.parts import Component
 from weaklink.decision.quantities import (
     Usual,
     as_read,

@@ -6,7 +6,7 @@ from pathlib import Path
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset, DatasetKind
 from weaklink.reading.parts import to_load
-from weaklink.study.config.keys import Config
+from weaklink.study.config.keys import Config, DatasetKeys
 from weaklink.study.config.load import CONFIG_FILE
 from weaklink.study.inputs import Keys, gets_lives_from_strengths
 from weaklink.study.sizing import require_sizing, to_component
@@ -25,15 +25,15 @@ def data_problems(config: Config, folder: Path, read: Callable[[str, Keys], Data
     return problems + [
         f"{folder / CONFIG_FILE}, datasets.{name}.{key}: {problem}"
         for name in datasets
-        for key, problem in setting_problems(name, config, datasets, folder)
+        for key, problem in setting_problems(name, config.datasets, datasets, folder)
     ]
 
 
 def setting_problems(
-    name: str, config: Config, datasets: Mapping[str, Dataset], folder: Path
+    name: str, entries: Mapping[str, DatasetKeys], datasets: Mapping[str, Dataset], folder: Path
 ) -> Problems:
-    """The settings that do not suit what the files hold."""
-    dataset, keys = datasets[name], config.datasets[name].model_dump()
+    """Yield the settings that do not suit what the files hold."""
+    dataset, keys = datasets[name], entries[name].model_dump()
     pool = [datasets[other] for other in keys["pool_with"] if other in datasets]
     for part, shape in keys["components"].items():
         try:
@@ -46,7 +46,7 @@ def setting_problems(
     except InputError as error:
         yield "pool_with", f"for this dataset or one that it names, {error}"
     for other in (each.name for each in pool):
-        if (theirs := config.datasets[other].criterion) != keys["criterion"]:
+        if (theirs := entries[other].criterion) != keys["criterion"]:
             problem = f"it is {keys['criterion']}, but {theirs} for the pooled '{other}'."
             yield "criterion", f"{problem} One material has one criterion, so set the same."
     if dataset.kind == DatasetKind.CRACK_GROWTH:

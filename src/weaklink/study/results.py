@@ -3,46 +3,15 @@
 from pathlib import Path
 from typing import Any
 
-import h5py
-import numpy as np
-
-from weaklink.decision.dataset import DatasetKind
 from weaklink.report.compared import Comparison
-from weaklink.report.results import (
-    CrackGrowthResults,
-    DatasetResults,
-    DatasheetResults,
-    StoredResults,
-)
+from weaklink.report.results import StoredResults
+from weaklink.study.analysis import Analysis, results_of
 from weaklink.study.files import read_json
-from weaklink.study.inputs import gets_lives_from_strengths
 from weaklink.study.tables import read_table
-from weaklink.study.verdict import read_verdict
-
-_CLASSES: dict[DatasetKind, type[StoredResults]] = {
-    DatasetKind.CRACK_GROWTH: CrackGrowthResults,
-    DatasetKind.DATASHEET: DatasheetResults,
-}
 
 
 def open_dataset(folder: str | Path) -> StoredResults:
-    folder = Path(folder)
-
-    def draws() -> dict[str, np.ndarray]:
-        with h5py.File(folder / "posterior.nc") as file:
-            names = ("modulus", "scale") if "posterior" in file else ()
-            return {name: file["posterior"][name][:].ravel() for name in names}
-
-    record, verdict = read_json(folder / "provenance.json"), read_verdict(folder / "design.json")
-    kind = DatasetKind(record["kind"])
-    if gets_lives_from_strengths(record["settings"], kind):
-        verdict = verdict.with_lives(read_verdict(folder / "life_design.json"))
-    return _CLASSES.get(kind, DatasetResults)(
-        read_table=lambda name: read_table(folder / f"{name}.csv"),
-        read_record=lambda name: read_json(folder / f"{name}.json"),
-        read_draws=draws,
-        verdict=verdict,
-    )
+    return results_of(Analysis.load(folder), is_in_a_study=True)
 
 
 def open_study(folder: str | Path, datasets: list[str]) -> dict[str, StoredResults]:

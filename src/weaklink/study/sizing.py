@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from weaklink._errors import InputError
-from weaklink.decision.dataset import Component, Dataset, Duty, Sizing, origin_kind
+from weaklink.decision.dataset import Dataset, Sizing, origin_kind
+from weaklink.decision.parts import Component, Duty
 from weaklink.mechanics.bending import Bending, Flexure, bending_of
 from weaklink.mechanics.checks import TYPICAL_MODULUS, FieldChecks
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
@@ -99,7 +100,7 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
     if shape.get("load") and shape["geometry"] != "mesh":
         duty = _duty(shape, _inherited(shape, sizing), sizing.criterion)
     if duty and duty.solve_for:
-        geometry = duty.geometry_at()
+        geometry = duty.geometry_at(duty.value)
     else:
         geometry = to_geometry(shape, _inherited(shape, sizing), folder)
     if isinstance(geometry, MeshPart) and "area" in set(sizing.wanted) - set(geometry.kinds):

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from weaklink.decision.crack_growth import GrowthEvidence, GrowthFit
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.evidence import FitTest, SizeTest
+from weaklink.decision.evidence import Evidence, FitTest, SizeTest
 from weaklink.decision.fitted_populations import PopulationTest, SizePrediction
-from weaklink.decision.risk import Populations
+from weaklink.decision.growth_evidence import GrowthEvidence, GrowthFit
+from weaklink.decision.strength_posteriors import Populations
 from weaklink.mechanics.crack_growth.checks import Assumption
 from weaklink.mechanics.crack_growth.estimates import Plateau
 from weaklink.mechanics.crack_growth.material import GrowthParameters
@@ -26,10 +26,10 @@ from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.hidden import TwoPopulations
 from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.study.datasets import restore_dataset, with_pool
-from weaklink.study.files import Folder, read_json, write_bytes, write_text
+from weaklink.study.files import Folder, read_json, write_bytes
 from weaklink.study.sizing import components_from_json, sizing_from_json
-from weaklink.study.tables import read_records, read_table, write_table
-from weaklink.study.verdict import from_json, read_verdict
+from weaklink.study.tables import read_records, read_table, table_as_text
+from weaklink.study.verdict import from_json, verdict_from
 
 Arrays = dict[str, Any]
 
@@ -37,28 +37,34 @@ _FILES_OF_A_DATASET = ("specimens.csv", "reading.json", "sizes.json")
 
 
 def save(path: Path, content: Any) -> None:
-    """By the content's type, or else by the file's."""
-    buffer = io.BytesIO()
-    if isinstance(content, pd.DataFrame):
-        write_table(path, content)
-    elif isinstance(content, str | bytes):
-        write_bytes(path, content.encode() if isinstance(content, str) else content)
-    elif isinstance(content, Folder):
+    if isinstance(content, Folder):
         path.mkdir(parents=True, exist_ok=True)
         for name, each in content.items():
             write_bytes(path / name, each)
-    elif path.suffix == ".json":
-        write_text(path, json.dumps(content, indent=2, ensure_ascii=False) + "\n")
-    elif path.suffix == ".npz":
+    else:
+        write_bytes(path, encoded(content, path.suffix))
+
+
+def encoded(content: Any, suffix: str) -> bytes:
+    """Return a file's bytes, by the content's type or else by the file's suffix."""
+    if isinstance(content, bytes):
+        return content
+    if isinstance(content, pd.DataFrame):
+        return table_as_text(content).encode()
+    if isinstance(content, str):
+        return content.encode()
+    if suffix == ".json":
+        return (json.dumps(content, indent=2, ensure_ascii=False) + "\n").encode()
+    buffer = io.BytesIO()
+    if suffix == ".npz":
         np.savez(buffer, **content)
-        write_bytes(path, buffer.getvalue())
     else:  # built in memory, since HDF5 can crash the process on a full disk
         content.to_netcdf(buffer, engine="h5netcdf")
-        write_bytes(path, buffer.getvalue())
+    return buffer.getvalue()
 
 
 def load_dataset(folder: Path) -> Dataset:
-    """From the three files that the rule read_specimens stored there."""
+    """Load it from the three files that the rule read_specimens stored there."""
     contents = ((folder / name).read_bytes() for name in _FILES_OF_A_DATASET)
     return _load_dataset(folder, *(hashlib.sha256(each).digest() for each in contents))
 
@@ -88,7 +94,7 @@ def _read_populations(path: Path) -> Populations | None:
 
 
 def shared_as_arrays(shared: Mapping[str, TwoPopulations]) -> Arrays:
-    """Without what depends on one dataset's reference size."""
+    """Leave out what depends on one dataset's reference size."""
     arrays = {
         f"{index}_{field}": value
         for index, each in enumerate(shared.values())
@@ -110,7 +116,7 @@ def _read_shared(path: Path) -> dict[str, TwoPopulations]:
 
 
 def growth_as_arrays(fit: GrowthFit | None) -> Arrays:
-    """A row for each point: its weight, its four coordinates and its four parameters."""
+    """Return a row for each point, with its weight, four coordinates and four parameters."""
     return {
         name: np.column_stack([each.weight, each.points, *dataclasses.astuple(each.material)])
         for name, each in ({"posterior": fit.posterior, "wider": fit.wider} if fit else {}).items()
@@ -119,7 +125,7 @@ def growth_as_arrays(fit: GrowthFit | None) -> Arrays:
 
 
 def _read_growth(paths: list[Path]) -> GrowthEvidence:
-    """From plateau.json and the weighted points."""
+    """Read plateau.json and the weighted points."""
     record = read_json(paths[0])
     if record["refusal"]:
         return GrowthEvidence(None, refusal=record["refusal"])
@@ -134,13 +140,25 @@ def _read_growth(paths: list[Path]) -> GrowthEvidence:
 
 
 def _read_dataset(paths: list[Path]) -> Dataset:
-    """The files of a dataset, and then of any that it is pooled with."""
+    """Read the files of a dataset, and then of any that it is pooled with."""
     first, *others = map(load_dataset, dict.fromkeys(path.parent for path in paths))
     return with_pool(first, others)
 
 
 def _read_fit_test(path: Path) -> FitTest:
     return next(test for test in read_records(FitTest, path) if test.model == "weibull")
+
+
+def stored_evidence(inputs: Mapping[str, Any]) -> Evidence:
+    """Put a step's inputs together. A datasheet has none."""
+    batch_tests = inputs.get("pooled_batch_tests", {})
+    return Evidence(
+        inputs.get("fit", FitTest()),
+        inputs.get("batch_tests", []),
+        inputs.get("size_tests", []),
+        pool={n: Evidence(fit, batch_tests[n]) for n, fit in inputs.get("pooled_fit", {}).items()},
+        shared=inputs.get("shared", {}),
+    )
 
 
 def _by_dataset(read: Callable[[Path], Any]) -> Callable[[list[Path]], dict[str, Any]]:
@@ -160,7 +178,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
     "shared": _read_shared,
     "growth": _read_growth,
     "assumptions": functools.partial(read_records, Assumption),
-    "verdict": read_verdict,
+    "verdict": lambda path: verdict_from(path.read_bytes()),
     "unit_scales": read_table,
 }
 READERS |= {

@@ -9,8 +9,6 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from weaklink.study.files import write_text
-
 Record = TypeVar("Record")
 
 # A spreadsheet runs a cell that starts like this as a formula; a leading ' makes it text.
@@ -21,10 +19,10 @@ _OF_COMPARISONS = "versus modulus_letters scale_letters"
 _TEXT_COLUMNS = {*_LABELS.split(), *_SENTENCES.split(), *_OF_COMPARISONS.split()}
 
 
-def write_table(path: Path, table: pd.DataFrame) -> None:
+def table_as_text(table: pd.DataFrame) -> str:
     digits = table.attrs.get("digits", 10)
     table = _with_texts(table, lambda text: "'" + text if text.startswith(_FORMULA_START) else text)
-    write_text(path, table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
+    return str(table.to_csv(index=False, float_format=f"%.{digits}g", lineterminator="\n"))
 
 
 def table_of(rows: list[Any], columns: str) -> pd.DataFrame:
@@ -49,7 +47,10 @@ def read_records(kind: type[Record], path: Path) -> list[Record]:
 
 
 def read_table(path: Path) -> pd.DataFrame:
-    content = path.read_bytes()
+    return table_from(path.read_bytes())
+
+
+def table_from(content: bytes) -> pd.DataFrame:
     header = next(csv.reader(io.TextIOWrapper(io.BytesIO(content), "utf-8-sig", newline="")), [])
     table = pd.read_csv(
         io.BytesIO(content),

@@ -1,17 +1,21 @@
 """Designs as JSON, and back. Apart from `stored`, so that a report needs no reader of files."""
 
 import dataclasses
+import json
 import math
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
-from weaklink.decision.design import Candidate, Design, Doubt, Note, Verdict
-from weaklink.decision.loaded_part import AtLoad, Solved
-from weaklink.study.files import read_json
+from weaklink.decision.candidates import Candidate
+from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.design import AtLoad, Design, Doubt, Note
+from weaklink.decision.dimension import Solved
+from weaklink.decision.verdict import Verdict
+from weaklink.study.inputs import gets_lives_from_strengths
 
 
 def as_json(value: Any) -> Any:
-    """Of plain values and dataclasses, without their private fields. JSON has no NaN."""
+    """Convert plain values and dataclasses, without their private fields. JSON has no NaN."""
     if dataclasses.is_dataclass(value):
         value = {key: each for key, each in vars(value).items() if not key.startswith("_")}
     if isinstance(value, dict):
@@ -26,11 +30,19 @@ def from_json(kind: Any, stored: dict[str, Any], **parts: Any) -> Any:
     return kind(**{n: math.nan if stored[n] is None else stored[n] for n in names} | parts)
 
 
-def read_verdict(path: Path) -> Verdict:
+def verdict_in(files: Mapping[str, bytes]) -> Verdict:
+    """Read a dataset's designs, with any lives that its ordinary strengths give."""
+    verdict, made = verdict_from(files["design.json"]), json.loads(files["provenance.json"])
+    if gets_lives_from_strengths(made["settings"], DatasetKind(made["kind"])):
+        return verdict.with_lives(verdict_from(files["life_design.json"]))
+    return verdict
+
+
+def verdict_from(content: bytes) -> Verdict:
     def each_of(kind: type, items: list[Any]) -> tuple[Any, ...]:
         return tuple(from_json(kind, item) for item in items)
 
-    stored = read_json(path)
+    stored = json.loads(content)
     for design in stored["designs"]:
         if design["proved_stress"] and design["proof_stress"] is None:  # no test will do
             design["proof_stress"] = math.inf

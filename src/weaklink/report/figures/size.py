@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
-from weaklink.decision.design import describe_model
+from weaklink.decision.wording import describe_model
 from weaklink.report.figures.canvas import (
     BLUE,
     GREY,

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from weaklink import _format as fmt
-from weaklink.decision.dataset import SPECIMEN, DatasetKind
+from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.parts import SPECIMEN
 from weaklink.report.html import Fragment, render
 from weaklink.report.results import DatasetResults, rows_with
 from weaklink.report.words import is_sized

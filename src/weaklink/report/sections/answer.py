@@ -2,8 +2,10 @@
 
 import math
 
-from weaklink.decision.dataset import SPECIMEN, DatasetKind
-from weaklink.decision.design import Design, describe_model
+from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.design import Design
+from weaklink.decision.parts import SPECIMEN
+from weaklink.decision.wording import describe_model
 from weaklink.mechanics.geometry import FROM_A_FILE
 from weaklink.report.html import Fragment, join, render
 from weaklink.report.results import DatasetResults, StoredResults, rows_with

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from weaklink.decision.design import Verdict
+from weaklink.decision.verdict import Verdict
 from weaklink.report.compared import Comparison, paper_table, ratio_table, table_caption
 from weaklink.report.figures.canvas import FORMATS
 from weaklink.report.figures.compared import FIGURES, contour_plot, weibull_plot

@@ -3,7 +3,7 @@
 from itertools import groupby
 from operator import attrgetter
 
-from weaklink.decision.dataset import SPECIMEN
+from weaklink.decision.parts import SPECIMEN
 from weaklink.report.figures import crack_growth as figures
 from weaklink.report.html import Fragment, join, render
 from weaklink.report.results import CrackGrowthResults, StoredResults, rows_with

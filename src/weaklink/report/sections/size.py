@@ -2,8 +2,7 @@
 
 import pandas as pd
 
-from weaklink.decision.design import describe_model
-from weaklink.decision.doubts import size_verdict
+from weaklink.decision.wording import describe_model, size_verdict
 from weaklink.mechanics.flaws import tabulated_toughness
 from weaklink.report.figures.size import size_plot
 from weaklink.report.html import Fragment, render

@@ -111,6 +111,12 @@ class WeibullPosterior:
         log_size = log_ratio(size_ratio, self.modulus)
         return min(1.0, math.exp(self._log_risk(math.log(stress) - self._log_unit, log_size)))
 
+    def risks(self, stress: float, size_ratio: SizeRatio = 1.0) -> Floats:
+        """Return that probability at each node in the modulus, with the scale integrated out."""
+        y = math.log(stress) - self._log_unit
+        exposure = log_ratio(size_ratio, self.modulus) + self.modulus * y - self._slices.log_sum
+        return np.exp(self._slices.hazard.log_risk(exposure))
+
     def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
         """The stress whose predictive failure probability is `probability`."""
         log_size = log_ratio(size_ratio, self.modulus)

@@ -1,19 +1,19 @@
 """Checks that span several keys of a dataset, or its file."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 from weaklink._errors import InputError
 from weaklink.reading.units import UNITLESS, rate_in, split_stress, stress_in
 from weaklink.stats.posterior.prior import WeibullPrior
-from weaklink.study.config.keys import Config, StatedPrior
+from weaklink.study.config.keys import DatasetKeys, StatedPrior
 
 
 def inconsistencies(
-    name: str, config: Config, folder: Path, named: Collection[str]
+    name: str, datasets: Mapping[str, DatasetKeys], folder: Path, named: Collection[str]
 ) -> Iterator[tuple[str, str]]:
-    """Each problem, with the key at which to report it. `named` includes faulty datasets."""
-    dataset = config.datasets[name]
+    """Yield each problem with the key at which to report it. `named` includes faulty datasets."""
+    dataset = datasets[name]
     for key, file in ((key, file) for key, each in dataset.files().items() for file in each):
         if not (folder / file).is_file():
             yield key, f"there is no file {file}. Give its path from the study's folder."
@@ -23,18 +23,18 @@ def inconsistencies(
                 "pool_with",
                 f"'{other}' is not another dataset of this study. Name each one once.",
             )
-        elif other not in config.datasets:
+        elif other not in datasets:
             continue
-        elif dataset.datasheet or config.datasets[other].datasheet:
+        elif dataset.datasheet or datasets[other].datasheet:
             yield "pool_with", "a datasheet has no specimens to pool. Leave this out."
-        elif (config.datasets[other].unit == UNITLESS) != (dataset.unit == UNITLESS):
+        elif (datasets[other].unit == UNITLESS) != (dataset.unit == UNITLESS):
             yield "pool_with", f"only one of this dataset and '{other}' has a unit. Give both one."
-        elif config.datasets[other].simulated and not dataset.simulated:
+        elif datasets[other].simulated and not dataset.simulated:
             yield "pool_with", f"'{other}' is simulated. Leave it out, or mark this one so too."
     if (source := dataset.crack_growth_from) is not None:
         if source not in named or source == name:
             yield "crack_growth_from", f"'{source}' is not another dataset of this study."
-        elif source in config.datasets and config.datasets[source].simulated > dataset.simulated:
+        elif source in datasets and datasets[source].simulated and not dataset.simulated:
             yield (
                 "crack_growth_from",
                 f"'{source}' is simulated. Leave it out, or mark this so too.",

@@ -29,6 +29,8 @@ from weaklink.study.config.section import FilePath, Section
 
 _LOWEST_N, _HIGHEST_N = EXPONENT_LIMITS
 CONFIG_FORMAT = 1
+DEFAULT_SEED = 1
+HAS_NUMBERS = "has_numbers"  # in a validation's context: the strengths were given in Python
 
 
 def _time(text: str) -> str:
@@ -118,7 +120,7 @@ def _folder_name(name: str) -> str:
 
 
 def name_part(text: str) -> str:
-    """As much of a text as a name may hold."""
+    """Return as much of a text as a name may hold."""
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", text)))
 
 
@@ -263,13 +265,15 @@ class DatasetKeys(SharedKeys):
     @field_validator("file")
     @classmethod
     def _or_a_datasheet(cls, file: str | None, info: ValidationInfo) -> str | None:
+        if info.context and info.context[HAS_NUMBERS]:
+            return file
         if "datasheet" in info.data and (file is None) == (info.data["datasheet"] is None):
             both = "give either a file or a `datasheet`. Remove one"
             raise ValueError(both if file else "this key is required. Add it, or a `datasheet`")
         return file
 
     def files(self) -> dict[str, list[str]]:
-        """Every file that the dataset reads, by the key that names it."""
+        """Return every file that the dataset reads, by the key that names it."""
         return {
             "file": [self.file] if self.file else [],
             "specimen": [self.specimen.file] if self.specimen and self.specimen.file else [],
@@ -285,7 +289,7 @@ class Config(Section):
     version: Annotated[str, AfterValidator(_folder_name)] = "v1"
     """Names the folders results/VERSION and reports/VERSION."""
     title: str = "Strength study"
-    seed: int = Field(1, ge=0)
+    seed: int = Field(DEFAULT_SEED, ge=0)
     validation: FilePath | None = None
     """A file of published values, for the bundled study's validation report."""
     defaults: SharedKeys = SharedKeys()
@@ -314,7 +318,7 @@ class Config(Section):
         return f"results/{self.version}"
 
     def resolved(self) -> "Config":
-        """The same study with the defaults written into each dataset."""
+        """Return the same study with the defaults written into each dataset."""
         defaults = self.defaults.model_dump(exclude_unset=True)
         datasets = {
             name: DatasetKeys.model_validate(
@@ -326,7 +330,7 @@ class Config(Section):
 
 
 def whole_pool(name: str, datasets: Mapping[str, Mapping[str, Any]]) -> list[str]:
-    """The other datasets of the same material, whichever of them says so.
+    """Return the other datasets of the same material, whichever of them says so.
 
     Simulated specimens never join measured ones.
     """

@@ -80,7 +80,7 @@ def load_config(
     problems += [f"{_where(at, document)}: {text}" if at else text for at, text in split.problems]
     config, unreadable = split.config, set(split.unreadable)
     for name in config.datasets:
-        for key, problem in inconsistencies(name, config, folder, split.named):
+        for key, problem in inconsistencies(name, config.datasets, folder, split.named):
             place = ("datasets", split.entries[name], key)
             problems.append(f"{_where(place, document)}: {problem}")
             if key in (*_NEEDED_TO_READ, "components", "service_loads"):

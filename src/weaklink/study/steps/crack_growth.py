@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from weaklink.decision.crack_growth import (
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.growth_evidence import (
     GrowthEvidence,
     campaign_of,
     check_assumptions,
     fit_growth,
 )
-from weaklink.decision.dataset import Dataset
 from weaklink.mechanics.crack_growth import estimates
 from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.checks import Assumption, Residuals

@@ -8,7 +8,7 @@ import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.risk import Populations
+from weaklink.decision.strength_posteriors import Populations
 from weaklink.stats.arrays import Floats
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.estimation import OK, Solution

@@ -9,8 +9,8 @@ import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.design import Verdict
-from weaklink.decision.risk import Populations
+from weaklink.decision.strength_posteriors import Populations
+from weaklink.decision.verdict import Verdict
 from weaklink.mechanics.flaws import critical_flaw
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.scaling import UNIT_SIZES, Sizes

@@ -1,12 +1,15 @@
 """From the raw file and the config to the specimens, the components and their provenance."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.parts import Shape
+from weaklink.reading.result import Reading
 from weaklink.study.datasets import STORED_DIGITS, read_dataset, read_entry, record_of
 from weaklink.study.files import compact_json
+from weaklink.study.inputs import Keys
 from weaklink.study.provenance import package_versions
 from weaklink.study.sizing import components_to_json, sizing_to_json, to_component
 from weaklink.study.tables import table_of, with_digits
@@ -14,13 +17,20 @@ from weaklink.study.tables import table_of, with_digits
 
 def read_specimens(*, hashes: dict[str, str], **keys: Any) -> dict[str, Any]:
     if keys["datasheet"]:
-        dataset = read_entry("", keys, Path())
+        return as_read(read_entry("", keys, Path()), None, keys, hashes)
+    return as_read(*read_dataset("", keys, Path()), keys, hashes)
+
+
+def as_read(
+    dataset: Dataset, reading: Reading | None, keys: Keys, hashes: Mapping[str, str]
+) -> dict[str, Any]:
+    """Return the specimens, their sizes and the record of reading them. A datasheet has no rows."""
+    if reading is None:
         specimens = table_of([], "line strength count censored unit")
         record = {"datasheet": keys["datasheet"], "unit": dataset.unit}
     else:
-        dataset, reading = read_dataset("", keys, Path())
         specimens = with_digits(reading.specimens, STORED_DIGITS)
-        record = {"file": keys["file"], "sha256": hashes[keys["file"]], **record_of(reading)}
+        record = {"file": keys["file"], "sha256": hashes.get(keys["file"]), **record_of(reading)}
     return {
         "specimens": specimens,
         "sizes": compact_json(sizing_to_json(dataset.sizing)),
@@ -39,7 +49,7 @@ def size_components(
 def describe_dataset(
     *, name: str, kind: str, version: str, seed: int, settings: Any, **hashes: dict[str, str]
 ) -> Any:
-    """Kept apart from the manifest, so that other datasets leave it alone."""
+    """This is kept apart from the manifest, so that other datasets leave it alone."""
     record = {"dataset": name, "kind": kind, "version": version, "seed": seed}
     files = {f: h for each in hashes.values() for f, h in each.items() if f != settings["file"]}
     return record | {"settings": settings, "other_files": files, "packages": package_versions()}

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weaklink.decision.design import Verdict
+from weaklink.decision.verdict import Verdict
 from weaklink.mechanics.checks import TYPICAL_MODULUS
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.meshes.elements import NAMES

@@ -14,7 +14,7 @@ from weaklink.decision.evidence import (
 )
 from weaklink.decision.fitted_populations import PopulationTest, SizePrediction, predict_other_sizes
 from weaklink.decision.material import Material
-from weaklink.decision.risk import Populations
+from weaklink.decision.strength_posteriors import Populations
 from weaklink.stats.batches import GroupTest
 from weaklink.stats.populations.solution import origins_of
 from weaklink.study.inputs import to_priors

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.crack_growth import GrowthEvidence, campaign_of
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.risk import Populations
+from weaklink.decision.growth_evidence import GrowthEvidence, campaign_of
+from weaklink.decision.strength_posteriors import Populations
 from weaklink.mechanics.crack_growth import sampler as growth_sampler
 from weaklink.mechanics.crack_growth.estimates import withheld
 from weaklink.mechanics.crack_growth.likelihood import Likelihood

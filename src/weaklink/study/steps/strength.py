@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.dataset import Component, Dataset, Settings
-from weaklink.decision.risk import ModelName, OnePopulation, Populations, SeveralPopulations
+from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import ModelName
+from weaklink.decision.strength_posteriors import OnePopulation, Populations, SeveralPopulations
 from weaklink.mechanics.geometry import Kind
 from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.stats.allowable import Allowables
@@ -29,7 +31,7 @@ _GOVERNING = "role target size size_unit size_kind scaling failure_probability p
 
 
 class _Point(NamedTuple):
-    """On the axis of size: a "part", a tested "class" of sizes, or a point of the "curve"."""
+    """Its role on the axis of size is a "part", a tested "class" of sizes, or the "curve"."""
 
     role: str
     component: Component
@@ -74,14 +76,14 @@ def predict_strength(
         row = {"role": point.role, "target": part.name, "size": point.size, **model.name._asdict()}
         row |= {"size_unit": UNIT_SIZES[kind][0] if kind else "", "unit": dataset.unit}
         with suppress(NoEstimateError):
-            medians.append(
-                row | {k: model.stress_quantile(0.5, q, part) for k, q in levels.items()}
-            )
+            medians.append(row | {k: model.stress_bound(0.5, q, part) for k, q in levels.items()})
             if isinstance(model, SeveralPopulations) and point.role != "curve":
                 shares += [
                     row | {"failure_probability": p, "population": label, "share": share}
                     for p in (0.5, min(failure_probabilities))
-                    for label, share in zip(model.source.labels, model.shares(p, part), strict=True)
+                    for label, share in zip(
+                        model.source.labels, model.shares(p, part.sizes), strict=True
+                    )
                 ]
     return {
         "predicted": with_digits(table_of(medians, _PREDICTED), 6),
@@ -92,7 +94,7 @@ def predict_strength(
 
 
 class _SizeAxis:
-    """Effective sizes of one kind, at one modulus."""
+    """The axis holds effective sizes of one kind, at one modulus."""
 
     def __init__(self, dataset: Dataset, kind: Kind, modulus: float) -> None:
         assert dataset.sizing is not None
@@ -100,7 +102,7 @@ class _SizeAxis:
         self._kind, self._modulus = kind, modulus
 
     def lay_out(self, parts: list[Component]) -> tuple[list[_Point], pd.DataFrame, pd.DataFrame]:
-        """The points to predict at, the measured medians, and the single specimens."""
+        """Return the points to predict at, the measured medians, and the single specimens."""
         points = [_Point("part", p, self._sizes(p.sizes or self._reference)[0]) for p in parts]
         rows: list[tuple[Any, ...]] = []
         scatter = []
@@ -127,7 +129,7 @@ class _SizeAxis:
         return [*points, *curve], table_of(rows, _MEASURED), pd.concat(scatter)
 
     def _curve(self, sizes: list[float]) -> Iterator[_Point]:
-        """Copies of the reference specimen, scaled to span these sizes."""
+        """Yield copies of the reference specimen, scaled to span these sizes."""
         reference, own = self._reference, self._sizes(self._reference)[0]
         for size in np.geomspace(np.nanmin(sizes) / 1.6, np.nanmax(sizes) * 1.6, 17):
             tables = {kind: each + math.log(size / own) for kind, each in reference.tables.items()}

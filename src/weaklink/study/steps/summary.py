@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from weaklink.report.findings import Finding, find_all
+from weaklink.report.findings import findings_table
 from weaklink.study.provenance import file_sha256, package_versions
 from weaklink.study.results import open_dataset, open_study
 
@@ -13,7 +13,7 @@ RESULTS_FORMAT = 1
 
 
 def list_findings(*, results: str) -> pd.DataFrame:
-    return pd.DataFrame(find_all(open_dataset(results)), columns=Finding._fields)
+    return findings_table(open_dataset(results))
 
 
 def summarise_study(*, results: str, datasets: list[str]) -> pd.DataFrame:

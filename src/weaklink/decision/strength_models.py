@@ -26,37 +26,37 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from weaklink.decision import doubts
-from weaklink.decision.dataset import Component, Dataset, Settings
-from weaklink.decision.design import Design, Remarks
+from weaklink.decision.dataset import Dataset, Settings
 from weaklink.decision.evidence import Evidence, has_flaws_elsewhere
 from weaklink.decision.fitted_populations import Several
-from weaklink.decision.life_from_strengths import NO_EXPONENT, Lasting, highest_rate, time_tested
+from weaklink.decision.growth_evidence import NO_EXPONENT
+from weaklink.decision.life_posteriors import LifeFromStrengths
 from weaklink.decision.material import Material
-from weaklink.decision.proof import ProofTest, from_strengths
-from weaklink.decision.risk import (
+from weaklink.decision.models import Models
+from weaklink.decision.parts import Component, Loading
+from weaklink.decision.posterior import (
     NO_SIZE_EFFECT,
     ModelName,
-    NoModel,
-    OnePopulation,
-    RiskModel,
+    NoPosterior,
+    Posterior,
     highest_risk,
 )
-from weaklink.decision.rule import Decision
+from weaklink.decision.proof import ProofTest, from_strengths
+from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.mechanics.geometry import Kind
 
-Model = OnePopulation | Several
+BriefModel = OnePopulation | Several
 
 
 class Option(NamedTuple):
     """A model that is not open counts only for the guarded stress."""
 
-    model: Model
+    model: BriefModel
     is_open: bool
 
 
-class FastFracture(Decision):
+class StrengthModels(Models):
     """With an `exponent` from elsewhere, the same models also give a service life."""
 
     def __init__(
@@ -66,51 +66,56 @@ class FastFracture(Decision):
         evidence: Evidence,
         exponent: Exponent | str = NO_EXPONENT,
     ) -> None:
-        """In place of an exponent, a text says why there is none."""
+        """A text in place of the exponent says why there is none."""
         super().__init__(dataset, settings)
         self.evidence, self.material = evidence, Material(dataset, settings, evidence.shared)
         self.exponent = exponent if dataset.test_rate else NO_EXPONENT
         self.options = functools.cache(lambda part: list(dict.fromkeys(self._options(part))))
-        self._lasting = functools.cache(self._for_a_life)
+        self._over_a_life = functools.cache(self._for_a_life)
 
-    def open_models(self, component: Component) -> Sequence[RiskModel]:
-        return self._serving(component, is_open=True)
+    def open_for(self, part: Component) -> Sequence[Posterior]:
+        return self._serving(part, [each.model for each in self.options(part) if each.is_open])
 
-    def guards(self, component: Component) -> Sequence[RiskModel]:
-        return self._serving(component, is_open=False)
+    def guards_for(self, part: Component) -> Sequence[Posterior]:
+        return self._serving(part, [each.model for each in self.options(part) if not each.is_open])
 
-    def _serving(self, component: Component, *, is_open: bool) -> Sequence[RiskModel]:
-        models = [each.model for each in self.options(component) if each.is_open == is_open]
-        return list(map(self._lasting, models)) if component.service else models
+    def _serving(self, part: Component, models: list[BriefModel]) -> Sequence[Posterior]:
+        return list(map(self._over_a_life, models)) if part.service else models
 
-    def _for_a_life(self, model: Model) -> Lasting | NoModel:
+    def _for_a_life(self, model: BriefModel) -> Posterior:
         if isinstance(self.exponent, str):
-            return NoModel(model.name, self.dataset, self.exponent)
-        return Lasting(model, self.exponent, highest_rate(self.dataset))
+            return NoPosterior(model.name, self.dataset, self.exponent)
+        return LifeFromStrengths(model.name, self.dataset, model, self.exponent, self._test_rate)
+
+    @property
+    def _test_rate(self) -> float:
+        """A pool takes its highest, since the faster the test, the less life a strength means."""
+        return max(each.test_rate or 0.0 for each in self.dataset.members)
 
     def proof_tests(
-        self, part: Component, stress: float, probability: float, confidence: float = 0.95
-    ) -> Iterator[ProofTest]:
-        """With the guards, since a proof test is there to remove that doubt too."""
-        models = [each for each in self.with_guards(part) if isinstance(each, Lasting)]
-        if models and not math.isnan(highest_risk(models, stress, part)):
-            yield from_strengths(models, part, self.settings.proof_cycle, stress, probability)
+        self, part: Component, loading: Loading, probability: float, confidence: float = 0.95
+    ) -> list[ProofTest]:
+        models = [each for each in self.with_guards(part) if isinstance(each, LifeFromStrengths)]
+        if not models or math.isnan(highest_risk(models, loading)):
+            return []
+        return [from_strengths(models, self.settings.proof_cycle, loading, probability)]
 
-    def time_extrapolation(self, design: Design) -> float:
-        if isinstance(self.exponent, str) or design._component.service is None:
+    @property
+    def longest_test(self) -> float:
+        if isinstance(self.exponent, str):
             return math.nan
-        return design._component.service.seconds / time_tested(self.dataset, self.exponent)
+        return self.dataset.highest_carried / self._test_rate / (self.exponent.median + 1)
 
-    def _options(self, component: Component) -> Iterator[Option]:
-        by_origin = self.material.by_origin(component)
+    def _options(self, part: Component) -> Iterator[Option]:
+        by_origin = self.material.by_origin(part)
         yield from (Option(model, True) for model in by_origin)
-        for kind in self.kinds(component):
+        for kind in self.kinds(part):
             whole = self.together(kind)
             if self.holds_together(kind):
                 yield from self._one_or_two([whole], is_open=not by_origin)
                 continue
             yield Option(whole, not by_origin)
-            if (apart := self._apart(component, kind)) != [whole]:
+            if (apart := self._apart(part, kind)) != [whole]:
                 yield from self._one_or_two(apart, is_open=True)
             else:  # Sizes that scale wrongly would pass for populations, so these only guard.
                 yield from (Option(each, False) for each in self.material.averaged(whole).values())
@@ -125,33 +130,38 @@ class FastFracture(Decision):
             if one in found:
                 yield Option(found[one], is_open and is_likely)
 
-    def kinds(self, component: Component) -> tuple[Kind | None, ...]:
-        """The kinds of size to try in turn; None where size plays no part."""
-        if self.dataset.pool and component.sizes is None:
+    def kinds(self, part: Component) -> tuple[Kind | None, ...]:
+        """Return the kinds of size to try in turn. None means that size plays no part."""
+        if self.dataset.pool and part.sizes is None:
             return self.dataset.kinds_in_pool
-        return self.dataset.kinds_for(component)
+        return self.dataset.kinds_for(part)
 
     def _members(self, kind: Kind | None) -> tuple[Dataset, ...]:
         """A pool counts only for the kinds of size that all its specimens have."""
         return self.dataset.members if kind in self.dataset.kinds_in_pool else (self.dataset,)
 
     def together(self, kind: Kind | None) -> OnePopulation:
-        """All of the material as one Weibull sample."""
+        """Take all of the material as one Weibull sample."""
         if kind is None or len(self._members(kind)) == 1:
             return self.alone(kind)
         return self.material.pooled(kind)
 
     def alone(self, kind: Kind | None) -> OnePopulation:
-        """This dataset as one Weibull sample."""
+        """Take this dataset as one Weibull sample."""
         return self.material.one(ModelName(size_kind=kind or ""), (self.dataset,), kind)
 
+    @property
+    def simplest(self) -> OnePopulation:
+        """This is the dataset as one sample, whether or not that is open."""
+        return self.alone(self.dataset.kinds_for(Component())[0])
+
     def batch(self, name: str, kind: Kind | None) -> OnePopulation:
-        """One of this dataset's batches, with a modulus of its own."""
+        """Take one of this dataset's batches, with a modulus of its own."""
         members = (self.dataset.batches[name],)
         return self.material.one(ModelName("weibull", name, kind or ""), members, kind)
 
     def holds_together(self, kind: Kind | None) -> bool:
-        """Whether one model describes every batch, dataset and size."""
+        """Tell whether one model describes every batch, dataset and size."""
         members, evidence = self._members(kind), self.evidence
         if any(evidence.of(each).batches_differ for each in members):
             return False
@@ -165,28 +175,32 @@ class FastFracture(Decision):
         return bool(several) and not any(self.material.misses(each).weaker for each in several)
 
     def needs_explaining(self, kind: Kind | None) -> bool:
-        """Whether one population, scaled by size, fails to describe the sizes or the datasets."""
+        """Tell whether one population, scaled by size, fails to describe the sizes or the pool."""
         differ = self.evidence.datasets_differ and len(self._members(kind)) > 1
         return differ or self.evidence.scaling_rejected.get(kind or "", False)
 
+    def is_explained_by_several(self, kind: Kind) -> bool:
+        """Tell whether several populations describe the sizes, where one does not."""
+        return self.needs_explaining(kind) and self.holds_together(kind)
+
     def several(self, kind: Kind | None) -> Sequence[Several]:
-        """The models of several populations that the material as a whole calls for."""
+        """Return the models of several populations that the material as a whole calls for."""
         if by_origin := self.material.by_origin(Component()):
             return [each for each in by_origin if each.name.size_kind == kind] or by_origin
         averaged = self.material.averaged(self.together(kind))
         return [each for each in averaged.values() if each.is_likely]
 
     def _scaling_is_too_kind(self, kind: Kind | None) -> bool:
-        """Whether it may credit a smaller part with a size effect that is not there."""
+        """Tell whether it may credit a smaller part with a size effect that is not there."""
         is_understated = self.dataset.pool and self.evidence.size_matters_more(kind or "")
         return self.evidence.scaling_rejected.get(kind or "", False) and not is_understated
 
-    def _apart(self, component: Component, kind: Kind | None) -> list[OnePopulation]:
-        """Each batch or dataset alone, scaled by this kind of size."""
+    def _apart(self, part: Component, kind: Kind | None) -> list[OnePopulation]:
+        """Take each batch or dataset alone, scaled by this kind of size."""
         models = []
         for member in self._members(kind):
             # The specimens' own strengths need no scaling to a part like them.
-            is_as_tested = member is self.dataset and member.kinds_for(component) == (None,)
+            is_as_tested = member is self.dataset and member.kinds_for(part) == (None,)
             own = None if is_as_tested else kind
             for group, lot in self._lots(member).items():
                 models.append(
@@ -202,7 +216,7 @@ class FastFracture(Decision):
         ]
 
     def _lots(self, member: Dataset) -> dict[str, Dataset]:
-        """A dataset's batches if they differ, and else itself, by their names in the results.
+        """Return a dataset's batches if they differ, or else itself, by their names in results.
 
         One in which nothing broke limits nothing.
         """
@@ -212,6 +226,3 @@ class FastFracture(Decision):
             suffix = "" if is_own else f" of {member.name}"
             lots = {name + suffix: batch for name, batch in member.batches.items()}
         return {name: lot for name, lot in lots.items() if lot.strengths.failures}
-
-    def remarks(self, designs: Sequence[Design]) -> Remarks:
-        return doubts.of_strengths(self, designs)

@@ -1,0 +1,178 @@
+"""The rule that chooses a stress: the lowest by any of the models that are open."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+from weaklink._errors import NoEstimateError
+from weaklink.decision.candidates import Answer, lowest_first, rank
+from weaklink.decision.dataset import Dataset, DatasetKind
+from weaklink.decision.design import BOUND_LEVEL, AtLoad, Decision
+from weaklink.decision.dimension import solve_dimension
+from weaklink.decision.models import Models
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import BestFit, ModelName, NoPosterior, highest_risk
+from weaklink.decision.verdict import judge
+
+
+def decide(models: Models, part: Component, probability: float) -> Decision:
+    """Find the stress that the part may carry at this failure probability."""
+    dataset = models.dataset
+
+    # 1. The evidence has left some models open. The guards allow for flaws that the tests missed.
+    open_models, guards = models.open_for(part), models.guards_for(part)
+
+    # 2. A part that lacks a dimension gets the value at which it bears its load.
+    dimension = solve_dimension(models, part, probability)
+    if not part.is_sized and math.isnan(dimension.required):
+        reason = f"No {part.solve_for} is known to be enough."
+        open_models, guards = [NoPosterior(ModelName(), dataset, reason), *open_models], []
+    elif not part.is_sized:
+        part = part.resized(dimension.required)
+
+    # 3. Each model gives the stress at which its risk is the probability. The lowest governs.
+    tested = lowest_first(open_models, probability, part)
+    guarded = lowest_first([*open_models, *guards], probability, part)
+    chosen = guarded if models.settings.design_to_hidden_flaws else tested
+    stress = chosen[0].candidate.stress
+
+    # 4. The rest follows from those answers, and changes none of them.
+    chances = [each.second_population_chance for each, _ in guarded if each.is_averaged]
+    proof = _proof_test(models, tested, guarded, part, probability)
+    decision = Decision(
+        target=part.name,
+        failure_probability=probability,
+        unit=dataset.unit,
+        considered=tuple(each.candidate for each in chosen),
+        tested=tested[0].candidate,
+        guarded=guarded[0].candidate,
+        second_population_chance=max(chances, default=math.nan),
+        extrapolation_factor=dataset.weakest / stress,
+        at_load=_at_its_load(models, part),
+        by_criterion=_by_criterion(dataset, chosen, part, probability),
+        effective_modulus=_effective_modulus(dataset, chosen[0], part),
+        service_life=part.service.life if part.service else "",
+        load_case=part.service.load_case if part.service else "",
+        **dimension._asdict(),
+        **proof._asdict(),
+        **_loads(part, stress, guarded[0].candidate.stress, proof.proof_stress)._asdict(),
+        part=part,
+        posteriors=tuple(each.posterior for each in chosen),
+    )
+
+    # 5. The checks say what is doubtful. They can make a stress unproven, but cannot move it.
+    return replace(decision, doubts=judge(models, [decision]).doubts)
+
+
+class _Loads(NamedTuple):
+    load: float
+    guarded_load: float
+    proof_load: float
+    load_unit: str
+    load_exponent: float
+    stated_load: float
+    safety_factor: float
+    load_is_peak_stress: bool
+
+
+def _loads(part: Component, stress: float, guarded_stress: float, proof_stress: float) -> _Loads:
+    return _Loads(
+        load=part.load_at(stress),
+        guarded_load=part.load_at(guarded_stress),
+        proof_load=part.test_load_at(proof_stress),
+        load_unit=part.load_unit if part.stress_per_load else "",
+        load_exponent=part.load_exponent,
+        stated_load=part.duty.load if part.duty else math.nan,
+        safety_factor=part.duty.safety_factor if part.duty else 1.0,
+        load_is_peak_stress=part.duty is not None and part.duty.is_peak_stress,
+    )
+
+
+def _at_its_load(models: Models, part: Component) -> AtLoad:
+    """Return the risks under the part's own load. Each is the highest by any model."""
+    if not (part.duty and part.is_sized):
+        return AtLoad()
+    loading, posteriors = part.under(part.stress), models.for_design(part)
+    upper_bound = math.nan
+    with suppress(NoEstimateError):
+        upper_bound = max(each.risk_bound(BOUND_LEVEL, loading) for each in posteriors)
+    return AtLoad(
+        stress=loading.stress,
+        probability=highest_risk(posteriors, loading),
+        guarded=highest_risk(models.with_guards(part), loading),
+        best_fit=highest_risk(map(BestFit.of, posteriors), loading),
+        upper_bound=upper_bound,
+    )
+
+
+class _Proof(NamedTuple):
+    proof_stress: float = math.nan
+    proof_breaks: float = math.nan
+    proved_stress: float = math.nan
+
+
+def _proof_test(
+    models: Models,
+    tested: Sequence[Answer],
+    guarded: Sequence[Answer],
+    part: Component,
+    probability: float,
+) -> _Proof:
+    """Plan the test for the part's load, or else for the stress that hidden flaws put in doubt."""
+    stress = tested[0].candidate.stress
+    if math.isnan(stress):
+        return _Proof()
+    if part.duty:
+        stress = part.stress
+    elif tested[0].candidate.is_averaged:
+        by_one_population = [each.stress for each, _ in guarded if not each.is_averaged]
+        stress = max(stress, min(by_one_population, key=rank))
+    if not part.service:
+        judges = [*tested, *(each for each in guarded if each.candidate.is_averaged)]
+        breaks = highest_risk((each.posterior for each in judges), part.under(stress))
+        return _Proof(stress, breaks, stress)
+    if models.dataset.kind == DatasetKind.CRACK_GROWTH and not part.duty:
+        return _Proof()  # these take long to plan, so only a load asks for one
+    tests = models.proof_tests(part, part.under(stress), probability)
+    return _Proof(tests[-1].proof_stress, tests[-1].broken, stress) if tests else _Proof()
+
+
+def _by_criterion(
+    dataset: Dataset, answers: Sequence[Answer], part: Component, probability: float
+) -> dict[str, float]:
+    """Return the stress by each multiaxial criterion, or nothing where they must agree."""
+    sizing, own = dataset.sizing, answers[0].candidate.stress
+    if sizing is None or part.sizes is None or math.isnan(own):
+        return {}
+    others = part.sizes_by_other_criteria
+    if not (others or sizing.other_criteria):
+        return {}
+    stresses = {sizing.criterion: own}
+    for name in others or sizing.other_criteria:
+        sizes = sizing.as_if_by(name, others.get(name, part.sizes))
+        with suppress(NoEstimateError):
+            stresses[name] = _lowest_stress(answers, probability, replace(part, sizes=sizes))
+    return stresses
+
+
+def _lowest_stress(answers: Sequence[Answer], probability: float, part: Component) -> float:
+    first, *others = (each.posterior for each in answers)
+    stress = first.stress_at(probability, part)
+    for posterior in others:
+        if posterior.risk(part.under(stress)) > probability:  # no other needs inverting
+            stress = posterior.stress_at(probability, part)
+    return stress
+
+
+def _effective_modulus(dataset: Dataset, answer: Answer, part: Component) -> float:
+    """Return the slope of ln(hazard) against ln(stress), if a mesh or a table needs it.
+
+    It is the modulus by which the places of a part share the risk.
+    """
+    stress = answer.candidate.stress
+    if math.isnan(stress) or not (part.checks or (dataset.sizing and dataset.sizing.checks)):
+        return math.nan
+    low, high = (answer.posterior.risk(part.under(stress * factor)) for factor in (0.999, 1.0))
+    return math.log(math.log1p(-low) / math.log1p(-high)) / math.log(0.999)

@@ -1,0 +1,129 @@
+"""The value of a dimension at which a part under its own load meets a probability."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from weaklink.decision.models import Models
+from weaklink.decision.parts import Component
+from weaklink.decision.posterior import Posterior, highest_risk
+from weaklink.mechanics.bending import Flexure
+from weaklink.stats.roots import root_between
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The design's other figures hold at this `value`, in mm, of the dimension that is solved for.
+
+    The rest say how far the required value and the guarded one are from the limits of the formula
+    for a part of this `form`.
+    """
+
+    value: float = math.nan
+    is_safer_larger: bool = True
+    thickness_share: float = 0.0
+    guarded_thickness_share: float = 0.0
+    form: str = "plate"
+    deflects_too_far: bool = False
+    guarded_deflects_too_far: bool = False
+
+
+class Dimension(NamedTuple):
+    """The values are in mm. They are NaN if none is asked for, or if none will do."""
+
+    solve_for: str = ""
+    required: float = math.nan
+    guarded_required: float = math.nan
+    solved: Solved = Solved()
+
+
+def solve_dimension(models: Models, part: Component, probability: float) -> Dimension:
+    if not (part.duty and part.solve_for):
+        return Dimension()
+    required = guarded = _required(models.with_guards(part), part, probability)
+    if not models.settings.design_to_hidden_flaws:
+        required = _required(models.open_for(part), part, probability)
+    value = part.duty.value if part.is_sized else required
+    if math.isnan(value):
+        return Dimension(part.solve_for, required, guarded)
+    own, other = flexure_at(part, required), flexure_at(part, guarded)
+    solved = Solved(
+        value,
+        _is_safer_larger(models.open_for(part), part),
+        thickness_share=own.bending.thickness if own else 0.0,
+        guarded_thickness_share=other.bending.thickness if other else 0.0,
+        form=part.bending.form if part.bending else "plate",
+        deflects_too_far=own is not None and own.excess > 1,
+        guarded_deflects_too_far=other is not None and other.excess > 1,
+    )
+    return Dimension(part.solve_for, required, guarded, solved)
+
+
+def flexure_at(part: Component, value: float) -> Flexure | None:
+    """Return how the part bends under its load, with this value of the dimension."""
+    if math.isnan(value):
+        return None
+    resized = part.resized(value)
+    return resized.flexure(resized.stress)
+
+
+def risk_at(posteriors: Sequence[Posterior], part: Component, value: float) -> float:
+    """Return the part's risk under its load, with this value of the dimension."""
+    resized = part.resized(value)
+    return highest_risk(posteriors, resized.under(resized.stress))
+
+
+def value_range(part: Component) -> tuple[float, float]:
+    """Return the least and the greatest value, in mm, that make a part."""
+    assert part.duty is not None
+    ends = (*part.duty.possible_values(), part.duty.value)
+    return min(ends), max(ends)
+
+
+def _is_safer_larger(posteriors: Sequence[Posterior], part: Component) -> bool:
+    """Judge by the stress; or by the risk, if the dimension changes only the part's size."""
+    assert part.duty is not None
+    least, greatest = value_range(part)
+    low, high = max(part.duty.value / 1.01, least), min(part.duty.value * 1.01, greatest)
+    at_low, at_high = part.duty.stress_ratio(low), part.duty.stress_ratio(high)
+    if math.isclose(at_high, at_low):
+        return risk_at(posteriors, part, high) < risk_at(posteriors, part, low)
+    return at_high < at_low
+
+
+def _required(posteriors: Sequence[Posterior], part: Component, probability: float) -> float:
+    """Return the value that has this risk, the last possible one if all will do, or else NaN."""
+    assert part.duty is not None
+
+    def excess(value: float) -> float:
+        risk = risk_at(posteriors, part, value)
+        return math.log(max(risk, 1e-300) / probability) if risk >= 0 else math.nan
+
+    near = part.duty.value
+    if math.isnan(first := excess(near)):
+        return math.nan
+    is_too_risky, (least, greatest) = first > 0, value_range(part)
+    end = greatest if is_too_risky == _is_safer_larger(posteriors, part) else least
+    for far in _steps(near, end):
+        if (excess(far) > 0) != is_too_risky:
+            return _log_root(excess, near, far)
+        near = far
+    return math.nan if is_too_risky else near
+
+
+def _steps(value: float, end: float) -> Iterator[float]:
+    factor = 1.5
+    while value != end:
+        value = min(value * factor, end) if end > value else max(value / factor, end)
+        factor = min(factor**1.5, 10)
+        yield value
+
+
+def _log_root(function: Callable[[float], float], near: float, far: float) -> float:
+    """Search in logarithms, in which a risk is nearly straight."""
+
+    def value(share: float) -> float:
+        return float(near ** (1 - share) * far**share)
+
+    return value(root_between(lambda share: function(value(share)), 0, 1, tolerance=1e-5))

@@ -1,0 +1,49 @@
+"""What a decision needs of a dataset's models, whether they are of strengths or of crack growth."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.parts import Component, Loading
+from weaklink.decision.posterior import Posterior
+from weaklink.decision.proof import ProofTest
+
+
+class Models(ABC):
+    """Each posterior is made on first use, and then serves every part and probability."""
+
+    refusal = ""  # why the tests give no model at all
+
+    def __init__(self, dataset: Dataset, settings: Settings) -> None:
+        self.dataset, self.settings = dataset, settings
+
+    @abstractmethod
+    def open_for(self, part: Component) -> Sequence[Posterior]:
+        """Return the models that the evidence does not rule out."""
+
+    @abstractmethod
+    def guards_for(self, part: Component) -> Sequence[Posterior]:
+        """Return those that count too, if the specimens may have missed a kind of flaw."""
+
+    @abstractmethod
+    def proof_tests(
+        self, part: Component, loading: Loading, probability: float, confidence: float = 0.95
+    ) -> list[ProofTest]:
+        """Return the proof tests for a part in service. The one for this risk comes last.
+
+        The guards count too, since a proof test is there to remove that doubt as well.
+        """
+
+    @property
+    @abstractmethod
+    def longest_test(self) -> float:
+        """The longest test did the damage of this many seconds at its full stress."""
+
+    def with_guards(self, part: Component) -> list[Posterior]:
+        return [*self.open_for(part), *self.guards_for(part)]
+
+    def for_design(self, part: Component) -> Sequence[Posterior]:
+        """Return the models that the user has chosen to design to."""
+        if self.settings.design_to_hidden_flaws:
+            return self.with_guards(part)
+        return self.open_for(part)

@@ -1,0 +1,191 @@
+"""A part, the load that it must bear, and the loading whose risk a posterior tells."""
+
+import functools
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from weaklink._errors import InputError
+from weaklink.decision.memo import remembered
+from weaklink.mechanics.bending import Bending, Flexure, bending_of
+from weaklink.mechanics.checks import FieldChecks
+from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
+from weaklink.mechanics.criteria import INDEPENDENT_ACTION
+from weaklink.mechanics.geometry import Geometry, build
+from weaklink.mechanics.scaling import Sizes, by_other_criteria
+
+SPECIMEN = "specimen"
+
+
+@dataclass(frozen=True, eq=False)
+class Service:
+    """A part must last this `life` under this course of load."""
+
+    life: str
+    seconds: float
+    load_case: str = "constant"
+    load: Load = CONSTANT
+
+
+@dataclass(frozen=True)
+class Loading:
+    """A part of these effective `sizes` bears this peak `stress`, in the dataset's unit.
+
+    Without `sizes` it is like the specimens. Without a `service` the load is as brief as the test.
+    """
+
+    stress: float
+    sizes: Sizes | None = None
+    service: Service | None = None
+
+    def scaled(self, factor: float) -> "Loading":
+        return replace(self, stress=self.stress * factor)
+
+
+@dataclass(frozen=True)
+class Duty:
+    """A part must bear this `load`, in its `load_unit`. The rest is what it takes to resize it.
+
+    `values` are the geometry's keys, in mm. If the user gave none for `solve_for`, that one is
+    only a guess to start from. `model_load` is the load that a mesh was solved for.
+    """
+
+    load: float
+    safety_factor: float
+    is_peak_stress: bool
+    geometry: str
+    values: Mapping[str, Any]
+    solve_for: str = ""
+    is_sized: bool = True
+    criterion: str = INDEPENDENT_ACTION
+    model_load: float | None = None
+
+    @property
+    def is_as_solved(self) -> bool:
+        """Whether a mesh bears just the load that it was solved for."""
+        solved = self.model_load
+        return solved is not None and math.isclose(self.load * self.safety_factor, solved)
+
+    @property
+    def value(self) -> float:
+        """The dimension that is solved for has this value, in mm."""
+        return float(self.values[self.solve_for])
+
+    def geometry_at(self, value: float) -> Geometry:
+        """Build the part with this value, in mm, of the dimension that is solved for."""
+        return build(self.geometry, {**self.values, self.solve_for: value})
+
+    @remembered(256)  # the posteriors know a Sizes by its identity
+    def sizes_at(self, value: float) -> Sizes:
+        return Sizes.of([self.geometry_at(value)], self.criterion)
+
+    def possible_values(self) -> tuple[float, float]:
+        """Return the range, in mm, in which that dimension makes a part, or raise InputError."""
+        others = {key: value for key, value in self.values.items() if key != self.solve_for}
+        return _possible_values(self.geometry, self.solve_for, tuple(others.items()))
+
+    def stress_ratio(self, value: float) -> float:
+        """Return the peak stress at this value of that dimension, over the one at its own."""
+        new, own = (self.geometry_at(each).stress_per_load for each in (value, self.value))
+        return new / own if new and own and not self.is_peak_stress else 1.0
+
+
+@functools.cache
+def _possible_values(
+    geometry: str, dimension: str, others: tuple[tuple[str, Any], ...]
+) -> tuple[float, float]:
+    def is_possible(value: float) -> bool:
+        try:
+            build(geometry, {**dict(others), dimension: value})
+        except InputError:
+            return False
+        return True
+
+    possible = list(filter(is_possible, np.geomspace(1e-4, 1e10, 1601).tolist()))
+    if not possible:
+        build(geometry, {**dict(others), dimension: 1.0})  # raises, with the reason
+    return possible[0], possible[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """A part. Without `sizes` it is like the specimens; without `service`, its load is brief.
+
+    Its peak stress is `stress_per_load` times the load to the power `load_exponent`.
+    `other_criteria` are its sizes by those, unless all agree. A mesh or a table has `checks`.
+    `oddities` say which of its quantities are unlikely beside the others.
+    """
+
+    name: str = SPECIMEN
+    sizes: Sizes | None = None
+    stress_per_load: float | None = None
+    load_unit: str = ""
+    service: Service | None = None
+    duty: Duty | None = None
+    load_exponent: float = 1.0
+    other_criteria: Mapping[str, Sizes] = field(default_factory=dict)
+    checks: FieldChecks | None = None
+    geometry: str = ""
+    bending: Bending | None = None
+    youngs_modulus: float | None = None  # in MPa
+    unit_in_mpa: float = math.nan  # that of the strengths
+    oddities: tuple[str, ...] = ()
+
+    @property
+    def is_sized(self) -> bool:
+        """This is false while a dimension is yet to be solved for."""
+        return self.duty is None or self.duty.is_sized
+
+    @property
+    def solve_for(self) -> str:
+        return self.duty.solve_for if self.duty else ""
+
+    @property
+    def stress(self) -> float:
+        """The peak stress under its load times the safety factor, or NaN without a load."""
+        if not (self.duty and self.stress_per_load):
+            return math.nan
+        load = self.duty.load * self.duty.safety_factor
+        return float(load**self.load_exponent * self.stress_per_load)
+
+    def under(self, stress: float) -> Loading:
+        return Loading(stress, self.sizes, self.service)
+
+    def resized(self, value: float) -> "Component":
+        """Return the part with this value, in mm, of the dimension that is solved for."""
+        duty = self.duty
+        assert duty is not None
+        return replace(
+            self,
+            sizes=duty.sizes_at(value),
+            stress_per_load=(self.stress_per_load or math.nan) * duty.stress_ratio(value),
+            duty=replace(duty, values={**duty.values, duty.solve_for: value}, is_sized=True),
+            other_criteria={},
+            bending=bending_of(duty.geometry_at(value)),
+        )
+
+    @functools.cached_property
+    def sizes_by_other_criteria(self) -> Mapping[str, Sizes]:
+        """A part that was resized works them out only here, since that takes long."""
+        if self.duty and self.solve_for and not self.other_criteria:
+            return by_other_criteria(self.duty.geometry_at(self.duty.value), self.duty.criterion)
+        return self.other_criteria
+
+    def flexure(self, stress: float) -> Flexure | None:
+        """Return how it bends under this peak stress, or None if it has no such formula."""
+        if self.bending is None:
+            return None
+        return Flexure(self.bending, stress * self.unit_in_mpa, self.youngs_modulus)
+
+    def load_at(self, stress: float) -> float:
+        """Return the load that, times the safety factor, gives this stress; NaN if none does."""
+        return self.test_load_at(stress) / (self.duty.safety_factor if self.duty else 1.0)
+
+    def test_load_at(self, stress: float) -> float:
+        """Return the load that itself gives this stress, as in a proof test; NaN if none does."""
+        if stress == math.inf:
+            return math.nan
+        return float((stress / (self.stress_per_load or math.nan)) ** (1 / self.load_exponent))

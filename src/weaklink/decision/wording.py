@@ -1,0 +1,101 @@
+"""How the checks and the reports name a model, a part and a case."""
+
+import math
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from weaklink import _format as fmt
+from weaklink.decision.design import Design
+from weaklink.decision.evidence import SizeTest
+from weaklink.decision.parts import SPECIMEN
+from weaklink.decision.posterior import NO_SIZE_EFFECT
+
+FLAW_NAMES = {"area": "surface flaws", "volume": "volume flaws", "length": "", "by origin": ""}
+_USELESS = 1e4  # the weakest strength over the design stress
+_SCALING_NAMES = {
+    "by_part": "one population per part",
+    "within_part": "alternating within a part",
+    NO_SIZE_EFFECT: "with no size effect",
+}
+
+
+def describe_model(name: Any, pool: Collection[str] = (), *, with_kind: bool = True) -> str:
+    """Return 'Weibull, surface flaws, batch “C”' for a Candidate, or for a row with its fields."""
+    group = getattr(name, "group", "")
+    parts = [
+        fmt.model_title(name.model),
+        _SCALING_NAMES.get(name.scaling, ""),
+        FLAW_NAMES.get(name.size_kind, "") if with_kind else "",
+        describe_group(group, pool) if group else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def describe_group(group: str, pool: Collection[str]) -> str:
+    return f"{'dataset' if group in pool else 'batch'} “{group}”"
+
+
+def of_case(design: Design) -> str:
+    """Return '10⁻⁶ for 10 years'."""
+    target = fmt.probability(design.failure_probability)
+    return f"{target} for {design.service_life}" if design.service_life else target
+
+
+def probabilities_of(designs: Iterable[Design]) -> str:
+    return fmt.listed([*dict.fromkeys(fmt.probability(d.failure_probability) for d in designs)])
+
+
+def required_value(design: Design) -> str:
+    """Return the required dimension, rounded to the safe side."""
+    return fmt.quantity(fmt.rounded(design.required, up=design.solved.is_safer_larger), "mm")
+
+
+def load_noun(design: Design) -> str:
+    return "peak stress" if design.load_is_peak_stress else "load"
+
+
+def name_target(target: str) -> str:
+    return "the specimen" if target == SPECIMEN else f"“{target}”"
+
+
+def of_target(target: str) -> str:
+    """Return what follows "the design stress" in a sentence, which for the specimen is nothing."""
+    return "" if target == SPECIMEN else f" of “{target}”"
+
+
+def is_useless(design: Design) -> bool:
+    """Tell whether the stress is so far below the specimens that only the model speaks."""
+    return design.extrapolation_factor > _USELESS
+
+
+def size_verdict(tests: Iterable[SizeTest]) -> str:
+    """Put the tests of one kind of size into words."""
+    of = {test.hypothesis: test for test in tests}
+    differ = "separate" in of and of["separate"].rejected
+    if "untested" in of:
+        text = f"The size effect could not be tested. {of['untested'].note}"
+        return f"{text} The pooled datasets differ by more than chance." if differ else text
+    free = of["free"]
+    if free.upper < 0:
+        conclusion = "The larger specimens are the stronger, which contradicts Weibull scaling."
+    elif not of["weibull"].rejected:
+        conclusion = "The data cannot tell Weibull scaling from no size effect."
+        if differ:
+            conclusion = (
+                "One Weibull distribution, scaled by size, does not fit all the pooled datasets."
+            )
+        elif of["none"].rejected:
+            conclusion = "Size matters, and as much as Weibull scaling says, within chance."
+    elif not of["none"].rejected:
+        conclusion = "These specimens show no size effect, which contradicts Weibull scaling."
+    elif free.upper < 1:
+        conclusion = "Size matters, but not as much as Weibull scaling says."
+    else:
+        conclusion = "Size matters more than Weibull scaling says."
+    if math.isnan(free.exponent):
+        return f"{conclusion} The data do not fix how large the size effect is."
+    share, low, high = (
+        f"{v:z.0%}".replace("-", "−") for v in (free.exponent, free.lower, free.upper)
+    )
+    amount = f"{share} ({low} to {high}) of what one Weibull distribution predicts"
+    return f"{conclusion} The measured effect is {amount}."

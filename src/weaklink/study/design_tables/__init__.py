@@ -1,0 +1,1 @@
+"""The tables and curves that stand beside the designs. They choose no stress."""

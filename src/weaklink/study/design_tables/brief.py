@@ -1,0 +1,203 @@
+"""The designs for a brief load, in a table beside the stresses of the other models and methods."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+
+from weaklink._errors import NoEstimateError
+from weaklink.decision.candidates import Candidate, candidate_of, rank
+from weaklink.decision.design import Decision
+from weaklink.decision.parts import SPECIMEN, Component
+from weaklink.decision.strength_models import BriefModel, StrengthModels
+from weaklink.decision.strength_posteriors import (
+    OneOrTwoPopulations,
+    OnePopulation,
+    Populations,
+    SeveralPopulations,
+)
+from weaklink.stats.allowable import METHODS, Allowables, usable
+from weaklink.stats.estimation import NO_ESTIMATE, OK
+from weaklink.stats.estimators.registry import MODELS
+from weaklink.study.design_tables.columns import DESIGN_COLUMNS, Row, design_columns, load_columns
+from weaklink.study.inputs import Keys
+from weaklink.study.tables import table_of, with_digits
+
+_COLUMNS = (
+    "target group model method failure_probability stress unit predictive_probability design "
+    "size_kind scaling size_ratio extrapolation_factor load load_unit prior monte_carlo_error "
+    "stress_wider_prior modulus_against_prior probability_by_populations status note"
+)
+_SIDE_COLUMNS = _COLUMNS.replace(" design ", " ")
+_CONTRADICTED = "The measured sizes contradict this model's scaling."
+_BASES = {"A": 0.01, "B": 0.10}
+_BASIS_CONFIDENCE = 0.95  # part of their definition, whatever the study's confidence
+
+
+def risk_curves(models: StrengthModels, designs: Sequence[Decision]) -> pd.DataFrame:
+    """Tabulate the specimen's risk against stress, without and with the guards."""
+    dataset, specimen, rows = models.dataset, Component(), []
+    guarded = [each.guarded_stress for each in designs if each.target == SPECIMEN]
+    if lowest := min((stress for stress in guarded if stress > 0), default=0):
+        low = np.clip(lowest / 2, dataset.weakest / 1e4, dataset.weakest)
+        with suppress(NoEstimateError):
+            for stress in np.geomspace(low, max(dataset.highest_carried, dataset.weakest), 50):
+                loading = specimen.under(stress)
+                tested = max(each.risk(loading) for each in models.open_for(specimen))
+                with_guards = max(each.risk(loading) for each in models.with_guards(specimen))
+                rows.append((stress, tested, with_guards, dataset.unit))
+    return with_digits(table_of(rows, "stress tested guarded unit"), 6)
+
+
+class Rows:
+    """`keys` hold the settings, and any fitted `populations` with their `size_predictions`."""
+
+    def __init__(self, models: StrengthModels, keys: Keys) -> None:
+        self._models, self._dataset = models, models.dataset
+        self._confidence, self._probabilities = keys["confidence"], keys["failure_probabilities"]
+        self._fitted: Populations | None = keys.get("populations")
+        self._fitted_is_contradicted = any(e.contradicted for e in keys.get("size_predictions", ()))
+        options = {name: keys[name] for name in ("plotting_position", "regression")}
+        options["modulus"] = keys["fixed_modulus"]
+        # The best-fit lines follow the user's options for fitting, which no design does.
+        self._lines = functools.cache(
+            lambda source: source if self._dataset.datasheet else Allowables(source.sample, options)
+        )
+
+    def beside(self, designs: Sequence[Decision]) -> pd.DataFrame:
+        """Tabulate each design beside the stresses of the other models and methods."""
+        rows = [row for design in designs for row in self._beside(design)]
+        return table_of(rows, _COLUMNS + DESIGN_COLUMNS + " load_kind")
+
+    def _all_models(self, part: Component) -> list[BriefModel]:
+        """Return the decision's own models, and for comparison those that it passed over."""
+        models, dataset = self._models, self._dataset
+        found: list[BriefModel] = []
+        for kind in dataset.kinds_for(part):
+            batches = dataset.batch_rows if len(dataset.batch_rows) > 1 else ()
+            found += [models.alone(kind), *(models.batch(name, kind) for name in batches)]
+        found += map(models.together, models.kinds(part))
+        found += (option.model for option in models.options(part))
+        if self._fitted and not any(each.name.model == self._fitted.model for each in found):
+            found += self._fitted.models(dataset, part, models.settings)
+        return list(dict.fromkeys(found))
+
+    def _beside(self, design: Decision) -> Iterator[Row]:
+        part, probability = design.part, design.failure_probability
+        if not part.is_sized:
+            row = {"target": design.target, "failure_probability": probability, "unit": design.unit}
+            row |= {"method": "predictive", "status": NO_ESTIMATE, "design": True}
+            yield row | asdict(design.considered[0]) | design_columns(design)
+            return
+        for model in self._all_models(part):
+            for method in _methods_for(model):
+                row = self._row(model, method, probability, part) | {"design": False}
+                if method == "predictive" and model in design.posteriors:
+                    if isinstance(one := getattr(model, "one", model), OnePopulation):
+                        row["modulus_against_prior"] = one.modulus_against_prior
+                    if model is design.posteriors[0]:
+                        row |= {"design": True, **design_columns(design)}
+                yield row
+        is_one_sample = not (self._dataset.has_several_sizes or self._dataset.datasheet)
+        if part.sizes is None and is_one_sample:
+            alone = self._models.alone(None)
+            for name in (name for name in MODELS if name != "weibull"):
+                rival = replace(alone, name=alone.name._replace(model=name))
+                yield self._row(rival, "mle", probability, part) | {"design": False}
+
+    def by_prior(self) -> pd.DataFrame:
+        """Tabulate the specimen's stresses by the simplest model, under each prior."""
+        rows = [
+            self._row(replace(self._models.simplest, prior=prior), method, probability, Component())
+            for prior in (() if self._dataset.datasheet else self._models.settings.priors)
+            for probability in self._probabilities
+            for method in METHODS
+        ]
+        return table_of(rows, _SIDE_COLUMNS)
+
+    def basis_values(self) -> pd.DataFrame:
+        """Tabulate the A- and B-basis, by the worse kind of flaw."""
+        specimen, rows = Component(), []
+        models = list(map(self._models.alone, self._dataset.kinds_for(specimen)))
+        for name, probability in _BASES.items():
+            each = [
+                self._row(m, "tolerance", probability, specimen, _BASIS_CONFIDENCE) for m in models
+            ]
+            rows.append(min(each, key=lambda row: rank(row["stress"])) | {"basis": name})
+        return table_of(rows, f"basis {_SIDE_COLUMNS}").assign(confidence=_BASIS_CONFIDENCE)
+
+    def _row(
+        self, model: BriefModel, method: str, probability: float, part: Component, level: float = 0
+    ) -> Row:
+        if method == "predictive":
+            answer = candidate_of(model, probability, part)
+        else:
+            answer = self._other_method(model, method, probability, part, level or self._confidence)
+        row = asdict(answer) | {
+            "target": part.name,
+            "method": method,
+            "failure_probability": probability,
+            "unit": self._dataset.unit,
+            "prior": "weak" if isinstance(model, SeveralPopulations) else self._prior_of(model),
+            "status": NO_ESTIMATE if math.isnan(answer.stress) else OK,
+        }
+        if row["status"] != OK:
+            return row
+        loading = part.under(answer.stress)
+        row |= load_columns(answer.stress, part)
+        row["extrapolation_factor"] = self._dataset.weakest / answer.stress
+        if self._is_contradicted(model):
+            row["note"] = _CONTRADICTED
+        judges = [m for m in self._models.open_for(part) if not isinstance(m, OnePopulation)]
+        if isinstance(model, OnePopulation) and judges:
+            row["probability_by_populations"] = max(m.risk(loading) for m in judges)
+        with suppress(NoEstimateError):
+            row["predictive_probability"] = model.risk(loading)
+            row["size_ratio"] = model.typical_size_ratio(part.sizes)
+        return row
+
+    @staticmethod
+    def _prior_of(model: OnePopulation | OneOrTwoPopulations) -> str:
+        return (model.one if isinstance(model, OneOrTwoPopulations) else model).prior.name
+
+    def _is_contradicted(self, model: BriefModel) -> bool:
+        models, kind = self._models, model.name.size_kind
+        if isinstance(model, SeveralPopulations) and model.source is self._fitted:
+            return self._fitted_is_contradicted and bool(kind)
+        explained = [str(k) for k in self._dataset.kinds_in_pool if models.holds_together(k)]
+        is_explained = not isinstance(model, OnePopulation) and kind in explained
+        return models.evidence.scaling_rejected.get(kind, False) and not is_explained
+
+    def _other_method(
+        self, model: BriefModel, method: str, probability: float, part: Component, confidence: float
+    ) -> Candidate:
+        assert not isinstance(model, OneOrTwoPopulations)
+        try:
+            if not isinstance(model, OnePopulation):
+                stress = (
+                    usable(model.stress_bound(probability, 1 - confidence, part))
+                    if method == "tolerance"
+                    else model.best_fit_stress(probability, part.sizes)
+                )
+            elif method == "tolerance":
+                stress = model.source.tolerance_bound(
+                    probability, confidence, model.size_ratio(part.sizes)
+                )
+            else:
+                name = model.name.model.removesuffix("_pooled")
+                lines = self._lines(model.source)
+                stress = lines.plug_in(name, method, probability, model.size_ratio(part.sizes))
+        except NoEstimateError as error:
+            return Candidate(*model.name, note=str(error))
+        return Candidate(*model.name, stress)
+
+
+def _methods_for(model: BriefModel) -> Sequence[str]:
+    is_minor = model.name.group or model.name.scaling == "none"
+    if is_minor or isinstance(model, OneOrTwoPopulations):
+        return ["predictive"]
+    return METHODS if model.name.model == "weibull" else ["mle", "tolerance", "predictive"]
