@@ -12,7 +12,7 @@ from weaklink.decision.posterior import NO_SIZE_EFFECT, Posterior
 
 @dataclass(frozen=True)
 class Candidate:
-    """One model's predictive stress. The fields are those of allowable.csv.
+    """This is one model's predictive stress. The fields are those of allowable.csv.
 
     Where the model gives no stress it is NaN, and `note` says why.
     """

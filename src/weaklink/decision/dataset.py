@@ -36,7 +36,7 @@ class DatasetKind(StrEnum):
 
 @dataclass(frozen=True)
 class Settings:
-    """What the user has stated. The first of the `priors` is used; the others show its effect.
+    """The user has stated these. The first of the `priors` is used; the others show its effect.
 
     `hidden_flaw_chance` is the prior chance of a second population. `service_stresses` are by the
     text that states them.
@@ -68,7 +68,7 @@ def origin_kind(origin: str, origins: Mapping[str, str]) -> Kind | None:
 
 @dataclass(frozen=True, eq=False)
 class Sizing:
-    """`levels` are the specimens' distinct sizes, and `level` each row's; just one if alike."""
+    """The specimens have these distinct sizes, or `levels`. `level` numbers each row's."""
 
     shape: dict[str, Any]  # of the reference specimen, in mm
     reference: Sizes
@@ -101,7 +101,7 @@ class Sizing:
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """The specimens, with the `batch` of each row and its `line` in the file.
+    """These are the specimens, with the `batch` of each row and its `line` in the file.
 
     `pool` holds other datasets of the same material, in this one's unit. `campaign` is set if
     the tests have stress rates or times. `warnings` are those of reading the file. `test_rate` is
@@ -131,17 +131,17 @@ class Dataset:
 
     @cached_property
     def weakest(self) -> float:
-        """The lowest stress at or below which a specimen is known to have broken."""
+        """This is the lowest stress at or below which a specimen is known to have broken."""
         return self.datasheet.weakest if self.datasheet else float(self.strengths.stack.high.min())
 
     @cached_property
     def highest_carried(self) -> float:
-        """The highest stress that any specimen is known to have reached."""
+        """This is the highest stress that any specimen is known to have reached."""
         return max(0.0, float(self.strengths.stack.low.max()))
 
     @cached_property
     def batch_rows(self) -> dict[str, np.ndarray]:
-        """The rows of each batch, in the order in which the batches first appear."""
+        """Each batch has these rows. The batches are in the order in which they first appear."""
         names, first, member = np.unique(self.batch, return_index=True, return_inverse=True)
         return {str(names[index]): np.flatnonzero(member == index) for index in np.argsort(first)}
 
@@ -169,7 +169,7 @@ class Dataset:
 
     @property
     def members(self) -> tuple["Dataset", ...]:
-        """All datasets of this material, with this one first."""
+        """These are all datasets of this material, with this one first."""
         return (self, *self.pool)
 
     @cached_property

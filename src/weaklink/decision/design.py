@@ -119,36 +119,36 @@ class Design:
 
     @property
     def stress(self) -> float:
-        """The highest stress in the part, in `unit`, with no safety factor."""
+        """This is the highest stress in the part, in `unit`, with no safety factor."""
         return self.considered[0].stress
 
     @property
     def guarded_stress(self) -> float:
-        """The same, allowing for a kind of flaw that the specimens missed. It is never higher."""
+        """This stress allows for a kind of flaw that the specimens missed. It is never higher."""
         return self.guarded.stress
 
     @property
     def probability_at_load(self) -> float:
-        """Under the part's own load times the safety factor; NaN if it has none."""
+        """This is the risk under the part's load times the safety factor, or NaN without one."""
         return self.at_load.probability
 
     @property
     def margin(self) -> float:
-        """The allowable load over the part's own. From 1 up, the part meets the probability."""
+        """This is the allowable load over the part's own. From 1 up, it meets the probability."""
         return self.load / self.stated_load
 
     def load_at(self, stress: float) -> float:
-        """The load that, times the safety factor, gives this stress. It is in `load_unit`."""
+        """Return the load, in `load_unit`, that gives this stress with the safety factor."""
         return self.load * (stress / self.stress) ** (1 / self.load_exponent)
 
     @property
     def model(self) -> str:
-        """The one that governs, such as "weibull" or "weibull_averaged"."""
+        """This model governs, such as "weibull" or "weibull_averaged"."""
         return self.considered[0].model
 
     @property
     def group(self) -> str:
-        """The batch or pooled dataset that governs by itself; empty if none does."""
+        """This batch or pooled dataset governs by itself. It is empty if none does."""
         return self.considered[0].group
 
     @property
@@ -162,7 +162,7 @@ class Design:
         return self.proof_stress == math.inf or self.proof_breaks > 0.999
 
     def risk(self, stress: float) -> float:
-        """The part's failure probability at this stress: the highest by any model considered."""
+        """Return the part's failure probability at this stress: the highest by any model."""
         if stress == 0:
             return 0.0
         require_between("stress", stress, 0)

@@ -23,7 +23,7 @@ from weaklink.stats.size_effect import SizeEffect, separate_fits, size_effect
 
 @dataclass(frozen=True)
 class FitTest:
-    """The Anderson–Darling test of a distribution. It alone decides, to keep the 5% level."""
+    """The Anderson–Darling test alone decides whether a distribution fits, to keep the 5% level."""
 
     model: str = "weibull"
     ad_p: float = math.nan

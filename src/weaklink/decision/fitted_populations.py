@@ -40,7 +40,7 @@ _ONE_SIZE = 0.05  # in ln k
 
 @dataclass(frozen=True)
 class PopulationTest:
-    """A model of several populations against one. Of the `supported` ones, one is `chosen`."""
+    """This tests several populations against one. Of the `supported` models, one is `chosen`."""
 
     model: str
     labelled: bool = False
@@ -81,7 +81,9 @@ def look_for_populations(
 def compare_with_one(fit: PopulationSolution, rng: np.random.Generator) -> PopulationTest:
     """A model is supported if it lowers AIC, and the likelihood-ratio test rejects one."""
     # One population with origins unrelated to strength has a share for each origin but one.
-    extra = fit.theta.size - 2 - (len(fit.labels) - 1) * fit.is_labelled
+    extra = fit.theta.size - 2
+    if fit.is_labelled:
+        extra -= len(fit.labels) - 1
     test = PopulationTest(
         fit.family.name,
         fit.is_labelled,
@@ -133,7 +135,7 @@ def misfit_of_two(strengths: Strengths, seed: int) -> tuple[float, int] | None:
 
 
 class Count(NamedTuple):
-    """Some specimens' failures, against those that a model expects of them."""
+    """Some specimens had so many failures, where a model expects so many."""
 
     failures: int
     expected: float
@@ -192,7 +194,7 @@ def log_sizes(dataset: Dataset, member: Dataset) -> Floats:
 
 @dataclass(frozen=True)
 class SizePrediction:
-    """A pooled dataset's failures against those that this dataset's populations expect of it.
+    """A pooled dataset's failures stand against those that this dataset's populations expect.
 
     The last two are of all such predictions together: no way of scaling explains every dataset;
     and, worse, a stress carried to another size may be too high.

@@ -30,7 +30,7 @@ NO_TIME_UNIT = (
 
 @dataclass(frozen=True, eq=False)
 class GrowthFit:
-    """The exact law's posterior. The prior takes the two slowest rates to lie below the plateau;
+    """The prior of the exact law's `posterior` takes the two slowest rates to be below the plateau.
     `wider` is the posterior without that, and gives the share of an earlier plateau."""
 
     posterior: GrowthDraws

@@ -60,14 +60,14 @@ _HAZARDS_COUNTED_TO = (0.03, 0.2, math.inf)
 
 
 class Origins(NamedTuple):
-    """The test of whether the fracture origins differ in scatter, and their fit if there is one."""
+    """The test says whether the fracture origins differ in scatter. They may have no fit."""
 
     test: PopulationTest
     fit: PopulationSolution | None = None
 
 
 class Misses(NamedTuple):
-    """The datasets that, at some size, are weaker or stronger than a model predicts."""
+    """At some size, these datasets are weaker or stronger than a model predicts."""
 
     weaker: list[str]
     stronger: list[str]

@@ -112,7 +112,7 @@ def _possible_values(
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """A part. Without `sizes` it is like the specimens; without `service`, its load is brief.
+    """A part without `sizes` is like the specimens. Without a `service`, its load is brief.
 
     Its peak stress is `stress_per_load` times the load to the power `load_exponent`.
     `other_criteria` are its sizes by those, unless all agree. A mesh or a table has `checks`.
@@ -145,7 +145,7 @@ class Component:
 
     @property
     def stress(self) -> float:
-        """The peak stress under its load times the safety factor, or NaN without a load."""
+        """This is the peak stress under its load times the safety factor, or NaN without one."""
         if not (self.duty and self.stress_per_load):
             return math.nan
         load = self.duty.load * self.duty.safety_factor

@@ -41,7 +41,7 @@ class ModelName(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Posterior(ABC):
-    """A model's parameters, as weighted draws or as the nodes of a quadrature.
+    """A posterior holds a model's parameters, as weighted draws or as the nodes of a quadrature.
 
     Stresses are in the unit of the `dataset`. The methods raise NoEstimateError where the data
     cannot tell.

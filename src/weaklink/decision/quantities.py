@@ -12,7 +12,7 @@ _NUMBER = re.compile(r"\s*([\d.]+)\s*(.*)")
 
 
 class Usual(NamedTuple):
-    """The range of a ratio. If its number may be meant as thousands, it has a higher floor."""
+    """A ratio usually lies in this range. A number that may be thousands has a higher floor."""
 
     low: float
     high: float

@@ -1,24 +1,6 @@
-"""Which models the evidence leaves open, for a load as brief as the test.
+"""Which models of ordinary strengths the evidence leaves open, and which are only guards.
 
-First, which specimens the design must hold for:
-
-| Specimens                        | Count                                                       |
-|----------------------------------|-------------------------------------------------------------|
-| All of the material together     | Always: the dataset, with any that it is pooled with        |
-| Each batch, or each dataset      | If they differ, and several populations do not explain that |
-| The same, with no size effect    | If, besides, the measured sizes contradict the scaling      |
-
-Then, how each of these is described:
-
-| Model                            | Is open                                                     |
-|----------------------------------|-------------------------------------------------------------|
-| A population for each origin     | For all together, if the known origins differ in scatter    |
-| One and two populations averaged | Otherwise, if a second population is more likely than not   |
-| One population                   | Otherwise                                                   |
-
-The last two also give the guarded stress, whichever is open. Batches or datasets that differ are
-never taken for populations of flaws: the second population is then sought within each. Where the
-place of the flaws is not known, each model is tried for the surface and for the volume.
+The rules are tabulated in step 3 of docs/how-the-stress-is-chosen.md.
 """
 
 import functools

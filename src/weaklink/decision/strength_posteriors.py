@@ -101,7 +101,7 @@ class OnePopulation(Posterior):
 
 @dataclass(frozen=True, eq=False)
 class OneOrTwoPopulations(Posterior):
-    """The nodes of `one` population and the draws of `two`, each by its model's chance."""
+    """The nodes of `one` population and the draws of `two` each count by their model's chance."""
 
     one: OnePopulation
     two: TwoPopulations

@@ -78,6 +78,6 @@ def doubts_before_a_fit(dataset: Dataset, parts: Iterable[Component]) -> list[Do
 
 def doubts_about_a_mesh(mesh: FieldChecks, name: str) -> list[Doubt]:
     """Return those that need no strengths, at a typical modulus."""
-    field = subjects.StressField(mesh, name)
+    field = subjects.CheckedField(mesh, name)
     checks = (check for check in CHECKS if check.on in (subjects.each_mesh, subjects.each_field))
     return [each for check in checks for each in check.run(field) if isinstance(each, Doubt)]

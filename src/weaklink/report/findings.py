@@ -112,7 +112,7 @@ def _best_model(results: DatasetResults) -> Remarks:
 
 
 def _cut_down(results: DatasetResults) -> Remarks:
-    """What a large sample's simulations and draws left out, to keep their time in bounds."""
+    """Say what a large sample's simulations and draws left out, to keep their time in bounds."""
     specimens, parts = results.counts["specimens"], []
     if specimens > SEARCH_SIZE:
         parts.append(

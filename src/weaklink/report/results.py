@@ -20,7 +20,7 @@ from weaklink.decision.verdict import Verdict
 
 
 def rows_with(table: pd.DataFrame, **values: object) -> pd.DataFrame:
-    """Those with these values in these columns. It is several times as fast as `query`."""
+    """Select the rows with these values in these columns, several times as fast as `query`."""
     matches = [table[column].to_numpy() == value for column, value in values.items()]
     return table[np.all(matches, axis=0)]
 
@@ -73,12 +73,12 @@ class StoredResults(ABC):
 
     @functools.cached_property
     def design(self) -> pd.DataFrame:
-        """Those of the specimen."""
+        """These are the rows of the specimen's designs."""
         return self.all_design.query("target == 'specimen'")
 
     @property
     def design_summary(self) -> pd.DataFrame:
-        """The design rows, each with whether it is unproven."""
+        """These are the design rows, each with whether it is unproven."""
         tables = {"allowable": self.brief_designs, "lifetime": self.lasting_designs}
         table = pd.concat(self.table(name).query("design") for name, own in tables.items() if own)
         table = table.drop(columns="design")
@@ -103,7 +103,7 @@ class StoredResults(ABC):
 
     @property
     def failed_checks(self) -> set[str]:
-        """The checks that PyMC's draws failed, for the posteriors on which a design rests."""
+        """PyMC's draws failed these checks, for the posteriors on which a design rests."""
         if not self.has_table("diagnostics"):
             return set()
         tables = [self.table("diagnostics")]
@@ -117,7 +117,7 @@ class StoredResults(ABC):
 
     @functools.cached_property
     def counts(self) -> dict[str, int]:
-        """How many specimens there are in all, and of each kind."""
+        """There are so many specimens in all, and of each kind."""
         table = self.table("specimens")
         survived, ranged = table["censored"], table["strength"].isna()
         kinds = {"survivors": survived, "failures": ~survived, "intervals": ranged}
@@ -126,7 +126,7 @@ class StoredResults(ABC):
 
     @functools.cached_property
     def weakest(self) -> float:
-        """The lowest stress at or below which a specimen is known to have broken."""
+        """This is the lowest stress at or below which a specimen is known to have broken."""
         broken = self.table("specimens").query("not censored")
         return float(broken["strength"].fillna(broken["strength_high"]).min())
 
@@ -148,11 +148,11 @@ class StoredResults(ABC):
         return bool(self.settings["design_to"] == "hidden_flaws")
 
     def any_design(self, target: str) -> Design:
-        """For what all of a part's designs share, such as its load."""
+        """Return one of a part's designs, for what they all share, such as its load."""
         return next(design for design in self.verdict.designs if design.target == target)
 
     def for_the_longest_life(self, target: str) -> list[Design]:
-        """Under a constant load. Empty unless the data give a stress for it."""
+        """Return the designs for it under a constant load, if the data give a stress."""
         own = [d for d in self.lasting_designs if (d.target, d.load_case) == (target, "constant")]
         known = [design for design in own if design.stress > 0]
         return [d for d in own if known and d.service_life == known[-1].service_life]
@@ -162,11 +162,11 @@ class StoredResults(ABC):
         return any(design.stress > 0 for design in self.lasting_designs)
 
     def designs_of(self, target: str = SPECIMEN) -> list[Design]:
-        """Those for a brief load, if the dataset has such."""
+        """Return a part's designs for a brief load, or those for its lives if it has no others."""
         return [d for d in self.brief_designs or self.lasting_designs if d.target == target]
 
     def plug_in(self, row: Any) -> pd.Series:
-        """The maximum-likelihood row that goes with a design row for a life."""
+        """Return the maximum-likelihood row that goes with a design row for a life."""
         keys = ["target", "load_case", "service_life", "failure_probability"]
         table = self.table("lifetime")
         rows = rows_with(table, method="mle", **{key: getattr(row, key) for key in keys})
@@ -178,7 +178,7 @@ class StoredResults(ABC):
     @property
     @abstractmethod
     def all_design(self) -> pd.DataFrame:
-        """The rows of the designs, in their order: by target, and then by falling probability."""
+        """These are the rows of the designs, by target and then by falling probability."""
 
 
 class DatasetResults(StoredResults):
@@ -193,7 +193,7 @@ class DatasetResults(StoredResults):
 
     @functools.cached_property
     def specimen_rows(self) -> pd.DataFrame:
-        """All of the specimen's stresses; of several sizes, those by the first kind of size."""
+        """These are all the specimen's stresses. With several sizes, they are by the first kind."""
         table = self.table("allowable").query("target == 'specimen'")
         return table[
             (table["size_kind"] == table["size_kind"].iloc[0]) & (table["scaling"] != "none")
@@ -201,7 +201,7 @@ class DatasetResults(StoredResults):
 
     @functools.cached_property
     def population_model(self) -> str:
-        """The fitted model of several populations that the tests support; empty if none."""
+        """The tests support this model of several populations. It is empty if they support none."""
         if not self.has_table("population_tests"):
             return ""
         return "".join(self.table("population_tests").query("chosen")["model"])
@@ -213,12 +213,12 @@ class DatasetResults(StoredResults):
 
     @functools.cached_property
     def design_is_plain(self) -> bool:
-        """And on the first kind of size, which the side tables and the figures take."""
+        """Whether it also rests on the first kind of size, which the tables and figures take."""
         return self._are_plain([design.considered[0] for design in self.designs_of()])
 
     @functools.cached_property
     def tested_is_plain(self) -> bool:
-        """The same, of the stresses that allow for no hidden flaws."""
+        """Whether that holds for the stresses that allow for no hidden flaws."""
         return self._are_plain([design.tested for design in self.designs_of()])
 
     def _are_plain(self, answers: list[Candidate]) -> bool:
@@ -231,26 +231,26 @@ class DatasetResults(StoredResults):
 
     @functools.cached_property
     def scaling_rejected(self) -> bool:
-        """That of one Weibull distribution."""
+        """Whether the sizes contradict the scaling of one Weibull distribution."""
         return bool(self.table("size_effect").query("hypothesis == 'weibull'")["rejected"].any())
 
     @property
     def highest_carried(self) -> float:
-        """The highest stress that any specimen is known to have reached."""
+        """This is the highest stress that any specimen is known to have reached."""
         table = self.table("specimens")
         return float(table["strength"].fillna(table["strength_low"]).max())
 
     def fit(self, estimator: str, model: str = "weibull") -> pd.DataFrame:
-        """The rows of one fit, by parameter."""
+        """Return the rows of one fit, by parameter."""
         rows = rows_with(self.table("fits"), model=model, estimator=estimator)
         return rows.set_index("parameter")
 
     def estimates(self, estimator: str, model: str = "weibull") -> dict[str, float]:
-        """Empty where the fit has none."""
+        """Return the estimates by parameter, or nothing where the fit has none."""
         return dict(self.fit(estimator, model)["estimate"].dropna())
 
     def allowable(self, method: str, probability: float) -> pd.Series:
-        """The row of the Weibull model for all specimens."""
+        """Return the row of the Weibull model for all specimens."""
         wanted = {"method": method, "failure_probability": probability}
         return rows_with(self.specimen_rows, model="weibull", group="", **wanted).iloc[0]
 
@@ -280,12 +280,12 @@ class CrackGrowthResults(StoredResults):
 
     @property
     def refusal(self) -> str:
-        """Why there is no exponent; empty if there is one."""
+        """This says why there is no exponent. It is empty if there is one."""
         return str(self.record("plateau")["refusal"])
 
     @property
     def plateau(self) -> dict[str, Any]:
-        """By the exact law."""
+        """This is what the exact law says of the plateau."""
         return dict(self.record("plateau")["exact_bayes"])
 
     def parameter(self, name: str, method: str = "exact_bayes") -> pd.Series:

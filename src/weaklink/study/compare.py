@@ -61,7 +61,7 @@ def compare(
     plotting_position: str,
     seed: int,
 ) -> Comparison:
-    """In the unit of the first group."""
+    """Compare the groups in the unit of the first."""
     unit = groups[0].dataset.unit
     groups = [replace(each, dataset=_in_unit(each.dataset, unit)) for each in groups]
     rows, posteriors = [], dict[str, WeibullPosterior]()
@@ -170,7 +170,7 @@ def _curves(
     confidence: float,
     plotting_position: str,
 ) -> list[pd.DataFrame]:
-    """The points, the bands and the contours."""
+    """Return the tables of the points, the bands and the contours."""
     parts: list[list[pd.DataFrame]] = [[], [], []]
     for group in groups:
         points = weibull_points(group.dataset.at_one_size, plotting_position)
@@ -187,7 +187,7 @@ def _curves(
 
 
 def _facts(groups: Sequence[Group]) -> dict[str, Any]:
-    """What the methods paragraph must say of the tests."""
+    """Collect what the methods paragraph must say of the tests."""
     stacks = [group.dataset.strengths.stack for group in groups]
     shapes = [group.dataset.sizing and group.dataset.sizing.shape for group in groups]
     geometries = {shape and shape["geometry"] for shape in shapes}
@@ -216,7 +216,7 @@ def _facts(groups: Sequence[Group]) -> dict[str, Any]:
 
 
 def _doubts(groups: Sequence[Group], table: pd.DataFrame, has_letters: bool) -> Iterator[Doubt]:
-    """About the comparison itself. Each group's design has doubts of its own."""
+    """Yield the doubts about the comparison itself. Each group's design has doubts of its own."""
     for note, rows in table[table["note"] != ""].groupby("note", sort=False):
         message = f"There are no letters for {name_groups(rows['group'], len(groups))}. {note}"
         is_timed = any(g.evidence is None for g in groups if g.label in set(rows["group"]))

@@ -28,7 +28,7 @@ _DEFAULT_LIVES = ["1 year", "10 years"]
 
 
 def to_priors(keys: Keys) -> tuple[WeibullPrior, ...]:
-    """The configured prior first, then the standard ones."""
+    """Return the configured prior first, and then the standard ones."""
     standard = {
         "reference": WeibullPrior.reference(),
         "flat": WeibullPrior.flat(keys["flat_modulus_min"]),
@@ -85,7 +85,7 @@ def asks_for_life(keys: Keys) -> bool:
 
 
 def risk_map_names(components: Mapping[str, Keys]) -> dict[str, str]:
-    """For each meshed part, a file name that is safe on any disk, whatever the part is called."""
+    """Give each meshed part a file name that is safe on any disk, whatever the part is called."""
     names: dict[str, str] = {}
     for part in (part for part, shape in components.items() if shape["geometry"] == "mesh"):
         name = "_".join(re.findall(r"[a-z0-9]+", part.lower()))[:60] or "part"
@@ -96,7 +96,7 @@ def risk_map_names(components: Mapping[str, Keys]) -> dict[str, str]:
 
 
 def to_services(keys: Keys, folder: Path) -> list[Service]:
-    """Each load for each life: the constant load first, and the lives in rising order."""
+    """Pair each load with each life. The constant load is first, and the lives rise."""
     lives = {seconds_of(text): text for text in keys["service_lives"] or _DEFAULT_LIVES}
     loads = {name: to_load(load, folder) for name, load in keys["service_loads"].items()}
     return [

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weaklink import _format as fmt
-from weaklink.decision.checks.subjects import Findings, Found, StressField
+from weaklink.decision.checks.subjects import Findings, Found, CheckedField
 from weaklink.mechanics.checks import (
     MOST_OF_THE_RISK,
     STEP_MODULI,
@@ -27,28 +27,28 @@ _LIKELY_PEAK = (1e-3, 1e5)  # MPa
 _ByKind = dict[str, list[float]]  # for each kind of size, a value at each of several moduli
 
 
-def _mesh(field: StressField) -> MeshFacts:
+def _mesh(field: CheckedField) -> MeshFacts:
     assert field.checks.mesh is not None
     return field.checks.mesh
 
 
-def _moduli(field: StressField) -> list[float]:
+def _moduli(field: CheckedField) -> list[float]:
     moduli = [design.effective_modulus for design in field.designs]
     return [each for each in moduli if each > 0] or [TYPICAL_MODULUS]
 
 
-def _kinds_tried(field: StressField, values: _ByKind) -> list[str]:
+def _kinds_tried(field: CheckedField, values: _ByKind) -> list[str]:
     """Return the kinds of size that the designs tried, or all of them if that is not plain."""
     tried = {each.size_kind for design in field.designs for each in design.considered}
     kinds = values.keys() & tried if tried <= {*values, ""} else ()
     return sorted(kinds or values)
 
 
-def _at_the_highest_modulus(field: StressField, values: _ByKind) -> list[float]:
+def _at_the_highest_modulus(field: CheckedField, values: _ByKind) -> list[float]:
     return [at_modulus(values[kind], max(_moduli(field))) for kind in _kinds_tried(field, values)]
 
 
-def coarse_table(field: StressField) -> Findings:
+def coarse_table(field: CheckedField) -> Findings:
     rows = min(_at_the_highest_modulus(field, field.checks.rows), default=math.inf)
     if rows < _FEW_ROWS:
         yield (
@@ -58,24 +58,24 @@ def coarse_table(field: StressField) -> Findings:
         )
 
 
-def facts(field: StressField) -> Findings:
+def facts(field: CheckedField) -> Findings:
     yield f"The mesh of {field.name} has {_mesh(field)}"
 
 
-def odd_extent(field: StressField) -> Findings:
+def odd_extent(field: CheckedField) -> Findings:
     least, most = _LIKELY_EXTENT
     if not least < (extent := max(_mesh(field).extent)) < most:
         yield f"The mesh of {field.name} is {fmt.quantity(extent, 'mm')} across, which is unusual."
 
 
-def odd_peak(field: StressField) -> Findings:
+def odd_peak(field: CheckedField) -> Findings:
     least, most = _LIKELY_PEAK
     if not least < (peak := _mesh(field).peak) < most:
         peak_text = fmt.quantity(peak, "MPa")
         yield f"The mesh of {field.name} has a peak of {peak_text}, which is unusual."
 
 
-def mode_shape(field: StressField) -> Findings:
+def mode_shape(field: CheckedField) -> Findings:
     if sign := field.checks.mode_sign:
         yield (
             f"The mesh of {field.name} may hold a mode shape, since its file has “{sign}”. "
@@ -83,7 +83,7 @@ def mode_shape(field: StressField) -> Findings:
         )
 
 
-def rounded_coordinates(field: StressField) -> Findings:
+def rounded_coordinates(field: CheckedField) -> Findings:
     if (blur := field.checks.blur) > _BLURRED:
         message = (
             f"The coordinates in the mesh of {field.name} have too few digits for so thin a part "
@@ -92,7 +92,7 @@ def rounded_coordinates(field: StressField) -> Findings:
         yield Found(message, is_mild=blur <= _FAR_TOO_BLURRED)
 
 
-def _reserve(field: StressField, kind: str) -> float:
+def _reserve(field: CheckedField, kind: str) -> float:
     """Return ln of how much more stress than the design's this kind of flaw would allow."""
     ratios = [
         each.stress / design.stress
@@ -104,7 +104,7 @@ def _reserve(field: StressField, kind: str) -> float:
     return math.log(min(ratios, default=1.0))
 
 
-def no_one_instant(field: StressField) -> Findings:
+def no_one_instant(field: CheckedField) -> Findings:
     """Say where the increment that was taken falls furthest short of its step."""
     if (choice := field.checks.increment) is None:
         return
@@ -139,7 +139,7 @@ def no_one_instant(field: StressField) -> Findings:
     yield Found(message, is_mild=missed <= _FAR_MORE_MISSED, detail=way)
 
 
-def load_at_that_instant(field: StressField) -> Findings:
+def load_at_that_instant(field: CheckedField) -> Findings:
     choice = field.checks.increment
     if choice and choice.has_model_load and choice.number != choice.last:
         message = (
@@ -149,7 +149,7 @@ def load_at_that_instant(field: StressField) -> Findings:
         yield Found(message, detail=str(choice.number))
 
 
-def singular_peak(field: StressField) -> Findings:
+def singular_peak(field: CheckedField) -> Findings:
     if place := field.checks.singular_at:
         yield (
             f"The stress in {field.name} has a spike at {place} mm, as at a point load or "
@@ -157,7 +157,7 @@ def singular_peak(field: StressField) -> Findings:
         )
 
 
-def coarse_mesh(field: StressField) -> Findings:
+def coarse_mesh(field: CheckedField) -> Findings:
     if field.checks.singular_at:
         return  # no mesh is fine enough for that
     error = max(_at_the_highest_modulus(field, field.checks.stress_error))
@@ -181,7 +181,7 @@ def coarse_mesh(field: StressField) -> Findings:
         yield Found(message, is_mild=error <= _FAR_TOO_COARSE, remedy=remedy)
 
 
-def undeclared_cut_planes(field: StressField) -> Findings:
+def undeclared_cut_planes(field: CheckedField) -> Findings:
     if not field.checks.undeclared:
         return
     mesh, planes = _mesh(field), []
@@ -200,7 +200,7 @@ def undeclared_cut_planes(field: StressField) -> Findings:
     )
 
 
-def too_few_copies(field: StressField) -> Findings:
+def too_few_copies(field: CheckedField) -> Findings:
     if count := field.checks.likely_copies:
         message = (
             f"If the cut planes of {field.name} are all planes of symmetry, the whole part is "
@@ -209,7 +209,7 @@ def too_few_copies(field: StressField) -> Findings:
         yield Found(message, detail=str(count))
 
 
-def bonded(field: StressField) -> Findings:
+def bonded(field: CheckedField) -> Findings:
     if field.checks.is_bonded:
         yield (
             f"The `element_set` of {field.name} shares nodes with other elements. Solvers average "

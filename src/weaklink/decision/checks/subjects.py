@@ -92,7 +92,7 @@ StrengthCase = Case[StrengthModels]
 GrowthCase = Case[GrowthModels]
 
 
-class StressField(NamedTuple):
+class CheckedField(NamedTuple):
     """The mesh or the table of a part or a specimen bears on these designs."""
 
     checks: FieldChecks
@@ -140,21 +140,21 @@ def crack_growth(case: AnyCase) -> list[GrowthCase]:
     return [Case(models, case.designs)] if is_fitted and isinstance(models, GrowthModels) else []
 
 
-def each_field(case: AnyCase) -> Iterator[StressField]:
+def each_field(case: AnyCase) -> Iterator[CheckedField]:
     dataset = case.dataset
     if case.models.refusal or dataset.sizing is None:
         return
     for name, own in case.by_part.items():
         if checks := own[0].part.checks:
-            yield StressField(checks, f"“{name}”", own, dataset.sizing.criterion)
+            yield CheckedField(checks, f"“{name}”", own, dataset.sizing.criterion)
     # A specimen's sizes bear only on stresses that are carried to another size. But a mesh can
     # also turn its loads into stresses.
     scaled = [design for design in case.designs if design.considered[0].size_kind]
     for member in dataset.members:
         if (sizing := member.sizing) and sizing.checks and (scaled or sizing.checks.mesh):
             name = "the specimen" if member is dataset else f"the specimen of {member.name}"
-            yield StressField(sizing.checks, name, scaled or case.designs, sizing.criterion)
+            yield CheckedField(sizing.checks, name, scaled or case.designs, sizing.criterion)
 
 
-def each_mesh(case: AnyCase) -> Iterator[StressField]:
+def each_mesh(case: AnyCase) -> Iterator[CheckedField]:
     return (field for field in each_field(case) if field.checks.mesh)

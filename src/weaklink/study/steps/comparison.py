@@ -111,7 +111,7 @@ def compare_groups(
 
 
 def own_fit(sample: Strengths, confidence: float) -> dict[str, Any]:
-    """The columns of a Weibull fit of some of the specimens by themselves."""
+    """Return the columns of a Weibull fit of some of the specimens by themselves."""
     result = fit(sample)
     row = {"status": result.status, "note": result.note, **result.parameters}
     for name, interval in result.intervals(confidence).items() if result.status == OK else ():

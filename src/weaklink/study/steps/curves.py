@@ -67,7 +67,7 @@ def weibull_points(sample: Strengths, plotting_position: str) -> pd.DataFrame:
 
 
 def confidence_band(dataset: Dataset, prior: WeibullPrior, confidence: float) -> pd.DataFrame:
-    """Of the Weibull line; empty if there is no posterior."""
+    """Tabulate the band about the Weibull line. It is empty if there is no posterior."""
     try:
         posterior, n = WeibullPosterior(dataset.specimens(), prior), dataset.strengths.n
     except NoEstimateError:
@@ -101,7 +101,7 @@ def _with_populations(risks: pd.DataFrame, several: Populations, smallest: float
 
 
 def _densities(posterior: WeibullPosterior) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Densities per unit of ln σ₀ and ln m, on a grid that holds nearly all of the posterior."""
+    """Tabulate the densities per unit of ln σ₀ and ln m, over nearly all of the posterior."""
     middle = posterior.scale_quantile(0.5)
     ends = [posterior.scale_quantile(level) for level in (_TAIL, 1 - _TAIL)]
     low, high = np.clip(ends, middle / _WIDEST_SCALE_RANGE, middle * _WIDEST_SCALE_RANGE)
@@ -144,7 +144,7 @@ def compute_model_curves(*, dataset: Dataset, plotting_position: str) -> dict[st
 
 
 def _curves(solution: Solution, stress: Floats) -> pd.DataFrame:
-    """Among the specimens that passed the proof test, if all had one, as the data are."""
+    """Tabulate the fitted distribution. If all specimens passed a proof test, it is theirs."""
     model, estimates, proof = solution.model, solution.estimates, solution.sample.stack.proof
     lowest = np.full((1, 1), -np.inf) if proof is None else proof.min(keepdims=True)
     stress = stress[stress > lowest.item()]
@@ -160,7 +160,7 @@ def _curves(solution: Solution, stress: Floats) -> pd.DataFrame:
 
 
 def _paper(solution: Solution, points: PlotPoints) -> pd.DataFrame:
-    """The model's probability paper, on which `height` is a straight line if it fits."""
+    """Lay out the model's probability paper, on which `height` is a straight line if it fits."""
     model, estimates = solution.model, solution.estimates
     excess = points.stress - estimates.threshold
     height, ticks = (

@@ -28,7 +28,7 @@ _DENSITY_COLUMNS = "target failure_probability stress unit flaw_um per density"
 
 
 def scale_to_unit_size(*, dataset: Dataset, confidence: float) -> pd.DataFrame:
-    """As Kittl gives it for 1 cm³."""
+    """Find the scale of a uniformly stressed piece of unit size, as Kittl gives it for 1 cm³."""
     rows: list[dict[str, Any]] = []
     with suppress(NoEstimateError):
         if sizing := dataset.sizing:
@@ -73,7 +73,7 @@ def size_flaws(
     toughness: str | None,
     crack_shape_factor: float,
 ) -> dict[str, pd.DataFrame]:
-    """The flaws that broke the specimens, and those that the design allows."""
+    """Find the sizes of the flaws that broke the specimens, and those that the design allows."""
     sizes, densities = table_of([], _SIZE_COLUMNS), table_of([], _DENSITY_COLUMNS)
     if toughness:
 
@@ -108,7 +108,7 @@ def size_flaws(
 def _laws(
     dataset: Dataset, unit_scales: pd.DataFrame, several: Populations | None
 ) -> dict[str, Law]:
-    """The best fit by what its flaws are counted per, and under "" the specimen's.
+    """Return the best fit for each unit that flaws are counted per, and under "" the specimen's.
 
     Several populations are counted for a specimen, as they may scale by different kinds of size.
     """
