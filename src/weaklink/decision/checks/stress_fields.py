@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from weaklink import _format as fmt
-from weaklink.decision.checks.subjects import Findings, Found, CheckedField
+from weaklink.decision.checks.subjects import CheckedField, Findings, Found
 from weaklink.mechanics.checks import (
     MOST_OF_THE_RISK,
     STEP_MODULI,
