@@ -229,14 +229,13 @@ class UnusedColumns:
             topics.add("about_count")
         if kind == "rate":
             topics.add("about_rate")
+        may_be_lives = not (kind or "time" in self._used or is_running(cells))
         if (is_clock := any(cells) and are_clock_times(cells)) or kind == "time":
             if fall_with_stress(self._stresses, cells):
                 topics.add("about_time")
             elif is_clock:
                 topics.discard("about_time")
-        elif not (kind or "time" in self._used or is_running(cells)) and are_lifetimes(
-            self._stresses, cells
-        ):
+        elif may_be_lives and are_lifetimes(self._stresses, cells):
             topics.add("about_time")
         for topic, doubt in _BY_NAME.items():
             if topic in topics and (len(counts) > 1 or topic == "about_proof"):
