@@ -7,7 +7,7 @@ import pytest
 import scipy
 
 from weaklink.stats.posterior.hazard import GammaHazard, IntervalHazard
-from weaklink.stats.posterior.importance import Kernel, _propose
+from weaklink.stats.posterior.importance import Kernel, propose
 from weaklink.stats.posterior.predictive import log_stress_at, parts_in_small_risks
 from weaklink.stats.posterior.quadrature import Marginal
 from weaklink.stats.roots import rising_root, rising_roots, root_between
@@ -119,7 +119,7 @@ def test_the_proposals_density_is_that_of_its_student_kernels(dimensions):
     for share, width in ((0.5, 1), (0.3, 1e-3), (0.2, 10)):
         root = width * (np.eye(dimensions) + 0.3 * rng.normal(size=(dimensions, dimensions)))
         kernels.append(Kernel(share, 50 + 5 * rng.normal(size=dimensions), root @ root.T))
-    points, log_density = _propose(kernels, 3000, rng, None)
+    points, log_density = propose(kernels, 3000, rng)
     expected = sum(w * scipy.stats.multivariate_t(c, s, df=6).pdf(points) for w, c, s in kernels)
     assert log_density == pytest.approx(np.log(expected), abs=1e-5)
 

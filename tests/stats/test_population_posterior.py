@@ -3,14 +3,36 @@
 import numpy as np
 import pytest
 
-import weaklink
-from helpers import RAW, read_sample
+from helpers import HARD, RAW, read_sample
+from weaklink.stats.populations.families import COMPETING, MIXTURE
+from weaklink.stats.populations.hidden import sample_two_populations
+from weaklink.stats.populations.hidden_prior import is_far_from_the_prior
+from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import sample_posterior
 from weaklink.stats.populations.sampler import draw_populations
+from weaklink.stats.populations.solution import fit_populations
+from weaklink.stats.populations.ties import with_rounding_undone
 from weaklink.stats.posterior.diagnostics import check_weights
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import Strengths
 
-pytestmark = pytest.mark.slow
+REFERENCE = WeibullPrior.reference()
+
+
+def strengths(count, modulus=10, scale=400, seed=0):
+    return scale * np.random.default_rng(seed).weibull(modulus, count)
+
+
+def two_kinds(family):
+    if family is MIXTURE:
+        return np.r_[strengths(40, 6, 270, 1), strengths(80, 12, 400, 2)]
+    return np.minimum(strengths(150, 3, 160, 1), strengths(150, 14, 100, 2))
+
+
+def two_populations(sample, seed, **options):
+    single, rng = WeibullPosterior(sample, REFERENCE), np.random.default_rng(seed)
+    return sample_two_populations(sample, REFERENCE, single, rng, **options)
 
 
 def posterior(solution, seed):
@@ -21,11 +43,12 @@ def posterior(solution, seed):
     return chains, weighted
 
 
+@pytest.mark.slow
 def test_with_known_origins_the_tail_matches_a_grid_for_each_origin():
     rng = np.random.default_rng(1)
     flaws = np.stack([130 * rng.weibull(4, 40), 100 * rng.weibull(12, 40)])
     x, origin = flaws.min(axis=0), flaws.argmin(axis=0)
-    solution = weaklink.fit(Strengths(x, origin=origin), "weibull_competing")._solution
+    solution = fit_populations(Strengths(x, origin=origin), COMPETING)
     chains, weighted = posterior(solution, 1)
     assert all(check.passed for check in check_weights(chains, weighted))
 
@@ -49,21 +72,104 @@ def test_with_known_origins_the_tail_matches_a_grid_for_each_origin():
     assert 1 - survival == pytest.approx(1e-5, rel=0.1)
 
 
-@pytest.mark.parametrize("name", ["silica_fibres_1m", "simulated_zno"])
-def test_a_mixtures_stated_error_matches_the_scatter_between_runs(name):
-    solution = weaklink.fit(read_sample(RAW / f"{name}.csv"), "weibull_mixture")._solution
-    assert all(check.passed for check in check_weights(*posterior(solution, 0)))
-    runs = [sample_posterior(solution, np.random.default_rng(seed)) for seed in range(6)]
-    stresses = np.array([weighted.log_stress_at(1e-6) for weighted in runs])
-    errors = [
-        weighted.relative_error(y, 0.0, "") for y, weighted in zip(stresses, runs, strict=True)
-    ]
-    assert 0.3 < stresses.std(ddof=1) / np.mean(errors) < 2.5
+@pytest.mark.parametrize("family", [MIXTURE, COMPETING], ids=lambda each: each.name)
+def test_a_fit_without_origins_has_the_posterior_behind_the_guarded_stress(family):
+    sample = Strengths(two_kinds(family))
+    solution = fit_populations(sample, family)
+    draws = sample_posterior(solution, np.random.default_rng(3))
+    hidden = two_populations(sample, 3, competing=family is COMPETING)
+    for log_stress in solution.log_unit - np.array([0, 0.5, 3]):
+        expected = hidden.risk_curve()(log_stress)[:, 0]
+        assert draws.law.risk(log_stress) == pytest.approx(expected, rel=1e-6, abs=1e-200)
+    # Its populations are numbered as the fit's are.
+    median = np.median(draws.thinned(1000).theta, axis=0)
+    assert (abs(median - solution.theta) < 3 * np.sqrt(np.diag(solution.covariance()))).all()
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("family", [MIXTURE, COMPETING], ids=lambda each: each.name)
+@pytest.mark.parametrize("kind", ["exact", "survivors", "rounded", "proof-tested"])
+def test_pymc_finds_the_same_posterior_without_origins(family, kind):
+    x = two_kinds(family)
+    low, high = np.quantile(x, [0.03, 0.85])
+    step = np.median(x) / 10
+    sample = {
+        "exact": Strengths(x),
+        "survivors": Strengths(np.minimum(x, high), censored=x > high),
+        "rounded": Strengths.from_intervals(x // step * step, (x // step + 1) * step),
+        "proof-tested": Strengths(x[x > low], proof_stress=low),
+    }[kind]
+    checks = check_weights(*posterior(fit_populations(sample, family), 0))
+    assert [check for check in checks if not check.passed] == []
+
+
+@pytest.mark.slow
 def test_draws_of_another_posterior_are_noticed():
-    solution = weaklink.fit(read_sample(RAW / "silica_fibres_1m.csv"), "weibull_mixture")._solution
+    solution = fit_populations(read_sample(RAW / "silica_fibres_1m.csv"), MIXTURE)
     chains, weighted = posterior(solution, 1)
-    assert not all(
-        check.passed for check in check_weights(chains + np.array([0.03, 0, 0, 0, 0]), weighted)
+    assert all(check.passed for check in check_weights(chains, weighted))
+    moved = chains + np.array([0.03, 0, 0, 0, 0])
+    assert not all(check.passed for check in check_weights(moved, weighted))
+
+
+@pytest.mark.parametrize(
+    ("scales", "moduli", "weights", "is_far"),
+    [
+        ([1007, 1838], [5.64, 2.07], [0.62, 0.38], False),  # the silica fibres
+        ([400, 300], [12, 5], [0.9, 0.1], False),
+        ([400, 500], [12, 4], None, False),
+        ([400, 400], [40, 3], [0.8, 0.2], True),
+        ([400, 900], [40, 3], None, True),
+        ([400, 40], [15, 15], [0.9, 0.1], True),
+    ],
+)
+def test_a_fit_far_from_the_prior_is_recognised_in_either_order(scales, moduli, weights, is_far):
+    for order in ([0, 1], [1, 0]):
+        weight = None if weights is None else np.array([weights])[:, order]
+        law = Law(np.log([scales])[:, order], np.array([moduli], float)[:, order], weight)
+        assert is_far_from_the_prior(law) == is_far
+
+
+def rounded(x, step):
+    values, count = np.unique((x / step).round() * step, return_counts=True)
+    return Strengths(values, count=count)
+
+
+@pytest.mark.parametrize(("count", "step"), [(300, 50), (3000, 25), (200_000, 10)])
+def test_coarse_rounding_is_not_taken_for_a_second_population(count, step):
+    two = two_populations(rounded(strengths(count), step), 0)
+    assert two.log_bayes_factor < 1 and 1 / (two.weight @ two.weight) > 400
+
+
+def test_counts_in_wide_classes_give_one_answer_from_every_seed():
+    sample = read_sample(HARD / "binned_counts.csv")
+    runs = [two_populations(sample, seed) for seed in range(3)]
+    risks = [each.weight @ each.risk_curve()(np.log(0.01))[:, 0] for each in runs]
+    assert np.ptp(np.log(risks)) < 0.02
+    assert min(1 / (each.weight @ each.weight) for each in runs) > 400
+
+
+@pytest.mark.parametrize(
+    "sample",
+    [
+        Strengths(strengths(50)),
+        rounded(strengths(300), 1),
+        rounded(strengths(30), 20),
+        Strengths(np.r_[strengths(50), 100, 100, 100, 100, 100]),
+        Strengths(np.minimum(strengths(600), 430)),
+        Strengths([300, 400], count=[500, 500]),
+    ],
+    ids=["no ties", "fine", "few", "equal outliers", "capped", "two values"],
+)
+def test_other_ties_stay_exact(sample):
+    assert with_rounding_undone(sample, 10) is sample
+
+
+def test_rounding_is_undone_by_the_step_nearby_and_survivors_stay():
+    values = np.array([60, 70, 80, 90, 100, 200, 300, 400, 500, 600, 600])
+    sample = Strengths(values, count=np.full(11, 500), censored=np.arange(11) == 10)
+    low, high, *_ = with_rounding_undone(sample, 3).columns()
+    assert (low[[0, 8, 10]].tolist(), high[[0, 8, 10]].tolist()) == (
+        [55, 450, 600],
+        [65, 550, np.inf],
     )

@@ -49,7 +49,7 @@ class Sizes:
         return np.exp(_interpolated(self.tables[kind])(np.array(modulus)))
 
     def under_damage(self, reference: "Sizes", exponent: float) -> "Sizes":
-        """So that its ratio to the reference holds for cracks that grow, and for those that do not.
+        """Return sizes whose ratio to the reference holds whether or not cracks grow.
 
         Damage goes as σⁿ, and so weighs a stress field by m·n/(n + 1) in place of m.
         """
@@ -60,7 +60,7 @@ class Sizes:
         return Sizes(tables, self.uniform)
 
     def referred(self, own: "Sizes", other: "Sizes") -> "Sizes":
-        """So that its ratio to the `other` reference is this one's ratio to its `own`."""
+        """Return sizes that are to the `other` reference as these are to their `own`."""
         kinds = [kind for kind in self.tables if kind in own.tables]
         tables = {kind: self.tables[kind] - own.tables[kind] + other.tables[kind] for kind in kinds}
         return Sizes(tables, self.uniform)
@@ -72,7 +72,7 @@ class Sizes:
 
 
 def by_other_criteria(geometry: Geometry, criterion: str) -> dict[str, Sizes]:
-    """Empty if its stress is uniaxial, for which all criteria agree."""
+    """Return the sizes by each other criterion; none if the stress is uniaxial, as all agree."""
     if isinstance(geometry, Beam | CRing) or (
         isinstance(geometry, Uniform) and not geometry.biaxial
     ):
@@ -81,7 +81,7 @@ def by_other_criteria(geometry: Geometry, criterion: str) -> dict[str, Sizes]:
 
 
 def log_ratios(parts: Sequence[Sizes], reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
-    """ln k as a function of the modulus, with the parts along the last axis."""
+    """Return a function from moduli to ln k, in the shape (moduli, parts)."""
     return _interpolated(np.hstack([each.tables[kind] for each in parts]) - reference.tables[kind])
 
 
@@ -91,7 +91,7 @@ def log_ratio(part: Sizes, reference: Sizes, kind: Kind) -> Callable[[Floats], F
 
 
 def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind, ...]:
-    """The kinds of size by which to compare these parts: those wanted, else surface and volume."""
+    """Return the kinds of size to compare these parts by: those wanted, else area and volume."""
     if all(each.uniform and set(each.tables) == {"length"} for each in parts):
         return ("length",)  # of one cross-section, every kind of size goes as the length
     common = [kind for kind in KINDS if all(kind in each.tables for each in parts)]

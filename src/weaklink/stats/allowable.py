@@ -76,7 +76,7 @@ class Allowables:
     def plug_in(
         self, model: str, estimator: str, probability: float, size_ratio: SizeRatio = 1
     ) -> float:
-        """The fitted distribution's quantile, taking the estimates for the truth."""
+        """Return the fitted distribution's quantile, taking the estimates for the truth."""
         estimates = self._estimates(model, estimator)
         ratio = np.exp(log_ratio(size_ratio, 1 / estimates.spread)).item()
         stress = MODELS[model].quantile(np.array(probability), estimates, ratio).item()
@@ -85,13 +85,13 @@ class Allowables:
         return usable(stress)
 
     def plug_in_risk(self, stress: float, size_ratio: SizeRatio = 1) -> float:
-        """By the maximum-likelihood Weibull fit, taken for the truth."""
+        """Return the risk by the maximum-likelihood Weibull fit, taken for the truth."""
         modulus, scale = self.weibull_fit()
         z = modulus * math.log(stress / scale) + log_ratio(size_ratio, np.array([modulus])).item()
         return -math.expm1(-math.exp(min(z, 700)))
 
     def weibull_fit(self) -> tuple[float, float]:
-        """The modulus and the scale by maximum likelihood."""
+        """Return the modulus and the scale by maximum likelihood."""
         modulus, scale = (
             p.of(self._estimates("weibull", "mle")).item() for p in WEIBULL.parameters
         )
@@ -133,7 +133,7 @@ def allowable_stress(
     *,
     confidence: float = 0.95,
 ) -> float:
-    """The stress at which a part fails with the given probability, under the Weibull model.
+    """Return the stress at which a part fails with the given probability, under the Weibull model.
 
     It takes one Weibull distribution for granted. `weaklink.design` tests that first.
 

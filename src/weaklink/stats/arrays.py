@@ -14,29 +14,29 @@ _BLOCK_ELEMENTS = 65_536
 
 
 def blocks(rows: int, row_length: int) -> Iterator[slice]:
-    """Slices of rows that keep a temporary array small, however large the whole is."""
+    """Yield slices of rows that keep a temporary array small, however large the whole is."""
     step = max(1, _BLOCK_ELEMENTS // max(1, row_length))
     for start in range(0, rows, step):
         yield slice(start, min(start + step, rows))
 
 
 def log_one_minus_exp(x: Floats) -> Floats:
-    """ln(1 − eˣ) for x ≤ 0, with full accuracy near 0."""
+    """Return ln(1 − eˣ) for x ≤ 0, with full accuracy near 0."""
     with np.errstate(divide="ignore"):
         result: Floats = np.log(-np.expm1(x))
     return result
 
 
 def log_add(first: Floats, second: Floats) -> Floats:
-    """np.logaddexp of finite values, several times as fast since it is vectorised."""
+    """Return np.logaddexp of finite values, several times as fast since it is vectorised."""
     return np.maximum(first, second) + np.log(1 + np.exp(-np.minimum(abs(first - second), 40)))
 
 
 def evenly_spaced(count: Floats, size: int) -> np.ndarray:
-    """Columns of `size` specimens spread evenly through the sample; all, if it has that many."""
+    """Return the indices of `size` specimens spread evenly through a sample with these counts."""
     return np.searchsorted(np.cumsum(count), (np.arange(size) + 0.5) * count.sum() / size)
 
 
 def as_stress(log_stress: float) -> float:
-    """0 or infinity beyond a float's range."""
+    """Return the stress, or 0 or infinity beyond a float's range."""
     return 0.0 if log_stress < -700 else math.inf if log_stress > 700 else math.exp(log_stress)

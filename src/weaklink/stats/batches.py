@@ -30,7 +30,7 @@ class GroupTest:
 def compare_groups(
     samples: list[Strengths], replicates: int, rng: np.random.Generator
 ) -> list[GroupTest]:
-    """Likelihood-ratio tests on two or more batches. Raises NoEstimateError if they allow none.
+    """Run likelihood-ratio tests on two or more batches, or raise NoEstimateError.
 
     The p-values are simulated, since the χ² limit rejects too often in small batches. "scale"
     takes a common modulus for granted; "both" takes nothing. A batch too small for a modulus
@@ -74,7 +74,7 @@ def compare_groups(
 
 
 def _likelihood_ratios(stacks: list[Stack]) -> tuple[Floats, Floats, Estimates]:
-    """The three statistics for each row, the common spread, and the pooled fit."""
+    """Return the three statistics for each row, the common spread, and the pooled fit."""
     groups = [stack.mapped(WEIBULL.transform) for stack in stacks]
     pooled = maximise(_STANDARD, _side_by_side(groups))
     spread = _common_spread(groups, pooled.spread)
@@ -86,7 +86,10 @@ def _likelihood_ratios(stacks: list[Stack]) -> tuple[Floats, Floats, Estimates]:
 
 
 def _at_spread(groups: list[Stack], spread: Floats) -> Floats:
-    """Each group's best ln L. If all of it survived, or broke below its limits, that tends to 0."""
+    """Return each group's best ln L.
+
+    If all of it survived, or broke below its limits, that tends to 0.
+    """
     fits = (maximise(_STANDARD, y, spread=spread).log_likelihood for y in groups)
     open_ended = (~is_bounded(y, fixed_spread=True) & np.isfinite(spread) for y in groups)
     return np.array(
@@ -95,7 +98,7 @@ def _at_spread(groups: list[Stack], spread: Floats) -> Floats:
 
 
 def _common_spread(groups: list[Stack], pooled_spread: Floats) -> Floats:
-    """The best spread for all, with a scale for each."""
+    """Return the best spread for all, with a scale for each."""
     from scipy.optimize import elementwise  # SciPy does not load this one on first use
 
     def loss(log_spread: Floats, rows: np.ndarray) -> Floats:

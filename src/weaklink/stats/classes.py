@@ -8,7 +8,7 @@ _NO_VARIANCE = 1e-16
 
 
 def narrow_classes(values: Floats, count: int) -> np.ndarray:
-    """Each value's class, by `count` limits at equal distances and as many at equal ranks.
+    """Return each value's class, by `count` limits at equal distances and as many at equal ranks.
 
     Infinite values, the open ends, get classes of their own.
     """
@@ -23,7 +23,8 @@ def narrow_classes(values: Floats, count: int) -> np.ndarray:
 def points_with_the_moments(
     values: Floats, count: Floats, classes: np.ndarray
 ) -> tuple[Floats, Floats, np.ndarray]:
-    """Points that have each class's mean and covariance; their counts; and a row of their class.
+    """Return points that have each class's mean and covariance; their counts; and a row of their
+    class.
 
     There are two on each principal axis along which the class spreads (Julier and Uhlmann, 2004).
     """

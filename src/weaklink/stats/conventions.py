@@ -5,5 +5,5 @@ CLEAR_DIFFERENCE = 2.0  # in AIC; Lu, Danzer and Fischer
 
 
 def two_sided(confidence: float) -> tuple[float, float]:
-    """The levels of the quantiles that bound an equal-tailed interval."""
+    """Return the levels of the quantiles that bound an equal-tailed interval."""
     return (1 - confidence) / 2, (1 + confidence) / 2

@@ -17,5 +17,5 @@ class Datasheet:
 
     @property
     def weakest(self) -> float:
-        """About where the weakest specimen broke."""
+        """The stress at about which the weakest specimen broke."""
         return float(self.scale * (self.specimens or 1) ** (-1 / self.modulus))

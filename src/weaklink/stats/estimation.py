@@ -106,7 +106,7 @@ def _takes_anything(sample: Strengths) -> Status:
 
 
 def admit_complete(sample: Strengths) -> Status:
-    """For estimators that need a value for every specimen."""
+    """Admit a sample to an estimator that needs a value for every specimen."""
     stack = sample.stack
     if stack.proof is not None or not stack.failed.all() or stack.low.min() == -np.inf:
         reason = "It needs every specimen's strength: no survivors, open limits or proof test."

@@ -65,7 +65,7 @@ class Fit:
         replicates: int = 1999,
         rng: int | np.random.Generator | None = 1,
     ) -> dict[str, Interval]:
-        """A two-sided interval and a standard error for each parameter that was estimated.
+        """Return a two-sided interval and a standard error for each parameter that was estimated.
 
         `replicates` and `rng` matter only where the method is a simulation.
         """

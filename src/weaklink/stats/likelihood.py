@@ -18,7 +18,7 @@ _TOLERANCE = 1e-4  # of the last step; Halley's method leaves about its cube
 
 
 def expand(standard: Standard, y: Stack, offset: Floats, slope: Floats) -> Expansion:
-    """Second-order expansion of ln L; `y` is already on the model's axis."""
+    """Expand ln L to second order; `y` is already on the model's axis."""
     if y.all_exact:
         terms = _exact_terms(standard, y.low, y.count, offset, slope)
     else:
@@ -88,7 +88,7 @@ def _range_terms(
 
 
 def normal(y: Stack) -> Floats:
-    """For exact values."""
+    """Fit exact values."""
     mean = y.mean(y.low)
     sd = np.where(np.ptp(y.low, axis=1) > 0, np.sqrt(y.mean((y.low - mean[:, None]) ** 2)), np.nan)
     log_likelihood = -y.weight.sum(axis=1) * (np.log(sd) + 0.5 * np.log(2 * np.pi * np.e))
@@ -96,7 +96,7 @@ def normal(y: Stack) -> Floats:
 
 
 def smallest_extreme(y: Stack, spread: Floats | None) -> Floats:
-    """For exact values and survivors. NaN leaves the row to the general method.
+    """Fit exact values and survivors. NaN leaves the row to the general method.
 
     The location has a closed form. That leaves one equation in m = 1/spread: the mean of y
     weighted by e^(m·y) exceeds the mean of the failures by 1/m. Halley's method solves it.
@@ -129,7 +129,7 @@ def smallest_extreme(y: Stack, spread: Floats | None) -> Floats:
 
 
 def _failure_moments(values: Floats, y: Stack, count: Floats | None, row: Any) -> tuple[Any, ...]:
-    """The number and the mean of the failures, and a first guess of m."""
+    """Return the number and the mean of the failures, and a first guess of m."""
     if y.all_exact and count is None:
         failures = values.shape[-1]
         mean = values.sum(axis=-1) / failures
@@ -147,7 +147,7 @@ def _failure_moments(values: Floats, y: Stack, count: Floats | None, row: Any) -
 
 
 def _cumulants(values: Floats, count: Floats | None, m: Any) -> tuple[Any, ...]:
-    """ln Σ e^(m·y), and its first three derivatives in m."""
+    """Return ln Σ e^(m·y), and its first three derivatives in m."""
     terms = m[..., None] * values
     np.exp(terms, out=terms)
     if count is not None:
@@ -162,7 +162,7 @@ def _cumulants(values: Floats, count: Floats | None, m: Any) -> tuple[Any, ...]:
 
 
 def _smallest_extreme_at(y: Stack, spread: Floats) -> Floats:
-    """For any kind of result, at this spread. NaN leaves the row to the general method.
+    """Fit any kind of result at this spread. NaN leaves the row to the general method.
 
     Each hazard is known but for one factor. The slope of ln L in that factor's logarithm is convex
     and falls, so Newton's method reaches its root from below.
@@ -200,7 +200,7 @@ class Maximum(NamedTuple):
 
 
 def is_bounded(y: Stack, *, fixed_spread: bool = False) -> Flags:
-    """False where ln L keeps rising as the location runs off or the spread shrinks to 0."""
+    """Return False where ln L keeps rising as the location runs off or the spread shrinks to 0."""
     highest_low, lowest_high = y.low.max(axis=1), y.high.min(axis=1)
     bounded: Flags = highest_low > lowest_high
     if fixed_spread:
@@ -211,7 +211,7 @@ def is_bounded(y: Stack, *, fixed_spread: bool = False) -> Flags:
 def maximise(
     standard: Standard, y: Stack, *, location: Floats | None = None, spread: Floats | None = None
 ) -> Maximum:
-    """The maximum of ln L for each row, with the location or the spread held where given.
+    """Return the maximum of ln L for each row, with the location or the spread held where given.
 
     `y` is already on the model's axis. Rows with no finite maximum give NaN.
     """
@@ -253,7 +253,7 @@ def _by_newton(
 def _starting_point(
     standard: Standard, y: Stack, location: Floats | None, spread: Floats | None
 ) -> tuple[Floats, Floats]:
-    """A location and spread from the moments, wide enough that no term overflows."""
+    """Return a location and spread from the moments, wide enough that no term overflows."""
     points = y.midpoints()
     weight = y.weight * np.isfinite(points)
     points = np.where(weight > 0, points, 0.0)

@@ -24,17 +24,17 @@ class Standard(Protocol):
     def log_pdf(self, z: Floats) -> Floats: ...
 
     def log_pdf_slopes(self, z: Floats) -> tuple[Floats, Floats]:
-        """The first and second derivatives of `log_pdf`."""
+        """Return the first and second derivatives of `log_pdf`."""
 
     def log_cdf(self, z: Floats) -> Floats: ...
 
     def log_survival(self, z: Floats) -> Floats: ...
 
     def log_between(self, low: Floats, high: Floats) -> Floats:
-        """ln P(low < Z < high), accurate in both tails."""
+        """Return ln P(low < Z < high), accurate in both tails."""
 
     def from_hazard(self, hazard: Floats) -> Floats:
-        """The z at which −ln(survival) is `hazard`."""
+        """Return the z at which −ln(survival) is `hazard`."""
 
 
 class SmallestExtreme:
@@ -123,7 +123,7 @@ class Parameter:
         return self.convert(getattr(estimates, self.source))
 
     def limits(self, internal: Floats) -> tuple[float, float]:
-        """The range of this parameter over some values of the internal one."""
+        """Return the range of this parameter over some values of the internal one."""
         with np.errstate(divide="ignore", over="ignore"):
             values = self.convert(internal)
         return float(values.min()), float(values.max())
@@ -145,14 +145,14 @@ class Distribution:
         return self.lowest_threshold is not None
 
     def transform(self, stress: Floats) -> Floats:
-        """Stress on the axis along which the model is shifted and stretched."""
+        """Put stresses on the axis along which the model is shifted and stretched."""
         if not self.logarithmic:
             return stress
         with np.errstate(divide="ignore"):
             return np.log(np.maximum(stress, 0.0))
 
     def standardise(self, stress: Floats, estimates: Estimates) -> Floats:
-        """z for stresses with one row, or one row for each estimate."""
+        """Return z for stresses with one row, or one row for each estimate."""
         location, spread, threshold = (values[:, None] for values in estimates)
         return (self.transform(stress - threshold) - location) / spread
 
@@ -162,7 +162,7 @@ class Distribution:
         return (np.exp(y) if self.logarithmic else y) + threshold
 
     def quantile(self, probability: Floats, estimates: Estimates, size_ratio: float = 1) -> Floats:
-        """The stress at which a chain of `size_ratio` specimens fails with this probability."""
+        """Return the stress at which a chain of `size_ratio` specimens has this risk."""
         hazard = -np.log1p(-probability) / size_ratio
         return self.stress_at(self.standard.from_hazard(hazard), estimates)
 
@@ -182,7 +182,7 @@ class Distribution:
         return np.where(z == -np.inf, -np.inf, density)
 
     def log_likelihood(self, stack: Stack, estimates: Estimates) -> Floats:
-        """ln L of each row, with densities per unit of stress."""
+        """Return ln L of each row, with densities per unit of stress."""
         with np.errstate(invalid="ignore"):
             terms = self.log_pdf(stack.low, estimates)
             if not stack.all_exact:

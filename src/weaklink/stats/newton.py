@@ -65,7 +65,7 @@ def maximise_each(
 def _newton_step(
     at: Expansion, slope: Floats, free_offset: bool, free_slope: bool
 ) -> tuple[Floats, Flags]:
-    """An uphill step that keeps the slope positive, and whether the function curves down there."""
+    """Return an uphill step that keeps the slope positive, and whether ln L curves down."""
     a, b, aa, ab, bb = at.a, at.b, -at.aa, -at.ab, -at.bb
     if not free_offset:
         a, aa, ab = 0 * a, np.ones_like(aa), 0 * ab

@@ -24,7 +24,7 @@ _FURTHEST = 700.0  # in ln σ₀; an open limit stands here
 
 @dataclass(frozen=True)
 class Ratio:
-    """Of a parameter, `first` over `second`. The limits and the p-value allow for all pairs."""
+    """A parameter of `first` over that of `second`. The limits and p-value allow for all pairs."""
 
     parameter: str
     first: str
@@ -38,7 +38,7 @@ class Ratio:
 def compare_pairs(
     posteriors: Mapping[str, WeibullPosterior], confidence: float, seed: int, draws: int = DRAWS
 ) -> list[Ratio]:
-    """For each parameter and each pair. The pairs of one parameter are one family."""
+    """Compare each pair in each parameter. The pairs of one parameter are one family."""
     if len(posteriors) < 2:
         return []
     # Streams go by the data, so that neither the groups' order nor their names move a result.
@@ -57,7 +57,7 @@ def _sort_key(posterior: WeibullPosterior) -> tuple[float, float]:
 
 
 def _simultaneous(parameter: str, values: Mapping[str, Floats], confidence: float) -> list[Ratio]:
-    """By ranks, so that every pair and side takes the same share of the error rate.
+    """Work by ranks, so that every pair and side takes the same share of the error rate.
 
     A draw's depth is its rank from the nearer end, in the pair in which that is least. Besag,
     Green, Higdon and Mengersen, Statistical Science 10 (1995) 3.
@@ -85,7 +85,7 @@ def _simultaneous(parameter: str, values: Mapping[str, Floats], confidence: floa
 
 
 def contour(posterior: WeibullPosterior, confidence: float) -> tuple[Floats, Floats]:
-    """The moduli and scales round the joint confidence region, as a closed curve.
+    """Return the moduli and scales round the joint confidence region, as a closed curve.
 
     It is the contour of the likelihood that holds this share of the conditional distribution. That
     is exact for complete samples, where the χ² limit makes small samples' regions too small.
@@ -109,7 +109,7 @@ def contour(posterior: WeibullPosterior, confidence: float) -> tuple[Floats, Flo
     right = [np.interp(0, height[i, top[i] :][::-1], log_scale[top[i] :][::-1]) for i in nodes]
 
     def tip(end: int, outwards: int) -> tuple[float, float]:
-        """Between the last modulus inside and the first outside."""
+        """Find the contour's end between the last modulus inside and the first outside."""
         pair = [np.clip(nodes[end] + outwards, 0, peak.size - 1), nodes[end]]
         return np.interp(0, peak[pair], posterior.log_modulus[pair]), (left[end] + right[end]) / 2
 

@@ -84,7 +84,7 @@ class PlotPoints(NamedTuple):
 
 
 def plot_points(sample: Strengths, plotting_position: str) -> PlotPoints:
-    """One point a failure; of very many, the weakest and a spread of the rest.
+    """Return a point for each failure; of very many, the weakest and a spread of the rest.
 
     An interval stands at its midpoint, and a strength known only by an upper limit at the limit.
     If every specimen was proof-tested, the probabilities are among those that passed.
@@ -110,7 +110,7 @@ def plot_points(sample: Strengths, plotting_position: str) -> PlotPoints:
 
 
 def before_proof_test(probability: Floats, solution: Solution) -> Floats:
-    """Plotting positions with the share that this fit says the lowest proof stress removed."""
+    """Add to the plotting positions the share that, by this fit, the proof test removed."""
     proof = solution.sample.stack.proof
     if proof is None:
         return probability
@@ -119,13 +119,13 @@ def before_proof_test(probability: Floats, solution: Solution) -> Floats:
 
 
 def kaplan_meier(sample: Strengths) -> tuple[Floats, Floats]:
-    """The distinct failure stresses, and the estimated share that has failed by each."""
+    """Return the distinct failure stresses, and the estimated share that has failed by each."""
     steps, failures, at_risk = _life_table(sample)
     return steps, 1 - np.cumprod(1 - failures / at_risk)
 
 
 def measured_median(sample: Strengths, level: float) -> tuple[float, float, float]:
-    """The median and its limits, assuming no distribution (Brookmeyer and Crowley).
+    """Return the median and its limits, assuming no distribution (Brookmeyer and Crowley).
 
     The median is NaN if under half broke. A limit that the data do not set is 0 or infinite.
     """
@@ -153,7 +153,7 @@ def measured_median(sample: Strengths, level: float) -> tuple[float, float, floa
 
 
 def _life_table(sample: Strengths) -> tuple[Floats, Floats, Floats]:
-    """The distinct failure stresses, the failures at each, and the specimens at risk there."""
+    """Return the distinct failure stresses, and the failures and specimens at risk at each."""
     stack = sample.distinct
     stress, count, failed = stack.midpoints()[0], stack.weight[0], stack.failed[0]
     steps, step_of = np.unique(stress[failed], return_inverse=True)

@@ -67,7 +67,7 @@ class RiskTable:
         return -np.expm1(-np.exp(result.reshape(np.shape(log_stress))))
 
     def stress(self, risk: float) -> float:
-        """The inverse, which stops at the table's ends."""
+        """Invert the risk, as far as the table's ends."""
         wanted = float(_log_hazard(risk))
         at = rising_root(lambda at: self._log_hazard(at) - wanted, 1, 1e-13)
         return self._stress_at(min(max(at, self._ends[0]), self._ends[1]))
@@ -79,7 +79,7 @@ class RiskTable:
         return math.exp(self._middle + self._unit * math.sinh(at))
 
     def _log_hazard(self, at: float) -> float:
-        """Beyond the table, that of its end."""
+        """Beyond the table, return that of its end."""
         at = min(max(at, self._ends[0]), self._ends[1] - _NARROWEST)
         return self._piece_at(at).value(at)
 
@@ -90,7 +90,7 @@ class RiskTable:
         return _Piece(at // width * width, width, polynomial.tolist())
 
     def _fit_piece(self, start: float, width: float) -> Floats | None:
-        """A polynomial in the share of the way through it, or None if it must be halved."""
+        """Return a polynomial in the share of the way through it, or None if it must be halved."""
         risks = self._risk_at(start), self._risk_at(start + width)
         low, high = _log_hazard(risks)
         if risks[0] > _CERTAIN and risks[1] >= _HIGHEST:

@@ -51,11 +51,11 @@ class Stack:
         return np.broadcast_to(1.0 if self.count is None else self.count, self.low.shape)
 
     def mean(self, values: Floats) -> Floats:
-        """Of each row, with counts as weights."""
+        """Return the mean of each row, with counts as weights."""
         return np.vecdot(values, self.weight) / self.weight.sum(axis=1)
 
     def midpoints(self) -> Floats:
-        """One stress for each specimen: the middle of an interval, or its finite end."""
+        """Return one stress for each specimen: the middle of an interval, or its finite end."""
         if self.all_exact:
             return self.low
         low = np.where(self.low > -np.inf, self.low, self.high)
@@ -71,7 +71,7 @@ class Stack:
         return Stack(low, high, count, proof)
 
     def mapped(self, function: Callable[[Floats], Floats]) -> "Stack":
-        """The same specimens with every stress passed through a rising function."""
+        """Return the same specimens with every stress passed through a rising function."""
         low = function(self.low)
         high = low if self.all_exact else function(self.high)
         return Stack(low, high, self.count, None if self.proof is None else function(self.proof))
@@ -159,19 +159,19 @@ class Strengths:
 
     @classmethod
     def from_stack(cls, stack: Stack) -> "Strengths":
-        """From a stack of one sample, whose counts may be 0."""
+        """Take a stack of one sample, whose counts may be 0."""
         kept = stack.weight > 0
         proof = None if stack.proof is None else np.maximum(stack.proof[kept], 0)
         low, high = np.maximum(stack.low[kept], 0), stack.high[kept]
         return cls.from_intervals(low, high, count=stack.weight[kept], proof_stress=proof)
 
     def rows(self, index: np.ndarray | slice = slice(None), factor: ArrayLike = 1.0) -> "Strengths":
-        """Some of the rows, with their stresses multiplied by `factor`."""
+        """Return some of the rows, with their stresses multiplied by `factor`."""
         low, high, proof, count, origin = (column[index] for column in self.columns())
         return _from_columns(low * factor, high * factor, proof * factor, count, origin)
 
     def columns(self) -> tuple[np.ndarray, ...]:
-        """Each row's limits, proof stress, count and origin, as `from_intervals` takes them."""
+        """Return each row's limits, proof stress, count and origin, for `from_intervals`."""
         stack, size = self.stack, self.stack.low.size
         proof = np.zeros(size) if stack.proof is None else np.maximum(stack.proof[0], 0)
         origin = np.full(size, "") if self.origin is None else self.origin
@@ -227,7 +227,7 @@ class Sample:
         proof_stress: ArrayLike | None = None,
         origin: Iterable[object] | None = None,
     ) -> "Sample":
-        """Strengths known to lie between limits.
+        """Take strengths that are known to lie between limits.
 
         Equal limits are an exact strength, `high=inf` a survivor, and `low=0` a specimen that
         broke somewhere below `high`.
@@ -260,7 +260,7 @@ def as_strengths(x: ArrayLike | Sample | Strengths) -> Strengths:
 
 
 def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
-    """Of one sample, in rising order and counted; and for each, a row that it stands for.
+    """Return one sample's distinct rows, sorted and counted, and a row that each stands for.
 
     Rows that differ in one of `apart` are not joined.
     """
@@ -279,7 +279,7 @@ def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
 
 
 def by_strengths(sample: Strengths) -> list[list[float]]:
-    """A key to sort groups by, so that their names cannot decide which random numbers each gets."""
+    """Return a sort key for groups, so that their names cannot decide their random numbers."""
     stack = sample.distinct
     return [each[0].tolist() for each in (stack.high, stack.low, stack.weight)]
 
@@ -343,12 +343,14 @@ def _require(name: str, values: Floats, valid: Flags, wanted: str) -> None:
 
 
 def condensed(sample: Strengths) -> Strengths:
-    """A large sample in narrow classes; any other as it is."""
+    """Return a large sample in narrow classes; any other as it is."""
     return sample if sample.stack.low.size <= MOST_ROWS else in_classes(sample)[0]
 
 
 def in_classes(sample: Strengths, *apart: np.ndarray) -> tuple[Strengths, np.ndarray]:
-    """The classes, and a row that each holds. Rows that differ in one of `apart` are not joined.
+    """Return the classes, and a row that each holds.
+
+    Rows that differ in one of `apart` are not joined.
 
     Each class stands at the mean of its logarithms, so the error is of second order. Classes are
     narrow in the tails, where a lone specimen keeps its value, and in the bulk.

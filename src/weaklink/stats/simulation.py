@@ -22,12 +22,12 @@ _MOST_INTERVAL_SHAPES = 500
 
 
 def affordable(replicates: int, specimens_each: int) -> int:
-    """Fewer replicates than asked for, where they would take more than seconds."""
+    """Return fewer replicates than asked for, where they would take more than seconds."""
     return min(replicates, max(_FEWEST_REPLICATES, _MOST_SPECIMENS_IN_ALL // specimens_each - 1))
 
 
 def p_value(observed: float, simulated: Floats) -> float:
-    """How often chance gives as much. The real sample counts as one of the repeats."""
+    """Return how often chance gives as much. The real sample counts as one of the repeats."""
     simulated = simulated[~np.isnan(simulated)]
     if simulated.size < 19:
         return math.nan
@@ -36,7 +36,7 @@ def p_value(observed: float, simulated: Floats) -> float:
 
 
 def is_pivotal(sample: Strengths) -> bool:
-    """Whether errors of estimation have one distribution, whatever the true parameters.
+    """Tell whether errors of estimation have one distribution, whatever the true parameters.
 
     They do if every strength is exact, or if all tests were stopped at the last failure.
     """
@@ -77,7 +77,7 @@ class SamplingPlan:
     def simulate(
         self, model: Distribution, truth: Estimates, replicates: int, rng: np.random.Generator
     ) -> Iterator[Stack]:
-        """Stacks of simulated samples, each small enough to keep memory bounded."""
+        """Yield stacks of simulated samples, each small enough to keep memory bounded."""
         for rows in blocks(replicates, self.size):
             yield self.draw(model, truth, rows.stop - rows.start, rng)
 
@@ -120,7 +120,7 @@ class SamplingPlan:
         return Stack(low, high, proof=self._proof)
 
     def _stopping_stress(self, strength: Floats, rng: np.random.Generator) -> Floats:
-        """The stress at which each test would have been stopped.
+        """Return the stress at which each test would have been stopped.
 
         A survivor's is known. A broken specimen's lay somewhere above its strength, and is
         drawn from the Kaplan–Meier estimate of the stopping stresses.
@@ -168,7 +168,7 @@ class Coarsening:
             self._step = (high - low)[closed][apart.argmin(axis=1)]
 
     def _empty_class(self, strength: Floats, cell: np.ndarray) -> tuple[Floats, Floats]:
-        """In wholly grouped data, the class of a strength that falls in none of the real ones."""
+        """Return the class of a strength that falls in none of wholly grouped data's own."""
         bottom, top, step = self._edges[cell], self._edges[cell + 1], self._step[cell]
         if np.isinf(self._step[0]):
             return bottom, top

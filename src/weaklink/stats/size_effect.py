@@ -41,7 +41,7 @@ def fit_several_sizes(
 def sized_intervals(
     sample: SizedSample, modulus: float, scale: float, confidence: float
 ) -> dict[str, Interval]:
-    """Lawless's conditional limits: exact for complete data, if no size ratio varies with m."""
+    """Return Lawless's limits, which are exact for complete data if no k varies with m."""
     posterior = WeibullPosterior(sample, WeibullPrior.reference())
     levels = two_sided(confidence)
     # The curvature of the profile in m, and that in the scale at fixed m, give the covariance.
@@ -93,7 +93,7 @@ class SizeEffect:
 
 
 def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
-    """Weibull scaling and no size effect, each tested against a free exponent."""
+    """Test Weibull scaling, and no size effect, each against a free exponent."""
     failures = sample.strengths.failures
     if failures < _FEWEST_FAILURES:
         raise NoEstimateError(f"A test of the size effect needs {_FEWEST_FAILURES} failures.")
@@ -123,7 +123,7 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
         return correction * (loss(exponent) - found.fun) - scipy.special.chdtri(1, 1 - confidence)
 
     def limit(side: int) -> float:
-        """The first crossing outwards from the best exponent."""
+        """Return the first crossing outwards from the best exponent."""
         if excess(side * _FURTHEST_EXPONENT) <= 0:
             return side * math.inf
         outwards = [x for x in np.sinh(grid[1:-1]).tolist()[::side] if side * (x - free) > 0]
@@ -150,7 +150,7 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
 
 
 def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect:
-    """Tests the pool against a fit for each member, which also sees members of one size differ."""
+    """Test the pool against a fit for each member, which also sees members of one size differ."""
     modulus, _, shared = pooled.best_fit()
     value, parameters, by_chance = 0.0, 0, -_mean_gain(pooled)
     for member in members:
@@ -168,7 +168,9 @@ def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect
 
 
 def _mean_gain(sample: SizedSample) -> float:
-    """Twice the ln L that a fit gains over the truth, on average. It falls to 2 in large samples.
+    """Return twice the ln L that a fit gains over the truth, on average.
+
+    It falls to 2 in large samples.
 
     The formula is exact for normal samples, and close for Weibull ones.
     """

@@ -32,30 +32,30 @@ class SizedSample:
     log_sizes: Callable[[Floats], Floats]
 
     def log_size(self, modulus: Floats) -> Floats:
-        """A row for each modulus, a column for each row of the sample."""
+        """Return ln k in the shape (moduli, rows of the sample)."""
         return self.log_sizes(modulus)[:, self.level]
 
     def frozen_at(self, modulus: float) -> "SizedSample":
-        """The same, with each size ratio held at its value for this modulus."""
+        """Return the same, with each size ratio held at its value for this modulus."""
         fixed = self.log_sizes(np.array([modulus]))
         return replace(self, log_sizes=lambda m: np.repeat(fixed, m.size, axis=0))
 
     def mean_log_size(self, modulus: Floats) -> Floats:
-        """ln k of the typical specimen, for each modulus."""
+        """Return ln k of the typical specimen, for each modulus."""
         sizes = self.log_sizes(modulus)
         count = np.bincount(self.level, self.strengths.stack.weight[0], sizes.shape[-1])
         return sizes @ (count / count.sum())
 
     def centred(self) -> "SizedSample":
-        """With the typical specimen as the reference, whichever dataset of a pool gave that."""
+        """Take the typical specimen as the reference, whichever dataset of a pool gave that."""
         return replace(self, log_sizes=lambda m: self.log_sizes(m) - self.mean_log_size(m)[:, None])
 
     def reduced(self, modulus: float) -> Strengths:
-        """The strengths that the specimens would have at the reference size."""
+        """Return the strengths that the specimens would have at the reference size."""
         return self.strengths.rows(factor=np.exp(self.log_size(np.array([modulus]))[0] / modulus))
 
     def in_classes(self, modulus: float) -> "SizedSample":
-        """A large sample in narrow classes of size and strength, good near this modulus."""
+        """Return a large sample in narrow classes of size and strength, good near this modulus."""
         if self.level.size <= MOST_ROWS:
             return self
         log_size = self.log_size(np.array([modulus]))[0]
@@ -65,7 +65,7 @@ class SizedSample:
         return SizedSample(strengths, self.level[typical][classes[first]], self.log_sizes)
 
     def tabulated(self, modulus: float) -> "SizedSample":
-        """Faster if few of many levels are in use, since it works out only those."""
+        """Work out only the levels in use, which is faster if they are few of many."""
         used, level = np.unique(self.level, return_inverse=True)
         if used.size == self.log_sizes(np.array([modulus])).size:
             return self
@@ -76,7 +76,7 @@ class SizedSample:
     def profile(
         self, modulus: float, exponent: float = 1, log_scale: float | None = None
     ) -> tuple[float, float]:
-        """ln σ₀ at its best, unless given, and ln L. The sizes count as k^exponent."""
+        """Return ln σ₀ at its best, unless given, and ln L. The sizes count as k^exponent."""
         shift = exponent * self.log_size(np.array([modulus])) / modulus
         y = self.strengths.stack.mapped(lambda stress: WEIBULL.transform(stress) + shift)
         if log_scale is None:
@@ -90,7 +90,7 @@ class SizedSample:
         return log_scale, value.item() - _log_jacobian(self.strengths.stack)
 
     def best_fit(self, exponent: float = 1, tolerance: float = 1e-9) -> tuple[float, float, float]:
-        """The modulus, the scale at the reference size, and ln L."""
+        """Return the modulus, the scale at the reference size, and ln L."""
         stack = self.strengths.stack
         if not is_bounded(stack)[0]:
             raise NoEstimateError(explain_no_estimate(self.strengths).note)
@@ -122,7 +122,7 @@ def log_ratio(size_ratio: SizeRatio, modulus: Floats) -> Floats:
 
 
 def size_classes(log_size: Floats, width: float) -> tuple[np.ndarray, np.ndarray]:
-    """The class of each row, and the row of middle size in each class."""
+    """Return the class of each row, and the row of middle size in each class."""
     classes = np.unique(((log_size - log_size.min()) / width).round(), return_inverse=True)[1]
     counts = np.bincount(classes)
     return classes, np.argsort(log_size)[np.cumsum(counts) - counts + counts // 2]
@@ -133,7 +133,7 @@ def strengths_of(specimens: Specimens) -> Strengths:
 
 
 def rows_and_sizes(specimens: Specimens) -> tuple[Stack, Callable[[Floats], Floats] | None]:
-    """The rows, and their ln k as a function of the modulus if they differ in size."""
+    """Return the rows, and their ln k as a function of the modulus if they differ in size."""
     if isinstance(specimens, Strengths):
         return specimens.distinct, None
     return specimens.strengths.stack, specimens.log_size

@@ -29,7 +29,7 @@ Score = Callable[[Floats, np.ndarray], Floats]  # of ln(gap) and rows
 
 
 class Range(NamedTuple):
-    """For each row: the weakest strength, and the limits of ln(gap)."""
+    """Each row's weakest strength, and its limits of ln(gap)."""
 
     weakest: Floats
     narrowest: Floats
@@ -48,7 +48,7 @@ def search_range(model: Distribution, stack: Stack, weakest: Floats) -> Range:
 
 
 def in_blocks(score: Score, row_length: int) -> Score:
-    """The same function, evaluated a few rows at a time to bound the memory."""
+    """Return the same function, evaluated a few rows at a time to bound the memory."""
 
     def blocked(log_gap: Floats, rows: np.ndarray) -> Floats:
         parts = [score(log_gap[part], rows[part]) for part in blocks(rows.size, row_length)]
@@ -58,7 +58,7 @@ def in_blocks(score: Score, row_length: int) -> Score:
 
 
 def best_log_gap(score: Score, limits: Range) -> Floats:
-    """The highest interior maximum; else the widest gap, if the score rises to it; else NaN."""
+    """Return the highest inner maximum; else the widest gap, if the score rises there; or NaN."""
     result = np.full(limits.weakest.size, np.nan)
     rows = np.flatnonzero(np.isfinite(limits.narrowest + limits.widest))
     if not rows.size:
@@ -129,13 +129,13 @@ class ThresholdProfile:
         self.limits = search_range(model, stack, stack.high.min(axis=1))
 
     def shifted(self, log_gap: Floats, rows: np.ndarray) -> tuple[Stack, Floats]:
-        """The rows on the model's axis, and what to add to their ln L to get that of stresses."""
+        """Return the rows on the model's axis, and what turns their ln L into that of stresses."""
         weakest, gap = self.limits.weakest[rows, None], np.exp(log_gap)[:, None]
         y = self.stack.rows(rows).mapped(lambda x: self._model.transform(x - weakest + gap))
         return y, -np.vecdot(y.low if y.all_exact else np.where(y.exact, y.low, 0.0), y.weight)
 
     def best(self, log_gap: Floats, rows: np.ndarray) -> Floats:
-        """The location, the spread and ln L at each gap."""
+        """Return the location, the spread and ln L at each gap."""
 
         def block(log_gap: Floats, rows: np.ndarray) -> Floats:
             y, jacobian = self.shifted(log_gap, rows)

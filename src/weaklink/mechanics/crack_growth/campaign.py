@@ -63,7 +63,7 @@ class Campaign:
 
     @property
     def failures(self) -> int:
-        """Those whose stress and time are known."""
+        """The number of failures whose stress and time are known."""
         return int(self.count[self.exact].sum())
 
     @cached_property
@@ -71,7 +71,7 @@ class Campaign:
         return math.exp(np.average(np.log(self.stress), weights=self.count))
 
     def equivalent_time(self, exponent: float = TYPICAL_EXPONENT) -> Floats:
-        """The time at the full stress that does the same damage as the test."""
+        """Return each row's time at the full stress that does the same damage as its test."""
         return self.stress / self.rate / (exponent + 1) + np.nan_to_num(self.time)
 
     @cached_property

@@ -46,7 +46,7 @@ class Residuals:
     def tests(
         self, batches: list[Flags], plateau: bool, replicates: int, rng: np.random.Generator
     ) -> Iterator[Assumption]:
-        """Those that the data allow."""
+        """Yield the tests of assumptions that the data allow."""
         conditions = [each.rows for each in self._campaign.conditions]
         with suppress(NoEstimateError):
             modulus, scale, _ = compare_groups(list(map(self.sample, conditions)), replicates, rng)

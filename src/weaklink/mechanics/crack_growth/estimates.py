@@ -52,13 +52,16 @@ class Plateau:
 
 
 def below_cutoff(campaign: Campaign, cutoff_rate: float | None) -> Campaign:
-    """The specimens of the straight-line methods."""
+    """Return the specimens that the straight-line methods use."""
     too_fast = campaign.ramped & (campaign.rate > (cutoff_rate or math.inf) * (1 + 1e-9))
     return campaign.rows(~campaign.inert & ~too_fast)
 
 
 def require_exponent(campaign: Campaign, cutoff_rate: float | None = None) -> None:
-    """A plateau can hide a trend that the slow rates show, and a cut-off one that all show."""
+    """Raise NoEstimateError if no trend shows.
+
+    A plateau can hide a trend that the slow rates show, and a cut-off one that all show.
+    """
     try:
         require_trend(fit_line(below_cutoff(campaign, None)))
     except NoEstimateError as error:
@@ -86,7 +89,7 @@ def fitted_rows(
         line_estimates, specimens = least_squares(used, method, confidence)
     except NoEstimateError as error:
         return without_estimate(method, str(error))
-    note = "Specimens without a measured failure are left out." * (not used.exact.all())
+    note = "" if used.exact.all() else "Specimens without a measured failure are left out."
     return [
         Row(method, name, **asdict(each), specimens=specimens, note=note)
         for name, each in line_estimates.items()
@@ -120,7 +123,10 @@ def find_plateau(space: Space, posterior: GrowthDraws) -> Plateau:
 
 
 def withheld(campaign: Campaign, identified: bool) -> tuple[str, ...]:
-    """Inert tests give the plateau's height, even where n is too uncertain to give its start."""
+    """Name the parameters that would only repeat the prior.
+
+    Inert tests give the plateau's height, even where n is too uncertain to give its start.
+    """
     if identified:
         return ()
     return OF_THE_PLATEAU[:2] if campaign.rows(campaign.inert).failures > 1 else OF_THE_PLATEAU
@@ -129,7 +135,10 @@ def withheld(campaign: Campaign, identified: bool) -> tuple[str, ...]:
 def posterior_rows(
     method: str, space: Space, posterior: GrowthDraws, confidence: float
 ) -> Iterator[Row]:
-    """Medians and equal-tailed intervals. Without a plateau, the transition has only a floor."""
+    """Yield medians and equal-tailed intervals.
+
+    With no plateau, the transition has a floor only.
+    """
     levels = [0.5, *two_sided(confidence)]
     specimens = space.likelihood.campaign.specimens
     has_rates = len(space.likelihood.campaign.conditions_of("rate")) > 1

@@ -26,7 +26,7 @@ class Exponent:
 
     @classmethod
     def stated(cls, prior: GrowthPrior) -> "Exponent":
-        """A gamma distribution, out to the low values from which small risks come."""
+        """Tabulate a gamma distribution, out to the low values from which small risks come."""
         shape, rate, _ = prior.n_gamma
         ends = scipy.special.gammaincinv(shape, [1e-18, 1 - 1e-9]) / rate
         low, high = np.clip(ends, prior.n_min, prior.n_max)
@@ -35,7 +35,7 @@ class Exponent:
 
     @classmethod
     def fitted(cls, n: Floats, weight: Floats, source: str, *, is_in_doubt: bool) -> "Exponent":
-        """A posterior's weighted points, in narrow classes of the slope 1/(n + 1)."""
+        """Gather a posterior's weighted points in narrow classes of the slope 1/(n + 1)."""
         slope = 1 / (n + 1)
         member = np.searchsorted(np.linspace(slope.min(), slope.max(), _NODES), slope)
         mass, moment = (np.bincount(member, each) for each in (weight, weight * slope))
@@ -43,7 +43,7 @@ class Exponent:
         return cls(mass[kept] / moment[kept] - 1, mass[kept] / mass.sum(), source, is_in_doubt)
 
     def quantiles(self, count: int) -> Floats:
-        """Equally likely values."""
+        """Return equally likely values."""
         return self.n[evenly_spaced(self.weight, count)]
 
     @property
@@ -52,5 +52,5 @@ class Exponent:
 
 
 def log_strength_for(log_damage: Floats, n: Floats, rate: float) -> Floats:
-    """The strength, at this stress rate, of a specimen that takes just so much ∫σⁿdt."""
+    """Return the strength, at this stress rate, of a specimen that takes just so much ∫σⁿdt."""
     return (log_damage + np.log(rate * (n + 1))) / (n + 1)

@@ -24,7 +24,7 @@ class Estimate:
 def least_squares(
     campaign: Campaign, method: str, confidence: float
 ) -> tuple[dict[str, Estimate], int]:
-    """n and D, and how many failures gave them: those of the rates, or else of the holds."""
+    """Return n and D, and how many failures gave them: those of the rates, or else of the holds."""
     failed = campaign.rows(campaign.exact)
     by_rate = len(failed.conditions_of("rate")) > 1
     kind, rows = ("rate", failed.ramped) if by_rate else ("hold", failed.held)
@@ -61,7 +61,7 @@ def least_squares(
 
 
 def _line(x: Floats, y: Floats, count: Floats) -> tuple[Floats, Floats, int]:
-    """Intercept and slope, their covariance, and the degrees of freedom."""
+    """Return intercept and slope, their covariance, and the degrees of freedom."""
     design = np.column_stack([np.ones(x.size), x])
     inverse = np.linalg.inv(design.T * count @ design)
     line, freedom = inverse @ (design.T * count @ y), int(count.sum()) - 2

@@ -62,7 +62,7 @@ class PartInService:
         return replace(material, log_b=log_b), self.log_size + sudden - slow
 
     def log_demand(self, log_stress: float, life: float) -> Floats:
-        """At the point of peak stress."""
+        """Return ln of the demand at the point of peak stress, for each set of parameters."""
         return self._demand(log_stress, life, self.at_peak[0].log_b, self._log_share)
 
     def risks(self, log_stress: float, life: float) -> Floats:
@@ -87,7 +87,7 @@ class PartInService:
         return float(self.weight @ np.clip(each, -700, 700))
 
     def monte_carlo_error(self, log_stress: float, life: float) -> float:
-        """The standard error of ln(stress)."""
+        """Return the standard error of ln(stress)."""
         risks = self.risks(log_stress, life)
         mean = float(self.weight @ risks)
         slope = (float(self.weight @ self.risks(log_stress + 1e-4, life)) - mean) / 1e-4
@@ -103,5 +103,5 @@ def risk_of(log_hazard: Floats) -> Floats:
 
 
 def bent_bar(modulus: Floats) -> Floats:
-    """ln(effective volume) in three-point bending, the least uniform of the usual tests."""
+    """Return ln(effective volume) in three-point bending, the least uniform of the usual tests."""
     return -2 * np.log(modulus + 1)

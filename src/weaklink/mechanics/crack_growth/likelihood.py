@@ -19,6 +19,10 @@ from weaklink.stats.arrays import Flags, Floats, blocks
 from weaklink.stats.classes import narrow_classes, points_with_the_moments
 from weaklink.stats.models import SMALLEST_EXTREME
 
+# The columns of θ. A search or a sampler puts ln of the total hazard in the place of ln D.
+SLOPE, LOG_MODULUS, LOG_D, TAU = range(4)
+LOG_TOTAL = LOG_D
+
 NO_PLATEAU = 150.0  # a τ beyond every rate
 _MOST_SINGLE_TESTS = 500
 _OUTCOME_CLASSES = 16  # of one condition: of equal width, and as many again of equal count
@@ -27,8 +31,11 @@ _RATE_CLASS, _RATE_CLASS_OF_LINES, _HELD_STRESS_CLASS = 0.5, 0.1, 0.02
 
 
 class Tests(NamedTuple):
-    """ln σ, and the times of loading and of holding. The last three count the specimens that
-    broke just then, that bore all of that, and that broke earlier."""
+    """Each row's ln σ, and its times of loading and of holding.
+
+    The last three count the specimens that broke just then, that bore all of that, and that broke
+    earlier.
+    """
 
     y: Floats
     ramp: Floats
@@ -39,12 +46,12 @@ class Tests(NamedTuple):
     before: Floats
 
     def in_classes(self, rate_class: float) -> "Tests":
-        """Fewer rows with the same ln L, but for terms of third order in a class's width."""
+        """Return fewer rows with the same ln L, but for terms of third order in a class's width."""
         times = np.array([self.ramp / np.exp(self.y), self.hold])
         log_slowness, log_hold = np.log(np.where(times > 0, times, 1))
         kinds = [*(times > 0), self.held, self.failed > 0, self.before > 0]
         is_timed = self.hold > 0
-        settings = [log_slowness // rate_class, is_timed * (self.y // _HELD_STRESS_CLASS)]
+        settings = [log_slowness // rate_class, np.where(is_timed, self.y // _HELD_STRESS_CLASS, 0)]
         condition = np.unique([*kinds, *settings], axis=1, return_inverse=True)[1].ravel()
         outcome, member = np.where(is_timed, log_hold, self.y), np.empty_like(condition)
         for each in range(condition.max() + 1):
@@ -54,8 +61,11 @@ class Tests(NamedTuple):
             )
         count, values = self.exposed + self.before, np.c_[self.y, log_slowness, log_hold]
         points, weight, like = points_with_the_moments(values, count, member)
-        y, (slowness, hold) = points[:, 0], np.exp(points.T[1:]) * (times[:, like] > 0)
-        counts = (weight * (each[like] > 0) for each in (self.failed, self.exposed, self.before))
+        y, *log_times = points.T
+        slowness, hold = np.where(times[:, like] > 0, np.exp(log_times), 0)
+        counts = (
+            np.where(each[like] > 0, weight, 0) for each in (self.failed, self.exposed, self.before)
+        )
         return Tests(y, slowness * np.exp(y), hold, self.held[like], *counts)
 
 
@@ -84,19 +94,23 @@ class Likelihood:
             self.tests = min(self.tests, classes, key=lambda each: each.y.size)
 
     def __call__(self, theta: Floats) -> Floats:
-        """ln L, up to a constant, of each row of θ."""
+        """Return ln L, up to a constant, for θ of shape (sets, 4)."""
         return self._in_blocks(theta, None)[0]
 
     def at_total_hazard(self, theta: Floats, log_total: Floats) -> tuple[Floats, Floats]:
-        """ln L and θ, with D set so that the specimens' hazards add up to this total.
+        """Return ln L and θ, with D set so that the specimens' hazards add up to this total.
 
         The total is nearly independent of the other parameters, which D is not.
         """
         return self._in_blocks(theta, log_total)
 
     def log_hazards(self, theta: Floats) -> Floats:
-        """Of each row, for one set. If the model holds, hazards are standard exponential."""
-        return self._exposure(theta[None], self._each_test)[0][0] - math.exp(theta[1]) * theta[2]
+        """Return each row's ln hazard for one θ.
+
+        Under the model, hazards are standard exponential.
+        """
+        (exposure,), _ = self._exposure(theta[None], self._each_test)
+        return np.asarray(exposure - math.exp(theta[LOG_MODULUS]) * theta[LOG_D])
 
     def material(self, theta: Floats) -> GrowthParameters:
         slope, log_modulus, log_d, tau = np.atleast_2d(theta).T
@@ -114,11 +128,11 @@ class Likelihood:
         with np.errstate(all="ignore"):
             for part in blocks(len(theta), tests.y.size):
                 exposure, log_growth = self._exposure(theta[part], tests)
-                modulus = np.exp(theta[part, 1])
+                modulus = np.exp(theta[part, LOG_MODULUS])
                 log_sum = _log_sum(exposure[:, ~before], tests.exposed[~before])
                 if log_total is not None:
-                    theta[part, 2] = (log_sum - log_total[part]) / modulus
-                shift = modulus * theta[part, 2]
+                    theta[part, LOG_D] = (log_sum - log_total[part]) / modulus
+                shift = modulus * theta[part, LOG_D]
                 log_hazard = exposure - shift[:, None]
                 total[part] = (log_hazard + log_growth) @ tests.failed - np.exp(log_sum - shift)
                 earlier = SMALLEST_EXTREME.log_cdf(log_hazard[:, before])
@@ -126,7 +140,7 @@ class Likelihood:
         return np.where(np.isnan(total), -np.inf, total), theta
 
     def _exposure(self, theta: Floats, tests: Tests) -> tuple[Floats, Floats]:
-        """ln(G^shape), and the log of its derivative by ln σ on a ramp or by time in a hold."""
+        """Return ln(G^shape), and ln of its derivative by ln σ on a ramp or by time in a hold."""
         slope, log_modulus, _, tau = theta.T[:, :, None]
         n, shape, stress = 1 / slope - 1, slope * np.exp(log_modulus), np.exp(tests.y)
         if self.exact:
@@ -144,7 +158,7 @@ def _log_sum(terms: Floats, weights: Floats) -> Floats:
 
 
 def between(coordinate: Floats, low: float, high: float) -> Floats:
-    """Maps the real line onto a range."""
+    """Map the real line onto a range."""
     return low + (high - low) * scipy.special.expit(coordinate)
 
 

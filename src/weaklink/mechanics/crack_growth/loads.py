@@ -29,7 +29,7 @@ class Load:
 
     @classmethod
     def wave(cls, shape: str, stress_ratio: float = 0.0) -> "Load":
-        """Between the peak and `stress_ratio` times the peak, for many cycles."""
+        """Make many cycles between the peak and `stress_ratio` times the peak."""
         if shape == "sine":
             time = np.linspace(0, math.pi, _SINE_PIECES + 1)
             stress = (1 + stress_ratio + (1 - stress_ratio) * np.cos(time)) / 2
@@ -41,7 +41,7 @@ class Load:
 
     @classmethod
     def history(cls, time: Floats, stress: Floats) -> "Load":
-        """Straight lines between the points. Compression does no damage."""
+        """Join the points by straight lines, with times in seconds. Compression does no damage."""
         ends = np.sort([stress[:-1], stress[1:]], axis=0) / stress.max()
         tensile = ends[1] > 0
         (low, high), span = ends[:, tensile], np.diff(time)[tensile]

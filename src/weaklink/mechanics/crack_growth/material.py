@@ -43,11 +43,11 @@ class GrowthParameters:
 
     @property
     def log_transition_rate(self) -> Floats:
-        """Where the slow line meets the plateau."""
+        """ln of the stress rate at which the slow line meets the plateau."""
         return 3 * self.log_inert_strength - self.log_b - np.log(self.n + 1)
 
     def log_hazard(self, log_demand: Floats) -> Floats:
-        """Of a specimen. A load's demand is B·σ^(n−2) + ∫σⁿdt: the capacity that it uses up."""
+        """Return a specimen's ln hazard. The demand B·σ^(n−2) + ∫σⁿdt is the capacity used up."""
         return self.lifetime_shape * (log_demand - self.log_capacity)
 
     def named(self) -> dict[str, Floats]:
@@ -70,7 +70,7 @@ class GrowthParameters:
 
 
 def scale_by_two_lines(material: GrowthParameters, rates: Floats) -> Floats:
-    """A row for each rate, and a column for each set of parameters."""
+    """Return the Weibull scale, in the shape (rates, sets of parameters)."""
     log_rate = np.minimum(np.log(rates)[:, None], material.log_transition_rate)
     return np.exp(material.log_d + log_rate / (material.n + 1))
 

@@ -10,7 +10,12 @@ import scipy
 from weaklink._errors import NoEstimateError
 from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT, Campaign
 from weaklink.mechanics.crack_growth.likelihood import (
+    LOG_D,
+    LOG_MODULUS,
+    LOG_TOTAL,
     NO_PLATEAU,
+    SLOPE,
+    TAU,
     Likelihood,
     between,
     coordinate_of,
@@ -26,6 +31,7 @@ _SLOPES = GrowthPrior().slopes
 _AT_LIMIT = 20.0  # a coordinate that puts the slope at the end of its range
 _TELLING_LOSS = 1.92  # in ln L: the 95% interval of n stays clear of a limit
 _FAR = 30.0
+_OF_THE_LINE = (SLOPE, LOG_MODULUS, LOG_D)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,26 +51,27 @@ class GrowthMaximum:
         return self.likelihood.material(self.theta)
 
     def intervals(self, confidence: float) -> dict[str, tuple[float, float]]:
-        """Of n, D and the modulus."""
+        """Return the profile intervals of n, D and the modulus."""
         loss, unit = scipy.special.chdtri(1, 1 - confidence) / 2, self.likelihood
-        slopes = between(np.array(self._limits(0, loss)), *_SLOPES)
+        slopes = between(np.array(self._limits(SLOPE, loss)), *_SLOPES)
         # D refers to a rate of 1 in the data's units, which is not the likelihood's.
-        log_d = np.array(self._limits(2, loss, unit.log_rate_unit)) + unit.log_stress_unit
+        log_d = np.array(self._limits(LOG_D, loss, unit.log_rate_unit)) + unit.log_stress_unit
         limits = {
             "n": 1 / slopes[::-1] - 1,
             "D": np.exp(log_d),
-            "modulus": np.exp(self._limits(1, loss)),
+            "modulus": np.exp(self._limits(LOG_MODULUS, loss)),
         }
         return {name: (float(low), float(high)) for name, (low, high) in limits.items()}
 
     def _limits(self, index: int, loss: float, tilt: float = 0.0) -> list[float]:
         def height(points: Floats) -> Floats:
             theta = _theta(points)
-            theta[:, 2] += tilt * theta[:, 0]
+            theta[:, LOG_D] += tilt * theta[:, SLOPE]
             return self.likelihood(theta)
 
-        top = self.optimum.point - np.array([0, 0, tilt * self.theta[0], 0])
-        curvature = maximise_numerically(height, top, (0, 1, 2)).curvature
+        top = self.optimum.point.copy()
+        top[LOG_D] -= tilt * self.theta[SLOPE]
+        curvature = maximise_numerically(height, top, _OF_THE_LINE).curvature
         stride = min(0.5, math.sqrt(np.linalg.inv(curvature)[index, index]))
         others = [each for each in self.free if each != index]
         floor = self.optimum.value - loss
@@ -76,18 +83,18 @@ class GrowthMaximum:
 
 
 def fit_line(campaign: Campaign) -> GrowthMaximum:
-    """The slow asymptote alone, for specimens that are all below the plateau."""
+    """Fit the slow asymptote alone, to specimens that are all below the plateau."""
     require_variety(campaign)
     likelihood = Likelihood(campaign, exact=False)
-    return GrowthMaximum(likelihood, _optimum(likelihood, NO_PLATEAU, (0, 1, 2)), (0, 1, 2))
+    return GrowthMaximum(likelihood, _optimum(likelihood, NO_PLATEAU, _OF_THE_LINE), _OF_THE_LINE)
 
 
 def fit_exact(campaign: Campaign) -> GrowthMaximum:
     """Where no plateau shows, τ runs off to infinity and the fit is that of the line."""
     require_variety(campaign)
-    likelihood, free = Likelihood(campaign, exact=True), (0, 1, 2, 3)
+    likelihood, free = Likelihood(campaign, exact=True), (*_OF_THE_LINE, TAU)
     low, high = np.log(GrowthPrior().transitions(campaign)) - likelihood.log_rate_unit
-    starts = [_optimum(likelihood, tau, free[:3]) for tau in np.linspace(low, high + 10, 8)]
+    starts = [_optimum(likelihood, tau, _OF_THE_LINE) for tau in np.linspace(low, high + 10, 8)]
     best = sorted(starts, key=lambda each: -each.value)[:2]
     optima = [
         maximise_numerically(lambda z: likelihood(_theta(z)), each.point, free) for each in best
@@ -113,7 +120,7 @@ def require_trend(line: GrowthMaximum) -> None:
     """The data must rule out both ends of the exponent's range."""
     likelihood, held = line.likelihood, line.likelihood.campaign.held.all()
     for side in (-1, 1):
-        limit = _optimum(likelihood, NO_PLATEAU, (1, 2), side * _AT_LIMIT)
+        limit = _optimum(likelihood, NO_PLATEAU, (LOG_MODULUS, LOG_D), side * _AT_LIMIT)
         if line.optimum.value - limit.value > _TELLING_LOSS:
             continue
         if held and side > 0:
@@ -133,22 +140,25 @@ def require_trend(line: GrowthMaximum) -> None:
 
 
 def _theta(points: Floats) -> Floats:
-    return np.column_stack([between(points[:, 0], *_SLOPES), points[:, 1:]])
+    theta = points.copy()
+    theta[:, SLOPE] = between(points[:, SLOPE], *_SLOPES)
+    return theta
 
 
 def _optimum(
     likelihood: Likelihood, tau: float, free: tuple[int, ...], slope: float | None = None
 ) -> Optimum:
-    """Searches in the total hazard first, where any start will do, and then in ln D."""
+    """Search in the total hazard first, where any start will do, and then in ln D."""
 
     def in_total(points: Floats) -> tuple[Floats, Floats]:
-        return likelihood.at_total_hazard(_theta(points), points[:, 2])
+        return likelihood.at_total_hazard(_theta(points), points[:, LOG_TOTAL])
 
     typical = float(coordinate_of(1 / (TYPICAL_EXPONENT + 1), *_SLOPES))
     total = math.log(likelihood.campaign.failures)
     start = np.array([typical if slope is None else slope, 1.5, total, tau])
     point = maximise_numerically(lambda z: in_total(z)[0], start, free).point
-    point[2] = in_total(point[None])[1][0, 2]
+    _, (theta,) = in_total(point[None])
+    point[LOG_D] = theta[LOG_D]
     return maximise_numerically(lambda z: likelihood(_theta(z)), point, free)
 
 
@@ -161,15 +171,15 @@ def _edge(
     floor: float,
     fastest: float,
 ) -> float:
-    """Where the profile along one coordinate falls to `floor`; infinite if it never does."""
+    """Find where the profile along one coordinate falls to `floor`; ±inf if it never does."""
     inner = top
 
     def profile(value: float) -> Optimum:
         start = np.where(np.arange(top.size) == index, value, inner)
         optimum = maximise_numerically(height, start, others, 1e-6)
         # The likelihood is flat in a large τ, so a search from there would never find a plateau.
-        if 3 in others and start[3] > fastest + 3:
-            trial = maximise_numerically(height, np.r_[start[:3], fastest], others, 1e-4)
+        if TAU in others and start[TAU] > fastest + 3:
+            trial = maximise_numerically(height, np.r_[start[:TAU], fastest], others, 1e-4)
             optimum = max(optimum, trial, key=lambda each: each.value)
         return optimum
 

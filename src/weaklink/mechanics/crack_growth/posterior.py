@@ -12,7 +12,15 @@ import scipy
 
 from weaklink.mechanics.crack_growth.campaign import TYPICAL_EXPONENT
 from weaklink.mechanics.crack_growth.lifetime import PartInService
-from weaklink.mechanics.crack_growth.likelihood import Likelihood, between, coordinate_of
+from weaklink.mechanics.crack_growth.likelihood import (
+    LOG_MODULUS,
+    LOG_TOTAL,
+    SLOPE,
+    TAU,
+    Likelihood,
+    between,
+    coordinate_of,
+)
 from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.stats.arrays import Floats
@@ -34,19 +42,19 @@ class Space:
         self.taus = float(low), float(high)
 
     def evaluate_ranges(self, points: Floats) -> tuple[Floats, Floats]:
-        """The slope and τ."""
-        return between(points[:, 0], *self.prior.slopes), between(points[:, 3], *self.taus)
+        """Return the slope and τ."""
+        return between(points[:, SLOPE], *self.prior.slopes), between(points[:, TAU], *self.taus)
 
     def evaluate(self, points: Floats) -> tuple[Floats, Floats]:
-        """The log density, and θ."""
+        """Return the log density, and θ."""
         theta = points.copy()
-        theta[:, 0], theta[:, 3] = self.evaluate_ranges(points)
-        density, theta = self.likelihood.at_total_hazard(theta, points[:, 2])
+        theta[:, SLOPE], theta[:, TAU] = self.evaluate_ranges(points)
+        density, theta = self.likelihood.at_total_hazard(theta, points[:, LOG_TOTAL])
         with np.errstate(all="ignore"):
             material = self.likelihood.material(theta)
             modulus = material.inert_modulus if self.likelihood.exact else material.modulus
-            density += self.prior.log_density(material.n, modulus) - points[:, 1]
-        bounded = points[:, [0, 3]]
+            density += self.prior.log_density(material.n, modulus) - points[:, LOG_MODULUS]
+        bounded = points[:, [SLOPE, TAU]]
         density -= (np.logaddexp(0, bounded) + np.logaddexp(0, -bounded)).sum(axis=1)
         return np.where(np.isfinite(density), density, -np.inf), theta
 
@@ -69,7 +77,7 @@ class GrowthDraws:
 
 
 def sample_posterior(space: Space, rng: np.random.Generator) -> GrowthDraws:
-    """That of the exact law is also sampled in its tail, since lifetimes come from it."""
+    """Sample the posterior; for the exact law also its tail, since lifetimes come from it."""
     likelihood = space.likelihood
     longest_test = float(likelihood.campaign.equivalent_time().max())
 
@@ -93,7 +101,7 @@ def sample_posterior(space: Space, rng: np.random.Generator) -> GrowthDraws:
 
 
 def _starts(space: Space) -> list[Kernel]:
-    """A kernel at each of several transition rates, and one at the optimum."""
+    """Return a kernel at each of several transition rates, and one at the optimum."""
 
     def height(points: Floats) -> Floats:
         return space.evaluate(points)[0]
@@ -102,7 +110,9 @@ def _starts(space: Space) -> list[Kernel]:
     total = math.log(space.likelihood.campaign.failures)
     points = scipy.special.logit((np.arange(_STARTS) + 0.5) / _STARTS)
     optima = [
-        maximise_numerically(height, np.array([slope, 1.5, total, at]), (0, 1, 2), 1e-3)
+        maximise_numerically(
+            height, np.array([slope, 1.5, total, at]), (SLOPE, LOG_MODULUS, LOG_TOTAL), 1e-3
+        )
         for at in points
     ]
     best = max(optima, key=lambda each: each.value)
@@ -114,7 +124,7 @@ def _starts(space: Space) -> list[Kernel]:
         )
         for each, width in zip(optima, np.gradient(points), strict=True)
     ]
-    top = maximise_numerically(height, best.point, (0, 1, 2, 3), 1e-3)
+    top = maximise_numerically(height, best.point, (SLOPE, LOG_MODULUS, LOG_TOTAL, TAU), 1e-3)
     return kernels + [Kernel(1.0, top.point, factor * _spread(top.curvature)) for factor in (1, 6)]
 
 

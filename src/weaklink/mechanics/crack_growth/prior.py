@@ -38,19 +38,22 @@ class GrowthPrior:
 
     @property
     def n_gamma(self) -> tuple[float, float, float]:
-        """Shape, rate and 1 for a stated prior on n; else 1, 0 and 0."""
+        """The shape, the rate and 1 for a stated prior on n; else 1, 0 and 0."""
         if self.n_mean is None or self.n_sd is None:
             return 1.0, 0.0, 0.0
         return (self.n_mean / self.n_sd) ** 2, self.n_mean / self.n_sd**2, 1.0
 
     def log_density(self, n: Floats, modulus: Floats) -> Floats:
-        """For the slope and ln m."""
+        """Return the log density in the slope and ln m, up to a constant."""
         shape, rate, stated = self.n_gamma
         on_n = (shape - 1) * np.log(n) - rate * n + stated * 2 * np.log(n + 1)
         return on_n + self.modulus.log_density(modulus) + np.log(modulus)
 
     def transitions(self, campaign: Campaign) -> tuple[float, float]:
-        """The lowest and the highest rate. The two slowest rates are taken to be on the line."""
+        """Return the lowest and the highest rate.
+
+        The two slowest rates are taken to be on the line.
+        """
         rates = [each.value for each in campaign.conditions_of("rate")]
         lowest, highest = rates[1:2], [rate * _REACH_OF_RATES for rate in rates[-1:]]
         timed = campaign.held & (campaign.time > 0)
@@ -70,7 +73,7 @@ class GrowthPrior:
         return float(low), float(high)
 
     def with_earlier_plateau(self, campaign: Campaign) -> "GrowthPrior | None":
-        """Without the assumption on the two slowest rates; None if it was not made."""
+        """Drop the assumption on the two slowest rates. Return None if it was not made."""
         rates = [each.value for each in campaign.conditions_of("rate")]
         if self.transition_min or len(rates) < 2 or self.transitions(campaign)[0] < rates[0]:
             return None

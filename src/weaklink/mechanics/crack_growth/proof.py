@@ -92,7 +92,7 @@ def outcome(
 
 
 def least_proof(after: Callable[[float], ProofOutcome], probability: float, stress: float) -> float:
-    """The proof stress from which on the survivors run at most this risk under `stress`.
+    """Return the proof stress from which on the survivors run at most this risk under `stress`.
 
     It is infinite if hardly a part would pass. A mild proof test can raise the risk, so the
     search comes from above.
@@ -102,7 +102,7 @@ def least_proof(after: Callable[[float], ProofOutcome], probability: float, stre
         return math.log(max(after(math.exp(log_proof)).survivor_risk, 1e-300) / probability)
 
     def too_many(offset: float) -> float:
-        """In ln hazard, in which it is nearly straight."""
+        """Compare in ln hazard, in which it is nearly straight."""
         broken = min(max(after(math.exp(low + offset)).broken, 1e-300), 1 - 1e-9)
         return math.log(math.log1p(-broken) / math.log1p(-_NEARLY_ALL))
 

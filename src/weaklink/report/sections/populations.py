@@ -50,7 +50,7 @@ def _governing(results: DatasetResults) -> Fragment:
 
 
 def _separation(results: DatasetResults) -> Fragment:
-    """It is always in separation.csv, but shown only if it was asked for or two sets are real."""
+    """Show Mitchell and Scott's separation only if it was asked for, or two sets are real."""
     table, is_asked = results.table("separation"), results.settings["split"] is not None
     is_split = table["set"].notna().any()
     if not (is_asked or (is_split and results.population_model == "weibull_mixture")):

@@ -36,7 +36,7 @@ class ChiSquare:
 
 
 def chi_square(solution: Solution, bins: int | Sequence[float] | None) -> ChiSquare:
-    """Without its p-value."""
+    """Return the test without its p-value."""
     stack, parameters = solution.sample.distinct, len(solution.free_parameters)
     if bins is None or isinstance(bins, Integral):
         edges = _equally_likely_edges(solution, bins)
@@ -70,7 +70,7 @@ def chi_square(solution: Solution, bins: int | Sequence[float] | None) -> ChiSqu
 def simulated_statistics(
     test: ChiSquare, model: Distribution, repeats: Stack, fits: Estimates, *, equally_likely: bool
 ) -> Floats:
-    """Of each repeat, in the test's bins; or, if those follow the fit, in as many of its own."""
+    """Return each repeat's χ² in the test's bins; or, if those follow the fit, in its own."""
     rows, bins = len(repeats.low), len(test.edges) + 1
     if not test.edges:
         return np.full(rows, np.nan)
@@ -124,7 +124,7 @@ def _checked_edges(bins: object) -> Floats:
 
 
 def _equally_likely_edges(solution: Solution, bins: Integral | None) -> Floats:
-    """Edges between the proof stress and the lowest survivor, and inside no interval."""
+    """Return edges between the proof stress and the lowest survivor, and inside no interval."""
     model, estimates, stack = solution.model, solution.estimates, solution.sample.distinct
     if bins is not None and not 2 <= int(bins) <= MOST_BINS:
         raise InputError(f"bins must be between 2 and {MOST_BINS}, not {bins}.")

@@ -36,7 +36,7 @@ class Score:
 
 
 def score_models(sample: Strengths) -> list[Score]:
-    """AIC = 2k − 2·ln L for k parameters (Akaike, 1974), as Lu, Danzer and Fischer use it."""
+    """Score by AIC = 2k − 2·ln L for k parameters (Akaike, 1974), as Lu, Danzer and Fischer do."""
     fits, n = [fit(sample, name) for name in MODELS], sample.n
     k = np.array([len(model.parameters) for model in MODELS.values()])
     log_likelihood = np.array([f.log_likelihood if f.status == OK else math.nan for f in fits])
@@ -67,7 +67,7 @@ def score_models(sample: Strengths) -> list[Score]:
 
 
 def without_extremes(sample: Strengths, weakest: int, strongest: int) -> Strengths | None:
-    """The sample less its weakest and strongest failures; None if too few would be left."""
+    """Return the sample less its weakest and strongest failures; None if too few would be left."""
     if sample.failures - weakest - strongest < 3:
         return None
     stack = sample.distinct
@@ -93,7 +93,7 @@ class Discrimination:
 def discrimination(
     sample: Strengths, replicates: int, rng: np.random.Generator
 ) -> list[Discrimination]:
-    """Simulates from each of the two fits in turn. Raises NoEstimateError without them."""
+    """Simulate from each of the two fits in turn. Raise NoEstimateError without them."""
     weibull, normal = (solution_of(fit(sample, name)) for name in ("weibull", "normal"))
     plan, results = SamplingPlan(sample, positive=True), []
     for truth, rival in ((weibull, normal), (normal, weibull)):
@@ -131,7 +131,7 @@ class Agreement:
 def agreement(
     sample: Strengths, plotting_position: str, replicates: int, rng: np.random.Generator
 ) -> Agreement:
-    """Raises NoEstimateError unless all three estimators have a fit."""
+    """Raise NoEstimateError unless all three estimators have a fit."""
     fits = [fit(sample)] + [
         fit(sample, "weibull", name, plotting_position=plotting_position)
         for name in ("lsq", "nlsq")

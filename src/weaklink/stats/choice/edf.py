@@ -18,7 +18,7 @@ _NARROW = 1e-9  # a narrower range counts as a step, or its slope would swamp th
 
 
 def distances(model: Distribution, stack: Stack, estimates: Estimates) -> Floats:
-    """Anderson–Darling A², Kolmogorov–Smirnov D and Cramér–von Mises W², for each row."""
+    """Return the Anderson–Darling, Kolmogorov–Smirnov and Cramér–von Mises distances: (3, rows)."""
     result = distances_from(lambda stress: model.log_survival(stress, estimates), stack)
     return np.where(np.isfinite(estimates.location + estimates.spread), result, np.nan)
 
@@ -50,7 +50,7 @@ def _of_exact_values(log_survival: Floats) -> Floats:
 
 
 def _of_ranges(low: Floats, high: Floats, weight: Floats) -> Floats:
-    """The empirical distribution is then piecewise linear, and each piece integrates exactly."""
+    """With ranges the empirical distribution is piecewise linear, so it integrates exactly."""
     n = weight[0].sum()
     low, high = np.clip(low, 1e-300, 1 - _EDGE), np.clip(high, 1e-300, 1 - _EDGE)
     wide, share = high - low > _NARROW, weight / n

@@ -123,7 +123,7 @@ def goodness_of_fit(
 
 
 def as_recorded(sample: Strengths) -> Strengths:
-    """The same sample, or a new one with coarsely rounded values widened to intervals."""
+    """Return the same sample, or a new one with coarsely rounded values widened to intervals."""
     stack = sample.distinct
     values, value_of = np.unique(stack.low[stack.exact], return_inverse=True)
     count = np.bincount(value_of, stack.weight[stack.exact])
@@ -141,7 +141,7 @@ def as_recorded(sample: Strengths) -> Strengths:
 
 
 def _on_a_grid(values: Floats, count: np.ndarray) -> Floats | None:
-    """Half a step to each side, if the values are whole steps apart."""
+    """Return limits half a step to each side, if the values are whole steps apart."""
     for step in np.diff(values).min() / np.arange(1, _FINEST_DIVISION + 1):
         steps = (values - values[0]) / step
         # A wide gap beside a crowded value means that the step changes, as it does at 100.
@@ -152,7 +152,7 @@ def _on_a_grid(values: Floats, count: np.ndarray) -> Floats | None:
 
 
 def _between_ties(values: Floats, count: np.ndarray) -> Floats:
-    """Up to halfway to the next tied value: for significant figures, or converted units."""
+    """Return limits halfway to the next tied value, for significant figures or other units."""
     tied = np.flatnonzero(count > 1)
     outside = (values < values[tied[0]]) | (values > values[tied[-1]])
     centres = values[(count > 1) | outside]

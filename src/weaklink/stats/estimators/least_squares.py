@@ -42,7 +42,7 @@ def _solve_linear(model: Distribution, stack: Stack, options: FitOptions) -> Est
 def fit_line(
     model: Distribution, ranked: Ranked, options: FitOptions
 ) -> tuple[Floats, Floats, Floats]:
-    """The location, the spread and the share of the variance that the line leaves unexplained."""
+    """Return the location, the spread and the share of the variance left unexplained."""
     weight = ranked.weight
     y = np.where(weight > 0, model.transform(ranked.stress), 0.0)
     z = model.standard.from_hazard(-np.log1p(-ranked.probability))
@@ -61,7 +61,7 @@ def fit_line(
 
 
 def admit_ranks(sample: Strengths) -> Status:
-    """What every estimator that rests on plotting positions can use."""
+    """Admit what every estimator that rests on plotting positions can use."""
     stack = sample.stack
     if stack.proof is not None:
         return Status(NOT_APPLICABLE, "Ranks cannot allow for specimens removed by a proof test.")
@@ -172,7 +172,7 @@ def _lower_count(n: int) -> int:
 
 @functools.cache
 def kappa(n: int) -> float:
-    """The contrast's expectation over n, for a modulus of 1."""
+    """Return the contrast's expectation over n, for a modulus of 1."""
     s = _lower_count(n)
 
     # A specimen at z is among the upper ones if at least s of the others lie below it.
@@ -187,7 +187,7 @@ def kappa(n: int) -> float:
 
 
 def _solve_en12603(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
-    """The linear unbiased estimator of EN 12603, for complete samples.
+    """Apply the linear unbiased estimator of EN 12603 to complete samples.
 
     With y the sorted logarithms and s = ⌊0.84·n⌋, the contrast s/(n − s)·Σ(upper y) − Σ(lower y)
     has the expectation n·κ/m. The standard tabulates κ; here it is computed.

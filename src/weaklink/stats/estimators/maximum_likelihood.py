@@ -48,7 +48,7 @@ WEIBULL_MLE = Estimator(_solve_mle, likelihood_intervals, options=("modulus",))
 
 @functools.cache
 def unbiasing_factor(n: int, failures: int) -> float:
-    """m/E[m̂] for n specimens whose test was stopped at the given failure.
+    """Return m/E[m̂] for n specimens whose test was stopped at the given failure.
 
     Given the shape of a sample, the mean of m̂/m is a single integral (Lawless). It varies so
     little with the shape that averaging it over simulated shapes gives about four digits.
@@ -115,7 +115,8 @@ def _solve_with_threshold(model: Distribution, stack: Stack, options: FitOptions
     found = np.flatnonzero(np.isfinite(log_gap))
     best = np.full((3, log_gap.size), np.nan)
     best[:, found] = profile.best(log_gap[found], found)
-    return Estimates(best[0], best[1], profile.limits.threshold(log_gap, model))
+    location, spread, _ = best
+    return Estimates(location, spread, profile.limits.threshold(log_gap, model))
 
 
 THRESHOLD_MLE = Estimator(

@@ -30,12 +30,12 @@ def mean_and_sd(stack: Stack) -> tuple[Floats, Floats]:
 
 
 def log_mean_factor(spread: Floats) -> Floats:
-    """ln(mean/scale) = ln Γ(1 + 1/m)."""
+    """Return ln(mean/scale) = ln Γ(1 + 1/m)."""
     return scipy.special.gammaln(1 + spread)
 
 
 def variation(spread: Floats) -> Floats:
-    """The standard deviation over the mean."""
+    """Return the standard deviation over the mean."""
     # Below 1e-4 the difference of the two logarithms is rounding noise; its series is not.
     series = spread**2 * (np.pi**2 / 6 - 2 * 1.2020569 * spread)
     log_ratio = log_mean_factor(2 * spread) - 2 * log_mean_factor(spread)

@@ -22,7 +22,7 @@ _STEPS_A_SIDE = 60
 
 
 def standard_errors(solution: Solution) -> tuple[dict[str, float], str]:
-    """From the expected information for complete samples, else from the observed."""
+    """Use the expected information for complete samples, and else the observed."""
     stack, estimates = solution.sample.stack, solution.estimates
     complete = stack.all_exact and stack.proof is None
     covariance = (expected_covariance if complete else observed_covariance)(solution)
@@ -35,7 +35,7 @@ def standard_errors(solution: Solution) -> tuple[dict[str, float], str]:
 
 
 def expected_covariance(solution: Solution) -> Floats:
-    """Of the free ones among location, spread and threshold, for a complete sample."""
+    """Return the covariance of the free ones of location, spread and threshold, if complete."""
     standard, free = solution.model.standard, len(solution.free_parameters)
     location, spread, _ = (value.item() for value in solution.estimates)
     # A threshold's information comes from far down the tail, which this grid reaches.
@@ -64,7 +64,7 @@ def observed_covariance(solution: Solution) -> Floats:
 
 
 def _with_threshold(solution: Solution, known_threshold: Floats) -> Floats:
-    """Adds the movement along the profile; a 3 × 3 Hessian would be too ill-conditioned."""
+    """Add the movement along the profile; a 3 × 3 Hessian would be too ill-conditioned."""
     profile, step = ThresholdProfile(solution.model, solution.sample.distinct), 0.01
     gap = (profile.limits.weakest - solution.estimates.threshold).item()
     below, middle, above = profile.best(np.log(gap) + step * np.arange(-1, 2), np.zeros(3, int)).T
@@ -74,7 +74,7 @@ def _with_threshold(solution: Solution, known_threshold: Floats) -> Floats:
 
 
 def allowed_drop(confidence: float) -> float:
-    """How far ln L may fall below its maximum inside the interval: half a χ² quantile."""
+    """Return how far ln L may fall below its maximum inside the interval: half a χ² quantile."""
     return float(scipy.special.erfinv(confidence) ** 2)
 
 
@@ -87,7 +87,7 @@ def profile_limits(
     *,
     spread_is_fixed: bool = False,
 ) -> Floats:
-    """For each row, the two values at which ln L, at its best otherwise, falls to `floor`.
+    """Return each row's two values at which ln L, at its best otherwise, falls to `floor`.
 
     Returns an array of shape (2, rows). A limit that the likelihood never sets is open.
     """
@@ -154,7 +154,7 @@ def _student(solution: Solution, precision: Precision) -> _Limits:
 
 
 def _conditional(solution: Solution, precision: Precision) -> _Limits:
-    """Lawless's conditional limits, which are the quantiles of the reference posterior."""
+    """Return Lawless's conditional limits, which are the quantiles of the reference posterior."""
     posterior = WeibullPosterior(solution.sample, WeibullPrior.reference())
     low, high = precision.levels
     return {
@@ -202,7 +202,7 @@ def threshold_intervals(solution: Solution, precision: Precision) -> dict[str, I
 
 
 def _threshold_profile(solution: Solution, precision: Precision) -> dict[str, Floats]:
-    """The extent of the region round the estimate in which ln L stays above its floor."""
+    """Return the extent of the region round the estimate in which ln L stays above its floor."""
     model, stack = solution.model, solution.sample.distinct
     profile = ThresholdProfile(model, stack)
     weakest, narrowest, widest = (value.item() for value in profile.limits)
@@ -234,7 +234,7 @@ def _threshold_profile(solution: Solution, precision: Precision) -> dict[str, Fl
 
 
 def _edge(profile: ThresholdProfile, best: float, end: float, floor: float) -> tuple[float, bool]:
-    """Where ln L falls to the floor on the way to `end`, and whether it never does.
+    """Find where ln L falls to the floor on the way to `end`, and tell whether it never does.
 
     If it turns upwards first, into the spike at the weakest specimen, the region stops there.
     """

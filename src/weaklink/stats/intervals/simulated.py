@@ -12,7 +12,7 @@ from weaklink.stats.simulation import SamplingPlan
 
 
 def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, Interval]:
-    """Two parameters: from the pivots spread*/spread and (location* − location)/spread*.
+    """With two parameters, use the pivots spread*/spread and (location* − location)/spread*.
 
     These are exact, but for the Monte Carlo error, where the campaign is pivotal and the
     estimator shifts and stretches with the data. Otherwise this is a studentised bootstrap.
@@ -57,7 +57,7 @@ def simulated_intervals(solution: Solution, precision: Precision) -> dict[str, I
 def refit_repeats(
     solution: Solution, plan: SamplingPlan, precision: Precision
 ) -> tuple[Estimates, str]:
-    """The estimates of those repeats that have one, and a phrase that counts them."""
+    """Return the estimates of those repeats that have one, and a phrase that counts them."""
     wanted = plan.affordable(precision.replicates, solution.model)
     stacks = plan.simulate(solution.model, solution.estimates, wanted, precision.rng)
     refits = np.hstack([np.stack(solution.refit(stack)) for stack in stacks])

@@ -22,6 +22,7 @@ _STARTS = np.array(
     [[1.5, 0.2, -0.6, 0.5], [5.0, 0.0, -1.0, 0.3], [0.5, 0.7, -0.3, 1.2], [2.5, 0.0, -0.7, 1.0]]
 )
 _STEP = 1e-6
+_ODDS = 4  # the column of a mixture's log-odds, after two locations and two log moduli
 
 
 class Data(NamedTuple):
@@ -43,30 +44,30 @@ class Family(Protocol):
     name: str
 
     def starts(self, data: Data) -> Floats:
-        """(rows, starts, parameters)."""
+        """Return starting parameters, in the shape (rows, starts, parameters)."""
 
     def log_likelihood(self, data: Data, theta: Floats) -> Floats:
-        """ln L of y."""
+        """Return ln L of y for each row; `theta` has the shape (rows, parameters)."""
 
     def expand(self, data: Data, theta: Floats) -> tuple[Floats, Floats, Floats]:
-        """ln L of y, its gradient and its Hessian."""
+        """Return ln L of y, its gradient and its Hessian."""
 
     def membership(self, data: Data, theta: Floats) -> Floats:
-        """The probability that each specimen owes its result to each population."""
+        """Return the chance that each population explains each result: (rows, populations, n)."""
 
 
 def split(theta: Floats) -> tuple[Floats, Floats]:
-    """Locations and log moduli, shaped to broadcast over specimens."""
+    """Return locations and log moduli, shaped to broadcast over specimens."""
     count = theta.shape[1] // 2
     return theta[:, :count, None], theta[:, count : 2 * count, None]
 
 
 def with_proof_rows(y: Stack) -> Stack:
-    """A proof test as survivors of negative weight, which divides by the chance of passing."""
+    """Add a proof test as survivors of negative weight, which divides by the chance of passing."""
     if y.proof is None:
         return y
     proof = np.broadcast_to(y.proof, y.low.shape)
-    count = np.hstack([y.weight, -y.weight * (proof > -np.inf)])
+    count = np.hstack([y.weight, np.where(proof > -np.inf, -y.weight, 0)])
     return Stack(
         np.hstack([y.low, proof]), np.hstack([y.high, np.full(proof.shape, np.inf)]), count
     )
@@ -86,8 +87,9 @@ class Mixture:
         low, high = (_WINDOWS[:, end, None] * up_to[:, :, -1:] for end in (0, 1))
         inside = np.clip(up_to, low, high) - np.clip(up_to - count * failed, low, high)
         first, rest = _moment_fit(x, inside), _moment_fit(x, count - inside)
-        rest = np.where(_WINDOWS[:, 0] == 0, rest, [[[0.0]], [[-0.2]]])
-        share = inside.sum(axis=2) / count.sum(axis=2) * np.where(_WINDOWS[:, 0] == 0, 1, 0.7)
+        splits = _WINDOWS[:, 0] == 0
+        rest = np.where(splits, rest, [[[0.0]], [[-0.2]]])
+        share = inside.sum(axis=2) / count.sum(axis=2) * np.where(splits, 1, 0.7)
         return np.stack([first[0], rest[0], first[1], rest[1], np.log(share / (1 - share))], axis=2)
 
     def log_likelihood(self, data: Data, theta: Floats) -> Floats:
@@ -98,7 +100,7 @@ class Mixture:
         y = with_proof_rows(data.y)
         log_own, *terms = _own_terms(y, theta)
         total, share = _weigh(log_own, theta)
-        weight, first = y.weight, 1 / (1 + np.exp(-theta[:, 4:]))
+        weight, first = y.weight, 1 / (1 + np.exp(-theta[:, _ODDS:]))
         location, modulus, *second = (share * term for term in terms)
         odds = share[:, :1] - first[:, None]
         scores = np.concatenate([location, modulus, odds], axis=1)
@@ -112,10 +114,10 @@ class Mixture:
         hessian[:, own + 2, own + 2] += by_modulus
         hessian[:, own, own + 2] += by_both
         hessian[:, own + 2, own] += by_both
-        with_odds = gradient[:, :4] * ([1, 0, 1, 0] - first)
-        hessian[:, 4, :4] += with_odds
-        hessian[:, :4, 4] += with_odds
-        hessian[:, 4, 4] += gradient[:, 4] * (1 - 2 * first[:, 0])
+        with_odds = gradient[:, :_ODDS] * ([1, 0, 1, 0] - first)
+        hessian[:, _ODDS, :_ODDS] += with_odds
+        hessian[:, :_ODDS, _ODDS] += with_odds
+        hessian[:, _ODDS, _ODDS] += gradient[:, _ODDS] * (1 - 2 * first[:, 0])
         return np.vecdot(total, weight), gradient, hessian
 
     def membership(self, data: Data, theta: Floats) -> Floats:
@@ -132,8 +134,8 @@ def _moment_fit(x: Floats, weight: Floats) -> Floats:
 
 
 def _weigh(log_own: Floats, theta: Floats) -> tuple[Floats, Floats]:
-    """Each specimen's ln L, and the share of it from each population."""
-    joint = log_own - np.logaddexp(0, theta[:, 4:] * [-1, 1])[:, :, None]
+    """Return each specimen's ln L, and the share of it from each population."""
+    joint = log_own - np.logaddexp(0, theta[:, _ODDS:] * [-1, 1])[:, :, None]
     top = np.maximum(joint[:, 0], joint[:, 1])
     share = np.exp(joint - top[:, None])
     total = share[:, 0] + share[:, 1]
@@ -141,7 +143,7 @@ def _weigh(log_own: Floats, theta: Floats) -> tuple[Floats, Floats]:
 
 
 def _own_terms(y: Stack, theta: Floats, *, derivatives: bool = True) -> list[Floats]:
-    """For each population: ln L, then the first and second derivatives of L divided by L."""
+    """Return each population's ln L, then the first and second derivatives of L divided by L."""
     location, log_modulus = split(theta)
     m = np.exp(log_modulus)
     z = np.clip(m * (y.low[:, None] - location), -_FAR, 30)
@@ -213,14 +215,14 @@ class Competing:
 
 
 def competing_log_likelihood(data: Data, theta: Floats, log_size: Floats) -> Floats:
-    """Of specimens that differ in size. `log_size` is ln k: (rows, populations, n)."""
+    """Return ln L of specimens that differ in size. `log_size` is ln k: (rows, populations, n)."""
     return _terms(data, theta, log_size)[0]
 
 
 def _terms(
     data: Data, theta: Floats, log_size: Floats | float = 0.0
 ) -> tuple[Floats, Floats, Floats]:
-    """ln L, its gradient, and the share of each failure that each population explains.
+    """Return ln L, its gradient, and the share of each failure that each population explains.
 
     Within an interval, an origin's chance is taken as its share of the hazard there. The
     gradient holds only for specimens of one size.

@@ -27,7 +27,7 @@ class Law(NamedTuple):
 
     @classmethod
     def of(cls, theta: Floats, log_unit: float = 0.0, modulus_unit: float = 1.0) -> "Law":
-        """From parameters of y = modulus_unit·(ln σ − log_unit)."""
+        """Convert parameters of y = modulus_unit·(ln σ − log_unit), of shape (sets, parameters)."""
         count, weight = theta.shape[1] // 2, None
         if theta.shape[1] % 2:
             weight = np.exp(-np.logaddexp(0, theta[:, -1:] * [-1, 1]))
@@ -39,7 +39,7 @@ class Law(NamedTuple):
 
     @classmethod
     def of_parameters(cls, fit: Mapping[str, Any]) -> "Law":
-        """From the populations' `scale`, `modulus` and, in a mixture, `weight`."""
+        """Take the populations' `scale`, `modulus` and, in a mixture, `weight`."""
         rows = {name: np.array(values, ndmin=2) for name, values in fit.items()}
         return cls(np.log(rows["scale"]), rows["modulus"], rows.get("weight"))
 
@@ -54,7 +54,7 @@ class Law(NamedTuple):
     def contributions(
         self, log_stress: Floats | float, log_size: Floats | float = 0.0, scaling: str = BY_PART
     ) -> Floats:
-        """Each population's part of the failure probability, along the last axis."""
+        """Return each population's part of the failure probability, along the last axis."""
         z = self.modulus * (np.asarray(log_stress)[..., None] - self.log_scale)
         if self.weight is not None and scaling != WITHIN_PART:
             return self.weight * -np.expm1(-_exp(z + log_size))
@@ -77,7 +77,7 @@ class Law(NamedTuple):
         return _total(self.contributions(log_stress, log_size, scaling))[..., 0]
 
     def flaws_above(self, stress: float) -> float:
-        """The mean number of flaws that this stress would set off, for one set of parameters."""
+        """Return the mean number of flaws that this stress sets off, for one set of parameters."""
         each = _exp(self.modulus * (np.log(stress) - self.log_scale))
         return float((each if self.weight is None else each * self.weight).sum())
 
@@ -99,7 +99,7 @@ class Law(NamedTuple):
 
 
 def _total(parts: Floats) -> Floats:
-    """Over the populations. NumPy's own sum is slow along so short an axis."""
+    """Sum over the populations. NumPy's own sum is slow along so short an axis."""
     return functools.reduce(np.add, np.moveaxis(parts, -1, 0))[..., None]
 
 

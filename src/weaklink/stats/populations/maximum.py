@@ -6,7 +6,7 @@ from weaklink.stats.arrays import Flags, Floats, blocks
 from weaklink.stats.intervals.likelihood import allowed_drop
 from weaklink.stats.likelihood import Maximum, maximise
 from weaklink.stats.models import WEIBULL
-from weaklink.stats.populations.families import Data, Family
+from weaklink.stats.populations.families import Data, Family, split
 from weaklink.stats.sample import Stack
 
 _MAX_STEPS = 80
@@ -58,7 +58,7 @@ def ascend(
 def _newton_step(
     gradient: Floats, hessian: Floats, held: Flags | None
 ) -> tuple[Floats, Floats, Flags]:
-    """Uphill along every principal direction, so that a saddle repels instead of attracting."""
+    """Step uphill along every principal direction, so that a saddle repels."""
     if held is not None:
         gradient = gradient * ~held
         hessian = hessian * ~held[:, None, :] * ~held[:, :, None] - held[:, :, None] * np.eye(
@@ -75,7 +75,7 @@ def _newton_step(
 
 
 def standardise(stack: Stack, allowed: Flags | None) -> tuple[Data, Maximum]:
-    """The samples in terms of their single Weibull fits, and those fits with ln L of y."""
+    """Return the samples in terms of their single Weibull fits, and those fits with ln L of y."""
     log_stress = stack.mapped(WEIBULL.transform)
     location, spread, value = maximise(WEIBULL.standard, log_stress)
     y = log_stress.mapped(lambda values: (values - location[:, None]) / spread[:, None])
@@ -84,7 +84,7 @@ def standardise(stack: Stack, allowed: Flags | None) -> tuple[Data, Maximum]:
 
 
 def best_maximum(family: Family, data: Data, starts: Floats | None = None) -> tuple[Floats, Floats]:
-    """The parameters and ln L of y for each row; NaN where no start leads to a sound maximum."""
+    """Return each row's parameters and ln L of y; NaN if no start leads to a sound maximum."""
     starts = family.starts(data) if starts is None else starts
     rows, tries, size = starts.shape
     theta, value = starts.reshape(-1, size).copy(), np.empty(rows * tries)
@@ -104,14 +104,15 @@ def best_maximum(family: Family, data: Data, starts: Floats | None = None) -> tu
 
 def _is_spike(family: Family, data: Data, theta: Floats) -> Flags:
     support = np.where(data.y.failed[:, None], family.membership(data, theta), 0).sum(axis=2)
-    steep = theta[:, 2:4] - theta[:, 3:1:-1] > np.log(_STEEP_RATIO)
+    log_modulus = split(theta)[1][:, :, 0]
+    steep = log_modulus - log_modulus[:, ::-1] > np.log(_STEEP_RATIO)
     return ~(support >= np.where(steep, _LEAST_SUPPORT_IF_STEEP, _LEAST_SUPPORT)).all(axis=1)
 
 
 def profile_limits(
     family: Family, data: Data, best: Floats, errors: Floats, confidence: float
 ) -> Floats:
-    """The lower and the upper limit of each parameter; infinite if ln L never falls far enough."""
+    """Return the limits in the shape (2, parameters); ±inf if ln L never falls far enough."""
     size, target = best.size, np.sqrt(allowed_drop(confidence))
     held, side = np.tile(np.eye(size, dtype=bool), (2, 1)), np.repeat([-1.0, 1.0], size)
     with np.errstate(all="ignore"):

@@ -26,7 +26,7 @@ class Split(NamedTuple):
     def of(
         cls, n: int, lower: int, lower_points: int | None = None, upper_points: int | None = None
     ) -> "Split":
-        """By default the shares of the paper: 40 of 80 points, and 30 of 39."""
+        """Default to the shares of the paper: 40 of 80 points, and 30 of 39."""
         return cls(lower, lower_points or lower // 2, upper_points or round((n - lower) * 30 / 39))
 
 
@@ -37,7 +37,7 @@ class Separation(NamedTuple):
 
 
 def separate(sample: Strengths, plotting_position: str, split: Split | None = None) -> Separation:
-    """With no split given, the one whose partial fits come closest to the whole sample."""
+    """With no split given, take the one whose partial fits come closest to the whole sample."""
     if (status := admit_ranked_and_complete(sample)).code != OK:
         raise NoEstimateError(status.note)
     ranked, n = rank(sample.distinct, plotting_position), sample.n
@@ -65,7 +65,7 @@ def separate(sample: Strengths, plotting_position: str, split: Split | None = No
 
 
 def assign(fits: Estimates, lower: int, n: int, plotting_position: str) -> Flags:
-    """Which ranks the weaker set takes when ideal samples of both fits are merged."""
+    """Tell which ranks the weaker set takes when ideal samples of both fits are merged."""
     ideal = [
         WEIBULL.quantile(
             position_of(np.arange(1.0, size + 1), size, plotting_position),

@@ -1,8 +1,8 @@
-"""The posterior of several populations, as weighted points.
+"""The posterior of a fit of several populations, as weighted draws of its parameters.
 
-The prior must be proper, or an empty population would win. It is weak, and centred on the single
-Weibull fit. On y = m·ln(σ/σ₀) by that fit, each ln modulus is normal about 0, and so is each
-reduced location: the location divided by 1 + 1/modulus. A mixture's weight is Beta(2, 2).
+Without fracture origins it is the posterior of `hidden.py`. Known origins have a weak prior of
+their own, centred on the single Weibull fit. On y = m·ln(σ/σ₀) by that fit, each ln modulus is
+normal about 0, and so is each reduced location: the location divided by 1 + 1/modulus.
 """
 
 import math
@@ -13,23 +13,27 @@ from functools import cached_property, partial
 import numpy as np
 import scipy
 
+from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats, blocks, evenly_spaced
 from weaklink.stats.models import WEIBULL
-from weaklink.stats.populations.families import Data, competing_log_likelihood
+from weaklink.stats.populations.families import COMPETING, Data, competing_log_likelihood
+from weaklink.stats.populations.hidden import sample_two_populations
 from weaklink.stats.populations.law import BY_PART, Law
-from weaklink.stats.populations.maximum import best_maximum
-from weaklink.stats.populations.solution import PopulationSolution, allowed_origins, swap
+from weaklink.stats.populations.solution import PopulationSolution, allowed_origins
 from weaklink.stats.posterior.importance import Kernel, Weighted, importance_sample
 from weaklink.stats.posterior.predictive import TAIL_RISKS, log_stress_at, parts_in_small_risks
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizedSample
 
 LOG_MODULUS_SD, LOCATION_SD = 1.0, 2.5
 WIDER = 1.5  # times LOG_MODULUS_SD, to show how much the prior matters
+_WEAK_SHAPE = 4.0  # of a gamma prior on the modulus, whose deviation is then half its mean
 
 
 def to_points(theta: Floats) -> Floats:
-    """In the coordinates of the prior."""
+    """Reduce the locations, which leaves them far less dependent on the moduli."""
     return theta / _stretch(theta)
 
 
@@ -43,22 +47,8 @@ def _stretch(values: Floats) -> Floats:
     return stretch
 
 
-def _log_prior(points: Floats) -> Floats:
-    """Up to a constant."""
-    count = points.shape[1] // 2
-    odds = points[:, 2 * count :]
-    shares = -2 * (np.logaddexp(0, odds) + np.logaddexp(0, -odds)).sum(axis=1)
-    return shares - (((points / _prior_sd(points.shape[1]))[:, : 2 * count]) ** 2).sum(axis=1) / 2
-
-
-def _prior_sd(size: int) -> Floats:
-    count = size // 2
-    return np.array([LOCATION_SD] * count + [LOG_MODULUS_SD] * count + [1.2] * (size % 2))
-
-
-def _log_widening(log_modulus: Floats) -> Floats:
-    """ln of the wider prior over the usual one, up to a constant."""
-    return (log_modulus**2).sum(axis=1) * (1 - WIDER**-2) / (2 * LOG_MODULUS_SD**2)
+def _prior_sd(count: int) -> Floats:
+    return np.repeat([LOCATION_SD, LOG_MODULUS_SD], count)
 
 
 LogSize = Floats | float  # for each draw and population
@@ -66,7 +56,7 @@ LogSize = Floats | float  # for each draw and population
 
 @dataclass(frozen=True, eq=False)
 class WeightedDraws:
-    """Independent draws, one a row of `theta`, with weights that sum to 1."""
+    """Independent draws of shape (draws, parameters), with weights that sum to 1."""
 
     theta: Floats
     weight: Floats
@@ -79,12 +69,14 @@ class WeightedDraws:
         return Law.of(np.asfortranarray(self.theta), self.log_unit, self.modulus_unit)
 
     def with_wider_prior(self) -> "WeightedDraws":
-        log_factor = _log_widening(np.log(self.law.modulus / self.modulus_unit))
+        """Weight moduli far from the single fit's more, by the ratio of two normal densities."""
+        distance = (np.log(self.law.modulus / self.modulus_unit) ** 2).sum(axis=1)
+        log_factor = distance * (1 - WIDER**-2) / (2 * LOG_MODULUS_SD**2)
         weight = self.weight * np.exp(log_factor - log_factor.max())
         return replace(self, weight=weight / weight.sum())
 
     def thinned(self, size: int) -> "WeightedDraws":
-        """Equally weighted draws: enough for the middle of the distribution, not for its tail."""
+        """Return equally weighted draws, which serve for the bulk but not for the tail."""
         return replace(
             self, theta=self.theta[evenly_spaced(self.weight, size)], weight=np.full(size, 1 / size)
         )
@@ -95,14 +87,14 @@ class WeightedDraws:
     def log_stress_at(
         self, probability: float, log_size: LogSize = 0.0, scaling: str = BY_PART
     ) -> float:
-        """Where the predictive risk is `probability`."""
+        """Return the ln(stress) at which the predictive risk is `probability`."""
         risk = partial(self.risk, log_size=log_size, scaling=scaling)
         return log_stress_at(risk, probability, self.log_unit, 1 / self.modulus_unit, 1e-8)
 
     def log_stress_quantile(
         self, probability: float, level: float, log_size: LogSize, scaling: str
     ) -> float:
-        """The `level` quantile of the posterior of the stress that fails with `probability`."""
+        """Return the `level` quantile of the ln(stress) that fails with `probability`."""
         # A draw that lies beyond one of the stresses tried is settled, and need not be asked again.
         law, weight, settled = self.law, self.weight, 0.0
         sizes = np.broadcast_to(log_size, law.modulus.shape)
@@ -118,7 +110,7 @@ class WeightedDraws:
         return self._solve(excess, 1e-5)  # a step function, whose steps are far wider
 
     def relative_error(self, log_stress: float, log_size: LogSize, scaling: str) -> float:
-        """The Monte Carlo standard error of a predictive stress, over that stress."""
+        """Return the Monte Carlo standard error of a predictive stress, over that stress."""
         risks = self.law.risk(log_stress, log_size, scaling)
         mean = self.weight @ risks
         variance = ((self.weight * (risks / mean - 1)) ** 2).sum()
@@ -132,23 +124,46 @@ class WeightedDraws:
         )
 
 
-def sample_posterior(
-    solution: PopulationSolution,
-    rng: np.random.Generator,
-    log_likelihood: Callable[[Floats], Floats] | None = None,
-) -> WeightedDraws:
-    """Given a `log_likelihood`, `solution` only centres the prior and starts the search."""
-    family, data = solution.family, solution.data
+def sample_posterior(solution: PopulationSolution, rng: np.random.Generator) -> WeightedDraws:
+    """Sample the posterior of a fit, with its populations in the order of the fit's labels."""
+    if solution.is_labelled:
+        data = solution.data
+        return _sample_origins(
+            solution,
+            lambda theta: COMPETING.log_likelihood(data.rows(np.zeros(len(theta), int)), theta),
+            rng,
+        )
+    single, competing = posterior_of_one(solution), solution.family is COMPETING
+    two = sample_two_populations(solution.sample, single.prior, single, rng, competing=competing)
+    theta = solution.numbered_alike(solution.theta_of(two.as_law(competing=competing)))
+    return WeightedDraws(theta, two.weight, solution.log_unit, solution.modulus_unit)
 
-    def of_the_solution(theta: Floats) -> Floats:
-        return family.log_likelihood(data.rows(np.zeros(len(theta), int)), theta)
+
+def posterior_of_one(solution: PopulationSolution) -> WeibullPosterior:
+    """Return the posterior of one population, whose prior the main one of an unlabelled fit takes.
+
+    That is the reference prior, or a weak one about the single fit where it gives no posterior.
+    """
+    try:
+        return WeibullPosterior(solution.sample, WeibullPrior.reference())
+    except NoEstimateError:
+        weak = WeibullPrior("stated", shape=_WEAK_SHAPE, rate=_WEAK_SHAPE / solution.modulus_unit)
+        return WeibullPosterior(solution.sample, weak)
+
+
+def _sample_origins(
+    solution: PopulationSolution,
+    log_likelihood: Callable[[Floats], Floats],
+    rng: np.random.Generator,
+) -> WeightedDraws:
+    """`solution` only centres the prior and starts the search."""
 
     def evaluate(points: Floats) -> tuple[Floats, Floats]:
         theta = to_theta(points)
         with np.errstate(all="ignore"):
-            parts = (theta[rows] for rows in blocks(len(theta), 2 * data.y.low.size))
-            values = list(map(log_likelihood or of_the_solution, parts))
-        return np.concatenate(values) + _log_prior(points), theta
+            parts = (theta[rows] for rows in blocks(len(theta), 2 * solution.data.y.low.size))
+            values = np.concatenate(list(map(log_likelihood, parts)))
+        return values - ((points / _prior_sd(len(solution.labels))) ** 2).sum(axis=1) / 2, theta
 
     def tails(found: Weighted) -> list[Floats]:
         draws = WeightedDraws(found.derived, found.weight)
@@ -158,18 +173,14 @@ def sample_posterior(
             *parts_in_small_risks(wider.weight, risks, 0, 5, TAIL_RISKS[1:3]),
         ]
 
-    # Swapping unlabelled populations changes nothing.
-    mirror = None if solution.is_labelled else swap
-    found = importance_sample(
-        evaluate, _broad_kernels(solution), rng, round_size=6000, tails=tails, mirror=mirror
-    )
+    found = importance_sample(evaluate, _broad_kernels(solution), rng, round_size=6000, tails=tails)
     return WeightedDraws(found.derived, found.weight, solution.log_unit, solution.modulus_unit)
 
 
 def sample_over_sizes(
     solution: PopulationSolution, sized: Sequence[SizedSample], rng: np.random.Generator
 ) -> tuple[Floats, WeightedDraws]:
-    """The best fit and the posterior of known origins, from specimens of several sizes.
+    """Return the best fit and the posterior of known origins, from specimens of several sizes.
 
     `sized` holds the same specimens for each origin, with the kind of size that counts for it.
     `solution` is fitted to their strengths at the typical size; the results are for the reference.
@@ -192,7 +203,7 @@ def sample_over_sizes(
             moved[:, index] += modulus / m * sized[index].mean_log_size(m)
         return moved
 
-    draws = sample_posterior(solution, rng, log_likelihood)
+    draws = _sample_origins(solution, log_likelihood, rng)
     with np.errstate(all="ignore"):
         start = draws.weight @ draws.theta
         best = scipy.optimize.minimize(lambda theta: -log_likelihood(theta[None])[0], start).x
@@ -200,29 +211,15 @@ def sample_over_sizes(
 
 
 def _broad_kernels(solution: PopulationSolution) -> list[Kernel]:
-    """About the best fit, about other peaks, and with each population free in turn."""
+    """Return kernels about the best fit, and with each population free in turn."""
     size, count = solution.theta.size, len(solution.labels)
-    centre, prior = to_points(solution.theta[None])[0], np.diag(_prior_sd(size) ** 2)
+    centre, prior = to_points(solution.theta[None])[0], np.diag(_prior_sd(count) ** 2)
     slopes = (to_points(solution.theta + 1e-6 * np.eye(size)) - centre) / 1e-6
     information = np.linalg.inv(slopes.T @ solution.covariance() @ slopes)
     covariance = np.linalg.inv(information + np.linalg.inv(prior))
     kernels = [Kernel(1, centre, covariance), Kernel(1, centre, 5 * covariance)]
     for index in range(count):
-        free = np.isin(np.arange(size), [index, count + index, 2 * count])
+        free = np.isin(np.arange(size), [index, count + index])
         others = covariance * np.outer(~free, ~free)
         kernels.append(Kernel(1 / count, centre * ~free, others + prior * free))
-    if not solution.is_labelled:
-        # The first population explains nearly all, as the single fit does.
-        variance = np.array([0.5, 0, 1, 0, 0])[:size] / solution.sample.failures
-        free = np.array([0, 1, 0, 1, 0.5])[:size]
-        odds = np.array([0, 0, 0, 0, np.log(solution.sample.n / 2)])[:size]
-        kernels.append(Kernel(2, odds, np.diag(variance) + prior * free))
-        # The likelihood may have other peaks. A spike on tied values must not be sought out.
-        starts = solution.family.starts(solution.data)[0]
-        copies = solution.data.rows(np.zeros(len(starts), int))
-        peaks, heights = best_maximum(solution.family, copies, starts[:, None])
-        near = np.eye(size) * 4 / solution.sample.failures
-        kernels += [
-            Kernel(1 / len(starts), p, near) for p in to_points(peaks[np.isfinite(heights)])
-        ]
     return kernels

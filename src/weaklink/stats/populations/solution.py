@@ -49,7 +49,7 @@ class PopulationSolution:
         return {name: float(values[0]) for name, values in self.named(self.theta[None]).items()}
 
     def named(self, theta: Floats) -> dict[str, Floats]:
-        """Rows of internal parameters as users know them."""
+        """Return rows of internal parameters by the names, and in the units, that users know."""
         with np.errstate(over="ignore"):
             law = Law.of(theta, self.log_unit, self.modulus_unit)
             columns = {"modulus": law.modulus, "scale": np.exp(law.log_scale), "weight": law.weight}
@@ -60,8 +60,27 @@ class PopulationSolution:
             if values is not None
         }
 
+    def theta_of(self, law: Law) -> Floats:
+        """Return the internal parameters of a law, in the shape (rows, parameters)."""
+        columns = [
+            self.modulus_unit * (law.log_scale - self.log_unit),
+            np.log(law.modulus / self.modulus_unit),
+        ]
+        if law.weight is not None:
+            columns.append(-np.diff(np.log(law.weight)))
+        return np.hstack(columns)
+
+    def numbered_alike(self, theta: Floats) -> Floats:
+        """Order each row's two unlabelled populations by what best tells this fit's apart."""
+        contrasts = np.array([[-1.0, 1, 0, 0, 0], [0, 0, -1, 1, 0]])[:, : self.theta.size]
+        errors = np.sqrt(np.diag(contrasts @ self.covariance() @ contrasts.T))
+        in_scale, in_modulus = contrasts @ self.theta / errors
+        if abs(in_modulus) > abs(in_scale):
+            return in_order(theta, by_modulus=True, rising=in_modulus > 0)
+        return in_order(theta, by_modulus=False, rising=in_scale > 0)
+
     def columns_for(self, labels: Sequence[str]) -> np.ndarray:
-        """The columns of `theta` that put the populations in this order."""
+        """Return the columns of `theta` that put the populations in this order."""
         places, count = np.array(list(map(self.labels.index, labels))), len(labels)
         return np.r_[places, count + places, 2 * count : self.theta.size]
 
@@ -88,7 +107,7 @@ class PopulationSolution:
         }
 
     def membership(self) -> Floats:
-        """A row for each population, a column for each row of the sample as it was given."""
+        """Return each row's chance of each population, in the shape (populations, rows)."""
         y = self.sample.stack.mapped(
             lambda x: self.modulus_unit * (WEIBULL.transform(x) - self.log_unit)
         )
@@ -97,7 +116,7 @@ class PopulationSolution:
 
 
 def fit_populations(sample: Strengths, family: Family) -> PopulationSolution:
-    """Raises NoEstimateError where the populations are not identified."""
+    """Raise NoEstimateError where the populations are not identified."""
     origins = origins_of(sample) if family is COMPETING else ()
     labelled = len(origins) > 1
     labels = origins if labelled else ("1", "2")
@@ -147,7 +166,7 @@ def fit_populations(sample: Strengths, family: Family) -> PopulationSolution:
 
 
 def origins_of(sample: Strengths) -> tuple[str, ...]:
-    """The one with the weakest failure first, so that a new name moves no simulated test."""
+    """List the origins by their weakest failures, so that a new name moves no simulated test."""
     if sample.origin is None:
         return ()
     origin = np.where(sample.stack.failed[0], sample.origin, "")
@@ -158,14 +177,14 @@ def origins_of(sample: Strengths) -> tuple[str, ...]:
 
 
 def _labelled_rows(sample: Strengths, origins: tuple[str, ...]) -> tuple[Stack, Flags]:
-    """The distinct rows in one order, since simulated tests depend on it, and their origins."""
+    """Return the distinct rows and their origins, in one order for the simulated tests' sake."""
     allowed = allowed_origins(sample, origins)
     stack, rows = distinct_rows(sample.stack, *allowed[0])
     return stack, allowed[:, :, rows]
 
 
 def label_log_likelihood(data: Data) -> Floats:
-    """What the known origins add to ln L if they have nothing to do with strength."""
+    """Return what the known origins add to ln L if they have nothing to do with strength."""
     if data.allowed is None:
         return np.zeros(len(data.y.low))
     known = data.allowed & (data.allowed.sum(axis=1, keepdims=True) == 1) & data.y.failed[:, None]
@@ -180,7 +199,7 @@ def swap(theta: Floats) -> Floats:
 
 
 def in_order(theta: Floats, *, by_modulus: bool, rising: bool = True) -> Floats:
-    """Two unlabelled populations, numbered by their scale or their modulus."""
+    """Number two unlabelled populations by their scale or their modulus."""
     first = 2 if by_modulus else 0
     return np.where(
         ((theta[:, first] < theta[:, first + 1]) == rising)[:, None], theta, swap(theta)
@@ -194,5 +213,5 @@ def allowed_origins(sample: Strengths, origins: tuple[str, ...]) -> Flags:
 
 
 def _log_slope(stack: Stack, modulus: float) -> float:
-    """Turns densities of y into densities of stress."""
+    """Return what turns ln L of y into ln L of stress."""
     return float(np.log(modulus / stack.low[stack.exact]) @ stack.weight[stack.exact])

@@ -22,7 +22,8 @@ _ENOUGH_EXCEEDANCES = 20  # the p-value is then above 0.1, whatever the other re
 def likelihood_ratio_test(
     solution: PopulationSolution, rng: np.random.Generator
 ) -> tuple[float, int]:
-    """How often one population gains as much from being fitted as several; and of how many tries.
+    """Return how often one population gains as much from being fitted as several; and of how many
+    tries.
 
     The χ² limit does not hold, since one population lies on the edge of the larger model.
     """
@@ -48,7 +49,7 @@ def likelihood_ratio_test(
 def anderson_darling_test(
     solution: PopulationSolution, rng: np.random.Generator
 ) -> tuple[float, float, int]:
-    """The statistic, its p-value and the number of repeats. Origins play no part in it."""
+    """Return the statistic, its p-value and the number of repeats. Origins play no part in it."""
     family, law = solution.family, solution.law
     plan = SamplingPlan(solution.sample, full_size=SEARCH_SIZE)
 
@@ -77,7 +78,7 @@ def _statistic(y: Stack, theta: Floats) -> Floats:
 
 
 def _sequential_p_value(observed: float, simulate: Callable[[int], Floats]) -> tuple[float, int]:
-    """Stops early once the answer is plain, after Besag and Clifford, Biometrika 78 (1991)."""
+    """Stop early once the answer is plain, after Besag and Clifford, Biometrika 78 (1991)."""
     simulated = np.empty(0)
     while simulated.size < _REPLICATES and (simulated >= observed).sum() < _ENOUGH_EXCEEDANCES:
         simulated = np.append(simulated, simulate(min(_ROUND, _REPLICATES - simulated.size)))
@@ -87,7 +88,7 @@ def _sequential_p_value(observed: float, simulate: Callable[[int], Floats]) -> t
 def _random_origins(
     solution: PopulationSolution, stack: Stack, rng: np.random.Generator
 ) -> Flags | None:
-    """The real failures' origins, known or not, dealt out with no regard to strength."""
+    """Deal out the real failures' origins, known or not, with no regard to strength."""
     if solution.data.allowed is None:
         return None
     real = solution.data.y
@@ -99,7 +100,7 @@ def _random_origins(
 def _likely_origins(
     solution: PopulationSolution, y: Stack, rng: np.random.Generator
 ) -> Flags | None:
-    """Origins drawn from the fit, and left unknown as often as the real ones are."""
+    """Draw origins from the fit, and leave them unknown as often as the real ones are."""
     dealt = _random_origins(solution, y, rng)
     if dealt is None:
         return None

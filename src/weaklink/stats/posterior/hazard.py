@@ -29,13 +29,13 @@ class Hazard(Protocol):
     def cdf(self, v: Floats) -> Floats: ...
 
     def log_risk(self, exposure: Floats) -> Floats:
-        """ln E[1 − exp(−e^(v + exposure))]."""
+        """Return ln E[1 − exp(−e^(v + exposure))]."""
 
     def moments(self) -> tuple[Floats, Floats]:
-        """The mean and the variance of eᵛ."""
+        """Return the mean and the variance of eᵛ."""
 
     def draw(self, node: np.ndarray, rng: np.random.Generator) -> Floats:
-        """A value of v at each of these nodes."""
+        """Draw a value of v at each of these nodes."""
 
 
 class GammaHazard:
@@ -62,7 +62,7 @@ class GammaHazard:
         return SMALLEST_EXTREME.log_cdf(np.log(self._shape) + log_softplus)
 
     def risk(self, exposure: Floats) -> Floats:
-        """Twice as fast as `log_risk`, where nothing below 1e-300 matters."""
+        """This is twice as fast as `log_risk`, where nothing below 1e-300 matters."""
         softplus = np.log1p(np.exp(np.minimum(exposure, 36))) + np.maximum(exposure - 36, 0)
         return -np.expm1(-self._shape * softplus)
 

@@ -20,15 +20,17 @@ FEWEST_EFFECTIVE = 400  # points or draws, for a posterior to count as sampled
 _FINAL_SIZE, _MOST_ROUNDS, _MOST_RETRIES = 30_000, 14, 3
 _CLUSTERS, _POINTS_FOR_EACH_WEIGHTING = 12, 400
 _CLUSTERING_TOLERANCE = 2e-3  # in standard deviations; about a dozen of Lloyd's rounds
+_WEIGHTINGS_OF_THE_BULK = 4  # against one for each small risk
 _FREEDOM = 6
 _BROAD_SHARE = 0.2
 
 
 class Kernel(NamedTuple):
-    """Round a share that comes from the data.
+    """One Student distribution of a proposal, with its share of the points.
 
-    Where two kernels have equal shares, the last bit of any other decides which random numbers they
-    get. The order of the rows would then move the result by its Monte Carlo error.
+    Round a share that comes from the data. Where two kernels have equal shares, the last bit of
+    any other decides which random numbers they get. The order of the rows would then move the
+    result by its Monte Carlo error.
     """
 
     share: float
@@ -59,22 +61,20 @@ def importance_sample(
     *,
     round_size: int,
     tails: Callable[[Weighted], list[Floats]] | None = None,
-    mirror: Callable[[Floats], Floats] | None = None,
     effort: float = 1.0,
 ) -> Weighted:
-    """Weighted points of a density that need not be normalised.
+    """Return weighted points of a density that need not be normalised.
 
     Args:
         evaluate: gives the points' log density, and what is `derived` from them.
         broad: kernels that cover the posterior roughly. They keep a share of every round.
         tails: gives each point's part in each small risk.
-        mirror: maps a point to another that means the same, so that both count.
         effort: scales the number of points in the last sample.
     """
 
     def draw(fitted: list[Kernel], size: int) -> Weighted:
         kernels = _rescaled(fitted, 1 - _BROAD_SHARE) + _rescaled(broad, _BROAD_SHARE)
-        points, log_proposal = _propose(kernels, size, rng, mirror)
+        points, log_proposal = propose(kernels, size, rng)
         log_density, derived = evaluate(points)
         log_weight = np.nan_to_num(log_density - log_proposal, nan=-np.inf, neginf=-np.inf)
         kept = log_weight >= min(log_weight.max() - 60, np.sort(log_weight)[-50])
@@ -84,7 +84,9 @@ def importance_sample(
         return Weighted(points[kept], weight / weight.sum(), float(log_evidence), derived[kept])
 
     def adapt(fitted: list[Kernel], found: Weighted, *, to_tails: bool) -> list[Kernel]:
-        weightings = [found.weight] * 4 + (tails(found) if tails and to_tails else [])
+        weightings = [found.weight for _ in range(_WEIGHTINGS_OF_THE_BULK)]
+        if tails and to_tails:
+            weightings += tails(found)
         new = _clusters(found.points[_resample(weightings, rng)], rng)
         # Earlier kernels fade but stay, so that a region once found is not lost by chance.
         return [k for k in _rescaled(fitted, 0.3) + _rescaled(new, 0.7) if k.share > 0.002]
@@ -94,7 +96,8 @@ def importance_sample(
         found = draw(fitted, size)
         fitted = adapt(fitted, found, to_tails=settled_rounds > 0)
         has_settled = found.effective_size > 0.1 * size or round_number >= _MOST_ROUNDS - 6
-        settled_rounds += bool(settled_rounds or has_settled)
+        if settled_rounds or has_settled:
+            settled_rounds += 1
         if settled_rounds > (4 if tails else 1):
             break
     found = draw(fitted, int(_FINAL_SIZE * effort))
@@ -121,13 +124,8 @@ def _rescaled(kernels: list[Kernel], total: float) -> list[Kernel]:
     return [kernel._replace(share=kernel.share * total / now) for kernel in kernels]
 
 
-def _propose(
-    kernels: list[Kernel],
-    size: int,
-    rng: np.random.Generator,
-    mirror: Callable[[Floats], Floats] | None,
-) -> tuple[Floats, Floats]:
-    """Points, and their log density.
+def propose(kernels: list[Kernel], size: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Draw points of shape (size, dimensions), and return them with their log density.
 
     Written out, since SciPy's multivariate t takes several times as long over so many kernels.
     """
@@ -144,20 +142,19 @@ def _propose(
     affine = np.concatenate([inverses, inverses @ (middle - centres)[:, :, None]], axis=2)
     forms = (affine.mT @ affine)[:, first, second] * np.where(first == second, 1, 2)
     density, (whole_power, half_power) = np.zeros(size), divmod(_FREEDOM + dimensions, 2)
-    for version in [points, mirror(points)] if mirror else [points]:
-        extended = np.vstack([(version - middle).T, np.ones(size)])
-        for part in blocks(size, 2 * len(kernels)):
-            fall = 1 / (1 + abs(forms @ (extended[first, part] * extended[second, part])))
-            # A product is several times as fast as a power.
-            powers = math.prod([fall] * whole_power, start=np.sqrt(fall) if half_power else 1)
-            density[part] += heights @ powers
+    extended = np.vstack([(points - middle).T, np.ones(size)])
+    for part in blocks(size, 2 * len(kernels)):
+        fall = 1 / (1 + abs(forms @ (extended[first, part] * extended[second, part])))
+        # A product is several times as fast as a power.
+        powers = math.prod([fall] * whole_power, start=np.sqrt(fall) if half_power else 1)
+        density[part] += heights @ powers
     log_norm = math.lgamma((_FREEDOM + dimensions) / 2) - math.lgamma(_FREEDOM / 2)
-    log_norm -= dimensions / 2 * math.log(_FREEDOM * math.pi) + math.log(2 if mirror else 1)
+    log_norm -= dimensions / 2 * math.log(_FREEDOM * math.pi)
     return points, np.log(density) + log_norm
 
 
 def _resample(weightings: Iterable[Floats], rng: np.random.Generator) -> np.ndarray:
-    """The indices of some points for each set of weights."""
+    """Return the indices of some points for each set of weights."""
     picked = []
     for weight in weightings:
         # Capped, so that one lucky point does not become a kernel of no width.

@@ -15,7 +15,7 @@ _FUTURES = 400
 def future_stresses(
     posterior: WeibullPosterior, extra: int, probabilities: list[float], rng: np.random.Generator
 ) -> Floats:
-    """Predictive stresses of simulated futures: a row for each probability, a column a future.
+    """Return predictive stresses of simulated futures, in the shape (probabilities, futures).
 
     Each future draws true parameters from today's posterior, breaks `extra` more specimens,
     and updates that posterior with them. The rate σ₀⁻ᵐ is taken as gamma-distributed at each

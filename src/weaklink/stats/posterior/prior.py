@@ -65,17 +65,17 @@ class Prior:
 
     @classmethod
     def reference(cls) -> "Prior":
-        """1/(m·σ₀): for complete samples, its predictive risk is exact in repeated sampling."""
+        """Take 1/(m·σ₀), whose predictive risk is exact over repeated complete samples."""
         return cls(WeibullPrior.reference())
 
     @classmethod
     def flat(cls, modulus_min: float = DEFAULT_MODULUS_MIN) -> "Prior":
-        """Uniform in m and σ₀. Its posterior exists only above a lower limit on m."""
+        """Take a prior uniform in m and σ₀. Its posterior exists only above a lower limit on m."""
         return cls(WeibullPrior.flat(modulus_min))
 
     @classmethod
     def on_modulus(cls, mean: float, sd: float) -> "Prior":
-        """A gamma distribution for m, such as an earlier campaign's, and 1/σ₀ for the scale."""
+        """Take a gamma distribution for m, such as an earlier campaign's, and 1/σ₀ for σ₀."""
         return cls(WeibullPrior.on_modulus(mean, sd))
 
 

@@ -17,7 +17,8 @@ from weaklink.stats.arrays import Floats, blocks
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME, Estimates
-from weaklink.stats.populations.hidden import SHAPE_PRIOR, TwoPopulations
+from weaklink.stats.populations.hidden import TwoPopulations
+from weaklink.stats.populations.hidden_prior import SHAPE_PRIOR, Coordinates
 from weaklink.stats.posterior.hazard import GammaHazard
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import Marginal, Slices, WeibullPosterior
@@ -33,9 +34,9 @@ _SAMPLES, _SPECIMENS_IN_ALL, _MIXTURES = 400, 40_000, 30_000
 
 
 def _fitted(z: Floats) -> tuple[Floats, Floats]:
-    """The location and the spread of each row, as columns."""
+    """Return the location and the spread of each row."""
     location, spread, _ = maximise(SMALLEST_EXTREME, Stack(z, z))
-    return location[:, None], spread[:, None]
+    return location, spread
 
 
 class PivotalPosterior(WeibullPosterior):
@@ -53,7 +54,7 @@ class PivotalPosterior(WeibullPosterior):
         rng, samples = np.random.default_rng(0), min(_SAMPLES, _SPECIMENS_IN_ALL // n)
         z = np.log(rng.standard_exponential((samples, n)))
         location, spread = _fitted(z)
-        residuals = (z - location) / spread
+        residuals = (z - location[:, None]) / spread[:, None]
         step = min(0.1, 0.3 / math.sqrt(n))
         log_ratio = np.arange(-45 / (n - 1) - 8 / math.sqrt(n), 8 / math.sqrt(n), step)
         ratio = np.exp(log_ratio)
@@ -91,21 +92,20 @@ class PublishedFit(Allowables):
         return Estimates.of(np.log([self.sheet.scale]), np.array([1 / self.sheet.modulus]))
 
     def two_populations(self, rng: np.random.Generator) -> TwoPopulations:
-        """Mixtures from the prior, each placed so that a sample of it gives the published fit.
+        """Draw mixtures from the prior, each placed so that a sample gives the published fit.
 
         The estimates alone say nothing of whether there is a second population.
         """
         if self.sheet.specimens is None:
             raise NoEstimateError(NO_COUNT)
         n = min(self.sheet.specimens, _MOST_WITH_TWO_POPULATIONS)
-        points = np.column_stack(
-            [np.zeros((_MIXTURES, 2)), *(p.draw(_MIXTURES, rng) for p in SHAPE_PRIOR)]
-        )
+        log_odds, log_ratio, offset = (prior.draw(_MIXTURES, rng) for prior in SHAPE_PRIOR)
+        location, spread = np.empty((2, _MIXTURES))
         for rows in blocks(_MIXTURES, n):
-            odds, log_ratio, offset = points[rows, 2:].T[:, :, None]
-            z = np.log(rng.standard_exponential((len(odds), n)))
-            is_second = rng.random(z.shape) < scipy.special.expit(odds)
-            location, spread = _fitted(np.where(is_second, offset + z / np.exp(log_ratio), z))
-            points[rows, :2] = np.hstack([location, np.log(spread)])
+            z = np.log(rng.standard_exponential((rows.stop - rows.start, n)))
+            is_second = rng.random(z.shape) < scipy.special.expit(log_odds[rows, None])
+            of_second = offset[rows, None] + z / np.exp(log_ratio[rows, None])
+            location[rows], spread[rows] = _fitted(np.where(is_second, of_second, z))
+        points = np.column_stack(Coordinates(location, np.log(spread), log_odds, log_ratio, offset))
         weight = np.full(_MIXTURES, 1 / _MIXTURES)
         return TwoPopulations(points, weight, math.log(self.sheet.scale), self.sheet.modulus)

@@ -77,7 +77,7 @@ class Marginal:
 
 
 class WeibullPosterior:
-    """Raises NoEstimateError where the data and the prior give no posterior."""
+    """The posterior of one population. Making one raises NoEstimateError if none exists."""
 
     def __init__(self, sample: Specimens, prior: WeibullPrior) -> None:
         _check_existence(strengths_of(sample), prior)
@@ -105,7 +105,7 @@ class WeibullPosterior:
         )
 
     def risk(self, stress: float, size_ratio: SizeRatio = 1.0) -> float:
-        """The predictive probability that a part `size_ratio` times the specimen fails."""
+        """Return the predictive probability that a part `size_ratio` times the specimen fails."""
         if stress <= 0:
             return 0.0
         log_size = log_ratio(size_ratio, self.modulus)
@@ -118,7 +118,7 @@ class WeibullPosterior:
         return np.exp(self._slices.hazard.log_risk(exposure))
 
     def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
-        """The stress whose predictive failure probability is `probability`."""
+        """Return the stress whose predictive failure probability is `probability`."""
         log_size = log_ratio(size_ratio, self.modulus)
         y = log_stress_at(
             lambda y: math.exp(self._log_risk(y, log_size)), probability, 0, self._stride, 1e-12
@@ -128,11 +128,11 @@ class WeibullPosterior:
     def stress_quantile(
         self, probability: float, level: float, size_ratio: SizeRatio = 1.0
     ) -> float:
-        """The `level` quantile of the posterior of the stress that fails with `probability`."""
+        """Return the `level` quantile of the stress that fails with `probability`."""
         log_size = log_ratio(size_ratio, self.modulus)
 
         def excess(y: float) -> float:
-            """In normal scores, in which it is nearly straight."""
+            """Compare in normal scores, in which it is nearly straight."""
             chance = min(max(self._chance_within(probability, y, log_size), 1e-15), 1 - 1e-15)
             return -float(scipy.special.ndtri(chance) + scipy.special.ndtri(level))
 
@@ -144,7 +144,7 @@ class WeibullPosterior:
         return as_stress(self._log_unit + start + offset)
 
     def chance_within(self, probability: float, stress: float, size_ratio: SizeRatio) -> float:
-        """That the true failure probability at this stress is no higher."""
+        """Return the chance that the true failure probability at this stress is no higher."""
         y = math.log(stress) - self._log_unit
         return self._chance_within(probability, y, log_ratio(size_ratio, self.modulus))
 
@@ -159,12 +159,12 @@ class WeibullPosterior:
         return math.exp(self._marginal.quantile(level))
 
     def log_modulus_moments(self) -> tuple[float, float]:
-        """The posterior mean and standard deviation of ln m."""
+        """Return the posterior mean and standard deviation of ln m."""
         mean = float(self.weight @ self.log_modulus)
         return mean, math.sqrt(self.weight @ (self.log_modulus - mean) ** 2)
 
     def log_draws(self, count: int, rng: np.random.Generator) -> Floats:
-        """Independent draws, with a row of ln m and one of ln σ₀."""
+        """Draw independent values of ln m and ln σ₀, in the shape (2, count)."""
         counts = rng.multinomial(count, self.weight)
         node = rng.permutation(np.repeat(np.arange(counts.size), counts))
         v, step = self._slices.hazard.draw(node, rng), self.log_modulus[1] - self.log_modulus[0]
@@ -172,7 +172,7 @@ class WeibullPosterior:
         return np.array([self.log_modulus[node] + step * (rng.random(count) - 0.5), log_scale])
 
     def joint_density(self, scale: Floats) -> Floats:
-        """The density of (ln σ₀, ln m): a row for each scale, a column for each node."""
+        """Return the density of (ln σ₀, ln m), in the shape (scales, nodes)."""
         step = self.log_modulus[1] - self.log_modulus[0]
         v = self._slices.log_sum - self.modulus * (np.log(scale)[:, None] - self._log_unit)
         conditional = np.exp([self._slices.hazard.log_pdf(row) for row in v]) * self.modulus
@@ -180,7 +180,7 @@ class WeibullPosterior:
         return density
 
     def gamma_approximation(self) -> tuple[float, Floats, Floats]:
-        """ln of a unit of stress, and the shape and ln rate of (unit/σ₀)ᵐ at each node."""
+        """Return ln of a unit of stress, and the shape and ln rate of (unit/σ₀)ᵐ at each node."""
         mean, variance = self._slices.hazard.moments()
         return self._log_unit, mean**2 / variance, self._slices.log_sum + np.log(mean / variance)
 
@@ -249,7 +249,7 @@ class WeibullPosterior:
         return Slices(log_density, log_sum, hazard)
 
     def _sums(self, modulus: Floats) -> tuple[Floats, Floats]:
-        """ln Σ k·(σᵐ − proofᵐ) over the stresses survived, and Σ ln k over the exact failures."""
+        """Return ln Σ k·(σᵐ − proofᵐ) of the stresses survived, and Σ ln k of exact failures."""
         y = self._y
         proof = np.full(y.low.shape, -np.inf) if y.proof is None else y.proof
         exposed = y.low > proof

@@ -1,6 +1,7 @@
 """Several populations of flaws: their fits and tests, and Mitchell and Scott's separation."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from weaklink.decision.fitted_populations import (
 )
 from weaklink.stats.estimation import Precision
 from weaklink.stats.fit import fit
+from weaklink.stats.populations.hidden_prior import is_far_from_the_prior
 from weaklink.stats.populations.mitchell_scott import Separation, Split, separate
 from weaklink.stats.populations.solution import PopulationSolution
 from weaklink.stats.sizes import ONE_SIZE_ONLY
@@ -23,6 +25,10 @@ from weaklink.study.tables import records, table_of, with_digits
 
 _PARAMETER_COLUMNS = (
     "model population parameter estimate std_error lower upper unit interval_method"
+)
+_FAR_FROM_THE_PRIOR = (
+    "The best fit lies far out in the prior of a second population, which may therefore draw the "
+    "predictive stresses away from it."
 )
 
 
@@ -38,10 +44,16 @@ def fit_populations(*, dataset: Dataset, confidence: float, seed: int) -> dict[s
     chosen = (posterior_of_populations(dataset, test.model, seed) for test in tests if test.chosen)
     return {
         "parameters": table_of(rows, _PARAMETER_COLUMNS),
-        "tests": records(PopulationTest, tests),
+        "tests": records(PopulationTest, [_with_note(t, fits.get(t.model)) for t in tests]),
         "membership": with_digits(membership, 6),
         "weighted": populations_as_arrays(next(chosen, None)),
     }
+
+
+def _with_note(test: PopulationTest, fit: PopulationSolution | None) -> PopulationTest:
+    if fit and test.chosen and not fit.is_labelled and is_far_from_the_prior(fit.law):
+        return replace(test, note=_FAR_FROM_THE_PRIOR)
+    return test
 
 
 def _parameters(fit: PopulationSolution, confidence: float, unit: str) -> Iterator[tuple[Any, ...]]:
@@ -49,14 +61,8 @@ def _parameters(fit: PopulationSolution, confidence: float, unit: str) -> Iterat
     for name, estimate in fit.parameters.items():
         (parameter, _, label), each = name.partition("_"), intervals[name]
         numbers = estimate, each.std_error, each.lower, each.upper
-        yield (
-            fit.family.name,
-            label,
-            parameter,
-            *numbers,
-            unit * (parameter == "scale"),
-            each.method,
-        )
+        own_unit = unit if parameter == "scale" else ""
+        yield fit.family.name, label, parameter, *numbers, own_unit, each.method
 
 
 def separate_sets(

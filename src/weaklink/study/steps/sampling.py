@@ -32,6 +32,8 @@ from weaklink.study.inputs import to_growth_prior, to_priors
 from weaklink.study.provenance import derive_seed
 from weaklink.study.tables import records
 
+_LONGER = 4
+
 
 def sample_posterior(
     *, dataset: Dataset, sampler: dict[str, int], dataset_seed: int, **keys: Any
@@ -57,15 +59,20 @@ def sample_populations(
     if populations is None:
         return _outputs(None, {"note": "The data support no second population."}, [])
     fit = fit_populations(condensed(dataset.strengths), FAMILIES[populations.model])
-    draws = draw_populations(fit, seed=derive_seed(dataset_seed, "population_posterior"), **sampler)
-    chains, weighted = draws.parameters["theta"], populations.draws
     # Populations are numbered in the file, since a user's label may not be a valid name there.
-    labels = sorted(fit.labels)
+    labels, weighted = sorted(fit.labels), populations.draws
     columns = fit.columns_for(labels)
     anonymous = replace(fit, labels=tuple(str(labels.index(each) + 1) for each in fit.labels))
-    named = anonymous.named(chains.reshape(-1, chains.shape[2]))
-    numbered = {name: values.reshape(chains.shape[:2]) for name, values in named.items()}
-    checks = check_convergence(numbered, draws.statistics["diverging"])
+    seed = derive_seed(dataset_seed, "population_posterior")
+    # Chains move slowly where the second population may be absent, and then need to be longer.
+    for length in (sampler["draws"], _LONGER * sampler["draws"]):
+        draws = draw_populations(fit, seed=seed, **sampler | {"draws": length})
+        chains = draws.parameters["theta"]
+        named = anonymous.named(chains.reshape(-1, chains.shape[2]))
+        numbered = {name: values.reshape(chains.shape[:2]) for name, values in named.items()}
+        checks = check_convergence(numbered, draws.statistics["diverging"])
+        if draws.statistics["diverging"].any() or all(check.passed for check in checks):
+            break
     attributes: dict[str, Any] = {"model": populations.model, "unit": dataset.unit}
     attributes |= {"log_unit": weighted.log_unit, "modulus_unit": weighted.modulus_unit}
     checks += check_weights(chains, weighted)
