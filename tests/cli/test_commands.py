@@ -5,8 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from helpers import ROOT, weaklink_command
-from weaklink.cli.run import _overrides
+from helpers import ROOT, weaklink_command, write_config
 
 
 def test_help_loads_no_heavy_library():
@@ -49,9 +48,9 @@ def test_plain_snakemake_works_at_the_root_and_reports_bad_data_plainly(tmp_path
     assert (tmp_path / target).exists()
 
 
-@pytest.mark.parametrize(
-    "flags",
-    [["--config", "seed=7"], ["--config=seed=7"], ["-C", "seed=7"], ["-nCseed=7"]],
-)
-def test_every_spelling_of_config_is_seen_before_snakemake_starts(flags, tmp_path):
-    assert _overrides(tmp_path, flags) == {"seed": 7}
+@pytest.mark.parametrize("flags", [["--config=datasets={a: {titel: A}}"], ["-nCseed=x"]])
+def test_a_key_given_to_snakemake_is_checked_before_it_starts(flags, tmp_path):
+    sheet = {"modulus": 9, "scale": "450 MPa", "specimens": 15}
+    write_config(tmp_path, {"datasets": {"a": {"datasheet": sheet}}})
+    done = weaklink_command("run", tmp_path, "--", *flags)
+    assert done.returncode == 2 and not (tmp_path / ".snakemake").exists()

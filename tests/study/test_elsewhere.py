@@ -38,6 +38,12 @@ def test_the_slurm_profile_groups_every_rule():
     assert set(PROFILE["groups"]) == rules >= set(PROFILE["set-resources"])
 
 
+def test_no_rule_is_left_out_of_the_study():
+    text = "".join(path.read_text() for path in (ROOT / "workflow").rglob("*.smk"))
+    used = re.findall(r"\brules\.(\w+)", text + (ROOT / "workflow/Snakefile").read_text())
+    assert set(used) == set(PROFILE["groups"])
+
+
 @needs_posix
 def test_jobs_in_processes_of_their_own_give_the_local_tables(example, tmp_path):
     write_config(tmp_path, one_dataset(example, tmp_path))

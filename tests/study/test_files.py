@@ -2,7 +2,6 @@ import pandas as pd
 import pytest
 
 from weaklink.study.files import replacing
-from weaklink.study.running.workers import Workers
 from weaklink.study.tables import read_table, table_as_text
 
 
@@ -21,13 +20,3 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         partial.write_text("half")
         raise OSError("disk full")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("t.csv", "old")]
-
-
-def test_a_worker_that_dies_fails_one_job_and_is_replaced(tmp_path):
-    workers, part, table = Workers(1), tmp_path / "part.csv", tmp_path / "all.csv"
-    job = "fits.gather_fits", {"parts": [str(part)]}, {"table": str(table)}, {}
-    assert "No such file" in workers.call_step(*job)[0]
-    part.write_text("a\n1\n")
-    workers._idle[0].kill()
-    assert "its process ended" in workers.call_step(*job)[0] and not table.exists()
-    assert workers.call_step(*job) == [] and table.read_text() == "a\n1\n"

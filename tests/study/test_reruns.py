@@ -2,10 +2,13 @@
 
 import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
 from helpers import ROOT, pending_jobs, read_config, run_study, weaklink_command, write_config
+from weaklink.study.plan import PRESENTING, Study
 
 SUMMARY = {
     (rule, None)
@@ -29,6 +32,13 @@ def test_a_second_run_does_nothing_but_print_the_answer(example_copy):
     output = run_study(example_copy).stdout
     assert stamps(example_copy) == before
     assert "1.38 MPa" in output and "Warning" in output and output.rstrip().endswith("index.html")
+
+
+@pytest.mark.parametrize("lost", ["zns_disks.html", "index.ipynb", "tables.xlsx"])
+def test_a_study_that_has_lost_a_report_is_not_finished(example_copy, lost):
+    assert Study(example_copy).is_finished()
+    (example_copy / "reports/v1" / lost).unlink()
+    assert not Study(example_copy).is_finished()
 
 
 def test_a_graph_of_the_rules_is_not_followed_by_the_answer(example_copy):
@@ -70,31 +80,46 @@ def test_a_setting_reruns_only_what_uses_it(example_copy, setting, rerun, kept):
     assert rerun in rules and kept not in rules
 
 
+def jobs_after_changing(file, study, folder):
+    for name in ("src", "workflow"):
+        shutil.copytree(ROOT / name, folder / name)
+    with (folder / file).open("a") as source:
+        source.write("\n")
+    return pending_jobs(study, {"PYTHONPATH": str(folder / "src")})
+
+
 @pytest.mark.parametrize(
-    ("file", "rerun", "kept"),
+    "file",
     [
-        ("src/weaklink/stats/posterior/hazard.py", "compute_allowable", "read_specimens"),
-        ("src/weaklink/stats/posterior/sampler.py", "sample_posterior", "fit_model"),
-        ("src/weaklink/report/figures/weibull.py", "render_report", "list_findings"),
-        ("workflow/notebooks/study.py", "render_index", "render_report"),
+        "src/weaklink/report/figures/weibull.py",
+        "src/weaklink/report/templates/style.css",
+        "workflow/notebooks/study.py",
     ],
 )
-def test_changed_code_reruns_only_what_imports_it(example_copy, tmp_path, file, rerun, kept):
-    for name in ("src", "workflow"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    with (tmp_path / file).open("a") as source:
-        source.write("\nCHANGED = True\n")
-    rules = {rule for rule, _ in pending_jobs(example_copy, {"PYTHONPATH": str(tmp_path / "src")})}
-    assert rerun in rules and kept not in rules
+def test_a_changed_presentation_reruns_the_pages_and_no_analysis(example_copy, tmp_path, file):
+    jobs = jobs_after_changing(file, example_copy, tmp_path)
+    assert {rule for rule, name in jobs if name == "zns_disks"} == {
+        "list_findings",
+        "render_report",
+    }
+    assert jobs >= SUMMARY
 
 
-@pytest.mark.parametrize("file", ["reading/words.toml", "study/tables.py", "study/stored.py"])
-def test_a_change_in_how_files_are_read_or_stored_reruns_the_reading(example_copy, tmp_path, file):
-    for name in ("src", "workflow"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    with (tmp_path / "src/weaklink" / file).open("a") as source:
-        source.write('\nchanged = "yes"\n')
-    jobs = pending_jobs(example_copy, {"PYTHONPATH": str(tmp_path / "src")})
+@pytest.mark.slow
+def test_no_step_uses_the_presentation_unless_it_reruns_with_it():
+    steps = {path.stem for path in (ROOT / "src/weaklink/study/steps").glob("[!_]*.py")}
+    assert steps > {*PRESENTING}
+    modules = [
+        "weaklink.study.stored",
+        *(f"weaklink.study.steps.{n}" for n in steps - {*PRESENTING}),
+    ]
+    code = f"import sys, {', '.join(modules)}; sys.exit('weaklink.report' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize("file", ["reading/words.toml", "stats/posterior/hazard.py"])
+def test_any_other_change_of_the_code_reruns_everything(example_copy, tmp_path, file):
+    jobs = jobs_after_changing(f"src/weaklink/{file}", example_copy, tmp_path)
     assert ("read_specimens", "zns_disks") in jobs
 
 

@@ -26,9 +26,9 @@ rule sample_pool:
     wildcard_constraints:
         dataset=any_of(FIRST_OF_POOLS),
     group:
-        group_of_the_design
+        "dataset"
     params:
-        job=study.job("pool.sample_pool", *PRIOR, "seed", datasets=FIRST_OF_POOLS),
+        job=study.job("pool.sample_pool", *PRIOR, "seed"),
     run:
         run_step(params.job, input, output, log)
 
@@ -38,7 +38,6 @@ EVIDENCE = {
     "batch_tests": rules.compare_groups.output.tests,
     "size_tests": rules.test_size_effect.output.table,
 }
-WITH_STRENGTHS = (*BRIEF_LOAD, DatasetKind.DATASHEET)
 
 
 rule compute_allowable:
@@ -68,7 +67,6 @@ rule compute_allowable:
             *DESIGN_SETTINGS,
             "plotting_position",
             "regression",
-            kinds=WITH_STRENGTHS,
         ),
     run:
         run_step(params.job, input, output, log)

@@ -1,8 +1,7 @@
 import os
 import re
-from types import SimpleNamespace
 
-from weaklink.study.running.workers import ONE_THREAD, run_step
+from weaklink.study.running.workers import ONE_THREAD
 
 os.environ.update(ONE_THREAD)  # before NumPy loads
 
@@ -11,18 +10,17 @@ from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.inputs import DESIGN_SETTINGS, risk_map_names
 from weaklink.study.plan import BRIEF_LOAD
 from weaklink.study.running import hooks
+from weaklink.study.running.jobs import run_step
 
-IS_MODULE = not workflow.modifier.is_main_snakefile()
-study = hooks.open_for_workflow(
-    config, is_module=IS_MODULE, is_main_process=workflow.is_main_process
-)
+study = hooks.open_for_workflow(workflow, config)
 
-STAMP = study.bookkeeping_stamp()
 DATASET = f"{study.results}/{{dataset}}"
-LOGS = f"logs/{study.config.version}"
+LOGS = study.logs
 READING_SETTINGS = tuple(ReadingSettings.model_fields)
 PRIOR = ("prior", "flat_modulus_min")
 EVERY_KIND, LONG_LOAD = tuple(DatasetKind), (DatasetKind.CRACK_GROWTH,)
+WITH_STRENGTHS = (*BRIEF_LOAD, DatasetKind.DATASHEET)
+PAGE = ("results", "reports", "template")
 FIRST_OF_POOLS = sorted(set(study.first_of_pool.values()))
 MESHES = {
     name: list(risk_map_names(dataset.model_dump()["components"]).values())
@@ -31,7 +29,7 @@ MESHES = {
 
 
 def any_of(names):
-    """A wildcard's pattern; with no names, nothing matches it."""
+    """Return a wildcard's pattern. With no names, nothing matches it."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
@@ -46,37 +44,63 @@ wildcard_constraints:
     estimator=r"\w+",
 
 
-def group_of_the_design(wildcards):
-    """For a rule that a study's older copy of the Slurm profile does not name.
+def rules_of(name):
+    """List the rules that analyse a dataset. Its findings and its report are drawn from them."""
+    kind = study.kinds[name]
+    found = [rules.read_specimens, rules.describe_dataset, rules.size_components]
+    if kind in WITH_STRENGTHS:
+        found.append(rules.compute_allowable)
+    if kind in BRIEF_LOAD:
+        found += [
+            rules.gather_fits,
+            rules.compare_models,
+            rules.check_evidence,
+            rules.compare_groups,
+            rules.compute_model_curves,
+            rules.sample_posterior,
+            rules.summarise_posterior,
+            rules.test_size_effect,
+            rules.fit_populations,
+            rules.separate_sets,
+            rules.sample_populations,
+            rules.test_population_sizes,
+            rules.check_pool,
+            rules.compute_curves,
+            rules.plan_tests,
+            rules.predict_strength,
+            rules.scale_to_unit_size,
+            rules.size_flaws,
+        ]
+    if kind in (DatasetKind.CRACK_GROWTH, DatasetKind.ONE_RATE):
+        found.append(rules.fit_crack_growth)
+    if kind in LONG_LOAD:
+        found += [rules.check_crack_growth, rules.sample_crack_growth, rules.predict_lifetime]
+    if name in study.with_lives_from_strengths:
+        found.append(rules.predict_life_from_strengths)
+    if name in FIRST_OF_POOLS:
+        found.append(rules.sample_pool)
+    if MESHES[name]:
+        found.append(rules.find_hot_spots)
+    return found
 
-    Snakemake refuses a job outside a group that both needs the group and is needed by it.
-    """
-    return rules.compute_allowable.rule.expand_group(wildcards)
+
+def analysis_of(name):
+    files = [file for each in rules_of(name) for file in each.output]
+    risk_maps = expand(rules.write_risk_map.output, dataset=name, part=MESHES[name])
+    return expand(files, dataset=name) + risk_maps
 
 
 def analysis_results(wildcards):
-    """A dataset's files, but for its findings, which are drawn from these."""
-    return [
-        str(path.apply_wildcards({"dataset": wildcards.dataset}))
-        for each in workflow.rules
-        if each.wildcard_names == {"dataset"}
-        and wildcards.dataset in getattr(each.params.get("job"), "datasets", ())
-        for path in each.output
-    ] + risk_maps(wildcards)
-
-
-def risk_maps(wildcards):
-    files = rules.write_risk_map.output
-    return expand(files, dataset=wildcards.dataset, part=MESHES[wildcards.dataset])
+    return analysis_of(wildcards.dataset)
 
 
 def of_the_pool(file):
-    """This file of each dataset that a job's own pools with."""
+    """Choose this file of each dataset that a job's own pools with."""
     return lambda wildcards: expand(file, dataset=study.pool_of(wildcards.dataset))
 
 
 def of_the_members(files, kinds=EVERY_KIND):
-    """These files of each dataset that a job compares."""
+    """Choose these files of each dataset that a job compares."""
 
     def chosen(wildcards):
         names = study.comparisons[wildcards.comparison]
@@ -91,7 +115,7 @@ def with_its_pool(wildcards):
 
 
 def evidence_of(**files):
-    """These files of a job's dataset, unless it is a datasheet, which has no evidence."""
+    """Choose these files of a job's dataset, unless it is a datasheet, which has no evidence."""
 
     def chosen(wildcards):
         if study.kinds[wildcards.dataset] == DatasetKind.DATASHEET:
@@ -106,7 +130,7 @@ def evidence_of(**files):
 
 
 def exponent_source(wildcards):
-    """The files of the dataset that `crack_growth_from` names."""
+    """Choose the files of the dataset that `crack_growth_from` names."""
     if not (name := study.config.datasets[wildcards.dataset].crack_growth_from):
         return {}
     fit = rules.fit_crack_growth.output
@@ -116,12 +140,15 @@ def exponent_source(wildcards):
     }
 
 
-def fit_tables(wildcards):
+def fits_of(name):
     return [
-        rules.fit_model.output.table.format(dataset=wildcards.dataset, model=model, estimator=name)
-        for model, name in study.fits
-        if study.kinds[wildcards.dataset] in BRIEF_LOAD
+        rules.fit_model.output.table.format(dataset=name, model=model, estimator=estimator)
+        for model, estimator in study.fits
     ]
+
+
+def fit_tables(wildcards):
+    return fits_of(wildcards.dataset)
 
 
 def all_results(wildcards):
@@ -130,7 +157,7 @@ def all_results(wildcards):
     if study.config.validation:
         files.append(rules.validate_study.output.table)
     for name in study.datasets:
-        dataset = SimpleNamespace(dataset=name)
-        files += analysis_results(dataset) + fit_tables(dataset)
-        files += expand(rules.list_findings.output, dataset=name)
+        files += analysis_of(name) + expand(rules.list_findings.output, dataset=name)
+    for name in study.datasets_of(*BRIEF_LOAD):
+        files += fits_of(name)
     return files

@@ -19,7 +19,6 @@ rule fit_crack_growth:
             "cutoff_rate",
             "confidence",
             "seed",
-            kinds=[*LONG_LOAD, DatasetKind.ONE_RATE],
         ),
     run:
         run_step(params.job, input, output, log)
@@ -37,9 +36,7 @@ rule check_crack_growth:
     log:
         f"{LOGS}/{{dataset}}/check_crack_growth.log",
     params:
-        job=study.job(
-            "crack_growth.check_crack_growth", "confidence", "replicates", "seed", kinds=LONG_LOAD
-        ),
+        job=study.job("crack_growth.check_crack_growth", "confidence", "replicates", "seed"),
     run:
         run_step(params.job, input, output, log)
 
@@ -56,6 +53,7 @@ rule sample_crack_growth:
         f"{LOGS}/{{dataset}}/sample_crack_growth.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*LONG_LOAD)),
+    priority: 1
     resources:
         pymc=1,
     params:
@@ -64,7 +62,6 @@ rule sample_crack_growth:
             *GROWTH_PRIOR,
             "sampler",
             "dataset_seed",
-            kinds=LONG_LOAD,
             worker="pymc",
         ),
     run:
@@ -90,7 +87,7 @@ rule predict_lifetime:
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*LONG_LOAD)),
     params:
-        job=study.job("lifetime.predict_lifetime", *DESIGN_SETTINGS, "load_hashes", kinds=LONG_LOAD),
+        job=study.job("lifetime.predict_lifetime", *DESIGN_SETTINGS, "load_hashes"),
     run:
         run_step(params.job, input, output, log)
 
@@ -113,13 +110,12 @@ rule predict_life_from_strengths:
     wildcard_constraints:
         dataset=any_of(study.with_lives_from_strengths),
     group:
-        group_of_the_design
+        "dataset"
     params:
         job=study.job(
             "lifetime.predict_life_from_strengths",
             *DESIGN_SETTINGS,
             "load_hashes",
-            datasets=study.with_lives_from_strengths,
         ),
     run:
         run_step(params.job, input, output, log)

@@ -1,7 +1,7 @@
 rule read_specimens:
     """Validate a raw file, and convert its stresses to the unit of the results."""
     input:
-        STAMP,
+        study.stamp,
     output:
         specimens=f"{DATASET}/specimens.csv",
         record=f"{DATASET}/reading.json",
@@ -24,7 +24,6 @@ rule read_specimens:
             "flaws",
             "origins",
             "criterion",
-            kinds=EVERY_KIND,
         ),
     run:
         run_step(params.job, input, output, log)
@@ -49,7 +48,6 @@ rule describe_dataset:
             "hashes",
             "component_hashes",
             "load_hashes",
-            kinds=EVERY_KIND,
         ),
     run:
         run_step(params.job, input, output, log)

@@ -42,6 +42,6 @@ rule render_comparison:
     log:
         f"{LOGS}/{{comparison}}/render_comparison.log",
     params:
-        job=study.final_jobs["comparison"],
+        job=study.job("materials.render_comparison", *PAGE, "simulated", worker="notebook"),
     run:
         run_step(params.job, input, output, log)

@@ -11,11 +11,9 @@ rule find_hot_spots:
     log:
         f"{LOGS}/{{dataset}}/find_hot_spots.log",
     group:
-        group_of_the_design
+        "dataset"
     params:
-        job=study.job(
-            "meshes.find_hot_spots", *MESH_SETTINGS, datasets=[n for n in MESHES if MESHES[n]]
-        ),
+        job=study.job("meshes.find_hot_spots", *MESH_SETTINGS),
     run:
         run_step(params.job, input, output, log)
 
@@ -29,7 +27,7 @@ rule write_risk_map:
     log:
         f"{LOGS}/{{dataset}}/write_risk_map-{{part}}.log",
     group:
-        group_of_the_design
+        "dataset"
     params:
         job=study.job("meshes.write_risk_map", "part", *MESH_SETTINGS),
     run:

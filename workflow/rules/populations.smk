@@ -39,6 +39,7 @@ rule sample_populations:
         diagnostics=f"{DATASET}/population_diagnostics.csv",
     log:
         f"{LOGS}/{{dataset}}/sample_populations.log",
+    priority: 1
     resources:
         pymc=1,
     params:

@@ -9,6 +9,8 @@ rule sample_posterior:
         f"{LOGS}/{{dataset}}/sample_posterior.log",
     wildcard_constraints:
         dataset=any_of(study.datasets_of(*BRIEF_LOAD)),
+    # First, so that compiling the model overlaps with the other jobs.
+    priority: 1
     resources:
         pymc=1,
     params:

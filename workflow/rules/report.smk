@@ -7,7 +7,7 @@ rule list_findings:
     log:
         f"{LOGS}/{{dataset}}/list_findings.log",
     params:
-        job=study.job("summary.list_findings", "results", kinds=()),
+        job=study.job("summary.list_findings", "results"),
     run:
         run_step(params.job, input, output, log)
 
@@ -24,6 +24,6 @@ rule render_report:
     log:
         f"{LOGS}/{{dataset}}/render_report.log",
     params:
-        job=study.final_jobs["report"],
+        job=study.job("report.render_report", *PAGE, "title", "simulated", worker="notebook"),
     run:
         run_step(params.job, input, output, log)

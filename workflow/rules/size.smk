@@ -7,7 +7,7 @@ rule size_components:
     log:
         f"{LOGS}/{{dataset}}/size_components.log",
     params:
-        job=study.job("ingest.size_components", "components", "component_hashes", kinds=EVERY_KIND),
+        job=study.job("ingest.size_components", "components", "component_hashes"),
     run:
         run_step(params.job, input, output, log)
 

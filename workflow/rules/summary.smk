@@ -21,7 +21,9 @@ rule write_manifest:
     log:
         f"{LOGS}/write_manifest.log",
     params:
-        job=study.final_jobs["manifest"],
+        job=study.job(
+            "summary.write_manifest", "results", "config", "seeds", "input_hashes", "fingerprint"
+        ),
     run:
         run_step(params.job, input, output, log)
 
@@ -37,7 +39,9 @@ rule render_index:
     log:
         f"{LOGS}/render_index.log",
     params:
-        job=study.final_jobs["index"],
+        job=study.job(
+            "report.render_report", *PAGE, "title", "datasets", "comparisons", worker="notebook"
+        ),
     run:
         run_step(params.job, input, output, log)
 
@@ -45,13 +49,12 @@ rule render_index:
 rule write_workbook:
     """Collect the tables of all datasets in one spreadsheet."""
     input:
-        rules.summarise_study.output.table,
-        expand(rules.compare_materials.output, comparison=study.comparisons),
+        rules.write_manifest.output.manifest,
     output:
         workbook=f"{study.reports}/tables.xlsx",
     log:
         f"{LOGS}/write_workbook.log",
     params:
-        job=study.final_jobs["workbook"],
+        job=study.job("workbook.write_workbook", "results", "datasets", "comparisons"),
     run:
         run_step(params.job, input, output, log)

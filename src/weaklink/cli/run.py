@@ -16,6 +16,7 @@ from weaklink.study.config.yaml_text import Document
 from weaklink.study.plan import Study
 from weaklink.study.running.hooks import NOT_OF_THESE_SETTINGS
 from weaklink.study.running.permissions import read_only_results
+from weaklink.study.running.snakemake_internals import config_arguments
 
 _MAY_SET_CONFIG = re.compile(r"--con|-\w*C")  # Snakemake takes shortened and joined flags too
 # Their output is often piped to another program, which the study's answer would upset.
@@ -25,12 +26,12 @@ _ONLY_ASKS = re.compile(
 
 
 def run_study(folder: Path, cores: int | None, snakemake_args: list[str], verbose: bool) -> int:
-    """Returns Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
+    """Return Snakemake's exit status. Its log is shown if asked for, or if it gets arguments."""
     quiet = not (verbose or snakemake_args)
     overrides = _overrides(folder, snakemake_args)
     study = Study(folder, overrides)
     index = folder / study.reports / "index.html"
-    if quiet and study.has_nothing_to_do():
+    if quiet and study.is_finished():
         _print(folder, study, study.datasets)
         return 0
     before, fingerprint = _written_at(index), study.fingerprint
@@ -64,12 +65,13 @@ def _command(folder: Path, cores: int | None, snakemake_args: list[str]) -> list
 
 def _conclude(folder: Path, study: Study, fingerprint: str, *, is_whole_run: bool) -> None:
     """After a dry run or a single target, the stored results may belong to other settings."""
-    if study.results_are_current():
+    if study.is_finished():
         _print(folder, study, study.datasets)
     elif is_whole_run:
         if study.fingerprint != fingerprint:
             raise InputError("the study changed while it was running. Run it again.")
-        study.bookkeeping_stamp(renew=True)
+        study.check_files()
+        study.outdate_everything()
         raise InputError(f"{study.results} {NOT_OF_THESE_SETTINGS}")
 
 
@@ -89,13 +91,11 @@ def _written_at(path: Path) -> int | None:
 
 
 def _overrides(folder: Path, snakemake_args: list[str]) -> dict[str, Any]:
-    """What --configfile and --config will lay over the study's config."""
+    """Return what --configfile and --config will lay over the study's config."""
     if not any(map(_MAY_SET_CONFIG.match, snakemake_args)):
         return {}
-    from snakemake.cli import get_argument_parser, parse_config
-
-    arguments = get_argument_parser().parse_args(snakemake_args)
+    files, values = config_arguments(snakemake_args)
     overrides: dict[str, Any] = {}
-    for path in arguments.configfile or []:
+    for path in files:
         overrides = merged(overrides, Document(folder / path).content)
-    return dict(merged(overrides, parse_config(arguments.config)))
+    return dict(merged(overrides, values))

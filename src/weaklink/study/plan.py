@@ -4,7 +4,6 @@ import csv
 import json
 import uuid
 from collections.abc import Callable, Collection, Mapping
-from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -12,28 +11,17 @@ from typing import Any
 
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset, DatasetKind
-from weaklink.study.bundled import PACKAGE, WORKFLOW
 from weaklink.study.config.groups import levels_of, naming
 from weaklink.study.config.keys import Config, whole_pool
 from weaklink.study.config.load import ConfigError, load_config
+from weaklink.study.files import read_json
 from weaklink.study.inputs import gets_lives_from_strengths
-from weaklink.study.provenance import (
-    code_sha256,
-    derive_seed,
-    file_sha256,
-    source_sha256,
-    value_sha256,
-)
-from weaklink.study.running.checksums import edited_results, is_intact, was_made_by
+from weaklink.study.provenance import code_sha256, derive_seed, file_sha256, value_sha256
+from weaklink.study.running.checksums import edited_results, is_intact, is_recorded
+from weaklink.study.running.previous import FIGURES
 
-_STEPS = PACKAGE / "study" / "steps"
-_PAGE_TEMPLATES = [
-    path for kind in ("html", "css") for path in (PACKAGE / "report").rglob(f"*.{kind}")
-]
-_READERS = (PACKAGE / "study" / "stored.py", PACKAGE / "study" / "verdict.py")
-_AROUND_EVERY_STEP = (PACKAGE / "study" / "datasets.py", PACKAGE / "study" / "tables.py")
-_KINDS = Path(".snakemake/weaklink/kinds")
-_MANIFEST_KEYS = ("results", "config", "seeds", "input_hashes", "fingerprint")
+# The modules of steps that use report/, and so rerun when only that changes.
+PRESENTING = ("materials", "meshes", "report", "summary", "validation", "workbook")
 _TEMPLATES = {DatasetKind.CRACK_GROWTH: "crack_growth", DatasetKind.DATASHEET: "datasheet"}
 
 BRIEF_LOAD = (DatasetKind.STRENGTH, DatasetKind.ONE_RATE)
@@ -55,10 +43,12 @@ class Study:
         self.datasets = list(self.config.datasets)
         self.results = self.config.results_folder
         self.reports = f"reports/{self.config.version}"
+        self.logs = f"logs/{self.config.version}"
+        self.stamp = f".snakemake/weaklink/stamps/{self.config.version}"
 
     @cached_property
     def fits(self) -> dict[tuple[str, str], Collection[str]]:
-        """Each model and estimator, with the settings that it takes."""
+        """Return each model and estimator, with the settings that it takes."""
         from weaklink.stats.estimators.registry import ESTIMATORS  # the launcher does without
 
         return {
@@ -69,7 +59,7 @@ class Study:
 
     @cached_property
     def validated(self) -> list[str]:
-        """The datasets that the file of published values names."""
+        """Return the datasets that the file of published values names."""
         if not self.config.validation:
             return []
         text = (self._folder / self.config.validation).read_text("utf-8", "replace")
@@ -90,21 +80,12 @@ class Study:
         return {name: self._kind(name, keys) for name, keys in self._dumps.items()}
 
     def _kind(self, name: str, keys: dict[str, Any]) -> DatasetKind:
-        """Remembered by all that it depends on, so that a run with nothing to do reads no file."""
         if keys["datasheet"]:
             return DatasetKind.DATASHEET
-        code, own = code_sha256(*_AROUND_EVERY_STEP), keys | {"components": None}
-        path = self._folder / _KINDS / value_sha256([own, self.input_hashes[keys["file"]], code])
-        with suppress(OSError, ValueError):
-            return DatasetKind(path.read_text())
         try:
-            kind = self._read(name, keys).kind
+            return self._read(name, keys).kind
         except InputError:
             return DatasetKind.STRENGTH  # the check of all files will report it
-        with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(kind)
-        return kind
 
     def _read(self, name: str, keys: Mapping[str, Any]) -> Dataset:
         from weaklink.study.datasets import read_entry  # loads pandas
@@ -130,7 +111,7 @@ class Study:
 
     @cached_property
     def first_of_pool(self) -> dict[str, str]:
-        """For each pooled dataset, the one whose results hold what the whole pool shares."""
+        """Name, for each pooled dataset, the one whose results hold what the pool shares."""
         return {name: min(name, *pool) for name in self.datasets if (pool := self.pool_of(name))}
 
     @cached_property
@@ -144,7 +125,7 @@ class Study:
 
     @cached_property
     def comparisons(self) -> dict[str, list[str]]:
-        """The datasets of each. Crack-growth tests alone have only the index's own table."""
+        """Return the datasets of each. Crack-growth tests alone have only the index's table."""
         return {
             name: members
             for name, members in self.config.comparisons.items()
@@ -153,61 +134,30 @@ class Study:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes with anything that could change a result."""
-        code = code_sha256(*sorted(_STEPS.glob("*.py")))
+        """Hash all that could change a result or a report: the config, the files and the code."""
+        code = code_sha256(with_presentation=True)
         return value_sha256([self.config.model_dump(), self.input_hashes, code])
 
-    def job(
-        self,
-        step: str,
-        *keys: str,
-        kinds: Collection[DatasetKind] = BRIEF_LOAD,
-        datasets: Collection[str] | None = None,
-        worker: str = "any",
-    ) -> Callable[[Any], str]:
-        """A rule's one parameter: the step, the settings named, and a hash of its code.
+    def job(self, step: str, *keys: str, worker: str = "any") -> Callable[[Any], str]:
+        """Describe a rule's jobs by their step, the settings named, and the hash of the code.
 
         Snakemake reruns a job when this text changes. It would not notice by itself that
         imported code changed, or that a raw file did under an older time stamp.
 
         Args:
             step: a function of weaklink.study.steps, as "module.function".
-            kinds: of the datasets whose results include this rule's.
-            datasets: those datasets themselves, where their kind does not tell.
             worker: "pymc" for the one that holds the compiled models; "notebook" for a step that
                 must not share its process with another job.
         """
+        code = code_sha256(with_presentation=step.partition(".")[0] in PRESENTING)
 
         def describe(wildcards: Any) -> str:
             known = self._settings(dict(wildcards.items()))
             settings = {key: known[key] for key in keys}
-            sources = [_STEPS / f"{step.partition('.')[0]}.py", *_AROUND_EVERY_STEP]
-            if "template" in settings:
-                sources += [WORKFLOW / "notebooks" / f"{settings['template']}.py"]
-            if step.startswith(("report", "validation", "materials.render")):
-                sources += _PAGE_TEMPLATES
-            # Not with their imports: those that matter to a step are among the step's own.
-            code = [code_sha256(*sources), *map(source_sha256, _READERS)]
             job = {"step": step, "worker": worker, "dataset": known.get("name", "")}
             return json.dumps(job | {"settings": settings, "code": code})
 
-        served = self.datasets_of(*kinds) if datasets is None else datasets
-        describe.datasets = set(served)  # type: ignore[attr-defined]
         return describe
-
-    @cached_property
-    def final_jobs(self) -> dict[str, Callable[[Any], str]]:
-        """Those that end a run. If their files are current, so is all that went into them."""
-        page = ("report.render_report", "title", "results", "reports", "template")
-        return {
-            "manifest": self.job("summary.write_manifest", *_MANIFEST_KEYS),
-            "report": self.job(*page, "simulated", kinds=(), worker="notebook"),
-            "comparison": self.job(
-                "materials.render_comparison", *page[1:], "simulated", worker="notebook"
-            ),
-            "index": self.job(*page, "datasets", "comparisons", worker="notebook"),
-            "workbook": self.job("workbook.write_workbook", "results", "datasets", "comparisons"),
-        }
 
     def _settings(self, wildcards: dict[str, str]) -> dict[str, Any]:
         config = self.config
@@ -284,37 +234,35 @@ class Study:
             "reports": self.reports,
         }
 
-    def bookkeeping_stamp(self, *, renew: bool = False) -> str:
-        """A file as old as Snakemake's record of which settings made which result.
+    def outdate_everything(self) -> None:
+        """Renew the stamp, an input of every chain of jobs, so that Snakemake makes all anew.
 
-        Without that record, Snakemake takes any result for current. As an input of every chain
-        of jobs, a new stamp makes it recompute them instead.
+        Where its own record is lost or wrong, Snakemake would take any result for current.
         """
-        stamp = Path(".snakemake/weaklink/stamps", self.config.version)
-        if renew or not (self._folder / stamp).exists():
-            (self._folder / stamp).parent.mkdir(parents=True, exist_ok=True)
-            # Snakemake overlooks a new time stamp if the content is as it recorded.
-            (self._folder / stamp).write_text(uuid.uuid4().hex)
-        return stamp.as_posix()
+        stamp = self._folder / self.stamp
+        stamp.parent.mkdir(parents=True, exist_ok=True)
+        # Snakemake overlooks a new time stamp if the content is as it recorded.
+        stamp.write_text(uuid.uuid4().hex)
 
-    def results_are_current(self) -> bool:
-        """Whether the stored results are, byte for byte, those of these settings and inputs."""
-        results = Path(self.results)
-        is_ours = was_made_by(
-            results / "manifest.json", self.final_jobs["manifest"]({}), self._folder
-        )
-        return is_ours and is_intact(results, self._folder)
+    def is_finished(self) -> bool:
+        """Tell whether the unedited results have this fingerprint, and every report is there.
 
-    def has_nothing_to_do(self) -> bool:
-        """Whether the reports are current too, so that Snakemake need not be started."""
-        if not self.results_are_current():
+        A run removes the reports that it outdates before its first job.
+        """
+        results, reports = Path(self.results), Path(self.reports)
+        if not is_recorded(results / "manifest.json", self._folder):
             return False
-        reports, jobs = Path(self.reports), self.final_jobs
-        files = {f"{name}.html": jobs["report"]({"dataset": name}) for name in self.datasets}
-        files |= {f"{n}.html": jobs["comparison"]({"comparison": n}) for n in self.comparisons}
-        files |= {"index.html": jobs["index"]({}), "tables.xlsx": jobs["workbook"]({})}
-        are_ours = (was_made_by(reports / name, job, self._folder) for name, job in files.items())
-        return all(are_ours) and is_intact(reports, self._folder)
+        if not is_intact(results, self._folder):
+            return False
+        manifest = read_json(self._folder / results / "manifest.json")
+        if manifest["fingerprint"] != self.fingerprint:
+            return False
+        pages = {"index", *(file.split("/")[0] for file in manifest["results"] if "/" in file)}
+        files = ["tables.xlsx", *(page + end for page in pages for end in (".html", ".ipynb"))]
+        if self.config.validation:
+            files.append("validation.html")
+        has_figures = all((self._folder / reports / FIGURES / page).is_dir() for page in pages)
+        return has_figures and all(is_recorded(reports / file, self._folder) for file in files)
 
     def finished_datasets(self) -> list[str]:
         """After a run has started, a dataset has a page only if all its results are current."""

@@ -1,4 +1,4 @@
-"""For each file, its hash as written and that of the job which wrote it.
+"""Each output's seal: the hash of its content as written, and that of the job which wrote it.
 
 So neither a later edit nor a result of other settings can pass for current.
 """
@@ -28,7 +28,7 @@ def record_checksums(path: Path, job: str) -> None:
     partial.replace(_FOLDER / path)
 
 
-def checksums_of(path: Path, study: Path = Path()) -> Checksums | None:
+def _checksums_of(path: Path, study: Path = Path()) -> Checksums | None:
     try:
         content, _, job = (study / _FOLDER / path).read_text().partition(" ")
     except OSError:
@@ -36,8 +36,13 @@ def checksums_of(path: Path, study: Path = Path()) -> Checksums | None:
     return Checksums(content, job)
 
 
+def is_recorded(path: Path, study: Path) -> bool:
+    """Tell whether a file is there, and its job finished."""
+    return (study / path).is_file() and (study / _FOLDER / path).is_file()
+
+
 def is_edited(path: Path, study: Path = Path()) -> bool:
-    found, file = checksums_of(path, study), study / path
+    found, file = _checksums_of(path, study), study / path
     return found is not None and file.is_file() and found.content != file_sha256(file)
 
 
@@ -46,8 +51,8 @@ def is_intact(folder: Path, study: Path) -> bool:
     return all((study / path).is_file() and not is_edited(path, study) for path in files)
 
 
-def was_made_by(path: Path, job: str, study: Path = Path()) -> bool:
-    return (found := checksums_of(path, study)) is not None and found.job == value_sha256(job)
+def was_made_by(path: Path, job: str) -> bool:
+    return (found := _checksums_of(path)) is not None and found.job == value_sha256(job)
 
 
 def recorded_files(folder: Path, study: Path = Path()) -> list[Path]:
@@ -56,7 +61,7 @@ def recorded_files(folder: Path, study: Path = Path()) -> list[Path]:
 
 
 def edited_results(results: Path, study: Path) -> list[str]:
-    """An error's line for each."""
+    """Return an error's line for each result that was edited."""
     return [
         f"{study / path} was changed after it was computed. Move it away, and it will be made anew."
         for path in recorded_files(results, study)

@@ -56,7 +56,7 @@ def explain(error: Exception) -> str:
 
 
 def _read_only_folder_of(error: OSError) -> list[str]:
-    """Unless the file is one that cannot even be read."""
+    """Blame the file's folder, unless the file cannot even be read."""
     if error.errno not in (errno.EACCES, errno.EROFS) or not isinstance(error.filename, str):
         return []
     path = Path(error.filename2 or error.filename)

@@ -10,13 +10,14 @@ from weaklink._errors import InputError
 from weaklink._memory import collect_seldom
 from weaklink.study.bundled import has_own_profile
 from weaklink.study.plan import Study
+from weaklink.study.running import snakemake_internals
 from weaklink.study.running.checksums import was_made_by
 from weaklink.study.running.failures import explain, forget_failures
+from weaklink.study.running.jobs import expect_jobs, use_workers
 from weaklink.study.running.lock import end_with_launcher, lock_study
 from weaklink.study.running.permissions import read_only_folders
 from weaklink.study.running.previous import set_aside
 from weaklink.study.running.windows import held_open, name_problems
-from weaklink.study.running.workers import expect_jobs, use_workers
 
 ERROR, NOTE = "Error: ", "Note from weaklink: "
 NOT_OF_THESE_SETTINGS = (
@@ -27,12 +28,11 @@ _PROFILE_REPLACED = (
     f"{NOTE}Snakemake takes this folder's profiles/default in place of weaklink's, unless "
     "--workflow-profile says otherwise. Use `weaklink run`, which applies both."
 )
-_METADATA = Path(".snakemake/metadata")
 
 
-def open_for_workflow(
-    overrides: Mapping[str, Any], *, is_module: bool, is_main_process: bool
-) -> Study:
+def open_for_workflow(workflow: Any, overrides: Mapping[str, Any]) -> Study:
+    is_module = snakemake_internals.is_module(workflow)
+    is_main_process = snakemake_internals.is_main_process(workflow)
     with _plain_errors():
         if is_main_process:
             if not (end_with_launcher() or is_module) and has_own_profile(Path()):
@@ -44,50 +44,54 @@ def open_for_workflow(
         names = [*study.datasets, *study.comparisons]
         _refuse(name_problems(Path(), study.config.version, names))
         if is_main_process:
-            _refuse_read_only(study)
-        if is_main_process and not is_module:
-            lock_study(Path())
-        study.bookkeeping_stamp(renew=is_main_process and not any(_METADATA.glob("*")))
+            _refuse(read_only_folders(snakemake_internals.RECORDS))
+            if not is_module:
+                lock_study(Path())
+            if not (any(snakemake_internals.RECORDS.glob("*")) and Path(study.stamp).exists()):
+                study.outdate_everything()
     return study
 
 
-def start(study: Study, jobs: Iterable[Any], to_run: Iterable[Any], wanted: Iterable[str]) -> None:
-    """`jobs` are all that Snakemake has planned, of which it means to run only some."""
-    running = set(to_run)
-    expect_jobs(len(running))
+def start(workflow: Any, study: Study, wanted: Iterable[str]) -> None:
+    """Check all files, and set the last results aside. `wanted` are all the study's results."""
+    if snakemake_internals.only_touches(workflow):
+        return
+    jobs = snakemake_internals.planned_jobs(workflow)
+    to_run = [job for job in jobs if job.will_run]
+    outdated = {path for job in to_run for path in job.outputs}
+    results, reports = Path(study.results), Path(study.reports)
+    expect_jobs(len(to_run))
     with _plain_errors():
+        _refuse(read_only_folders(results, reports, Path(study.logs)))
         study.check_files()
-        for job in (job for job in jobs if job not in running and "job" in job.params.keys()):  # noqa: SIM118
-            for path in filter(Path.is_file, map(Path, job.output)):
-                if not was_made_by(path, job.params.job):
-                    study.bookkeeping_stamp(renew=True)
-                    raise InputError(f"{path} {NOT_OF_THESE_SETTINGS}")
+        for job in jobs:
+            _require_made_by(job, study)
         forget_failures()
-        outdated = {Path(file) for job in running for file in job.output}
-        folders = Path(study.results), Path(study.reports)
-        _refuse(held_open(path for folder in folders if outdated for path in folder.rglob("*")))
-        for kept in set_aside(*folders, outdated, set(map(Path, wanted))):
+        if outdated:
+            _refuse(held_open(path for folder in (results, reports) for path in folder.rglob("*")))
+        for kept in set_aside(results, reports, outdated, set(map(Path, wanted))):
             print(f"{NOTE}a file that you changed or added was moved to {kept}.", file=sys.stderr)
-
-
-def _refuse(problems: Iterable[str]) -> None:
-    if text := "\n".join(problems):
-        raise InputError(text)
-
-
-def _refuse_read_only(study: Study) -> None:
-    """Finished results may be locked away, as long as nothing is to be made anew."""
-    _refuse(read_only_folders(_METADATA))
-    logs = Path("logs", study.config.version)
-    problems = read_only_folders(Path(study.results), Path(study.reports), logs)
-    if problems and not study.has_nothing_to_do():
-        _refuse(problems)
 
 
 def after_error(study: Study) -> None:
     from weaklink.study.running.unfinished import report_failures  # loads pandas
 
     _print_errors(report_failures(study))
+
+
+def _require_made_by(job: snakemake_internals.PlannedJob, study: Study) -> None:
+    """Refuse an output that Snakemake means to keep, but that another job wrote."""
+    if job.will_run or not job.description:
+        return
+    for path in filter(Path.is_file, job.outputs):
+        if not was_made_by(path, job.description):
+            study.outdate_everything()
+            raise InputError(f"{path} {NOT_OF_THESE_SETTINGS}")
+
+
+def _refuse(problems: Iterable[str]) -> None:
+    if text := "\n".join(problems):
+        raise InputError(text)
 
 
 @contextmanager

@@ -9,7 +9,7 @@ _READ_ONLY = "is read-only. Make it writable, or work in a folder of your own."
 
 
 def read_only_folders(*wanted: Path) -> list[str]:
-    """A message for the first of these that cannot be made, or written to."""
+    """Return a message for the first of these folders that cannot be made or written to."""
     for folder in wanted:
         nearest = next(each for each in (folder, *folder.parents) if os.access(each, os.F_OK))
         if not os.access(nearest, os.W_OK):
@@ -18,7 +18,7 @@ def read_only_folders(*wanted: Path) -> list[str]:
 
 
 def read_only_results(study: Path, *folders: Path) -> list[str]:
-    """The same for the files that an earlier run made there. Snakemake will not replace those."""
+    """Return a message for the first read-only result, which Snakemake would not replace."""
     for file in (file for folder in folders for file in recorded_files(folder, study)):
         if (path := study / file).exists() and not os.access(path, os.W_OK):
             return [f"{path} {_READ_ONLY}"]

@@ -29,7 +29,7 @@ def previous_of(folder: Path) -> Path:
 def set_aside(
     results: Path, reports: Path, outdated: Collection[Path], wanted: Collection[Path]
 ) -> list[Path]:
-    """`outdated` files are about to be made anew; those not `wanted` belong to no job any more.
+    """Keep the last good results, and remove those that are `outdated` or no longer `wanted`.
 
     Returns the new places of a user's own files that were in the way.
     """
@@ -44,17 +44,22 @@ def set_aside(
                 _link(entry, previous_of(results) / entry.name)
         for entry in {*reports.glob("*"), *reports.glob(f"{FIGURES}/*")} - {reports / FIGURES}:
             _link(entry, previous_of(reports) / entry.relative_to(reports))
-    for name in () if whole else changed:
-        if (reports / f"{name}.html").exists():
-            _link(results / name, previous_of(results) / name)
-            for part in _report_files(name):
-                _link(reports / part, previous_of(reports) / part)
+    if not whole:
+        for name in changed:
+            if (reports / f"{name}.html").exists():
+                _link(results / name, previous_of(results) / name)
+                for part in _report_files(name):
+                    _link(reports / part, previous_of(reports) / part)
 
     # In this order, a kill half-way leaves nothing that passes for whole.
-    doomed = [results / name for name in _STUDY_RESULTS] if changed else []
-    doomed += [reports / name for name in _STUDY_REPORTS] if changed else []
+    doomed = []
+    if changed:
+        doomed += [results / name for name in _STUDY_RESULTS]
+    if stale:
+        doomed += [reports / name for name in _STUDY_REPORTS]
     doomed += [reports / path for name in changed for path in _report_files(name)]
-    doomed += [reports / "validation.html"] if results / "validation.csv" in unwanted else []
+    if results / "validation.csv" in unwanted:
+        doomed.append(reports / "validation.html")
     doomed += [file for file in outdated if reports in file.parents]
     rescued = [_rescue(file, reports) for file in _users_own(doomed, reports)]
     for path in (*doomed, *sorted(stale)):
@@ -69,12 +74,13 @@ def set_aside(
 
 
 def _users_own(paths: list[Path], reports: Path) -> list[Path]:
-    """Edited reports, and files put among the figures."""
+    """Find edited reports, and files put among the figures."""
     found = set()
     for path in (path for path in paths if reports in path.parents):
         for file in filter(Path.is_file, [path, *path.rglob("*")] if path.is_dir() else [path]):
             is_stranger = file != path and not _FIGURE_NAME.fullmatch(file.name)
-            found |= {file} if is_stranger or is_edited(file) else set()
+            if is_stranger or is_edited(file):
+                found.add(file)
     return sorted(found)
 
 
@@ -90,7 +96,7 @@ def _report_files(name: str) -> list[str]:
 
 
 def _made_earlier(results: Path) -> set[Path]:
-    """Only weaklink's own files, so that nothing of the user's is removed."""
+    """List only weaklink's own files, so that nothing of the user's is removed."""
     files = set(recorded_files(results))
     with suppress(OSError, ValueError, KeyError):
         listed = json.loads((results / _STUDY_RESULTS[0]).read_bytes())["results"]

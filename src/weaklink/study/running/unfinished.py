@@ -17,7 +17,7 @@ _NO_REASON = "It did not finish. Snakemake's log says why."
 
 
 def report_failures(study: Study) -> list[str]:
-    """Returns a line for each. The page needs no notebook, since that may be what failed."""
+    """Write the index, with no notebook since that may have failed. Return a line per failure."""
     reports, noted = Path(study.reports), noted_failures()
     finished = study.finished_datasets()
     failed = {name: noted.get(name, _NO_REASON) for name in study.datasets if name not in finished}

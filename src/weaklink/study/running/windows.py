@@ -22,7 +22,7 @@ def is_device(name: str) -> bool:
 
 
 def name_problems(folder: Path, version: str, names: Iterable[str]) -> Iterator[str]:
-    """Of the names that become folders."""
+    """Yield what is wrong with the names that become folders."""
     if not is_windows():
         return
     names = list(names)
@@ -48,8 +48,10 @@ def _has_long_paths() -> bool:
 
 
 def held_open(files: Iterable[Path]) -> Iterator[str]:
-    """Windows cannot replace such a file. An error's line for each."""
-    for path in files if is_windows() else ():
+    """Yield an error's line for each file that is open elsewhere, which Windows cannot replace."""
+    if not is_windows():
+        return
+    for path in files:
         try:
             if path.suffix in (".csv", ".xlsx", ".pdf") and path.is_file():
                 path.open("r+b").close()
