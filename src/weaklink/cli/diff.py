@@ -91,7 +91,7 @@ def _with_the_same_answer(
 
 
 def _warnings(before: Version, after: Version, name: str) -> Iterator[tuple[str, str]]:
-    """By their topics, since the figures in a warning move with the answer's."""
+    """Compare warnings by their topics, since the figures in them move with the answer's."""
     old, new = before.warnings(name), after.warnings(name)
     for label, own, other in (("New warning", new, old), ("Warning gone", old, new)):
         for topic, messages in own.items():

@@ -29,7 +29,7 @@ datasets:
 
 
 def start_study(folder: Path, *, example: bool) -> str:
-    """Write a new study's files, never over one that exists; returns what to do next."""
+    """Write a new study's files, never over one that exists. Return what to do next."""
     sources = [ROOT / "config/README.md"]
     if example:
         sources += [

@@ -18,7 +18,7 @@ from weaklink.study.running.lock import LAUNCHER
 _PROGRESS = re.compile(r"(\d+) of (\d+) steps \(")
 _TOTAL = re.compile(r"total +(\d+)$")
 _LINES_OF_LOG = 15
-_SECONDS_TO_STOP = {True: 2, False: 60}  # a quiet run is local
+_SECONDS_TO_STOP_LOCALLY, _SECONDS_TO_STOP_A_CLUSTER = 2, 60
 
 
 def launch(
@@ -48,8 +48,9 @@ def launch(
             status = snakemake.wait()
         except KeyboardInterrupt:
             # Snakemake got the interrupt too, and needs a moment to cancel a cluster's jobs.
+            seconds = _SECONDS_TO_STOP_LOCALLY if quiet else _SECONDS_TO_STOP_A_CLUSTER
             try:
-                snakemake.communicate(timeout=_SECONDS_TO_STOP[quiet])
+                snakemake.communicate(timeout=seconds)
             except (subprocess.TimeoutExpired, KeyboardInterrupt):
                 snakemake.kill()
             raise
@@ -63,7 +64,7 @@ def launch(
 
 
 def _follow(log: Iterable[str], meanwhile: Callable[[], object]) -> tuple[list[str], list[str]]:
-    """Shows the progress; returns weaklink's own error lines, and the end of the log."""
+    """Show the progress. Return weaklink's own error lines, and the end of the log."""
     errors: list[str] = []
     ending: deque[str] = deque(maxlen=_LINES_OF_LOG)
     console = Console(stderr=True)

@@ -9,11 +9,11 @@ DEFAULT_PROFILE = "profiles/default"
 
 
 def snakefile() -> str:
-    """The path of weaklink's Snakefile, for another workflow's `module` directive."""
+    """Return the path of weaklink's Snakefile, for another workflow's `module` directive."""
     return str(WORKFLOW / "Snakefile")
 
 
 def has_own_profile(study: Path) -> bool:
-    """Whether the study has a default profile for Snakemake, other than a copy of weaklink's."""
+    """Tell whether the study has a default Snakemake profile that differs from weaklink's."""
     ours = (WORKFLOW / DEFAULT_PROFILE / "config.yaml").read_bytes()
     return any(path.read_bytes() != ours for path in (study / DEFAULT_PROFILE).glob("*.yaml"))

@@ -69,11 +69,11 @@ class Change(NamedTuple):
 class Version:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._table = functools.cache(self._read_table)
+        self.table = functools.cache(self._read_table)
         try:
             self.manifest = read_json(folder / "manifest.json")
             self.datasets: dict[str, Any] = dict(self.manifest["config"]["datasets"])
-            self._hashes: dict[str, str] = dict(self.manifest["results"])
+            self.hashes: dict[str, str] = dict(self.manifest["results"])
         except (OSError, ValueError, KeyError, TypeError):
             raise InputError(
                 f"{folder} has no readable manifest.json, so it is no finished version of the "
@@ -81,7 +81,7 @@ class Version:
             ) from None
 
     def verdicts(self, dataset: str) -> dict[str, str]:
-        """Of each part, life and probability, in words."""
+        """Put the verdict on each part, life and probability into words."""
         parts = self.datasets[dataset].get("components") or {}
         rows = _labelled_rows(self._answers(dataset), _DESIGN_KEY).items()
         return {label: _verdict(row, parts.get(row["target"], {})) for label, row in rows}
@@ -90,54 +90,54 @@ class Version:
         return _values(self._answers(dataset), _DESIGN_KEY, "stress")
 
     def figures(self, dataset: str, other: "Version") -> dict[str, Value]:
-        """The rest of the answer, as far as both versions' releases stored it."""
-        table, stored = self._answers(dataset), other._table("summary.csv").columns
+        """Return the rest of the answer, as far as both versions' releases stored it."""
+        table, stored = self._answers(dataset), other.table("summary.csv").columns
         return _figures(table.filter(stored), _DESIGN_KEY, _ANSWER)
 
     def proof_tests(self, dataset: str, other: "Version") -> dict[str, Value]:
-        table, theirs = (each._table(f"{dataset}/proof_test.csv") for each in (self, other))
+        table, theirs = (each.table(f"{dataset}/proof_test.csv") for each in (self, other))
         return _figures(table.filter(theirs.columns) if len(theirs) else table, _PROOF_KEY, _PROOF)
 
     def warnings(self, dataset: str) -> dict[str, list[str]]:
-        """Without their cures, by topic."""
+        """Return the warnings by topic, without their cures."""
         found: dict[str, list[str]] = {}
-        for row in self._table(f"{dataset}/findings.csv").to_dict("records"):
+        for row in self.table(f"{dataset}/findings.csv").to_dict("records"):
             if row["severity"] == "warning":
                 message = row["message"].removesuffix(row.get("cure") or "").strip()
                 found.setdefault(row["topic"], []).append(message)
         return found
 
     def other_tables(self, dataset: str, other: "Version") -> list[str]:
-        """The names of the dataset's tables that differ between the two."""
-        names = (name for name in self._hashes | other._hashes if name.endswith(".csv"))
+        """Name the dataset's tables that differ between the two."""
+        names = (name for name in self.hashes | other.hashes if name.endswith(".csv"))
         return [
             Path(name).name
             for name in names
             if Path(name).parent == Path(dataset)
-            and self._hashes.get(name) != other._hashes.get(name)
+            and self.hashes.get(name) != other.hashes.get(name)
         ]
 
     def _answers(self, dataset: str) -> pd.DataFrame:
-        table = self._table("summary.csv")
+        table = self.table("summary.csv")
         return table[table["dataset"] == dataset] if len(table) else table
 
     def fits(self, dataset: str) -> dict[str, Value]:
-        tables = (self._table(f"{dataset}/{name}.csv") for name in ("fits", "crack_growth"))
+        tables = (self.table(f"{dataset}/{name}.csv") for name in ("fits", "crack_growth"))
         return {k: v for each in tables for k, v in _values(each, _FIT_KEY, "estimate").items()}
 
     def _read_table(self, name: str) -> pd.DataFrame:
-        """Empty unless the manifest lists it; anything else there is left from an earlier run."""
-        if name not in self._hashes:
+        """Return an empty table unless the manifest lists it, since any other is a leftover."""
+        if name not in self.hashes:
             return pd.DataFrame()
         path = self.folder / name
-        if not path.is_file() or file_sha256(path) != self._hashes[name]:
+        if not path.is_file() or file_sha256(path) != self.hashes[name]:
             raise InputError(
                 f"{path} is not the file that the manifest records. Run that version again."
             )
         return read_table(path)
 
     def inputs(self, dataset: str) -> dict[str, Any]:
-        """A dataset's settings by their dotted keys, with each file's contents as its hash."""
+        """Return a dataset's settings by their dotted keys, with the hash of each file."""
         # An older release stored none of the settings that came later.
         found = dict(_flattened(SharedKeys().model_dump() | self.datasets[dataset]))
         hashes = self.manifest["inputs"]
@@ -195,7 +195,7 @@ def _values(table: pd.DataFrame, key: tuple[str, ...], column: str) -> dict[str,
 def _figures(
     table: pd.DataFrame, key: tuple[str, ...], columns: Mapping[str, tuple[str, str]]
 ) -> dict[str, Value]:
-    """Each under its row's label and its own name, parted by a tab. One that is empty is absent."""
+    """Key each figure that is not empty by its row's label, a tab, and its own name."""
     values = {}
     for label, row in _labelled_rows(table, key).items():
         for column, (name, unit) in columns.items():
@@ -265,4 +265,6 @@ def shared_causes(first: Version, second: Version) -> Iterator[str]:
 def _shown(value: Any) -> str:
     if isinstance(value, list):
         return json.dumps(value, ensure_ascii=False)[:500]
-    return "unset" if value is None else value.path if isinstance(value, _File) else str(value)
+    if isinstance(value, _File):
+        return value.path
+    return "unset" if value is None else str(value)

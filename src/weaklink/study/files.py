@@ -8,12 +8,12 @@ from typing import Any
 
 
 class Folder(dict[str, bytes]):
-    """The contents of its files, by their names."""
+    """It maps the names of a folder's files to their contents."""
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary file that takes the place of `path` once the block has succeeded."""
+    """Yield a temporary file that takes the place of `path` once the block has succeeded."""
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.partial")
     try:

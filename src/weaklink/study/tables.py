@@ -30,13 +30,13 @@ def table_of(rows: list[Any], columns: str) -> pd.DataFrame:
 
 
 def with_digits(table: pd.DataFrame, digits: int) -> pd.DataFrame:
-    """To be written with so many significant digits, in place of ten."""
+    """Mark a table to be written with so many significant digits, in place of ten."""
     table.attrs["digits"] = digits
     return table
 
 
 def records(kind: type, values: Iterable[Any]) -> pd.DataFrame:
-    """Dataclass instances as a table, which keeps its header when there are none."""
+    """Tabulate dataclass instances. The table keeps its header when there are none."""
     columns = [field.name for field in dataclasses.fields(kind)]
     return pd.DataFrame(map(dataclasses.asdict, values), columns=columns)
 
@@ -62,7 +62,7 @@ def table_from(content: bytes) -> pd.DataFrame:
 
 
 def _with_texts(table: pd.DataFrame, change: Callable[[str], str]) -> pd.DataFrame:
-    """Looks at each distinct text once, since few ever change."""
+    """Change the texts, looking at each distinct one once, since few ever change."""
     for column, kind in table.dtypes.items():
         if kind.kind == "O":
             texts = (each for each in table[column].unique() if isinstance(each, str))

@@ -48,7 +48,7 @@ def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> l
 
 
 def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
-    """Convergence diagnostics, and the draws against the quadrature."""
+    """Check that the chains converged, and that the draws agree with the quadrature."""
     modulus, log_scale = draws.parameters["modulus"], draws.parameters["log_scale"]
     checks = check_convergence(
         {"modulus": modulus, "scale": log_scale}, draws.statistics["diverging"]
@@ -71,7 +71,10 @@ def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
 
 
 def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
-    """The risk at a stress does not depend on how the populations are numbered."""
+    """Compare risks, which do not depend on how the populations are numbered.
+
+    `chains` has the shape (chains, draws, parameters).
+    """
     theirs, ours = Law.of(chains.reshape(-1, chains.shape[2])), Law.of(weighted.theta)
     risks = {
         name: (theirs.risk(y).reshape(chains.shape[:2]), ours.risk(y))
@@ -81,7 +84,10 @@ def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
 
 
 def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -> list[Check]:
-    """A weighted sample's size, and each quantity in the PyMC draws against it in the sample."""
+    """Check a weighted sample's effective size, and that PyMC's draws agree with it.
+
+    Each quantity has its draws, of shape (chains, draws), and its values, of shape (points,).
+    """
     size = 1 / float(weight @ weight)
     checks = [Check("ess_weighted", "all", size, FEWEST_EFFECTIVE, size >= FEWEST_EFFECTIVE)]
     for name, (drawn, weighted) in quantities.items():
@@ -93,7 +99,7 @@ def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -
 
 
 def as_tree(draws: Draws | None, attributes: dict[str, Any]) -> xr.DataTree:
-    """The draws in ArviZ's layout; with none, only the attributes that say why."""
+    """Put the draws into ArviZ's layout. With none, only the attributes say why."""
     groups = {"posterior": draws.parameters, "sample_stats": draws.statistics} if draws else {}
     datasets = {name: _dataset(arrays) for name, arrays in groups.items()}
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **datasets})
@@ -112,7 +118,7 @@ def _at_most(check: str, quantity: str, value: float, limit: float) -> Check:
 
 
 def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf) -> float:
-    """How far the share of draws below each quantile is from its level, in standard errors."""
+    """Measure in standard errors how far the share of draws below a quantile is from its level."""
     gaps = []
     for level, quantile in zip(_LEVELS, quantiles, strict=True):
         if np.isfinite(quantile):  # with two or three failures it may lie beyond a float's range

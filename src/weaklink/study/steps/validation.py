@@ -52,7 +52,7 @@ def validate_study(
 
 
 def _read_expected(path: Path) -> pd.DataFrame:
-    """As text, so that the digits stay as printed."""
+    """Read it as text, so that the digits stay as printed."""
     with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
         reader = csv.DictReader(file, restval="")
         if reader.fieldnames != _COLUMNS:
@@ -61,7 +61,7 @@ def _read_expected(path: Path) -> pd.DataFrame:
 
 
 def _values(folder: Path) -> dict[str, dict[str, float]]:
-    """Those that exist. If a dataset was changed so far that one has no value, that is a miss."""
+    """Return the values that exist. One that a changed dataset no longer has is a miss."""
     found = {}
     with suppress(LookupError, ValueError, TypeError, OSError):
         for quantity, parts in SOURCES[folder.name](open_dataset(folder), load_dataset(folder)):

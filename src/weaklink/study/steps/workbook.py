@@ -52,7 +52,7 @@ def write_workbook(*, results: str, datasets: list[str], comparisons: list[str])
 
 
 def _write_comparisons(book: Any, compared: dict[str, Comparison]) -> None:
-    """As numbers, and then as text to paste into a paper."""
+    """Write them as numbers, and then as text to paste into a paper."""
     sheets = {
         "compared": [each.table.assign(comparison=name) for name, each in compared.items()],
         "ratios": [
@@ -91,7 +91,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
         for row, value in enumerate(values.tolist(), 1):
             if isinstance(value, bool) or (not isinstance(value, str) and math.isfinite(value)):
                 sheet.write(row, column, value)
-            elif value != "" and value == value:  # write() would run {=…} as a formula
+            elif value != "" and not pd.isna(value):  # write() would run {=…} as a formula
                 sheet.write_string(row, column, str(value))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), table.shape[1] - 1)
