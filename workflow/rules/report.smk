@@ -23,6 +23,8 @@ rule render_report:
         figures=directory(f"{study.reports}/figures/{{dataset}}"),
     log:
         f"{LOGS}/{{dataset}}/render_report.log",
+    # Before the summary, so that it gets the worker that has loaded the plotting library.
+    priority: 1
     params:
         job=study.job("report.render_report", *PAGE, "title", "simulated", worker="notebook"),
     run:
