@@ -11,7 +11,7 @@ from weaklink.mechanics.crack_growth.likelihood import Tests
 from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space
 from weaklink.stats.arrays import Floats
 from weaklink.stats.posterior.diagnostics import Check, check_convergence, check_points
-from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
+from weaklink.stats.posterior.nuts import CompiledModel, Draws, compile_model, run_chains
 
 _SETTINGS = 9
 _COLUMNS = len(Tests._fields)
@@ -52,7 +52,7 @@ def check(draws: Draws, weighted: GrowthDraws) -> list[Check]:
 
 
 @functools.cache
-def _compiled_model() -> Any:
+def _compiled_model() -> CompiledModel:
     with pm.Model() as model:
         centre, axes = pm.Data("centre", np.zeros(4)), pm.Data("axes", np.eye(4).ravel())
         settings = pm.Data("settings", np.arange(1.0, _SETTINGS + 1) / 100)
@@ -64,22 +64,24 @@ def _compiled_model() -> Any:
 
         step = pm.Flat("step", shape=4)
         point = pm.Deterministic("point", centre + pt.sum(axes.reshape((4, 4)) * step, axis=1))
-        slope = least + (most - least) * pt.sigmoid(point[0])
-        tau = low + (high - low) * pt.sigmoid(point[3])
-        n, power = 1 / slope - 1, slope * pt.exp(point[1])
+        slope_logit, log_m, log_hazard, tau_logit = (point[index] for index in range(4))
+        slope = least + (most - least) * pt.sigmoid(slope_logit)
+        tau = low + (high - low) * pt.sigmoid(tau_logit)
+        n, power = 1 / slope - 1, slope * pt.exp(log_m)
 
         exposure, growth = _exposure(tests, n, power, tau)
-        shift = point[2] - pt.log(pt.sum(tests.exposed * pt.exp(exposure)))
+        shift = log_hazard - pt.log(pt.sum(tests.exposed * pt.exp(exposure)))
         broke = pt.sum(tests.failed * (exposure + shift + pt.log(power * growth)))
         # The clip keeps the gradient finite where an earlier failure is certain.
         hazard = pt.exp(pt.clip(_exposure(earlier, n, power, tau)[0] + shift, -700, 6))
         broke += pt.sum(earlier.before * pt.log1mexp(-hazard))
-        pm.Potential("likelihood", broke - pt.exp(point[2]))
+        pm.Potential("likelihood", broke - pt.exp(log_hazard))
 
         modulus = power * (n - 2)
         on_n = (n_shape - 1) * pt.log(n) - n_rate * n + stated * 2 * pt.log(n + 1)
-        ranges = sum(pt.softplus(side * point[index]) for side in (-1, 1) for index in (0, 3))
-        pm.Potential("prior", on_n + shape * pt.log(modulus) - rate * modulus - point[1] - ranges)
+        ranges = sum(pt.softplus(side * x) for side in (-1, 1) for x in (slope_logit, tau_logit))
+        on_modulus = shape * pt.log(modulus) - rate * modulus
+        pm.Potential("prior", on_n + on_modulus - log_m - ranges)
     return compile_model(model)
 
 

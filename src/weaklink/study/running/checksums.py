@@ -1,4 +1,4 @@
-"""Each output's seal: the hash of its content as written, and that of the job which wrote it.
+"""Each output's checksums: the hash of its content as written, and that of the job which wrote it.
 
 So neither a later edit nor a result of other settings can pass for current.
 """
