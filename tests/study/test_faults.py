@@ -1,6 +1,7 @@
 """Failures, kills, full disks and second runs lose nothing and hide nothing."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import psutil
 import pytest
 
 from helpers import (
+    ROOT,
     built_once,
     needs_posix,
     page_text,
@@ -108,8 +110,9 @@ def test_one_failure_spares_the_others_and_the_last_good_results(changed, undist
     before = contents(changed / "results/v1")
     del before[Path("simulated_zno/my notes.txt")]
     (tmp_path / "sitecustomize.py").write_text(FULL_DISK)
+    paths = [str(tmp_path), str(ROOT / "src")]
     for _ in range(2):  # a second failure must not displace them either
-        done = weaklink_command("run", changed, env={"PYTHONPATH": str(tmp_path)})
+        done = weaklink_command("run", changed, env={"PYTHONPATH": os.pathsep.join(paths)})
         assert done.returncode == 1 and "Traceback" not in done.stderr
         assert f"{FIRST} failed" in done.stderr and "the disk is full" in done.stderr
         assert f"{SECOND}: 75 specimens" in done.stdout and f"{FIRST}: 13" not in done.stdout

@@ -1,6 +1,7 @@
 """The limits of Windows and macOS, put in place by hand so that any system can test them."""
 
 import errno
+import os
 import re
 import shutil
 from pathlib import Path
@@ -47,7 +48,7 @@ def test_a_study_runs_without_posix_calls_and_with_a_profile_of_its_own(study, t
     (temporary := tmp_path / ("long" * 30)).mkdir()
     (study / "profiles/default").mkdir(parents=True)
     (study / "profiles/default/config.yaml").write_text("default-resources: {licences: 7}")
-    env = {"PYTHONPATH": str(tmp_path), "TMPDIR": str(temporary)}
+    env = {"PYTHONPATH": f"{tmp_path}{os.pathsep}{ROOT / 'src'}", "TMPDIR": str(temporary)}
     done = run_study(study, "--verbose", env=env)
     assert re.search(
         r"profiles? profiles/default and workflow specific profile (/|\w:)", done.stderr
