@@ -46,8 +46,9 @@ def compile_model(model: Any) -> CompiledModel:
     examples = [each.get_value() for each in model.data_vars]
     packed = pytensor.shared(_pack(examples), name="packed")
     pieces = dict(zip(model.data_vars, _unpack(packed, examples), strict=True))
+    free = [each.name for each in model.free_RVs]
     sampler = nutpie.compile_pymc_model(
-        pm.do(model, pieces), backend="numba", freeze_model=False, var_names=[]
+        pm.do(model, pieces), backend="numba", freeze_model=False, var_names=free
     )
     return CompiledModel(model, sampler)
 
