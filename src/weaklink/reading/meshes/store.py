@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from weaklink import mechanics, reading
 from weaklink._errors import InputError
+from weaklink._source import source_sha256
 from weaklink.mechanics.checks import FieldChecks
 from weaklink.mechanics.criteria import CRITERIA, Spectrum
 from weaklink.mechanics.geometry import KEYS, KINDS
@@ -93,17 +93,9 @@ def _source(shape: Shape, folder: Path) -> _MeshSource:
     except OSError as error:
         raise InputError(f"it cannot be read: {error.strerror}.") from None
     settings = {key: v for key, v in _settings(shape).items() if key not in _NOT_FOR_THE_MESH}
-    described = json.dumps([content, path.suffix, settings, _code_sha256()], sort_keys=True)
+    code = source_sha256(without="report"), np.__version__
+    described = json.dumps([content, path.suffix, settings, code], sort_keys=True)
     return _MeshSource(hashlib.sha256(described.encode()).hexdigest(), shape, folder)
-
-
-@functools.cache
-def _code_sha256() -> str:
-    own, theirs = Path(__file__).parent, Path(mechanics.__file__).parent
-    sources = [*own.rglob("*.py"), Path(reading.__file__).with_name("units.py")]
-    sources += [*theirs.glob("meshes/*.py"), theirs / "criteria.py", theirs / "checks.py"]
-    code = b"".join(path.read_bytes() for path in sorted(sources))
-    return hashlib.sha256(code + np.__version__.encode()).hexdigest()
 
 
 def _reduced(source: _MeshSource) -> tuple[MeshPart, RiskMap]:
