@@ -17,6 +17,7 @@ from weaklink.mechanics.crack_growth.lifetime import PartInService
 from weaklink.mechanics.crack_growth.maximum import fit_exact, fit_line
 from weaklink.mechanics.crack_growth.posterior import sample_posterior
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
+from weaklink.stats.posterior.predictive import log_stress_at
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.sample import Strengths
 
@@ -139,7 +140,7 @@ def test_the_far_tail_against_a_quadrature_of_the_line():
     space = space_of(data, transition_min=1e40, transition_max=1e41)
     points = sample_posterior(space, rng())
     part = PartInService(points.material, points.weight)
-    y = part.log_stress_at(1e-6, life)
+    y = log_stress_at(lambda y: points.weight @ part.risks(y, life), 1e-6, 0, 1, 1e-8)
 
     slope, m = np.meshgrid(np.linspace(1 / 1001, 1 / 3.5, 400), np.geomspace(0.2, 12, 400))
     reduced = np.log(data.stress) - slope[..., None] * np.log(data.rate)
@@ -147,7 +148,7 @@ def test_the_far_tail_against_a_quadrature_of_the_line():
     weight = scipy.special.softmax(19 * np.log(m) + m * reduced.sum(axis=2) - 20 * log_sum)
     exposure = m * ((1 - slope) * y + slope * np.log(life / slope)) - log_sum
     risk = (weight * -np.expm1(-20 * np.logaddexp(0, exposure))).sum()
-    assert risk == pytest.approx(1e-6, rel=0.05) and part.monte_carlo_error(y, life) < 0.02
+    assert risk == pytest.approx(1e-6, rel=0.05)
 
 
 def test_the_two_lines_posterior_against_a_grid():

@@ -14,6 +14,7 @@ from weaklink.mechanics.crack_growth.likelihood import Likelihood
 from weaklink.mechanics.crack_growth.loads import Load
 from weaklink.mechanics.crack_growth.proof import ProofCycle, least_proof, outcome
 from weaklink.stats.newton import maximise_numerically
+from weaklink.stats.posterior.predictive import log_stress_at
 
 GLASS = Glass(n=16, d=80, modulus=7, transition_rate=300)
 MATERIAL, INERT, ONE = material_of(GLASS), 95.0, np.ones(1)
@@ -85,23 +86,27 @@ TABLE = np.array([0, 1, 3, 3.5, 6, 10]), np.array([-0.4, 1, 0.9, -0.5, 0.95, -0.
     ],
 )
 def test_the_allowed_stress_uses_up_a_crack_in_just_the_service_life(load, course):
-    stress = math.exp(
-        PartInService(MATERIAL, ONE, load=load).log_stress_at(-math.expm1(-HAZARD), 50)
-    )
+    part = PartInService(MATERIAL, ONE, load=load)
+    stress = math.exp(log_stress_of(part, -math.expm1(-HAZARD), 50))
     left = grow(GLASS, INERT * 1.01, lambda t: stress * course(t), 50, np.arange(0.5, 50, 0.5))[1]
     assert left**14 - stress**14 == pytest.approx((1.01**14 - 1) * INERT**14, rel=1e-3)
 
 
+def log_stress_of(part, probability, life):
+    return log_stress_at(lambda y: part.weight @ part.risks(y, life), probability, 0, 1, 1e-10)
+
+
 def test_a_table_counts_whole_even_if_the_life_is_shorter():
     part = PartInService(MATERIAL, ONE, load=Load.history(*TABLE))
-    assert part.risk(60, 1) == part.risk(60, 10) < part.risk(60, 11) == part.risk(60, 20)
+    risk = {life: part.risks(math.log(60), life).item() for life in (1, 10, 11, 20)}
+    assert risk[1] == risk[10] < risk[11] == risk[20]
 
 
 @pytest.mark.parametrize(("life", "error"), [(1e-9, 1e-4), (0.03, 2e-3), (1e7, 1e-4)])
 def test_size_and_time_together_match_the_sum_over_a_stress_field(life, error):
     """A bar whose stress falls linearly to 0 has the effective size 1/(m + 1)."""
     part = PartInService(MATERIAL, ONE, lambda m: np.log(50 / (m + 1)))
-    stress = math.exp(part.log_stress_at(1e-4, life))
+    stress = math.exp(log_stress_of(part, 1e-4, life))
 
     def hazard(share):
         needed = share * stress * (1 + (share * stress) ** 2 * life / GLASS.b) ** (1 / 14)
@@ -166,7 +171,7 @@ def test_a_proof_test_from_bent_specimens_against_the_pointwise_truth():
     fitted = replace(MATERIAL, log_d=log_d, log_b=MATERIAL.log_b + math.log(sudden / slow))
     uniform = PartInService(fitted, ONE, lambda m: -bent_bar(m), specimen_size=bent_bar)
     truth, cycle = PartInService(MATERIAL, ONE), ProofCycle(1, 0, 0.01)
-    assert uniform.risk(30, 1e6) == pytest.approx(truth.risk(30, 1e6))
+    assert uniform.risks(math.log(30), 1e6) == pytest.approx(truth.risks(math.log(30), 1e6))
     proof = least_proof(lambda each: outcome(uniform, cycle, each, 30, 1e6), 1e-6, 30)
     assert outcome(truth, cycle, proof, 30, 1e6).survivor_risk == pytest.approx(1e-6, rel=0.05)
 

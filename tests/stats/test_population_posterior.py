@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from helpers import HARD, RAW, read_sample
+from weaklink import NoEstimateError
+from weaklink.decision.dataset import Dataset
+from weaklink.decision.fitted_populations import posterior_of_populations
 from weaklink.stats.populations.families import COMPETING, MIXTURE
 from weaklink.stats.populations.hidden import sample_two_populations
 from weaklink.stats.populations.hidden_prior import is_far_from_the_prior
@@ -16,6 +19,7 @@ from weaklink.stats.posterior.diagnostics import check_weights
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.sample import Strengths
+from weaklink.study.steps import populations, sampling
 
 REFERENCE = WeibullPrior.reference()
 
@@ -130,11 +134,46 @@ def test_a_fit_far_from_the_prior_is_recognised_in_either_order(scales, moduli, 
         assert is_far_from_the_prior(law) == is_far
 
 
+def test_a_fit_has_a_posterior_where_one_population_has_none():
+    x = two_kinds(MIXTURE)
+    sample = Strengths(x[x > 250], proof_stress=250)
+    with pytest.raises(NoEstimateError):
+        WeibullPosterior(sample, REFERENCE)
+    draws = sample_posterior(fit_populations(sample, MIXTURE), np.random.default_rng(0))
+    assert 1 / (draws.weight @ draws.weight) > 400
+
+
+def as_dataset(sample):
+    rows = sample.stack.low.size
+    return Dataset("bars", "MPa", sample, np.full(rows, ""), np.arange(rows))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("scale", "is_noted"), [(270, False), (30, True)])
+def test_a_study_notes_a_chosen_fit_that_is_far_from_the_prior(scale, is_noted):
+    sample = Strengths(np.r_[strengths(20, 6, scale, 1), strengths(40, 12, 400, 2)])
+    tests = populations.fit_populations(dataset=as_dataset(sample), confidence=0.9, seed=1)["tests"]
+    (note,) = tests.loc[tests["chosen"], "note"]
+    assert ("prior" in note) == is_noted
+
+
+@pytest.mark.slow
+def test_chains_that_have_not_converged_are_run_longer():
+    dataset = as_dataset(read_sample(RAW / "silica_fibres_1m.csv"))
+    fitted = posterior_of_populations(dataset, MIXTURE.name, 1)
+    sampler = {"chains": 4, "draws": 100, "tune": 500}
+    found = sampling.sample_populations(
+        dataset=dataset, populations=fitted, sampler=sampler, dataset_seed=1
+    )
+    assert found["netcdf"]["posterior"]["modulus_1"].shape == (4, 400)
+
+
 def rounded(x, step):
     values, count = np.unique((x / step).round() * step, return_counts=True)
     return Strengths(values, count=count)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "step"), [(300, 50), (3000, 25), (200_000, 10)])
 def test_coarse_rounding_is_not_taken_for_a_second_population(count, step):
     two = two_populations(rounded(strengths(count), step), 0)

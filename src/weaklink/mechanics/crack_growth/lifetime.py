@@ -13,12 +13,11 @@ import numpy as np
 from weaklink.mechanics.crack_growth.loads import CONSTANT, Load
 from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.stats.arrays import Floats, log_add
-from weaklink.stats.posterior.predictive import log_stress_at
 from weaklink.stats.sizes import SizeRatio, log_ratio
 
 
 class PartInService:
-    """Risks are averaged over the weighted sets of parameters; one set gives the plug-in value.
+    """A part under its service load, by each of several weighted sets of parameters.
 
     Stresses are peak stresses, and the peak is taken to come last, which is its worst place.
     """
@@ -66,16 +65,8 @@ class PartInService:
         return self._demand(log_stress, life, self.at_peak[0].log_b, self._log_share)
 
     def risks(self, log_stress: float, life: float) -> Floats:
+        """Return the risk by each set of parameters, within a `life` in seconds."""
         return risk_of(self.material.log_hazard(self._demand(log_stress, life, *self._terms)))
-
-    def risk(self, stress: float, life: float) -> float:
-        return float(self.weight @ self.risks(math.log(stress), life))
-
-    def log_stress_at(self, probability: float, life: float) -> float:
-        start = self.rough_log_stress(probability, life)
-        return log_stress_at(
-            lambda y: float(self.weight @ self.risks(y, life)), probability, start, 0.25, 1e-8
-        )
 
     def rough_log_stress(self, probability: float, life: float) -> float:
         """Return the mean of the ln(stress) that each set of parameters gives by slow growth."""
@@ -85,13 +76,6 @@ class PartInService:
         )
         each = (demand - self._terms[1] - log_time) / material.n
         return float(self.weight @ np.clip(each, -700, 700))
-
-    def monte_carlo_error(self, log_stress: float, life: float) -> float:
-        """Return the standard error of ln(stress)."""
-        risks = self.risks(log_stress, life)
-        mean = float(self.weight @ risks)
-        slope = (float(self.weight @ self.risks(log_stress + 1e-4, life)) - mean) / 1e-4
-        return float(np.linalg.norm(self.weight * (risks - mean))) / slope if slope else math.nan
 
     def _demand(self, log_stress: float, life: float, sudden: Floats, slow: Floats) -> Floats:
         log_time = math.log(self.load.duration(life))

@@ -5,7 +5,6 @@ their own, centred on the single Weibull fit. On y = m·ln(σ/σ₀) by that fit
 normal about 0, and so is each reduced location: the location divided by 1 + 1/modulus.
 """
 
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -24,7 +23,6 @@ from weaklink.stats.posterior.importance import Kernel, Weighted, importance_sam
 from weaklink.stats.posterior.predictive import TAIL_RISKS, log_stress_at, parts_in_small_risks
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.roots import rising_root
 from weaklink.stats.sizes import SizedSample
 
 LOG_MODULUS_SD, LOCATION_SD = 1.0, 2.5
@@ -90,38 +88,6 @@ class WeightedDraws:
         """Return the ln(stress) at which the predictive risk is `probability`."""
         risk = partial(self.risk, log_size=log_size, scaling=scaling)
         return log_stress_at(risk, probability, self.log_unit, 1 / self.modulus_unit, 1e-8)
-
-    def log_stress_quantile(
-        self, probability: float, level: float, log_size: LogSize, scaling: str
-    ) -> float:
-        """Return the `level` quantile of the ln(stress) that fails with `probability`."""
-        # A draw that lies beyond one of the stresses tried is settled, and need not be asked again.
-        law, weight, settled = self.law, self.weight, 0.0
-        sizes = np.broadcast_to(log_size, law.modulus.shape)
-
-        def excess(y: float) -> float:
-            nonlocal law, weight, settled, sizes
-            is_below = law.risk(y, sizes, scaling) > probability
-            share = settled + float(weight @ is_below)
-            settled, kept = (settled, is_below) if share > level else (share, ~is_below)
-            law, weight, sizes = law.rows(kept), weight[kept], sizes[kept]
-            return share - level
-
-        return self._solve(excess, 1e-5)  # a step function, whose steps are far wider
-
-    def relative_error(self, log_stress: float, log_size: LogSize, scaling: str) -> float:
-        """Return the Monte Carlo standard error of a predictive stress, over that stress."""
-        risks = self.law.risk(log_stress, log_size, scaling)
-        mean = self.weight @ risks
-        variance = ((self.weight * (risks / mean - 1)) ** 2).sum()
-        step = 0.01 / self.modulus_unit
-        slope = math.log(self.risk(log_stress + step, log_size, scaling) / mean) / step
-        return math.sqrt(variance) / slope
-
-    def _solve(self, rising: Callable[[float], float], tolerance: float = 1e-8) -> float:
-        return self.log_unit + rising_root(
-            lambda y: rising(y + self.log_unit), 1 / self.modulus_unit, tolerance
-        )
 
 
 def sample_posterior(solution: PopulationSolution, rng: np.random.Generator) -> WeightedDraws:
