@@ -209,7 +209,9 @@ def test_the_sampler_is_not_drawn_to_a_spike_on_tied_values():
 def test_a_posterior_of_a_few_heavy_points_is_unproven(monkeypatch):
     assert not design(TWO_KINDS).unproven
     monkeypatch.setattr(importance, "_FINAL_SIZE", 300)
-    monkeypatch.setattr(material, "_remembered", material._remembered.__wrapped__)
+    monkeypatch.setattr(
+        material, "_two_populations_by_value", material._two_populations_by_value.__wrapped__
+    )
     assert any(d.unproven and "effective points" in d.message for d in design(TWO_KINDS).doubts)
 
 

@@ -184,7 +184,7 @@ def test_a_posterior_is_reused_only_for_the_same_specimens_prior_and_seed():
 
     in_turn = list(map(chance, cases))
     assert len(set(in_turn)) == len(cases) and list(map(chance, cases)) == in_turn
-    assert material._remembered.cache_info().hits >= len(cases)
+    assert material._two_populations_by_value.cache_info().hits >= len(cases)
 
 
 @pytest.mark.parametrize("k", [1e-3, 1, 1e3])

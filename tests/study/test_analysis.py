@@ -1,5 +1,6 @@
 """`weaklink.analyse`: its designs, its tables, its record, and saving and loading it."""
 
+import hashlib
 import html
 import json
 import math
@@ -122,11 +123,46 @@ def test_saving_replaces_an_earlier_analysis_and_nothing_else(tmp_path):
         Analysis.load(tmp_path)
 
 
+def test_a_loaded_analysis_stays_whole_and_takes_no_file_of_the_users(tmp_path):
+    first, second = (analyse(k * X, failure_probabilities=[1e-3], **QUICK) for k in (1, 10))
+    first.save(tmp_path)
+    (tmp_path / "mine.csv").write_text("signed")
+    loaded = Analysis.load(tmp_path)
+    loaded.save(tmp_path)
+    second.save(tmp_path)
+    assert loaded.report() == first.report() and (tmp_path / "mine.csv").read_text() == "signed"
+
+
+@pytest.mark.slow
+def test_the_record_names_every_file_and_a_reversing_load_casts_no_doubt_on_the_exponent():
+    rates = ROOT / "data/raw/simulated_rates_no_plateau.csv"
+    keys = ROD | QUICK | {"test_stress_rate": "10 MPa/s", "service_lives": ["1 year"]}
+    keys["crack_growth_from"] = {"file": rates, **QUICK}
+    keys["pool_with"] = {"other": {"file": BARS, "specimen": fibre("10 mm"), **QUICK}}
+    keys["service_loads"] = {"turning": {"shape": "sine", "stress_ratio": -1}}
+    page = analyse(X, failure_probabilities=[1e-3], **keys).report()
+    assert all(hashlib.sha256(file.read_bytes()).hexdigest() in page for file in (rates, BARS))
+    answer = weaklink.design(X, 1e-3, "rod", load_case="turning", **keys)
+    assert "assumption" not in {doubt.code for doubt in answer.doubts}
+
+
+def test_a_fixed_modulus_holds_in_both_fits():
+    fits = analyse(X, fixed_modulus=7, **QUICK).table("fits")
+    assert list(fits.query("parameter == 'modulus'")["estimate"]) == [7, 7]
+
+
+def test_a_datasheet_is_not_told_to_look_at_its_specimens():
+    answer = weaklink.design(CASES["datasheet"][0], 1e-3, hidden_flaw_chance=0.8)
+    assert "populations" not in {doubt.code for doubt in answer.doubts}
+
+
 def test_a_wrong_table_or_key_is_named():
     with pytest.raises(InputError, match=r"no table 'fit'.* fits"):
         analyse(X, **QUICK).table("fit")
     with pytest.raises(InputError, match=r"^specimne: .*`specimen`"):
         analyse(X, specimne=fibre("1 m"))
+    with pytest.raises(InputError, match=r"^components\.partition"):
+        analyse(X, components={"partition": {"geometry": "fibre"}})
 
 
 def test_users_text_stays_text_in_a_notebook():

@@ -21,10 +21,10 @@ def decide(models: Models, part: Component, probability: float) -> Decision:
     """Find the stress that the part may carry at this failure probability."""
     dataset = models.dataset
 
-    # 1. The evidence has left some models open. The guards allow for flaws that the tests missed.
+    # The evidence has left some models open. The guards allow for flaws that the tests missed.
     open_models, guards = models.open_for(part), models.guards_for(part)
 
-    # 2. A part that lacks a dimension gets the value at which it bears its load.
+    # A part that lacks a dimension gets the value at which it bears its load.
     dimension = solve_dimension(models, part, probability)
     if not part.is_sized and math.isnan(dimension.required):
         reason = f"No {part.solve_for} is known to be enough."
@@ -32,13 +32,13 @@ def decide(models: Models, part: Component, probability: float) -> Decision:
     elif not part.is_sized:
         part = part.resized(dimension.required)
 
-    # 3. Each model gives the stress at which its risk is the probability. The lowest governs.
+    # Each model gives the stress at which its risk is the probability. The lowest governs.
     tested = lowest_first(open_models, probability, part)
     guarded = lowest_first([*open_models, *guards], probability, part)
     chosen = guarded if models.settings.design_to_hidden_flaws else tested
     stress = chosen[0].candidate.stress
 
-    # 4. The rest follows from those answers, and changes none of them.
+    # The rest follows from those answers, and changes none of them.
     chances = [each.second_population_chance for each, _ in guarded if each.is_averaged]
     proof = _proof_test(models, tested, guarded, part, probability)
     decision = Decision(
@@ -62,7 +62,7 @@ def decide(models: Models, part: Component, probability: float) -> Decision:
         posteriors=tuple(each.posterior for each in chosen),
     )
 
-    # 5. The checks say what is doubtful. They can make a stress unproven, but cannot move it.
+    # The checks say what is doubtful. They can make a stress unproven, but cannot move it.
     return replace(decision, doubts=judge(models, [decision]).doubts)
 
 

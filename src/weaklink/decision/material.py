@@ -24,6 +24,7 @@ from weaklink.decision.fitted_populations import (
     misfit_of_two,
     posterior_of_populations,
 )
+from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component
 from weaklink.decision.posterior import ModelName
 from weaklink.decision.strength_posteriors import (
@@ -89,43 +90,42 @@ class _ByValue:
 
 
 @functools.lru_cache(maxsize=16)  # whoever tries another part or load asks about the same specimens
-def _remembered(specimens: _ByValue, prior: WeibullPrior, seed: int) -> TwoPopulations:
+def _two_populations_by_value(
+    specimens: _ByValue, prior: WeibullPrior, seed: int
+) -> TwoPopulations:
     return _two_populations(specimens.source, prior, seed)
 
 
 class Material:
+    """This fits the models that `StrengthModels` asks for, and gives the same one each time."""
+
     def __init__(
         self, dataset: Dataset, settings: Settings, shared: Mapping[str, TwoPopulations]
     ) -> None:
         """`shared` is what `to_share` gave for some dataset of the pool, and may be empty."""
         self._dataset, self._settings, self._shared = dataset, settings, shared
-        self._source = functools.cache(self._fit)
-        self._two = functools.cache(self._sample_two)
-        self._by_origin = functools.cache(self._sample_origins)
-        self._competing = functools.cache(self._competing_model)
-        self.misses = functools.cache(self._count)
-        self.misfit = functools.cache(lambda of: misfit_of_two(of.at_one_size, settings.seed))
-        self.one = functools.cache(self._one)
-        self.averaged = functools.cache(self._averaged)
 
-    def _one(self, name: ModelName, members: Members, kind: Kind | None) -> OnePopulation:
+    @remembered()
+    def one(self, name: ModelName, members: Members, kind: Kind | None) -> OnePopulation:
         """Fit one population to these members, scaled by this kind of size."""
         dataset = self._dataset
         is_own = len(members) == 1 and members[0] in (dataset, *dataset.batches.values())
-        source = self._source(members, None if is_own and not dataset.has_several_sizes else kind)
+        source = self._fit(members, None if is_own and not dataset.has_several_sizes else kind)
         return OnePopulation(name, dataset, source, self._settings.prior, kind)
 
+    @remembered()
     def _fit(self, members: Members, kind: Kind | None) -> Allowables:
         if self._dataset.datasheet:
             return PublishedFit(self._dataset.datasheet)
         return Allowables(self._dataset.sized(members, kind) if kind else members[0].strengths)
 
-    def _averaged(self, *lots: OnePopulation) -> dict[OnePopulation, OneOrTwoPopulations]:
+    @remembered()
+    def averaged(self, *lots: OnePopulation) -> dict[OnePopulation, OneOrTwoPopulations]:
         """Average each over one population and two. Any that has no posterior is left out."""
         found = {}
         for one in lots:
             with suppress(NoEstimateError):
-                found[one] = self._two(one.source, one.prior, self._shared_name(one))
+                found[one] = self._sample_two(one.source, one.prior, self._shared_name(one))
         if not found:
             return {}
         # Batches of one material share their evidence of a second population.
@@ -142,7 +142,7 @@ class Material:
         for one in map(self.pooled, self._dataset.kinds_in_pool if self._dataset.pool else ()):
             if name := self._shared_name(one):
                 with suppress(NoEstimateError):
-                    found[name] = self._two(one.source, one.prior, name)
+                    found[name] = self._sample_two(one.source, one.prior, name)
         return found
 
     def _shared_name(self, one: OnePopulation) -> str:
@@ -152,6 +152,7 @@ class Material:
         names = sorted(each.name for each in self._dataset.members)
         return repr((names, one.kind, astuple(one.prior), self._settings.seed))
 
+    @remembered()
     def _sample_two(
         self, source: Allowables, prior: WeibullPrior, shared_name: str
     ) -> TwoPopulations:
@@ -161,12 +162,12 @@ class Material:
         is_measured = not isinstance(source, PublishedFit)
         if is_measured and isinstance(sample, Strengths) and sample.stack.low.size <= MOST_ROWS:
             strengths = np.array(sample.columns()[:4], dtype=float).tobytes()
-            return _remembered(_ByValue(strengths, source), prior, seed)
+            return _two_populations_by_value(_ByValue(strengths, source), prior, seed)
         return _two_populations(source, prior, seed)
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Tell whether the specimens alone show two populations, of which the main one suits it."""
-        for found in self._averaged(replace(one, prior=WeibullPrior.reference())).values():
+        for found in self.averaged(replace(one, prior=WeibullPrior.reference())).values():
             log_modulus, weight = np.log(found.two.modulus[0]), found.two.weight
             mean = float(weight @ log_modulus)
             error = math.sqrt(weight @ (log_modulus - mean) ** 2)
@@ -220,14 +221,16 @@ class Material:
             if all(kind in each.tables for kind in filter(None, kinds) for each in sizes)
         ]
 
-    def _competing_model(
-        self, size_kind: str, kinds: tuple[Kind | None, ...]
-    ) -> SeveralPopulations:
-        source = self._by_origin(kinds if self._dataset.kinds_in_pool else ())
+    @remembered()
+    def _competing(self, size_kind: str, kinds: tuple[Kind | None, ...]) -> SeveralPopulations:
+        source = self._sample_origins(
+            tuple(filter(None, kinds)) if self._dataset.kinds_in_pool else ()
+        )
         return SeveralPopulations(
             ModelName(source.model, "", size_kind), self._dataset, source, kinds
         )
 
+    @remembered()
     def _sample_origins(self, kinds: tuple[Kind, ...]) -> Populations:
         assert self.origins and self.origins.fit
         if not kinds:
@@ -235,7 +238,13 @@ class Material:
         found = sample_over_sizes(self.origins.fit, list(map(self._sized, kinds)), self._rng())
         return Populations(COMPETING.name, self.origins.fit.labels, *found)
 
-    def _count(self, model: Several) -> Misses:
+    @remembered()
+    def misfit(self, member: Dataset) -> tuple[float, int] | None:
+        """Return a p-value and its repeats, if no model of two populations fits this dataset."""
+        return misfit_of_two(member.at_one_size, self._settings.seed)
+
+    @remembered()
+    def misses(self, model: Several) -> Misses:
         """Count the failures at each size. The counts share one chance of a false alarm."""
         counts = [
             (group[0].name, count)

@@ -1,6 +1,7 @@
 """Lets an object remember what its methods returned, for as long as the object lives."""
 
 import functools
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -14,8 +15,8 @@ class _Memo(dict[Any, Any]):
         return _Memo, ()
 
 
-def remembered(most: int) -> Callable[[_Method], _Method]:
-    """Keep a method's `most` latest results, by its positional arguments.
+def remembered(most: int = sys.maxsize) -> Callable[[_Method], _Method]:
+    """Keep a method's results by its positional arguments: all, or only the `most` latest.
 
     `functools.lru_cache` would keep them in the class, and so keep every analysis alive.
     """

@@ -3,7 +3,6 @@
 The rules are tabulated in step 3 of docs/how-the-stress-is-chosen.md.
 """
 
-import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -14,6 +13,7 @@ from weaklink.decision.fitted_populations import Several
 from weaklink.decision.growth_evidence import NO_EXPONENT
 from weaklink.decision.life_posteriors import LifeFromStrengths
 from weaklink.decision.material import Material
+from weaklink.decision.memo import remembered
 from weaklink.decision.models import Models
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import (
@@ -52,8 +52,6 @@ class StrengthModels(Models):
         super().__init__(dataset, settings)
         self.evidence, self.material = evidence, Material(dataset, settings, evidence.shared)
         self.exponent = exponent if dataset.test_rate else NO_EXPONENT
-        self.options = functools.cache(lambda part: list(dict.fromkeys(self._options(part))))
-        self._over_a_life = functools.cache(self._for_a_life)
 
     def open_for(self, part: Component) -> Sequence[Posterior]:
         return self._serving(part, [each.model for each in self.options(part) if each.is_open])
@@ -64,7 +62,8 @@ class StrengthModels(Models):
     def _serving(self, part: Component, models: list[BriefModel]) -> Sequence[Posterior]:
         return list(map(self._over_a_life, models)) if part.service else models
 
-    def _for_a_life(self, model: BriefModel) -> Posterior:
+    @remembered()
+    def _over_a_life(self, model: BriefModel) -> Posterior:
         if isinstance(self.exponent, str):
             return NoPosterior(model.name, self.dataset, self.exponent)
         return LifeFromStrengths(model.name, self.dataset, model, self.exponent, self._test_rate)
@@ -88,23 +87,30 @@ class StrengthModels(Models):
             return math.nan
         return self.dataset.highest_carried / self._test_rate / (self.exponent.median + 1)
 
-    def _options(self, part: Component) -> Iterator[Option]:
+    @remembered()
+    def options(self, part: Component) -> list[Option]:
+        """List every model for this part, and say of each whether it is open or a guard."""
         by_origin = self.material.by_origin(part)
-        yield from (Option(model, True) for model in by_origin)
+        found = [Option(model, is_open=True) for model in by_origin]
         for kind in self.kinds(part):
             whole = self.together(kind)
             if self.holds_together(kind):
-                yield from self._one_or_two([whole], is_open=not by_origin)
+                # All specimens together, as one population or as one and two averaged.
+                found += self._one_or_two([whole], is_open=not by_origin)
                 continue
-            yield Option(whole, not by_origin)
+            # Batches or datasets differ, or the sizes scale wrongly. The whole is one population.
+            found.append(Option(whole, is_open=not by_origin))
             if (apart := self._apart(part, kind)) != [whole]:
-                yield from self._one_or_two(apart, is_open=True)
+                found += self._one_or_two(apart, is_open=True)
             else:  # Sizes that scale wrongly would pass for populations, so these only guard.
-                yield from (Option(each, False) for each in self.material.averaged(whole).values())
+                averaged = self.material.averaged(whole).values()
+                found += [Option(each, is_open=False) for each in averaged]
             if self._scaling_is_too_kind(kind):
-                yield from self._one_or_two(self._without_size_effect(kind), is_open=True)
+                found += self._one_or_two(self._without_size_effect(kind), is_open=True)
+        return list(dict.fromkeys(found))
 
     def _one_or_two(self, lots: list[OnePopulation], *, is_open: bool) -> Iterator[Option]:
+        """Open the average where a second population is likely, and else one population."""
         found = self.material.averaged(*lots)
         for one in lots:
             is_likely = one in found and found[one].is_likely

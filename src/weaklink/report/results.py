@@ -1,10 +1,10 @@
 """A dataset's stored results, as the report sees them."""
 
 import functools
-import io
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -32,14 +32,16 @@ class StoredResults(ABC):
         self,
         read_table: Callable[[str], pd.DataFrame],
         read_record: Callable[[str], dict[str, Any]],
-        files: Mapping[str, bytes],
+        files: Container[str],
         verdict: Verdict,
         *,
-        is_in_a_study: bool,
+        folder: Path | None,
     ) -> None:
+        """`folder` is the dataset's among a study's results, if the page is one of that study."""
         self.table = functools.cache(read_table)
         self.record = functools.cache(read_record)
-        self._files, self.verdict, self.is_in_a_study = files, verdict, is_in_a_study
+        self._files, self.verdict, self._folder = files, verdict, folder
+        self.is_in_a_study = folder is not None
 
     def has_table(self, name: str) -> bool:
         """Only a study makes PyMC's tables, and those that take long and no design needs."""
@@ -47,7 +49,9 @@ class StoredResults(ABC):
 
     def draws(self) -> dict[str, np.ndarray]:
         """Return PyMC's draws of the modulus and the scale, or nothing if there are none."""
-        with h5py.File(io.BytesIO(self._files["posterior.nc"])) as file:
+        if self._folder is None:
+            return {}
+        with h5py.File(self._folder / "posterior.nc") as file:
             names = ("modulus", "scale") if "posterior" in file else ()
             return {name: file["posterior"][name][:].ravel() for name in names}
 

@@ -18,7 +18,7 @@ from weaklink.decision.design import Design, Doubt
 from weaklink.decision.verdict import Verdict, judge
 from weaklink.study.files import write_text
 from weaklink.study.question import Question
-from weaklink.study.saved import FolderFiles, save_files
+from weaklink.study.saved import read_files, save_files
 from weaklink.study.verdict import verdict_in
 
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Analysis:
 
 class _SavedAnalysis(Analysis):
     def __init__(self, folder: Path) -> None:
-        self._files = FolderFiles(folder)
+        self._files = read_files(folder)
         self._verdict = verdict_in(self._files)
 
     @property
@@ -128,7 +128,7 @@ def files_of(analysis: Analysis) -> Mapping[str, bytes]:
     return analysis._files
 
 
-def results_of(analysis: Analysis, *, is_in_a_study: bool = False) -> "StoredResults":
+def results_of(analysis: Analysis, *, in_a_study_at: Path | None = None) -> "StoredResults":
     """Return the analysis as the reports read it."""
     from weaklink.report.results import RESULTS_OF_KIND
 
@@ -137,4 +137,4 @@ def results_of(analysis: Analysis, *, is_in_a_study: bool = False) -> "StoredRes
 
     view = RESULTS_OF_KIND[DatasetKind(record("provenance")["kind"])]
     files, verdict = analysis._files, analysis._verdict
-    return view(analysis.table, record, files, verdict, is_in_a_study=is_in_a_study)
+    return view(analysis.table, record, files, verdict, folder=in_a_study_at)

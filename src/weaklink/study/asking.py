@@ -1,6 +1,7 @@
 """Turns the arguments of `weaklink.analyse` and `weaklink.design` into datasets and their keys."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from weaklink.reading.result import Reading
 from weaklink.stats.posterior.prior import Prior, as_prior
 from weaklink.stats.sample import Strengths, as_strengths
 from weaklink.study.config.consistency import inconsistencies
-from weaklink.study.config.keys import HAS_NUMBERS, DatasetKeys
+from weaklink.study.config.keys import DEFAULT_SEED, HAS_NUMBERS, DatasetKeys
 from weaklink.study.config.load import explain_key
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.datasets import read_dataset, read_entry, read_numbers, with_pool
@@ -40,7 +41,7 @@ class Given:
     dataset: Dataset
     keys: Keys
     reading: Reading | None  # a datasheet has none
-    files: list[str]
+    files: list[str]  # all that were read, for other datasets too
     pooled_keys: Mapping[str, Keys]
     growth_tests: "Given | None"
 
@@ -48,10 +49,10 @@ class Given:
         return to_component(name, self.keys["components"][name], self.dataset, Path())
 
 
-def take(data: Any, settings: Keys, seed: int) -> Given:
+def take(data: Any, settings: Keys, seed: int | None) -> Given:
     """Read the data and any datasets that the settings name. One error lists all wrong keys."""
     try:
-        seed = _SEED.validate_python(seed)
+        seed = _SEED.validate_python(DEFAULT_SEED if seed is None else seed)
     except ValidationError as error:
         raise InputError(f"seed: {explain_key(error.errors()[0])[1]}") from None
     entries = _entries(data, settings)
@@ -64,13 +65,17 @@ def take(data: Any, settings: Keys, seed: int) -> Given:
     datasets = {name: dataset for name, (dataset, _) in read.items()}
     _refuse([(_OWN, *each) for each in setting_problems(_OWN, checked, datasets, Path())][:1])
 
+    files = [file for each in checked.values() for own in each.files().values() for file in own]
+    if _GROWTH in checked:  # the record and the warnings name those tests by their file
+        keys[_OWN] = {**keys[_OWN], _GROWTH: checked[_GROWTH].file or _GROWTH}
+
     def given(name: str, growth_tests: Given | None = None) -> Given:
         pool = keys[name]["pool_with"]
         return Given(
             with_pool(datasets[name], [datasets[other] for other in pool]),
             keys[name],
             read[name][1],
-            [file for files in checked[name].files().values() for file in files],
+            files,
             {other: keys[other] for other in pool},
             growth_tests,
         )
@@ -88,9 +93,9 @@ def _entries(data: Any, settings: Keys) -> dict[str, dict[str, Any]]:
         )
     if not isinstance(source := settings.get(_GROWTH) or {}, Mapping):
         raise InputError(f"{_GROWTH} must give that dataset's keys, like {{'file': 'rates.csv'}}.")
-    if pool.keys() & {_OWN, _GROWTH} or settings.get("file") or settings.get("datasheet"):
+    if pool.keys() & {_OWN, _GROWTH, ""} or settings.get("file") or settings.get("datasheet"):
         raise InputError(
-            f"give the file or datasheet as data, and name no pooled dataset '{_OWN}'."
+            f"give the file or datasheet as data, and name each pooled dataset, not as '{_OWN}'."
         )
     entries = {_OWN: {**settings, "data": data, "pool_with": list(map(str, pool))}}
     for name, entry in pool.items():
@@ -99,7 +104,7 @@ def _entries(data: Any, settings: Keys) -> dict[str, dict[str, Any]]:
         inherited = {"criterion": settings.get("criterion")}
         entries[str(name)] = {**inherited, **entry, "pool_with": [], _GROWTH: None}
     if source:
-        entries[_OWN][_GROWTH], entries[_GROWTH] = _GROWTH, {**source, "pool_with": []}
+        entries[_OWN][_GROWTH], entries[_GROWTH] = _GROWTH, dict(source)
     return entries
 
 
@@ -164,7 +169,9 @@ def _refuse(problems: list[_Problem]) -> None:
         f"{prefixes.get(n, f'pool_with.{n}.')}{key}: {problem}" for n, key, problem in problems
     ]
     if lines:
-        raise InputError("\n".join(lines).replace(f"components.{UNNAMED_PART}", "component"))
+        raise InputError(
+            re.sub(rf"components\.{UNNAMED_PART}(?=[.:])", "component", "\n".join(lines))
+        )
 
 
 def _plain(value: Any) -> Any:

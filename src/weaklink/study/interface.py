@@ -126,12 +126,15 @@ def design(
 
 
 def question_about(given: Given, targets: Sequence[Target]) -> Question:
-    source, services = None, [each.part.service for each in targets if each.part.service]
-    if services and (tests := given.growth_tests):
-        # One design shows whether those tests put their own law in doubt.
-        own = question_about(tests, [Target(Component(service=services[0]), 1e-6)])
+    source = None
+    if given.growth_tests and any(target.part.service for target in targets):
+        # One design, under a constant load, shows whether those tests put their own law in doubt.
+        specimen = Component(service=to_services(given.keys, Path())[0])
+        own = question_about(given.growth_tests, [Target(specimen, 1e-6)])
         assert isinstance(own.evidence, GrowthEvidence)
-        source = ExponentSource(tests.dataset.name, own.evidence, Analysis(own).designs)
+        source = ExponentSource(
+            given.keys["crack_growth_from"], own.evidence, Analysis(own).designs
+        )
     return Question(
         given.dataset, targets, given.keys, given.pooled_keys, source, reading=given.reading
     )

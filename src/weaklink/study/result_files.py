@@ -14,6 +14,7 @@ from weaklink.decision.strength_models import StrengthModels
 from weaklink.decision.verdict import Verdict, judge
 from weaklink.report.findings import findings_table
 from weaklink.report.results import StoredResults
+from weaklink.stats.estimators.registry import ESTIMATORS
 from weaklink.study.design_tables import brief, lives
 from weaklink.study.design_tables.columns import against_dimension
 from weaklink.study.files import compact_json
@@ -127,12 +128,12 @@ def _of_the_evidence(question: Question) -> Makers:
         )
 
     def weibull_fit(estimator: str) -> pd.DataFrame:
-        held = {"modulus": keys["fixed_modulus"]} if estimator == "mle" else {}
+        takes_a_modulus = "modulus" in ESTIMATORS["weibull"][estimator].options
         return fits.fit_model(
             dataset=dataset,
             model="weibull",
             estimator=estimator,
-            options=held,
+            options={"modulus": keys["fixed_modulus"]} if takes_a_modulus else {},
             dataset_seed=derive_seed(keys["seed"], _title(keys)),
             **_some(keys, "confidence", "replicates"),
         ).astype({"estimate": float})

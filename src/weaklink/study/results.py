@@ -11,7 +11,7 @@ from weaklink.study.tables import read_table
 
 
 def open_dataset(folder: str | Path) -> StoredResults:
-    return results_of(Analysis.load(folder), is_in_a_study=True)
+    return results_of(Analysis.load(folder), in_a_study_at=Path(folder))
 
 
 def open_study(folder: str | Path, datasets: list[str]) -> dict[str, StoredResults]:

@@ -113,6 +113,11 @@ def designs(case: AnyCase) -> list[AnyCase]:
     return [] if case.models.refusal else [case]
 
 
+def tests(case: AnyCase) -> list[AnyCase]:
+    """Pick the case if its designs come from specimens, of strength or of crack growth."""
+    return [] if case.dataset.datasheet else designs(case)
+
+
 def specimens(case: AnyCase) -> list[Dataset]:
     return [] if case.models.refusal else [case.dataset]
 

@@ -23,6 +23,7 @@ from weaklink.decision.checks.subjects import (
     each_part,
     measured,
     strengths,
+    tests,
 )
 from weaklink.decision.design import Doubt, Note
 from weaklink.decision.growth_evidence import NO_EXPONENT
@@ -140,7 +141,7 @@ CHECKS: list[Check[Any]] = [
     Check("groups", NOTE, specimens.poor_fit_of_mixed_batches, measured),
     Check("populations", WARNING, specimens.origins, measured,
           "Check that the part has the same kinds of flaw."),
-    Check("populations", WARNING, answers.second_population, designs,
+    Check("populations", WARNING, answers.second_population, tests,
           "Find the fracture origins of the weakest specimens, and add them as `origin`."),
     Check("criterion", WARNING, parts.criterion, each_part,
           "Set `criterion: {}`, or test specimens that are stressed as the part is."),
@@ -196,7 +197,7 @@ CHECKS: list[Check[Any]] = [
           "Give every specimen and part all its dimensions."),
     Check("origins_unused", UNPROVEN, lives.several_origins, crack_growth,
           "Make a dataset for each, with the others as survivors."),
-    Check("prior_limit", UNPROVEN, answers.beyond_the_prior_of_two, designs,
+    Check("prior_limit", UNPROVEN, answers.beyond_the_prior_of_two, tests,
           "Check those results. If they are right, proof-test the parts."),
     Check("prior_limit", UNPROVEN, lives.against_the_prior, crack_growth,
           "Check where the prior came from, or widen it."),
@@ -228,7 +229,7 @@ CHECKS: list[Check[Any]] = [
           "Test that size, or set a tested one."),
     Check("size_extrapolation", WARNING, answers.far_larger_part, strengths,
           "Test a second size, to confirm the scaling."),
-    Check("monte_carlo", UNPROVEN, answers.few_effective_points, designs,
+    Check("monte_carlo", UNPROVEN, answers.few_effective_points, tests,
           "If many strengths are tied, give them as intervals; or change a study's `seed`."),
     Check("monte_carlo", WARNING, answers.large_error, strengths,
           "Rely on their order of magnitude, not their digits."),
