@@ -79,7 +79,7 @@ def run_chains(
     names: tuple[str, ...],
     **settings: float,
 ) -> Draws:
-    """Draw the deterministic variables `names` of a model, which `build` caches.
+    """Draw the variables `names` of a model, which `build` caches.
 
     The chains run in turn, so that a job keeps to its one core.
     """
@@ -95,14 +95,14 @@ def run_chains(
             progress_bar=False,
             **settings,
         )
-        parameters = _deterministics(compiled.model, data, trace["posterior"], names)
+        parameters = _evaluate(compiled.model, data, trace["posterior"], names)
     return Draws(parameters, {name: trace["sample_stats"][name].to_numpy() for name in _STATISTICS})
 
 
-def _deterministics(
+def _evaluate(
     model: Any, data: Mapping[str, Floats | float], posterior: Any, names: tuple[str, ...]
 ) -> dict[str, Floats]:
-    """Evaluate them with NumPy, for many draws at once. Compiling them would take seconds."""
+    """Evaluate variables with NumPy, many draws at once, since compiling them takes seconds."""
     free = [posterior[each.name].to_numpy() for each in model.free_RVs]
     inputs = [pt.tensor(shape=(None, None, *each.shape[2:])) for each in free]
     replaced = {model[name]: pt.constant(np.asarray(each, float)) for name, each in data.items()}
