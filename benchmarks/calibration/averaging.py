@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from weaklink.decision.dataset import HIDDEN_FLAW_CHANCE
-from weaklink.stats.populations.hidden import SHAPE_PRIOR
+from weaklink.stats.populations.hidden_prior import SHAPE_PRIOR
 
 from .decision import designs
 from .figures import RISK_RATIO, Figure, mean
