@@ -23,6 +23,7 @@ SECTIONS = (
     "combinations",
     "lives",
     "comparing",
+    "acceptance",
 )
 
 

@@ -163,6 +163,30 @@ def fit(
 
 
 @app.command()
+@with_reading_flags
+def accept(
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The new batch's strengths.")],
+    against: Annotated[Path, typer.Option(metavar="HISTORY", help="The earlier batches'.")],
+    batch: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The new batch, if NEW holds several.")
+    ] = None,
+    level: Annotated[
+        float, typer.Option(metavar="P", help="The share of sound batches to reject.")
+    ] = 0.05,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,
+    **flags: Any,
+) -> None:
+    """Say whether a new batch is weaker or more scattered than earlier ones explain."""
+    from weaklink.cli.accept import accept_batch
+
+    with _plain_errors():
+        keys = config_keys(flags)
+        text, status = accept_batch(new, against, keys, batch, level, wants_json=as_json)
+        _print([text])
+    raise typer.Exit(status)
+
+
+@app.command()
 def diff(
     first: Annotated[
         str, typer.Argument(metavar="A", help="A version, such as v1, or its folder.")

@@ -1,4 +1,4 @@
-"""`add` and `fit` share these flags, which say how a file is read. Each is a key of the config."""
+"""Several commands share these flags, which say how a file is read. Each is a key of the config."""
 
 import inspect
 import re
