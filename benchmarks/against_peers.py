@@ -13,7 +13,7 @@ from timing import best_seconds
 
 import weaklink
 from weaklink.stats.fit import solution_of
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 
 def point_estimates(n: int, censored: bool, goal: int) -> None:
@@ -53,7 +53,7 @@ def refits() -> None:
     solution = solution_of(weaklink.fit(samples[0]))
     seconds = best_seconds(
         {
-            "weaklink": lambda: solution.refit(Stack(samples, samples)),
+            "weaklink": lambda: solution.refit(SampleStack(samples, samples)),
             "scipy": lambda: [stats.weibull_min.fit(x, floc=0) for x in samples],
         },
         rounds=3,

@@ -15,7 +15,7 @@ from weaklink.stats.batch_population import (
     TYPICAL_MODULUS_SCATTER,
     fit_batch_population,
 )
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 from .figures import ROUGH_SIZE, Figure, mean
 from .parallel import each_in_parallel
@@ -66,7 +66,7 @@ def rejections(batches: int, scatter: tuple[float, float] | None, rng: np.random
     )
     found = []
     for new in (sound, 0.9 * sound):
-        found.append(100 * np.mean(test.p_values(Stack(new, new)) <= _LEVEL))
+        found.append(100 * np.mean(test.p_values(SampleStack(new, new)) <= _LEVEL))
         found.append(100 * np.mean((new.min(axis=1) < least) | (new.mean(axis=1) < least_mean)))
     return found
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import scipy
 
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 from .figures import systematic_picks
 
@@ -35,11 +35,11 @@ def observed(x: np.ndarray, stop: float = math.inf) -> Strengths:
     return Strengths(np.minimum(x, stop), censored=x > stop)
 
 
-def observed_rows(x: np.ndarray, stop: float = math.inf) -> Stack:
+def observed_rows(x: np.ndarray, stop: float = math.inf) -> SampleStack:
     x = np.sort(x, axis=1)
     if stop == math.inf:
-        return Stack(x, x)
-    return Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))
+        return SampleStack(x, x)
+    return SampleStack(np.minimum(x, stop), np.where(x > stop, np.inf, x))
 
 
 def weighted_campaigns(

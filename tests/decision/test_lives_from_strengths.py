@@ -19,7 +19,7 @@ from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 from weaklink.study.asking import take
 
 X, RATE, YEAR = ideal(10, 400, 30), 20.0, 365.25 * 86400
@@ -189,7 +189,9 @@ def test_a_datasheets_stress_carries_its_stated_risk_in_plain_simulation(n, prob
     sheet = {"modulus": 9, "scale": "450 MPa", "specimens": n}
     stress = weaklink.design(sheet, probability, fibre(k), specimen=fibre(1)).stress
     x = np.sort(np.random.default_rng(1).weibull(3, (100_000, n)))
-    log_scale, spread, _ = solution_of(weaklink.fit(x[0])).refit(weaklink.stats.sample.Stack(x, x))
+    log_scale, spread, _ = solution_of(weaklink.fit(x[0])).refit(
+        weaklink.stats.sample.SampleStack(x, x)
+    )
     risks = -np.expm1(-k * np.exp(3 * (log_scale + spread * 9 * math.log(stress / 450))))
     error = risks.std() / len(x) ** 0.5
     assert risks.mean() == pytest.approx(probability, abs=4 * error) and error < 0.02 * probability
@@ -254,6 +256,6 @@ def test_the_bound_on_a_loaded_parts_risk_from_a_datasheet_is_that_of_plain_simu
     part = BAR | {"load": "600 N"}
     at_load = weaklink.design(sheet, 1e-3, part, specimen=BAR, flaws="surface").at_load
     z = np.log(np.random.default_rng(1).standard_exponential((40_000, n)))
-    location, spread, _ = maximise(SMALLEST_EXTREME, Stack(z, z))
+    location, spread, _ = maximise(SMALLEST_EXTREME, SampleStack(z, z))
     risks = -np.expm1(-np.exp(location + spread * 10 * math.log(at_load.stress / 400)))
     assert (risks <= at_load.upper_bound).mean() == pytest.approx(0.95, abs=0.005)

@@ -24,7 +24,7 @@ def test_what_stands_above_a_table_of_elements_does_no_harm(name, above):
 @pytest.mark.parametrize(
     "text",
     [
-        "Duty cycle of pump 3\n\ntime_h,stress_MPa\n0,0\n2,80\n",
+        "DesignLoad cycle of pump 3\n\ntime_h,stress_MPa\n0,0\n2,80\n",
         "sep=;\nTime (h);Stress (MPa)\n0;0\n1,0;40,0\n2;80\n",
         "Exported,2024,,\ntime,stress,,\nh,MPa,,\n0,0,,\n2,80,,\n,,,\nEnd of report,,,\n",
         "# one day\ntime_min\tstress_MPa\n0\t0\n# the pump starts\n120\t80\n",

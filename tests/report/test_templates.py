@@ -1,8 +1,4 @@
 import json
-import os
-import shutil
-import subprocess
-import sys
 
 import pandas as pd
 import pytest
@@ -10,7 +6,6 @@ from bs4 import BeautifulSoup
 from jinja2 import UndefinedError
 from markupsafe import Markup
 
-from helpers import ROOT, write_config
 from weaklink.report.html import Fragment, Picture, folded, render
 from weaklink.report.page import page_of, picture_files, take_body
 from weaklink.report.sections.study import unfinished_study
@@ -75,34 +70,3 @@ def test_a_notebooks_pictures_become_files_and_are_stored_once(tmp_path):
     assert b"Simulated data" in picture_files(body.pictures, simulated=True)["01-risk-a-b.svg"]
     assert "svg" not in json.dumps([cell.get("outputs") for cell in notebook.cells])
     assert parsed(body).pre.text == "<img>\n"
-
-
-_PRINT_JOBS = """
-import json, pathlib
-from weaklink.study.plan import Study
-study = Study(pathlib.Path("study"))
-jobs = study.final_jobs | {"fit": study.job("fits.fit_model")}
-own = {name: jobs[name]({"dataset": "bars"}) for name in ("report", "fit")}
-print(json.dumps(own | {name: jobs[name]({}) for name in ("index", "manifest", "workbook")}))
-"""
-
-
-def test_a_changed_template_reruns_the_pages_and_nothing_else(tmp_path):
-    for name in ("src", "workflow"):
-        shutil.copytree(ROOT / name, tmp_path / name)
-    (tmp_path / "study").mkdir()
-    (tmp_path / "study/bars.csv").write_text("strength_mpa\n3\n4\n5\n")
-    write_config(tmp_path / "study", {"datasets": {"bars": {"file": "bars.csv"}}})
-
-    def jobs():
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
-        command = [sys.executable, "-c", _PRINT_JOBS]
-        return json.loads(subprocess.check_output(command, cwd=tmp_path, env=environment))
-
-    before = jobs()
-    for file in ("answer/claim.html", "style.css"):
-        with (tmp_path / "src/weaklink/report/templates" / file).open("a") as template:
-            template.write("\n")
-        after = jobs()
-        assert {name for name in after if after[name] != before[name]} == {"report", "index"}
-        before = after

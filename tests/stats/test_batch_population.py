@@ -14,7 +14,7 @@ from weaklink.stats.batch_population import (
     TYPICAL_MODULUS_SCATTER,
     fit_batch_population,
 )
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 HISTORY = simulated_batches(4, 0.7, 0.1, np.random.default_rng(0))
 
@@ -102,9 +102,9 @@ def test_a_batch_is_rejected_just_if_a_measure_is_below_its_limit():
     new = simulated_batches(3000, 1.5, 0.3, rng)
     test = AcceptanceTest(fit_batch_population([*map(Strengths, HISTORY)]), Strengths(new[0]), rng)
     for level in (0.01, 0.05):
-        is_below = np.array(test.measures(Stack(new, new))) < np.array(test.limits(level))
+        is_below = np.array(test.measures(SampleStack(new, new))) < np.array(test.limits(level))
         assert is_below.any(axis=1).all()
-        assert (is_below.any(axis=0) == (test.p_values(Stack(new, new)) <= level)).all()
+        assert (is_below.any(axis=0) == (test.p_values(SampleStack(new, new)) <= level)).all()
 
 
 @pytest.mark.slow

@@ -9,7 +9,7 @@ from helpers import ZNS, mixed_observations
 from weaklink.stats.estimators.maximum_likelihood import unbiasing_factor
 from weaklink.stats.estimators.registry import ESTIMATORS
 from weaklink.stats.fit import solution_of
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 ALL_FITS = [(model, estimator) for model, each in ESTIMATORS.items() for estimator in each]
 LAWS = {
@@ -118,7 +118,9 @@ def test_the_unbiasing_factor_removes_the_bias_of_simulated_fits(n, failures):
     x = np.sort(np.random.default_rng(1).weibull(1, (3_000_000 // n, n)), axis=1)
     stop = x[:, failures - 1, None]
     solution = solution_of(weaklink.fit(ZNS, "weibull", "mle_unbiased"))
-    moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    moduli = (
+        1 / solution.refit(SampleStack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    )
     assert moduli.mean() == pytest.approx(1, abs=4 * moduli.std() / moduli.size**0.5)
     assert unbiasing_factor(n, failures) < 1
 
@@ -205,5 +207,7 @@ def test_a_sample_skewed_to_the_left_has_no_threshold():
 def test_the_unbiasing_factor_is_close_when_tests_stop_at_a_fixed_stress(stop):
     x = np.random.default_rng(1).weibull(1, (40_000, 40))
     solution = solution_of(weaklink.fit(ZNS, "weibull", "mle_unbiased"))
-    moduli = 1 / solution.refit(Stack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    moduli = (
+        1 / solution.refit(SampleStack(np.minimum(x, stop), np.where(x > stop, np.inf, x))).spread
+    )
     assert np.nanmean(moduli) == pytest.approx(1, abs=0.02)

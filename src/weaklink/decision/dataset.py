@@ -17,7 +17,7 @@ from weaklink.mechanics.crack_growth.campaign import Campaign
 from weaklink.mechanics.crack_growth.prior import GrowthPrior
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
-from weaklink.mechanics.geometry import KINDS, Kind
+from weaklink.mechanics.geometry import KINDS, SizeKind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.posterior.prior import WeibullPrior
@@ -61,7 +61,7 @@ class Settings:
         return self.priors[0]
 
 
-def origin_kind(origin: str, origins: Mapping[str, str]) -> Kind | None:
+def origin_kind(origin: str, origins: Mapping[str, str]) -> SizeKind | None:
     """Return the size that counts for this origin. One that is named like a kind needs no key."""
     return FLAW_KINDS.get(origins.get(origin, origin.lower()))
 
@@ -74,7 +74,7 @@ class Sizing:
     reference: Sizes
     levels: Sizes
     level: np.ndarray
-    wanted: tuple[Kind, ...]  # the kinds of size that the user has named
+    wanted: tuple[SizeKind, ...]  # the kinds of size that the user has named
     is_stated: bool = False  # by `flaws`, and not only by the fracture origins
     criterion: str = INDEPENDENT_ACTION
     other_criteria: Mapping[str, Sizes] = field(default_factory=dict)  # of the reference
@@ -87,7 +87,7 @@ class Sizing:
     def several(self) -> bool:
         return bool(self.level.any())
 
-    def kinds_with(self, *others: Sizes) -> tuple[Kind, ...]:
+    def kinds_with(self, *others: Sizes) -> tuple[SizeKind, ...]:
         return usable_kinds([self.reference, *others], self.wanted)
 
     @remembered(256)  # the posteriors know a Sizes by its identity
@@ -149,13 +149,13 @@ class Dataset:
     def has_several_sizes(self) -> bool:
         return self.sizing is not None and self.sizing.several
 
-    def kinds_for(self, component: Component) -> tuple[Kind | None, ...]:
+    def kinds_for(self, component: Component) -> tuple[SizeKind | None, ...]:
         """Return the kinds of size to try in turn. None means that size plays no part."""
         if self.sizing is None or not (component.sizes or self.sizing.several):
             return (None,)
         return self._kinds_with(*filter(None, [component.sizes]))
 
-    def _kinds_with(self, *others: Sizes) -> tuple[Kind, ...]:
+    def _kinds_with(self, *others: Sizes) -> tuple[SizeKind, ...]:
         """A pool is one material, so what is known of any dataset's flaws holds for all."""
         assert self.sizing is not None
         own, sizings = self.sizing.kinds_with(*others), [m.sizing for m in self.members if m.sizing]
@@ -173,25 +173,25 @@ class Dataset:
         return (self, *self.pool)
 
     @cached_property
-    def kinds_in_pool(self) -> tuple[Kind, ...]:
+    def kinds_in_pool(self) -> tuple[SizeKind, ...]:
         """The tested sizes are compared by these kinds. There are none if all are of one size."""
         if self.sizing is None or not (self.pool or self.sizing.several):
             return ()
         return self._kinds_with(*(each.sizing.reference for each in self.pool if each.sizing))
 
-    def size_ratio(self, sizes: Sizes | None, kind: Kind | None) -> SizeRatio:
+    def size_ratio(self, sizes: Sizes | None, kind: SizeKind | None) -> SizeRatio:
         """Return a part's effective size over the reference specimen's."""
         if self.sizing is None or sizes is None or kind is None:
             return 1.0
         return log_ratio(sizes, self.sizing.reference, kind)
 
-    def specimens(self, kind: Kind | None = None) -> Specimens:
+    def specimens(self, kind: SizeKind | None = None) -> Specimens:
         """Return the strengths, with their sizes if they differ. The default kind is the first."""
         if self.sizing is None or not self.sizing.several:
             return self.strengths
         return self.sized([self], kind or self.sizing.kinds_with()[0])
 
-    def sized(self, members: Sequence["Dataset"], kind: Kind) -> SizedSample:
+    def sized(self, members: Sequence["Dataset"], kind: SizeKind) -> SizedSample:
         """Join datasets in one sample, with sizes relative to this one's reference specimen."""
         assert self.sizing is not None
         sizings = [member.sizing for member in members if member.sizing]

@@ -84,15 +84,15 @@ def _loads(part: Component, stress: float, guarded_stress: float, proof_stress: 
         proof_load=part.test_load_at(proof_stress),
         load_unit=part.load_unit if part.stress_per_load else "",
         load_exponent=part.load_exponent,
-        stated_load=part.duty.load if part.duty else math.nan,
-        safety_factor=part.duty.safety_factor if part.duty else 1.0,
-        load_is_peak_stress=part.duty is not None and part.duty.is_peak_stress,
+        stated_load=part.design_load.load if part.design_load else math.nan,
+        safety_factor=part.design_load.safety_factor if part.design_load else 1.0,
+        load_is_peak_stress=part.design_load is not None and part.design_load.is_peak_stress,
     )
 
 
 def _at_its_load(models: Models, part: Component) -> AtLoad:
     """Return the risks under the part's own load. Each is the highest by any model."""
-    if not (part.duty and part.is_sized):
+    if not (part.design_load and part.is_sized):
         return AtLoad()
     loading, posteriors = part.under(part.stress), models.for_design(part)
     upper_bound = math.nan
@@ -124,7 +124,7 @@ def _proof_test(
     stress = tested[0].candidate.stress
     if math.isnan(stress):
         return _Proof()
-    if part.duty:
+    if part.design_load:
         stress = part.stress
     elif tested[0].candidate.is_averaged:
         by_one_population = [each.stress for each, _ in guarded if not each.is_averaged]
@@ -133,7 +133,7 @@ def _proof_test(
         judges = [*tested, *(each for each in guarded if each.candidate.is_averaged)]
         breaks = highest_risk((each.posterior for each in judges), part.under(stress))
         return _Proof(stress, breaks, stress)
-    if models.dataset.kind == DatasetKind.CRACK_GROWTH and not part.duty:
+    if models.dataset.kind == DatasetKind.CRACK_GROWTH and not part.design_load:
         return _Proof()  # these take long to plan, so only a load asks for one
     tests = models.proof_tests(part, part.under(stress), probability)
     return _Proof(tests[-1].proof_stress, tests[-1].broken, stress) if tests else _Proof()

@@ -39,12 +39,12 @@ class Dimension(NamedTuple):
 
 
 def solve_dimension(models: Models, part: Component, probability: float) -> Dimension:
-    if not (part.duty and part.solve_for):
+    if not (part.design_load and part.solve_for):
         return Dimension()
     required = guarded = _required(models.with_guards(part), part, probability)
     if not models.settings.design_to_hidden_flaws:
         required = _required(models.open_for(part), part, probability)
-    value = part.duty.value if part.is_sized else required
+    value = part.design_load.value if part.is_sized else required
     if math.isnan(value):
         return Dimension(part.solve_for, required, guarded)
     own, other = flexure_at(part, required), flexure_at(part, guarded)
@@ -76,17 +76,20 @@ def risk_at(posteriors: Sequence[Posterior], part: Component, value: float) -> f
 
 def value_range(part: Component) -> tuple[float, float]:
     """Return the least and the greatest value, in mm, that make a part."""
-    assert part.duty is not None
-    ends = (*part.duty.possible_values(), part.duty.value)
+    assert part.design_load is not None
+    ends = (*part.design_load.possible_values(), part.design_load.value)
     return min(ends), max(ends)
 
 
 def _is_safer_larger(posteriors: Sequence[Posterior], part: Component) -> bool:
     """Judge by the stress; or by the risk, if the dimension changes only the part's size."""
-    assert part.duty is not None
+    assert part.design_load is not None
     least, greatest = value_range(part)
-    low, high = max(part.duty.value / 1.01, least), min(part.duty.value * 1.01, greatest)
-    at_low, at_high = part.duty.stress_ratio(low), part.duty.stress_ratio(high)
+    low, high = (
+        max(part.design_load.value / 1.01, least),
+        min(part.design_load.value * 1.01, greatest),
+    )
+    at_low, at_high = part.design_load.stress_ratio(low), part.design_load.stress_ratio(high)
     if math.isclose(at_high, at_low):
         return risk_at(posteriors, part, high) < risk_at(posteriors, part, low)
     return at_high < at_low
@@ -94,13 +97,13 @@ def _is_safer_larger(posteriors: Sequence[Posterior], part: Component) -> bool:
 
 def _required(posteriors: Sequence[Posterior], part: Component, probability: float) -> float:
     """Return the value that has this risk, the last possible one if all will do, or else NaN."""
-    assert part.duty is not None
+    assert part.design_load is not None
 
     def excess(value: float) -> float:
         risk = risk_at(posteriors, part, value)
         return math.log(max(risk, 1e-300) / probability) if risk >= 0 else math.nan
 
-    near = part.duty.value
+    near = part.design_load.value
     if math.isnan(first := excess(near)):
         return math.nan
     is_too_risky, (least, greatest) = first > 0, value_range(part)

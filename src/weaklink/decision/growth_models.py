@@ -22,7 +22,7 @@ from weaklink.decision.strength_posteriors import OneOrTwoPopulations, OnePopula
 from weaklink.mechanics.crack_growth.checks import Residuals
 from weaklink.mechanics.crack_growth.maximum import GrowthMaximum, fit_exact
 from weaklink.mechanics.crack_growth.proof import ProofCycle
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.arrays import Floats
 from weaklink.stats.populations.hidden import chances_of_a_second, sample_two_populations
@@ -71,7 +71,7 @@ class GrowthModels(Models):
         return self.residuals is not None and self.residuals.is_likely
 
     @remembered(4)
-    def _law(self, kind: Kind | None) -> CrackGrowth:
+    def _law(self, kind: SizeKind | None) -> CrackGrowth:
         name, fit = ModelName(_LAW, size_kind=kind or ""), self.fit
         return CrackGrowth(
             name, self.dataset, fit.posterior, self.best_fit.material, kind, fit.wider

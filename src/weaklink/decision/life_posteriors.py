@@ -17,7 +17,7 @@ from weaklink.mechanics.crack_growth.loads import Load
 from weaklink.mechanics.crack_growth.material import GrowthParameters
 from weaklink.mechanics.crack_growth.posterior import GrowthDraws
 from weaklink.mechanics.crack_growth.proof import ProofCycle, ProofOutcome, outcome
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.arrays import Floats
 from weaklink.stats.risk_table import RiskTable
@@ -134,7 +134,7 @@ class CrackGrowth(Posterior):
 
     draws: GrowthDraws
     best: GrowthParameters
-    kind: Kind | None
+    kind: SizeKind | None
     wider: GrowthDraws | None = None
 
     @property
@@ -177,7 +177,7 @@ class CrackGrowth(Posterior):
         return functools.partial(_log_size, sizes, steepest)
 
 
-def _log_size(sizes: Sizes, kind: Kind, modulus: Floats) -> Floats:
+def _log_size(sizes: Sizes, kind: SizeKind, modulus: Floats) -> Floats:
     return np.log(sizes.at(kind, modulus)[..., 0])
 
 

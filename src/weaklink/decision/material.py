@@ -34,7 +34,7 @@ from weaklink.decision.strength_posteriors import (
     SeveralPopulations,
     kinds_by_origin,
 )
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.estimation import NOT_IDENTIFIED
@@ -106,7 +106,7 @@ class Material:
         self._dataset, self._settings, self._shared = dataset, settings, shared
 
     @remembered()
-    def one(self, name: ModelName, members: Members, kind: Kind | None) -> OnePopulation:
+    def one(self, name: ModelName, members: Members, kind: SizeKind | None) -> OnePopulation:
         """Fit one population to these members, scaled by this kind of size."""
         dataset = self._dataset
         is_own = len(members) == 1 and members[0] in (dataset, *dataset.batches.values())
@@ -114,7 +114,7 @@ class Material:
         return OnePopulation(name, dataset, source, self._settings.prior, kind)
 
     @remembered()
-    def _fit(self, members: Members, kind: Kind | None) -> Allowables:
+    def _fit(self, members: Members, kind: SizeKind | None) -> Allowables:
         if self._dataset.datasheet:
             return PublishedFit(self._dataset.datasheet)
         return Allowables(self._dataset.sized(members, kind) if kind else members[0].strengths)
@@ -133,7 +133,7 @@ class Material:
         pairs = zip(found.items(), chances.tolist(), strict=True)
         return {one: OneOrTwoPopulations.of(one, two, chance) for (one, two), chance in pairs}
 
-    def pooled(self, kind: Kind) -> OnePopulation:
+    def pooled(self, kind: SizeKind) -> OnePopulation:
         return self.one(ModelName(_POOLED, "", kind), self._dataset.members, kind)
 
     def to_share(self) -> dict[str, TwoPopulations]:
@@ -199,7 +199,7 @@ class Material:
         dataset = self._dataset
         return dataset.sized(dataset.members, dataset.kinds_in_pool[0]).best_fit()[0]
 
-    def _sized(self, kind: Kind) -> SizedSample:
+    def _sized(self, kind: SizeKind) -> SizedSample:
         """Join all datasets. Large ones get the same classes for each kind of size."""
         dataset = self._dataset
         few = dataset.sized(dataset.members, dataset.kinds_in_pool[0]).in_classes(self._modulus)
@@ -222,7 +222,7 @@ class Material:
         ]
 
     @remembered()
-    def _competing(self, size_kind: str, kinds: tuple[Kind | None, ...]) -> SeveralPopulations:
+    def _competing(self, size_kind: str, kinds: tuple[SizeKind | None, ...]) -> SeveralPopulations:
         source = self._sample_origins(
             tuple(filter(None, kinds)) if self._dataset.kinds_in_pool else ()
         )
@@ -231,7 +231,7 @@ class Material:
         )
 
     @remembered()
-    def _sample_origins(self, kinds: tuple[Kind, ...]) -> Populations:
+    def _sample_origins(self, kinds: tuple[SizeKind, ...]) -> Populations:
         assert self.origins and self.origins.fit
         if not kinds:
             return posterior_of_populations(self._dataset, COMPETING.name, self._settings.seed)

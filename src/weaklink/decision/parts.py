@@ -46,7 +46,7 @@ class Loading:
 
 
 @dataclass(frozen=True)
-class Duty:
+class DesignLoad:
     """A part must bear this `load`, in its `load_unit`. The rest is what it takes to resize it.
 
     `values` are the geometry's keys, in mm. If the user gave none for `solve_for`, that one is
@@ -124,7 +124,7 @@ class Component:
     stress_per_load: float | None = None
     load_unit: str = ""
     service: Service | None = None
-    duty: Duty | None = None
+    design_load: DesignLoad | None = None
     load_exponent: float = 1.0
     other_criteria: Mapping[str, Sizes] = field(default_factory=dict)
     checks: FieldChecks | None = None
@@ -137,18 +137,18 @@ class Component:
     @property
     def is_sized(self) -> bool:
         """This is false while a dimension is yet to be solved for."""
-        return self.duty is None or self.duty.is_sized
+        return self.design_load is None or self.design_load.is_sized
 
     @property
     def solve_for(self) -> str:
-        return self.duty.solve_for if self.duty else ""
+        return self.design_load.solve_for if self.design_load else ""
 
     @property
     def stress(self) -> float:
         """This is the peak stress under its load times the safety factor, or NaN without one."""
-        if not (self.duty and self.stress_per_load):
+        if not (self.design_load and self.stress_per_load):
             return math.nan
-        load = self.duty.load * self.duty.safety_factor
+        load = self.design_load.load * self.design_load.safety_factor
         return float(load**self.load_exponent * self.stress_per_load)
 
     def under(self, stress: float) -> Loading:
@@ -156,22 +156,28 @@ class Component:
 
     def resized(self, value: float) -> "Component":
         """Return the part with this value, in mm, of the dimension that is solved for."""
-        duty = self.duty
-        assert duty is not None
+        design_load = self.design_load
+        assert design_load is not None
         return replace(
             self,
-            sizes=duty.sizes_at(value),
-            stress_per_load=(self.stress_per_load or math.nan) * duty.stress_ratio(value),
-            duty=replace(duty, values={**duty.values, duty.solve_for: value}, is_sized=True),
+            sizes=design_load.sizes_at(value),
+            stress_per_load=(self.stress_per_load or math.nan) * design_load.stress_ratio(value),
+            design_load=replace(
+                design_load,
+                values={**design_load.values, design_load.solve_for: value},
+                is_sized=True,
+            ),
             other_criteria={},
-            bending=bending_of(duty.geometry_at(value)),
+            bending=bending_of(design_load.geometry_at(value)),
         )
 
     @functools.cached_property
     def sizes_by_other_criteria(self) -> Mapping[str, Sizes]:
         """A part that was resized works them out only here, since that takes long."""
-        if self.duty and self.solve_for and not self.other_criteria:
-            return by_other_criteria(self.duty.geometry_at(self.duty.value), self.duty.criterion)
+        if self.design_load and self.solve_for and not self.other_criteria:
+            return by_other_criteria(
+                self.design_load.geometry_at(self.design_load.value), self.design_load.criterion
+            )
         return self.other_criteria
 
     def flexure(self, stress: float) -> Flexure | None:
@@ -182,7 +188,9 @@ class Component:
 
     def load_at(self, stress: float) -> float:
         """Return the load that, times the safety factor, gives this stress; NaN if none does."""
-        return self.test_load_at(stress) / (self.duty.safety_factor if self.duty else 1.0)
+        return self.test_load_at(stress) / (
+            self.design_load.safety_factor if self.design_load else 1.0
+        )
 
     def test_load_at(self, stress: float) -> float:
         """Return the load that itself gives this stress, as in a proof test; NaN if none does."""

@@ -26,7 +26,7 @@ from weaklink.decision.posterior import (
 from weaklink.decision.proof import ProofTest, from_strengths
 from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.crack_growth.exponent import Exponent
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 
 BriefModel = OnePopulation | Several
 
@@ -118,23 +118,23 @@ class StrengthModels(Models):
             if one in found:
                 yield Option(found[one], is_open and is_likely)
 
-    def kinds(self, part: Component) -> tuple[Kind | None, ...]:
+    def kinds(self, part: Component) -> tuple[SizeKind | None, ...]:
         """Return the kinds of size to try in turn. None means that size plays no part."""
         if self.dataset.pool and part.sizes is None:
             return self.dataset.kinds_in_pool
         return self.dataset.kinds_for(part)
 
-    def _members(self, kind: Kind | None) -> tuple[Dataset, ...]:
+    def _members(self, kind: SizeKind | None) -> tuple[Dataset, ...]:
         """A pool counts only for the kinds of size that all its specimens have."""
         return self.dataset.members if kind in self.dataset.kinds_in_pool else (self.dataset,)
 
-    def together(self, kind: Kind | None) -> OnePopulation:
+    def together(self, kind: SizeKind | None) -> OnePopulation:
         """Take all of the material as one Weibull sample."""
         if kind is None or len(self._members(kind)) == 1:
             return self.alone(kind)
         return self.material.pooled(kind)
 
-    def alone(self, kind: Kind | None) -> OnePopulation:
+    def alone(self, kind: SizeKind | None) -> OnePopulation:
         """Take this dataset as one Weibull sample."""
         return self.material.one(ModelName(size_kind=kind or ""), (self.dataset,), kind)
 
@@ -143,12 +143,12 @@ class StrengthModels(Models):
         """This is the dataset as one sample, whether or not that is open."""
         return self.alone(self.dataset.kinds_for(Component())[0])
 
-    def batch(self, name: str, kind: Kind | None) -> OnePopulation:
+    def batch(self, name: str, kind: SizeKind | None) -> OnePopulation:
         """Take one of this dataset's batches, with a modulus of its own."""
         members = (self.dataset.batches[name],)
         return self.material.one(ModelName("weibull", name, kind or ""), members, kind)
 
-    def holds_together(self, kind: Kind | None) -> bool:
+    def holds_together(self, kind: SizeKind | None) -> bool:
         """Tell whether one model describes every batch, dataset and size."""
         members, evidence = self._members(kind), self.evidence
         if any(evidence.of(each).batches_differ for each in members):
@@ -162,28 +162,28 @@ class StrengthModels(Models):
         several = self.several(kind)
         return bool(several) and not any(self.material.misses(each).weaker for each in several)
 
-    def needs_explaining(self, kind: Kind | None) -> bool:
+    def needs_explaining(self, kind: SizeKind | None) -> bool:
         """Tell whether one population, scaled by size, fails to describe the sizes or the pool."""
         differ = self.evidence.datasets_differ and len(self._members(kind)) > 1
         return differ or self.evidence.scaling_rejected.get(kind or "", False)
 
-    def is_explained_by_several(self, kind: Kind) -> bool:
+    def is_explained_by_several(self, kind: SizeKind) -> bool:
         """Tell whether several populations describe the sizes, where one does not."""
         return self.needs_explaining(kind) and self.holds_together(kind)
 
-    def several(self, kind: Kind | None) -> Sequence[Several]:
+    def several(self, kind: SizeKind | None) -> Sequence[Several]:
         """Return the models of several populations that the material as a whole calls for."""
         if by_origin := self.material.by_origin(Component()):
             return [each for each in by_origin if each.name.size_kind == kind] or by_origin
         averaged = self.material.averaged(self.together(kind))
         return [each for each in averaged.values() if each.is_likely]
 
-    def _scaling_is_too_kind(self, kind: Kind | None) -> bool:
+    def _scaling_is_too_kind(self, kind: SizeKind | None) -> bool:
         """Tell whether it may credit a smaller part with a size effect that is not there."""
         is_understated = self.dataset.pool and self.evidence.size_matters_more(kind or "")
         return self.evidence.scaling_rejected.get(kind or "", False) and not is_understated
 
-    def _apart(self, part: Component, kind: Kind | None) -> list[OnePopulation]:
+    def _apart(self, part: Component, kind: SizeKind | None) -> list[OnePopulation]:
         """Take each batch or dataset alone, scaled by this kind of size."""
         models = []
         for member in self._members(kind):
@@ -196,7 +196,7 @@ class StrengthModels(Models):
                 )
         return models
 
-    def _without_size_effect(self, kind: Kind | None) -> list[OnePopulation]:
+    def _without_size_effect(self, kind: SizeKind | None) -> list[OnePopulation]:
         return [
             self.material.one(ModelName("weibull", group, "", NO_SIZE_EFFECT), (lot,), None)
             for member in self._members(kind)

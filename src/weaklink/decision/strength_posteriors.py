@@ -13,7 +13,7 @@ from weaklink.decision.dataset import Dataset, Settings, origin_kind
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import ModelName, Posterior
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes
 from weaklink.stats.allowable import Allowables, usable
 from weaklink.stats.arrays import Floats, as_stress, evenly_spaced
@@ -38,7 +38,7 @@ class OnePopulation(Posterior):
 
     source: Allowables
     prior: WeibullPrior
-    kind: Kind | None = None
+    kind: SizeKind | None = None
 
     @property
     def quadrature(self) -> WeibullPosterior:
@@ -191,8 +191,8 @@ class Populations:
 
 
 def kinds_by_origin(
-    labels: tuple[str, ...], usable: tuple[Kind | None, ...], settings: Settings
-) -> dict[str, tuple[Kind | None, ...]]:
+    labels: tuple[str, ...], usable: tuple[SizeKind | None, ...], settings: Settings
+) -> dict[str, tuple[SizeKind | None, ...]]:
     """Return the ways to give each population a kind of size, by the name of the kind assumed."""
     if set(usable) in ({None}, {"length"}):
         return {usable[0] or "": usable * len(labels)}
@@ -208,7 +208,7 @@ class SeveralPopulations(Posterior):
     """In competing flaws or a mixture, each population scales by its own kind of size."""
 
     source: Populations
-    kinds: tuple[Kind | None, ...]
+    kinds: tuple[SizeKind | None, ...]
 
     @property
     def weights(self) -> Floats:

@@ -26,9 +26,9 @@ from weaklink.mechanics.criteria import (
 from weaklink.mechanics.three_balls import TabulatedDisc
 from weaklink.stats.arrays import Floats, blocks
 
-Kind = Literal["length", "area", "volume"]
-KINDS: tuple[Kind, ...] = ("area", "volume", "length")
-AXES: dict[Kind, int] = {"area": 2, "volume": 3}  # this many principal stresses act on a flaw
+SizeKind = Literal["length", "area", "volume"]
+KINDS: tuple[SizeKind, ...] = ("area", "volume", "length")
+AXES: dict[SizeKind, int] = {"area": 2, "volume": 3}  # this many principal stresses act on a flaw
 _LENGTHS = (
     "length diameter width depth thickness span inner_span load_diameter support_diameter "
     "outer_diameter inner_diameter"
@@ -67,14 +67,14 @@ _WALL_TOLERANCE = 0.05  # a C-ring's thickness may be off what its diameters giv
 
 class Geometry(Protocol):
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         """Return the kinds of size that the known dimensions give."""
 
     @property
     def stress_per_load(self) -> float | None:
         """Return the peak stress in MPa under 1 N (a window: 1 MPa), or None if not known."""
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         """Return the effective size in mm, mm² or mm³, in the shape of `modulus`."""
 
 
@@ -96,14 +96,14 @@ class Uniform:
         return cls(length, math.pi * diameter * length, section * length, section)
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return tuple(kind for kind in KINDS if getattr(self, kind) is not None)
 
     @property
     def stress_per_load(self) -> float | None:
         return None if self.cross_section is None else 1 / self.cross_section
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         directions = 2 if self.biaxial and kind != "length" else 1  # no stress acts across an edge
         if directions == 2 and criterion != INDEPENDENT_ACTION:
             one = np.ones(1)
@@ -127,7 +127,7 @@ class Beam:
     diameter: float | None = None
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return KINDS if self.diameter is None else ("area", "volume")
 
     @property
@@ -137,14 +137,14 @@ class Beam:
             return moment / (self.width * self.depth**2 / 6)
         return moment / (math.pi * self.diameter**3 / 32)
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         m = modulus
         length = self.inner_span + (self.span - self.inner_span) / (m + 1)
         if self.diameter is not None:
             radius = self.diameter / 2
             area = length * radius * scipy.special.beta((m + 1) / 2, 0.5)
             return area if kind == "area" else area * radius / (m + 2)
-        section: dict[Kind, Floats | float] = {
+        section: dict[SizeKind, Floats | float] = {
             "length": 2.0,  # the tensile face has two edges
             "area": self.width + self.depth / (m + 1),
             "volume": self.width * self.depth / (2 * (m + 1)),
@@ -157,14 +157,14 @@ class StressTable:
     """`stress` is shaped (element, principal stress), and `sizes` has each element's, by kind."""
 
     stress: Floats
-    sizes: dict[Kind, Floats]
+    sizes: dict[SizeKind, Floats]
     stress_per_load = None
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return tuple(kind for kind in KINDS if kind in self.sizes)
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         if criterion != INDEPENDENT_ACTION and kind != "length" and self.stress.shape[1] > 1:
             principal = self._principal(AXES[kind])
             states = condensed(principal, self.sizes[kind], severity(principal).max())
@@ -186,7 +186,7 @@ class StressTable:
         kept = np.take_along_axis(stress, np.argsort(-rank, axis=1)[:, :axes], axis=1)
         return -np.sort(-kept, axis=1).T
 
-    def rows_with(self, share: float, kind: Kind, modulus: float) -> int:
+    def rows_with(self, share: float, kind: SizeKind, modulus: float) -> int:
         """Return the fewest rows that carry this share of the risk, by independent action."""
         terms = (np.maximum(self.stress, 0) / self.stress.max()) ** modulus
         carried = np.cumsum(-np.sort(-terms.sum(axis=1) * self.sizes[kind]))
@@ -209,7 +209,7 @@ def _through_thickness(area: Floats, thickness: float, modulus: Floats) -> Float
 
 
 def _on_both_faces(
-    stresses: Floats, areas: Floats, kind: Kind, modulus: Floats, criterion: str
+    stresses: Floats, areas: Floats, kind: SizeKind, modulus: Floats, criterion: str
 ) -> Floats:
     """Return a plate's effective area, from one face's radial and hoop stress, as (2, ring)."""
     radial, hoop = np.hstack([stresses, -stresses])
@@ -234,7 +234,7 @@ class RingOnRing:
     poisson_ratio: float
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return ("area", "volume")
 
     @property
@@ -259,7 +259,7 @@ class RingOnRing:
         half_difference = (1 - nu) * (np.minimum(r, b) ** 2 - a * a) / (2 * r * r)
         return np.array([mean - half_difference, mean + half_difference])
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         # Outside the load ring there is no closed form. Panels shrink towards that ring, where
         # the integrand of a high modulus is concentrated.
         a, b = self.load_diameter / 2, self.support_diameter / 2
@@ -289,7 +289,7 @@ class Window:
     clamped: bool = False
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return ("area", "volume")
 
     @property
@@ -301,7 +301,7 @@ class Window:
     def stress_per_load(self) -> float:
         return 3 * self.diameter**2 / (32 * self.thickness**2) * self._peak
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         # Both stresses fall linearly in (r/R)², from the same value at the centre.
         nu, power = self.poisson_ratio, modulus + 1
         centre = (1 + nu if self.clamped else 3 + nu) / self._peak
@@ -338,7 +338,7 @@ class DiscOnThreeBalls:
     load_diameter: float | None = None
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return ("area", "volume")
 
     @property
@@ -370,7 +370,7 @@ class DiscOnThreeBalls:
         piston = self.load_diameter / self.support_diameter
         return TabulatedDisc("piston", place | {"piston": piston})
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         scale = (self.support_diameter / 2) ** (2 if kind == "area" else 3)
         # The limit stops an overflow.
         to_nominal = self.true_over_nominal ** np.minimum(modulus, 1000)
@@ -390,7 +390,7 @@ class CRing:
     width: float
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return KINDS
 
     @property
@@ -399,12 +399,12 @@ class CRing:
         neutral = -wall / math.log1p(-wall / outer)
         return neutral / (2 * self.width * outer * (outer - wall / 2 - neutral))
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         m, outer, c = modulus, self.outer_diameter / 2, self.thickness / self.outer_diameter
         around = scipy.special.beta((m + 1) / 2, 0.5)
         # ∫(σ/σₒ)ᵐ·r dr from the mean radius outwards, where r = rₐ/(1 − c·σ/σₒ).
         across = (outer * (1 - c)) ** 2 * c * scipy.special.hyp2f1(3, m + 1, m + 2, c) / (m + 1)
-        section: dict[Kind, Floats | float] = {
+        section: dict[SizeKind, Floats | float] = {
             "length": 2 * outer,  # the outer face has two edges
             "area": self.width * outer + 2 * across,
             "volume": self.width * across,

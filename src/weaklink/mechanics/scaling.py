@@ -8,16 +8,16 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics.criteria import CRITERIA, INDEPENDENT_ACTION
-from weaklink.mechanics.geometry import KINDS, Beam, CRing, Geometry, Kind, Uniform
+from weaklink.mechanics.geometry import KINDS, Beam, CRing, Geometry, SizeKind, Uniform
 from weaklink.stats.arrays import Floats
 from weaklink.stats.spline import ModulusSpline
 
 # One table serves a quadrature's nodes and thousands of draws, however costly the geometry.
 _LOG_MODULUS = np.linspace(-6, 10, 129)
 
-FLAW_KINDS: dict[str, Kind] = {"surface": "area", "volume": "volume", "edge": "length"}
+FLAW_KINDS: dict[str, SizeKind] = {"surface": "area", "volume": "volume", "edge": "length"}
 # What a scale "at unit size" refers to, and that size in mm.
-UNIT_SIZES: dict[Kind, tuple[str, float]] = {
+UNIT_SIZES: dict[SizeKind, tuple[str, float]] = {
     "length": ("m", 1e3),
     "area": ("cm²", 1e2),
     "volume": ("cm³", 1e3),
@@ -28,7 +28,7 @@ UNIT_SIZES: dict[Kind, tuple[str, float]] = {
 class Sizes:
     """ln(effective size) of one or more parts: a row for each modulus, a column for each part."""
 
-    tables: dict[Kind, Floats]
+    tables: dict[SizeKind, Floats]
     uniform: bool
 
     @classmethod
@@ -45,7 +45,7 @@ class Sizes:
         """The number of parts."""
         return int(next(iter(self.tables.values())).shape[1])
 
-    def at(self, kind: Kind, modulus: Floats | float) -> Floats:
+    def at(self, kind: SizeKind, modulus: Floats | float) -> Floats:
         return np.exp(_interpolated(self.tables[kind])(np.array(modulus)))
 
     def under_damage(self, reference: "Sizes", exponent: float) -> "Sizes":
@@ -80,17 +80,19 @@ def by_other_criteria(geometry: Geometry, criterion: str) -> dict[str, Sizes]:
     return {name: Sizes.of([geometry], name) for name in CRITERIA if name != criterion}
 
 
-def log_ratios(parts: Sequence[Sizes], reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
+def log_ratios(
+    parts: Sequence[Sizes], reference: Sizes, kind: SizeKind
+) -> Callable[[Floats], Floats]:
     """Return a function from moduli to ln k, in the shape (moduli, parts)."""
     return _interpolated(np.hstack([each.tables[kind] for each in parts]) - reference.tables[kind])
 
 
 @functools.lru_cache(maxsize=64)  # a root finder asks again and again
-def log_ratio(part: Sizes, reference: Sizes, kind: Kind) -> Callable[[Floats], Floats]:
+def log_ratio(part: Sizes, reference: Sizes, kind: SizeKind) -> Callable[[Floats], Floats]:
     return _interpolated(part.tables[kind][:, 0] - reference.tables[kind][:, 0])
 
 
-def usable_kinds(parts: Sequence[Sizes], wanted: Collection[Kind]) -> tuple[Kind, ...]:
+def usable_kinds(parts: Sequence[Sizes], wanted: Collection[SizeKind]) -> tuple[SizeKind, ...]:
     """Return the kinds of size to compare these parts by: those wanted, else area and volume."""
     if all(each.uniform and set(each.tables) == {"length"} for each in parts):
         return ("length",)  # of one cross-section, every kind of size goes as the length

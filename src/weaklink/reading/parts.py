@@ -11,7 +11,15 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.mechanics.crack_growth.loads import Load
-from weaklink.mechanics.geometry import DIMENSIONS, KEYS, KINDS, Geometry, Kind, StressTable, build
+from weaklink.mechanics.geometry import (
+    DIMENSIONS,
+    KEYS,
+    KINDS,
+    Geometry,
+    SizeKind,
+    StressTable,
+    build,
+)
 from weaklink.reading.meshes.store import mesh_part
 from weaklink.reading.messages import at, in_file, quoted
 from weaklink.reading.names import split_header, unit_of
@@ -76,7 +84,7 @@ def read_stress_table(path: Path) -> StressTable:
     )
 
 
-def _stress_columns(header: list[str]) -> tuple[list[int], dict[Kind, tuple[int, float]]]:
+def _stress_columns(header: list[str]) -> tuple[list[int], dict[SizeKind, tuple[int, float]]]:
     """Return the columns of stresses, and each size's column with its factor to mm."""
     names, units = zip(*(split_header(text, KINDS) for text in header), strict=True)
     stresses = [index for index, name in enumerate(names) if _STRESS.fullmatch(name)]

@@ -12,7 +12,7 @@ from weaklink.stats.arrays import Floats, blocks
 from weaklink.stats.batch_population import BatchPopulation
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import WEIBULL
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 from weaklink.stats.simulation import SamplingPlan, affordable
 
 _REPLICATES = 19_999
@@ -44,13 +44,13 @@ class AcceptanceTest:
         self._in_order = np.sort(values, axis=1)  # NaN comes last, and so is never unusual
         self._least_shares = np.sort(self._shares_below(values, counts_itself=False).min(axis=0))
 
-    def measures(self, batches: Stack) -> Measures:
+    def measures(self, batches: SampleStack) -> Measures:
         y, rows = batches.mapped(WEIBULL.transform), len(batches.low)
         held = maximise(WEIBULL.standard, y, spread=np.full(rows, 1 / self._modulus))
         weakest = np.where(batches.failed.any(axis=1), batches.high.min(axis=1), np.nan)
         return Measures(np.exp(held.location), weakest, 1 / maximise(WEIBULL.standard, y).spread)
 
-    def p_values(self, batches: Stack) -> Floats:
+    def p_values(self, batches: SampleStack) -> Floats:
         """Return, for each batch, how often the process gives one as unusual by any measure."""
         shares = self._shares_below(np.array(self.measures(batches)), counts_itself=True)
         as_unusual = np.searchsorted(self._least_shares, shares.min(axis=0), side="right")

@@ -21,7 +21,7 @@ from weaklink.stats.arrays import Floats, log_one_minus_exp
 from weaklink.stats.models import SMALLEST_EXTREME, WEIBULL, Estimates
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Stack, Strengths, condensed, joined
+from weaklink.stats.sample import SampleStack, Strengths, condensed, joined
 
 # Real lots of carbon fibres, of graphite and epoxy and of spruce have t from 0.4 to 1.3, and ω from
 # 0.16 to 0.28. t is exponential with this mean, and ω half-normal with this standard deviation.
@@ -101,7 +101,7 @@ class _Grid(NamedTuple):
     log_mass: Floats
 
     @classmethod
-    def over(cls, batches: Sequence[Stack], ranges: Floats) -> "_Grid":
+    def over(cls, batches: Sequence[SampleStack], ranges: Floats) -> "_Grid":
         axes = [
             low + (high - low) * (np.arange(count) + 0.5) / count
             for (low, high), count in zip(ranges, _NODES, strict=True)
@@ -133,7 +133,7 @@ class _Grid(NamedTuple):
 
 
 def _at_modulus(
-    batches: Sequence[Stack], modulus: float, t: Floats, omega: Floats
+    batches: Sequence[SampleStack], modulus: float, t: Floats, omega: Floats
 ) -> tuple[Floats, Floats]:
     """Return the nodes in μ for each t, and ln(L·dμ) with an axis for each of t, ω and μ.
 
@@ -185,12 +185,12 @@ def _normal_weights(nodes: Floats, mean: Floats, sd: Floats) -> Floats:
     return weights
 
 
-def _rough_log_sum(y: Stack, modulus: float) -> float:
+def _rough_log_sum(y: SampleStack, modulus: float) -> float:
     """Return ln Σσᵐ, with each interval at its middle."""
     return float(np.logaddexp.reduce(modulus * y.midpoints()[0] + np.log(y.weight[0])))
 
 
-def _log_likelihood(y: Stack, modulus: Floats, log_scale: Floats) -> Floats:
+def _log_likelihood(y: SampleStack, modulus: Floats, log_scale: Floats) -> Floats:
     """Return ln L of one batch's ln σ, with a row for each modulus and a column for each scale."""
     low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
     m = modulus[:, None]

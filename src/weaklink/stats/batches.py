@@ -9,7 +9,7 @@ from weaklink.stats.arrays import Floats, blocks
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.likelihood import is_bounded, maximise
 from weaklink.stats.models import WEIBULL, Estimates
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 from weaklink.stats.simulation import SamplingPlan, affordable, p_value
 
 _STANDARD = WEIBULL.standard
@@ -73,7 +73,7 @@ def compare_groups(
     return results
 
 
-def _likelihood_ratios(stacks: list[Stack]) -> tuple[Floats, Floats, Estimates]:
+def _likelihood_ratios(stacks: list[SampleStack]) -> tuple[Floats, Floats, Estimates]:
     """Return the three statistics for each row, the common spread, and the pooled fit."""
     groups = [stack.mapped(WEIBULL.transform) for stack in stacks]
     pooled = maximise(_STANDARD, _side_by_side(groups))
@@ -85,7 +85,7 @@ def _likelihood_ratios(stacks: list[Stack]) -> tuple[Floats, Floats, Estimates]:
     return np.maximum(2 * np.array(losses), 0), spread, Estimates.of(pooled.location, pooled.spread)
 
 
-def _at_spread(groups: list[Stack], spread: Floats) -> Floats:
+def _at_spread(groups: list[SampleStack], spread: Floats) -> Floats:
     """Return each group's best ln L.
 
     If all of it survived, or broke below its limits, that tends to 0.
@@ -97,7 +97,7 @@ def _at_spread(groups: list[Stack], spread: Floats) -> Floats:
     )
 
 
-def _common_spread(groups: list[Stack], pooled_spread: Floats) -> Floats:
+def _common_spread(groups: list[SampleStack], pooled_spread: Floats) -> Floats:
     """Return the best spread for all, with a scale for each."""
     from scipy.optimize import elementwise  # SciPy does not load this one on first use
 
@@ -118,10 +118,10 @@ def _common_spread(groups: list[Stack], pooled_spread: Floats) -> Floats:
     return spread
 
 
-def _side_by_side(groups: list[Stack]) -> Stack:
+def _side_by_side(groups: list[SampleStack]) -> SampleStack:
     low, high = np.hstack([y.low for y in groups]), np.hstack([y.high for y in groups])
     count = np.hstack([y.weight[:1] for y in groups])
     proof = np.hstack(
         [np.full(y.low[:1].shape, -np.inf) if y.proof is None else y.proof for y in groups]
     )
-    return Stack(low, high, count, proof if np.isfinite(proof).any() else None)
+    return SampleStack(low, high, count, proof if np.isfinite(proof).any() else None)

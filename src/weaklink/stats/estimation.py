@@ -8,7 +8,7 @@ import numpy as np
 
 from weaklink.stats.conventions import two_sided
 from weaklink.stats.models import Distribution, Estimates, Parameter
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 OK = "ok"
 NO_ESTIMATE = "no finite estimate"
@@ -81,7 +81,7 @@ class Solution(NamedTuple):
     def intervals(self, precision: Precision) -> dict[str, Interval]:
         return self.estimator.intervals(self, precision)
 
-    def refit(self, stack: Stack) -> Estimates:
+    def refit(self, stack: SampleStack) -> Estimates:
         return self.estimator.solve(self.model, stack, self.options)
 
 
@@ -118,7 +118,7 @@ def admit_complete(sample: Strengths) -> Status:
 class Estimator:
     """`solve` fits each row of a stack, and gives NaN for a row that has no estimate."""
 
-    solve: Callable[[Distribution, Stack, FitOptions], Estimates]
+    solve: Callable[[Distribution, SampleStack, FitOptions], Estimates]
     intervals: Callable[[Solution, Precision], dict[str, Interval]]
     options: tuple[str, ...] = ()
     equivariant: bool = True  # shifts and stretches with the data, on the model's axis

@@ -11,13 +11,13 @@ import numpy as np
 from weaklink.stats.arrays import Flags, Floats, log_one_minus_exp
 from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, Standard
 from weaklink.stats.newton import Expansion, maximise_each
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 _MAX_STEPS = 12
 _TOLERANCE = 1e-4  # of the last step; Halley's method leaves about its cube
 
 
-def expand(standard: Standard, y: Stack, offset: Floats, slope: Floats) -> Expansion:
+def expand(standard: Standard, y: SampleStack, offset: Floats, slope: Floats) -> Expansion:
     """Expand ln L to second order; `y` is already on the model's axis."""
     if y.all_exact:
         terms = _exact_terms(standard, y.low, y.count, offset, slope)
@@ -87,7 +87,7 @@ def _range_terms(
     return np.stack([np.bincount(row, weights * term, len(offset)) for term in terms])
 
 
-def normal(y: Stack) -> Floats:
+def normal(y: SampleStack) -> Floats:
     """Fit exact values."""
     mean = y.mean(y.low)
     sd = np.where(np.ptp(y.low, axis=1) > 0, np.sqrt(y.mean((y.low - mean[:, None]) ** 2)), np.nan)
@@ -95,7 +95,7 @@ def normal(y: Stack) -> Floats:
     return np.stack([mean + 0 * sd, sd, log_likelihood])
 
 
-def smallest_extreme(y: Stack, spread: Floats | None) -> Floats:
+def smallest_extreme(y: SampleStack, spread: Floats | None) -> Floats:
     """Fit exact values and survivors. NaN leaves the row to the general method.
 
     The location has a closed form. That leaves one equation in m = 1/spread: the mean of y
@@ -128,7 +128,9 @@ def smallest_extreme(y: Stack, spread: Floats | None) -> Floats:
     return np.array([top + offset / m, 1 / m, log_likelihood]).reshape(3, -1)
 
 
-def _failure_moments(values: Floats, y: Stack, count: Floats | None, row: Any) -> tuple[Any, ...]:
+def _failure_moments(
+    values: Floats, y: SampleStack, count: Floats | None, row: Any
+) -> tuple[Any, ...]:
     """Return the number and the mean of the failures, and a first guess of m."""
     if y.all_exact and count is None:
         failures = values.shape[-1]
@@ -161,7 +163,7 @@ def _cumulants(values: Floats, count: Floats | None, m: Any) -> tuple[Any, ...]:
     return np.log(total), first, second - first**2, third - 3 * first * second + 2 * first**3
 
 
-def _smallest_extreme_at(y: Stack, spread: Floats) -> Floats:
+def _smallest_extreme_at(y: SampleStack, spread: Floats) -> Floats:
     """Fit any kind of result at this spread. NaN leaves the row to the general method.
 
     Each hazard is known but for one factor. The slope of ln L in that factor's logarithm is convex
@@ -199,7 +201,7 @@ class Maximum(NamedTuple):
     log_likelihood: Floats
 
 
-def is_bounded(y: Stack, *, fixed_spread: bool = False) -> Flags:
+def is_bounded(y: SampleStack, *, fixed_spread: bool = False) -> Flags:
     """Return False where ln L keeps rising as the location runs off or the spread shrinks to 0."""
     highest_low, lowest_high = y.low.max(axis=1), y.high.min(axis=1)
     bounded: Flags = highest_low > lowest_high
@@ -209,7 +211,11 @@ def is_bounded(y: Stack, *, fixed_spread: bool = False) -> Flags:
 
 
 def maximise(
-    standard: Standard, y: Stack, *, location: Floats | None = None, spread: Floats | None = None
+    standard: Standard,
+    y: SampleStack,
+    *,
+    location: Floats | None = None,
+    spread: Floats | None = None,
 ) -> Maximum:
     """Return the maximum of ln L for each row, with the location or the spread held where given.
 
@@ -232,7 +238,7 @@ def maximise(
 
 
 def _by_newton(
-    standard: Standard, y: Stack, location: Floats | None, spread: Floats | None
+    standard: Standard, y: SampleStack, location: Floats | None, spread: Floats | None
 ) -> Maximum:
     centre, width = _starting_point(standard, y, location, spread)
     scaled = y.mapped(lambda values: (values - centre[:, None]) / width[:, None])
@@ -251,7 +257,7 @@ def _by_newton(
 
 
 def _starting_point(
-    standard: Standard, y: Stack, location: Floats | None, spread: Floats | None
+    standard: Standard, y: SampleStack, location: Floats | None, spread: Floats | None
 ) -> tuple[Floats, Floats]:
     """Return a location and spread from the moments, wide enough that no term overflows."""
     points = y.midpoints()

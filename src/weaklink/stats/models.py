@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from weaklink.stats.arrays import Floats, log_one_minus_exp
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 
 class Standard(Protocol):
@@ -181,7 +181,7 @@ class Distribution:
             density -= self.transform(stress - estimates.threshold[:, None])
         return np.where(z == -np.inf, -np.inf, density)
 
-    def log_likelihood(self, stack: Stack, estimates: Estimates) -> Floats:
+    def log_likelihood(self, stack: SampleStack, estimates: Estimates) -> Floats:
         """Return ln L of each row, with densities per unit of stress."""
         with np.errstate(invalid="ignore"):
             terms = self.log_pdf(stack.low, estimates)

@@ -7,7 +7,7 @@ import scipy
 
 from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import Solution
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 # P = (i − a) / (n + 1 − 2a) for rank i of n.
 PLOTTING_POSITIONS = {"hazen": 0.5, "mean": 0.0, "median": 0.3, "blom": 0.375}
@@ -26,7 +26,7 @@ class Ranked(NamedTuple):
     weight: Floats
 
 
-def rank(stack: Stack, plotting_position: str) -> Ranked:
+def rank(stack: SampleStack, plotting_position: str) -> Ranked:
     """Rank the failures, with intervals at their midpoints and ties given successive ranks.
 
     Survivors shift the ranks above them by Johnson's rule (1964): each failure shrinks
@@ -66,14 +66,14 @@ def count_at_or_above(values: Floats, count: Floats, limits: Floats) -> Floats:
     return from_here[np.searchsorted(values[order], limits)]
 
 
-def _one_column_a_failure(stack: Stack) -> Stack:
+def _one_column_a_failure(stack: SampleStack) -> SampleStack:
     if stack.count is None:
         return stack
     failed = stack.failed.any(axis=0)
     column = np.repeat(np.arange(failed.size), np.where(failed, stack.count[0], 1).astype(int))
     count = np.where(failed, 1.0, stack.count)[:, column]
     proof = None if stack.proof is None else stack.proof[:, column]
-    return Stack(stack.low[:, column], stack.high[:, column], count, proof)
+    return SampleStack(stack.low[:, column], stack.high[:, column], count, proof)
 
 
 class PlotPoints(NamedTuple):
@@ -92,7 +92,7 @@ def plot_points(sample: Strengths, plotting_position: str) -> PlotPoints:
     stack = sample.distinct
     if sample.failures > MOST_RANKED_FAILURES:
         fewer = np.ceil(stack.weight * MOST_RANKED_FAILURES / (2 * sample.failures))
-        stack = Stack(stack.low, stack.high, fewer, stack.proof)
+        stack = SampleStack(stack.low, stack.high, fewer, stack.proof)
     ranked = rank(stack, plotting_position)
     stress, probability = (values[ranked.weight > 0] for values in ranked[:2])
     failed = np.flatnonzero(stack.failed[0])

@@ -16,8 +16,8 @@ _CLASSES = 150  # of equal width in ln σ, and as many again of equal count
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
-    """One sample a row. Each strength lies in [low, high]; an open end is infinite.
+class SampleStack:
+    """Each row is one sample. Each strength lies in [low, high]; an open end is infinite.
 
     `count` and `proof` have one row for all samples or a row each; None means a count of 1
     and no proof test.
@@ -61,27 +61,29 @@ class Stack:
         low = np.where(self.low > -np.inf, self.low, self.high)
         return np.where(self.failed, (low + self.high) / 2, low)
 
-    def rows(self, index: np.ndarray | slice) -> "Stack":
+    def rows(self, index: np.ndarray | slice) -> "SampleStack":
         low = self.low[index]
         high = low if self.low is self.high else self.high[index]
         count, proof = (
             values if values is None or len(values) == 1 else values[index]
             for values in (self.count, self.proof)
         )
-        return Stack(low, high, count, proof)
+        return SampleStack(low, high, count, proof)
 
-    def mapped(self, function: Callable[[Floats], Floats]) -> "Stack":
+    def mapped(self, function: Callable[[Floats], Floats]) -> "SampleStack":
         """Return the same specimens with every stress passed through a rising function."""
         low = function(self.low)
         high = low if self.all_exact else function(self.high)
-        return Stack(low, high, self.count, None if self.proof is None else function(self.proof))
+        return SampleStack(
+            low, high, self.count, None if self.proof is None else function(self.proof)
+        )
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Strengths:
     """The validated strengths of one sample. The arguments are those of the public `Sample`."""
 
-    stack: Stack
+    stack: SampleStack
     origin: np.ndarray | None
 
     def __init__(
@@ -142,7 +144,7 @@ class Strengths:
         if proof is not None and low is not high:
             low = np.maximum(low, proof[0])
         lows = low[None]
-        stack = Stack(lows, lows if low is high else high[None], counts, proof)
+        stack = SampleStack(lows, lows if low is high else high[None], counts, proof)
         object.__setattr__(self, "stack", stack)
         object.__setattr__(self, "origin", None if origin is None else _labels(origin, low.size))
 
@@ -158,7 +160,7 @@ class Strengths:
         return int(self.stack.weight[self.stack.failed].sum())
 
     @classmethod
-    def from_stack(cls, stack: Stack) -> "Strengths":
+    def from_stack(cls, stack: SampleStack) -> "Strengths":
         """Take a stack of one sample, whose counts may be 0."""
         kept = stack.weight > 0
         proof = None if stack.proof is None else np.maximum(stack.proof[kept], 0)
@@ -178,7 +180,7 @@ class Strengths:
         return np.maximum(stack.low[0], 0), stack.high[0], proof, stack.weight[0], origin
 
     @cached_property
-    def distinct(self) -> Stack:
+    def distinct(self) -> SampleStack:
         """Distinct rows in rising order, so that row order and repeats cannot change a result."""
         return distinct_rows(self.stack)[0]
 
@@ -259,7 +261,7 @@ def as_strengths(x: ArrayLike | Sample | Strengths) -> Strengths:
     return x if isinstance(x, Strengths) else Strengths(x)
 
 
-def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
+def distinct_rows(stack: SampleStack, *apart: np.ndarray) -> tuple[SampleStack, np.ndarray]:
     """Return one sample's distinct rows, sorted and counted, and a row that each stands for.
 
     Rows that differ in one of `apart` are not joined.
@@ -274,7 +276,7 @@ def distinct_rows(stack: Stack, *apart: np.ndarray) -> tuple[Stack, np.ndarray]:
     count = np.add.reduceat(stack.weight[0][order], starts)
     table = table[:, starts]
     proof = None if stack.proof is None else table[2:3]
-    distinct = Stack(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
+    distinct = SampleStack(table[0:1], table[1:2], count[None] if count.max() > 1 else None, proof)
     return distinct, order[starts]
 
 

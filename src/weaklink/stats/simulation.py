@@ -8,7 +8,7 @@ import numpy as np
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats, blocks, evenly_spaced
 from weaklink.stats.models import Distribution, Estimates
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 # Larger campaigns are simulated at a smaller size: by then, errors shrink as 1/√n.
 FULL_SIZE = 2000
@@ -76,14 +76,14 @@ class SamplingPlan:
 
     def simulate(
         self, model: Distribution, truth: Estimates, replicates: int, rng: np.random.Generator
-    ) -> Iterator[Stack]:
+    ) -> Iterator[SampleStack]:
         """Yield stacks of simulated samples, each small enough to keep memory bounded."""
         for rows in blocks(replicates, self.size):
             yield self.draw(model, truth, rows.stop - rows.start, rng)
 
     def draw(
         self, model: Distribution, truth: Estimates, rows: int, rng: np.random.Generator
-    ) -> Stack:
+    ) -> SampleStack:
         return self.draw_from(
             lambda stress: model.log_survival(stress, truth),
             lambda hazard: model.stress_at(model.standard.from_hazard(hazard), truth),
@@ -97,14 +97,14 @@ class SamplingPlan:
         stress_at_hazard: Callable[[Floats], Floats],
         rows: int,
         rng: np.random.Generator,
-    ) -> Stack:
+    ) -> SampleStack:
         passed = np.full((1, 1), -np.inf) if self._proof is None else self._proof
         hazard = rng.standard_exponential((rows, self.size)) - log_survival(
             np.maximum(passed, self._floor)
         )
         return self._observe(stress_at_hazard(hazard), rng)
 
-    def _observe(self, strength: Floats, rng: np.random.Generator) -> Stack:
+    def _observe(self, strength: Floats, rng: np.random.Generator) -> SampleStack:
         low = high = strength
         if self._coarsening is not None:
             low, high = self._coarsening.record(strength, rng)
@@ -117,7 +117,7 @@ class SamplingPlan:
             )
         if self._proof is not None and low is not high:
             low = np.maximum(low, self._proof)
-        return Stack(low, high, proof=self._proof)
+        return SampleStack(low, high, proof=self._proof)
 
     def _stopping_stress(self, strength: Floats, rng: np.random.Generator) -> Floats:
         """Return the stress at which each test would have been stopped.
@@ -142,7 +142,7 @@ class SamplingPlan:
 class Coarsening:
     """Records a strength as an interval as often as the real test did at that stress."""
 
-    def __init__(self, stack: Stack) -> None:
+    def __init__(self, stack: SampleStack) -> None:
         ranged = (stack.failed & ~stack.exact)[0]
         low, high, count = stack.low[0, ranged], stack.high[0, ranged], stack.weight[0, ranged]
         if count.size > _MOST_INTERVAL_SHAPES:

@@ -16,7 +16,7 @@ from weaklink.stats.arrays import Floats, as_stress
 from weaklink.stats.estimation import explain_no_estimate
 from weaklink.stats.likelihood import expand, is_bounded, maximise
 from weaklink.stats.models import WEIBULL
-from weaklink.stats.sample import MOST_ROWS, Stack, Strengths, in_classes
+from weaklink.stats.sample import MOST_ROWS, SampleStack, Strengths, in_classes
 from weaklink.stats.spline import ModulusSpline
 
 ONE_SIZE_ONLY = "It needs specimens of one size."
@@ -132,12 +132,12 @@ def strengths_of(specimens: Specimens) -> Strengths:
     return specimens.strengths if isinstance(specimens, SizedSample) else specimens
 
 
-def rows_and_sizes(specimens: Specimens) -> tuple[Stack, Callable[[Floats], Floats] | None]:
+def rows_and_sizes(specimens: Specimens) -> tuple[SampleStack, Callable[[Floats], Floats] | None]:
     """Return the rows, and their ln k as a function of the modulus if they differ in size."""
     if isinstance(specimens, Strengths):
         return specimens.distinct, None
     return specimens.strengths.stack, specimens.log_size
 
 
-def _log_jacobian(stack: Stack) -> float:
+def _log_jacobian(stack: SampleStack) -> float:
     return float(np.log(stack.low[stack.exact]) @ stack.weight[stack.exact])

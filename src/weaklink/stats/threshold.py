@@ -19,7 +19,7 @@ from weaklink.stats.estimation import (
 )
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import Distribution
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 # As multiples of the range of the strengths. At the widest, no skewness is left to measure.
 _NARROWEST, _WIDEST = 1e-7, 300.0
@@ -40,7 +40,7 @@ class Range(NamedTuple):
         return np.where(at_zero, 0.0, self.weakest - np.exp(log_gap))
 
 
-def search_range(model: Distribution, stack: Stack, weakest: Floats) -> Range:
+def search_range(model: Distribution, stack: SampleStack, weakest: Floats) -> Range:
     with np.errstate(divide="ignore", invalid="ignore"):
         span = stack.midpoints().max(axis=1) - weakest
         widest = weakest if model.lowest_threshold == 0 else _WIDEST * span
@@ -124,11 +124,11 @@ def explain_no_threshold(sample: Strengths) -> Status:
 
 
 class ThresholdProfile:
-    def __init__(self, model: Distribution, stack: Stack) -> None:
+    def __init__(self, model: Distribution, stack: SampleStack) -> None:
         self._model, self.stack = model, stack
         self.limits = search_range(model, stack, stack.high.min(axis=1))
 
-    def shifted(self, log_gap: Floats, rows: np.ndarray) -> tuple[Stack, Floats]:
+    def shifted(self, log_gap: Floats, rows: np.ndarray) -> tuple[SampleStack, Floats]:
         """Return the rows on the model's axis, and what turns their ln L into that of stresses."""
         weakest, gap = self.limits.weakest[rows, None], np.exp(log_gap)[:, None]
         y = self.stack.rows(rows).mapped(lambda x: self._model.transform(x - weakest + gap))

@@ -68,11 +68,11 @@ def _proportions(name: str, shape: Shape, measured: Mapping[str, float]) -> Iter
 
 
 def _load(name: str, shape: Shape, part: Component, dataset: Dataset) -> str:
-    if not (part.duty and shape["load"] and part.is_sized):
+    if not (part.design_load and shape["load"] and part.is_sized):
         return ""
     text, read = shape["load"], is_read_as(f"The `load` of {name}", shape["load"])
-    if part.duty.model_load:
-        ratio, solved = part.duty.load / part.duty.model_load, shape["model_load"]
+    if part.design_load.model_load:
+        ratio, solved = part.design_load.load / part.design_load.model_load, shape["model_load"]
         is_scaled_up = ratio > 1 and _is_nominal(solved)
         if _LOAD_TO_MODEL_LOAD.excludes(ratio, text) and not is_scaled_up:
             return f"{read}, which is {compared(ratio)} its `model_load` of {as_read(solved)}."

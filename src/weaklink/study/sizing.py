@@ -10,11 +10,11 @@ import numpy as np
 
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset, Sizing, origin_kind
-from weaklink.decision.parts import Component, Duty
+from weaklink.decision.parts import Component, DesignLoad
 from weaklink.mechanics.bending import Bending, Flexure, bending_of
 from weaklink.mechanics.checks import TYPICAL_MODULUS, FieldChecks
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
-from weaklink.mechanics.geometry import DIMENSIONS, Geometry, Kind, StressTable
+from weaklink.mechanics.geometry import DIMENSIONS, Geometry, SizeKind, StressTable
 from weaklink.mechanics.meshes.part import MeshPart
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, by_other_criteria
 from weaklink.reading.loads import StatedLoad, mesh_load, model_load_in, parse_load, read_load
@@ -96,11 +96,11 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
     sizing, unit = require_sizing(dataset.sizing), dataset.unit
     if unit == UNITLESS and (shape.get("load") or shape.get("model_load")):
         raise InputError("a `load` needs strengths with a unit. Set `unit`, or leave the load out.")
-    duty, load = None, None
+    design_load, load = None, None
     if shape.get("load") and shape["geometry"] != "mesh":
-        duty = _duty(shape, _inherited(shape, sizing), sizing.criterion)
-    if duty and duty.solve_for:
-        geometry = duty.geometry_at(duty.value)
+        design_load = _design_load(shape, _inherited(shape, sizing), sizing.criterion)
+    if design_load and design_load.solve_for:
+        geometry = design_load.geometry_at(design_load.value)
     else:
         geometry = to_geometry(shape, _inherited(shape, sizing), folder)
     if isinstance(geometry, MeshPart) and "area" in set(sizing.wanted) - set(geometry.kinds):
@@ -121,18 +121,18 @@ def to_component(name: str, shape: Shape, dataset: Dataset, folder: Path) -> Com
         youngs_modulus=_youngs_modulus_in_mpa(shape) or _youngs_modulus_in_mpa(sizing.shape),
         unit_in_mpa=_in_mpa(unit),
     )
-    if duty:
+    if design_load:
         load = read_load(shape["load"], shape["geometry"], geometry)
     elif isinstance(geometry, MeshPart) and unit != UNITLESS:
         load = mesh_load(shape, geometry.facts.peak)
-        duty = _mesh_duty(shape, load)
+        design_load = _mesh_load(shape, load)
     if load:
         per_unit = load.stress_per_unit * conversion_factor("MPa", unit)
         part = replace(
             part,
             stress_per_load=per_unit,
             load_unit=load.unit,
-            duty=duty,
+            design_load=design_load,
             load_exponent=load.exponent,
         )
     else:
@@ -170,12 +170,12 @@ def _nearest_the_limits(
     return thickest, Flexure(bendings[index[row]], float(stresses[row]), modulus)
 
 
-def _mesh_duty(shape: Shape, load: StatedLoad) -> Duty:
+def _mesh_load(shape: Shape, load: StatedLoad) -> DesignLoad:
     """With no `model_load`, all that is known of the load is the model's own peak stress."""
     stated = shape["model_load"]
     solved = model_load_in(load.unit, stated) if stated else load.value
     factor = shape["safety_factor"] or 1.0
-    return Duty(load.value, factor, not stated, "mesh", {}, model_load=solved)
+    return DesignLoad(load.value, factor, not stated, "mesh", {}, model_load=solved)
 
 
 def _checks(geometry: Geometry) -> FieldChecks | None:
@@ -184,10 +184,10 @@ def _checks(geometry: Geometry) -> FieldChecks | None:
     return geometry.checks if isinstance(geometry, MeshPart) else None
 
 
-def _duty(shape: Shape, inherited: Mapping[str, float], criterion: str) -> Duty:
+def _design_load(shape: Shape, inherited: Mapping[str, float], criterion: str) -> DesignLoad:
     load, _, _, is_peak_stress = parse_load(shape["load"], shape["geometry"])
     values, key = {**inherited, **values_of(shape)}, shape["solve_for"] or ""
-    duty = Duty(
+    design_load = DesignLoad(
         load,
         shape["safety_factor"] or 1.0,
         is_peak_stress,
@@ -197,11 +197,11 @@ def _duty(shape: Shape, inherited: Mapping[str, float], criterion: str) -> Duty:
         is_sized=not key or key in values,
         criterion=criterion,
     )
-    if duty.is_sized:
-        return duty
+    if design_load.is_sized:
+        return design_load
     lengths = [value for name, value in values.items() if DIMENSIONS.get(name) == "mm"]
-    guess = float(np.clip(min(lengths, default=100) / 10, *duty.possible_values()))
-    return replace(duty, values=values | {key: guess})
+    guess = float(np.clip(min(lengths, default=100) / 10, *design_load.possible_values()))
+    return replace(design_load, values=values | {key: guess})
 
 
 def _inherited(shape: Shape, sizing: Sizing) -> dict[str, float]:
@@ -246,7 +246,9 @@ def _differ(measured: Arrays, sizes: Sizes) -> bool:
     )
 
 
-def _wanted_kinds(table: Arrays, flaws: str | None, origins: Mapping[str, str]) -> tuple[Kind, ...]:
+def _wanted_kinds(
+    table: Arrays, flaws: str | None, origins: Mapping[str, str]
+) -> tuple[SizeKind, ...]:
     """Return the kinds of size that the flaws need, or none if nothing says which they are."""
     found = {origin_kind(name, origins) for name in set(table["origin"][~table["censored"]])}
     kinds = {kind for kind in found if kind} | ({FLAW_KINDS[flaws]} if flaws else set())
@@ -307,7 +309,7 @@ def components_to_json(parts: list[Component]) -> dict[str, Any]:
             "sizes": _sizes_to_json(part.sizes),
             "stress_per_load": part.stress_per_load,
             "load_unit": part.load_unit,
-            "duty": part.duty and asdict(part.duty),
+            "duty": part.design_load and asdict(part.design_load),
             "load_exponent": part.load_exponent,
             "geometry": part.geometry,
             "bending": part.bending,
@@ -328,7 +330,7 @@ def components_from_json(stored: Mapping[str, Any]) -> list[Component]:
             _sizes_from_json(each["sizes"]),
             each["stress_per_load"],
             each["load_unit"],
-            duty=each["duty"] and Duty(**each["duty"]),
+            design_load=each["duty"] and DesignLoad(**each["duty"]),
             load_exponent=each["load_exponent"],
             geometry=each["geometry"],
             bending=each["bending"] and Bending(*each["bending"]),

@@ -137,12 +137,12 @@ def _as_designed(designs: list[Decision]) -> list[_BentPart]:
     cases = []
     for design in designs:
         part = design.part
-        if not (part.is_sized and (own := part.flexure(part.stress if part.duty else 0.0))):
+        if not (part.is_sized and (own := part.flexure(part.stress if part.design_load else 0.0))):
             continue
         if _is_at_the_value_found(design):
             cases.append(_BentPart(own, _at_the_value_found(design)))
             continue
-        cases.append(_BentPart(own, "As it stands", is_under_its_load=part.duty is not None))
+        cases.append(_BentPart(own, "As it stands", is_under_its_load=part.design_load is not None))
         if design.stress > 0 and (allowed := part.flexure(design.stress)):
             when = f"At its allowable {load_noun(design)} for {of_case(design)}"
             cases.append(_BentPart(allowed, when))

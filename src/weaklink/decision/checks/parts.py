@@ -47,13 +47,16 @@ def no_dimension(designs: list[Decision]) -> Findings:
 
 
 def dimension_at_its_end(designs: list[Decision]) -> Findings:
-    duty = designs[0].part.duty
-    if not (duty and duty.solve_for) or _without_a_dimension(designs):
+    design_load = designs[0].part.design_load
+    if not (design_load and design_load.solve_for) or _without_a_dimension(designs):
         return
     for design in designs:
-        if any(math.isclose(design.required, end, rel_tol=0.03) for end in duty.possible_values()):
+        if any(
+            math.isclose(design.required, end, rel_tol=0.03)
+            for end in design_load.possible_values()
+        ):
             yield (
-                f"The {duty.solve_for.replace('_', ' ')} that “{design.target}” needs for "
+                f"The {design_load.solve_for.replace('_', ' ')} that “{design.target}” needs for "
                 f"{of_case(design)} is at the end of what its geometry allows."
             )
             return
@@ -68,7 +71,9 @@ def scaled_meshes(case: AnyCase) -> Findings:
     """A model holds one state of stress, and what it may carry is a multiple of that."""
     if meshes := [part for part in case.parts if part.geometry == "mesh"]:
         message = f"All stresses in the model of {_names(meshes)} were scaled together"
-        if moved := [part for part in meshes if part.duty and not part.duty.is_as_solved]:
+        if moved := [
+            part for part in meshes if part.design_load and not part.design_load.is_as_solved
+        ]:
             message += f", even for the risk and the verdict of {_names(moved)}"
         yield f"{message}. {_WHEN_SCALING_IS_WRONG}"
 

@@ -10,7 +10,7 @@ import pytensor.tensor as pt
 from weaklink.mechanics.crack_growth.likelihood import Tests
 from weaklink.mechanics.crack_growth.posterior import GrowthDraws, Space
 from weaklink.stats.arrays import Floats
-from weaklink.stats.posterior.diagnostics import Check, check_convergence, check_points
+from weaklink.stats.posterior.diagnostics import SamplerCheck, check_convergence, check_points
 from weaklink.stats.posterior.nuts import CompiledModel, Draws, compile_model, run_chains
 
 _SETTINGS = 9
@@ -44,7 +44,7 @@ def draw(
     return Draws(named, found.statistics)
 
 
-def check(draws: Draws, weighted: GrowthDraws) -> list[Check]:
+def check(draws: Draws, weighted: GrowthDraws) -> list[SamplerCheck]:
     chains, points = draws.parameters, weighted.material.named()
     return check_convergence(
         {name: chains[name] for name in _CHECKED}, draws.statistics["diverging"]

@@ -9,7 +9,7 @@ from weaklink._errors import InputError
 from weaklink.mechanics import criteria
 from weaklink.mechanics.checks import CHECKED_MODULI, FieldChecks, MeshFacts
 from weaklink.mechanics.criteria import CRACKS, INDEPENDENT_ACTION, Spectrum
-from weaklink.mechanics.geometry import AXES, KINDS, Kind
+from weaklink.mechanics.geometry import AXES, KINDS, SizeKind
 from weaklink.mechanics.meshes import accuracy
 from weaklink.mechanics.meshes.elements import NAMES
 from weaklink.mechanics.meshes.model import NOISE, Cells, SolvedModel, spoken
@@ -24,8 +24,8 @@ class MeshPart:
     """This is a mesh as a Geometry. A missing spectrum is made from the `states` on first use."""
 
     checks: FieldChecks
-    spectra: dict[tuple[Kind, str], Spectrum]
-    states: dict[Kind, tuple[Floats, Floats]] = field(default_factory=dict)
+    spectra: dict[tuple[SizeKind, str], Spectrum]
+    states: dict[SizeKind, tuple[Floats, Floats]] = field(default_factory=dict)
     stress_per_load = None
 
     @property
@@ -34,16 +34,16 @@ class MeshPart:
         return self.checks.mesh
 
     @property
-    def kinds(self) -> tuple[Kind, ...]:
+    def kinds(self) -> tuple[SizeKind, ...]:
         return tuple(kind for kind in KINDS if (kind, INDEPENDENT_ACTION) in self.spectra)
 
-    def spectrum(self, kind: Kind, criterion: str) -> Spectrum:
+    def spectrum(self, kind: SizeKind, criterion: str) -> Spectrum:
         if (kind, criterion) not in self.spectra:
             made = criteria.spectrum_of(*self.states[kind], CRACKS[criterion])
             self.spectra[kind, criterion] = made
         return self.spectra[kind, criterion]
 
-    def size(self, kind: Kind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
+    def size(self, kind: SizeKind, modulus: Floats, criterion: str = INDEPENDENT_ACTION) -> Floats:
         spectrum = self.spectrum(kind, criterion)
         return criteria.size_from(spectrum, modulus, CRACKS.get(criterion), AXES[kind])
 
@@ -57,7 +57,7 @@ class _Peak(NamedTuple):
 def reduce(model: SolvedModel, outer: list[Cells]) -> tuple[MeshPart, RiskMap]:
     """Integrate a model whose outer faces are `outer`. Raise InputError if it is no part."""
     peak, (free, cut) = _peak(model), free_and_cut(model, outer)
-    integrals: dict[Kind, Integral] = {
+    integrals: dict[SizeKind, Integral] = {
         "volume": integrate(model, model.cells, peak.stress, peak.top)
     }
     if not integrals["volume"].spectrum.weight.size:

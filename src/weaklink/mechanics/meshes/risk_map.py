@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.meshes.model import Cells
 from weaklink.mechanics.meshes.quadrature import CellRisks
 from weaklink.stats.arrays import Floats
@@ -33,26 +33,26 @@ class RiskMap:
     cells: Sequence[Cells]
     free: Sequence[Cells]
     cut: Sequence[Cells]
-    risks: dict[Kind, CellRisks]
+    risks: dict[SizeKind, CellRisks]
 
-    def blocks(self, kind: Kind) -> Sequence[Cells]:
+    def blocks(self, kind: SizeKind) -> Sequence[Cells]:
         return self.cells if kind == "volume" else self.free
 
-    def owners(self, kind: Kind) -> np.ndarray:
+    def owners(self, kind: SizeKind) -> np.ndarray:
         """Return the index of the element behind each cell that has a risk of this kind."""
         if kind == "volume":
             return np.arange(sum(map(len, self.cells)))
         return np.concatenate([faces.numbers for faces in self.free])
 
-    def by_element(self, kind: Kind, values: Floats) -> Floats:
+    def by_element(self, kind: SizeKind, values: Floats) -> Floats:
         return np.bincount(self.owners(kind), values, sum(map(len, self.cells))).astype(float)
 
-    def density(self, kind: Kind, shares: Floats) -> Floats:
+    def density(self, kind: SizeKind, shares: Floats) -> Floats:
         """Return each cell's risk per volume or area, over the highest."""
         density = shares / np.maximum(self.risks[kind].size, 1e-30)
         return density / density.max()
 
-    def hot_spots(self, kind: Kind, shares: Floats) -> list[HotSpot]:
+    def hot_spots(self, kind: SizeKind, shares: Floats) -> list[HotSpot]:
         """Return the connected regions of highest density that hold nine tenths of the risk."""
         density, owners = self.density(kind, shares), self.owners(kind)
         order = np.argsort(-density)
@@ -72,7 +72,7 @@ class RiskMap:
                 spots.append(HotSpot(totals[index], place, int(numbers[owners[hot[row]]]), count))
         return spots
 
-    def _corners(self, kind: Kind, rows: np.ndarray) -> np.ndarray:
+    def _corners(self, kind: SizeKind, rows: np.ndarray) -> np.ndarray:
         """Return the corners of these sorted cells. Those with fewer corners repeat some."""
         blocks, parts = self.blocks(kind), []
         most = max(cells.element.corners for cells in blocks)

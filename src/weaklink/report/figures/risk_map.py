@@ -11,7 +11,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import LogNorm, to_rgba
 from matplotlib.figure import Figure
 
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.meshes.model import Cells
 from weaklink.mechanics.meshes.risk_map import HotSpot, RiskMap
 from weaklink.report.figures.canvas import BLUE, INK
@@ -23,7 +23,7 @@ _MOST_OUTLINED = 3000  # with more faces, their edges would hide the colours
 _SCALE = ScalarMappable(LogNorm(_LOWEST_SHOWN, 1), colormaps["YlOrRd"])
 
 
-def risk_picture(mesh: RiskMap, kind: Kind, shares: Floats, spots: Sequence[HotSpot]) -> Figure:
+def risk_picture(mesh: RiskMap, kind: SizeKind, shares: Floats, spots: Sequence[HotSpot]) -> Figure:
     figure = Figure(figsize=(7.2, 3.8), dpi=200, layout="constrained")
     density = mesh.density(kind, shares)
     colours = _SCALE.to_rgba(np.maximum(density, _LOWEST_SHOWN))
@@ -87,7 +87,9 @@ def _draw_view(
         axes.annotate(name, (0.05, 0.02), (x, y), *frames, arrow, size=8, ha="center", va="center")
 
 
-def _draw_section(axes: Axes, mesh: RiskMap, kind: Kind, colours: Floats, places: Floats) -> None:
+def _draw_section(
+    axes: Axes, mesh: RiskMap, kind: SizeKind, colours: Floats, places: Floats
+) -> None:
     flat = mesh.points[:, :2]
     outlines = flat[_outlines(mesh.cells)]
     if kind == "volume":

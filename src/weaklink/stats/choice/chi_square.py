@@ -15,7 +15,7 @@ from weaklink._errors import InputError
 from weaklink.stats.arrays import Floats
 from weaklink.stats.estimation import MIDPOINTS, Solution
 from weaklink.stats.models import Distribution, Estimates
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 from weaklink.stats.simulation import p_value
 
 _SMALLEST_EXPECTED = 5
@@ -68,7 +68,12 @@ def chi_square(solution: Solution, bins: int | Sequence[float] | None) -> ChiSqu
 
 @np.errstate(invalid="ignore")  # a repeat with no fit can have an infinite threshold
 def simulated_statistics(
-    test: ChiSquare, model: Distribution, repeats: Stack, fits: Estimates, *, equally_likely: bool
+    test: ChiSquare,
+    model: Distribution,
+    repeats: SampleStack,
+    fits: Estimates,
+    *,
+    equally_likely: bool,
 ) -> Floats:
     """Return each repeat's χ² in the test's bins; or, if those follow the fit, in its own."""
     rows, bins = len(repeats.low), len(test.edges) + 1
@@ -143,7 +148,7 @@ def _equally_likely_edges(solution: Solution, bins: Integral | None) -> Floats:
     )
 
 
-def _off_intervals(edges: Floats, stack: Stack) -> Floats:
+def _off_intervals(edges: Floats, stack: SampleStack) -> Floats:
     ranged = stack.failed & ~stack.exact
     low, high = stack.low[ranged], stack.high[ranged]
     moved = edges.copy()

@@ -11,19 +11,19 @@ import numpy as np
 
 from weaklink.stats.arrays import Floats, log_one_minus_exp
 from weaklink.stats.models import Distribution, Estimates
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 _EDGE = 1e-15
 _NARROW = 1e-9  # a narrower range counts as a step, or its slope would swamp the others
 
 
-def distances(model: Distribution, stack: Stack, estimates: Estimates) -> Floats:
+def distances(model: Distribution, stack: SampleStack, estimates: Estimates) -> Floats:
     """Return the Anderson–Darling, Kolmogorov–Smirnov and Cramér–von Mises distances: (3, rows)."""
     result = distances_from(lambda stress: model.log_survival(stress, estimates), stack)
     return np.where(np.isfinite(estimates.location + estimates.spread), result, np.nan)
 
 
-def distances_from(log_survival: Callable[[Floats], Floats], stack: Stack) -> Floats:
+def distances_from(log_survival: Callable[[Floats], Floats], stack: SampleStack) -> Floats:
     with np.errstate(all="ignore"):
         passed = 0.0 if stack.proof is None else log_survival(stack.proof)
         low = log_survival(stack.low) - passed

@@ -20,7 +20,7 @@ from weaklink.stats.choice.chi_square import (
 from weaklink.stats.choice.edf import distances
 from weaklink.stats.estimators.registry import MODELS
 from weaklink.stats.fit import fit, solution_of
-from weaklink.stats.sample import Sample, Stack, Strengths, as_strengths
+from weaklink.stats.sample import Sample, SampleStack, Strengths, as_strengths
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE, SamplingPlan, p_value
 
 # With t the chance that two specimens tie, rounding adds about 0.6·n·t² to A², whose own
@@ -89,7 +89,7 @@ def goodness_of_fit(
     observed = distances(distribution, sample.distinct, solution.estimates)[:, 0]
     binned, simulated = chi_square(solution, bins), np.empty((4, 0))
 
-    def statistics(repeats: Stack) -> Floats:
+    def statistics(repeats: SampleStack) -> Floats:
         fits, moving = solution.refit(repeats), bins is None or isinstance(bins, Integral)
         own = simulated_statistics(binned, distribution, repeats, fits, equally_likely=moving)
         return np.vstack([distances(distribution, repeats, fits), own])
@@ -136,7 +136,7 @@ def as_recorded(sample: Strengths) -> Strengths:
         _between_ties(values, count) if limits is None else limits
     )[:, value_of]
     return Strengths.from_stack(
-        Stack(np.where(low > 1e-9 * high.min(), low, 0), high, stack.count, stack.proof)
+        SampleStack(np.where(low > 1e-9 * high.min(), low, 0), high, stack.count, stack.proof)
     )
 
 

@@ -21,7 +21,7 @@ from weaklink.stats.intervals.simulated import simulated_intervals
 from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.newton import Expansion, maximise_each
 from weaklink.stats.plotting_positions import MOST_RANKED_FAILURES, Ranked, rank
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 from weaklink.stats.threshold import (
     best_log_gap,
     explain_no_threshold,
@@ -33,7 +33,7 @@ from weaklink.stats.threshold import (
 REGRESSIONS = ("probability_on_stress", "stress_on_probability")
 
 
-def _solve_linear(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_linear(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     ranked = rank(stack, options.plotting_position)
     location, spread, _ = fit_line(model, ranked, options)
     return Estimates.of(location, spread)
@@ -98,7 +98,7 @@ LSQ = Estimator(
 )
 
 
-def _solve_nonlinear(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_nonlinear(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     return fit_curve(
         model, Ranked(*np.broadcast_arrays(*rank(stack, options.plotting_position))), options
     )
@@ -135,7 +135,7 @@ NLSQ = Estimator(
 )
 
 
-def straightest_line(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def straightest_line(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     ranked = Ranked(*np.broadcast_arrays(*rank(stack, options.plotting_position)))
     failed = ranked.weight > 0
     weakest = np.where(failed, ranked.stress, np.inf).min(axis=1)
@@ -186,7 +186,7 @@ def kappa(n: int) -> float:
     return float(upper * n / (n - s) + np.euler_gamma)
 
 
-def _solve_en12603(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_en12603(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     """Apply the linear unbiased estimator of EN 12603 to complete samples.
 
     With y the sorted logarithms and s = ⌊0.84·n⌋, the contrast s/(n − s)·Σ(upper y) − Σ(lower y)

@@ -22,7 +22,7 @@ from weaklink.stats.estimation import (
 from weaklink.stats.intervals.likelihood import likelihood_intervals, threshold_intervals
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME, Distribution, Estimates
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 from weaklink.stats.simulation import is_pivotal
 from weaklink.stats.threshold import (
     ThresholdProfile,
@@ -35,7 +35,7 @@ _FEWEST_FAILURES = 3  # with two, the estimate has no finite mean
 _LARGEST_COMPUTED = 200
 
 
-def _solve_mle(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_mle(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     y = stack.mapped(model.transform)
     spread = None if options.modulus is None else np.full(len(y.low), 1 / options.modulus)
     best = maximise(model.standard, y, spread=spread)
@@ -64,7 +64,7 @@ def unbiasing_factor(n: int, failures: int) -> float:
     y = np.hstack([y - y[:, -1:], np.zeros((shapes, 1))])  # the last column holds the survivors
     count = np.append(np.ones(r), n - r)
     high = np.where(np.arange(r + 1) < r, y, np.inf)
-    y /= maximise(SMALLEST_EXTREME, Stack(y, high, count[None])).spread[:, None]
+    y /= maximise(SMALLEST_EXTREME, SampleStack(y, high, count[None])).spread[:, None]
     log_ratio = np.arange(-16 / (r - 2) - 6 / r**0.5, 6 / r**0.5, 0.5 / r**0.5)  # ln(m/m̂)
     ratio, total = np.exp(log_ratio), 0.0
     for rows in blocks(shapes, ratio.size * r):
@@ -75,7 +75,7 @@ def unbiasing_factor(n: int, failures: int) -> float:
     return float(shapes / total)
 
 
-def _solve_unbiased(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_unbiased(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     estimates, n = _solve_mle(model, stack, options), int(stack.weight[0].sum())
     if options.modulus is not None:
         return estimates
@@ -109,7 +109,9 @@ def _admit(sample: Strengths) -> Status:
 MLE_UNBIASED = Estimator(_solve_unbiased, _intervals, options=("modulus",), admit=_admit)
 
 
-def _solve_with_threshold(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_with_threshold(
+    model: Distribution, stack: SampleStack, options: FitOptions
+) -> Estimates:
     profile = ThresholdProfile(model, stack)
     log_gap = best_log_gap(profile.log_likelihood, profile.limits)
     found = np.flatnonzero(np.isfinite(log_gap))

@@ -17,11 +17,11 @@ from weaklink.stats.estimators.least_squares import admit_ranked_and_complete
 from weaklink.stats.intervals.simulated import simulated_intervals
 from weaklink.stats.models import Distribution, Estimates
 from weaklink.stats.roots import rising_roots
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 from weaklink.stats.threshold import explain_no_threshold, veto_boundary, veto_too_high
 
 
-def mean_and_sd(stack: Stack) -> tuple[Floats, Floats]:
+def mean_and_sd(stack: SampleStack) -> tuple[Floats, Floats]:
     """The standard deviation is NaN where all strengths are equal."""
     x = stack.midpoints()
     mean = stack.mean(x)
@@ -42,7 +42,7 @@ def variation(spread: Floats) -> Floats:
     return np.sqrt(np.expm1(np.where(spread < 1e-4, series, log_ratio)))
 
 
-def _solve_weibull(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_weibull(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     mean, sd = mean_and_sd(stack)
     if options.modulus is None:
         log_spread = rising_roots(
@@ -67,7 +67,7 @@ MOMENTS = Estimator(
 )
 
 
-def _solve_weibull3(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_weibull3(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     mean, sd = mean_and_sd(stack)
     if options.modulus is None:
         spread = threshold_lsq.straightest_line(model, stack, options).spread
@@ -101,7 +101,7 @@ WEIBULL3_MOMENTS = Estimator(
 )
 
 
-def _solve_lognormal3(model: Distribution, stack: Stack, options: FitOptions) -> Estimates:
+def _solve_lognormal3(model: Distribution, stack: SampleStack, options: FitOptions) -> Estimates:
     """Without skew to the right, the result is the limit: a threshold at −∞ and no spread."""
     mean, sd = mean_and_sd(stack)
     skewness = stack.mean(((stack.midpoints() - mean[:, None]) / sd[:, None]) ** 3)

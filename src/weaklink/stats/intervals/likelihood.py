@@ -14,7 +14,7 @@ from weaklink.stats.models import SMALLEST_EXTREME, STANDARD_NORMAL, WEIBULL, Es
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.roots import root_between
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 from weaklink.stats.simulation import is_pivotal
 from weaklink.stats.threshold import ThresholdProfile
 
@@ -80,7 +80,7 @@ def allowed_drop(confidence: float) -> float:
 
 def profile_limits(
     standard: Standard,
-    y: Stack,
+    y: SampleStack,
     best: Maximum,
     floor: Floats,
     of: Literal["location", "spread"],

@@ -7,7 +7,7 @@ import numpy as np
 from weaklink.stats.arrays import Flags, Floats
 from weaklink.stats.likelihood import maximise
 from weaklink.stats.models import SMALLEST_EXTREME
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 # Each start gives one population the failures between two ranks. Those that begin at 0 split
 # the sample; the others set a narrow population inside a broad one.
@@ -31,7 +31,7 @@ class Data(NamedTuple):
     `allowed` says which populations may have broken each specimen: (rows, populations, n).
     """
 
-    y: Stack
+    y: SampleStack
     allowed: Flags | None = None
 
     def rows(self, index: np.ndarray | slice) -> "Data":
@@ -62,13 +62,13 @@ def split(theta: Floats) -> tuple[Floats, Floats]:
     return theta[:, :count, None], theta[:, count : 2 * count, None]
 
 
-def with_proof_rows(y: Stack) -> Stack:
+def with_proof_rows(y: SampleStack) -> SampleStack:
     """Add a proof test as survivors of negative weight, which divides by the chance of passing."""
     if y.proof is None:
         return y
     proof = np.broadcast_to(y.proof, y.low.shape)
     count = np.hstack([y.weight, np.where(proof > -np.inf, -y.weight, 0)])
-    return Stack(
+    return SampleStack(
         np.hstack([y.low, proof]), np.hstack([y.high, np.full(proof.shape, np.inf)]), count
     )
 
@@ -142,7 +142,7 @@ def _weigh(log_own: Floats, theta: Floats) -> tuple[Floats, Floats]:
     return top + np.log(total), share / total[:, None]
 
 
-def _own_terms(y: Stack, theta: Floats, *, derivatives: bool = True) -> list[Floats]:
+def _own_terms(y: SampleStack, theta: Floats, *, derivatives: bool = True) -> list[Floats]:
     """Return each population's ln L, then the first and second derivatives of L divided by L."""
     location, log_modulus = split(theta)
     m = np.exp(log_modulus)
@@ -190,7 +190,7 @@ class Competing:
         own = data.allowed & (data.allowed.sum(axis=1, keepdims=True) == 1) & y.failed[:, None]
         x = y.midpoints()
         alone = [
-            maximise(SMALLEST_EXTREME, Stack(x, np.where(mine, x, np.inf), y.count))
+            maximise(SMALLEST_EXTREME, SampleStack(x, np.where(mine, x, np.inf), y.count))
             for mine in own.transpose(1, 0, 2)
         ]
         separate = np.column_stack(

@@ -29,7 +29,7 @@ from weaklink.stats.posterior.importance import Weighted, importance_sample
 from weaklink.stats.posterior.predictive import parts_in_small_risks
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import Stack, condensed
+from weaklink.stats.sample import SampleStack, condensed
 from weaklink.stats.sizes import SizedSample, Specimens, strengths_of
 
 _ALIKE = math.log(2)  # specimens within this ratio of sizes cannot tell the scalings apart
@@ -216,13 +216,13 @@ def _with_typical_size(
     return replace(found, log_typical_size=log_size)
 
 
-def _at_one_size(specimens: Specimens, modulus: float) -> Stack:
+def _at_one_size(specimens: Specimens, modulus: float) -> SampleStack:
     if isinstance(specimens, SizedSample):
         return specimens.reduced(modulus).distinct
     return specimens.distinct
 
 
-def _middle(stack: Stack) -> float:
+def _middle(stack: SampleStack) -> float:
     """Return the failures' mean ln σ."""
     return float(np.average(np.log(stack.midpoints()[stack.failed]), 0, stack.weight[stack.failed]))
 

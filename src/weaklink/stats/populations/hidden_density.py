@@ -19,7 +19,7 @@ from weaklink.stats.populations.hidden_prior import (
 )
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART
 from weaklink.stats.posterior.prior import WeibullPrior
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 from weaklink.stats.sizes import Specimens, rows_and_sizes
 
 # A part is a chain of pieces, each of one population: a single piece, pieces as large as a
@@ -111,7 +111,7 @@ class StressedParts(NamedTuple):
 
 
 def _log_likelihoods(
-    y: Stack, law: Mixtures, log_size: Floats | None, scalings: Sequence[str]
+    y: SampleStack, law: Mixtures, log_size: Floats | None, scalings: Sequence[str]
 ) -> Floats:
     """Return the shape (scalings, points). `log_size` is ln k: (2, points, rows of y)."""
 

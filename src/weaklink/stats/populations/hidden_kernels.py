@@ -25,7 +25,7 @@ from weaklink.stats.populations.maximum import best_maximum, standardise
 from weaklink.stats.populations.solution import swap
 from weaklink.stats.posterior.importance import Kernel
 from weaklink.stats.roots import bisect
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 
 def over_the_prior(log_hazard: float, variance: Floats, n: int) -> Iterator[Kernel]:
@@ -97,7 +97,7 @@ def main_survives(log_hazard: float, variance: Floats) -> Iterator[Kernel]:
 
 
 def at_the_maxima(
-    reduced: Stack, log_unit: float, modulus: float, failures: int
+    reduced: SampleStack, log_unit: float, modulus: float, failures: int
 ) -> Iterator[Kernel]:
     """Cover the likelihood's maxima, which the broad kernels would miss in a large sample."""
     data, single = standardise(reduced, None)

@@ -7,7 +7,7 @@ from weaklink.stats.intervals.likelihood import allowed_drop
 from weaklink.stats.likelihood import Maximum, maximise
 from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import Data, Family, split
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 _MAX_STEPS = 80
 _GAIN_TOLERANCE = 1e-9
@@ -74,7 +74,7 @@ def _newton_step(
     )
 
 
-def standardise(stack: Stack, allowed: Flags | None) -> tuple[Data, Maximum]:
+def standardise(stack: SampleStack, allowed: Flags | None) -> tuple[Data, Maximum]:
     """Return the samples in terms of their single Weibull fits, and those fits with ln L of y."""
     log_stress = stack.mapped(WEIBULL.transform)
     location, spread, value = maximise(WEIBULL.standard, log_stress)

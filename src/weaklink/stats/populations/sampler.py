@@ -24,7 +24,7 @@ from weaklink.stats.populations.posterior import (
 from weaklink.stats.populations.solution import PopulationSolution
 from weaklink.stats.populations.ties import with_rounding_undone
 from weaklink.stats.posterior.nuts import Draws, compile_model, run_chains
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 
 _FAR = 1e6  # stands for an infinite limit, which would turn the gradient into NaN
 _COMPETING_PIECES = 1e7  # in a chain of so many, the populations compete to about six digits
@@ -140,7 +140,7 @@ class _Rows(NamedTuple):
     broke_before_next: Any
 
     @classmethod
-    def of(cls, y: Stack) -> "_Rows":
+    def of(cls, y: SampleStack) -> "_Rows":
         count, is_ranged = y.weight[0], (y.failed & ~y.exact)[0]
         low, high = _finite_limits(y)
         at_low = np.array(
@@ -192,7 +192,7 @@ def _unlabelled_data(solution: PopulationSolution) -> dict[str, Any]:
     }
 
 
-def _finite_limits(y: Stack) -> tuple[Floats, Floats]:
+def _finite_limits(y: SampleStack) -> tuple[Floats, Floats]:
     return np.maximum(y.low[0], -_FAR), np.minimum(y.high[0], _FAR)
 
 

@@ -13,7 +13,7 @@ from weaklink.stats.models import WEIBULL
 from weaklink.stats.populations.families import COMPETING, MIXTURE, Data, Family
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import best_maximum, profile_limits, standardise
-from weaklink.stats.sample import Stack, Strengths, by_strengths, condensed, distinct_rows
+from weaklink.stats.sample import SampleStack, Strengths, by_strengths, condensed, distinct_rows
 
 FAMILIES: dict[str, Family] = {family.name: family for family in (MIXTURE, COMPETING)}
 
@@ -176,7 +176,7 @@ def origins_of(sample: Strengths) -> tuple[str, ...]:
     return tuple(names)
 
 
-def _labelled_rows(sample: Strengths, origins: tuple[str, ...]) -> tuple[Stack, Flags]:
+def _labelled_rows(sample: Strengths, origins: tuple[str, ...]) -> tuple[SampleStack, Flags]:
     """Return the distinct rows and their origins, in one order for the simulated tests' sake."""
     allowed = allowed_origins(sample, origins)
     stack, rows = distinct_rows(sample.stack, *allowed[0])
@@ -212,6 +212,6 @@ def allowed_origins(sample: Strengths, origins: tuple[str, ...]) -> Flags:
     return ((sample.origin == np.array(origins)[:, None]) | unknown)[None]
 
 
-def _log_slope(stack: Stack, modulus: float) -> float:
+def _log_slope(stack: SampleStack, modulus: float) -> float:
     """Return what turns ln L of y into ln L of stress."""
     return float(np.log(modulus / stack.low[stack.exact]) @ stack.weight[stack.exact])

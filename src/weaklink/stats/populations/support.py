@@ -11,7 +11,7 @@ from weaklink.stats.fit import fit, solution_of
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.maximum import ascend, best_maximum, standardise
 from weaklink.stats.populations.solution import PopulationSolution, label_log_likelihood
-from weaklink.stats.sample import Stack
+from weaklink.stats.sample import SampleStack
 from weaklink.stats.simulation import SEARCH_SIZE, SamplingPlan, p_value
 
 # Each repeat is a search from many starts, so they are fewer and smaller than elsewhere.
@@ -72,7 +72,7 @@ def anderson_darling_test(
     return observed, *_sequential_p_value(observed, statistics)
 
 
-def _statistic(y: Stack, theta: Floats) -> Floats:
+def _statistic(y: SampleStack, theta: Floats) -> Floats:
     law = Law(*(None if part is None else part[:, None] for part in Law.of(theta)))  # type: ignore[arg-type]
     return distances_from(lambda values: np.log1p(-np.minimum(law.risk(values), 1 - 1e-16)), y)[0]
 
@@ -86,7 +86,7 @@ def _sequential_p_value(observed: float, simulate: Callable[[int], Floats]) -> t
 
 
 def _random_origins(
-    solution: PopulationSolution, stack: Stack, rng: np.random.Generator
+    solution: PopulationSolution, stack: SampleStack, rng: np.random.Generator
 ) -> Flags | None:
     """Deal out the real failures' origins, known or not, with no regard to strength."""
     if solution.data.allowed is None:
@@ -98,7 +98,7 @@ def _random_origins(
 
 
 def _likely_origins(
-    solution: PopulationSolution, y: Stack, rng: np.random.Generator
+    solution: PopulationSolution, y: SampleStack, rng: np.random.Generator
 ) -> Flags | None:
     """Draw origins from the fit, and leave them unknown as often as the real ones are."""
     dealt = _random_origins(solution, y, rng)

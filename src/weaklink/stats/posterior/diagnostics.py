@@ -27,7 +27,7 @@ _TAIL_PROBABILITY = 1e-3
 
 
 @dataclass(frozen=True)
-class Check:
+class SamplerCheck:
     check: str
     quantity: str
     value: float
@@ -35,7 +35,7 @@ class Check:
     passed: bool
 
 
-def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> list[Check]:
+def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> list[SamplerCheck]:
     checks = [_at_most("divergences", "all", int(diverging.sum()), 0)]
     for name, values in quantities.items():
         checks.append(_at_most("r_hat", name, float(az.rhat(values)), _LARGEST_R_HAT))
@@ -43,11 +43,11 @@ def check_convergence(quantities: dict[str, Floats], diverging: np.ndarray) -> l
             extra = {"prob": (0.05, 0.95)} if method == "tail" else {}
             size = float(az.ess(values, method=method, **extra))
             passed = size >= FEWEST_EFFECTIVE
-            checks.append(Check(f"ess_{method}", name, size, FEWEST_EFFECTIVE, passed))
+            checks.append(SamplerCheck(f"ess_{method}", name, size, FEWEST_EFFECTIVE, passed))
     return checks
 
 
-def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
+def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[SamplerCheck]:
     """Check that the chains converged, and that the draws agree with the quadrature."""
     modulus, log_scale = draws.parameters["modulus"], draws.parameters["log_scale"]
     checks = check_convergence(
@@ -70,7 +70,7 @@ def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[Check]:
     return checks
 
 
-def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
+def check_weights(chains: Floats, weighted: WeightedDraws) -> list[SamplerCheck]:
     """Compare risks, which do not depend on how the populations are numbered.
 
     `chains` has the shape (chains, draws, parameters).
@@ -83,13 +83,15 @@ def check_weights(chains: Floats, weighted: WeightedDraws) -> list[Check]:
     return check_points(risks, weighted.weight)
 
 
-def check_points(quantities: dict[str, tuple[Floats, Floats]], weight: Floats) -> list[Check]:
+def check_points(
+    quantities: dict[str, tuple[Floats, Floats]], weight: Floats
+) -> list[SamplerCheck]:
     """Check a weighted sample's effective size, and that PyMC's draws agree with it.
 
     Each quantity has its draws, of shape (chains, draws), and its values, of shape (points,).
     """
     size = 1 / float(weight @ weight)
-    checks = [Check("ess_weighted", "all", size, FEWEST_EFFECTIVE, size >= FEWEST_EFFECTIVE)]
+    checks = [SamplerCheck("ess_weighted", "all", size, FEWEST_EFFECTIVE, size >= FEWEST_EFFECTIVE)]
     for name, (drawn, weighted) in quantities.items():
         quantiles = np.quantile(weighted, _LEVELS, weights=weight, method="inverted_cdf")
         checks.append(
@@ -113,8 +115,8 @@ def _dataset(arrays: dict[str, np.ndarray]) -> xr.Dataset:
     )
 
 
-def _at_most(check: str, quantity: str, value: float, limit: float) -> Check:
-    return Check(check, quantity, value, limit, value <= limit)  # NaN fails
+def _at_most(check: str, quantity: str, value: float, limit: float) -> SamplerCheck:
+    return SamplerCheck(check, quantity, value, limit, value <= limit)  # NaN fails
 
 
 def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf) -> float:

@@ -22,7 +22,7 @@ from weaklink.stats.populations.hidden_prior import SHAPE_PRIOR, Coordinates
 from weaklink.stats.posterior.hazard import GammaHazard
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import Marginal, Slices, WeibullPosterior
-from weaklink.stats.sample import Stack, Strengths
+from weaklink.stats.sample import SampleStack, Strengths
 
 NO_COUNT = (
     "The datasheet does not say how many specimens were broken, so nothing tells how uncertain its "
@@ -35,7 +35,7 @@ _SAMPLES, _SPECIMENS_IN_ALL, _MIXTURES = 400, 40_000, 30_000
 
 def _fitted(z: Floats) -> tuple[Floats, Floats]:
     """Return the location and the spread of each row."""
-    location, spread, _ = maximise(SMALLEST_EXTREME, Stack(z, z))
+    location, spread, _ = maximise(SMALLEST_EXTREME, SampleStack(z, z))
     return location, spread
 
 

@@ -32,7 +32,7 @@ def load_columns(stress: float, part: Component) -> Row:
     load = part.load_at(stress)
     if math.isnan(load):
         return {}
-    kind = "peak stress" if part.duty and part.duty.is_peak_stress else "load"
+    kind = "peak stress" if part.design_load and part.design_load.is_peak_stress else "load"
     return {"load": load, "load_unit": part.load_unit, "load_kind": kind}
 
 
@@ -45,12 +45,12 @@ def against_dimension(
 
 
 def _curve(models: Models, part: Component, designs: Sequence[Design]) -> Iterator[Any]:
-    if not (part.duty and part.solve_for):
+    if not (part.design_load and part.solve_for):
         return
     own = [each for each in designs if each.target == part.name]
     values = [v for each in own for v in (each.required, each.guarded_required) if v > 0]
     if part.is_sized or not values:
-        values.append(part.duty.value)
+        values.append(part.design_load.value)
     least, greatest = value_range(part)
     low, high = max(min(values) / 1.3, least), min(max(values) * 1.15, greatest)
     case = (part.service.load_case, part.service.life) if part.service else ("", "")

@@ -108,7 +108,7 @@ def _studied(
         # By default, the design stress for the longest life and the largest probability.
         default = next(each for each in steady if each.service_life == steady[-1].service_life)
         stresses = list(models.settings.service_stresses.values()) or [default.stress]
-        if own[0].duty:
+        if own[0].design_load:
             stresses = [own[0].stress]
         yield from ((own, stress) for stress in stresses if stress > 0)
 

@@ -12,7 +12,7 @@ from weaklink.decision.dataset import Dataset
 from weaklink.decision.strength_posteriors import Populations
 from weaklink.decision.verdict import Verdict
 from weaklink.mechanics.flaws import critical_flaw
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.reading.units import conversion_factor, toughness_of
 from weaklink.stats.allowable import Allowables
@@ -40,7 +40,7 @@ def scale_to_unit_size(*, dataset: Dataset, confidence: float) -> pd.DataFrame:
 
 
 def _unit_scales(
-    dataset: Dataset, reference: Sizes, kind: Kind, confidence: float
+    dataset: Dataset, reference: Sizes, kind: SizeKind, confidence: float
 ) -> Iterator[dict[str, Any]]:
     size_unit, in_mm = UNIT_SIZES[kind]
     unit_part = Sizes({kind: np.full(reference.tables[kind].shape, np.log(in_mm))}, uniform=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from weaklink.decision.verdict import Verdict
 from weaklink.mechanics.checks import TYPICAL_MODULUS
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.meshes.elements import NAMES
 from weaklink.mechanics.meshes.risk_map import RiskMap
 from weaklink.reading.meshes.store import mesh_risk_map
@@ -30,8 +30,8 @@ class _MeshRisk(NamedTuple):
 
     mesh: RiskMap
     modulus: float
-    shares: dict[Kind, Floats]
-    kinds: list[Kind]
+    shares: dict[SizeKind, Floats]
+    kinds: list[SizeKind]
 
     @classmethod
     def of(cls, name: str, shape: Shape, verdict: Verdict, criterion: str) -> "_MeshRisk":
@@ -72,7 +72,7 @@ def write_risk_map(
     return _as_vtu(risk.mesh, risk.shares, risk.kinds[0], factor_to(shape["length_unit"], "mm"))
 
 
-def _as_vtu(mesh: RiskMap, shares: dict[Kind, Floats], kind: Kind, to_mm: float) -> bytes:
+def _as_vtu(mesh: RiskMap, shares: dict[SizeKind, Floats], kind: SizeKind, to_mm: float) -> bytes:
     """Write the map in the model's own unit of length, so that it lies on the solver's result."""
     density = np.zeros(sum(map(len, mesh.cells)))
     np.maximum.at(density, mesh.owners(kind), mesh.density(kind, shares[kind]))

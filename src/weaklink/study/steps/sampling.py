@@ -17,7 +17,7 @@ from weaklink.mechanics.crack_growth.posterior import Space
 from weaklink.stats.populations.sampler import draw_populations
 from weaklink.stats.populations.solution import FAMILIES, fit_populations
 from weaklink.stats.posterior.diagnostics import (
-    Check,
+    SamplerCheck,
     as_tree,
     check_convergence,
     check_draws,
@@ -109,6 +109,6 @@ def sample_crack_growth(
 
 
 def _outputs(
-    draws: Draws | None, attributes: dict[str, Any], checks: list[Check]
+    draws: Draws | None, attributes: dict[str, Any], checks: list[SamplerCheck]
 ) -> dict[str, Any]:
-    return {"netcdf": as_tree(draws, attributes), "diagnostics": records(Check, checks)}
+    return {"netcdf": as_tree(draws, attributes), "diagnostics": records(SamplerCheck, checks)}

@@ -14,7 +14,7 @@ from weaklink.decision.dataset import Dataset, Settings
 from weaklink.decision.parts import Component
 from weaklink.decision.posterior import ModelName
 from weaklink.decision.strength_posteriors import OnePopulation, Populations, SeveralPopulations
-from weaklink.mechanics.geometry import Kind
+from weaklink.mechanics.geometry import SizeKind
 from weaklink.mechanics.scaling import UNIT_SIZES, Sizes
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import two_sided
@@ -96,7 +96,7 @@ def predict_strength(
 class _SizeAxis:
     """The axis holds effective sizes of one kind, at one modulus."""
 
-    def __init__(self, dataset: Dataset, kind: Kind, modulus: float) -> None:
+    def __init__(self, dataset: Dataset, kind: SizeKind, modulus: float) -> None:
         assert dataset.sizing is not None
         self._dataset, self._reference = dataset, dataset.sizing.reference
         self._kind, self._modulus = kind, modulus
