@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from weaklink.study.design_tables.columns import DESIGN_COLUMNS
 from weaklink.study.provenance import file_sha256
-from weaklink.study.steps.design_tables import DESIGN_COLUMNS
 
 
 def write_version(name, *, stress=30, modulus=5, sha256="a", scipy="1.15", **settings):

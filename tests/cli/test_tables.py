@@ -26,6 +26,7 @@ def fitted(command, *arguments):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["file"])
+@pytest.mark.slow
 def test_the_tables_that_were_misread(command, case):
     path = TABLES / case["file"]
     answer = fitted(command, path, *case["args"])
@@ -187,6 +188,7 @@ REMEDIES = [
 @pytest.mark.parametrize(
     ("content", "flags", "remedy", "values", "outcome"), REMEDIES, ids=range(len(REMEDIES))
 )
+@pytest.mark.slow
 def test_a_remedy_works_as_it_is_worded(command, content, flags, remedy, values, outcome):
     Path("bars").write_bytes(content if isinstance(content, bytes) else content.encode())
     first = CliRunner().invoke(app, ["fit", "bars", *shlex.split(flags)])

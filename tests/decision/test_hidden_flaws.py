@@ -11,13 +11,15 @@ from scipy import special, stats
 from benchmarks.calibration import averaging
 from combinations import fibre, ideal
 from helpers import DESIGN, RAW
-from weaklink import Analysis, Prior, Sample, allowable_stress, analyse, design
+from weaklink import Analysis, Sample, allowable_stress, analyse, design
 from weaklink.decision import material
 from weaklink.decision.evidence import Evidence, FitTest, compare_sizes
 from weaklink.decision.parts import Component
 from weaklink.stats.populations import hidden, posterior
 from weaklink.stats.posterior import importance
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
+from weaklink.stats.sample import Strengths
 from weaklink.stats.sizes import SizedSample
 from weaklink.study.asking import take
 from weaklink.study.datasets import with_pool
@@ -69,6 +71,7 @@ def test_the_stresses_fall_smoothly_as_the_weakest_specimens_sink():
     assert answer.model == "weibull_averaged"
 
 
+@pytest.mark.slow
 def test_data_beyond_the_prior_never_look_safer():
     answers = [design(np.r_[ideal(12, 100, 29), x], **QUICK) for x in (40, 10, 1, 0.01)]
     assert all(a.stress > b.stress for a, b in itertools.pairwise(answers))
@@ -151,9 +154,9 @@ def test_survivors_intervals_proof_tests_and_sizes_agree_with_brute_force(sizes)
     high = np.array([62, 75, 85, 90, 88, 91, 95, 97, 99, 104, np.inf, np.inf])
     proof, level = np.where(np.arange(12) > 7, 70, 0), np.arange(12) % 2
     log_sizes = np.log(sizes) * np.array([0.5, -0.5])
-    sample = Sample.from_intervals(low, high, proof_stress=proof)
+    sample = Strengths.from_intervals(low, high, proof_stress=proof)
     sized = SizedSample(sample, level, lambda m: np.tile(log_sizes, (m.size, 1)))
-    prior, rng = Prior.reference(), np.random.default_rng(0)
+    prior, rng = WeibullPrior.reference(), np.random.default_rng(0)
     single = WeibullPosterior(sized, prior)
     runs = [hidden.sample_two_populations(sized, prior, single, rng) for _ in range(6)]
     scalings = ["by part", "alternating", "competing"][: 2 + (sizes > 1)]
@@ -199,6 +202,7 @@ def test_specimens_of_one_size_give_a_part_the_worse_of_two_scalings(k):
     assert risk(y)[0] == pytest.approx(np.maximum(by_part, within_part), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
     answers = [design(SINKING["step_85"], seed=seed, **QUICK).guarded for seed in range(12)]
     scatter = np.std([each.stress for each in answers], ddof=1)
@@ -211,9 +215,9 @@ def test_the_stated_monte_carlo_error_is_the_scatter_between_seeds():
 def test_one_population_is_sampled_well_without_a_second_try(n, stop, monkeypatch):
     """Easily missed: two like halves, and a second population that broke all but the survivors."""
     monkeypatch.setattr(importance, "_MOST_RETRIES", 0)
-    rng, prior, effective = np.random.default_rng(1), Prior.reference(), []
+    rng, prior, effective = np.random.default_rng(1), WeibullPrior.reference(), []
     for strengths in 100 * rng.weibull(10, (20, n)):
-        sample = Sample(np.minimum(strengths, stop), censored=strengths > stop)
+        sample = Strengths(np.minimum(strengths, stop), censored=strengths > stop)
         found = hidden.sample_two_populations(sample, prior, WeibullPosterior(sample, prior), rng)
         effective.append(1 / (found.weight @ found.weight))
     assert np.quantile(effective, 0.1) > 2 * importance.FEWEST_EFFECTIVE
@@ -223,9 +227,9 @@ def test_one_population_is_sampled_well_without_a_second_try(n, stop, monkeypatc
 @pytest.mark.parametrize(("n", "seeds"), [(300, 6), (3000, 3)])
 def test_one_population_of_several_sizes_gets_the_same_evidence_from_every_seed(n, seeds):
     """Easily missed: competing populations that add up to one."""
-    level, log_sizes, prior = np.arange(n) % 3, np.log([1, 30, 1000]), Prior.reference()
+    level, log_sizes, prior = np.arange(n) % 3, np.log([1, 30, 1000]), WeibullPrior.reference()
     strengths = 100 * np.random.default_rng(1).weibull(10, n) * np.exp(-log_sizes[level] / 10)
-    sized = SizedSample(Sample(strengths), level, lambda m: np.tile(log_sizes, (m.size, 1)))
+    sized = SizedSample(Strengths(strengths), level, lambda m: np.tile(log_sizes, (m.size, 1)))
     single = WeibullPosterior(sized, prior)
     runs = [
         hidden.sample_two_populations(sized, prior, single, np.random.default_rng(seed))
@@ -306,18 +310,20 @@ def test_known_origins_decide_over_several_sizes(monkeypatch):
         flaws = np.array(
             [s * length ** (-1 / m) * rng.weibull(m, 150) for m, s in ((15, 100), (5, 150))]
         )
-        data[length] = Sample(flaws.min(axis=0), origin=flaws.argmin(axis=0))
+        data[length] = Strengths(flaws.min(axis=0), origin=flaws.argmin(axis=0))
     pool = {"long": {"data": data[30], "specimen": fibre(30), **QUICK}}
     answer = design(data[1], 1e-3, fibre(100), specimen=fibre(1), pool_with=pool, **QUICK)
     # With every origin known, each is a sample of its own in which the others survived.
     both = [
-        Sample(np.concatenate([d.stack.low[0] for d in data.values()]), censored=origin != label)
-        for origin in [np.concatenate([d._origin for d in data.values()])]
+        Strengths(np.concatenate([d.stack.low[0] for d in data.values()]), censored=origin != label)
+        for origin in [np.concatenate([d.origin for d in data.values()])]
         for label in "01"
     ]
     level = np.repeat([0, 1], 150)
     sized = (SizedSample(s, level, lambda m: np.tile(np.log([1, 30]), (m.size, 1))) for s in both)
-    risk = sum(WeibullPosterior(each, Prior.reference()).risk(answer.stress, 100) for each in sized)
+    risk = sum(
+        WeibullPosterior(each, WeibullPrior.reference()).risk(answer.stress, 100) for each in sized
+    )
     assert answer.model == "weibull_competing" and risk == pytest.approx(1e-3, rel=0.05)
     assert answer.guarded_stress <= answer.stress and not answer.unproven
 
@@ -343,7 +349,8 @@ def test_a_pools_posterior_serves_its_other_datasets(keys, is_reused, tmp_path, 
     seed = settings.pop("seed", 1)
     given = take(short, settings, seed)
     own = given.dataset
-    other = with_pool(take(in_gpa.pop("data"), in_gpa, 1).dataset, [replace(own, pool=())])
+    long_alone = take(in_gpa.pop("data"), in_gpa, 1).dataset
+    other = with_pool(replace(long_alone, name="long"), [replace(own, pool=())])
     sampled = sample_pool(dataset=other, seed=1, prior="reference", flat_modulus_min=0.25)
     save(tmp_path / "shared.npz", sampled)
     shared = READERS["shared"](tmp_path / "shared.npz")

@@ -160,7 +160,7 @@ def test_the_exponent_may_come_from_crack_growth_tests():
     )
     needed = answer.stress * (YEAR * RATE * (n + 1) / answer.stress) ** (1 / (n + 1))
     assert points.weight @ list(map(posterior.risk, needed)) == pytest.approx(1e-6, rel=0.01)
-    assert any("dataset crack_growth_from" in doubt.message for doubt in answer.doubts)
+    assert any(d.code == "environment" and RATES.name in d.message for d in answer.doubts)
 
 
 @pytest.mark.parametrize(
@@ -215,6 +215,7 @@ def test_without_the_number_of_specimens_there_is_only_the_plug_in_value():
 
 
 @pytest.mark.parametrize("scale", [250, 400, 600, 900, 1300])
+@pytest.mark.slow
 def test_a_lightly_loaded_part_gets_a_mild_proof_test_whatever_the_strength(scale):
     window = WINDOW | {"thickness": "3 mm", "load": f"{scale / 450} bar"}
     answer = weaklink.design(
@@ -238,6 +239,7 @@ RARE_WEAK = np.r_[ideal(30, 100, 990), ideal(20, 50, 10)]  # simulated; a platea
     ("probability", "part"),
     [(1e-2, None), (1e-3, {"geometry": "fibre", "length": "1 mm", "diameter": "0.1 mm"})],
 )
+@pytest.mark.slow
 def test_a_life_with_a_rare_weak_population_against_a_plain_average_over_n(probability, part):
     bar = {"geometry": "three_point", "span": "40 mm", "width": "4 mm", "depth": "3 mm"}
     keys = {"specimen": bar, "flaws": "surface", "replicates": 199}

@@ -82,6 +82,7 @@ def test_the_risk_decides_and_not_the_peak(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_the_choice_against_each_increment_by_itself(seed, tmp_path):
     rng = np.random.default_rng(seed)
     waves = [np.sin(POINTS @ rng.normal(size=(3, 6)) / 4) * rng.uniform(80, 120) for _ in range(5)]

@@ -51,6 +51,7 @@ def test_a_shallow_step_is_not_cut_with_the_face_beside_it(tmp_path):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.slow
 def test_the_printed_planes_work_for_a_slanted_plate_far_away(seed, dtype, tmp_path):
     rng = np.random.default_rng(seed)
     turn, (points, nodes, _) = Rotation.random(rng=rng).as_matrix(), plate(counts=(2, 2, 2))

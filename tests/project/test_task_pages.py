@@ -7,6 +7,7 @@ import pytest
 from helpers import ROOT, browser_page, follow_page, page_text, pending_jobs
 
 
+@pytest.mark.slow
 def test_the_tutorial_works_as_written(tmp_path):
     shutil.copy(ROOT / "docs/simulated_bars.xlsx", tmp_path)
     output = follow_page("tutorial.md", tmp_path)

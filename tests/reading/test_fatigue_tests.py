@@ -146,6 +146,7 @@ def test_true_strengths_and_held_stresses_are_read(read_file, columns):
 
 
 @pytest.mark.parametrize("censoring", ["none", "top", "random"])
+@pytest.mark.slow
 def test_coarse_strengths_are_seldom_suspected(read_file, censoring):
     rng, suspected = np.random.default_rng(7), 0
     for _ in range(60):

@@ -124,6 +124,7 @@ def test_each_batch_side_by_side_has_its_own_summary(read_file):
     assert table.groupby("group")["strength"].apply(list).to_dict() == {"Ground": X, "Polished": Y}
 
 
+@pytest.mark.slow
 def test_clean_samples_are_seldom_doubted(read_file):
     """About 1 in 300 is doubted, so five or more of 200 would come once in 1,000 tries."""
     doubted = []

@@ -246,6 +246,7 @@ def test_the_rank_correlation_is_spearmans():
     assert rank_correlation(x, x + 2 * y, np.zeros(30, int)) == pytest.approx(tuple(expected))
 
 
+@pytest.mark.slow
 def test_ordinary_files_seldom_draw_a_warning(read_file):
     rng = np.random.default_rng(3)
     assert sum(bool(read_file(ordinary(rng)).warnings) for _ in range(100)) <= 5

@@ -35,6 +35,7 @@ def test_a_value_does_not_depend_on_what_was_asked_before():
 
 
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_a_plateau_between_two_populations_keeps_its_risks_and_their_differences(seed):
     rng = np.random.default_rng(seed)
     share = rng.choice([0.00999, 0.01001, 10 ** rng.uniform(-5, -0.3)])

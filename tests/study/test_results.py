@@ -8,7 +8,7 @@ import pytest
 
 import weaklink
 from helpers import ZNS, read_config, result_table, to_digits
-from weaklink.report.findings import find_all
+from weaklink.report.findings import findings_table
 from weaklink.study.plan import BRIEF_LOAD
 from weaklink.study.results import open_dataset
 
@@ -122,5 +122,5 @@ def test_a_failed_cross_check_heads_the_warnings_and_changes_no_verdict(example_
     checks["passed"] &= checks["check"] != "quadrature_gap"
     checks.to_csv(folder / "diagnostics.csv", index=False)
     results = open_dataset(folder)
-    assert next(find_all(results)).topic == "cross_check"
+    assert findings_table(results)["topic"][0] == "cross_check"
     assert not results.design_summary["unproven"].any()

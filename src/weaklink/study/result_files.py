@@ -143,7 +143,8 @@ def _of_the_evidence(question: Question) -> Makers:
         return comparison.compare_models(dataset=dataset, **settings)["comparison"]
 
     def points() -> pd.DataFrame:
-        return curves.weibull_points(dataset.at_one_size, keys["plotting_position"])
+        table = curves.weibull_points(dataset.at_one_size, keys["plotting_position"])
+        return table.assign(unit=dataset.unit)
 
     return {
         "fits.csv": lambda: pd.concat(map(weibull_fit, ("mle", "mle_unbiased"))),
