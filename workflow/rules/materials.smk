@@ -42,8 +42,6 @@ rule render_comparison:
     log:
         f"{LOGS}/{{comparison}}/render_comparison.log",
     params:
-        job=study.job(
-            "materials.render_comparison", *PAGE, "title", "simulated", worker="notebook"
-        ),
+        job=study.job("materials.render_comparison", *PAGE, "title", "simulated", worker="notebook"),
     run:
         run_step(params.job, input, output, log)
