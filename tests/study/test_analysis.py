@@ -14,6 +14,7 @@ import pytest
 import weaklink
 from helpers import ROOT
 from weaklink import Analysis, InputError, analyse
+from weaklink.study.verdict import as_json
 
 BARS = ROOT / "tests/data/design/alumina_bars.csv"
 X = 400 * np.random.default_rng(4).weibull(12, 30)
@@ -70,9 +71,8 @@ def test_each_design_is_the_one_that_design_gives():
     cases = [(each.target, each.service_life) for each in analysis.designs]
     assert cases == [("specimen", ""), ("rod", ""), ("specimen", "1 year"), ("rod", "1 year")]
     for each in analysis.designs[1::2]:
-        assert each == weaklink.design(
-            X, 1e-6, "rod", service_life=each.service_life or None, **keys
-        )
+        alone = weaklink.design(X, 1e-6, "rod", service_life=each.service_life or None, **keys)
+        assert as_json(each) == as_json(alone)  # in which NaN equals NaN
         assert each.risk(each.stress) == pytest.approx(1e-6)
 
 
