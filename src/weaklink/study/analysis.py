@@ -7,7 +7,7 @@ import html
 import json
 import os
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -91,19 +91,23 @@ class Analysis:
         return f"Analysis({len(self.designs)} designs)"
 
     @cached_property
-    def _verdict(self) -> Verdict:
-        models = self._question.models
+    def _verdicts(self) -> list[Verdict]:
+        """The verdict on any brief loads comes first, and then that on any lives."""
         brief = [each for each in self._decisions if not each.service_life]
         lasting = [each for each in self._decisions if each.service_life]
-        if brief and lasting:
-            return judge(models, brief).with_lives(judge(models, lasting))
-        return judge(models, self._decisions)
+        return [judge(self._question.models, own) for own in (brief, lasting) if own]
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return reduce(Verdict.with_lives, self._verdicts)
 
     @cached_property
     def _files(self) -> Mapping[str, bytes]:
         from weaklink.study.result_files import ResultFiles
 
-        return ResultFiles(self._question, self._decisions, lambda: results_of(self))
+        return ResultFiles(
+            self._question, self._decisions, self._verdicts, lambda: results_of(self)
+        )
 
 
 class _SavedAnalysis(Analysis):

@@ -11,7 +11,7 @@ from weaklink.decision.dataset import DatasetKind
 from weaklink.decision.design import Decision
 from weaklink.decision.growth_models import GrowthModels
 from weaklink.decision.strength_models import StrengthModels
-from weaklink.decision.verdict import Verdict, judge
+from weaklink.decision.verdict import Verdict
 from weaklink.report.findings import findings_table
 from weaklink.report.results import StoredResults
 from weaklink.stats.estimators.registry import ESTIMATORS
@@ -36,13 +36,14 @@ class ResultFiles(Mapping[str, bytes]):
         self,
         question: Question,
         decisions: Sequence[Decision],
+        verdicts: Sequence[Verdict],
         results: Callable[[], StoredResults],
     ) -> None:
         self._made: dict[str, bytes] = {}
         self._makers = {
             **_of_the_inputs(question),
             **_of_the_evidence(question),
-            **_of_the_designs(question, decisions),
+            **_of_the_designs(question, decisions, verdicts),
             "findings.csv": lambda: findings_table(results()),
         }
 
@@ -162,17 +163,19 @@ def _of_the_evidence(question: Question) -> Makers:
     }
 
 
-def _of_the_designs(question: Question, decisions: Sequence[Decision]) -> Makers:
+def _of_the_designs(
+    question: Question, decisions: Sequence[Decision], verdicts: Sequence[Verdict]
+) -> Makers:
+    """`verdicts` has one for any brief loads, and then one for any lives."""
     models, keys, makers = question.models, question.keys, Makers()
     short = [each for each in decisions if not each.service_life]
     lasting = [each for each in decisions if each.service_life]
     parts = list(dict.fromkeys(target.part for target in question.targets))
-    main_verdict: Callable[[], Verdict] = functools.cache(lambda: judge(models, short or lasting))
     if short:
         assert isinstance(models, StrengthModels)
         rows = brief.Rows(models, keys)
         makers |= {
-            "design.json": lambda: as_json(main_verdict()),
+            "design.json": lambda: as_json(verdicts[0]),
             "allowable.csv": lambda: rows.beside(short),
             "allowable_by_prior.csv": rows.by_prior,
             "basis.csv": rows.basis_values,
@@ -185,9 +188,7 @@ def _of_the_designs(question: Question, decisions: Sequence[Decision]) -> Makers
         in_service = [part for part in parts if part.service]
         is_growth = isinstance(models, GrowthModels)
         makers |= {
-            "design.json" if is_growth else "life_design.json": lambda: as_json(
-                judge(models, lasting)
-            ),
+            "design.json" if is_growth else "life_design.json": lambda: as_json(verdicts[-1]),
             "lifetime.csv": lambda: lives.design_table(models, lasting),
             "proof_test.csv": lambda: lives.proof_table(models, in_service, lasting, keys),
             "risk_over_time.csv": lambda: lives.risk_table(models, in_service, lasting),
@@ -198,7 +199,7 @@ def _of_the_designs(question: Question, decisions: Sequence[Decision]) -> Makers
     if any(part.geometry == "mesh" for part in parts):
         makers |= _outputs(
             lambda: meshes.find_hot_spots(
-                verdict=main_verdict(), **_some(keys, "components", "criterion")
+                verdict=verdicts[0], **_some(keys, "components", "criterion")
             ),
             table="hot_spots.csv",
             record="curves/risk_maps.json",

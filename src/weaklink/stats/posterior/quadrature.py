@@ -114,8 +114,7 @@ class WeibullPosterior:
     def risks(self, stress: float, size_ratio: SizeRatio = 1.0) -> Floats:
         """Return that probability at each node in the modulus, with the scale integrated out."""
         y = math.log(stress) - self._log_unit
-        exposure = log_ratio(size_ratio, self.modulus) + self.modulus * y - self._slices.log_sum
-        return np.exp(self._slices.hazard.log_risk(exposure))
+        return np.exp(self._log_risks(y, log_ratio(size_ratio, self.modulus)))
 
     def predictive_stress(self, probability: float, size_ratio: SizeRatio = 1.0) -> float:
         """Return the stress whose predictive failure probability is `probability`."""
@@ -184,9 +183,11 @@ class WeibullPosterior:
         mean, variance = self._slices.hazard.moments()
         return self._log_unit, mean**2 / variance, self._slices.log_sum + np.log(mean / variance)
 
+    def _log_risks(self, y: float, log_size: Floats) -> Floats:
+        return self._slices.hazard.log_risk(log_size + self.modulus * y - self._slices.log_sum)
+
     def _log_risk(self, y: float, log_size: Floats) -> float:
-        exposure = log_size + self.modulus * y - self._slices.log_sum
-        terms = self._log_weight + self._slices.hazard.log_risk(exposure)
+        terms = self._log_weight + self._log_risks(y, log_size)
         largest = terms.max()
         return float(largest + np.log(np.exp(terms - largest).sum()))
 
