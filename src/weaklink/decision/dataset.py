@@ -25,6 +25,7 @@ from weaklink.stats.sample import Strengths, joined
 from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens
 
 HIDDEN_FLAW_CHANCE = 0.25
+FUTURE_BATCHES, TESTED_BATCHES = "future_batches", "tested_batches"
 
 
 class DatasetKind(StrEnum):
@@ -39,7 +40,8 @@ class Settings:
     """The user has stated these. The first of the `priors` is used; the others show its effect.
 
     `hidden_flaw_chance` is the prior chance of a second population. `service_stresses` are by the
-    text that states them.
+    text that states them. `parts_from` is FUTURE_BATCHES, TESTED_BATCHES or a batch's name. If it
+    is empty, the number of batches settles it.
     """
 
     priors: tuple[WeibullPrior, ...] = (WeibullPrior.reference(), WeibullPrior.flat())
@@ -52,6 +54,7 @@ class Settings:
     simulated: bool = False
     hidden_flaw_chance: float = HIDDEN_FLAW_CHANCE
     design_to_hidden_flaws: bool = False
+    parts_from: str = ""
     seed: int = 1
     proof_cycle: ProofCycle | None = None
     service_stresses: Mapping[str, float] = field(default_factory=dict)
