@@ -122,6 +122,9 @@ def test_a_hint_names_only_a_key_that_was_likely_meant(load, key, hint):
         "where: {lot: no}",
         "where: {lot: 2024-03-01}",
         "sheet: 1.10",
+        "parts_from: 010",
+        "parts_from: 1.10",
+        "parts_from: 2024-03-01",
         "exclude: [{id: 010, reason: chipped}]",
     ],
 )

@@ -144,6 +144,10 @@ def fit(
     report: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Save a report, as html.")
     ] = None,
+    parts_from: Annotated[
+        str | None,
+        typer.Option(metavar="BATCH", help="future_batches, tested_batches or a batch's name."),
+    ] = None,
     **flags: Any,
 ) -> None:
     """Fit one file, or compare its groups, and print the design stresses. It needs no study."""
@@ -151,7 +155,8 @@ def fit(
     from weaklink.cli.outputs import Outputs
 
     with _plain_errors():
-        keys, outputs = config_keys(flags), Outputs(plot, contours, report)
+        keys = config_keys(flags | {"parts_from": parts_from})
+        outputs = Outputs(plot, contours, report)
         work = fit_file
         if "compare_by" in keys:
             from weaklink.cli.fit_groups import fit_groups

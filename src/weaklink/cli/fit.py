@@ -31,6 +31,7 @@ from weaklink.study.config.keys import DEFAULT_SEED, DatasetKeys
 from weaklink.study.datasets import read_dataset
 from weaklink.study.files import replacing
 from weaklink.study.inputs import Keys
+from weaklink.study.preflight import parts_from_problem
 from weaklink.study.provenance import file_sha256
 from weaklink.study.question import Question, under_a_brief_load
 from weaklink.study.verdict import as_json
@@ -50,6 +51,7 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
     with cures_as_flags():
         dataset, reading = read_dataset("", keys, Path())
         require_one_sample(dataset, path)
+    require_known_batch(dataset, keys)
     reading = replace(reading, warnings=list(map(in_flags, reading.warnings)))
     dataset = replace(dataset, warnings=tuple(reading.warnings))  # the record shows these
     result, intervals = _fit(dataset, keys)
@@ -85,6 +87,11 @@ def require_one_sample(dataset: Dataset, path: Path) -> None:
             f"would misjudge. {_TO_A_STUDY}{one_rate}. If the column means something else, set "
             "`crack_growth: false`."
         )
+
+
+def require_known_batch(dataset: Dataset, keys: Keys) -> None:
+    if problem := parts_from_problem(dataset, keys):
+        raise InputError(f"--parts-from: {problem}")
 
 
 def reference_size(dataset: Dataset) -> str:

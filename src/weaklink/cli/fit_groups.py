@@ -16,6 +16,7 @@ from weaklink.cli.fit import (
     REFERENCE,
     dataset_keys,
     reference_size,
+    require_known_batch,
     require_one_sample,
 )
 from weaklink.cli.outputs import Outputs, format_of
@@ -52,8 +53,9 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
     keys = dataset_keys(path, flags)
     with cures_as_flags():
         found = read_each_group(keys, Path())
-        for _, dataset, _ in found:
+        for own, dataset, _ in found:
             require_one_sample(dataset, path)
+            require_known_batch(dataset, own)
         if len(found) < 2:
             raise InputError(
                 f"{path} holds only the group '{label_of(found[0].keys)}', so there is nothing to "

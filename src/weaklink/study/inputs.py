@@ -21,6 +21,7 @@ _SERVICE = ("service_lives", "service_loads", "service_stresses", "proof_cycle")
 DESIGN_SETTINGS = (
     *"failure_probabilities confidence prior flat_modulus_min crack_growth_prior".split(),
     *"flaws origins fixed_modulus simulated design_to hidden_flaw_chance seed".split(),
+    "parts_from",
     "crack_growth_from",
     *_SERVICE,
 )
@@ -65,6 +66,7 @@ def to_settings(keys: Keys, unit: str) -> Settings:
         simulated=keys["simulated"],
         hidden_flaw_chance=keys["hidden_flaw_chance"],
         design_to_hidden_flaws=keys["design_to"] == "hidden_flaws",
+        parts_from=keys["parts_from"] or "",
         seed=keys["seed"],
         proof_cycle=ProofCycle(**times) if times else None,
         service_stresses={text: stress_in(text, unit) for text in keys["service_stresses"]},

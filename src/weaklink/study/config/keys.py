@@ -142,7 +142,9 @@ def _component_name(name: str) -> str:
 
 
 def _as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, datetime.date) else value
+    if isinstance(value, datetime.date):
+        return str(value).removesuffix(" 00:00:00")  # as a workbook's dates are read
+    return value
 
 
 class StatedPrior(Section):
@@ -198,6 +200,8 @@ class SharedKeys(ServiceSettings, ReadingSettings):
     """With `hidden_flaws`, the guarded stress is the design stress."""
     hidden_flaw_chance: float = Field(HIDDEN_FLAW_CHANCE, ge=0, le=1)
     """The chance of a second population of flaws, before any specimen is broken."""
+    parts_from: _Text | None = None
+    """`future_batches`, `tested_batches` or a batch's name. The first, if several were tested."""
     flat_modulus_min: float = Field(0.25, ge=0.001, le=100)
     """The flat prior's lower limit on the modulus."""
     plotting_position: Literal["hazen", "mean", "median", "blom"] = "hazen"

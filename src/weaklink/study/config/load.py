@@ -106,7 +106,8 @@ def _labels_read_as_numbers(content: Any, place: Place) -> Iterator[tuple[Place,
             yield from _labels_read_as_numbers(value, (*place, key))
     elif not isinstance(content, str | None):
         key, *rest = place[2 if place[0] == "datasets" else 1 :] or [""]
-        if key in _LABEL_KEYS or (key == "exclude" and rest[-1:] in (["id"], ["batch"])):
+        names_a_specimen = key == "exclude" and rest[-1:] in (["id"], ["batch"])
+        if key in (*_LABEL_KEYS, "parts_from") or names_a_specimen:
             yield place, content
 
 
@@ -126,12 +127,14 @@ def _has_other_spelling(dataset: DatasetKeys, place: Place, number: float, folde
         table, _ = find_table(read_grid(folder / dataset.file, options), options)
         if "where" in place[:-1]:
             indices = indices_of(str(place[place.index("where") + 1]), table.header, "")
+        elif place[-1] in ("id", "parts_from"):
+            indices = list(range(len(table.header)))
         else:
-            indices = list(range(len(table.header))) if "id" in place else []
+            indices = []
     except InputError:
         return False  # the fault is reported when the file is read
     cells = {cell for index in indices for cell in table.column(index)}
-    if {"columns", "batch_columns", "compare_by"} & set(place):
+    if {"columns", "batch_columns", "compare_by", "parts_from"} & set(place):
         cells.update(table.header)
     others = (c.replace(",", ".") for c in cells if label_key(c) != label_key(str(number)))
     return any(yaml.safe_load(text) == number for text in filter(_YAML_NUMBER.fullmatch, others))
