@@ -11,9 +11,8 @@ import numpy as np
 
 from weaklink.stats.acceptance import AcceptanceTest
 from weaklink.stats.batch_population import (
-    MEAN_SCALE_SCATTER,
-    TYPICAL_MODULUS_SCATTER,
-    fit_batch_population,
+    ScatterPrior,
+    population_of,
 )
 from weaklink.stats.sample import SampleStack, Strengths
 
@@ -53,14 +52,9 @@ def vangel_factors(n: int, level: float) -> tuple[float, float]:
 
 def rejections(batches: int, scatter: tuple[float, float] | None, rng: np.random.Generator) -> list:
     """Return the percentages of sound and of 10% weaker batches rejected, by each rule."""
-    scatter = scatter or (
-        rng.exponential(MEAN_SCALE_SCATTER),
-        abs(rng.normal(0, TYPICAL_MODULUS_SCATTER)),
-    )
+    scatter = scatter or ScatterPrior().draw(rng)
     history, sound = (simulated_batches(n, *scatter, rng) for n in (batches, _NEW_BATCHES))
-    test = AcceptanceTest(
-        fit_batch_population([*map(Strengths, history)]), Strengths(sound[0]), rng
-    )
+    test = AcceptanceTest(population_of([*map(Strengths, history)]), Strengths(sound[0]), rng)
     least, least_mean = (
         history.mean() - k * history.std(ddof=1) for k in vangel_factors(_SPECIMENS, _LEVEL)
     )

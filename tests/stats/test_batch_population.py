@@ -10,9 +10,8 @@ from helpers import mixed_observations, public_file
 from weaklink import NoEstimateError
 from weaklink.stats.acceptance import AcceptanceTest
 from weaklink.stats.batch_population import (
-    MEAN_SCALE_SCATTER,
-    TYPICAL_MODULUS_SCATTER,
-    fit_batch_population,
+    ScatterPrior,
+    population_of,
 )
 from weaklink.stats.sample import SampleStack, Strengths
 
@@ -25,7 +24,7 @@ def parameters(population):
 
 
 def means(batches):
-    population = fit_batch_population(batches)
+    population = population_of(batches)
     return parameters(population) @ population.weight
 
 
@@ -33,8 +32,8 @@ def by_brute_force(batches, rng, size=400_000):
     """Every parameter from its prior or a wide normal, weighted by SciPy's Weibull likelihood."""
     wide = scipy.stats.norm([[np.log(100)], [np.log(4)]], [[0.25], [0.45]])
     mu, log_m = wide.rvs((2, size), rng)
-    t = rng.exponential(MEAN_SCALE_SCATTER, size)
-    omega = abs(rng.normal(0, TYPICAL_MODULUS_SCATTER, size))
+    t = rng.exponential(ScatterPrior().scale, size)
+    omega = scipy.stats.halfgennorm(4, 0, ScatterPrior().modulus).rvs(size, rng)
     log_weight = -wide.logpdf([mu, log_m]).sum(axis=0)
     for low, high, proof in batches:
         scale = np.exp(mu + t / np.exp(log_m) * rng.standard_normal(size))
@@ -65,7 +64,7 @@ def test_the_posterior_is_that_of_brute_force():
 
 
 def test_one_batch_leaves_the_scatter_of_the_scale_at_its_prior():
-    assert means([Strengths(HISTORY[0])])[2] == pytest.approx(MEAN_SCALE_SCATTER, rel=0.02)
+    assert means([Strengths(HISTORY[0])])[2] == pytest.approx(ScatterPrior().scale, rel=0.02)
 
 
 def test_unit_power_order_and_counts_change_nothing():
@@ -77,7 +76,7 @@ def test_unit_power_order_and_counts_change_nothing():
 
 def test_unlike_materials_are_no_process():
     with pytest.raises(NoEstimateError, match="one process"):
-        fit_batch_population([Strengths(each * 30**i) for i, each in enumerate(HISTORY)])
+        population_of([Strengths(each * 30**i) for i, each in enumerate(HISTORY)])
 
 
 @pytest.mark.parametrize(
@@ -90,7 +89,7 @@ def test_unlike_materials_are_no_process():
 @pytest.mark.slow
 def test_real_lots_scatter_as_their_moments_say(file, batch, t, omega):
     lots = pd.read_csv(public_file(file)).groupby(batch)["strength_MPa"]
-    population = fit_batch_population([Strengths(x.dropna()) for _, x in lots])
+    population = population_of([Strengths(x.dropna()) for _, x in lots])
     draws = parameters(population)[2:]
     mean = draws @ population.weight
     sd = np.sqrt((draws - mean[:, None]) ** 2 @ population.weight)
@@ -100,7 +99,7 @@ def test_real_lots_scatter_as_their_moments_say(file, batch, t, omega):
 def test_a_batch_is_rejected_just_if_a_measure_is_below_its_limit():
     rng = np.random.default_rng(1)
     new = simulated_batches(3000, 1.5, 0.3, rng)
-    test = AcceptanceTest(fit_batch_population([*map(Strengths, HISTORY)]), Strengths(new[0]), rng)
+    test = AcceptanceTest(population_of([*map(Strengths, HISTORY)]), Strengths(new[0]), rng)
     for level in (0.01, 0.05):
         is_below = np.array(test.measures(SampleStack(new, new))) < np.array(test.limits(level))
         assert is_below.any(axis=1).all()

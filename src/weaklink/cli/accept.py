@@ -18,7 +18,7 @@ from weaklink.cli.text import aligned, labelled, wrapped
 from weaklink.decision.dataset import Dataset
 from weaklink.decision.verdict import doubts_before_a_fit
 from weaklink.stats.acceptance import AcceptanceTest
-from weaklink.stats.batch_population import fit_batch_population
+from weaklink.stats.batch_population import population_of
 from weaklink.stats.sample import Strengths, by_strengths
 from weaklink.study.config.keys import DEFAULT_SEED
 from weaklink.study.datasets import read_dataset
@@ -103,7 +103,7 @@ def _answer(tested: Dataset, earlier: Dataset, level: float) -> dict[str, Any]:
     if not others:
         raise NoEstimateError("The history holds only the new batch. Give the earlier ones.")
     *batches, new = _at_one_size(earlier, [*others, tested])
-    history = fit_batch_population(sorted(batches, key=by_strengths))
+    history = population_of(sorted(batches, key=by_strengths))
     test = AcceptanceTest(history, new, np.random.default_rng(DEFAULT_SEED))
     p_value, found = test.p_values(new.distinct).item(), test.measures(new.distinct)
     return {

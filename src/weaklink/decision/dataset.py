@@ -19,6 +19,7 @@ from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.criteria import INDEPENDENT_ACTION
 from weaklink.mechanics.geometry import KINDS, SizeKind
 from weaklink.mechanics.scaling import FLAW_KINDS, Sizes, log_ratio, log_ratios, usable_kinds
+from weaklink.stats.batch_population import ScatterPrior
 from weaklink.stats.datasheet import Datasheet
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.sample import Strengths, joined
@@ -55,6 +56,7 @@ class Settings:
     hidden_flaw_chance: float = HIDDEN_FLAW_CHANCE
     design_to_hidden_flaws: bool = False
     parts_from: str = ""
+    batch_prior: ScatterPrior = field(default_factory=ScatterPrior)
     seed: int = 1
     proof_cycle: ProofCycle | None = None
     service_stresses: Mapping[str, float] = field(default_factory=dict)

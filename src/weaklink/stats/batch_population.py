@@ -1,55 +1,79 @@
 """Batches as a population: the scale and the modulus of each scatter about the material's.
 
 A batch has ln σ₀ ~ N(μ, (t/m)²) and ln m ~ N(ln m, ω²), where m is the material's modulus. The
-prior is flat in μ and ln m. Neither t nor ω changes when ln σ is shifted or stretched, so one prior
-for them serves every material.
-
-Each batch's own scale and modulus are integrated out on a grid, and the posterior of the material's
-four parameters is a set of weighted nodes. That grid zooms in until it just holds the posterior.
+prior is flat in μ, and in m it is that of one population. Neither t nor ω changes when ln σ is
+shifted or stretched, so one prior for them serves every material.
 """
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-import scipy
 
 from weaklink._errors import NoEstimateError
-from weaklink.stats.arrays import Floats, log_one_minus_exp
-from weaklink.stats.models import SMALLEST_EXTREME, WEIBULL, Estimates
+from weaklink.stats.arrays import Floats
+from weaklink.stats.batch_grid import Axes, Axis, Batch, Grid, Problem
+from weaklink.stats.models import WEIBULL, Estimates
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
-from weaklink.stats.sample import SampleStack, Strengths, condensed, joined
+from weaklink.stats.sample import Strengths, condensed, joined
+from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens, log_ratio, strengths_of
 
-# Real lots of carbon fibres, of graphite and epoxy and of spruce have t from 0.4 to 1.3, and ω from
-# 0.16 to 0.28. t is exponential with this mean, and ω half-normal with this standard deviation.
-MEAN_SCALE_SCATTER, TYPICAL_MODULUS_SCATTER = 0.75, 0.2
-
-_MOST_SCALE_SCATTER, _MOST_MODULUS_SCATTER = 12.0, 0.9
-_NO_LONGER_ONE_PROCESS = 5.0  # the prior gives a larger t a chance of 0.1%
-_NODES = (13, 14, 8)  # in ln m, √t and ω
-_MU_NODES = np.linspace(-6, 6, 15)  # in posterior standard deviations
-_LOG_DROP = 12.0  # a range ends where its marginal density has fallen by this factor of e
-_MOST_ZOOMS, _MU_ROUNDS = 8, 3
-_MARGIN, _MOST_SCALE_NODES = 10.0, 1000  # of a batch's m·ln σ₀
-_NO_PROCESS = "The batches differ far too much for one process. Look for another material or unit."
+_NO_LONGER_ONE_PROCESS = 5.0  # in t
+_FAR_BETTER = 20.0  # a Bayes factor
+_MOST_T, _MOST_OMEGA = 40.0, 1.5
+_LOWEST_LOG_MODULUS = -9.0  # from the pooled one; a modulus so low leaves no stress anyway
+_LOWEST_LOG_HAZARD = -300.0  # so that no product with a weight underflows
+_MOST_SEARCHES = 15
+_SEARCH_STEP, _STEP = 0.7, 0.3
+_SEARCH_DROP, _DROP = 200.0, 32.0  # an axis ends where ln of its density has fallen by so much
 
 
-@dataclass(frozen=True, eq=False)
-class BatchPopulation:
-    """These are the posterior's nodes. Each array has one value for each, and `weight` sums to 1.
+@dataclass(frozen=True)
+class ScatterPrior:
+    """t is exponential with the mean `scale`. The density of ω goes as exp(−(ω/`modulus`)⁴).
 
-    `scale_scatter` is t, the standard deviation of m·ln σ₀ between batches. `modulus_scatter` is ω,
-    that of ln m.
+    Real lots of carbon fibres, of graphite and epoxy and of spruce were each fitted under
+    `VAGUE_SCATTER`. `scale` is the mean of their three t, and `modulus` the largest of their ω.
+    So ω is about evenly likely up to the largest that was seen. Its prior must then fall fast,
+    since at one in a million even a slight chance of a large ω would decide the stress.
     """
 
-    weight: Floats
-    log_scale: Floats
-    log_modulus: Floats
-    scale_scatter: Floats
-    modulus_scatter: Floats
+    scale: float = 0.7
+    modulus: float = 0.24
+
+    def log_density(self, t: Floats, omega: Floats) -> Floats:
+        of_t = -t / self.scale - math.log(self.scale)
+        return of_t - (omega / self.modulus) ** 4 - math.log(self.modulus * math.gamma(5 / 4))
+
+    def draw(self, rng: np.random.Generator) -> tuple[float, float]:
+        """Return a t and an ω."""
+        return rng.exponential(self.scale), self.modulus * rng.gamma(1 / 4) ** (1 / 4)
+
+
+VAGUE_SCATTER = ScatterPrior(scale=3.0, modulus=1.0)
+
+
+class BatchPopulation:
+    """The posterior of the material, of each batch that was tested, and of a future one.
+
+    `weight`, `log_scale`, `log_modulus`, `scale_scatter` (t) and `modulus_scatter` (ω) have a
+    value for each node of the material's posterior. A single batch's posterior is a table of
+    weights, in the shape that `risks` returns. Scales are those of the typical specimen.
+    """
+
+    def __init__(
+        self, specimens: Specimens, batch: np.ndarray, scatter: ScatterPrior, grid: Grid
+    ) -> None:
+        self._specimens, self._scatter, self._grid = specimens, scatter, grid
+        labels, self._batch_of_row = np.unique(batch, return_inverse=True)
+        self.labels: list[str] = [str(each) for each in labels]
+        nodes = np.meshgrid(*(cells.nodes for cells in grid.cells), indexing="ij")
+        tau, self.log_scale, self.log_modulus, self.modulus_scatter = map(np.ravel, nodes)
+        self.scale_scatter: Floats = tau * np.exp(self.log_modulus)
+        self.weight: Floats = grid.weight.ravel()
 
     @property
     def modulus(self) -> float:
@@ -60,6 +84,18 @@ class BatchPopulation:
     def mean_scale_scatter(self) -> float:
         return float(self.weight @ self.scale_scatter)
 
+    @cached_property
+    def is_beyond_prior(self) -> bool:
+        """Tell whether a vague prior of the scatter would explain the batches far better."""
+        at = self.scale_scatter, self.modulus_scatter
+        log_ratio = VAGUE_SCATTER.log_density(*at) - self._scatter.log_density(*at)
+        return float(self.weight @ np.exp(np.minimum(log_ratio, 100))) > _FAR_BETTER
+
+    @cached_property
+    def log_bayes_factor(self) -> float:
+        """This is for batches that scatter, against batches that are all the same."""
+        return self._grid.log_evidence - self._grid.log_evidence_without_scatter()
+
     def future_batches(self, count: int, rng: np.random.Generator) -> Estimates:
         """Draw the Weibull parameters of so many batches that are yet to be made."""
         node = rng.choice(self.weight.size, count, p=self.weight)
@@ -68,140 +104,142 @@ class BatchPopulation:
         log_modulus = self.log_modulus[node] + of_modulus * self.modulus_scatter[node]
         return Estimates.of(self.log_scale[node] + shift, np.exp(-log_modulus))
 
+    @cached_property
+    def future(self) -> Floats:
+        return self._grid.future_batch()
 
-def fit_batch_population(batches: Sequence[Strengths]) -> BatchPopulation:
-    """Find the posterior from one or more batches, or raise NoEstimateError."""
-    pooled = WeibullPosterior(condensed(joined(batches)), WeibullPrior.reference())
-    logs = [condensed(batch).distinct.mapped(WEIBULL.transform) for batch in batches]
-    low, high = (math.log(pooled.modulus_quantile(level)) for level in (1e-6, 1 - 1e-6))
-    # Scatter between the batches flattens their pool, so the modulus within them may be far higher.
-    ranges = np.array(
-        [
-            (low - 2 * _MOST_MODULUS_SCATTER, high + math.log(_MOST_SCALE_SCATTER)),
-            (0, math.sqrt(_MOST_SCALE_SCATTER)),
-            (0, _MOST_MODULUS_SCATTER),
-        ]
-    )
-    for _ in range(_MOST_ZOOMS):
-        grid = _Grid.over(logs, ranges)
-        ranges, before = grid.ranges_that_matter(ranges), ranges
-        if (np.ptp(ranges, axis=1) > 0.7 * np.ptp(before, axis=1)).all():
-            break
-    population = grid.population()
+    def of_batch(self, label: str) -> Floats:
+        return self._grid.tested_batch(self.labels.index(label))
+
+    @property
+    def tested(self) -> Floats:
+        """This is the table of a batch that is picked at random from those tested."""
+        return self._each_batch[0]
+
+    @property
+    def batch_medians(self) -> Floats:
+        """These are each batch's ln σ₀ and ln m, in the shape (2, labels)."""
+        return self._each_batch[1]
+
+    def risks(self, size_ratio: SizeRatio = 1.0) -> Callable[[float], Floats]:
+        """Return a function from a part's stress to its failure probability, as a table."""
+        modulus = np.exp(self._grid.moduli.nodes)
+        log_size = log_ratio(size_ratio, modulus)
+        if isinstance(self._specimens, SizedSample):
+            log_size = log_size - self._specimens.mean_log_size(modulus)
+        offset = log_size - np.outer(self._grid.scales.nodes, modulus)
+
+        def at(stress: float) -> Floats:
+            log_hazard = np.clip(offset + modulus * math.log(stress), _LOWEST_LOG_HAZARD, 4)
+            return -np.expm1(-np.exp(log_hazard))
+
+        return at
+
+    def over_all_batches(self, risks: Floats) -> Floats:
+        """Return the risk of the whole production, for each node of the material's posterior."""
+        return self._grid.averaged(risks).ravel()
+
+    def as_one_batch(self) -> Strengths:
+        """Return the strengths that the specimens would have had in the typical batch."""
+        log_scale, log_modulus = self.batch_medians
+        typical_scale, typical_modulus = self.batch_medians.mean(axis=1)
+        modulus, own = np.exp(np.r_[log_modulus, typical_modulus]), self._batch_of_row
+        power = modulus[own] / modulus[-1]
+        shift = typical_scale - power * log_scale[own]
+        if isinstance(self._specimens, SizedSample):
+            log_sizes, level = self._specimens.centred().log_sizes(modulus), self._specimens.level
+            shift += (log_sizes[own, level] - log_sizes[-1, level]) / modulus[-1]
+        *stresses, count, origin = strengths_of(self._specimens).columns()
+        with np.errstate(divide="ignore"):
+            low, high, proof = np.exp(shift + power * np.log(stresses))
+        return Strengths.from_intervals(low, high, count=count, proof_stress=proof, origin=origin)
+
+    @cached_property
+    def _each_batch(self) -> tuple[Floats, Floats]:
+        grid, total, medians = self._grid, np.zeros_like(self.future), []
+        for table in map(grid.tested_batch, range(len(self.labels))):
+            total += table
+            log_scale = grid.scales.quantiles(table.sum(axis=1), [0.5])
+            medians.append(np.r_[log_scale, grid.moduli.quantiles(table.sum(axis=0), [0.5])])
+        return total / len(self.labels), np.array(medians).T
+
+
+def population_of(batches: Sequence[Strengths]) -> BatchPopulation:
+    """Take the history of one process from its batches, or raise NoEstimateError."""
+    batch = np.repeat(np.arange(len(batches)), [each.stack.low.size for each in batches])
+    population = fit_batch_population(joined(batches), batch)
     if population.mean_scale_scatter > _NO_LONGER_ONE_PROCESS:
-        raise NoEstimateError(_NO_PROCESS)
+        raise NoEstimateError(
+            "The batches differ far too much for one process. Look for another material or unit."
+        )
     return population
 
 
-class _Grid(NamedTuple):
-    """`log_mass` has an axis for each of ln m, √t, ω and μ. `log_scale` lacks that of ω."""
+def fit_batch_population(
+    specimens: Specimens,
+    batch: np.ndarray,
+    prior: WeibullPrior = WeibullPrior.reference(),  # noqa: B008  # frozen
+    scatter: ScatterPrior = ScatterPrior(),
+) -> BatchPopulation:
+    """Find the posterior from one or more batches, or raise NoEstimateError.
 
-    axes: list[Floats]
-    log_scale: Floats
-    log_mass: Floats
-
-    @classmethod
-    def over(cls, batches: Sequence[SampleStack], ranges: Floats) -> "_Grid":
-        axes = [
-            low + (high - low) * (np.arange(count) + 0.5) / count
-            for (low, high), count in zip(ranges, _NODES, strict=True)
-        ]
-        log_modulus, root_t, omega = axes
-        slices = [_at_modulus(batches, math.exp(each), root_t**2, omega) for each in log_modulus]
-        log_scale, log_likelihood = map(np.array, zip(*slices, strict=True))
-        of_t = np.log(root_t) - root_t**2 / MEAN_SCALE_SCATTER
-        of_omega = -((omega / TYPICAL_MODULUS_SCATTER) ** 2) / 2
-        return cls(axes, log_scale, log_likelihood + np.add.outer(of_t, of_omega)[:, :, None])
-
-    def ranges_that_matter(self, ranges: Floats) -> Floats:
-        """Narrow each range to the cells that hold the posterior, and one more on each side."""
-        narrowed = []
-        for axis, (low, high) in enumerate(ranges):
-            others = tuple(each for each in range(self.log_mass.ndim) if each != axis)
-            marginal = scipy.special.logsumexp(self.log_mass, axis=others)
-            kept = np.flatnonzero(marginal > marginal.max() - _LOG_DROP)
-            edges = np.linspace(low, high, marginal.size + 1)
-            narrowed.append((edges[max(kept[0] - 1, 0)], edges[min(kept[-1] + 2, marginal.size)]))
-        return np.array(narrowed)
-
-    def population(self) -> BatchPopulation:
-        log_modulus, root_t, omega, _ = np.meshgrid(*self.axes, _MU_NODES, indexing="ij")
-        log_scale = np.broadcast_to(self.log_scale[:, :, None], omega.shape)
-        weight = scipy.special.softmax(self.log_mass)
-        nodes = (weight, log_scale, log_modulus, root_t**2, omega)
-        return BatchPopulation(*(each.ravel() for each in nodes))
-
-
-def _at_modulus(
-    batches: Sequence[SampleStack], modulus: float, t: Floats, omega: Floats
-) -> tuple[Floats, Floats]:
-    """Return the nodes in μ for each t, and ln(L·dμ) with an axis for each of t, ω and μ.
-
-    Scales are worked in u = m·ln σ₀, in which the batches' standard deviation is t.
+    `batch` has a label for each row of the specimens.
     """
-    failures = np.array([max(each.weight[each.failed].sum(), 1) for each in batches])
-    own = np.array([_rough_log_sum(each, modulus) for each in batches]) - np.log(failures)
-    count = (np.ptp(own) + 2 * _MARGIN) * 2 * math.sqrt(max(failures.max(), 9))
-    u = np.linspace(own.min() - _MARGIN, own.max() + _MARGIN, int(min(count, _MOST_SCALE_NODES)))
-    step = np.clip(0.5 / math.sqrt(failures.max()), 0.02, 0.08)
-    reach = math.ceil(4 * omega[-1] / step)
-    log_ratio = step * np.arange(-reach, reach + 1)  # of a batch's modulus to the material's
-    by_modulus = _normal_weights(log_ratio, np.zeros(omega.shape), omega)
-
-    tops, likelihoods = 0.0, []  # of each batch, with a row for each ω and a column for each u
-    for batch in batches:
-        log_likelihood = _log_likelihood(batch, modulus * np.exp(log_ratio), u / modulus)
-        tops += (top := log_likelihood.max())
-        likelihoods.append(by_modulus @ np.exp(np.maximum(log_likelihood - top, -600)))
-    stacked = np.array(likelihoods)
-
-    # The nodes in μ start from a normal approximation, and then follow the posterior.
-    precision = 1 / np.add.outer(t**2, 1 / failures)
-    centre, width = precision @ own / precision.sum(axis=1), precision.sum(axis=1) ** -0.5
-    for _ in range(_MU_ROUNDS):
-        mu, log_step = centre[:, None] + width[:, None] * _MU_NODES, np.log(width / modulus)
-        by_scale = _normal_weights(u, mu, t[:, None])
-        of_batches = np.log(np.maximum(np.tensordot(by_scale, stacked, (-1, -1)), 1e-300))
-        total = of_batches.sum(axis=2).swapaxes(1, 2)
-        shares = scipy.special.softmax(total, axis=(1, 2)).sum(axis=1)
-        centre = np.vecdot(shares, mu)
-        width = np.maximum(np.sqrt(np.vecdot(shares, (mu - centre[:, None]) ** 2)), width / 2)
-    return mu / modulus, tops + total + log_step[:, None, None]
+    # A prior that is flat in σ₀ itself would leave the scatter of the scales unbounded.
+    prior = replace(prior, scale_power=1.0)
+    if isinstance(specimens, SizedSample):
+        centred: Specimens = specimens.centred()
+        pooled, log_sizes = WeibullPosterior(centred, prior), specimens.centred().log_sizes
+    else:
+        centred = specimens
+        pooled, log_sizes = WeibullPosterior(condensed(specimens), prior), _one_size
+    modulus = pooled.modulus_quantile(0.5)
+    problem = Problem(
+        [_batch(centred, batch == label, modulus) for label in np.unique(batch)],
+        log_sizes,
+        lambda log_modulus: prior.log_density(np.exp(log_modulus)) + log_modulus,
+        scatter.log_density,
+    )
+    axes = _first_axes(pooled)
+    for _ in range(_MOST_SEARCHES):
+        grid = Grid(problem, axes, _SEARCH_STEP)
+        before, axes = axes, grid.axes_that_fit(_SEARCH_DROP)
+        if all(map(_is_resolved_by, axes, before)):
+            break
+    grid = Grid(problem, grid.axes_that_fit(_DROP), _STEP)
+    return BatchPopulation(specimens, batch, scatter, grid)
 
 
-def _normal_weights(nodes: Floats, mean: Floats, sd: Floats) -> Floats:
-    """Return the weights of evenly spaced nodes, along a new last axis, under these normals.
-
-    What lies beyond an end counts at that end, since a likelihood may stay level there. A standard
-    deviation that the nodes cannot resolve is raised until they do.
-    """
-    step = nodes[1] - nodes[0]
-    sd = np.maximum(sd, 0.6 * step)[..., None]
-    z = (nodes - mean[..., None]) / sd
-    weights: Floats = np.exp(-np.minimum(z**2 / 2, 600)) * step / (sd * math.sqrt(2 * math.pi))
-    half_step = step / 2 / sd[..., 0]
-    weights[..., 0] += scipy.special.ndtr(z[..., 0] - half_step)
-    weights[..., -1] += scipy.special.ndtr(-z[..., -1] - half_step)
-    return weights
+def _one_size(modulus: Floats) -> Floats:
+    return np.zeros((modulus.size, 1))
 
 
-def _rough_log_sum(y: SampleStack, modulus: float) -> float:
-    """Return ln Σσᵐ, with each interval at its middle."""
-    return float(np.logaddexp.reduce(modulus * y.midpoints()[0] + np.log(y.weight[0])))
+def _batch(specimens: Specimens, rows: np.ndarray, modulus: float) -> Batch:
+    strengths = strengths_of(specimens).rows(rows)
+    if isinstance(specimens, Strengths):
+        return Batch(condensed(strengths).distinct.mapped(WEIBULL.transform))
+    few = SizedSample(strengths, specimens.level[rows], specimens.log_sizes).in_classes(modulus)
+    return Batch(few.strengths.stack.mapped(WEIBULL.transform), few.level)
 
 
-def _log_likelihood(y: SampleStack, modulus: Floats, log_scale: Floats) -> Floats:
-    """Return ln L of one batch's ln σ, with a row for each modulus and a column for each scale."""
-    low, high, count, exact = y.low[0], y.high[0], y.weight[0], y.exact[0]
-    m = modulus[:, None]
-    shift, total = m * log_scale, np.zeros((modulus.size, log_scale.size))
-    proof = np.full(low.size, -np.inf) if y.proof is None else y.proof[0]
-    if (exposed := low > proof).any():
-        powers = m * low[exposed] + log_one_minus_exp(m * (proof[exposed] - low[exposed]))
-        log_sum = np.logaddexp.reduce(powers + np.log(count[exposed]), axis=1, keepdims=True)
-        total -= np.exp(np.minimum(log_sum - shift, 600))
-    total += count[exact].sum() * (np.log(m) - shift) + m * (count[exact] @ low[exact])
-    for row in np.flatnonzero(y.failed[0] & ~exact):
-        gap = m * high[row] + log_one_minus_exp(m * (low[row] - high[row]))
-        total += count[row] * SMALLEST_EXTREME.log_cdf(gap - shift)
-    return total
+def _first_axes(pooled: WeibullPosterior) -> Axes:
+    """Start from all the batches as one sample, and reach wherever the posterior may lie."""
+    log_modulus, error = pooled.log_modulus_moments()
+    low = max(pooled.log_modulus[0] - _MOST_OMEGA, log_modulus + _LOWEST_LOG_MODULUS)
+    if pooled.prior.modulus_min:
+        low = max(low, math.log(pooled.prior.modulus_min))
+    # Scatter between the batches flattens their pool, so the modulus within them may be far higher.
+    high = pooled.log_modulus[-1] + math.log(_MOST_T)
+    log_scale, reach = math.log(pooled.scale_quantile(0.5)), _MOST_T * math.exp(-low)
+    width = max(2 * error, 0.2) * math.exp(-log_modulus)
+    return Axes(
+        tau=Axis(0, width, 0, reach),
+        log_scale=Axis(log_scale, width, log_scale - reach, log_scale + reach),
+        log_modulus=Axis(log_modulus, 2 * error, low, high),
+        omega=Axis(0, 0.1, 0, _MOST_OMEGA),
+    )
+
+
+def _is_resolved_by(fitted: Axis, used: Axis) -> bool:
+    """Tell whether the cells that were used are about as fine as the posterior is wide."""
+    return _SEARCH_STEP * math.hypot(used.width, fitted.centre - used.centre) < 1.5 * fitted.width
