@@ -86,7 +86,7 @@ def _campaign(rng: np.random.Generator) -> list[float]:
     ratios = []
     found = designs(x, TARGETS, int(rng.integers(2**31)), design_to="hidden_flaws")
     for design, (p, k) in zip(found, TARGETS, strict=True):
-        (averaged,) = (each for each in design.considered if each.is_averaged)
+        (averaged,) = (each for each in design.considered if each.is_averaged and each.weight == 1)
         ratios.append(float(weight @ truths.risk(math.log(averaged.stress), k)) / p)
     return ratios
 

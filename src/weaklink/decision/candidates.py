@@ -14,7 +14,8 @@ from weaklink.decision.posterior import NO_SIZE_EFFECT, Posterior
 class Candidate:
     """This is one model's predictive stress. The fields are those of allowable.csv.
 
-    Where the model gives no stress it is NaN, and `note` says why.
+    Where the model gives no stress it is NaN, and `note` says why. With a `weight` below 1, the
+    stress lies only that share of the way to this model's from that of a plainer one.
     """
 
     model: str
@@ -27,6 +28,7 @@ class Candidate:
     monte_carlo_error: float = math.nan
     stress_wider_prior: float = math.nan
     second_population_chance: float = math.nan
+    weight: float = 1.0
 
     @property
     def is_averaged(self) -> bool:
@@ -43,7 +45,7 @@ def candidate_of(posterior: Posterior, probability: float, part: Component) -> C
     try:
         stress = posterior.stress_at(probability, part)
     except NoEstimateError as error:
-        return Candidate(*posterior.name, note=str(error))
+        return Candidate(*posterior.name, note=str(error), weight=posterior.share)
     share = posterior.stress_error(part.under(stress))
     return Candidate(
         *posterior.name,
@@ -52,6 +54,7 @@ def candidate_of(posterior: Posterior, probability: float, part: Component) -> C
         monte_carlo_error=math.nan if math.isnan(share) else stress * share,
         stress_wider_prior=_stress_by_a_wider_prior(posterior, probability, part),
         second_population_chance=posterior.second_population_chance,
+        weight=posterior.share,
     )
 
 

@@ -151,6 +151,11 @@ class Dataset:
         return {str(names[index]): np.flatnonzero(member == index) for index in np.argsort(first)}
 
     @property
+    def has_batches(self) -> bool:
+        """Tell whether it, or any dataset of its pool, has two batches or more."""
+        return any(len(each.batch_rows) > 1 for each in self.members)
+
+    @property
     def has_several_sizes(self) -> bool:
         return self.sizing is not None and self.sizing.several
 

@@ -21,7 +21,7 @@ def decide(models: Models, part: Component, probability: float) -> Decision:
     """Find the stress that the part may carry at this failure probability."""
     dataset = models.dataset
 
-    # The evidence has left some models open. The guards allow for flaws that the tests missed.
+    # Each open model is weighted by the data. The guards allow for flaws that the tests missed.
     open_models, guards = models.open_for(part), models.guards_for(part)
 
     # A part that lacks a dimension gets the value at which it bears its load.
@@ -45,6 +45,7 @@ def decide(models: Models, part: Component, probability: float) -> Decision:
         target=part.name,
         failure_probability=probability,
         unit=dataset.unit,
+        parts_from=models.parts_from,
         considered=tuple(each.candidate for each in chosen),
         tested=tested[0].candidate,
         guarded=guarded[0].candidate,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from weaklink._errors import InputError
 from weaklink.decision.candidates import Candidate
+from weaklink.decision.dataset import TESTED_BATCHES
 from weaklink.decision.dimension import Solved
 from weaklink.decision.parts import Component
 from weaklink.decision.posterior import Posterior
@@ -80,6 +81,8 @@ class Design:
         load_exponent: the part's stresses go as its load to this power.
         by_criterion: the stress by each multiaxial criterion; empty if all of them must agree.
         effective_modulus: for a mesh or table, the slope of ln(risk) against ln(stress) here.
+        parts_from: the batches that the stress is for: "future_batches", "tested_batches", or
+            a batch's name. With one batch or none named, the default is "tested_batches".
         target: the component's name, or "specimen".
         extrapolation_factor: the weakest specimen's strength over `stress`.
         service_life, load_case: empty for a load as brief as the test.
@@ -114,6 +117,7 @@ class Design:
     by_criterion: dict[str, float] = field(default_factory=dict, compare=False)
     effective_modulus: float = math.nan
     load_is_peak_stress: bool = False
+    parts_from: str = TESTED_BATCHES
     _part: Component = field(default_factory=Component, compare=False)
     _posteriors: tuple[Posterior, ...] = field(default=(), compare=False)
 

@@ -1,5 +1,6 @@
 """What the specimens say against one Weibull distribution, as typed values.
 
+These tests are reported, and can put a stress in doubt, but none moves it.
 `examine` runs every test. A study runs each in a job of its own, stores the values, and hands
 them in again. The simulations depend on the seed and the data alone, so both agree.
 """
@@ -73,11 +74,6 @@ class Evidence:
         """Whether Weibull scaling is rejected, for each kind of size that could be tested."""
         return {t.size_kind: t.rejected for t in self.size_tests if t.hypothesis == "weibull"}
 
-    def size_matters_more(self, kind: str) -> bool:
-        """Tell whether size matters more than Weibull scaling says."""
-        free = (t for t in self.size_tests if (t.hypothesis, t.size_kind) == ("free", kind))
-        return any(test.lower > 1 or test.exponent > 1 for test in free)
-
     @property
     def datasets_differ(self) -> bool:
         """Whether the pooled datasets differ by more than their sizes explain."""
@@ -94,11 +90,15 @@ def examine(dataset: Dataset, replicates: Sequence[int], seed: int) -> Evidence:
 
 
 def _examine_alone(dataset: Dataset, replicates: int, seed: int) -> Evidence:
-    try:
-        fit = FitTest.of(goodness_of_fit(dataset.at_one_size, "weibull", replicates, seed))
-    except NoEstimateError:
-        fit = FitTest()
+    fit = examine_fit(dataset, replicates, seed)
     return Evidence(fit, compare_batches(dataset, replicates, seed))
+
+
+def examine_fit(dataset: Dataset, replicates: int, seed: int) -> FitTest:
+    try:
+        return FitTest.of(goodness_of_fit(dataset.at_one_size, "weibull", replicates, seed))
+    except NoEstimateError:
+        return FitTest()
 
 
 def compare_batches(dataset: Dataset, replicates: int, seed: int) -> list[GroupTest]:

@@ -1,31 +1,30 @@
 """The models of crack-growth tests: the exact power law, for each kind of flaw.
 
-As for a brief load, the risk is averaged over one population and two if a second one is likely.
+Batches and a second population are allowed for in the residuals, just as in ordinary strengths.
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.evidence import Evidence, FitTest
 from weaklink.decision.growth_evidence import NO_TIME_UNIT, GrowthEvidence, GrowthFit, campaign_of
-from weaklink.decision.life_posteriors import CrackGrowth, GrowthOfTwoPopulations
+from weaklink.decision.life_posteriors import BentGrowth, CrackGrowth
 from weaklink.decision.memo import remembered
 from weaklink.decision.models import Models
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import ModelName, NoPosterior, Posterior
 from weaklink.decision.proof import ProofTest, by_the_law
-from weaklink.decision.strength_posteriors import OneOrTwoPopulations, OnePopulation
+from weaklink.decision.strength_models import StrengthModels
 from weaklink.mechanics.crack_growth.checks import Residuals
 from weaklink.mechanics.crack_growth.maximum import GrowthMaximum, fit_exact
 from weaklink.mechanics.crack_growth.proof import ProofCycle
 from weaklink.mechanics.geometry import SizeKind
-from weaklink.stats.allowable import Allowables
 from weaklink.stats.arrays import Floats
-from weaklink.stats.populations.hidden import chances_of_a_second, sample_two_populations
 from weaklink.stats.posterior.prior import WeibullPrior
 
 _LAW, _AVERAGED = "exact_power_law", "power_law_averaged"
@@ -41,12 +40,13 @@ class GrowthModels(Models):
     def open_for(self, part: Component) -> Sequence[Posterior]:
         if self.why_no_life:
             return [NoPosterior(ModelName(_LAW), self.dataset, self.why_no_life)]
-        return self._with_two(part) if self._second_is_likely else self.laws(part)
+        return [self._with(law, self._open(law)) for law in self.laws(part)]
 
     def guards_for(self, part: Component) -> Sequence[Posterior]:
         if self.why_no_life:
             return []
-        return self.laws(part) if self._second_is_likely else self._with_two(part)
+        found = [self._with(law, each) for law in self.laws(part) for each in self._guards(law)]
+        return [each for each in dict.fromkeys(found) if each not in self.open_for(part)]
 
     def proof_tests(
         self, part: Component, loading: Loading, probability: float, confidence: float = 0.95
@@ -54,7 +54,8 @@ class GrowthModels(Models):
         if self.why_no_life or not self.fit.plateau.identified:
             return []
         laws, cycle = self.laws(part), self.settings.proof_cycle or ProofCycle()
-        return by_the_law(laws, self._with_two(part), cycle, loading, probability, confidence)
+        bent = [each for each in self.with_guards(part) if isinstance(each, BentGrowth)]
+        return by_the_law(laws, bent, cycle, loading, probability, confidence)
 
     @property
     def longest_test(self) -> float:
@@ -63,12 +64,12 @@ class GrowthModels(Models):
     def laws(self, part: Component) -> list[CrackGrowth]:
         return list(map(self._law, self.dataset.kinds_for(part)))
 
-    def _with_two(self, part: Component) -> list[GrowthOfTwoPopulations]:
-        return list(map(self._law_with_two, self.laws(part))) if self.residuals else []
+    def _open(self, law: CrackGrowth) -> Posterior:
+        account = self.residuals.account(law.kind)
+        return account.towards_a_second(account.share_of_a_second)
 
-    @property
-    def _second_is_likely(self) -> bool:
-        return self.residuals is not None and self.residuals.is_likely
+    def _guards(self, law: CrackGrowth) -> list[Posterior]:
+        return list(map(self.residuals.account(law.kind).towards_a_second, (0, 1)))
 
     @remembered(4)
     def _law(self, kind: SizeKind | None) -> CrackGrowth:
@@ -77,24 +78,24 @@ class GrowthModels(Models):
             name, self.dataset, fit.posterior, self.best_fit.material, kind, fit.wider
         )
 
-    @remembered(4)
-    def _law_with_two(self, law: CrackGrowth) -> GrowthOfTwoPopulations:
-        assert self.residuals is not None
-        scaled = replace(self.residuals, one=replace(self.residuals.one, kind=law.kind))
-        return GrowthOfTwoPopulations(law.name._replace(model=_AVERAGED), self.dataset, law, scaled)
+    @remembered()
+    def _with(self, law: CrackGrowth, of_residuals: Posterior) -> Posterior:
+        """Bend the law by this model of its residuals, unless that is one Weibull sample."""
+        one = self.residuals.material.one((self.residuals.dataset,), law.kind, "")
+        if of_residuals is one:
+            return law
+        is_averaged = not math.isnan(of_residuals.second_population_chance)
+        name = of_residuals.name._replace(model=_AVERAGED if is_averaged else _LAW)
+        return BentGrowth(name, self.dataset, law, one, of_residuals)
 
     @functools.cached_property
-    def residuals(self) -> OneOrTwoPopulations | None:
-        """A second population would show in the strengths about the fitted law."""
-        source, prior = Allowables(Residuals(self.best_fit).sample()), WeibullPrior.reference()
-        rng = np.random.default_rng(self.settings.seed)
-        try:
-            two = sample_two_populations(source.sample, prior, source.posterior(prior), rng)
-        except NoEstimateError:
-            return None
-        one = OnePopulation(ModelName(), self.dataset, source, prior)
-        chance = chances_of_a_second([two], self.settings.hidden_flaw_chance).item()
-        return OneOrTwoPopulations.of(one, two, chance)
+    def residuals(self) -> StrengthModels:
+        """These are the models of the strengths about the fitted law."""
+        dataset, strengths = self.dataset, Residuals(self.best_fit).sample()
+        one_size = dataset.sizing and replace(dataset.sizing, level=np.zeros_like(dataset.line))
+        residuals = Dataset(dataset.name, "", strengths, dataset.batch, dataset.line, one_size)
+        settings = replace(self.settings, priors=(WeibullPrior.reference(),))
+        return StrengthModels(residuals, settings, Evidence(FitTest(), []))
 
     @property
     def fit(self) -> GrowthFit:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from weaklink.decision.blends import BentTail
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Loading, Service
 from weaklink.decision.posterior import Posterior
-from weaklink.decision.strength_posteriors import OneOrTwoPopulations
 from weaklink.mechanics.crack_growth.exponent import Exponent, log_strength_for
 from weaklink.mechanics.crack_growth.lifetime import PartInService, bent_bar
 from weaklink.mechanics.crack_growth.loads import Load
@@ -72,6 +72,10 @@ class LifeFromStrengths(Posterior):
     @property
     def second_population_chance(self) -> float:
         return self.strengths.second_population_chance
+
+    @property
+    def share(self) -> float:
+        return self.strengths.share
 
     def typical_size_ratio(self, sizes: Sizes | None) -> float:
         return self.strengths.typical_size_ratio(self._as_tested(sizes))
@@ -182,38 +186,10 @@ def _log_size(sizes: Sizes, kind: SizeKind, modulus: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class GrowthOfTwoPopulations(Posterior):
-    """A second population bends the tail of the lives as it bends that of the `residuals`.
-
-    The `law`'s risk is taken as that of one population of residuals. The draws are those of one
-    and two populations, at the residual strength that has this risk.
-    """
+class BentGrowth(BentTail):
+    """Batches or a second population bend the tail of the lives as they bend the residuals'."""
 
     law: CrackGrowth
-    residuals: OneOrTwoPopulations
-
-    @property
-    def weights(self) -> Floats:
-        return self.residuals.weights
-
-    def failure_probability(self, loading: Loading) -> Floats:
-        return self.residuals.failure_probability(self._as_residual(loading))
-
-    def best_fit_risk(self, loading: Loading) -> float:
-        return self.law.best_fit_risk(loading)
-
-    def chance_within(self, loading: Loading) -> Callable[[float], float]:
-        of_law = self.law.chance_within(loading)
-        of_residuals = self.residuals.chance_within(self._as_residual(loading))
-        return lambda probability: min(of_law(probability), of_residuals(probability))
-
-    def stress_error(self, loading: Loading) -> float:
-        of_residuals = self.residuals.stress_error(self._as_residual(loading))
-        return math.hypot(self.law.stress_error(loading), np.nan_to_num(of_residuals))
-
-    @property
-    def second_population_chance(self) -> float:
-        return self.residuals.chance
 
     def after_proof(self, proof: float, cycle: ProofCycle, loading: Loading) -> ProofOutcome:
         """Bend both the share that breaks in the test and the share that breaks by the end."""
@@ -221,15 +197,5 @@ class GrowthOfTwoPopulations(Posterior):
         if math.isnan(by_one.survivor_risk):
             return by_one
         shares = by_one.broken, by_one.broken + (1 - by_one.broken) * by_one.survivor_risk
-        broken, in_all = (self.residuals.risk(self._at(each, loading.sizes)) for each in shares)
+        broken, in_all = (self.bent(each, loading.sizes) for each in shares)
         return ProofOutcome(broken, max(in_all - broken, 0) / max(1 - broken, 1e-12))
-
-    def _as_residual(self, loading: Loading) -> Loading:
-        return self._at(self.law.risk(loading), loading.sizes)
-
-    def _at(self, risk_by_one: float, sizes: Sizes | None) -> Loading:
-        return Loading(self._table_of_one(sizes).stress(risk_by_one), sizes)
-
-    @remembered(256)  # one table serves every life and load
-    def _table_of_one(self, sizes: Sizes | None) -> RiskTable:
-        return self.residuals.one.risk_table(sizes)

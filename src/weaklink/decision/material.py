@@ -1,4 +1,4 @@
-"""The models of one material: of its datasets and batches, each alone or all together.
+"""The models of one material: of its datasets, each alone or all together.
 
 Each posterior is made on first use, and serves every part and probability. A pool's models
 do not depend on which of its datasets is asked about.
@@ -14,7 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from weaklink._errors import NoEstimateError
+from weaklink.decision.batches import Lots
 from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.evidence import FitTest, examine_fit
 from weaklink.decision.fitted_populations import (
     PopulationTest,
     Several,
@@ -37,15 +39,13 @@ from weaklink.decision.strength_posteriors import (
 from weaklink.mechanics.geometry import SizeKind
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.conventions import SIGNIFICANCE
-from weaklink.stats.estimation import NOT_IDENTIFIED
 from weaklink.stats.populations.families import COMPETING
 from weaklink.stats.populations.hidden import (
     TwoPopulations,
-    chances_of_a_second,
     referred_to,
     sample_two_populations,
 )
-from weaklink.stats.populations.posterior import sample_over_sizes
+from weaklink.stats.populations.posterior import log_bayes_factor_of_origins, sample_over_sizes
 from weaklink.stats.populations.solution import PopulationSolution, fit_populations, origins_of
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.published import PublishedFit
@@ -54,6 +54,7 @@ from weaklink.stats.sizes import SizedSample, size_classes
 
 Members = tuple[Dataset, ...]  # datasets, or batches
 
+_ORIGINS_PRIOR_LOG_ODDS = math.log(1 / 2)  # so they count once the data favour them
 _POOLED = "weibull_pooled"
 _SIZES_COUNTED_TOGETHER = math.log(3)
 # Also the lower tail alone, since strong specimens could make up for weak ones in the whole count.
@@ -61,10 +62,11 @@ _HAZARDS_COUNTED_TO = (0.03, 0.2, math.inf)
 
 
 class Origins(NamedTuple):
-    """The test says whether the fracture origins differ in scatter. They may have no fit."""
+    """The fracture origins differ in scatter at these posterior odds, or have no fit."""
 
-    test: PopulationTest
     fit: PopulationSolution | None = None
+    log_odds: float = -math.inf
+    why_no_fit: str = ""
 
 
 class Misses(NamedTuple):
@@ -103,44 +105,68 @@ class Material:
         self, dataset: Dataset, settings: Settings, shared: Mapping[str, TwoPopulations]
     ) -> None:
         """`shared` is what `to_share` gave for some dataset of the pool, and may be empty."""
-        self._dataset, self._settings, self._shared = dataset, settings, shared
+        self._dataset, self.settings, self._shared = dataset, settings, shared
 
     @remembered()
-    def one(self, name: ModelName, members: Members, kind: SizeKind | None) -> OnePopulation:
+    def one(self, members: Members, kind: SizeKind | None, scaling: str) -> OnePopulation:
         """Fit one population to these members, scaled by this kind of size."""
+        name = ModelName(_POOLED if len(members) > 1 else "weibull", "", kind or "", scaling)
+        source = self._fit(members, self._kind_among(members, kind))
+        return OnePopulation(name, self._dataset, source, self.settings.prior, kind)
+
+    def _kind_among(self, members: Members, kind: SizeKind | None) -> SizeKind | None:
+        """Return None if the members are all of the reference size, so that one fit serves all."""
         dataset = self._dataset
-        is_own = len(members) == 1 and members[0] in (dataset, *dataset.batches.values())
-        source = self._fit(members, None if is_own and not dataset.has_several_sizes else kind)
-        return OnePopulation(name, dataset, source, self._settings.prior, kind)
+        is_own = len(members) == 1 and members[0] not in dataset.pool
+        return None if is_own and not dataset.has_several_sizes else kind
 
     @remembered()
     def _fit(self, members: Members, kind: SizeKind | None) -> Allowables:
         if self._dataset.datasheet:
             return PublishedFit(self._dataset.datasheet)
-        return Allowables(self._dataset.sized(members, kind) if kind else members[0].strengths)
+        if kind:
+            return Allowables(self._dataset.sized(members, kind))
+        if len(members) == 1:
+            return Allowables(members[0].strengths)
+        return Allowables(joined(member.strengths for member in members))
+
+    def lots(self, members: Members, kind: SizeKind | None, are_datasets: bool) -> Lots:
+        return self._lots(
+            members, self._fit(members, self._kind_among(members, kind)), are_datasets
+        )
 
     @remembered()
-    def averaged(self, *lots: OnePopulation) -> dict[OnePopulation, OneOrTwoPopulations]:
-        """Average each over one population and two. Any that has no posterior is left out."""
-        found = {}
-        for one in lots:
-            with suppress(NoEstimateError):
-                found[one] = self._sample_two(one.source, one.prior, self._shared_name(one))
-        if not found:
-            return {}
-        # Batches of one material share their evidence of a second population.
-        chances = chances_of_a_second(list(found.values()), self._settings.hidden_flaw_chance)
-        pairs = zip(found.items(), chances.tolist(), strict=True)
-        return {one: OneOrTwoPopulations.of(one, two, chance) for (one, two), chance in pairs}
+    def _lots(self, members: Members, source: Allowables, are_datasets: bool) -> Lots:
+        return Lots(members, source, self.settings.batch_prior, are_datasets)
 
-    def pooled(self, kind: SizeKind) -> OnePopulation:
-        return self.one(ModelName(_POOLED, "", kind), self._dataset.members, kind)
+    def as_one_batch(self, lots: Lots, kind: SizeKind | None) -> tuple["Material", OnePopulation]:
+        """Take the differences between the lots out, and fit one population to what is left."""
+        material, members = self._as_one_batch(lots)
+        return material, material.one(members, kind, "")
+
+    @remembered()
+    def _as_one_batch(self, lots: Lots) -> tuple["Material", Members]:
+        if lots.count == 1:
+            return self, lots.members
+        levelled = lots.as_one_batch(self.settings.prior)
+        own, *pool = (levelled.get(each, each) for each in self._dataset.members)
+        dataset = replace(own, pool=tuple(pool))
+        return Material(dataset, self.settings, {}), dataset.members[: len(lots.members)]
+
+    @remembered()
+    def averaged(self, one: OnePopulation) -> OneOrTwoPopulations | None:
+        """Average over one population and two, if the data give a posterior."""
+        try:
+            two = self._sample_two(one.source, one.prior, self._shared_name(one))
+        except NoEstimateError:
+            return None
+        return OneOrTwoPopulations.of(one, two, self.settings.hidden_flaw_chance)
 
     def to_share(self) -> dict[str, TwoPopulations]:
         """Return the pool's costly posteriors, so that its other datasets need not sample them."""
-        found = {}
-        for one in map(self.pooled, self._dataset.kinds_in_pool if self._dataset.pool else ()):
-            if name := self._shared_name(one):
+        dataset, found = self._dataset, {}
+        for kind in dataset.kinds_in_pool if dataset.pool and not dataset.has_batches else ():
+            if name := self._shared_name(one := self.one(dataset.members, kind, "")):
                 with suppress(NoEstimateError):
                     found[name] = self._sample_two(one.source, one.prior, name)
         return found
@@ -150,13 +176,13 @@ class Material:
         if one.name.model != _POOLED or one.prior.scale_power != 1:
             return ""
         names = sorted(each.name for each in self._dataset.members)
-        return repr((names, one.kind, astuple(one.prior), self._settings.seed))
+        return repr((names, one.kind, astuple(one.prior), self.settings.seed))
 
     @remembered()
     def _sample_two(
         self, source: Allowables, prior: WeibullPrior, shared_name: str
     ) -> TwoPopulations:
-        sample, seed = source.sample, self._settings.seed
+        sample, seed = source.sample, self.settings.seed
         if shared_name in self._shared:
             return referred_to(self._shared[shared_name], sample)
         is_measured = not isinstance(source, PublishedFit)
@@ -167,15 +193,15 @@ class Material:
 
     def prior_suits_the_main(self, one: OnePopulation) -> bool:
         """Tell whether the specimens alone show two populations, of which the main one suits it."""
-        for found in self.averaged(replace(one, prior=WeibullPrior.reference())).values():
-            log_modulus, weight = np.log(found.two.modulus[0]), found.two.weight
-            mean = float(weight @ log_modulus)
-            error = math.sqrt(weight @ (log_modulus - mean) ** 2)
-            return found.is_likely and not one.prior.conflicts_with(mean, error)
-        return False
+        if (found := self.averaged(replace(one, prior=WeibullPrior.reference()))) is None:
+            return False
+        log_modulus, weight = np.log(found.two.modulus[0]), found.two.weight
+        mean = float(weight @ log_modulus)
+        error = math.sqrt(weight @ (log_modulus - mean) ** 2)
+        return found.chance > 0.5 and not one.prior.conflicts_with(mean, error)
 
     def _rng(self) -> np.random.Generator:
-        return np.random.default_rng(self._settings.seed)
+        return np.random.default_rng(self.settings.seed)
 
     @functools.cached_property
     def origins(self) -> Origins | None:
@@ -189,10 +215,13 @@ class Material:
                 strengths = centred.reduced(self._modulus)
             fit = fit_populations(strengths, COMPETING)
         except NoEstimateError as error:
-            return Origins(
-                PopulationTest(COMPETING.name, True, status=NOT_IDENTIFIED, note=str(error))
-            )
-        return Origins(compare_with_one(fit, self._rng()), fit)
+            return Origins(why_no_fit=str(error))
+        return Origins(fit, _ORIGINS_PRIOR_LOG_ODDS + log_bayes_factor_of_origins(fit))
+
+    @functools.cached_property
+    def test_of_origins(self) -> PopulationTest:
+        assert self.origins and self.origins.fit
+        return compare_with_one(self.origins.fit, self._rng())
 
     @functools.cached_property
     def _modulus(self) -> float:
@@ -207,8 +236,8 @@ class Material:
         return SizedSample(few.strengths, few.level, log_size).tabulated(self._modulus)
 
     def by_origin(self, part: Component) -> list[SeveralPopulations]:
-        """Return a model for each place of the flaws, if the origins differ in scatter."""
-        if not (self.origins and self.origins.fit and self.origins.test.supported):
+        """Return a model for each place of the flaws, if the origins have a fit."""
+        if not (self.origins and self.origins.fit):
             return []
         dataset, labels = self._dataset, self.origins.fit.labels
         usable = dataset.kinds_for(part)
@@ -217,7 +246,7 @@ class Material:
         sizes = [each.reference for each in sizings] + [*filter(None, [part.sizes])]
         return [
             self._competing(size_kind, kinds)
-            for size_kind, kinds in kinds_by_origin(labels, usable, self._settings).items()
+            for size_kind, kinds in kinds_by_origin(labels, usable, self.settings).items()
             if all(kind in each.tables for kind in filter(None, kinds) for each in sizes)
         ]
 
@@ -234,14 +263,21 @@ class Material:
     def _sample_origins(self, kinds: tuple[SizeKind, ...]) -> Populations:
         assert self.origins and self.origins.fit
         if not kinds:
-            return posterior_of_populations(self._dataset, COMPETING.name, self._settings.seed)
+            return posterior_of_populations(self._dataset, COMPETING.name, self.settings.seed)
         found = sample_over_sizes(self.origins.fit, list(map(self._sized, kinds)), self._rng())
         return Populations(COMPETING.name, self.origins.fit.labels, *found)
 
     @remembered()
-    def misfit(self, member: Dataset) -> tuple[float, int] | None:
+    def fit_test(self, member: str, replicates: int) -> FitTest:
+        return examine_fit(self._member(member), replicates, self.settings.seed)
+
+    @remembered()
+    def misfit(self, member: str) -> tuple[float, int] | None:
         """Return a p-value and its repeats, if no model of two populations fits this dataset."""
-        return misfit_of_two(member.at_one_size, self._settings.seed)
+        return misfit_of_two(self._member(member).at_one_size, self.settings.seed)
+
+    def _member(self, name: str) -> Dataset:
+        return next(each for each in self._dataset.members if each.name == name)
 
     @remembered()
     def misses(self, model: Several) -> Misses:

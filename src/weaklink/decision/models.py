@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
-from weaklink.decision.dataset import Dataset, Settings
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset, Settings
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import Posterior
 from weaklink.decision.proof import ProofTest
@@ -16,10 +16,12 @@ class Models(ABC):
 
     def __init__(self, dataset: Dataset, settings: Settings) -> None:
         self.dataset, self.settings = dataset, settings
+        by_default = FUTURE_BATCHES if dataset.has_batches else TESTED_BATCHES
+        self.parts_from = settings.parts_from or by_default
 
     @abstractmethod
     def open_for(self, part: Component) -> Sequence[Posterior]:
-        """Return the models that the evidence does not rule out."""
+        """Return the models that count, if the specimens showed every kind of flaw."""
 
     @abstractmethod
     def guards_for(self, part: Component) -> Sequence[Posterior]:

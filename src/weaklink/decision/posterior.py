@@ -38,6 +38,10 @@ class ModelName(NamedTuple):
     size_kind: str = ""
     scaling: str = ""
 
+    @property
+    def averaged(self) -> "ModelName":
+        return self._replace(model=f"{self.model}_averaged")
+
 
 @dataclass(frozen=True, eq=False)
 class Posterior(ABC):
@@ -82,6 +86,16 @@ class Posterior(ABC):
         """This is NaN unless the model is an average over one population and two."""
         return math.nan
 
+    @property
+    def share(self) -> float:
+        """A blend goes only this share of the way to the model that it is named after."""
+        return 1.0
+
+    @property
+    def log_odds_error(self) -> float:
+        """This is the Monte Carlo error of ln of the model's odds, or NaN if those are exact."""
+        return math.nan
+
     def typical_size_ratio(self, sizes: Sizes | None) -> float:
         """Return a part's effective size over the specimen's, at a typical modulus."""
         return math.nan
@@ -99,7 +113,7 @@ class Posterior(ABC):
         """Return the peak stress at which the part runs this risk."""
 
         def risk(log_stress: float) -> float:
-            return self.risk(part.under(_within_floats(log_stress)))
+            return self.risk(part.under(within_floats(log_stress)))
 
         return usable(as_stress(log_stress_at(risk, probability, self._start, _STRIDE, 1e-12)))
 
@@ -138,7 +152,7 @@ class Posterior(ABC):
         """Return the `level` quantile of the true stress that fails with this probability."""
 
         def excess(offset: float) -> float:
-            loading = part.under(_within_floats(self._start + offset))
+            loading = part.under(within_floats(self._start + offset))
             return 1 - self.chance_within(loading)(probability) - level
 
         # Over draws this is a step function, whose steps are far wider than the tolerance.
@@ -154,7 +168,7 @@ class Posterior(ABC):
         return math.log(self.dataset.highest_carried or self.dataset.weakest)
 
 
-def _within_floats(log_stress: float) -> float:
+def within_floats(log_stress: float) -> float:
     return math.exp(min(max(log_stress, -705), 705))
 
 

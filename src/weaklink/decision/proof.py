@@ -7,8 +7,8 @@ from dataclasses import astuple, dataclass
 import numpy as np
 
 from weaklink.decision.life_posteriors import (
+    BentGrowth,
     CrackGrowth,
-    GrowthOfTwoPopulations,
     LifeFromStrengths,
 )
 from weaklink.decision.parts import Loading
@@ -39,7 +39,7 @@ class ProofTest:
 
 def by_the_law(
     laws: Sequence[CrackGrowth],
-    with_two: Sequence[GrowthOfTwoPopulations],
+    bent: Sequence[BentGrowth],
     cycle: ProofCycle,
     loading: Loading,
     probability: float,
@@ -47,7 +47,7 @@ def by_the_law(
 ) -> list[ProofTest]:
     """Plan both tests from crack-growth data that reach the plateau, which gives the law's B."""
     assert loading.service is not None
-    models: list[CrackGrowth | GrowthOfTwoPopulations] = [*laws, *with_two]
+    models: list[CrackGrowth | BentGrowth] = [*laws, *bent]
 
     def after(proof: float) -> ProofOutcome:
         return _worst([each.after_proof(proof, cycle, loading) for each in models])

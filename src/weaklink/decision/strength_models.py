@@ -1,24 +1,27 @@
-"""Which models of ordinary strengths the evidence leaves open, and which are only guards.
+"""The models of ordinary strengths, each weighted by how well it explains them. No test chooses.
 
-The rules are tabulated in step 3 of docs/how-the-stress-is-chosen.md.
+The rules are in step 3 of docs/how-the-stress-is-chosen.md.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from weaklink.decision.dataset import Dataset, Settings
+from weaklink._errors import NoEstimateError
+from weaklink.decision.accounts import Account
+from weaklink.decision.batches import AmongBatches, Lots
+from weaklink.decision.blends import blend, share_at
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset, Settings
 from weaklink.decision.evidence import Evidence, has_flaws_elsewhere
-from weaklink.decision.fitted_populations import Several
 from weaklink.decision.growth_evidence import NO_EXPONENT
 from weaklink.decision.life_posteriors import LifeFromStrengths
-from weaklink.decision.material import Material
+from weaklink.decision.material import Material, Members
 from weaklink.decision.memo import remembered
 from weaklink.decision.models import Models
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import (
     NO_SIZE_EFFECT,
-    ModelName,
     NoPosterior,
     Posterior,
     highest_risk,
@@ -27,15 +30,25 @@ from weaklink.decision.proof import ProofTest, from_strengths
 from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.mechanics.geometry import SizeKind
+from weaklink.stats.size_effect import log_bayes_factor_of_a_weaker_effect
 
-BriefModel = OnePopulation | Several
+# Before the tests, there is one chance in four that the pooled datasets differ, and as much that
+# size matters less than Weibull scaling says.
+_PRIOR_LOG_ODDS = math.log(1 / 3)
 
 
-class Option(NamedTuple):
-    """A model that is not open counts only for the guarded stress."""
+class Rivals(NamedTuple):
+    """The design goes this share of the way to the lowest of these accounts, if that is lower."""
 
-    model: BriefModel
-    is_open: bool
+    share: float = 0.0
+    accounts: Sequence[Account] = ()
+
+
+class Options(NamedTuple):
+    """The guards count only for the guarded stress."""
+
+    open: list[Posterior]
+    guards: list[Posterior]
 
 
 class StrengthModels(Models):
@@ -48,22 +61,22 @@ class StrengthModels(Models):
         evidence: Evidence,
         exponent: Exponent | str = NO_EXPONENT,
     ) -> None:
-        """A text in place of the exponent says why there is none."""
+        """Only the checks read the tests in `evidence`. A text says why there is no exponent."""
         super().__init__(dataset, settings)
         self.evidence, self.material = evidence, Material(dataset, settings, evidence.shared)
         self.exponent = exponent if dataset.test_rate else NO_EXPONENT
 
     def open_for(self, part: Component) -> Sequence[Posterior]:
-        return self._serving(part, [each.model for each in self.options(part) if each.is_open])
+        return self._serving(part, self.options(part).open)
 
     def guards_for(self, part: Component) -> Sequence[Posterior]:
-        return self._serving(part, [each.model for each in self.options(part) if not each.is_open])
+        return self._serving(part, self.options(part).guards)
 
-    def _serving(self, part: Component, models: list[BriefModel]) -> Sequence[Posterior]:
+    def _serving(self, part: Component, models: list[Posterior]) -> Sequence[Posterior]:
         return list(map(self._over_a_life, models)) if part.service else models
 
     @remembered()
-    def _over_a_life(self, model: BriefModel) -> Posterior:
+    def _over_a_life(self, model: Posterior) -> Posterior:
         if isinstance(self.exponent, str):
             return NoPosterior(model.name, self.dataset, self.exponent)
         return LifeFromStrengths(model.name, self.dataset, model, self.exponent, self._test_rate)
@@ -88,35 +101,37 @@ class StrengthModels(Models):
         return self.dataset.highest_carried / self._test_rate / (self.exponent.median + 1)
 
     @remembered()
-    def options(self, part: Component) -> list[Option]:
-        """List every model for this part, and say of each whether it is open or a guard."""
-        by_origin = self.material.by_origin(part)
-        found = [Option(model, is_open=True) for model in by_origin]
+    def options(self, part: Component) -> Options:
+        """List every model of the strengths for this part."""
+        found, guards = [], []
         for kind in self.kinds(part):
-            whole = self.together(kind)
-            if self.holds_together(kind):
-                # All specimens together, as one population or as one and two averaged.
-                found += self._one_or_two([whole], is_open=not by_origin)
-                continue
-            # Batches or datasets differ, or the sizes scale wrongly. The whole is one population.
-            found.append(Option(whole, is_open=not by_origin))
-            if (apart := self._apart(part, kind)) != [whole]:
-                found += self._one_or_two(apart, is_open=True)
-            else:  # Sizes that scale wrongly would pass for populations, so these only guard.
-                averaged = self.material.averaged(whole).values()
-                found += [Option(each, is_open=False) for each in averaged]
-            if self._scaling_is_too_kind(kind):
-                found += self._one_or_two(self._without_size_effect(kind), is_open=True)
-        return list(dict.fromkeys(found))
+            # All specimens together: one population, moved towards two and towards known origins.
+            whole = self.account(kind)
+            own = whole.with_origins(whole.towards_a_second(self.share_of_a_second(kind)), part)
+            found += own
+            guards += [whole.law, whole.towards_a_second(self._share_not_apart(kind))]
+            # That is moved towards each dataset by itself, and towards no size effect.
+            for share, accounts in (self.datasets_apart(kind), self.without_size_effect(kind)):
+                for each in accounts:
+                    ways = (each.share_of_a_second, 0, 1)
+                    rivals = map(each.towards_a_second, ways)
+                    tested, *guarding = (self._blend(own[0], rival, share) for rival in rivals)
+                    found.append(tested)
+                    guards += guarding
+        found = list(dict.fromkeys(found))
+        return Options(found, [each for each in dict.fromkeys(guards) if each not in found])
 
-    def _one_or_two(self, lots: list[OnePopulation], *, is_open: bool) -> Iterator[Option]:
-        """Open the average where a second population is likely, and else one population."""
-        found = self.material.averaged(*lots)
-        for one in lots:
-            is_likely = one in found and found[one].is_likely
-            yield Option(one, is_open and not is_likely)
-            if one in found:
-                yield Option(found[one], is_open and is_likely)
+    @remembered()
+    def _blend(self, plain: Posterior, rival: Posterior, share: float) -> Posterior:
+        return blend(plain, rival, share)
+
+    def accounts(self, part: Component) -> list[Account]:
+        """List the accounts that the models of this part rest on."""
+        found = []
+        for kind in self.kinds(part):
+            found += [self.account(kind), *self.datasets_apart(kind).accounts]
+            found += self.without_size_effect(kind).accounts
+        return list(dict.fromkeys(found))
 
     def kinds(self, part: Component) -> tuple[SizeKind | None, ...]:
         """Return the kinds of size to try in turn. None means that size plays no part."""
@@ -124,93 +139,110 @@ class StrengthModels(Models):
             return self.dataset.kinds_in_pool
         return self.dataset.kinds_for(part)
 
-    def _members(self, kind: SizeKind | None) -> tuple[Dataset, ...]:
+    def _members(self, kind: SizeKind | None) -> Members:
         """A pool counts only for the kinds of size that all its specimens have."""
         return self.dataset.members if kind in self.dataset.kinds_in_pool else (self.dataset,)
 
-    def together(self, kind: SizeKind | None) -> OnePopulation:
-        """Take all of the material as one Weibull sample."""
-        if kind is None or len(self._members(kind)) == 1:
-            return self.alone(kind)
-        return self.material.pooled(kind)
+    def account(self, kind: SizeKind | None) -> Account:
+        """Take all of the material together."""
+        return self._account(self._law(self._members(kind), kind))
+
+    @remembered()
+    def _account(self, law: OnePopulation) -> Account:
+        return Account(law, self.material)
 
     def alone(self, kind: SizeKind | None) -> OnePopulation:
-        """Take this dataset as one Weibull sample."""
-        return self.material.one(ModelName(size_kind=kind or ""), (self.dataset,), kind)
+        """Take this dataset without its pool, as one population of flaws."""
+        return self._law((self.dataset,), kind)
 
     @property
     def simplest(self) -> OnePopulation:
-        """This is the dataset as one sample, whether or not that is open."""
+        """This is the dataset as one population of flaws, whether or not that is open."""
         return self.alone(self.dataset.kinds_for(Component())[0])
 
     def batch(self, name: str, kind: SizeKind | None) -> OnePopulation:
-        """Take one of this dataset's batches, with a modulus of its own."""
-        members = (self.dataset.batches[name],)
-        return self.material.one(ModelName("weibull", name, kind or ""), members, kind)
+        """Take one of this dataset's batches, which borrows strength from the others."""
+        return self._law_for(name, (self.dataset,), kind, "")
 
-    def holds_together(self, kind: SizeKind | None) -> bool:
-        """Tell whether one model describes every batch, dataset and size."""
-        members, evidence = self._members(kind), self.evidence
-        if any(evidence.of(each).batches_differ for each in members):
-            return False
+    def _law(self, members: Members, kind: SizeKind | None, scaling: str = "") -> OnePopulation:
+        return self._law_for(self.parts_from, members, kind, scaling)
+
+    @remembered()
+    def _law_for(
+        self, parts_from: str, members: Members, kind: SizeKind | None, scaling: str
+    ) -> OnePopulation:
+        """Take the members as one Weibull sample, or as a population of batches."""
+        whole = self.material.one(members, kind, scaling)
+        has_batches = any(len(each.batch_rows) > 1 for each in members)
+        if not (has_batches or parts_from == FUTURE_BATCHES):
+            return whole
+        lots = self.material.lots(members, kind, False)
+        if parts_from in (FUTURE_BATCHES, TESTED_BATCHES):
+            return _among(lots, parts_from, whole)
+        own = self.material.one((self.dataset.batches[parts_from],), kind, scaling)
+        named = replace(own, name=whole.name._replace(group=parts_from))
+        return _among(lots, lots.label(self.dataset, parts_from), named)
+
+    def share_of_a_second(self, kind: SizeKind | None) -> float:
+        """Datasets that differ, and sizes that scale wrongly, would pass for populations."""
+        share = self.account(kind).share_of_a_second * self._share_not_apart(kind)
+        return share * (1 - self.without_size_effect(kind).share)
+
+    def _share_not_apart(self, kind: SizeKind | None) -> float:
+        if isinstance(self.account(kind).law, AmongBatches):
+            return 1.0  # its residuals have lost the differences between the datasets
+        return 1 - self.datasets_apart(kind).share
+
+    @remembered()
+    def datasets_apart(self, kind: SizeKind | None) -> Rivals:
+        """Let the pooled datasets differ as batches do, by more than their sizes explain."""
+        members = self._members(kind)
+        if len(members) == 1 or self.account(kind).law.name.group:
+            return Rivals()  # a named batch has its own strength already
+        accounts = self._each_dataset(members, kind, "")
         if any(has_flaws_elsewhere(self.dataset, other) for other in members[1:]):
-            return False
-        if not self.needs_explaining(kind):
-            return True
-        if kind not in evidence.scaling_rejected:
-            return False  # they are of one size, so no populations can explain a difference
-        several = self.several(kind)
-        return bool(several) and not any(self.material.misses(each).weaker for each in several)
+            return Rivals(1.0, accounts)
+        try:
+            population = self.material.lots(members, kind, True).population(self.settings.prior)
+        except NoEstimateError:
+            return Rivals()
+        return self._weighed(accounts, population.log_bayes_factor, kind)
 
-    def needs_explaining(self, kind: SizeKind | None) -> bool:
-        """Tell whether one population, scaled by size, fails to describe the sizes or the pool."""
-        differ = self.evidence.datasets_differ and len(self._members(kind)) > 1
-        return differ or self.evidence.scaling_rejected.get(kind or "", False)
+    @remembered()
+    def without_size_effect(self, kind: SizeKind | None) -> Rivals:
+        """Give a smaller part no credit for a size effect that the specimens do not show."""
+        if kind is None or kind not in self.dataset.kinds_in_pool:
+            return Rivals()
+        members, whole = self.dataset.members, self.account(kind).law
+        if len(members) > 1 and not isinstance(whole, AmongBatches):
+            accounts = self._each_dataset(members, None, NO_SIZE_EFFECT)
+        else:
+            accounts = [self._account(self._law(members, None, NO_SIZE_EFFECT))]
+        try:
+            log_factor = log_bayes_factor_of_a_weaker_effect(self.dataset.sized(members, kind))
+        except NoEstimateError:
+            return Rivals()
+        return self._weighed(accounts, log_factor, kind)
 
-    def is_explained_by_several(self, kind: SizeKind) -> bool:
-        """Tell whether several populations describe the sizes, where one does not."""
-        return self.needs_explaining(kind) and self.holds_together(kind)
+    def _each_dataset(self, members: Members, kind: SizeKind | None, scaling: str) -> list[Account]:
+        lots, accounts = self.material.lots(members, kind, True), []
+        for member in (each for each in members if each.strengths.failures):
+            alone = self.material.one((member,), kind, scaling)
+            group = "" if member is self.dataset else member.name
+            named = replace(alone, name=alone.name._replace(group=group))
+            accounts.append(self._account(_among(lots, lots.label(member), named)))
+        return accounts
 
-    def several(self, kind: SizeKind | None) -> Sequence[Several]:
-        """Return the models of several populations that the material as a whole calls for."""
-        if by_origin := self.material.by_origin(Component()):
-            return [each for each in by_origin if each.name.size_kind == kind] or by_origin
-        averaged = self.material.averaged(self.together(kind))
-        return [each for each in averaged.values() if each.is_likely]
+    def _weighed(self, accounts: list[Account], log_factor: float, kind: SizeKind | None) -> Rivals:
+        """Weigh rivals by their Bayes factor, less what a second population explains as well."""
+        log_odds = _PRIOR_LOG_ODDS + log_factor
+        if share_at(log_odds):
+            explained = self.account(kind).log_gain_of_a_second - accounts[0].log_gain_of_a_second
+            log_odds -= max(explained, 0)
+        return Rivals(share_at(log_odds), accounts) if share_at(log_odds) else Rivals()
 
-    def _scaling_is_too_kind(self, kind: SizeKind | None) -> bool:
-        """Tell whether it may credit a smaller part with a size effect that is not there."""
-        is_understated = self.dataset.pool and self.evidence.size_matters_more(kind or "")
-        return self.evidence.scaling_rejected.get(kind or "", False) and not is_understated
 
-    def _apart(self, part: Component, kind: SizeKind | None) -> list[OnePopulation]:
-        """Take each batch or dataset alone, scaled by this kind of size."""
-        models = []
-        for member in self._members(kind):
-            # The specimens' own strengths need no scaling to a part like them.
-            is_as_tested = member is self.dataset and member.kinds_for(part) == (None,)
-            own = None if is_as_tested else kind
-            for group, lot in self._lots(member).items():
-                models.append(
-                    self.material.one(ModelName("weibull", group, own or ""), (lot,), own)
-                )
-        return models
-
-    def _without_size_effect(self, kind: SizeKind | None) -> list[OnePopulation]:
-        return [
-            self.material.one(ModelName("weibull", group, "", NO_SIZE_EFFECT), (lot,), None)
-            for member in self._members(kind)
-            for group, lot in self._lots(member).items()
-        ]
-
-    def _lots(self, member: Dataset) -> dict[str, Dataset]:
-        """Return a dataset's batches if they differ, or else itself, by their names in results.
-
-        One in which nothing broke limits nothing.
-        """
-        is_own = member is self.dataset
-        lots = {"" if is_own else member.name: member}
-        if self.evidence.of(member).batches_differ:
-            suffix = "" if is_own else f" of {member.name}"
-            lots = {name + suffix: batch for name, batch in member.batches.items()}
-        return {name: lot for name, lot in lots.items() if lot.strengths.failures}
+def _among(lots: Lots, parts_from: str, one: OnePopulation) -> AmongBatches:
+    return AmongBatches(
+        one.name, one.dataset, one.source, one.prior, one.kind, lots=lots, parts_from=parts_from
+    )

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset, Settings, origin_kind
@@ -69,26 +70,38 @@ class OnePopulation(Posterior):
         return self.quadrature.stress_quantile(probability, level, self.size_ratio(part.sizes))
 
     def typical_size_ratio(self, sizes: Sizes | None) -> float:
-        modulus = np.array([self.quadrature.modulus_quantile(0.5)])
-        return math.exp(log_ratio(self.size_ratio(sizes), modulus)[0])
+        return math.exp(log_ratio(self.size_ratio(sizes), np.array([self.typical_modulus]))[0])
+
+    @property
+    def typical_modulus(self) -> float:
+        return self.quadrature.modulus_quantile(0.5)
+
+    def log_modulus_moments(self) -> tuple[float, float]:
+        """Return the posterior mean and standard deviation of ln m."""
+        return self.quadrature.log_modulus_moments()
+
+    def tolerance_bound(self, probability: float, confidence: float, part: Component) -> float:
+        # Only the reference prior makes this a confidence bound, so no other is offered.
+        own = replace(self, prior=WeibullPrior.reference())
+        return usable(own.stress_bound(probability, 1 - confidence, part))
 
     @functools.cached_property
     def modulus_against_prior(self) -> float:
         """This is the specimens' own modulus if they contradict a stated prior, and else NaN."""
         if self.prior.name == "stated":
-            for modulus, log_modulus, error in self._moduli_without_the_prior():
+            for modulus, log_modulus, error in self.moduli_without_the_prior():
                 if self.prior.conflicts_with(log_modulus, error):
                     return modulus
         return math.nan
 
-    def _moduli_without_the_prior(self) -> Iterator[tuple[float, float, float]]:
+    def moduli_without_the_prior(self) -> Iterator[tuple[float, float, float]]:
         """Yield the modulus, its logarithm and that one's error, by the posterior and the fit.
 
         The best fit is all there is if every specimen was proof-tested.
         """
         with suppress(NoEstimateError):
-            own = self.source.posterior(WeibullPrior.reference())
-            yield own.modulus_quantile(0.5), *own.log_modulus_moments()
+            own = replace(self, prior=WeibullPrior.reference())
+            yield own.typical_modulus, *own.log_modulus_moments()
         with suppress(NoEstimateError):
             sample = self.source.sample
             if isinstance(sample, Strengths):
@@ -108,13 +121,10 @@ class OneOrTwoPopulations(Posterior):
     chance: float  # of a second population, given the specimens
 
     @classmethod
-    def of(cls, one: OnePopulation, two: TwoPopulations, chance: float) -> "OneOrTwoPopulations":
-        name = one.name._replace(model=f"{one.name.model}_averaged")
-        return cls(name, one.dataset, one, two, chance)
-
-    @property
-    def is_likely(self) -> bool:
-        return self.chance > 0.5
+    def of(cls, one: OnePopulation, two: TwoPopulations, prior: float) -> "OneOrTwoPopulations":
+        """`prior` is the chance of a second population before the tests."""
+        chance = scipy.special.expit(scipy.special.logit(prior) + two.log_bayes_factor)
+        return cls(one.name.averaged, one.dataset, one, two, float(chance))
 
     @functools.cached_property
     def weights(self) -> Floats:
@@ -143,6 +153,10 @@ class OneOrTwoPopulations(Posterior):
     @property
     def second_population_chance(self) -> float:
         return self.chance
+
+    @property
+    def log_odds_error(self) -> float:
+        return float(np.linalg.norm(self.two.weight))
 
     def typical_size_ratio(self, sizes: Sizes | None) -> float:
         return self.one.typical_size_ratio(sizes)

@@ -35,6 +35,15 @@ def describe_group(group: str, pool: Collection[str]) -> str:
     return f"{'dataset' if group in pool else 'batch'} “{group}”"
 
 
+def allows_for(share: float, what: str) -> str:
+    """Say how far the design goes towards a model, as in 'allows for it in part'."""
+    return (
+        f"allows for {what}"
+        if share == 1
+        else f"allows for {what} in part (weight {fmt.chance(share)})"
+    )
+
+
 def of_case(design: Design) -> str:
     """Return '10⁻⁶ for 10 years'."""
     target = fmt.probability(design.failure_probability)

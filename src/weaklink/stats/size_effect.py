@@ -19,6 +19,8 @@ from weaklink.stats.sizes import ONE_SIZE_ONLY, SizedSample
 
 _FEWEST_FAILURES = 5
 _FURTHEST_EXPONENT = 100.0
+_WEAKER_EXPONENTS = (0.75, 0.5, 0.25, 0.0, -0.5, -1.5)
+_ROUGH = 1e-4  # in ln m
 
 
 def fit_several_sizes(
@@ -147,6 +149,14 @@ def size_effect(sample: SizedSample, confidence: float) -> list[SizeEffect]:
         else {}
     )
     return [*results, SizeEffect.of("free", value, 3, lower=lower, upper=upper, **shown)]
+
+
+def log_bayes_factor_of_a_weaker_effect(sample: SizedSample) -> float:
+    """Weigh some equally likely exponents below 1 against Weibull scaling, each at its best fit."""
+    few = sample.in_classes(sample.best_fit(1, _ROUGH)[0])
+    log_likelihoods = [few.best_fit(each, _ROUGH)[2] for each in _WEAKER_EXPONENTS]
+    on_average = scipy.special.logsumexp(log_likelihoods) - math.log(len(log_likelihoods))
+    return float(on_average) - few.best_fit(1, _ROUGH)[2]
 
 
 def separate_fits(pooled: SizedSample, members: list[SizedSample]) -> SizeEffect:

@@ -10,14 +10,13 @@ import numpy as np
 from weaklink import _format as fmt
 from weaklink._errors import NoEstimateError
 from weaklink.decision.candidates import Candidate, candidate_of, is_one_sample, lowest
-from weaklink.decision.checks.specimens import models_in_use
+from weaklink.decision.checks.specimens import accounts_in_use
 from weaklink.decision.checks.subjects import (
     AnyCase,
     Findings,
     Found,
     StrengthCase,
     crack_growth,
-    strengths,
 )
 from weaklink.decision.design import Decision, Design
 from weaklink.decision.parts import SPECIMEN, Component
@@ -25,9 +24,9 @@ from weaklink.decision.posterior import NO_SIZE_EFFECT, BestFit
 from weaklink.decision.strength_posteriors import (
     OneOrTwoPopulations,
     OnePopulation,
-    SeveralPopulations,
 )
 from weaklink.decision.wording import (
+    allows_for,
     describe_group,
     is_useless,
     name_target,
@@ -87,7 +86,7 @@ def _each_source(sources: dict[str, list[Design]]) -> str:
 
 def _source(answer: Candidate, pool: list[str]) -> str:
     if answer.group:
-        source = f"the {describe_group(answer.group, pool)} alone"
+        source = f"the {describe_group(answer.group, pool)}"
     elif answer.model == "weibull_competing":
         source = "a population for each fracture origin"
     elif answer.model.startswith("weibull_pooled"):
@@ -100,17 +99,18 @@ def _source(answer: Candidate, pool: list[str]) -> str:
         source += " with no size effect"
     if answer.is_averaged:
         source += " (one and two populations averaged)"
-    return source
+    return source if answer.weight == 1 else f"{source}, in part"
 
 
 def second_population(case: AnyCase) -> Findings:
     likely = [design.tested for design in case.answered if design.tested.is_averaged]
     if answer := max(likely, key=lambda each: each.second_population_chance, default=None):
-        whose = f" of the {describe_group(answer.group, case.pool)}" if answer.group else ""
-        yield (
-            f"The strengths{whose} suggest a second population of flaws (chance "
-            f"{fmt.chance(answer.second_population_chance)}), and the design allows for it."
+        chance = answer.second_population_chance
+        message = (
+            f"The strengths {'suggest' if chance > 0.5 else 'hint at'} a second population of "
+            f"flaws (chance {fmt.chance(chance)}), and the design {allows_for(answer.weight, 'it')}."
         )
+        yield Found(message, is_mild=chance <= 0.5)
 
 
 def beyond_the_prior_of_two(case: AnyCase) -> Findings:
@@ -125,19 +125,15 @@ def beyond_the_prior_of_two(case: AnyCase) -> Findings:
 
 def _averaged(case: AnyCase) -> list[OneOrTwoPopulations]:
     """Return the averaged models from which a design or a guarded stress may come."""
-    found = [each.models.residuals for each in crack_growth(case) if each.models.residuals]
-    for each in strengths(case):
-        used = models_in_use(each, with_guards=True)
-        found += [model for model in used if isinstance(model, OneOrTwoPopulations)]
-    return found
+    return [each.one_or_two for each in accounts_in_use(case) if each.one_or_two]
 
 
 def few_effective_points(case: AnyCase) -> Findings:
     """A few heavy points give a wrong stress, and a small Monte Carlo error with it."""
     weights = [each.sampled_weights for each in _averaged(case)]
     weights += [each.models.fit.posterior.weight for each in crack_growth(case)]
-    for each in strengths(case):
-        weights += [m.weights for m in models_in_use(each) if isinstance(m, SeveralPopulations)]
+    for account in (each for each in accounts_in_use(case) if each.share_of_origins):
+        weights += [m.weights for d in case.designs for m in account.origins_for(d.part)]
     if (size := _fewest_effective(weights)) < FEWEST_EFFECTIVE:
         yield f"The posterior has only {size:.0f} effective points, so it is unproven."
 
@@ -212,7 +208,7 @@ def far_reference(case: StrengthCase) -> Findings:
     if not dataset.has_several_sizes:
         return
     try:
-        modulus = case.models.simplest.quadrature.modulus_quantile(0.5)
+        modulus = case.models.simplest.typical_modulus
     except NoEstimateError:
         return
     tested = dataset.sized(dataset.members, dataset.kinds_in_pool[0])

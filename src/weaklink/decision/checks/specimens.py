@@ -6,50 +6,62 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink import _format as fmt
-from weaklink.decision.checks.subjects import Findings, Found, StrengthCase
-from weaklink.decision.dataset import Dataset
-from weaklink.decision.evidence import has_flaws_elsewhere
-from weaklink.decision.fitted_populations import PopulationTest
+from weaklink._errors import NoEstimateError
+from weaklink.decision.accounts import Account
+from weaklink.decision.batches import AmongBatches
+from weaklink.decision.checks.subjects import AnyCase, Findings, Found, StrengthCase
+from weaklink.decision.dataset import FUTURE_BATCHES, Dataset
+from weaklink.decision.evidence import FitTest, has_flaws_elsewhere
+from weaklink.decision.growth_models import GrowthModels
+from weaklink.decision.material import Material, Misses
 from weaklink.decision.parts import Component
-from weaklink.decision.strength_models import BriefModel
-from weaklink.decision.strength_posteriors import OneOrTwoPopulations, OnePopulation
-from weaklink.decision.wording import FLAW_NAMES, describe_group, size_verdict
+from weaklink.decision.strength_models import StrengthModels
+from weaklink.decision.wording import FLAW_NAMES, allows_for, size_verdict
+from weaklink.mechanics.geometry import SizeKind
 
-_FEW_FAILURES = 10
-
-
-def models_in_use(case: StrengthCase, *, with_guards: bool = False) -> list[BriefModel]:
-    """Return the models of the strengths, on which any life rests too."""
-    options = (each for design in case.designs for each in case.models.options(design.part))
-    return [*dict.fromkeys(each.model for each in options if each.is_open or with_guards)]
+_FEW_FAILURES, _FEW_BATCHES = 10, 6
+_MOSTLY = 0.5  # of a model's share in the design
 
 
-def untested_batches(case: StrengthCase) -> Findings:
-    if (count := len(case.dataset.batch_rows)) > 1 and not _batches_were_tested(case):
-        yield f"The file holds {count:,} batches, which are pooled untested."
+def accounts_in_use(case: AnyCase) -> list[Account]:
+    """Return the accounts of the strengths, on which any life rests too."""
+    models, parts = case.models, [design.part for design in case.designs]
+    if isinstance(models, GrowthModels):
+        kinds = [] if models.why_no_life else [k for p in parts for k in case.dataset.kinds_for(p)]
+        return list(map(models.residuals.account, dict.fromkeys(kinds)))
+    assert isinstance(models, StrengthModels)
+    return [*dict.fromkeys(each for part in parts for each in models.accounts(part))]
+
+
+def _whole(case: StrengthCase) -> Account:
+    return case.models.account(case.models.kinds(Component())[0])
 
 
 def batches(case: StrengthCase) -> Findings:
-    if len(case.dataset.batch_rows) < 2 or not _batches_were_tested(case):
-        return
-    (both,) = (test for test in case.models.evidence.batch_tests if test.hypothesis == "both")
-    chance = fmt.p_phrase(both.p_value, both.replicates)
-    if both.rejected:
-        yield f"The batches differ by more than chance ({chance}), so each is considered alone."
-    else:
-        message = f"The batches show no clear difference ({chance}), and are pooled."
-        yield Found(message, is_mild=True)
+    """Batches that differ call for action only while they are too few to show their scatter."""
+    for member in case.dataset.members:
+        tests = case.models.evidence.of(member).batch_tests
+        for test in (each for each in tests if each.hypothesis == "both" and each.rejected):
+            count, chance = len(member.batch_rows), fmt.p_phrase(test.p_value, test.replicates)
+            found = f"The {count:,} batches{_whose(case, member)} differ by more than chance"
+            if case.models.parts_from != FUTURE_BATCHES:
+                message = f"{found} ({chance}), and the stresses do not cover future ones."
+                yield Found(message, remedy="For parts from a new batch, remove `parts_from`.")
+            elif count < _FEW_BATCHES:
+                yield f"{found} ({chance}), and so few say little of how weak the next may be."
+            else:
+                yield Found(f"{found} ({chance}), and the design allows for that.", is_mild=True)
 
 
-def _batches_were_tested(case: StrengthCase) -> bool:
-    tests = case.models.evidence.batch_tests
-    return bool(tests) and not any(math.isnan(test.p_value) for test in tests)
-
-
-def pooled_batches(case: StrengthCase) -> Findings:
-    for other in case.dataset.pool:
-        if case.models.evidence.of(other).batches_differ:
-            yield f"The batches of {other.name} differ, so each is considered alone."
+def batches_beyond_their_prior(case: AnyCase) -> Findings:
+    laws = [each.law for each in accounts_in_use(case) if isinstance(each.law, AmongBatches)]
+    if case.answered and any(
+        law.population.is_beyond_prior for law in laws if not law.lots.are_datasets
+    ):
+        yield (
+            "The batches differ far more than real lots of one process do, so the stresses are "
+            "unproven."
+        )
 
 
 def flaws_elsewhere(case: StrengthCase) -> Findings:
@@ -61,41 +73,51 @@ def flaws_elsewhere(case: StrengthCase) -> Findings:
             )
 
 
+def _residuals(case: StrengthCase) -> Material:
+    """Return the material with any differences between its batches taken out."""
+    try:
+        return _whole(case).residuals[0]
+    except NoEstimateError:
+        return case.models.material
+
+
 def origins_not_fitted(case: StrengthCase) -> Findings:
-    if (origins := case.models.material.origins) and origins.fit is None:
-        yield f"The fracture origins could not be fitted, and are pooled. {origins.test.note}"
+    if (origins := _residuals(case).origins) and origins.fit is None:
+        yield f"The fracture origins could not be fitted, and are pooled. {origins.why_no_fit}"
 
 
 def origins_lack_a_size(case: StrengthCase) -> Findings:
-    if _origins_that_differ(case) and not _uses_the_origins(case):
+    if _whole(case).share_of_origins and not _uses_the_origins(case):
         yield "The fracture origins are not used, since a size that one of them needs is missing."
 
 
 def origins(case: StrengthCase) -> Findings:
-    if (test := _origins_that_differ(case)) and _uses_the_origins(case):
-        chance = f"({fmt.p_phrase(test.p_value, test.replicates)} against one Weibull distribution)"
-        yield f"The fracture origins differ in their scatter {chance}."
+    if (share := _whole(case).share_of_origins) and _uses_the_origins(case):
+        test = _residuals(case).test_of_origins
+        found = f"The fracture origins {'differ' if share > _MOSTLY else 'may differ'} in scatter"
+        if not math.isnan(test.p_value):
+            found += f" ({fmt.p_phrase(test.p_value, test.replicates)} against one distribution)"
+        yield f"{found}, and the design {allows_for(share, 'that')}."
 
 
 def prior_with_origins(case: StrengthCase) -> Findings:
     name = case.settings.prior.name
-    if name != "reference" and _origins_that_differ(case) and _uses_the_origins(case):
+    if name != "reference" and _whole(case).share_of_origins and _uses_the_origins(case):
         yield f"The {name} prior is for one population, and not for several origins."
 
 
-def _origins_that_differ(case: StrengthCase) -> PopulationTest | None:
-    origins = case.models.material.origins
-    return origins.test if origins and origins.test.supported else None
+def _origins_differ(case: StrengthCase) -> bool:
+    return _whole(case).share_of_origins > _MOSTLY
 
 
 def _uses_the_origins(case: StrengthCase) -> bool:
-    return all(case.models.material.by_origin(design.part) for design in case.designs)
+    return all(_residuals(case).by_origin(design.part) for design in case.designs)
 
 
 def weaker_than_their_origins(case: StrengthCase) -> Findings:
     """No test of fit sees several sizes, but the counts of failures do."""
-    material = case.models.material
-    if not case.dataset.kinds_in_pool:
+    material = _residuals(case)
+    if not (case.dataset.kinds_in_pool and _origins_differ(case)):
         return
     weaker = [material.misses(each).weaker for each in material.by_origin(Component())]
     if weaker and all(weaker):
@@ -113,13 +135,13 @@ def fits_no_model(case: StrengthCase) -> Findings:
             "unproven."
         )
 
-    material = case.models.material
-    if material.origins and material.origins.test.rejected and not case.dataset.kinds_in_pool:
-        yield message("", material.origins.test.ad_p, material.origins.test.ad_replicates)
+    material = _residuals(case)
+    can_be_tested = _origins_differ(case) and not case.dataset.kinds_in_pool
+    if can_be_tested and (test := material.test_of_origins).rejected:
+        yield message("", test.ad_p, test.ad_replicates)
     for member, _ in _not_one_weibull(case):
-        is_mixed = case.models.evidence.of(member).batches_differ or member.has_several_sizes
-        is_of_two = member.name in _described_by_two(case) and not is_mixed
-        if is_of_two and (misfit := material.misfit(member)):
+        is_of_two = _is_described_by_two(case) and not member.has_several_sizes
+        if is_of_two and (misfit := material.misfit(member.name)):
             yield message(_whose(case, member), *misfit)
 
 
@@ -133,35 +155,43 @@ def poor_fit_in_the_pool(case: StrengthCase) -> Findings:
 
 
 def poor_fit_of_mixed_batches(case: StrengthCase) -> Findings:
-    for member, found in _not_one_weibull(case):
-        if case.models.evidence.of(member).batches_differ:
-            advice = "To test the fit of each, make a dataset of each."
-            yield f"{found}, which the batches may explain. {advice}"
+    for member in (each for each in case.dataset.members if len(each.batch_rows) > 1):
+        if case.models.evidence.of(member).fit.rejected and not _fit(case, member).rejected:
+            yield (
+                f"Taken as one sample, the strengths{_whose(case, member)} do not follow a Weibull "
+                "distribution. They do once the differences between the batches are taken out."
+            )
+
+
+def _fit(case: StrengthCase, member: Dataset) -> FitTest:
+    """Return the test of fit. Where it rejects mixed batches, their residuals are tested."""
+    fit = case.models.evidence.of(member).fit
+    if fit.rejected and len(member.batch_rows) > 1:
+        return _residuals(case).fit_test(member.name, int(fit.replicates))
+    return fit
 
 
 def _not_one_weibull(case: StrengthCase) -> Iterator[tuple[Dataset, str]]:
     """Yield each dataset whose fit is rejected, unless known origins explain that."""
     for member in case.dataset.members:
-        fit = case.models.evidence.of(member).fit
-        if fit.rejected and not _origins_that_differ(case):
+        if (fit := _fit(case, member)).rejected and not _origins_differ(case):
             test = f"Anderson–Darling test, {fmt.p_phrase(fit.ad_p, fit.replicates)}"
             strengths = f"The strengths{_whose(case, member)}"
+            if len(member.batch_rows) > 1:
+                strengths += " within a batch"
             yield member, f"{strengths} do not follow one Weibull distribution ({test})"
 
 
 def _unexplained(case: StrengthCase) -> Iterator[tuple[Dataset, str]]:
     for member, found in _not_one_weibull(case):
-        batches_differ = case.models.evidence.of(member).batches_differ
-        if not batches_differ and member.name not in _described_by_two(case):
+        if not _is_described_by_two(case):
             yield member, f"{found}, so the stresses are unproven."
 
 
-def _described_by_two(case: StrengthCase) -> set[str]:
-    """Return the names of the datasets for which the averaged model is open."""
-    names = [m.one.name for m in models_in_use(case) if isinstance(m, OneOrTwoPopulations)]
-    if any(name.model == "weibull_pooled" for name in names):
-        return {member.name for member in case.dataset.members}
-    return {name.group or case.dataset.name for name in names}
+def _is_described_by_two(case: StrengthCase) -> bool:
+    """Tell whether the design goes most of the way to a second population."""
+    models = (m for design in case.designs for m in case.models.options(design.part).open)
+    return any(m.share > _MOSTLY and not math.isnan(m.second_population_chance) for m in models)
 
 
 def _whose(case: StrengthCase, member: Dataset) -> str:
@@ -183,10 +213,10 @@ def sizes(case: StrengthCase) -> Findings:
 
 
 def sizes_of_several_populations(case: StrengthCase) -> Findings:
-    models = case.models
-    for kind in filter(models.is_explained_by_several, case.dataset.kinds_in_pool):
-        label = _label(case, kind)
-        misses = map(models.material.misses, models.several(kind))
+    for kind in case.dataset.kinds_in_pool:
+        if not is_explained_by_several(case.models, kind):
+            continue
+        label, misses = _label(case, kind), _misses(case.models, kind)
         if stronger := [*dict.fromkeys(name for each in misses for name in each.stronger)]:
             yield (
                 f"{label}Some specimens of {fmt.listed(stronger)} are stronger than the "
@@ -197,10 +227,32 @@ def sizes_of_several_populations(case: StrengthCase) -> Findings:
             yield Found(label + message, is_mild=True)
 
 
+def is_explained_by_several(models: StrengthModels, kind: SizeKind) -> bool:
+    """Tell whether the design's several populations describe the sizes, where one does not."""
+    evidence = models.evidence
+    if kind not in evidence.scaling_rejected:
+        return False  # they are of one size, so no populations can explain a difference
+    if not (evidence.scaling_rejected[kind] or evidence.datasets_differ):
+        return False
+    misses = _misses(models, kind)
+    return bool(misses) and not any(each.weaker for each in misses)
+
+
+def _misses(models: StrengthModels, kind: SizeKind) -> list[Misses]:
+    """Count the failures at each size, by each model of several populations that mostly counts."""
+    account = models.account(kind)
+    if account.share_of_origins > _MOSTLY:
+        several = account.origins_for(Component())
+        return list(map(account.residuals[0].misses, several))
+    if account.one_or_two and models.share_of_a_second(kind) > _MOSTLY:
+        return [account.residuals[0].misses(account.one_or_two)]
+    return []
+
+
 def _size_tests(case: StrengthCase) -> Iterator[tuple[set[str], str]]:
     """Yield the rejected hypotheses and the verdict, for each kind of size that needs one."""
     for kind in case.dataset.kinds_in_pool:
-        if not case.models.is_explained_by_several(kind):
+        if not is_explained_by_several(case.models, kind):
             tests = [test for test in case.models.evidence.size_tests if test.size_kind == kind]
             rejected = {test.hypothesis for test in tests if test.rejected}
             yield rejected, _label(case, kind) + size_verdict(tests)
@@ -211,15 +263,14 @@ def _label(case: StrengthCase, kind: str) -> str:
 
 
 def prior_conflict(case: StrengthCase) -> Findings:
-    used = (m.one if isinstance(m, OneOrTwoPopulations) else m for m in models_in_use(case))
-    for model in [case.models.simplest, *(m for m in used if isinstance(m, OnePopulation))]:
-        own = model.modulus_against_prior
-        if math.isnan(own) or case.models.material.prior_suits_the_main(model):
+    for model in [case.models.simplest, *(each.law for each in accounts_in_use(case))]:
+        if math.isnan(own := model.modulus_against_prior):
+            continue
+        material, one = Account(model, case.models.material).residuals
+        if material.prior_suits_the_main(one):
             continue
         whose = "these specimens"
-        if model.name.group:
-            whose = f"the {describe_group(model.name.group, case.pool)}"
-        elif model.name.model == "weibull_pooled":
+        if model.name.model == "weibull_pooled":
             whose = "the pooled specimens"
         yield (
             f"The stated prior (modulus {fmt.number(model.prior.moments[0])}) conflicts with "

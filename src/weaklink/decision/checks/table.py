@@ -132,12 +132,8 @@ CHECKS: list[Check[Any]] = [
 
     # Batches, populations and sizes
     Check("governing", NOTE, answers.governing, strengths),
-    Check("groups", WARNING, specimens.untested_batches, measured,
-          "Break more specimens of each, so that they can be compared."),
     Check("groups", WARNING, specimens.batches, measured,
-          "Test every new batch: it may be weaker still."),
-    Check("groups", WARNING, specimens.pooled_batches, measured,
-          "Find out which batch the parts are like."),
+          "Test more batches, or name the parts' own as `parts_from`."),
     Check("groups", NOTE, specimens.poor_fit_of_mixed_batches, measured),
     Check("populations", WARNING, specimens.origins, measured,
           "Check that the part has the same kinds of flaw."),
@@ -199,6 +195,8 @@ CHECKS: list[Check[Any]] = [
           "Make a dataset for each, with the others as survivors."),
     Check("prior_limit", UNPROVEN, answers.beyond_the_prior_of_two, tests,
           "Check those results. If they are right, proof-test the parts."),
+    Check("prior_limit", UNPROVEN, specimens.batches_beyond_their_prior, tests,
+          "If they are different materials or treatments, make a dataset of each."),
     Check("prior_limit", UNPROVEN, lives.against_the_prior, crack_growth,
           "Check where the prior came from, or widen it."),
     Check("prior_limit", UNPROVEN, lives.earlier_plateau, crack_growth, _TEST_SLOWER),

@@ -7,7 +7,7 @@ It is the one posterior of two populations without fracture origins. Its prior i
 
 import functools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,7 +22,7 @@ from weaklink.stats.populations.hidden_density import (
     PosteriorDensity,
     StressedParts,
 )
-from weaklink.stats.populations.hidden_prior import LOG_MODULUS_RATIO, SHAPE_PRIOR, Coordinates
+from weaklink.stats.populations.hidden_prior import LOG_MODULUS_RATIO, Coordinates
 from weaklink.stats.populations.law import BY_PART, WITHIN_PART, Law
 from weaklink.stats.populations.ties import with_rounding_undone
 from weaklink.stats.posterior.importance import Weighted, importance_sample
@@ -82,13 +82,6 @@ class TwoPopulations:
         as_weak = np.dot([1 - chance, chance], self.expected_as_weak)
         return bool(chance * self.weight @ flatter > 0.5 or as_weak < _SURPRISING)
 
-    @property
-    def chance_of_cells(self) -> Floats:
-        """The posterior chance of each of the 27 combinations of the prior's thirds."""
-        shape = Coordinates(*self.points.T).shape
-        thirds = [each.third(x) for each, x in zip(SHAPE_PRIOR, shape, strict=True)]
-        return np.bincount(np.ravel_multi_index(thirds, (3, 3, 3)), self.weight, 27).astype(float)
-
     def rows(self, index: np.ndarray) -> "TwoPopulations":
         """Return some of the points, equally weighted."""
         size = self.log_typical_size
@@ -116,23 +109,6 @@ class TwoPopulations:
             return (self.scalings[:, :, None] * list(map(parts.failed, SCALINGS))).sum(axis=0)
 
         return risk
-
-
-def chances_of_a_second(batches: Sequence[TwoPopulations], prior_chance: float) -> Floats:
-    """Return each batch's posterior chance of holding a second population.
-
-    If there is one, it is as likely to be in a single batch as in all; and in all, it is alike.
-    So batches add up their evidence, but looking at many does not by itself turn one up.
-    """
-    own = np.array([each.log_bayes_factor for each in batches])
-    # Alike is in the same third of each of the three ranges.
-    prior = np.einsum("i,j,k", *(each.chance_of_thirds for each in SHAPE_PRIOR)).ravel()
-    with np.errstate(divide="ignore"):
-        gains = sum(np.log(each.chance_of_cells / prior) for each in batches)
-        none, half = np.log([1 - prior_chance, prior_chance / 2])
-        in_all = own.sum() + scipy.special.logsumexp(gains, b=prior)
-    chances = scipy.special.softmax(np.r_[none, half + in_all, half + own - math.log(own.size)])
-    return np.minimum(chances[1] + chances[2:], 1)
 
 
 def sample_two_populations(

@@ -74,15 +74,6 @@ class FlatTop(NamedTuple):
             part, [self.low - self.below * below, self.high + self.above * above, flat]
         )
 
-    def third(self, x: Floats) -> np.ndarray:
-        """Return 0, 1 or 2: the third of the flat part that holds x, or is nearest to it."""
-        return np.clip((3 * (x - self.low) / (self.high - self.low)).astype(int), 0, 2)
-
-    @property
-    def chance_of_thirds(self) -> Floats:
-        lower, upper = self._sides
-        return ((self.high - self.low) / 3 + np.array([lower, 0, upper])) / self.width
-
 
 LOG_ODDS = FlatTop(math.log(0.025), 0.0, 1.0, 0.3, power_below=1)
 LOG_MODULUS_RATIO = FlatTop(math.log(0.25), math.log(1.5), 0.12, 0.3)

@@ -105,6 +105,20 @@ def sample_posterior(solution: PopulationSolution, rng: np.random.Generator) -> 
     return WeightedDraws(theta, two.weight, solution.log_unit, solution.modulus_unit)
 
 
+def log_bayes_factor_of_origins(solution: PopulationSolution) -> float:
+    """Weigh a modulus for each known origin against one for all, by Laplace's approximation.
+
+    With one modulus the origins are one Weibull distribution, whatever their scales.
+    """
+    count = len(solution.labels)
+    contrasts = scipy.linalg.helmert(count)  # orthonormal, so each has the prior of one ln m
+    estimate = contrasts @ solution.theta[count:]
+    covariance = contrasts @ solution.covariance()[count:, count:] @ contrasts.T
+    with_prior = covariance + LOG_MODULUS_SD**2 * np.eye(count - 1)
+    log_volume = np.linalg.slogdet(covariance)[1] - np.linalg.slogdet(with_prior)[1]
+    return solution.gain + float(log_volume - estimate @ np.linalg.solve(with_prior, estimate)) / 2
+
+
 def posterior_of_one(solution: PopulationSolution) -> WeibullPosterior:
     """Return the posterior of one population, whose prior the main one of an unlabelled fit takes.
 

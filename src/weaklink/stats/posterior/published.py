@@ -91,6 +91,15 @@ class PublishedFit(Allowables):
             raise NoEstimateError("It needs the specimens' strengths.")
         return Estimates.of(np.log([self.sheet.scale]), np.array([1 / self.sheet.modulus]))
 
+    def typical_sample(self) -> Strengths:
+        """Return strengths at evenly spaced probabilities, which give just the published fit."""
+        if self.sheet.specimens is None:
+            raise NoEstimateError(NO_COUNT)
+        n = min(self.sheet.specimens, _MOST_SPECIMENS)
+        z = np.log(-np.log1p(-(np.arange(n) + 0.5) / n))
+        location, spread = _fitted(z[None])
+        return Strengths(self.sheet.scale * np.exp((z - location) / spread / self.sheet.modulus))
+
     def two_populations(self, rng: np.random.Generator) -> TwoPopulations:
         """Draw mixtures from the prior, each placed so that a sample gives the published fit.
 

@@ -11,11 +11,13 @@ import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.candidates import Candidate, candidate_of, rank
+from weaklink.decision.checks.specimens import is_explained_by_several
+from weaklink.decision.dataset import TESTED_BATCHES
 from weaklink.decision.design import Decision
 from weaklink.decision.parts import SPECIMEN, Component
-from weaklink.decision.strength_models import BriefModel, StrengthModels
+from weaklink.decision.posterior import Posterior
+from weaklink.decision.strength_models import StrengthModels
 from weaklink.decision.strength_posteriors import (
-    OneOrTwoPopulations,
     OnePopulation,
     Populations,
     SeveralPopulations,
@@ -34,6 +36,7 @@ _COLUMNS = (
 )
 _SIDE_COLUMNS = _COLUMNS.replace(" design ", " ")
 _CONTRADICTED = "The measured sizes contradict this model's scaling."
+_BEST_FITS = ("lsq", "mle")
 _BASES = {"A": 0.01, "B": 0.10}
 _BASIS_CONFIDENCE = 0.95  # part of their definition, whatever the study's confidence
 
@@ -71,18 +74,21 @@ class Rows:
     def beside(self, designs: Sequence[Decision]) -> pd.DataFrame:
         """Tabulate each design beside the stresses of the other models and methods."""
         rows = [row for design in designs for row in self._beside(design)]
-        return table_of(rows, _COLUMNS + DESIGN_COLUMNS + " load_kind")
+        return table_of(rows, _COLUMNS + DESIGN_COLUMNS + " load_kind weight parts_from")
 
-    def _all_models(self, part: Component) -> list[BriefModel]:
+    def _all_models(self, part: Component) -> list[Posterior]:
         """Return the decision's own models, and for comparison those that it passed over."""
         models, dataset = self._models, self._dataset
-        found: list[BriefModel] = []
+        found: list[Posterior] = []
         for kind in dataset.kinds_for(part):
             batches = dataset.batch_rows if len(dataset.batch_rows) > 1 else ()
             found += [models.alone(kind), *(models.batch(name, kind) for name in batches)]
-        found += map(models.together, models.kinds(part))
-        found += (option.model for option in models.options(part))
-        if self._fitted and not any(each.name.model == self._fitted.model for each in found):
+        found += (models.account(kind).law for kind in models.kinds(part))
+        found += [*models.options(part).open, *models.options(part).guards]
+        if self._fitted and not any(
+            isinstance(each, SeveralPopulations) and each.name.model == self._fitted.model
+            for each in found
+        ):
             found += self._fitted.models(dataset, part, models.settings)
         return list(dict.fromkeys(found))
 
@@ -94,11 +100,11 @@ class Rows:
             yield row | asdict(design.considered[0]) | design_columns(design)
             return
         for model in self._all_models(part):
-            for method in _methods_for(model):
+            for method in self._methods_for(model, part):
                 row = self._row(model, method, probability, part) | {"design": False}
                 if method == "predictive" and model in design.posteriors:
-                    if isinstance(one := getattr(model, "one", model), OnePopulation):
-                        row["modulus_against_prior"] = one.modulus_against_prior
+                    if laws := [a.law for a in self._models.accounts(part) if _is_of(model, a.law)]:
+                        row["modulus_against_prior"] = laws[0].modulus_against_prior
                     if model is design.posteriors[0]:
                         row |= {"design": True, **design_columns(design)}
                 yield row
@@ -117,7 +123,7 @@ class Rows:
             for probability in self._probabilities
             for method in METHODS
         ]
-        return table_of(rows, _SIDE_COLUMNS)
+        return table_of(rows, _SIDE_COLUMNS + " parts_from")
 
     def basis_values(self) -> pd.DataFrame:
         """Tabulate the A- and B-basis, by the worse kind of flaw."""
@@ -128,10 +134,11 @@ class Rows:
                 self._row(m, "tolerance", probability, specimen, _BASIS_CONFIDENCE) for m in models
             ]
             rows.append(min(each, key=lambda row: rank(row["stress"])) | {"basis": name})
-        return table_of(rows, f"basis {_SIDE_COLUMNS}").assign(confidence=_BASIS_CONFIDENCE)
+            rows[-1]["confidence"] = _BASIS_CONFIDENCE
+        return table_of(rows, f"basis {_SIDE_COLUMNS} confidence parts_from")
 
     def _row(
-        self, model: BriefModel, method: str, probability: float, part: Component, level: float = 0
+        self, model: Posterior, method: str, probability: float, part: Component, level: float = 0
     ) -> Row:
         if method == "predictive":
             answer = candidate_of(model, probability, part)
@@ -142,7 +149,8 @@ class Rows:
             "method": method,
             "failure_probability": probability,
             "unit": self._dataset.unit,
-            "prior": "weak" if isinstance(model, SeveralPopulations) else self._prior_of(model),
+            "prior": self._prior_of(model),
+            "parts_from": self._parts_from(model, method),
             "status": NO_ESTIMATE if math.isnan(answer.stress) else OK,
         }
         if row["status"] != OK:
@@ -152,7 +160,7 @@ class Rows:
         row["extrapolation_factor"] = self._dataset.weakest / answer.stress
         if self._is_contradicted(model):
             row["note"] = _CONTRADICTED
-        judges = [m for m in self._models.open_for(part) if not isinstance(m, OnePopulation)]
+        judges = [m for m in self._models.open_for(part) if _has_several_populations(m)]
         if isinstance(model, OnePopulation) and judges:
             row["probability_by_populations"] = max(m.risk(loading) for m in judges)
         with suppress(NoEstimateError):
@@ -160,22 +168,43 @@ class Rows:
             row["size_ratio"] = model.typical_size_ratio(part.sizes)
         return row
 
-    @staticmethod
-    def _prior_of(model: OnePopulation | OneOrTwoPopulations) -> str:
-        return (model.one if isinstance(model, OneOrTwoPopulations) else model).prior.name
+    def _prior_of(self, model: Posterior) -> str:
+        if isinstance(model, OnePopulation):
+            return model.prior.name
+        is_averaged = not math.isnan(model.second_population_chance)
+        if _has_several_populations(model) and not is_averaged:
+            return "weak"
+        return self._models.settings.prior.name
 
-    def _is_contradicted(self, model: BriefModel) -> bool:
+    def _parts_from(self, model: Posterior, method: str) -> str:
+        """A best fit takes the batches for one sample, and so do the fits of populations."""
+        if method in _BEST_FITS or isinstance(model, SeveralPopulations):
+            return TESTED_BATCHES
+        is_batch = model.name.group and model.name.group in self._dataset.batch_rows
+        return model.name.group if is_batch else self._models.parts_from
+
+    def _methods_for(self, model: Posterior, part: Component) -> Sequence[str]:
+        """Only the whole of a dataset or of its pool has more than the predictive stress."""
+        models, kinds = self._models, self._dataset.kinds_for(part)
+        if model in [models.alone(kind) for kind in kinds]:
+            return METHODS
+        pools = [models.account(kind).law for kind in models.kinds(part)]
+        if isinstance(model, SeveralPopulations) or model in pools:
+            return ["mle", "tolerance", "predictive"]
+        return ["predictive"]
+
+    def _is_contradicted(self, model: Posterior) -> bool:
         models, kind = self._models, model.name.size_kind
         if isinstance(model, SeveralPopulations) and model.source is self._fitted:
             return self._fitted_is_contradicted and bool(kind)
-        explained = [str(k) for k in self._dataset.kinds_in_pool if models.holds_together(k)]
-        is_explained = not isinstance(model, OnePopulation) and kind in explained
+        explained = [k for k in self._dataset.kinds_in_pool if is_explained_by_several(models, k)]
+        is_explained = _has_several_populations(model) and kind in explained
         return models.evidence.scaling_rejected.get(kind, False) and not is_explained
 
     def _other_method(
-        self, model: BriefModel, method: str, probability: float, part: Component, confidence: float
+        self, model: Posterior, method: str, probability: float, part: Component, confidence: float
     ) -> Candidate:
-        assert not isinstance(model, OneOrTwoPopulations)
+        assert isinstance(model, OnePopulation | SeveralPopulations)
         try:
             if not isinstance(model, OnePopulation):
                 stress = (
@@ -184,9 +213,7 @@ class Rows:
                     else model.best_fit_stress(probability, part.sizes)
                 )
             elif method == "tolerance":
-                stress = model.source.tolerance_bound(
-                    probability, confidence, model.size_ratio(part.sizes)
-                )
+                stress = model.tolerance_bound(probability, confidence, part)
             else:
                 name = model.name.model.removesuffix("_pooled")
                 lines = self._lines(model.source)
@@ -196,8 +223,9 @@ class Rows:
         return Candidate(*model.name, stress)
 
 
-def _methods_for(model: BriefModel) -> Sequence[str]:
-    is_minor = model.name.group or model.name.scaling == "none"
-    if is_minor or isinstance(model, OneOrTwoPopulations):
-        return ["predictive"]
-    return METHODS if model.name.model == "weibull" else ["mle", "tolerance", "predictive"]
+def _is_of(model: Posterior, law: OnePopulation) -> bool:
+    return model.name in (law.name, law.name.averaged)
+
+
+def _has_several_populations(model: Posterior) -> bool:
+    return model.name.model not in ("weibull", "weibull_pooled")

@@ -23,7 +23,7 @@ _CASE = "target load_case service_life seconds "
 _DESIGNS = (
     f"{_CASE} model method failure_probability stress unit predictive_probability design size_kind "
     "load load_unit monte_carlo_error stress_wider_prior time_extrapolation status note "
-    f"{DESIGN_COLUMNS} group scaling load_kind"
+    f"{DESIGN_COLUMNS} group scaling load_kind weight parts_from"
 )
 _PROOF = (
     f"{_CASE} stress basis proof_stress unit broken survivor_risk needed needed_lower needed_upper "
@@ -34,7 +34,7 @@ _RISK = f"{_CASE} stress unit predictive_probability plug_in_probability"
 
 def design_table(models: Models, designs: Sequence[Decision]) -> pd.DataFrame:
     rows = [row for design in designs for row in _design_rows(models, design)]
-    return table_of(rows, _DESIGNS).assign(unit=models.dataset.unit)
+    return table_of(rows, _DESIGNS).assign(unit=models.dataset.unit, parts_from=models.parts_from)
 
 
 def _design_rows(models: Models, design: Decision) -> Iterator[Row]:

@@ -1,0 +1,125 @@
+"""The posterior for parts from a future batch, from those tested, or from one that is named."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset
+from weaklink.decision.memo import remembered
+from weaklink.decision.parts import Component, Loading
+from weaklink.decision.posterior import Posterior
+from weaklink.decision.strength_posteriors import OnePopulation
+from weaklink.mechanics.scaling import Sizes
+from weaklink.stats.allowable import Allowables
+from weaklink.stats.arrays import Floats
+from weaklink.stats.batch_population import BatchPopulation, ScatterPrior, fit_batch_population
+from weaklink.stats.posterior.prior import WeibullPrior
+from weaklink.stats.posterior.published import PublishedFit
+
+
+@dataclass(frozen=True, eq=False)
+class Lots:
+    """The `source` holds the specimens of these `members`, in lots: batches or whole datasets.
+
+    Batches of two datasets are two lots, even if they have one name.
+    """
+
+    members: tuple[Dataset, ...]
+    source: Allowables
+    scatter: ScatterPrior
+    are_datasets: bool = False
+
+    def label(self, member: Dataset, batch: str = "") -> str:
+        return f"{self.members.index(member)} {batch}"
+
+    @property
+    def count(self) -> int:
+        return sum(1 if self.are_datasets else len(each.batch_rows) for each in self.members)
+
+    @remembered()
+    def population(self, prior: WeibullPrior) -> BatchPopulation:
+        if isinstance(self.source, PublishedFit):
+            typical = self.source.typical_sample()
+            return fit_batch_population(typical, np.zeros(typical.n), scatter=self.scatter)
+        if self.are_datasets:
+            rows = [each.line.size for each in self.members]
+            labels = np.repeat([self.label(each) for each in self.members], rows)
+        else:
+            labels = np.concatenate([self.label(each) + each.batch for each in self.members])
+        return fit_batch_population(self.source.sample, labels, prior, self.scatter)
+
+    def as_one_batch(self, prior: WeibullPrior) -> dict[Dataset, Dataset]:
+        """Return each member as it would have been, had all its specimens been of a typical lot."""
+        strengths, found, start = self.population(prior).as_one_batch(), {}, 0
+        for member in self.members:
+            own = strengths.rows(slice(start, start := start + member.line.size))
+            found[member] = replace(member, strengths=own, batch=np.full(member.line.size, ""))
+        return found
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AmongBatches(OnePopulation):
+    """Each lot is one population of flaws, and the lots scatter about their material.
+
+    `parts_from` is FUTURE_BATCHES, TESTED_BATCHES or a lot's label. Each draw is a batch's modulus
+    and scale. The `source` takes the specimens for one sample, and serves for the best fit.
+    """
+
+    lots: Lots
+    parts_from: str
+
+    @property
+    def population(self) -> BatchPopulation:
+        return self.lots.population(self.prior)
+
+    @property
+    def weights(self) -> Floats:
+        return self._table().ravel()
+
+    def failure_probability(self, loading: Loading) -> Floats:
+        return self._risks(loading.sizes)(loading.stress).ravel()
+
+    @remembered(256)
+    def risk(self, loading: Loading) -> float:
+        risks = self.failure_probability(loading)
+        risk = float(self.weights @ risks)
+        if self.parts_from == FUTURE_BATCHES:  # a normal scatter gives a rogue too little weight
+            risk = max(risk, float(self.population.tested.ravel() @ risks))
+        return min(risk, 1.0)
+
+    def chance_within(self, loading: Loading) -> Callable[[float], float]:
+        """For future batches the true risk is that of the whole production, over its batches."""
+        if self.parts_from != FUTURE_BATCHES:
+            return Posterior.chance_within(self, loading)
+        risks = self.population.over_all_batches(self._risks(loading.sizes)(loading.stress))
+        return lambda probability: float(self.population.weight @ (risks <= probability))
+
+    def stress_bound(self, probability: float, level: float, part: Component) -> float:
+        return Posterior.stress_bound(self, probability, level, part)
+
+    @property
+    def typical_modulus(self) -> float:
+        return self.population.modulus
+
+    def moduli_without_the_prior(self) -> Iterator[tuple[float, float, float]]:
+        """The best fit of the batches as one sample would be too flat, so it has no say."""
+        return itertools.islice(super().moduli_without_the_prior(), 1)
+
+    def log_modulus_moments(self) -> tuple[float, float]:
+        weight, log_modulus = self.population.weight, self.population.log_modulus
+        mean = float(weight @ log_modulus)
+        return mean, float(np.sqrt(weight @ (log_modulus - mean) ** 2))
+
+    @remembered(1)
+    def _table(self) -> Floats:
+        if self.parts_from == FUTURE_BATCHES:
+            return self.population.future
+        if self.parts_from == TESTED_BATCHES:
+            return self.population.tested
+        return self.population.of_batch(self.parts_from)
+
+    @remembered(2)
+    def _risks(self, sizes: Sizes | None) -> Callable[[float], Floats]:
+        return self.population.risks(self.size_ratio(sizes))

@@ -1,0 +1,195 @@
+"""Posteriors that are made of others, so that no test need choose between models."""
+
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from weaklink.decision.memo import remembered
+from weaklink.decision.parts import Component, Loading
+from weaklink.decision.posterior import ModelName, Posterior, within_floats
+from weaklink.mechanics.scaling import Sizes
+from weaklink.stats.arrays import Floats
+from weaklink.stats.risk_table import RiskTable
+from weaklink.stats.roots import rising_root
+
+# A model starts to count at a chance of one in three, and counts in full from about six in seven.
+_FIRST_LOG_ODDS, _LOG_ODDS_TO_FULL = math.log(1 / 2), 2.5
+_FARTHEST = 1400.0  # in ln σ, across all floats
+
+
+def share_at(log_odds: float) -> float:
+    """Return how far the design goes towards a model with these posterior odds, from 0 to 1."""
+    return min(max((log_odds - _FIRST_LOG_ODDS) / _LOG_ODDS_TO_FULL, 0.0), 1.0)
+
+
+def blend(plain: Posterior, rival: Posterior, share: float) -> Posterior:
+    if share == 0:
+        return plain
+    if share == 1:
+        return rival
+    size_kind = plain.name.size_kind if rival.name.size_kind else ""
+    return Blend(rival.name._replace(size_kind=size_kind), rival.dataset, plain, rival, share)
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Posterior):
+    """At every risk, its ln σ lies a share of the `way` from the `plain` model's to the `rival`'s.
+
+    Averaging their risks would not do: at one in a million, the wider model would decide the
+    stress however small its weight.
+    """
+
+    plain: Posterior
+    rival: Posterior
+    way: float
+
+    @property
+    def share(self) -> float:
+        return self.way * self.rival.share
+
+    @property
+    def weights(self) -> Floats:
+        return np.concatenate([(1 - self.way) * self.plain.weights, self.way * self.rival.weights])
+
+    def failure_probability(self, loading: Loading) -> Floats:
+        own, rivals = self._equally_risky(loading)
+        return np.r_[self.plain.failure_probability(own), self.rival.failure_probability(rivals)]
+
+    def risk(self, loading: Loading) -> float:
+        return self.rival.risk(self._equally_risky(loading)[1])
+
+    def stress_at(self, probability: float, part: Component) -> float:
+        own, rivals = (each.stress_at(probability, part) for each in (self.plain, self.rival))
+        return float(own ** (1 - self.way) * rivals**self.way)
+
+    def best_fit_risk(self, loading: Loading) -> float:
+        return self.plain.best_fit_risk(loading)
+
+    def chance_within(self, loading: Loading) -> Callable[[float], float]:
+        own, rivals = self._equally_risky(loading)
+        of_plain, of_rival = self.plain.chance_within(own), self.rival.chance_within(rivals)
+        return lambda p: (1 - self.way) * of_plain(p) + self.way * of_rival(p)
+
+    def stress_error(self, loading: Loading) -> float:
+        own, rivals = self._equally_risky(loading)
+        of_share = self.rival.log_odds_error / _LOG_ODDS_TO_FULL
+        return _together(
+            (1 - self.way) * self.plain.stress_error(own),
+            self.way * self.rival.stress_error(rivals),
+            of_share * math.log(own.stress / rivals.stress),
+        )
+
+    @functools.cached_property
+    def with_wider_prior(self) -> "Blend | None":
+        wider = self.rival.with_wider_prior
+        return replace(self, rival=wider) if wider else None
+
+    @property
+    def second_population_chance(self) -> float:
+        return self.rival.second_population_chance
+
+    def typical_size_ratio(self, sizes: Sizes | None) -> float:
+        return self.rival.typical_size_ratio(sizes)
+
+    @remembered(256)
+    def _equally_risky(self, loading: Loading) -> tuple[Loading, Loading]:
+        """Return the loadings at which both models have the risk that the blend has at this one."""
+
+        def apart_by(gap: float) -> tuple[Loading, Loading]:
+            own = within_floats(math.log(loading.stress) + self.way * gap)
+            rivals = within_floats(math.log(loading.stress) - (1 - self.way) * gap)
+            return replace(loading, stress=own), replace(loading, stress=rivals)
+
+        def excess(gap: float) -> float:
+            own, rivals = apart_by(gap)
+            return _log_hazard(self.plain.risk(own)) - _log_hazard(self.rival.risk(rivals))
+
+        return apart_by(min(max(rising_root(excess, 0.25, 1e-10), -_FARTHEST), _FARTHEST))
+
+
+@dataclass(frozen=True, eq=False)
+class BentTail(Posterior):
+    """What bends the tail of a `law`'s residuals bends that of the law itself as much.
+
+    The law is one of batches or of crack growth. Its risk is taken as that of `one` population of
+    the residuals, and the draws are those of a `fuller` model of them at the same residual.
+    """
+
+    law: Posterior
+    one: Posterior
+    fuller: Posterior
+
+    @classmethod
+    def of(cls, law: Posterior, one: Posterior, fuller: Posterior) -> Posterior:
+        if law is one:
+            return fuller
+        name = ModelName(fuller.name.model, *law.name[1:])
+        return cls(name, law.dataset, law, one, fuller)
+
+    @property
+    def share(self) -> float:
+        return self.fuller.share
+
+    @property
+    def weights(self) -> Floats:
+        return self.fuller.weights
+
+    def failure_probability(self, loading: Loading) -> Floats:
+        return self.fuller.failure_probability(self._as_residual(loading))
+
+    def risk(self, loading: Loading) -> float:
+        return self.fuller.risk(self._as_residual(loading))
+
+    def best_fit_risk(self, loading: Loading) -> float:
+        return self.law.best_fit_risk(loading)
+
+    def chance_within(self, loading: Loading) -> Callable[[float], float]:
+        of_law = self.law.chance_within(loading)
+        of_residuals = self.fuller.chance_within(self._as_residual(loading))
+        return lambda probability: min(of_law(probability), of_residuals(probability))
+
+    def stress_error(self, loading: Loading) -> float:
+        of_residuals = self.fuller.stress_error(self._as_residual(loading))
+        return _together(self.law.stress_error(loading), of_residuals)
+
+    @functools.cached_property
+    def with_wider_prior(self) -> "BentTail | None":
+        wider = self.fuller.with_wider_prior
+        return replace(self, fuller=wider) if wider else None
+
+    @property
+    def second_population_chance(self) -> float:
+        return self.fuller.second_population_chance
+
+    @property
+    def log_odds_error(self) -> float:
+        return self.fuller.log_odds_error
+
+    def typical_size_ratio(self, sizes: Sizes | None) -> float:
+        return self.law.typical_size_ratio(sizes)
+
+    def bent(self, risk_by_the_law: float, sizes: Sizes | None) -> float:
+        return self.fuller.risk(self._residual_at(risk_by_the_law, sizes))
+
+    def _as_residual(self, loading: Loading) -> Loading:
+        return self._residual_at(self.law.risk(loading), loading.sizes)
+
+    def _residual_at(self, risk_by_one: float, sizes: Sizes | None) -> Loading:
+        return Loading(self._table_of_one(sizes).stress(risk_by_one), sizes)
+
+    @remembered(256)  # one table serves every life and load
+    def _table_of_one(self, sizes: Sizes | None) -> RiskTable:
+        return self.one.risk_table(sizes)
+
+
+def _log_hazard(risk: float) -> float:
+    return math.log(-math.log1p(-min(max(risk, 1e-300), 1 - 1e-15)))
+
+
+def _together(*errors: float) -> float:
+    """Add independent errors. NaN is that of a quadrature, which has none."""
+    sampled = [each for each in errors if not math.isnan(each)]
+    return math.hypot(*sampled) if sampled else math.nan
