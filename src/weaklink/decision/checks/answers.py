@@ -105,10 +105,10 @@ def _source(answer: Candidate, pool: list[str]) -> str:
 def second_population(case: AnyCase) -> Findings:
     likely = [design.tested for design in case.answered if design.tested.is_averaged]
     if answer := max(likely, key=lambda each: each.second_population_chance, default=None):
-        chance = answer.second_population_chance
+        chance, allows = answer.second_population_chance, allows_for(answer.weight, "it")
         message = (
             f"The strengths {'suggest' if chance > 0.5 else 'hint at'} a second population of "
-            f"flaws (chance {fmt.chance(chance)}), and the design {allows_for(answer.weight, 'it')}."
+            f"flaws (chance {fmt.chance(chance)}), and the design {allows}."
         )
         yield Found(message, is_mild=chance <= 0.5)
 
