@@ -4,7 +4,7 @@ from scipy import optimize
 
 import weaklink
 from helpers import mixed_sample, public_file
-from weaklink.stats.batches import compare_groups
+from weaklink.stats.batches import compare_groups, compare_with_their_pool
 from weaklink.stats.sample import Strengths
 
 
@@ -55,3 +55,12 @@ def test_the_two_silicon_nitride_batches_differ():
 def test_a_batch_with_no_fit_of_its_own_is_still_compared(other):
     broken = Strengths([210, 248, 265, 281, 297, 311, 330, 352])
     assert compare_groups([broken, other], 199, np.random.default_rng(1))[2].rejected
+
+
+@pytest.mark.parametrize("sizes", [(8, 12, 5), (9, 1, 2, 6)])
+def test_the_test_against_the_pool_is_the_same_by_itself(sizes):
+    rng = np.random.default_rng(3)
+    values = [rng.weibull(8, n) for n in sizes]
+    samples = [Strengths(np.minimum(x, 1.05), censored=x > 1.05) for x in values]
+    alone = compare_with_their_pool(samples, 199, np.random.default_rng(1))
+    assert alone == compare_groups(samples, 199, np.random.default_rng(1))[2]

@@ -1,7 +1,7 @@
 """What the specimens say against one Weibull distribution, as typed values.
 
 These tests are reported, and can put a stress in doubt, but none moves it.
-`examine` runs every test. A study runs each in a job of its own, stores the values, and hands
+`examine` runs those that the checks read. A study runs each in a job of its own, stores the values, and hands
 them in again. The simulations depend on the seed and the data alone, so both agree.
 """
 
@@ -10,15 +10,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 
-import numpy as np
+from numpy.random import default_rng
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset
-from weaklink.stats.batches import GroupTest, compare_groups
+from weaklink.stats.batches import GroupTest, compare_groups, compare_with_their_pool
 from weaklink.stats.choice.goodness import GoodnessOfFit, goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.populations.hidden import TwoPopulations
-from weaklink.stats.sample import by_strengths
+from weaklink.stats.sample import Strengths, by_strengths
 from weaklink.stats.size_effect import SizeEffect, separate_fits, size_effect
 
 
@@ -90,8 +90,12 @@ def examine(dataset: Dataset, replicates: Sequence[int], seed: int) -> Evidence:
 
 
 def _examine_alone(dataset: Dataset, replicates: int, seed: int) -> Evidence:
-    fit = examine_fit(dataset, replicates, seed)
-    return Evidence(fit, compare_batches(dataset, replicates, seed))
+    """The checks read only one of the tests of the batches."""
+    batch_tests = []
+    with suppress(NoEstimateError):
+        if batches := _batches(dataset):
+            batch_tests = [compare_with_their_pool(batches, replicates, default_rng(seed))]
+    return Evidence(examine_fit(dataset, replicates, seed), batch_tests)
 
 
 def examine_fit(dataset: Dataset, replicates: int, seed: int) -> FitTest:
@@ -103,9 +107,14 @@ def examine_fit(dataset: Dataset, replicates: int, seed: int) -> FitTest:
 
 def compare_batches(dataset: Dataset, replicates: int, seed: int) -> list[GroupTest]:
     with suppress(NoEstimateError):
-        if batches := sorted(dataset.batches_at_one_size.values(), key=by_strengths):
-            return compare_groups(batches, replicates, np.random.default_rng(seed))
+        if batches := _batches(dataset):
+            return compare_groups(batches, replicates, default_rng(seed))
     return []
+
+
+def _batches(dataset: Dataset) -> list[Strengths]:
+    """Their order does not depend on their names, so no p-value does."""
+    return sorted(dataset.batches_at_one_size.values(), key=by_strengths)
 
 
 def compare_sizes(dataset: Dataset, confidence: float = 0.95) -> list[SizeTest]:

@@ -1,5 +1,6 @@
 """Whether batches of specimens share a Weibull modulus and a scale."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +27,11 @@ class GroupTest:
     rejected: bool
     replicates: int
 
+    @classmethod
+    def of(cls, hypothesis: str, statistic: float, freedom: int, null: Floats) -> "GroupTest":
+        p, used = p_value(statistic, null), int(np.isfinite(null).sum())
+        return cls(hypothesis, float(statistic), freedom, p, p <= SIGNIFICANCE, used)
+
 
 def compare_groups(
     samples: list[Strengths], replicates: int, rng: np.random.Generator
@@ -36,41 +42,63 @@ def compare_groups(
     takes a common modulus for granted; "both" takes nothing. A batch too small for a modulus
     of its own keeps the common one, so that its scale is still compared.
     """
-    observed, spread, pooled = _likelihood_ratios([sample.distinct for sample in samples])
-    if np.isnan(observed).any():
-        raise NoEstimateError("The batches have too few failures to compare.")
-    plans = [SamplingPlan(sample) for sample in samples]
-    size = sum(plan.size for plan in plans)
-
-    def simulate(truths: list[Estimates]) -> Floats:
-        ratios = []
-        for rows in blocks(affordable(replicates, size * 2), size):
-            pairs = zip(plans, truths, strict=True)
-            stacks = [
-                plan.draw(WEIBULL, truth, rows.stop - rows.start, rng) for plan, truth in pairs
-            ]
-            ratios.append(_likelihood_ratios(stacks)[0])
-        return np.hstack(ratios)
-
+    observed, spread, pooled = _observed(samples)
     own_scales = [
         maximise(_STANDARD, s.distinct.mapped(WEIBULL.transform), spread=spread) for s in samples
     ]
     locations = (
         np.where(np.isnan(best.location), pooled.location, best.location) for best in own_scales
     )
-    one_modulus = simulate([Estimates.of(location, spread) for location in locations])
-    one_distribution = simulate([pooled] * len(samples))
-    extra = len(samples) - 1
-    tests = (
-        ("modulus", extra, one_modulus[0]),
-        ("scale", extra, one_distribution[1]),
-        ("both", 2 * extra, one_distribution[2]),
+    one_distribution, one_modulus = (
+        _simulate(lambda stacks: _likelihood_ratios(stacks)[0], samples, truths, replicates, rng)
+        for truths in ([pooled] * len(samples), [Estimates.of(each, spread) for each in locations])
     )
-    results = []
-    for value, (name, freedom, null) in zip(observed[:, 0], tests, strict=True):
-        p, used = p_value(value, null), int(np.isfinite(null).sum())
-        results.append(GroupTest(name, float(value), freedom, p, p <= SIGNIFICANCE, used))
-    return results
+    extra = len(samples) - 1
+    return [
+        GroupTest.of("modulus", observed[0], extra, one_modulus[0]),
+        GroupTest.of("scale", observed[1], extra, one_distribution[1]),
+        GroupTest.of("both", observed[2], 2 * extra, one_distribution[2]),
+    ]
+
+
+def compare_with_their_pool(
+    samples: list[Strengths], replicates: int, rng: np.random.Generator
+) -> GroupTest:
+    """Run only the test of "both". It gives the same p-value, in a tenth of the time."""
+    observed, _, pooled = _observed(samples)
+    null = _simulate(_ratio_to_the_pool, samples, [pooled] * len(samples), replicates, rng)
+    return GroupTest.of("both", observed[2], 2 * (len(samples) - 1), null)
+
+
+def _observed(samples: list[Strengths]) -> tuple[Floats, Floats, Estimates]:
+    statistics, spread, pooled = _likelihood_ratios([sample.distinct for sample in samples])
+    if np.isnan(statistics).any():
+        raise NoEstimateError("The batches have too few failures to compare.")
+    return statistics[:, 0], spread, pooled
+
+
+def _simulate(
+    statistic: Callable[[list[SampleStack]], Floats],
+    samples: list[Strengths],
+    truths: list[Estimates],
+    replicates: int,
+    rng: np.random.Generator,
+) -> Floats:
+    plans, found = [SamplingPlan(sample) for sample in samples], []
+    size = sum(plan.size for plan in plans)
+    for rows in blocks(affordable(replicates, size * 2), size):
+        pairs, count = zip(plans, truths, strict=True), rows.stop - rows.start
+        found.append(statistic([plan.draw(WEIBULL, truth, count, rng) for plan, truth in pairs]))
+    return np.hstack(found)
+
+
+def _ratio_to_the_pool(stacks: list[SampleStack]) -> Floats:
+    groups = [stack.mapped(WEIBULL.transform) for stack in stacks]
+    separate = np.sum([maximise(_STANDARD, y).log_likelihood for y in groups], axis=0)
+    ratio: Floats = 2 * (separate - maximise(_STANDARD, _side_by_side(groups)).log_likelihood)
+    if (lacking := np.isnan(separate)).any():  # only these need the costly common modulus
+        ratio[lacking] = _likelihood_ratios([stack.rows(lacking) for stack in stacks])[0][2]
+    return np.maximum(ratio, 0)
 
 
 def _likelihood_ratios(stacks: list[SampleStack]) -> tuple[Floats, Floats, Estimates]:
