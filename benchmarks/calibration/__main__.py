@@ -20,6 +20,7 @@ SECTIONS = (
     "second_population",
     "averaging",
     "decision",
+    "batches",
     "combinations",
     "lives",
     "comparing",
