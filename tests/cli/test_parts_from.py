@@ -1,14 +1,14 @@
 """`parts_from` reaches the decision as the file spells the batch, or is refused early."""
 
 import datetime
+import json
 
 import numpy as np
 import pytest
 
 import weaklink
 from weaklink.study.asking import take
-from weaklink.study.config.load import load_config
-from weaklink.study.inputs import to_settings
+from weaklink.study.inputs import DESIGN_SETTINGS, to_settings
 from weaklink.study.plan import Study
 
 SHEET = {"modulus": 9, "scale": "450 MPa", "specimens": 15}
@@ -35,6 +35,8 @@ def write_study(folder, keys):
         (7, "07"),
         (3, "3.0"),
         ("L1", "L1"),
+        ("l1", "L1"),
+        ("3", "3.0"),
         (datetime.date(2024, 3, 1), "2024-03-01"),
         (datetime.datetime(2024, 3, 1), "2024-03-01"),
         ("tested_batches", "tested_batches"),
@@ -51,12 +53,16 @@ def test_a_number_that_two_batches_share_is_refused(tmp_path):
         weaklink.design(write_batches(tmp_path / "a.csv", ["1.1", "1.10"]), parts_from=1.1)
 
 
-@pytest.mark.parametrize("name", ["2", "07", "1.10", "2024-03-01", "no"])
-def test_the_config_keeps_a_name_as_it_is_written(command, tmp_path, name):
-    write_batches(tmp_path / "a.csv", ["7", "1.1", name])
+@pytest.mark.parametrize(
+    ("name", "label"),
+    [*((each, each) for each in ("2", "07", "1.10", "2024-03-01", "no")), ("3", "3.0")],
+)
+def test_a_study_hands_its_jobs_the_name_as_the_file_has_it(command, tmp_path, name, label):
+    write_batches(tmp_path / "a.csv", ["7", "1.1", label])
     write_study(tmp_path, f"file: a.csv\n    parts_from: {name}")
     command("check")
-    assert load_config(tmp_path).datasets["bars"].parts_from == name
+    job = Study(tmp_path).job("allowable.design", *DESIGN_SETTINGS)({"dataset": "bars"})
+    assert json.loads(job)["settings"]["parts_from"] == label
 
 
 @pytest.mark.parametrize(
@@ -64,8 +70,6 @@ def test_the_config_keeps_a_name_as_it_is_written(command, tmp_path, name):
     [
         ("L9", None),
         ("batch 9", None),
-        ("l1", "L1"),
-        ("7", "07"),
         ("future", "future_batches"),
         ("Future batches", "future_batches"),
         ("tested-batch", "tested_batches"),
@@ -85,14 +89,14 @@ def test_an_unknown_name_is_refused_before_any_work(command, tmp_path, name, mea
         command("fit", path, "--parts-from", name, status=2).said,
     ):
         assert "batches 'L1', '07'" in message
-        assert f"Did you mean '{meant}'" in message if meant else "Did you mean" not in message
+        assert f"Did you mean `{meant}`" in message if meant else "Did you mean" not in message
 
 
 @pytest.mark.parametrize("data", [SHEET, [310, 350, 380, 400, 420]])
 def test_without_batches_only_the_keywords_are_taken(data):
     for keyword in ("future_batches", "tested_batches"):
         assert take(data, {"parts_from": keyword}, 1).keys["parts_from"] == keyword
-    with pytest.raises(weaklink.InputError, match=r"parts_from: .* no batches"):
+    with pytest.raises(weaklink.InputError, match=r"parts_from: .*no batches"):
         weaklink.design(data, parts_from="L1")
 
 

@@ -17,6 +17,7 @@ from weaklink.decision.dataset import Dataset, DatasetKind
 from weaklink.decision.parts import Component
 from weaklink.decision.strength_models import StrengthModels
 from weaklink.decision.verdict import Verdict
+from weaklink.reading.messages import at
 from weaklink.reading.specimens import Reading
 from weaklink.report.words import best_fitting, describe_shape
 from weaklink.stats.allowable import METHODS, Allowables
@@ -31,7 +32,7 @@ from weaklink.study.config.keys import DEFAULT_SEED, DatasetKeys
 from weaklink.study.datasets import read_dataset
 from weaklink.study.files import replacing
 from weaklink.study.inputs import Keys
-from weaklink.study.preflight import parts_from_problem
+from weaklink.study.parts_from import parts_from_as_read
 from weaklink.study.provenance import file_sha256
 from weaklink.study.question import Question, under_a_brief_load
 from weaklink.study.verdict import as_json
@@ -51,7 +52,7 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
     with cures_as_flags():
         dataset, reading = read_dataset("", keys, Path())
         require_one_sample(dataset, path)
-    require_known_batch(dataset, keys)
+    keys = with_batch_as_read(keys, dataset)
     reading = replace(reading, warnings=list(map(in_flags, reading.warnings)))
     dataset = replace(dataset, warnings=tuple(reading.warnings))  # the record shows these
     result, intervals = _fit(dataset, keys)
@@ -89,9 +90,9 @@ def require_one_sample(dataset: Dataset, path: Path) -> None:
         )
 
 
-def require_known_batch(dataset: Dataset, keys: Keys) -> None:
-    if problem := parts_from_problem(dataset, keys):
-        raise InputError(f"--parts-from: {problem}")
+def with_batch_as_read(keys: Keys, dataset: Dataset) -> dict[str, Any]:
+    with at("--parts-from"):
+        return {**keys, "parts_from": parts_from_as_read(keys, dataset)}
 
 
 def reference_size(dataset: Dataset) -> str:

@@ -16,8 +16,8 @@ from weaklink.cli.fit import (
     REFERENCE,
     dataset_keys,
     reference_size,
-    require_known_batch,
     require_one_sample,
+    with_batch_as_read,
 )
 from weaklink.cli.outputs import Outputs, format_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
@@ -53,14 +53,14 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
     keys = dataset_keys(path, flags)
     with cures_as_flags():
         found = read_each_group(keys, Path())
-        for own, dataset, _ in found:
+        for _, dataset, _ in found:
             require_one_sample(dataset, path)
-            require_known_batch(dataset, own)
         if len(found) < 2:
             raise InputError(
                 f"{path} holds only the group '{label_of(found[0].keys)}', so there is nothing to "
                 "compare. Name another column, or leave --by out."
             )
+    found = [each._replace(keys=with_batch_as_read(each.keys, each.dataset)) for each in found]
     groups, verdicts = [], {}
     for own, dataset, reading in found:
         question = Question(dataset, under_a_brief_load([Component()], own), own)

@@ -13,7 +13,6 @@ from pydantic import NonNegativeInt, TypeAdapter, ValidationError
 from weaklink._errors import InputError
 from weaklink.decision.dataset import Dataset
 from weaklink.decision.parts import Component
-from weaklink.reading.messages import listed
 from weaklink.reading.result import Reading
 from weaklink.stats.posterior.prior import Prior, as_prior
 from weaklink.stats.sample import Strengths, as_strengths
@@ -23,7 +22,8 @@ from weaklink.study.config.load import explain_key
 from weaklink.study.config.reading import ReadingSettings
 from weaklink.study.datasets import read_dataset, read_entry, read_numbers, with_pool
 from weaklink.study.inputs import Keys
-from weaklink.study.preflight import parts_from_problem, setting_problems
+from weaklink.study.parts_from import parts_from_as_read
+from weaklink.study.preflight import setting_problems
 from weaklink.study.sizing import to_component
 
 UNNAMED_PART = "part"  # the one that `design` is given as a geometry
@@ -59,17 +59,19 @@ def take(data: Any, settings: Keys, seed: int | None) -> Given:
     entries = _entries(data, settings)
     numbers = {name: _take_numbers(entry) for name, entry in entries.items()}
     checked = _checked(entries, {name for name, each in numbers.items() if each})
-    read = {name: _read(name, numbers[name], checked[name].model_dump()) for name in entries}
-    datasets = {name: dataset for name, (dataset, _) in read.items()}
-    for name, entry in entries.items():
-        if batch := _batch_numbered(entry.get("parts_from"), datasets[name]):
-            checked[name] = checked[name].model_copy(update={"parts_from": batch})
     keys: dict[str, Keys] = {
         name: {**each.model_dump(), "seed": seed} for name, each in checked.items()
     }
+    read = {name: _read(name, numbers[name], keys[name]) for name in entries}
+    datasets = {name: dataset for name, (dataset, _) in read.items()}
+    for name in (name for name in (_OWN, _GROWTH) if name in entries):  # a pool's plays no part
+        is_number = isinstance(entries[name].get("parts_from"), int | float | np.number)
+        try:
+            batch = parts_from_as_read(keys[name], datasets[name], is_number=is_number)
+        except InputError as error:
+            _refuse([(name, "parts_from", str(error))])
+        keys[name] = {**keys[name], "parts_from": batch}
     _refuse([(_OWN, *each) for each in setting_problems(_OWN, checked, datasets, Path())][:1])
-    if _GROWTH in entries and (problem := parts_from_problem(datasets[_GROWTH], keys[_GROWTH])):
-        _refuse([(_GROWTH, "parts_from", problem)])
 
     files = [file for each in checked.values() for own in each.files().values() for file in own]
     if _GROWTH in checked:  # the record and the warnings name those tests by their file
@@ -129,17 +131,6 @@ def _take_numbers(entry: dict[str, Any]) -> Strengths | None:
         return None
     entry |= {"file": None, "unit": entry.get("unit") or "MPa"}
     return as_strengths(data)
-
-
-def _batch_numbered(number: Any, dataset: Dataset) -> str | None:
-    """Return the file's spelling of a batch that Python gave as a number, such as 07 for 7."""
-    if not isinstance(number, int | float | np.number):
-        return None
-    numbered = (name for name in dataset.batch_rows if re.fullmatch(r"\d+([.,]\d+)?", name))
-    found = [name for name in numbered if float(name.replace(",", ".")) == number]
-    if len(found) > 1:
-        raise InputError(f"parts_from: {number} could be {listed(found)}. Give the name as text.")
-    return found[0] if found else None
 
 
 def _prior_keys(given: Prior) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import csv
 import json
 import uuid
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -86,6 +87,17 @@ class Study:
             return self._read(name, keys).kind
         except InputError:
             return DatasetKind.STRENGTH  # the check of all files will report it
+
+    @cached_property
+    def _parts_from(self) -> dict[str, str | None]:
+        from weaklink.study.parts_from import parts_from_as_read  # loads the reader
+
+        found = {name: keys["parts_from"] for name, keys in self._dumps.items()}
+        for name, keys in self._dumps.items():
+            if keys["parts_from"]:
+                with suppress(InputError):  # the check of all files will report it
+                    found[name] = parts_from_as_read(keys, self._read(name, keys))
+        return found
 
     def _read(self, name: str, keys: Mapping[str, Any]) -> Dataset:
         from weaklink.study.datasets import read_entry  # loads pandas
@@ -181,7 +193,7 @@ class Study:
                 "fingerprint": self.fingerprint,
             }
         name = wildcards["dataset"]
-        dataset = self._dumps[name]
+        dataset = self._dumps[name] | {"parts_from": self._parts_from[name]}
         hashes = {
             key: {file: self.input_hashes[file] for file in files}
             for key, files in config.datasets[name].files().items()

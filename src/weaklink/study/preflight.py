@@ -1,18 +1,15 @@
 """Reads every raw file and geometry before any job starts."""
 
-import difflib
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 from weaklink._errors import InputError
-from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset, DatasetKind
-from weaklink.reading.layout.selection import label_key
-from weaklink.reading.messages import listed, quoted
+from weaklink.decision.dataset import Dataset, DatasetKind
 from weaklink.reading.parts import to_load
-from weaklink.study.config.groups import label_of
 from weaklink.study.config.keys import Config, DatasetKeys
 from weaklink.study.config.load import CONFIG_FILE
 from weaklink.study.inputs import Keys, gets_lives_from_strengths
+from weaklink.study.parts_from import parts_from_as_read
 from weaklink.study.sizing import require_sizing, to_component
 
 Problems = Iterator[tuple[str, str]]  # each with the key at which to report it
@@ -39,8 +36,10 @@ def setting_problems(
     """Yield the settings that do not suit what the files hold."""
     dataset, keys = datasets[name], entries[name].model_dump()
     pool = [datasets[other] for other in keys["pool_with"] if other in datasets]
-    if problem := parts_from_problem(dataset, keys):
-        yield "parts_from", problem
+    try:
+        parts_from_as_read(keys, dataset)
+    except InputError as error:
+        yield "parts_from", str(error)
     for part, shape in keys["components"].items():
         try:
             to_component(part, shape, dataset, folder)
@@ -69,29 +68,6 @@ def setting_problems(
         each.kind == DatasetKind.CRACK_GROWTH for each in (dataset, *pool)
     ):
         yield "pool_with", "crack-growth data cannot be pooled. Leave this out."
-
-
-def parts_from_problem(dataset: Dataset, keys: Keys) -> str | None:
-    name, keywords = keys["parts_from"], [FUTURE_BATCHES, TESTED_BATCHES]
-    batches = [each for each in dataset.batch_rows if each]
-    if name is None or name in (*keywords, *batches):
-        return None
-    choices = f"`{FUTURE_BATCHES}` or `{TESTED_BATCHES}`"
-    if batches:
-        choices += f", or one of the batches {listed(batches)}"
-        owner = f"the group {quoted(label_of(keys))}" if keys["compare_by"] else "these specimens"
-        found = f"{quoted(name)} is no batch of {owner}."
-    elif dataset.datasheet:
-        found = f"a datasheet has no batches, so none is {quoted(name)}."
-    else:
-        found = f"these specimens name no batches, so none is {quoted(name)}."
-    # A name that is one digit off is another batch, so only the keywords may be misspelt.
-    meant = [each for each in batches if label_key(each).lstrip("0") == label_key(name).lstrip("0")]
-    if not name.casefold().startswith("batch"):
-        meant = meant or difflib.get_close_matches(name.casefold(), keywords, n=1, cutoff=0.55)
-    if meant:
-        found += f" Did you mean {quoted(meant[0])}?"
-    return f"{found} Write {choices}."
 
 
 def _growth_problems(dataset: Dataset, keys: Keys) -> Problems:
