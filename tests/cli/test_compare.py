@@ -80,8 +80,9 @@ def test_survivors_batches_and_a_group_too_small_to_fit(compared):
     expected = fit(Sample(own["strength_mpa"], censored=own["Status"] == "S")).parameters
     assert (b["modulus"], b["mean"]) == (pytest.approx(expected["modulus"]), None)
     table[table["Material"] == "A"].drop(columns="Status").to_csv("a.csv", index=False)
-    alone = design("a.csv", columns={"group": "Lot"})
-    assert a["design"][-1]["stress"] == pytest.approx(alone.stress) and len(alone.considered) > 2
+    alone, as_one = design("a.csv"), design("a.csv", columns={"group": "none"})
+    assert a["design"][-1]["stress"] == pytest.approx(alone.stress)
+    assert alone.parts_from == "future_batches" and alone.stress != pytest.approx(as_one.stress)
     assert (c["modulus"], c["scale_letters"], c["design"][0]["stress"]) == (None, "", None)
     said = " ".join(answer["warnings"])
     assert "no letters for “C”" in said and "too sure for “A”, where the batches differ" in said

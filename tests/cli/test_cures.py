@@ -174,9 +174,9 @@ def test_cures_that_give_a_column_its_meaning(command, content, named, cure, out
             "Specimens: 2",
         ),
         (
-            "strength_mpa,Lote\n5,a\n6,a\n8,b\n",
+            "strength_mpa,Serie\n5,a\n6,a\n8,b\n",
             "--column group=NAME",
-            "--column group=Lote",
+            "--column group=Serie",
             "2 batches",
         ),
         (

@@ -82,12 +82,10 @@ def test_bad_flags_are_named(command, flags, message):
     assert message in command("fit", RAW / "zns_disks.csv", *flags.split(), status=2).stderr
 
 
-def test_batches_are_compared_and_cells_cannot_steer_the_terminal(command):
+def test_batches_are_counted_and_cells_cannot_steer_the_terminal(command):
     Path("bars.csv").write_text("strength_mpa,group,\x1b]0;x\x9b\n5,A,\n6,A,\n8,B,\n", "utf-8")
     said = command("fit", "bars.csv").said
-    assert "batches show no clear difference" in said and r"\x1b]0;x\x9b" in said
-    Path("bars.csv").write_text("strength_mpa,group\n5,A\n8,B\n")
-    assert "2 batches, which are pooled untested" in command("fit", "bars.csv").said
+    assert "; 2 batches" in said and r"\x1b]0;x\x9b" in said
 
 
 def test_the_record_needs_no_study(command, unsafe_text):

@@ -94,7 +94,7 @@ def test_the_fibre_files_hold_what_their_source_says():
         "Rate",
         "failure mode",
         "Gage length (mm)",
-        "Batch",
+        "Series",
     ],
 )
 def test_an_unused_column_that_may_matter_is_a_warning(read, column):

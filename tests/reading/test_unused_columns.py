@@ -60,9 +60,7 @@ def test_survivors_show_by_their_common_stress(read_file):
     assert "All rows with 'ω' have the highest strength" in read_file(content).warnings[0]
 
 
-@pytest.mark.parametrize(
-    "header", ["treatment", "Group ID", "Traitement", "Партия", "批次", "ロット"]
-)
+@pytest.mark.parametrize("header", ["treatment", "Group ID", "Traitement", "Серия", "处理", "材質"])
 def test_a_name_for_batches_is_a_warning(read_file, header):
     assert "several batches" in read_file(table(header, "a|b")).warnings[0]
 

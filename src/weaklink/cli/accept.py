@@ -2,7 +2,6 @@
 
 import json
 import math
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -27,7 +26,6 @@ from weaklink.study.verdict import as_json
 
 ACCEPTED, CANNOT_TELL, REJECTED = 0, 1, 3
 
-_BATCH_HEADER = re.compile(r"(batch|lot)\W*(no\.?|number|id|name)?", re.IGNORECASE)
 _MEASURES = {
     "scale": ("Characteristic strength", "it is weaker"),
     "weakest": ("Weakest specimen", "its weakest specimen is weaker"),
@@ -62,21 +60,14 @@ def accept_batch(
 
 
 def _read(path: Path, flags: Keys, *, needs_no_batches: bool = False) -> Dataset:
-    """Read a file. A column headed batch or lot names its batches, unless a flag names another."""
     keys = dataset_keys(path, flags)
-
-    def with_batches_in(column: str | None) -> Keys:
-        return {**keys, "columns": keys["columns"] | {"group": column}}
-
     try:
-        dataset, reading = read_dataset("", keys, Path())
+        dataset, _ = read_dataset("", keys, Path())
     except InputError:
         if not (needs_no_batches and keys["columns"]["group"]):
             raise
-        dataset, reading = read_dataset("", with_batches_in(None), Path())
-    named = [name for name in reading.unused_columns if _BATCH_HEADER.fullmatch(name.strip())]
-    if named and "group" not in reading.columns:
-        dataset, _ = read_dataset("", with_batches_in(named[0]), Path())
+        keys["columns"]["group"] = None  # only the history has that column
+        dataset, _ = read_dataset("", keys, Path())
     require_one_sample(dataset, path)
     return dataset
 

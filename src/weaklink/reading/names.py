@@ -38,6 +38,13 @@ _LOAD = re.compile(
     rf"(?:{_KIND_OF_STRESS}_?)*{any_word('load')}(?:_{_KIND_OF_STRESS})?"
     rf"(?:_{any_word('at')}_(?P<moment>\w+))?"
 )
+# This matches a header without its gaps, since many languages join these words.
+_BATCHES = re.compile(
+    "{label}{{0,2}}{kind}?{batch}(?:{label}|{batch}){{0,3}}".format(
+        label=any_word("batch_label"), kind=any_word("kinds_of_batch"), batch=any_word("batch")
+    ).replace("_", "")
+)
+_NUMBER_SIGN = re.compile(r"\bn(?:\.? ?°|\.(?= ))", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"\d+_?[ck]|rt")
 _BRACKETS = re.compile(
     r"[(\[（［【〔]\s*(?:(?:in|en|em|в) )?([^()\[\]（）［］【】〔〕]*?)\s*[)\]）］】〕]"
@@ -137,6 +144,12 @@ def _role_named(name: str) -> str:
         return "time" if role == "time_to_failure" else role
     load = _LOAD.fullmatch(name)
     return "load" if load and has_word(load["moment"] or "break", "fracture") else name
+
+
+def names_batches(text: str) -> bool:
+    """Say whether a header is like Lot, Batch ID or N° de lot, and unlike Lot size."""
+    name = normalised(_NUMBER_SIGN.sub("no ", text[:_LONGEST_NAME]))
+    return bool(_BATCHES.fullmatch(name.replace("_", ""))) and not unit_of(text)
 
 
 def is_listed_name(text: str, role: str) -> bool:

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+NO_BATCHES = "none"  # as the column of the `group` role
+
 
 @dataclass(frozen=True)
 class Options:

@@ -19,7 +19,7 @@ from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import in_file, leaving_out_one, listed, quoted
 from weaklink.reading.names import split_header
 from weaklink.reading.numbers import is_number
-from weaklink.reading.options import Options
+from weaklink.reading.options import NO_BATCHES, Options
 from weaklink.reading.text.grid import Grid, read_grids
 from weaklink.reading.text.workbook import ALL_SHEETS, SEVERAL_SHEETS
 from weaklink.reading.words import normalised
@@ -206,15 +206,14 @@ def _chosen(sections: list[FileSection], where: Mapping[str, Sequence[str]]) -> 
 
 def _with_own_options(section: FileSection, exclusions: list[Mapping[str, Any]]) -> FileSection:
     options, labels = section.options, section.labels
+    columns = dict(options.columns)
+    if _kind(columns.get("group", "")) in labels:
+        columns["group"] = NO_BATCHES
     own = replace(
         options,
         compare_by=[name for name in options.compare_by if _kind(name) not in labels],
         where={name: each for name, each in options.where.items() if _kind(name) not in labels},
-        columns={
-            role: name
-            for role, name in options.columns.items()
-            if role != "group" or _kind(name) not in labels
-        },
+        columns=columns,
         exclude=exclusions,
     )
     return section._replace(options=own)

@@ -32,7 +32,7 @@ from weaklink.reading.layout.header import refuse_late_header
 from weaklink.reading.layout.roles import Layout, find_layout
 from weaklink.reading.layout.selection import NotInTableError, id_column, label_key
 from weaklink.reading.messages import LEAVE_OUT, at, in_file, leaving_out_one
-from weaklink.reading.options import Options
+from weaklink.reading.options import NO_BATCHES, Options
 from weaklink.reading.parts import dimension_names
 from weaklink.reading.result import Reading, in_section, joined
 from weaklink.reading.sections import FileSections, find_sections, has_blocks
@@ -74,12 +74,26 @@ def read_specimens(path: Path, **settings: Any) -> Reading:
             parts = [(each.labels[named] if named else each.name, own) for each, own in found]
             with in_file(path):
                 reading = joined(parts, kind, are_batches=bool(named))
+        if options.columns.get("group", "").casefold() == NO_BATCHES:
+            reading = _as_one_sample(reading)
         return replace(reading, warnings=sections.warnings + reading.warnings)
     except MemoryError:
         raise InputError(
             f"{path}: it is too large for this computer's memory. Keep only the columns of the "
             "specimens' table."
         ) from None
+
+
+def _as_one_sample(reading: Reading) -> Reading:
+    """Drop the batches that sheets, blocks or columns of strengths made."""
+    group = reading.columns.get("group")
+    if not group or group.header.casefold() == NO_BATCHES:  # a column may be headed None
+        return reading
+    return replace(
+        reading,
+        arrays=reading.arrays | {"group": np.full_like(reading.arrays["group"], "")},
+        columns={role: each for role, each in reading.columns.items() if role != "group"},
+    )
 
 
 def read_groups(path: Path, **settings: Any) -> Groups:
@@ -162,7 +176,7 @@ def _read(layout: Layout, options: Options) -> Reading:
     warnings += settle_survivors(table, indices, options)
     if "time" in indices:
         complete_durations(table, indices["time"])
-    explained = set_aside_other_times(table, indices, options.columns)
+    explained = layout.passed_over | set_aside_other_times(table, indices, options.columns)
     columns = make_plain(table, indices, options)
     excluded, compared = layout.excluded, set[int]()
     if grouping := layout.grouping:
@@ -208,6 +222,7 @@ def _read(layout: Layout, options: Options) -> Reading:
         warnings += unit_in_preamble(table, value)
     if layout.batches:
         columns["strength"] = replace(value, header=", ".join(layout.batches))
+    if layout.batches and columns["group"].header == "group":  # and no column of lots
         columns["group"] = replace(columns["group"], header="the names of those columns")
     if (ids := id_column(table, rest)) is not None:
         by_line = {line: cells[ids] for line, cells in table.rows}

@@ -21,7 +21,7 @@ from weaklink.reading.layout.columns import TIMED_ROLES, VALUE_ROLES, Column
 from weaklink.reading.layout.summaries import statistic_named
 from weaklink.reading.layout.table import Table
 from weaklink.reading.messages import LEAVE_OUT, lines_named, listed, quoted
-from weaklink.reading.names import kind_of_unit, role_of, split_header, unit_of
+from weaklink.reading.names import kind_of_unit, names_batches, role_of, split_header, unit_of
 from weaklink.reading.numbers import MISSING, is_number, parse, rough_value
 from weaklink.reading.values.arrays import Arrays, is_monotonic, numbered
 from weaklink.reading.values.survivors import meanings_of
@@ -223,6 +223,8 @@ class UnusedColumns:
     def _by_header(self, header: str, cells: list[str], counts: Counter[str]) -> Iterator[str]:
         name, kind = split_header(header)[0], kind_of_unit(_unit(header, cells))
         topics = {topic for topic in _BY_NAME if has_word(name, topic)}
+        if names_batches(header):  # the user has named another column of batches
+            topics.discard("about_batch")
         if name in ("fail", "failure"):
             topics.add("about_survival")
         if header.strip().lower() == "n" and not is_running(cells):

@@ -71,8 +71,9 @@ def refuse_staircase_of_stresses(specimens: Arrays, options: Options) -> None:
     """Refuse a staircase that shows only in the stresses, since each load suits a specimen."""
     if options.test or specimens.keys() & TIMED_ROLES or specimens["strength"].size > _MOST_ROWS:
         return
-    for group in dict.fromkeys(specimens["group"]):
-        x, survived = (specimens[k][specimens["group"] == group] for k in ("strength", "censored"))
+    batches = (specimens["group"] == name for name in dict.fromkeys(specimens["group"]))
+    for rows in (slice(None), *batches):
+        x, survived = specimens["strength"][rows], specimens["censored"][rows]
         if x.size >= _FEWEST_IN_ORDER and _goes_by_outcome(x, survived):
             raise _refusal(_STAIRCASE.format("the stress"))
 

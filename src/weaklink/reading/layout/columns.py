@@ -13,6 +13,7 @@ from weaklink.reading.names import (
     is_stress_unit,
     is_value_and_spread,
     kind_of_unit,
+    names_batches,
     possible_unit,
     role_of,
     split_header,
@@ -186,6 +187,8 @@ def measured_columns(table: Table) -> list[int]:
 
 def _only_numbers(table: Table, used: Mapping[str, int], loads: list[int]) -> int:
     free = [index for index in measured_columns(table) if index not in used.values()]
+    if len(free) > 1:
+        free = [index for index in free if index in loads or not _numbers_batches(table, index)]
     if len(free) == 1 and free[0] not in loads and not used.keys() & set(STRESS_ROLES):
         return free[0]
     if (
@@ -199,6 +202,11 @@ def _only_numbers(table: Table, used: Mapping[str, int], loads: list[int]) -> in
         f"no column is named strength. The columns are {listed(table.header)}. Choose with "
         f"`columns: {{strength: NAME}}`{_or_batches(table.header, free)}.{if_loads}"
     )
+
+
+def _numbers_batches(table: Table, index: int) -> bool:
+    cells = table.column(index, _SAMPLED_ROWS)
+    return names_batches(table.header[index]) and 3 * len(set(cells)) <= len(cells)
 
 
 def _or_batches(header: list[str], indices: list[int]) -> str:

@@ -1,6 +1,6 @@
 """Turn a grid of cells into a row for each specimen and a role for each column."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from weaklink._errors import InputError
 from weaklink.reading.checks.curves import refuse_curve_by_shape, refuse_named_curve
@@ -18,6 +18,7 @@ from weaklink.reading.layout.columns import (
 )
 from weaklink.reading.layout.groups import Grouping, compared_columns, find_groups
 from weaklink.reading.layout.header import find_table
+from weaklink.reading.layout.lots import settle_lots, wants_no_batches
 from weaklink.reading.layout.merged import fill_merged
 from weaklink.reading.layout.selection import Excluded, apply_exclusions, apply_filter
 from weaklink.reading.layout.table import Table, even_out
@@ -36,7 +37,8 @@ class Layout:
     batches: list[str]  # these are the batches' names, if each had a column
     excluded: list[Excluded]
     warnings: list[str]
-    grouping: Grouping | None = None  # with `compare_by`, the table still holds all groups
+    passed_over: dict[int, list[str]]  # the warnings about unused columns of batches
+    grouping: Grouping | None  # with `compare_by`, the table still holds all groups
 
 
 def find_layout(grid: Grid, options: Options) -> Layout:
@@ -85,15 +87,27 @@ def find_layout(grid: Grid, options: Options) -> Layout:
         raise InputError("it holds no specimens: every row is skipped. Check the file.")
     chosen = grouping.wanted_rows(table) if grouping else table.rows
     refuse_fatigue_test(whole, indices, chosen, options, grid.sheet)
-    warnings += guesses + doubts
-    return Layout(table, indices, list(batches.values()), excluded, warnings, grouping)
+    lots = settle_lots(
+        replace(table, rows=chosen),
+        [] if batches else sorted(whole.rows + whole.excluded),
+        indices,
+        grouping.columns.values() if grouping else (),
+        options,
+    )
+    if lots.index is not None:
+        indices["group"] = lots.index
+    warnings += guesses + doubts + lots.warnings
+    names = list(batches.values())
+    return Layout(table, indices, names, excluded, warnings, lots.passed_over, grouping)
 
 
 def _roles(
     table: Table, options: Options, known: dict[str, str]
 ) -> tuple[dict[str, int], list[str]]:
-    specimen, ignored = options.specimen, () if options.crack_growth else TIMED_ROLES
-    roles = [role for role in ROLES if role not in ignored]
+    specimen, ignored = options.specimen, [] if options.crack_growth else [*TIMED_ROLES]
+    if wants_no_batches(table, options):
+        ignored.append("group")
+    roles = [role for role in ROLES if role not in ignored or role in known]
     if specimen and specimen["geometry"] != "table" and options.unit != UNITLESS:
         roles.append("load")
     chosen = {role: name for role, name in options.columns.items() if role not in ignored}
