@@ -107,6 +107,15 @@ datasets:
     flaws: volume
     components:
       block: {geometry: uniform, volume: 50 cm3}
+  simulated_batches:
+    file: data/raw/simulated_batches.csv
+    title: Simulated alumina, 16 batches
+    source: Simulated from made-up parameters.
+    simulated: true
+    specimen: {geometry: four_point, span: 40 mm, inner_span: 20 mm, width: 4 mm, depth: 3 mm}
+    flaws: volume
+    components:
+      tie rod: {geometry: uniform, volume: 500 mm3}
   simulated_rates_plateau:
     file: data/raw/simulated_rates_plateau.csv
     title: Simulated glass seal, with a plateau

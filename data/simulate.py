@@ -1,6 +1,6 @@
 """Writes the simulated stand-ins for data that their papers do not print.
 
-Run it as `python data/simulate.py`. The parameters are the papers' printed fits.
+Run it as `python data/simulate.py`. The parameters are the papers' printed fits, or made up.
 """
 
 from dataclasses import dataclass
@@ -52,7 +52,8 @@ class Glass:
 
 
 def simulated_tables() -> dict[str, pd.DataFrame]:
-    si3n4, sic, zno, zno_sizes, seal, no_plateau, static = np.random.default_rng(SEED).spawn(7)
+    streams = np.random.default_rng(SEED).spawn(8)
+    si3n4, sic, zno, zno_sizes, seal, no_plateau, static, batches = streams
     # Lu, Danzer and Fischer, Figures 1 to 3 and Table I.
     strengths = {
         "simulated_si3n4": 933.56 * si3n4.weibull(13.89, 55),
@@ -76,10 +77,23 @@ def simulated_tables() -> dict[str, pd.DataFrame]:
             second, np.repeat(10.0 ** np.arange(-2, 3), 30), no_plateau
         ),
         "simulated_static": _held(static),
+        "simulated_batches": _in_batches(batches),
         "simulated_daily_dive": pd.DataFrame(
             {"time_h": [0, 1, 3, 4, 24], "stress": [0, 1, 1, 0, 0]}
         ),
     }
+
+
+def _in_batches(rng: np.random.Generator) -> pd.DataFrame:
+    """Made-up alumina: 16 batches of 8 bars, whose scale and modulus scatter with no drift."""
+    batches, bars = 16, 8
+    scale = 380 * np.exp(rng.normal(0, 0.06, (batches, 1)))
+    modulus = 12 * np.exp(rng.normal(0, 0.1, (batches, 1)))
+    strength = scale * rng.weibull(modulus, (batches, bars))
+    names = [f"B{number:02}" for number in range(1, batches + 1)]
+    return pd.DataFrame(
+        {"batch": np.repeat(names, bars), "strength_mpa": strength.ravel().round(1)}
+    )
 
 
 def _at_rates(glass: Glass, rates: np.ndarray, rng: np.random.Generator) -> pd.DataFrame:
