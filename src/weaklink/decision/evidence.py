@@ -1,8 +1,8 @@
 """What the specimens say against one Weibull distribution, as typed values.
 
 These tests are reported, and can put a stress in doubt, but none moves it.
-`examine` runs those that the checks read. A study runs each in a job of its own, stores the values, and hands
-them in again. The simulations depend on the seed and the data alone, so both agree.
+`examine` runs those that the checks read. A study runs each in a job of its own, stores the values,
+and hands them in again. The simulations depend on the seed and the data alone, so both agree.
 """
 
 import math
