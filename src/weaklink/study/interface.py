@@ -75,7 +75,7 @@ def design(
     seed: int = 1,
     **settings: Any,
 ) -> Design:
-    """The stress that a part may carry, after testing the fit, batches, populations and sizes.
+    """The stress that a part may carry, allowing for batches, populations and sizes.
 
     With the same settings and seed, it is the design row of a study.
 

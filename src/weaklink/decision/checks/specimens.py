@@ -46,7 +46,7 @@ def batches(case: StrengthCase) -> Findings:
             found = f"The {count:,} batches{_whose(case, member)} differ by more than chance"
             if case.models.parts_from != FUTURE_BATCHES:
                 message = f"{found} ({chance}), and the stresses do not cover future ones."
-                yield Found(message, remedy="For parts from a new batch, remove `parts_from`.")
+                yield Found(message, is_mild=True)  # the user has said so
             elif count < _FEW_BATCHES:
                 yield f"{found} ({chance}), and so few say little of how weak the next may be."
             else:
