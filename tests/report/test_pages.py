@@ -58,7 +58,7 @@ def test_reports_show_no_code_raw_float_or_stray_output(study, request):
         ("simulated_zirconia", "It meets the target"),
         ("mostly_censored", "no useful stress"),
         ("mostly_censored", "higher than any specimen was shown to carry"),
-        ("simulated_batches", "The batches differ by more than chance"),
+        ("simulated_batches", "The 3 batches differ by more than chance"),
         ("proofed", "parts that have not been proof-tested"),
         ("fixed", "The modulus is held at 4"),
         ("binned_counts", "This figure is unproven"),

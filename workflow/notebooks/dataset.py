@@ -93,9 +93,10 @@ show(folded(parameters.estimates(results), parameters.sampler_checks(results)))
 # the stated rate, provided that the Weibull model holds.
 #
 # **Tolerance bound.** With the stated confidence, no more than the intended share of parts is
-# weaker than this stress. It is Lawless's conditional bound, and does not depend on the prior
-# chosen. It says nothing of how bad the other campaigns are, so its real risk can lie on either
-# side of the intended one.
+# weaker than this stress. For one batch it is Lawless's conditional bound, and does not depend on
+# the prior chosen. Among batches it rests on the prior of their scatter.
+# It says nothing of how bad the other campaigns are, so its real risk can lie on either side of
+# the intended one.
 #
 # **Size.** A part fails like a uniformly stressed piece of its effective size, the integral of
 # (σ/σ<sub>peak</sub>)<sup>m</sup> over its surface or volume. That depends on m, so it is worked
@@ -105,9 +106,19 @@ show(folded(parameters.estimates(results), parameters.sampler_checks(results)))
 # **A second population.** The guarded stress averages the risk over two models: one population,
 # and a mixture with a second one. Each counts by its chance, given the specimens. The prior puts
 # the second population's share mostly at 2 to 50%, and its modulus at 0.25 to 1.5 times the
-# main one. The design stress is that of one population, unless a second is more likely than not.
-# Batches that differ are searched one by one, and pooled datasets together. Where the fracture
-# origins are known and differ in scatter, each is a population of its own.
+# main one. It is sought in the strengths with the differences between batches taken out, so a
+# weak batch is no second population.
+#
+# **Batches.** The scale and the modulus of each batch scatter about those of the material. How
+# much they scatter is estimated from the tested batches, under the prior that the record states.
+# The risk for future batches is averaged over that scatter, and is never below the mean risk of
+# the tested ones.
+#
+# **Weights.** No test chooses a model. A second population, a population for each fracture origin,
+# pooled datasets that differ, and no size effect each have a chance, given the specimens. That
+# sets a weight, which rises smoothly from 0 to 1. The logarithm of the design stress goes that
+# share of the way from the plainer model to the other. The tests in this report are evidence: they
+# can put a stress in doubt, but do not move it.
 #
 # **Lives.** A specimen that broke at σ under a stress rate r would have borne σ for the time
 # σ/(r·(n + 1)), with n the exponent of crack growth. That turns a life into a strength that the

@@ -13,6 +13,7 @@ from markupsafe import Markup
 from matplotlib.figure import Figure
 
 from weaklink import _format as fmt
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES
 from weaklink.decision.wording import FLAW_NAMES, describe_model, is_useless, load_noun
 from weaklink.report import words
 from weaklink.report.figures.canvas import save_svg
@@ -73,6 +74,8 @@ _TEMPLATES.globals |= {
     "is_useless": is_useless,
     "load_noun": load_noun,
     "FLAW_NAMES": FLAW_NAMES,
+    "FUTURE_BATCHES": FUTURE_BATCHES,
+    "TESTED_BATCHES": TESTED_BATCHES,
 }
 _MACROS: Any = _TEMPLATES.get_template("macros.html").module
 _TEMPLATES.globals |= {name: getattr(_MACROS, name) for name in dir(_MACROS) if name[0] != "_"}

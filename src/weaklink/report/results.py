@@ -4,6 +4,7 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ import pandas as pd
 
 from weaklink._format import marked_title, plural
 from weaklink.decision.candidates import Candidate, is_one_sample
-from weaklink.decision.dataset import DatasetKind
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, DatasetKind
 from weaklink.decision.design import Design
 from weaklink.decision.parts import SPECIMEN
 from weaklink.decision.verdict import Verdict
@@ -101,6 +102,35 @@ class StoredResults(ABC):
     def has_several_sizes(self) -> bool:
         return bool(self.sizing.get("several"))
 
+    @functools.cached_property
+    def batch_count(self) -> int:
+        """Specimens that name no batch are one, and so are those behind a datasheet."""
+        if self.kind == DatasetKind.DATASHEET:
+            return 1
+        return int(self.table("specimens")["group"].nunique())
+
+    @property
+    def parts_from(self) -> str:
+        """This is FUTURE_BATCHES, TESTED_BATCHES or a batch's name, and the same in all designs."""
+        return next((design.parts_from for design in self.verdict.designs), TESTED_BATCHES)
+
+    @property
+    def batch_prior(self) -> dict[str, float]:
+        """This prior of the scatter between batches was used. It is empty if none was.
+
+        Pooled datasets may differ as batches do. The first releases had no such prior.
+        """
+        is_used = self.batch_count > 1 or self.parts_from == FUTURE_BATCHES
+        if not (is_used or self.settings["pool_with"]):
+            return {}
+        return dict(self.record("provenance").get("batch_prior", {}))
+
+    @property
+    def is_among_batches(self) -> bool:
+        """Whether the models of this dataset allow for scatter between its batches."""
+        has_others = self.batch_count > 1 or self.parts_from == FUTURE_BATCHES
+        return has_others and bool(self.batch_prior)
+
     @property
     def warnings(self) -> list[str]:
         return self.findings("warning")
@@ -111,6 +141,8 @@ class StoredResults(ABC):
         if not self.has_table("diagnostics"):
             return set()
         tables = [self.table("diagnostics")]
+        if self.has_table("batch_diagnostics"):
+            tables.append(self.table("batch_diagnostics"))
         if any(design.model == "weibull_competing" for design in self.verdict.designs):
             tables.append(self.table("population_diagnostics"))
         return {row.check for table in tables for row in table.itertuples() if not row.passed}
@@ -211,23 +243,36 @@ class DatasetResults(StoredResults):
         return "".join(self.table("population_tests").query("chosen")["model"])
 
     @property
-    def design_is_one_sample(self) -> bool:
-        """Whether the specimen's design rests on this dataset alone, as one Weibull sample."""
-        return all(is_one_sample(design.considered[0]) for design in self.designs_of())
+    def design_is_one_population(self) -> bool:
+        """Whether the specimen's design rests on this dataset alone, with one kind of flaw."""
+        return all(self._is_alone(design.considered[0]) for design in self.designs_of())
 
     @functools.cached_property
-    def design_is_plain(self) -> bool:
+    def design_is_simplest(self) -> bool:
         """Whether it also rests on the first kind of size, which the tables and figures take."""
-        return self._are_plain([design.considered[0] for design in self.designs_of()])
+        return self._are_simplest([design.considered[0] for design in self.designs_of()])
+
+    @property
+    def design_is_plain(self) -> bool:
+        """Whether it also takes all specimens for one sample, as the figures do."""
+        return self.design_is_simplest and not self.is_among_batches
 
     @functools.cached_property
     def tested_is_plain(self) -> bool:
-        """Whether that holds for the stresses that allow for no hidden flaws."""
-        return self._are_plain([design.tested for design in self.designs_of()])
+        """Whether all that holds for the stresses that allow for no hidden flaws."""
+        tested = [design.tested for design in self.designs_of()]
+        return self._are_simplest(tested) and not self.is_among_batches
 
-    def _are_plain(self, answers: list[Candidate]) -> bool:
+    def _are_simplest(self, answers: list[Candidate]) -> bool:
         kind = self.specimen_rows["size_kind"].iloc[0]
-        return all(is_one_sample(each) and each.size_kind == kind for each in answers)
+        return all(self._is_alone(each) and each.size_kind == kind for each in answers)
+
+    def _is_alone(self, answer: Candidate) -> bool:
+        if answer.group == self.parts_from:
+            answer = replace(answer, group="")
+        # In a pool, a model of this dataset borrows from the others.
+        borrows = self.settings["pool_with"] and self.batch_prior
+        return is_one_sample(answer) and answer.weight == 1 and not borrows
 
     @functools.cached_property
     def batches_differ(self) -> bool:

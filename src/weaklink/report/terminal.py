@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator
 
 from weaklink import _format as fmt
+from weaklink.decision.dataset import TESTED_BATCHES
 from weaklink.decision.design import Design
 from weaklink.decision.wording import load_noun
 from weaklink.report.results import StoredResults
@@ -17,6 +18,7 @@ from weaklink.report.words import (
     named,
     own_load,
     proof_load,
+    source_of_parts,
 )
 
 
@@ -24,6 +26,8 @@ def summarise(study: dict[str, StoredResults]) -> str:
     lines = ["", "Design stresses"]
     for name, results in study.items():
         lines += ["", f"{name}: {results.census}"]
+        if results.is_among_batches or results.parts_from != TESTED_BATCHES:
+            lines.append(f"  For parts from {source_of_parts(results.parts_from)}:")
         smallest = min(results.settings["failure_probabilities"])
         for design in results.verdict.designs:
             lines.append(_line(results, design))

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from weaklink import _format as fmt
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES
 from weaklink.decision.design import Design
+from weaklink.decision.wording import describe_model
 from weaklink.mechanics.bending import FAR_TOO_THICK, THIN
 
 if TYPE_CHECKING:  # `weaklink fit` does without pandas
@@ -142,6 +144,25 @@ def describe_target(results: "StoredResults", target: str) -> str:
         return describe_shape(shape)
     stored = results.sizing if is_specimen else results.record("components")[target]
     return describe_shape(shape, stored["checks"]["mesh"].get("instant", ""))
+
+
+def source_of_parts(parts_from: str) -> str:
+    """Return what follows "parts from" in a sentence."""
+    keywords = {FUTURE_BATCHES: "future batches", TESTED_BATCHES: "the tested batches"}
+    return keywords.get(parts_from, f"batch “{parts_from}”")
+
+
+def weighted_model(answer: Any, pool: Collection[str], *, is_alone: bool = False) -> str:
+    """Name the model of a Candidate or of a row like it, and say if it counts only in part.
+
+    In a pool, a model of this dataset borrows from the others unless it `is_alone`.
+    """
+    name = describe_model(answer, pool)
+    if pool and not answer.group and answer.model in ("weibull", "weibull_averaged"):
+        name += ", this dataset alone" if is_alone else ", this dataset"
+    if answer.weight == 1:
+        return name
+    return f"{name} (in part: {fmt.chance(answer.weight)} of the way from a plainer model)"
 
 
 def is_sized(results: "StoredResults", target: str) -> bool:

@@ -12,6 +12,8 @@ from weaklink.report.html import Fragment, render
 from weaklink.report.results import DatasetResults, rows_with
 from weaklink.report.words import is_sized
 
+_MODEL = ["model", "scaling", "size_kind", "group", "weight"]
+
 
 def tables(results: DatasetResults) -> list[Fragment]:
     return [_component(results, name) for name in results.components if is_sized(results, name)]
@@ -37,6 +39,8 @@ def _component(results: DatasetResults, name: str) -> Fragment:
 def _applicable_rows(results: DatasetResults, target: str) -> pd.DataFrame:
     """Least squares needs strengths of one size."""
     rows = rows_with(results.table("allowable"), target=target)
+    if "weight" not in rows:  # as the first releases stored them
+        rows = rows.assign(weight=1.0)
     is_unfit = results.has_several_sizes or results.kind == DatasetKind.DATASHEET
     return rows[rows["method"] != "lsq"] if is_unfit else rows
 
@@ -49,25 +53,32 @@ def _short_name(model: str) -> str:
 
 def _stresses(results: DatasetResults, rows: pd.DataFrame) -> Fragment:
     """Tabulate a row for each model and method, and a column for each failure probability."""
-    rows = rows[(rows["group"] == "") | rows.groupby("group")["design"].transform("any")]
-    models = []
-    for _, block in _with_risk(rows).groupby(
-        ["model", "scaling", "size_kind", "group"], sort=False
-    ):
+    rows = rows[_is_for_the_parts(results, rows) | rows.groupby("group")["design"].transform("any")]
+    # Two models may have one name, as when a blend starts from each kind of size in turn.
+    namesake = rows.groupby([*_MODEL, "method", "failure_probability"]).cumcount()
+    models = {}
+    for name, block in _with_risk(rows).groupby([*_MODEL, namesake], sort=False):
         methods: dict[str, list[Any]] = {}
         for row in block.itertuples():
             methods.setdefault(row.method, []).append(row)
         ratio = block["size_ratio"].max()
         is_scaled = math.isfinite(ratio) and abs(ratio - 1) > 1e-6
-        models.append((block.iloc[0], ratio if is_scaled else None, methods))
+        as_shown = (*name[:-1], *block["stress"].fillna(0))
+        if as_shown not in models or block["design"].any():
+            models[as_shown] = (block.iloc[0], ratio if is_scaled else None, methods)
     return render(
         "allowable/stresses.html",
         results,
-        models=models,
+        models=models.values(),
         probabilities=rows["failure_probability"].unique(),
         is_judged_by_populations=rows["probability_by_populations"].notna().any(),
         is_sampled=rows["monte_carlo_error"].notna().any(),
     )
+
+
+def _is_for_the_parts(results: DatasetResults, rows: pd.DataFrame) -> pd.Series:
+    """Tell which rows are not those of some other batch or pooled dataset."""
+    return rows["group"].isin(["", results.parts_from])
 
 
 def _with_risk(rows: pd.DataFrame) -> pd.DataFrame:
@@ -88,8 +99,9 @@ def by_method(results: DatasetResults) -> Fragment:
     if table["stress"].isna().all():
         return Fragment()
     # The answer has already given the guarded stress.
-    single = table[table["design"] | ~table["model"].str.endswith("_averaged")]
-    if len(single.groupby(["model", "size_kind", "scaling", "group"])) > 1:
+    is_shown = ~table["model"].str.endswith("_averaged") & _is_for_the_parts(results, table)
+    single = table[table["design"] | is_shown]
+    if single.duplicated(["method", "failure_probability"]).any():
         stresses = _stresses(results, table)
     else:
         stresses = render(

@@ -5,11 +5,11 @@ import math
 from weaklink.decision.dataset import DatasetKind
 from weaklink.decision.design import Design
 from weaklink.decision.parts import SPECIMEN
-from weaklink.decision.wording import describe_model
 from weaklink.mechanics.geometry import FROM_A_FILE
 from weaklink.report.html import Fragment, join, render
 from weaklink.report.results import DatasetResults, StoredResults, rows_with
 from weaklink.report.sections.meshes import hottest_spot
+from weaklink.report.words import weighted_model
 
 
 def answer(results: DatasetResults) -> Fragment:
@@ -24,7 +24,12 @@ def answer(results: DatasetResults) -> Fragment:
         models={target: _governing_models(results, target) for target in targets},
         hot_spots={target: hottest_spot(results, target) for target in targets},
     )
-    return render("answer/box.html", content=join([*headlines, table]))
+    return render("answer/box.html", content=join([*headlines, coverage(results), table]))
+
+
+def coverage(results: StoredResults) -> Fragment:
+    """Say which batches the stresses are for."""
+    return render("answer/coverage.html", results)
 
 
 def life_claim(results: StoredResults, target: str) -> Fragment:
@@ -64,7 +69,7 @@ def _claim(results: StoredResults, design: Design) -> Fragment:
 
 def _best_fits(results: DatasetResults, design: Design) -> list[tuple[float, float]]:
     """Return the best fit's stress and its real risk over the intended one, if that is over 1.5."""
-    if not math.isnan(design.stated_load):
+    if not math.isnan(design.stated_load) or design.considered[0].weight < 1:
         return []
     keys = ["target", "failure_probability", "model", "group", "size_kind", "scaling"]
     values = vars(design) | vars(design.considered[0])
@@ -82,5 +87,5 @@ def _tabulated_designs(results: DatasetResults) -> list[Design]:
 
 def _governing_models(results: DatasetResults, target: str) -> list[str]:
     governing = (design.considered[0] for design in results.designs_of(target))
-    names = (describe_model(each, results.settings["pool_with"]) for each in governing)
+    names = (weighted_model(each, results.settings["pool_with"]) for each in governing)
     return list(dict.fromkeys(names))

@@ -9,6 +9,7 @@ def comparison(results: DatasetResults) -> Fragment:
         return Fragment()
     smallest = results.design["failure_probability"].min()
     rows = rows_with(results.specimen_rows, model="weibull", failure_probability=smallest)
+    rows = rows_with(rows, method="predictive")
     return render(
         "batches.html",
         results,

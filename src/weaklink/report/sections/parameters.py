@@ -32,7 +32,10 @@ def _model(model: str, rows: pd.DataFrame) -> Fragment:
 
 
 def sampler_checks(results: DatasetResults) -> Fragment:
-    return checks(results, "diagnostics", "Weibull")
+    found = [checks(results, "diagnostics", "Weibull")]
+    if results.has_table("batch_diagnostics"):
+        found.append(checks(results, "batch_diagnostics", "batches'"))
+    return join(found)
 
 
 def checks(results: StoredResults, table: str, posterior: str = "") -> Fragment:

@@ -7,7 +7,7 @@ from weaklink.decision.parts import SPECIMEN
 from weaklink.report.figures import crack_growth as figures
 from weaklink.report.html import Fragment, join, render
 from weaklink.report.results import CrackGrowthResults, StoredResults, rows_with
-from weaklink.report.sections.answer import life_claim
+from weaklink.report.sections.answer import coverage, life_claim
 
 _CASE = attrgetter("target", "load_case")
 
@@ -17,7 +17,7 @@ def answer(results: CrackGrowthResults) -> Fragment:
         return render("answer/box.html", content=None)
     claims = [life_claim(results, name) for name in results.components or [SPECIMEN]]
     table = _designs(results, is_the_answer=True)
-    return render("answer/box.html", content=join([*claims, table]))
+    return render("answer/box.html", content=join([*claims, coverage(results), table]))
 
 
 def lives(results: StoredResults) -> Fragment:

@@ -1,12 +1,14 @@
 """From the raw file and the config to the specimens, the components and their provenance."""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from weaklink.decision.dataset import Dataset
 from weaklink.reading.parts import Shape
 from weaklink.reading.result import Reading
+from weaklink.stats.batch_population import ScatterPrior
 from weaklink.study.datasets import STORED_DIGITS, read_dataset, read_entry, record_of
 from weaklink.study.files import compact_json
 from weaklink.study.inputs import Keys
@@ -52,4 +54,9 @@ def describe_dataset(
     """This is kept apart from the manifest, so that other datasets leave it alone."""
     record = {"dataset": name, "kind": kind, "version": version, "seed": seed}
     files = {f: h for each in hashes.values() for f, h in each.items() if f != settings["file"]}
-    return record | {"settings": settings, "other_files": files, "packages": package_versions()}
+    return record | {
+        "settings": settings,
+        "batch_prior": asdict(ScatterPrior()),
+        "other_files": files,
+        "packages": package_versions(),
+    }
