@@ -34,7 +34,7 @@ _TO_CHOOSE = (
 
 
 @dataclass(frozen=True)
-class Lots:
+class LotColumn:
     """`index` is the batches' column. `passed_over` has the warnings about others, by column."""
 
     index: int | None = None
@@ -53,7 +53,7 @@ def settle_lots(
     indices: Mapping[str, int],
     compared: Collection[int],
     options: Options,
-) -> Lots:
+) -> LotColumn:
     """Choose the batches' column, and fill in its empty cells.
 
     `every_row` also has those that the settings leave out, since a name may stand on one of them.
@@ -62,9 +62,9 @@ def settle_lots(
     free = table.columns_besides([*indices.values(), *compared])
     if wants_no_batches(table, options):
         named = [i for i in free if names_batches(header[i]) or role_of(header[i]) == "group"]
-        return Lots(group, passed_over={index: [] for index in named})
+        return LotColumn(group, passed_over={index: [] for index in named})
     if "group" in options.columns and group not in compared:
-        return Lots(group)
+        return LotColumn(group)
 
     labels, passed_over = dict[int, list[str]](), dict[int, list[str]]()
     for index in (i for i in free if names_batches(header[i]) and any(table.column(i))):
@@ -79,7 +79,7 @@ def settle_lots(
         else:
             labels[index] = own
     if not labels:
-        return Lots(group, passed_over=passed_over)
+        return LotColumn(group, passed_over=passed_over)
 
     if group is not None and len(set(table.column(group))) > 1:
         index, chosen, warnings = group, table.column(group), []
@@ -92,7 +92,7 @@ def settle_lots(
         if len(set(own)) > 1 and not is_the_same:
             reason = f"{quoted(header[index])} names the batches. {_TO_CHOOSE}"
             passed_over[other] = [_not_used(header[other], reason)]
-    return Lots(index, warnings, passed_over)
+    return LotColumn(index, warnings, passed_over)
 
 
 def _not_used(header: str, reason: str) -> str:
