@@ -1,15 +1,25 @@
-"""`parts_from` reaches the decision as the file spells the batch, or is refused early."""
+"""`parts_from` reaches the decision as the file spells the batch, or is refused early.
+
+Every bound that `fit` or a comparison shows is for those batches.
+"""
 
 import datetime
 import json
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
+import scipy
 
 import weaklink
+from helpers import weaklink_command, write_config
+from weaklink.report.compared import table_caption
+from weaklink.report.methods import methods
 from weaklink.study.asking import take
 from weaklink.study.inputs import DESIGN_SETTINGS, to_settings
 from weaklink.study.plan import Study
+from weaklink.study.results import open_comparison
 
 SHEET = {"modulus": 9, "scale": "450 MPa", "specimens": 15}
 
@@ -105,3 +115,99 @@ def test_each_compared_group_must_have_the_named_batch(command, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(["kind,group,strength_mpa", *rows]))
     said = command("fit", "a.csv", "--by", "kind", "--parts-from", "1", status=2).said
     assert "'1' is no batch of the group 'b'" in said
+
+
+@pytest.fixture
+def lots(command):
+    """Two simulated materials each have a weak lot, 07, and two strong ones."""
+    rng = np.random.default_rng(1)
+    rows = [
+        (material, lot, round(scale * rng.weibull(15), 1))
+        for material in "ab"
+        for lot, scale in {"05": 400, "06": 420, "07": 350}.items()
+        for _ in range(20)
+    ]
+    table = pd.DataFrame(rows, columns=["Material", "Lot", "strength_mpa"])
+    table.to_csv("lots.csv", index=False)
+    return table
+
+
+def fitted(command, *flags):
+    return json.loads(command("fit", "lots.csv", "--json", *flags).stdout)
+
+
+def by_method(answer):
+    rows = (row for row in answer["allowable"] if row["failure_probability"] == 0.01)
+    return {row["method"]: row["stress"] for row in rows}
+
+
+@pytest.mark.parametrize("source", ["future_batches", "tested_batches", "07"])
+def test_only_the_best_fits_ignore_where_the_parts_come_from(command, lots, source):
+    answer = fitted(command, "--parts-from", source)
+    found, as_one = by_method(answer), by_method(fitted(command, "--column", "group=none"))
+    basis = weaklink.analyse("lots.csv", parts_from=source).table("basis").set_index("basis")
+    assert found["tolerance"] == pytest.approx(basis["stress"]["A"])
+    assert found["tolerance"] != pytest.approx(as_one["tolerance"], rel=0.01)
+    design = answer["design"][0]
+    assert (design["model"], design["stress"]) == ("weibull", pytest.approx(found["predictive"]))
+    modulus, _, scale = scipy.stats.weibull_min.fit(lots["strength_mpa"], floc=0)
+    assert found["mle"] == pytest.approx(scale * (-np.log(0.99)) ** (1 / modulus), rel=1e-4)
+    assert (found["lsq"], answer["parts_from"]) == (as_one["lsq"], source)
+    assert ("not covered" in answer["coverage"]) == (source != "future_batches")
+
+
+def test_one_batch_is_said_to_cover_no_other_and_the_cure_works(command, lots):
+    one = ("--where", "Lot=05")
+    said, answer = command("fit", "lots.csv", *one).said, fitted(command, *one)
+    assert f"Parts from: {answer['coverage']}" in said and said.count("not covered") == 1
+    x = lots.loc[lots["Lot"] == "05", "strength_mpa"]
+    for method, stress in by_method(answer).items():
+        assert stress == pytest.approx(weaklink.allowable_stress(x, 0.01, method))
+    wider = fitted(command, *one, answer["coverage"].split("`")[1])
+    assert "prior alone" in wider["coverage"]
+    assert by_method(wider)["tolerance"] < 0.95 * by_method(answer)["tolerance"]
+
+
+def test_a_model_that_counts_in_part_has_its_weight(command):
+    """As the weakest specimen sinks, a second population counts more and more."""
+    path, weights = Path("lots.csv"), []
+    for weakest in (200, 160, 130):
+        path.write_text(write_batches(path, "ABC").read_text() + f"\nC,{weakest}")
+        weights.append(fitted(command)["design"][-1]["weight"])
+        assert weights[-1] == pytest.approx(weaklink.design(path).considered[0].weight)
+    assert any(0 < each < 1 for each in weights)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("source", "words"), [(None, "future batches"), ("07", "batch “07”")])
+def test_compared_b_values_are_for_the_parts_batches(command, lots, tmp_path, source, words):
+    """The lower limit of a 90% interval of B10 is the B-basis."""
+    keys = {"compare_by": ["Material"], "parts_from": source, "confidence": 0.9, "replicates": 199}
+    write_config(tmp_path, {"datasets": {"bars": {"file": "lots.csv", **keys}}})
+    done = weaklink_command("run", tmp_path, "--cores", 1, "--", "results/v1/bars/compared.csv")
+    assert done.returncode == 0, done.stderr
+    stored = open_comparison(tmp_path / "results/v1/bars")
+    alone = weaklink.analyse("lots.csv", where={"Material": "a"}, parts_from=source)
+    row = stored.table.iloc[0]
+    assert row["b10_lower"] == pytest.approx(alone.table("basis").set_index("basis")["stress"]["B"])
+    assert row["b10_lower"] < row["b10"] < row["b10_upper"]
+    assert row["parts_from"] == (source or "future_batches")
+    for text in (table_caption(stored), methods(stored)[0]):
+        assert f"B5 and B10 are for parts from {words}" in text
+
+
+def test_a_comparison_says_which_groups_cover_future_batches(command, lots):
+    lots[(lots["Material"] == "a") | (lots["Lot"] == "05")].to_csv("lots.csv", index=False)
+    answer = fitted(command, "--by", "Material")
+    several, one = answer["groups"]
+    assert (several["parts_from"], one["parts_from"]) == ("future_batches", "tested_batches")
+    assert "Other batches of “b” are not covered" in answer["coverage"]
+    as_one = fitted(command, "--by", "Material", "--column", "group=none")["groups"]
+    assert several["b10_lower"] < 0.95 * as_one[0]["b10_lower"]
+    assert one["b10_lower"] == as_one[1]["b10_lower"]
+
+
+def test_the_lots_themselves_can_be_compared(command, lots):
+    groups = fitted(command, "--by", "Lot")["groups"]
+    assert [(each["group"], each["n"]) for each in groups] == [("05", 40), ("06", 40), ("07", 40)]
+    assert groups[2]["scale_letters"] not in groups[0]["scale_letters"]

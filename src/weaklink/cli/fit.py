@@ -13,13 +13,13 @@ from weaklink.cli.check import facts_of
 from weaklink.cli.outputs import Outputs, format_of
 from weaklink.cli.reading_flags import cures_as_flags, in_flags
 from weaklink.cli.text import aligned, labelled
-from weaklink.decision.dataset import Dataset, DatasetKind
+from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset, DatasetKind
 from weaklink.decision.parts import Component
 from weaklink.decision.strength_models import StrengthModels
 from weaklink.decision.verdict import Verdict
 from weaklink.reading.messages import at
 from weaklink.reading.specimens import Reading
-from weaklink.report.words import best_fitting, describe_shape
+from weaklink.report.words import best_fitting, describe_shape, source_of_parts
 from weaklink.stats.allowable import METHODS, Allowables
 from weaklink.stats.choice.comparison import score_models
 from weaklink.stats.estimation import OK, Interval
@@ -40,7 +40,17 @@ from weaklink.study.verdict import as_json
 _TO_A_STUDY = "Put it in a study (`weaklink init`, then `weaklink add`)"
 REFERENCE = "Reference specimen"
 CHOOSE_SIZE = "For another size, give its dimensions in `--specimen`."
-DESIGN_KEYS = ("failure_probability", "stress", "model", "group", "unproven", "guarded_stress")
+_BESIDE_THE_DESIGN = (
+    "  The design stress holds if the specimens showed every kind of flaw. The guarded one",
+    "  allows for a rarer kind. The others take one Weibull distribution for granted, and",
+    "  the last two take its best fit for the truth.",
+)
+_BESIDE_THE_DESIGN_OF_BATCHES = (
+    _BESIDE_THE_DESIGN[0],
+    "  allows for a rarer kind. The tolerance bound takes one Weibull distribution in each batch",
+    "  for granted. The last two ignore the batches, and take the best fit for the truth.",
+)
+_DESIGN_KEYS = ("failure_probability", "stress", "model", "group", "unproven", "guarded_stress")
 
 
 def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> tuple[str, bool]:
@@ -63,7 +73,10 @@ def fit_file(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -> 
         analysis.report(outputs.report)
     if outputs.plot and result.status == OK:
         _save_plot(dataset, result, keys, outputs.plot)
-    text = json.dumps(as_json(answer), indent=2) if wants_json else "\n".join(_lines(answer, keys))
+    if wants_json:
+        text = json.dumps(as_json(answer), indent=2)
+    else:
+        text = "\n".join(_lines(answer, has_batches=dataset.has_batches))
     return text, result.status == OK
 
 
@@ -132,7 +145,9 @@ def _answer(
         "reading": dict(facts_of(reading)),
         "warnings": list(reading.warnings),
         "notes": [result.note] if result.note else [],
-        "design": [{key: getattr(each, key) for key in DESIGN_KEYS} for each in found.designs],
+        "parts_from": question.models.parts_from,
+        "coverage": _coverage(question.models.parts_from, len(dataset.batch_rows)),
+        "design": designs_as_json(found),
     }
     if size := reference_size(dataset):
         answer["reading"][REFERENCE] = f"{size}. {CHOOSE_SIZE}"
@@ -157,16 +172,46 @@ def _answer(
         "verdict": best_fitting(score_models(dataset.at_one_size)),
         "ad_p": test.ad_p,
         "replicates": test.replicates,
-        "allowable": list(_by_each_method(models.simplest.source, keys)),
+        "allowable": list(_by_each_method(models, keys)),
     }
 
 
-def _by_each_method(source: Allowables, keys: Keys) -> Iterator[dict[str, Any]]:
-    """Yield the stresses by one Weibull distribution. Where there is none, a note says why."""
+def designs_as_json(verdict: Verdict) -> list[dict[str, Any]]:
+    return [
+        {key: getattr(each, key) for key in _DESIGN_KEYS} | {"weight": each.considered[0].weight}
+        for each in verdict.designs
+    ]
+
+
+def _coverage(parts_from: str, batches: int) -> str:
+    """Say which parts the stresses are for."""
+    if parts_from == FUTURE_BATCHES:
+        known = f"the {batches:,} tested" if batches > 1 else "the prior alone"
+        return f"future batches, whose scatter is judged from {known}."
+    source = source_of_parts(parts_from)
+    if parts_from == TESTED_BATCHES and batches == 1:
+        source = "the specimens' own batch"
+    return f"{source}. Other batches are not covered; for them, add `--parts-from=future_batches`."
+
+
+def _by_each_method(models: StrengthModels, keys: Keys) -> Iterator[dict[str, Any]]:
+    """Yield the stresses by one population of flaws. Where there is none, a note says why.
+
+    Only the best fits take all batches for one sample. The others are for the design's batches.
+    """
+    law, as_one_sample = models.simplest, Allowables(models.dataset.specimens())
+
+    def stress_by(method: str, probability: float) -> float:
+        if method == "tolerance":
+            return law.tolerance_bound(probability, keys["confidence"], Component())
+        if method == "predictive":
+            return law.stress_at(probability, Component())
+        return as_one_sample.plug_in("weibull", method, probability)
+
     for probability in keys["failure_probabilities"]:
         for method in METHODS:
             try:
-                stress, note = source.stress(method, probability, WeibullPrior.reference()), ""
+                stress, note = stress_by(method, probability), ""
             except NoEstimateError as error:
                 stress, note = math.nan, str(error)
             yield {
@@ -177,13 +222,14 @@ def _by_each_method(source: Allowables, keys: Keys) -> Iterator[dict[str, Any]]:
             }
 
 
-def _lines(answer: Mapping[str, Any], keys: Keys) -> list[str]:
+def _lines(answer: Mapping[str, Any], *, has_batches: bool) -> list[str]:
     remarks = [("Warning", text) for text in answer["warnings"]]
     remarks += [("Note", text) for text in answer["notes"]]
     lines, unit = [*labelled(answer["reading"].items()), ""], answer["unit"]
     if answer["status"] != OK:
         return [*lines, f"No Weibull fit: {answer['status']}.", *labelled(remarks)]
-    lines.append(f"Weibull fit by maximum likelihood, {fmt.percent(keys['confidence'])} intervals")
+    title = "Weibull fit of all batches as one sample," if has_batches else "Weibull fit"
+    lines.append(f"{title} by maximum likelihood, {fmt.percent(answer['confidence'])} intervals")
     lines += aligned(
         [
             [
@@ -203,6 +249,8 @@ def _lines(answer: Mapping[str, Any], keys: Keys) -> list[str]:
     lines += ["", *labelled([("Verdict", judged.strip() or "the data allow no comparison.")]), ""]
     like = "the reference specimen" if REFERENCE in answer["reading"] else "the specimens"
     lines += [fmt.with_unit(f"Allowable stress for parts like {like}", unit), *_table(answer)]
+    lines += _BESIDE_THE_DESIGN_OF_BATCHES if has_batches else _BESIDE_THE_DESIGN
+    lines += ["", *labelled([("Parts from", answer["coverage"])])]
     return [*lines, *([""] if remarks else []), *labelled(remarks)]
 
 
@@ -218,12 +266,7 @@ def _table(answer: Mapping[str, Any]) -> list[str]:
         if design["unproven"]:
             stress += " (unproven)"
         rows.append([f"{p:g}", stress, guarded, *others])
-    return [
-        *aligned(rows),
-        "  The design stress holds if the specimens showed every kind of flaw. The guarded one",
-        "  allows for a rarer kind. The others take one Weibull distribution for granted, and",
-        "  the last two take its best fit for the truth.",
-    ]
+    return list(aligned(rows))
 
 
 def _save_plot(dataset: Dataset, result: Fit, keys: Keys, path: Path) -> None:

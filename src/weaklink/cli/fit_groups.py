@@ -12,9 +12,9 @@ from weaklink.cli.check import facts_of
 from weaklink.cli.compared import table_lines
 from weaklink.cli.fit import (
     CHOOSE_SIZE,
-    DESIGN_KEYS,
     REFERENCE,
     dataset_keys,
+    designs_as_json,
     reference_size,
     require_one_sample,
     with_batch_as_read,
@@ -28,6 +28,7 @@ from weaklink.decision.parts import Component
 from weaklink.decision.verdict import Verdict
 from weaklink.report.compared import (
     Comparison,
+    coverage,
     data_warnings,
     design_warnings,
 )
@@ -67,7 +68,8 @@ def fit_groups(path: Path, flags: Keys, *, wants_json: bool, outputs: Outputs) -
         label, levels, record = label_of(own), levels_of(own), record_of(reading)
         verdicts[label] = verdict_of(Analysis(question))
         assert isinstance(question.evidence, Evidence)
-        groups.append(Group(label, levels, dataset, question.evidence, record, own["simulated"]))
+        stated = {key: own[key] for key in ("simulated", "parts_from")}
+        groups.append(Group(label, levels, dataset, question.evidence, record, **stated))
     columns = found[0].keys["compare_by"]
     comparison = compare(
         groups, columns, keys["confidence"], keys["plotting_position"], keys["seed"]
@@ -103,9 +105,9 @@ def _answer(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> dict[str
         "failures": int(table["failures"].sum()),
         "unit": comparison.unit,
         "confidence": comparison.record["confidence"],
+        "coverage": coverage(verdicts),
         "groups": [
-            {"levels": own, **row}
-            | {"design": [{k: getattr(d, k) for k in DESIGN_KEYS} for d in verdict.designs]}
+            {"levels": own, **row, "design": designs_as_json(verdict)}
             for own, row, verdict in zip(
                 comparison.record["levels"],
                 table.to_dict("records"),
@@ -129,6 +131,7 @@ def _lines(
     probabilities = [f"{d.failure_probability:g}" for d in next(iter(verdicts.values())).designs]
     stresses = [[group, *map(_stress, verdict.designs)] for group, verdict in verdicts.items()]
     yield from aligned([["Failure probability", *probabilities], *stresses])
+    yield from ["", *labelled([("Parts from", coverage(verdicts))])]
     yield from ["", *labelled(("Warning", text) for text in warnings)] if warnings else []
 
 

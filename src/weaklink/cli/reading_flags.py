@@ -36,6 +36,7 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
 _IN_FLAGS = {
     r"`columns: \{strength: NAME\}`": "`--column NAME`",
     r"`columns: \{(\w+): NAME\}`": r"`--column \1=NAME`",
+    r"`columns: \{group: none\}`": "`--column group=none`",
     r"`columns`": "`--column`",
     r"`batch_columns: \[NAME, NAME\]`": "`--batch-column NAME --batch-column NAME`",
     r"`batch_columns: all`": "`--batch-column all`",
@@ -45,6 +46,7 @@ _IN_FLAGS = {
     r"`where: \{NAME: (\w+)\}`": r"`--where NAME=\1`",
     r"`exclude: \[\{line: N, batch: NAME, reason: TEXT\}\]`": "`--exclude LINE@NAME=REASON`",
     r"`exclude: \[\{line: N, reason: TEXT\}\]`": "`--exclude LINE=REASON`",
+    r"`parts_from`": "`--parts-from`",
     r"`crack_growth: false`": "`--no-crack-growth`",
     r"the config's": "the command's",
     r"the config says": "the command says",

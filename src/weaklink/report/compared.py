@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from weaklink import _format as fmt
+from weaklink.decision.dataset import FUTURE_BATCHES
 from weaklink.decision.design import Doubt
 from weaklink.decision.verdict import Verdict
+from weaklink.report.words import source_of_parts
 
 QUANTITIES = {"modulus": "m", "scale": "σ₀", "b5": "B5", "b10": "B10"}
 _OF_THE_DATA = ("simulated", "reading", "ties", "few_failures", "populations")
@@ -49,6 +51,15 @@ class Comparison:
     @property
     def fitted(self) -> pd.DataFrame:
         return self.table.dropna(subset="modulus")
+
+    @property
+    def source_of_b_values(self) -> str:
+        """This is empty if batches play no part in them, as in the results of earlier releases."""
+        if "parts_from" not in self.table:
+            return ""
+        sources = dict(self.fitted[["group", "parts_from"]].to_numpy())
+        is_plain = not self.record["has_batches"] and FUTURE_BATCHES not in sources.values()
+        return "" if is_plain else _sources_of_parts(sources)
 
     @property
     def warnings(self) -> list[str]:
@@ -129,6 +140,11 @@ def table_caption(comparison: Comparison) -> str:
         "Weibull modulus m, characteristic strength σ₀, and the stresses B5 and B10 at which 5% "
         f"and 10% break, by maximum likelihood with {comparison.level} intervals.",
     ]
+    if source := comparison.source_of_b_values:
+        sentences.append(
+            f"B5 and B10 are for parts from {source}, and are posterior medians where batches "
+            "enter. All else takes a group's specimens as one sample."
+        )
     if len(comparison.ratios):
         sentences.append(
             "Within a column, groups that share no letter differ (p ≤ 0.05 over all pairs). A "
@@ -142,6 +158,25 @@ def table_caption(comparison: Comparison) -> str:
 def name_groups(names: Iterable[str], total: int) -> str:
     quoted = [f"“{name}”" for name in names]
     return "all groups" if len(quoted) == total > 1 else fmt.listed(quoted)
+
+
+def coverage(verdicts: Mapping[str, Verdict]) -> str:
+    """Say which parts the groups' design stresses are for, in words that follow "parts from"."""
+    sources = {group: d.parts_from for group, each in verdicts.items() for d in each.designs}
+    text = f"{_sources_of_parts(sources)}."
+    if narrow := [group for group, source in sources.items() if source != FUTURE_BATCHES]:
+        whose = "" if len(narrow) == len(sources) else f" of {name_groups(narrow, 0)}"
+        text += f" Other batches{whose} are not covered."
+    return text
+
+
+def _sources_of_parts(by_group: Mapping[str, str]) -> str:
+    groups: dict[str, list[str]] = {}
+    for group, source in by_group.items():
+        groups.setdefault(source_of_parts(source), []).append(group)
+    if len(groups) == 1:
+        return next(iter(groups))
+    return fmt.listed([f"{source} ({name_groups(own, 0)})" for source, own in groups.items()])
 
 
 def data_warnings(comparison: Comparison, verdicts: Mapping[str, Verdict]) -> list[str]:

@@ -51,6 +51,13 @@ def methods(comparison: Comparison) -> tuple[str, list[str]]:
         "B5 and B10 are the stresses at which it gives 5% and 10% of failures.",
         _intervals(comparison, cite("lawless")),
     ]
+    if source := comparison.source_of_b_values:
+        sentences.append(
+            f"B5 and B10 are for parts from {source}. Where batches enter, they are instead "
+            "posterior medians with credible intervals, from a model in which the logarithms of "
+            "each batch's modulus and characteristic strength scatter normally about the "
+            "material's."
+        )
     if len(comparison.ratios):
         sentences += [
             "All pairs of groups were compared in modulus, and in characteristic strength without "
@@ -105,7 +112,7 @@ def _data(comparison: Comparison) -> Iterator[str]:
             test += f" ({fixture})"
         yield f"Strengths were calculated from the breaking loads in {test}."
     if record["has_batches"]:
-        yield "The batches within a group were analysed together."
+        yield "The batches within a group were fitted as one sample."
 
 
 def _likelihood(comparison: Comparison) -> Iterator[str]:

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,13 @@ import pandas as pd
 import weaklink
 from weaklink import _format as fmt
 from weaklink._errors import NoEstimateError
-from weaklink.decision.dataset import Dataset, DatasetKind
+from weaklink.decision.batches import AmongBatches
+from weaklink.decision.dataset import Dataset, DatasetKind, Settings
 from weaklink.decision.design import Doubt
-from weaklink.decision.evidence import Evidence
+from weaklink.decision.evidence import Evidence, FitTest
+from weaklink.decision.parts import Component
+from weaklink.decision.strength_models import StrengthModels
+from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.reading.units import conversion_factor
 from weaklink.report.compared import QUANTITIES, Comparison, name_groups
 from weaklink.stats.conventions import two_sided
@@ -34,7 +39,9 @@ from weaklink.study.tables import table_of
 
 _B_VALUES = {"b5": 0.05, "b10": 0.1}
 _NUMBERS = " ".join(f"{key} {key}_lower {key}_upper" for key in QUANTITIES)
-_TABLE = f"group dataset n failures mean sd {_NUMBERS} ad_p interval_method note simulated"
+_TABLE = (
+    f"group dataset n failures mean sd {_NUMBERS} ad_p interval_method note simulated parts_from"
+)
 _RATIOS = "parameter group versus ratio lower upper p_value differ"
 _SIZE_EFFECT = 0.02  # on the scale; the scatter of measured sections gives less
 _BROKEN_AT_SCALE = -math.expm1(-1)
@@ -52,6 +59,7 @@ class Group:
     evidence: Evidence | None
     reading: Mapping[str, Any]
     simulated: bool
+    parts_from: str | None = None
 
 
 def compare(
@@ -69,7 +77,8 @@ def compare(
         row, posterior = _row(group, confidence)
         rows.append(row)
         posteriors |= {group.label: posterior} if posterior else {}
-    table = table_of([{"note": "", "interval_method": ""} | row for row in rows], _TABLE)
+    blank = {"note": "", "interval_method": "", "parts_from": ""}
+    table = table_of([blank | row for row in rows], _TABLE)
     table = table.astype(dict.fromkeys(f"mean sd ad_p {_NUMBERS}".split(), float))
     ratios = _ratios(table, posteriors, confidence, seed)
     for parameter in PARAMETERS:
@@ -111,7 +120,9 @@ def _row(group: Group, confidence: float) -> tuple[dict[str, Any], WeibullPoster
     row |= {"failures": strengths.failures, "simulated": group.simulated}
     if dataset.kind == DatasetKind.CRACK_GROWTH:
         return row | {"note": "Its tests differ in stress rate or time, so one fit misleads."}, None
-    specimens = dataset.specimens()
+    settings = Settings(parts_from=group.parts_from or "")
+    models = StrengthModels(dataset, settings, group.evidence or Evidence(FitTest(), []))
+    specimens, row["parts_from"] = dataset.specimens(), models.parts_from
     if isinstance(specimens, SizedSample):
         result, intervals = fit_several_sizes(specimens, "weibull", "mle", confidence)
     else:
@@ -134,10 +145,20 @@ def _row(group: Group, confidence: float) -> tuple[dict[str, Any], WeibullPoster
         posterior = WeibullPosterior(specimens, WeibullPrior.reference())
     except NoEstimateError:
         return row | {"note": "Its specimens do not limit the modulus on both sides."}, None
-    for name, probability in _B_VALUES.items():
-        for side, level in zip(("lower", "upper"), two_sided(confidence), strict=True):
-            row[f"{name}_{side}"] = posterior.stress_quantile(probability, level)
-    return row, posterior
+    return row | _b_values(models.simplest, confidence), posterior
+
+
+def _b_values(law: OnePopulation, confidence: float) -> dict[str, float]:
+    """A lower limit is a tolerance bound, so it is for the batches that the parts come from."""
+    levels = dict(zip(("_lower", "_upper"), two_sided(confidence), strict=True))
+    if isinstance(law, AmongBatches):  # the best fit of one sample may lie outside those limits
+        levels[""] = 0.5
+    found = {}
+    for (name, probability), (suffix, level) in product(_B_VALUES.items(), levels.items()):
+        found[name + suffix] = math.nan
+        with suppress(NoEstimateError):
+            found[name + suffix] = law.stress_bound(probability, level, Component())
+    return found
 
 
 def _ratios(
@@ -231,8 +252,9 @@ def _doubts(groups: Sequence[Group], table: pd.DataFrame, has_letters: bool) -> 
     if uneven := [name for name, each in evidence.items() if each.batches_differ]:
         yield Doubt(
             "batches",
-            f"The letters and intervals are too sure for {name_groups(uneven, len(groups))}, where "
-            "the batches differ: they hold for these batches, not for the material.",
+            "The letters and the intervals of m and σ₀ are too sure for "
+            f"{name_groups(uneven, len(groups))}, where the batches differ: they hold for these "
+            "batches, not for the material.",
             "Test more batches, or add the batch to `compare_by`.",
         )
     if unfit := [

@@ -235,6 +235,7 @@ class Study:
                     "label": label,
                     "levels": levels_of(keys),
                     "simulated": keys["simulated"],
+                    "parts_from": self._parts_from[each],
                 }
                 for (each, keys), label in zip(members.items(), labels, strict=True)
             ],

@@ -32,7 +32,7 @@ def compare_materials(
     for member in members:
         name = member["name"]
         dataset, reading = load_dataset(folders[name]), read_json(folders[name] / "reading.json")
-        own = {key: member[key] for key in ("label", "levels", "simulated")}
+        own = {key: member[key] for key in ("label", "levels", "simulated", "parts_from")}
         groups.append(Group(dataset=dataset, evidence=tests.get(name), reading=reading, **own))
     found = compare(groups, **settings)
     curves = {
