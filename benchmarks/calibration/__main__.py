@@ -25,6 +25,7 @@ SECTIONS = (
     "lives",
     "comparing",
     "acceptance",
+    "batch_chart",
 )
 
 

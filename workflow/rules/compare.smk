@@ -32,16 +32,18 @@ rule check_evidence:
 
 
 rule compare_groups:
-    """Fit each batch, and test whether they share a modulus and a scale."""
+    """Fit each batch, test whether they are alike, and chart them in their order."""
     input:
         dataset=rules.read_specimens.output,
     output:
         table=f"{DATASET}/groups.csv",
         tests=f"{DATASET}/group_tests.csv",
+        chart=f"{DATASET}/batch_chart.csv",
+        process=f"{DATASET}/batch_process.csv",
     log:
         f"{LOGS}/{{dataset}}/compare_groups.log",
     params:
-        job=study.job("comparison.compare_groups", "confidence", "replicates", "seed"),
+        job=study.job("batches.compare_groups", "confidence", "replicates", "seed"),
     run:
         run_step(params.job, input, output, log)
 

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from weaklink import _format as fmt
+from weaklink.decision.dataset import FUTURE_BATCHES
 from weaklink.decision.design import Doubt, Note
 from weaklink.decision.verdict import gravest_first
 from weaklink.report.results import CrackGrowthResults, DatasetResults, StoredResults
-from weaklink.report.words import describe_shape, exclusions, verdict
+from weaklink.report.words import batch_names, describe_shape, exclusions, verdict
 from weaklink.stats.sample import MOST_ROWS
 from weaklink.stats.simulation import FULL_SIZE, SEARCH_SIZE
 
@@ -38,6 +39,8 @@ def findings_table(results: StoredResults) -> pd.DataFrame:
 
 def _find_all(results: StoredResults) -> Iterator[Finding]:
     remarks = [*results.verdict.doubts, *_left_out(results), *results.verdict.notes]
+    if results.parts_from == FUTURE_BATCHES and results.has_batch_chart:
+        remarks += _unsteady_process(results)
     if isinstance(results, DatasetResults) and results.has_table("population_tests"):
         for source in (_several_sizes, _estimators_disagree, _best_model, _cut_down):
             remarks += source(results)
@@ -74,6 +77,22 @@ def _left_out(results: StoredResults) -> Remarks:
     if record.get("skipped"):
         lines = fmt.plural(len(record["skipped"]), "line")
         yield Note("reading", f"{lines} of the file held no specimen to use.")
+
+
+def _unsteady_process(results: StoredResults) -> Remarks:
+    """The design for future batches takes them for one steady process, which the chart may deny."""
+    batches = results.table("batch_chart")
+    if len(rogues := batches.loc[batches["weak"] | batches["scattered"], "group"]):
+        subject = "The batch {} is" if len(rogues) == 1 else "The batches {} are"
+        message = (
+            f"{subject.format(batch_names(rogues))} worse than one process explains, so the "
+            "design may not cover another like that."
+        )
+        cure = "Find the cause, and check each new batch with `weaklink accept`."
+        yield Doubt("rogue_batch", message, cure)
+    if results.table("batch_process").set_index("quantity")["upper"]["drift"] < 0:
+        message = "Strength falls from batch to batch, and the design does not carry that forward."
+        yield Doubt("drift", message, "Find the cause, or design from the latest batches only.")
 
 
 def _several_sizes(results: DatasetResults) -> Remarks:

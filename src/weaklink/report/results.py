@@ -110,6 +110,11 @@ class StoredResults(ABC):
         return int(self.table("specimens")["group"].nunique())
 
     @property
+    def has_batch_chart(self) -> bool:
+        """There is none for one batch, for crack growth, or if too few specimens broke."""
+        return self.has_table("batch_chart") and not self.table("batch_chart").empty
+
+    @property
     def parts_from(self) -> str:
         """This is FUTURE_BATCHES, TESTED_BATCHES or a batch's name, and the same in all designs."""
         return next((design.parts_from for design in self.verdict.designs), TESTED_BATCHES)

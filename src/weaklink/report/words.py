@@ -64,6 +64,14 @@ def exclusions(record: Mapping[str, Any], most: int = _MOST_LISTED) -> str:
     )
 
 
+def batch_names(names: Iterable[str], most: int = 5) -> str:
+    """List the names in quotes. A long one is cut in the middle, as names differ at their ends."""
+    quoted = [f"“{name if len(name) <= 60 else f'{name[:30]}…{name[-29:]}'}”" for name in names]
+    if len(quoted) > most:
+        quoted[most - 1 :] = [f"{len(quoted) - most + 1:,} more"]
+    return fmt.listed(quoted)
+
+
 def _skipped(skipped: list[dict[str, Any]]) -> str:
     """List the skipped lines, with neighbours of one reason as a range: '1–3, 7 (blank)'."""
     runs: dict[str, list[list[int]]] = {}

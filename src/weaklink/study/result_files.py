@@ -22,7 +22,16 @@ from weaklink.study.inputs import Keys
 from weaklink.study.provenance import derive_seed
 from weaklink.study.question import Question
 from weaklink.study.sizing import components_to_json
-from weaklink.study.steps import comparison, crack_growth, curves, fits, ingest, meshes, pool
+from weaklink.study.steps import (
+    batches,
+    comparison,
+    crack_growth,
+    curves,
+    fits,
+    ingest,
+    meshes,
+    pool,
+)
 from weaklink.study.stored import encoded
 from weaklink.study.verdict import as_json
 
@@ -151,7 +160,10 @@ def _of_the_evidence(question: Question) -> Makers:
         "fits.csv": lambda: pd.concat(map(weibull_fit, ("mle", "mle_unbiased"))),
         "comparison.csv": distributions,
         **_outputs(
-            lambda: tested(comparison.compare_groups), table="groups.csv", tests="group_tests.csv"
+            lambda: tested(batches.fit_and_test), table="groups.csv", tests="group_tests.csv"
+        ),
+        **_outputs(
+            lambda: batches.chart(dataset), chart="batch_chart.csv", process="batch_process.csv"
         ),
         "size_effect.csv": lambda: pool.test_size_effect(
             dataset=dataset, confidence=keys["confidence"]

@@ -7,7 +7,7 @@ import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 import pandas as pd
-from matplotlib import ticker
+from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -80,6 +80,11 @@ def save_figure(figure: Figure, file: IO[bytes], form: str, dpi: int = 200) -> N
         layout.execute(figure)
         figure.set_layout_engine(None)
     figure.savefig(file, format=form, dpi=dpi, metadata=dict.fromkeys(_METADATA[form]))
+
+
+def can_draw(text: str) -> bool:
+    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
+    return set(map(ord, text)) <= font.get_charmap().keys()
 
 
 def tick_label(value: float) -> str:

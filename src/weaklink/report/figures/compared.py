@@ -26,6 +26,7 @@ from weaklink.report.figures.canvas import (
     INK,
     ORANGE,
     PURPLE,
+    can_draw,
     mark_log_axis,
     save_figure,
 )
@@ -184,7 +185,7 @@ def _frame(comparison: Comparison) -> tuple[Figure, Axes]:
     values = (value for each in comparison.record["levels"] for value in each.values())
     has_numbers = any(not any(map(str.isalpha, value)) for value in values)
     title = ", ".join(comparison.record["compare_by"]) if has_numbers else ""
-    title = title[:_LONGEST_LABEL] if _can_draw(title) else ""
+    title = title[:_LONGEST_LABEL] if can_draw(title) else ""
     legend_lines = rows + 1 if title else rows
     figure = Figure(figsize=(_WIDTH, _HEIGHT + 0.135 * legend_lines), layout="constrained")
     axes = figure.subplots()
@@ -211,17 +212,12 @@ def _frame(comparison: Comparison) -> tuple[Figure, Axes]:
     return figure, axes
 
 
-def _can_draw(text: str) -> bool:
-    font = font_manager.get_font(font_manager.findfont(font_manager.FontProperties()))
-    return set(map(ord, text)) <= font.get_charmap().keys()
-
-
 def _labels(rows: dict[str, int]) -> list[str]:
     """A name that the font cannot draw, or that is cut short, is known by its row in the table."""
     labels = []
     for name, number in rows.items():
         text = " ".join(name.split())
-        if not _can_draw(text):
+        if not can_draw(text):
             text = f"Row {number} of the table"
         elif len(text) > _LONGEST_LABEL:
             text = f"{text[:20]}…{text[-18:]} (row {number})"

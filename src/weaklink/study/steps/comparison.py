@@ -1,4 +1,4 @@
-"""The distributions, the estimators and the batches compared."""
+"""The distributions and the estimators compared."""
 
 from contextlib import suppress
 from dataclasses import asdict
@@ -9,9 +9,8 @@ import pandas as pd
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.dataset import Dataset
-from weaklink.decision.evidence import FitTest, compare_batches
+from weaklink.decision.evidence import FitTest
 from weaklink.reading.units import stress_in
-from weaklink.stats.batches import GroupTest
 from weaklink.stats.choice.comparison import (
     OMISSIONS,
     Agreement,
@@ -95,19 +94,6 @@ def check_evidence(
     with suppress(NoEstimateError):
         gaps = [agreement(dataset.at_one_size, plotting_position, replicates, second)]
     return {"power": records(Discrimination, shares), "estimators": records(Agreement, gaps)}
-
-
-def compare_groups(
-    *, dataset: Dataset, confidence: float, replicates: int, seed: int
-) -> dict[str, pd.DataFrame]:
-    rows = [
-        {"group": name, "specimens": sample.n, "unit": dataset.unit, **own_fit(sample, confidence)}
-        for name, sample in dataset.batches_at_one_size.items()
-    ]
-    return {
-        "table": table_of(rows, f"group specimens {OWN_FIT_COLUMNS} unit status note"),
-        "tests": records(GroupTest, compare_batches(dataset, replicates, seed)),
-    }
 
 
 def own_fit(sample: Strengths, confidence: float) -> dict[str, Any]:
