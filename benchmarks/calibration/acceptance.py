@@ -10,10 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from weaklink.stats.acceptance import AcceptanceTest
-from weaklink.stats.batch_population import (
-    ScatterPrior,
-    population_of,
-)
+from weaklink.stats.batch_population import ScatterPrior, population_of
 from weaklink.stats.sample import SampleStack, Strengths
 
 from .figures import ROUGH_SIZE, Figure, mean
@@ -50,18 +47,22 @@ def vangel_factors(n: int, level: float) -> tuple[float, float]:
     return tuple(-np.quantile(measures, share, axis=1))
 
 
+def rejected_by_cmh17(history: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """`new` has a row for each batch."""
+    factors = np.array(vangel_factors(new.shape[1], _LEVEL))
+    least, least_mean = history.mean() - factors * history.std(ddof=1)
+    return (new.min(axis=1) < least) | (new.mean(axis=1) < least_mean)
+
+
 def rejections(batches: int, scatter: tuple[float, float] | None, rng: np.random.Generator) -> list:
     """Return the percentages of sound and of 10% weaker batches rejected, by each rule."""
     scatter = scatter or ScatterPrior().draw(rng)
     history, sound = (simulated_batches(n, *scatter, rng) for n in (batches, _NEW_BATCHES))
     test = AcceptanceTest(population_of([*map(Strengths, history)]), Strengths(sound[0]), rng)
-    least, least_mean = (
-        history.mean() - k * history.std(ddof=1) for k in vangel_factors(_SPECIMENS, _LEVEL)
-    )
     found = []
     for new in (sound, 0.9 * sound):
         found.append(100 * np.mean(test.p_values(SampleStack(new, new)) <= _LEVEL))
-        found.append(100 * np.mean((new.min(axis=1) < least) | (new.mean(axis=1) < least_mean)))
+        found.append(100 * np.mean(rejected_by_cmh17(history, new)))
     return found
 
 
