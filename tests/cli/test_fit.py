@@ -86,6 +86,8 @@ def test_batches_are_counted_and_cells_cannot_steer_the_terminal(command):
     Path("bars.csv").write_text("strength_mpa,group,\x1b]0;x\x9b\n5,A,\n6,A,\n8,B,\n", "utf-8")
     said = command("fit", "bars.csv").said
     assert "; 2 batches" in said and r"\x1b]0;x\x9b" in said
+    Path("bars.csv").write_text("strength_mpa,group\n5,A\n8,B\n")
+    assert "scatter is judged from the 2 tested" in command("fit", "bars.csv").said
 
 
 def test_the_record_needs_no_study(command, unsafe_text):
