@@ -1,11 +1,13 @@
 """The posterior for parts from a future batch, from those tested, or from one that is named."""
 
 import itertools
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from weaklink.decision.blends import share_at
 from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component, Loading
@@ -14,9 +16,17 @@ from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.allowable import Allowables
 from weaklink.stats.arrays import Floats
-from weaklink.stats.batch_population import BatchPopulation, ScatterPrior, fit_batch_population
+from weaklink.stats.batch_population import (
+    VAGUE_SCATTER,
+    BatchPopulation,
+    ScatterPrior,
+    fit_batch_population,
+)
+from weaklink.stats.batch_residuals import as_one_batch
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.published import PublishedFit
+
+_LOG_ODDS_OF_UNLIKE_DATASETS = math.log(1 / 3)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,15 +54,24 @@ class Lots:
             typical = self.source.typical_sample()
             return fit_batch_population(typical, np.zeros(typical.n), scatter=self.scatter)
         if self.are_datasets:
-            rows = [each.line.size for each in self.members]
-            labels = np.repeat([self.label(each) for each in self.members], rows)
-        else:
-            labels = np.concatenate([self.label(each) + each.batch for each in self.members])
+            return self._of_datasets(prior)
+        labels = np.concatenate([self.label(each) + each.batch for each in self.members])
         return fit_batch_population(self.source.sample, labels, prior, self.scatter)
+
+    def _of_datasets(self, prior: WeibullPrior) -> BatchPopulation:
+        """Datasets may differ far more than batches do, and then borrow less from each other."""
+        rows = [each.line.size for each in self.members]
+        labels = np.repeat([self.label(each) for each in self.members], rows)
+        as_batches = fit_batch_population(self.source.sample, labels, prior, self.scatter)
+        share = share_at(_LOG_ODDS_OF_UNLIKE_DATASETS + as_batches.log_bayes_factor_of_vague)
+        if share == 0:
+            return as_batches
+        wider = self.scatter.towards(VAGUE_SCATTER, share)
+        return fit_batch_population(self.source.sample, labels, prior, wider)
 
     def as_one_batch(self, prior: WeibullPrior) -> dict[Dataset, Dataset]:
         """Return each member as it would have been, had all its specimens been of a typical lot."""
-        strengths, found, start = self.population(prior).as_one_batch(), {}, 0
+        strengths, found, start = as_one_batch(self.population(prior)), {}, 0
         for member in self.members:
             own = strengths.rows(slice(start, start := start + member.line.size))
             found[member] = replace(member, strengths=own, batch=np.full(member.line.size, ""))

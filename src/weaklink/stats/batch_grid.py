@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
+from numpy.typing import ArrayLike
 
 from weaklink.stats.arrays import Floats, log_one_minus_exp
 from weaklink.stats.models import SMALLEST_EXTREME
@@ -23,6 +24,7 @@ _FLOOR = -150.0  # of logarithms, so that no product of three factors underflows
 _RESOLVED = 0.6  # of a standard deviation, the longest step that resolves it
 _REACH = 6.0  # standard deviations
 _MOST_NODES = 1500
+_LATTICE = (np.outer([1, 13], np.arange(34)) % 34 + 0.5) / 34  # Fibonacci's, in the unit square
 _FINE = 0.04  # a step that resolves the narrower posterior of batches that are all the same
 
 
@@ -33,7 +35,7 @@ class Cells(NamedTuple):
     lengths: Floats
     edges: Floats
 
-    def quantiles(self, mass: Floats, levels: Sequence[float]) -> Floats:
+    def quantiles(self, mass: Floats, levels: ArrayLike) -> Floats:
         below = np.r_[0, np.cumsum(mass)]
         return np.interp(np.multiply(levels, below[-1]), below, self.edges)
 
@@ -173,6 +175,13 @@ class Grid:
         """Return the table of weights of this batch, whose prior is all the others."""
         likelihood, _ = self._likelihood(self._problem.batches[index])
         return likelihood * self._spread(self.weight / self.averaged(likelihood))
+
+    def even_draws(self, table: Floats) -> Floats:
+        """Return a row of ln σ₀ and one of ln m, which move smoothly with a batch's table."""
+        log_modulus = self.moduli.quantiles(table.sum(axis=0), _LATTICE[0])
+        columns = scipy.interpolate.make_interp_spline(self.moduli.nodes, table.T, k=1)(log_modulus)
+        log_scale = list(map(self.scales.quantiles, columns, _LATTICE[1]))
+        return np.array([log_scale, log_modulus])
 
     def log_evidence_without_scatter(self) -> float:
         """Where the axes miss that posterior the batches plainly differ, so it matters little."""

@@ -7,7 +7,7 @@ shifted or stretched, so one prior for them serves every material.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -52,6 +52,10 @@ class ScatterPrior:
         """Return a t and an ω."""
         return rng.exponential(self.scale), self.modulus * rng.gamma(1 / 4) ** (1 / 4)
 
+    def towards(self, other: "ScatterPrior", share: float) -> "ScatterPrior":
+        scale, modulus = np.array(astuple(self)) ** (1 - share) * np.array(astuple(other)) ** share
+        return ScatterPrior(scale, modulus)
+
 
 VAGUE_SCATTER = ScatterPrior(scale=3.0, modulus=1.0)
 
@@ -67,8 +71,8 @@ class BatchPopulation:
     def __init__(
         self, specimens: Specimens, batch: np.ndarray, scatter: ScatterPrior, grid: Grid
     ) -> None:
-        self._specimens, self._scatter, self._grid = specimens, scatter, grid
-        labels, self._batch_of_row = np.unique(batch, return_inverse=True)
+        self.specimens, self._scatter, self._grid = specimens, scatter, grid
+        labels, self.batch_of_row = np.unique(batch, return_inverse=True)
         self.labels: list[str] = [str(each) for each in labels]
         nodes = np.meshgrid(*(cells.nodes for cells in grid.cells), indexing="ij")
         tau, self.log_scale, self.log_modulus, self.modulus_scatter = map(np.ravel, nodes)
@@ -85,11 +89,15 @@ class BatchPopulation:
         return float(self.weight @ self.scale_scatter)
 
     @cached_property
-    def is_beyond_prior(self) -> bool:
-        """Tell whether a vague prior of the scatter would explain the batches far better."""
+    def log_bayes_factor_of_vague(self) -> float:
+        """This is for `VAGUE_SCATTER`, against the prior that was used."""
         at = self.scale_scatter, self.modulus_scatter
         log_ratio = VAGUE_SCATTER.log_density(*at) - self._scatter.log_density(*at)
-        return float(self.weight @ np.exp(np.minimum(log_ratio, 100))) > _FAR_BETTER
+        return math.log(self.weight @ np.exp(np.minimum(log_ratio, 100)))
+
+    @property
+    def is_beyond_prior(self) -> bool:
+        return self.log_bayes_factor_of_vague > math.log(_FAR_BETTER)
 
     @cached_property
     def log_bayes_factor(self) -> float:
@@ -117,16 +125,16 @@ class BatchPopulation:
         return self._each_batch[0]
 
     @property
-    def batch_medians(self) -> Floats:
-        """These are each batch's ln σ₀ and ln m, in the shape (2, labels)."""
+    def batch_draws(self) -> Floats:
+        """These are even draws of each batch's ln σ₀ and ln m, in the shape (2, labels, draws)."""
         return self._each_batch[1]
 
     def risks(self, size_ratio: SizeRatio = 1.0) -> Callable[[float], Floats]:
         """Return a function from a part's stress to its failure probability, as a table."""
         modulus = np.exp(self._grid.moduli.nodes)
         log_size = log_ratio(size_ratio, modulus)
-        if isinstance(self._specimens, SizedSample):
-            log_size = log_size - self._specimens.mean_log_size(modulus)
+        if isinstance(self.specimens, SizedSample):
+            log_size = log_size - self.specimens.mean_log_size(modulus)
         offset = log_size - np.outer(self._grid.scales.nodes, modulus)
 
         def at(stress: float) -> Floats:
@@ -139,29 +147,13 @@ class BatchPopulation:
         """Return the risk of the whole production, for each node of the material's posterior."""
         return self._grid.averaged(risks).ravel()
 
-    def as_one_batch(self) -> Strengths:
-        """Return the strengths that the specimens would have had in the typical batch."""
-        log_scale, log_modulus = self.batch_medians
-        typical_scale, typical_modulus = self.batch_medians.mean(axis=1)
-        modulus, own = np.exp(np.r_[log_modulus, typical_modulus]), self._batch_of_row
-        power = modulus[own] / modulus[-1]
-        shift = typical_scale - power * log_scale[own]
-        if isinstance(self._specimens, SizedSample):
-            log_sizes, level = self._specimens.centred().log_sizes(modulus), self._specimens.level
-            shift += (log_sizes[own, level] - log_sizes[-1, level]) / modulus[-1]
-        *stresses, count, origin = strengths_of(self._specimens).columns()
-        with np.errstate(divide="ignore"):
-            low, high, proof = np.exp(shift + power * np.log(stresses))
-        return Strengths.from_intervals(low, high, count=count, proof_stress=proof, origin=origin)
-
     @cached_property
     def _each_batch(self) -> tuple[Floats, Floats]:
-        grid, total, medians = self._grid, np.zeros_like(self.future), []
-        for table in map(grid.tested_batch, range(len(self.labels))):
+        total, draws = np.zeros_like(self.future), []
+        for table in map(self._grid.tested_batch, range(len(self.labels))):
             total += table
-            log_scale = grid.scales.quantiles(table.sum(axis=1), [0.5])
-            medians.append(np.r_[log_scale, grid.moduli.quantiles(table.sum(axis=0), [0.5])])
-        return total / len(self.labels), np.array(medians).T
+            draws.append(self._grid.even_draws(table))
+        return total / len(self.labels), np.stack(draws, axis=1)
 
 
 def population_of(batches: Sequence[Strengths]) -> BatchPopulation:
