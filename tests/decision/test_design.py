@@ -10,7 +10,7 @@ import pytest
 
 import weaklink
 from combinations import fibre, ideal
-from helpers import DESIGN, HARD, RAW, ZNS, read_sample
+from helpers import HARD, RAW, ZNS, read_sample
 from weaklink import InputError, NoEstimateError, Prior, Sample, allowable_stress, design
 from weaklink.decision import material
 from weaklink.stats.populations.posterior import sample_posterior
@@ -77,26 +77,21 @@ def test_row_order_and_units_leave_the_guard_of_several_sizes_with_survivors(tmp
 
 
 def test_the_lowest_model_governs_and_is_the_one_named():
-    path = DESIGN / "weak_batch.csv"
-    table = pd.read_csv(path)
-    for probability in (0.3, 1e-2, 1e-6):
-        answer = design(path, probability)
+    pool = {"weak": {"data": ideal(14, 450, 30), "specimen": fibre(10)}}
+    for probability, group in ((0.3, "weak"), (1e-2, ""), (1e-6, "")):
+        answer = design(ideal(14, 620, 30), probability, specimen=fibre(10), pool_with=pool)
         stresses = {(each.model, each.group): each.stress for each in answer.considered}
-        assert answer.stress == min(stresses.values()) == stresses[answer.model, answer.group]
+        assert set(stresses) == {("weibull_pooled", ""), ("weibull", ""), ("weibull", "weak")}
+        assert answer.stress == min(stresses.values()) == stresses[answer.model, group]
         assert answer.risk(answer.stress) == pytest.approx(probability)
-        for name, rows in table.groupby("group"):
-            expected = allowable_stress(rows["Strength (MPa)"], probability)
-            assert stresses["weibull", name] == pytest.approx(expected)
 
 
 def test_a_pool_in_another_unit_limits_the_design(tmp_path):
     weak = written(tmp_path, strength_gpa=ideal(10, 0.4, 10))
     pool = {"weak": {"file": weak, "output_unit": "GPa", "specimen": fibre(10)}}
-    answer = design(ideal(12, 620, 40), specimen=fibre(10), pool_with=pool)
-    assert (answer.group, answer.stress) == (
-        "weak",
-        pytest.approx(allowable_stress(ideal(10, 400, 10), 1e-6)),
-    )
+    answer = design(ideal(12, 620, 40), 1e-2, specimen=fibre(10), pool_with=pool)
+    alone, true = allowable_stress(ideal(10, 400, 10), 1e-2), 400 * 1e-2 ** (1 / 10)
+    assert answer.group == "weak" and alone < answer.stress < true
 
 
 def test_a_rejected_scaling_leaves_only_another_size_unproven():
@@ -104,9 +99,8 @@ def test_a_rejected_scaling_leaves_only_another_size_unproven():
     settings = {"specimen": fibre(10), "pool_with": pool}
     assert not design(ideal(10, 500, 40), **settings).unproven
     small = design(ideal(10, 500, 40), component=fibre(1), **settings)
-    assert small.unproven and small.stress <= allowable_stress(ideal(10, 500, 40), 1e-6) * (
-        1 + 1e-9
-    )
+    assert small.unproven and small.considered[0].scaling == "none"
+    assert small.stress < allowable_stress(np.tile(ideal(10, 500, 40), 2), 1e-6)
 
 
 def test_a_contradicted_prior_is_seen_even_if_all_specimens_were_proof_tested():

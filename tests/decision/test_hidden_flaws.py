@@ -67,7 +67,7 @@ def test_the_stresses_fall_smoothly_as_the_weakest_specimens_sink():
         answer = design(np.sort(CLEAN) * np.where(np.arange(30) < 3, share, 1), **QUICK)
         found.append((answer.stress, answer.guarded_stress))
     steps = np.array(found[1:]) / found[:-1]
-    assert steps[:, 0].min() > 1 / 6 and steps[:, 1].min() > 2 / 3 and steps.max() < 1.1
+    assert steps[:, 0].min() > 1 / 1.6 and steps[:, 1].min() > 2 / 3 and steps.max() < 1.1
     assert answer.model == "weibull_averaged"
 
 
@@ -97,7 +97,7 @@ def test_a_right_prior_for_the_main_population_is_no_conflict():
 def test_a_pooled_dataset_of_more_scatter_is_not_taken_for_a_population(length):
     pool = {"tight": {"data": ideal(20, 100, 200), "specimen": fibre(length), **QUICK}}
     answer = design(ideal(5, 95, 20), 1e-3, specimen=fibre(10), pool_with=pool, **QUICK)
-    assert answer.stress <= allowable_stress(ideal(5, 95, 20), 1e-3) * (1 + 1e-9)
+    assert answer.model == "weibull" and answer.stress < 95 * 1e-3 ** (1 / 5)  # the truth
 
 
 @pytest.mark.parametrize("stated", [{}, {"flaws": "surface"}], ids=["by origins", "stated"])
@@ -258,21 +258,18 @@ def test_a_large_sample_shows_a_rare_population_in_each_size():
 
 
 def test_batches_that_differ_are_not_populations():
-    path = DESIGN / "weak_batch.csv"
-    weak = pd.read_csv(path).query("group == 'C'")["Strength (MPa)"]
-    answer = design(path)
-    assert (answer.group, answer.stress) == ("C", pytest.approx(allowable_stress(weak, 1e-6)))
-    assert all(each.group for each in answer.considered if each.is_averaged)
-    assert answer.guarded.group and answer.guarded_stress < answer.stress
+    answer = design(DESIGN / "weak_batch.csv")
+    assert answer.model == "weibull" and answer.second_population_chance < 0.25
+    assert answer.guarded.is_averaged and answer.guarded_stress < answer.stress
 
 
 def test_batches_add_up_their_evidence_of_a_second_population(tmp_path):
     x = np.r_[ideal(12, 100, 14), 48]
     table = pd.DataFrame({"strength_mpa": np.outer([1, 1.3, 1.6, 2], x).ravel()})
     table.assign(group=np.repeat(list("ABCD"), x.size)).to_csv(tmp_path / "a.csv", index=False)
-    assert design(x).model == "weibull"
+    assert design(x).second_population_chance < 0.5
     answer = design(tmp_path / "a.csv")
-    assert {each.group for each in answer.considered if each.is_averaged} == set("ABCD")
+    assert answer.model == "weibull_averaged" and answer.second_population_chance > 0.5
 
 
 POOLS = {

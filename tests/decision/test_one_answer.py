@@ -71,16 +71,16 @@ def test_the_calibration_measures_the_studys_stresses(small, name):
     assert [each.stress for each in found] == pytest.approx(list(expected), rel=1e-8)
 
 
-def test_the_warnings_name_the_model_that_governs_and_no_other(small):
-    rows, verdict = (
-        stored_rows(small, "batched"),
-        verdict_from((small / "results/v1/batched/design.json").read_bytes()),
-    )
-    assert set(zip(rows["model"], rows["group"], strict=True)) == {("weibull", "C")}
+@pytest.mark.parametrize(
+    ("name", "model"), [("batched", "weibull"), ("two_populations", "weibull_averaged")]
+)
+def test_the_warnings_name_the_model_that_governs_and_no_other(small, name, model):
+    verdict = verdict_from((small / "results/v1" / name / "design.json").read_bytes())
+    assert set(stored_rows(small, name)["model"]) == {model}
     said = [each.message for each in (*verdict.doubts, *verdict.notes)]
-    (sentence,) = (each for each in said if re.search("design (uses|stress is the)", each))
-    assert sentence.endswith("the batch “C” alone.")
-    assert not any("population" in each for each in said)
+    named = [each for each in said if re.search("design uses .* two populations averaged", each)]
+    assert len(named) == (model == "weibull_averaged")
+    assert any("a second population" in each for each in said) == bool(named)
 
 
 def test_no_stress_waits_for_pymc(small):

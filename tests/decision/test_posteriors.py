@@ -8,6 +8,7 @@ import pytest
 import scipy.stats
 
 import weaklink
+from helpers import DESIGN
 from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import ModelName, Posterior
 from weaklink.study.asking import take
@@ -64,13 +65,15 @@ def test_the_monte_carlo_error_is_the_scatter_of_repeated_samples(dataset):
 LIFE = {"test_stress_rate": "20 MPa/s", "crack_growth_prior": {"n_mean": 30, "n_sd": 5}}
 BOTH = np.random.default_rng(3).weibull([[4], [25]], (2, 80)) * [[500], [400]]
 ORIGINS = weaklink.Sample(BOTH.min(axis=0), origin=BOTH.argmin(axis=0))
+IN_PART = np.sort(X) * np.where(np.arange(X.size) < 2, 0.8, 1)
+BATCHES = DESIGN / "weak_batch.csv"
 SHEET = {"modulus": 9, "scale": "450 MPa", "specimens": 15}
 
 
 @pytest.mark.parametrize(
     "data",
-    [X, ORIGINS, pytest.param(SHEET, marks=pytest.mark.slow)],
-    ids=["strengths", "origins", "datasheet"],
+    [X, ORIGINS, IN_PART, *(pytest.param(x, marks=pytest.mark.slow) for x in (SHEET, BATCHES))],
+    ids=["strengths", "origins", "blend", "datasheet", "batches"],
 )
 def test_each_model_keeps_the_protocol(data):
     given = take(data, LIFE | {"replicates": 199}, 1)

@@ -7,6 +7,7 @@ import weaklink
 from benchmarks.calibration import (
     allowables,
     averaging,
+    batches,
     campaigns,
     limits,
     rejections,
@@ -54,6 +55,31 @@ def test_a_mixture_of_two_like_populations_realises_the_stated_risk(n):
         for p, k in TARGETS
     ]
     assert ratios == pytest.approx([1] * len(ratios), rel=0.01)
+
+
+@pytest.mark.slow
+def test_the_risk_and_the_coverage_over_the_orbits_of_batches_are_those_of_plain_simulation():
+    rng, truth, sizes = np.random.default_rng(0), batches.Production(0.8, 0.2), [3, 5, 8]
+
+    def stress(campaign):
+        y = np.log(np.concatenate(campaign))
+        return np.exp(y.mean() - 2.5 * y.std())
+
+    def true_risk(campaign):
+        reduced = batches.MODULUS * np.log(stress(campaign) / batches.SCALE)
+        return truth.risk(np.array([reduced]))[0]
+
+    risks = np.array([true_risk(truth.batches(sizes, rng)) for _ in range(20_000)])
+    few = [truth.batches(sizes, rng) for _ in range(60)]
+    orbits = [(batches.Orbit(truth, each), stress(each)) for each in few]
+    assert agree(mean(risks), mean([orbit.risk(at) for orbit, at in orbits]))
+    assert agree(mean(risks <= 0.1), mean([orbit.coverage(at, 0.1) for orbit, at in orbits]))
+
+
+def test_the_true_stress_of_a_production_breaks_its_share_of_simulated_parts():
+    rng, truth = np.random.default_rng(0), batches.Production(0.8, 0.2)
+    parts = np.concatenate(truth.batches([1] * 50_000, rng))
+    assert agree(mean(parts < truth.stress(0.02)), Estimate(0.02, 0))
 
 
 @pytest.mark.parametrize("truth", TRUTHS.values(), ids=TRUTHS)

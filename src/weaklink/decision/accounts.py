@@ -2,18 +2,18 @@
 
 import functools
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.batches import AmongBatches
-from weaklink.decision.blends import BentTail, blend, share_at
+from weaklink.decision.batches import AmongBatches, BentBatches
+from weaklink.decision.blends import blend, share_at
 from weaklink.decision.material import Material
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component
-from weaklink.decision.posterior import Posterior
+from weaklink.decision.posterior import ModelName, Posterior
 from weaklink.decision.strength_posteriors import (
     OneOrTwoPopulations,
     OnePopulation,
@@ -53,10 +53,12 @@ class Account:
         """This is the law, averaged over one population of flaws and two."""
         if self.one_or_two is None:
             return None
-        averaged = BentTail.of(self.law, self.residuals[1], self.one_or_two)
-        if isinstance(averaged, BentTail):
-            return replace(averaged, name=self.law.name.averaged)
-        return averaged
+        return self._bent_by(self.one_or_two, self.law.name.averaged)
+
+    def _bent_by(self, of_residuals: Posterior, name: ModelName) -> Posterior:
+        if not isinstance(self.law, AmongBatches):
+            return of_residuals
+        return BentBatches(name, self.law.dataset, self.law, self.residuals[1], of_residuals)
 
     @property
     def share_of_a_second(self) -> float:
@@ -96,5 +98,5 @@ class Account:
 
     @remembered()
     def _towards_origins(self, plain: Posterior, by_origin: Posterior) -> Posterior:
-        rival = BentTail.of(self.law, self.residuals[1], by_origin)
+        rival = self._bent_by(by_origin, self.law.name._replace(model=by_origin.name.model))
         return blend(plain, rival, self.share_of_origins)

@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
-from weaklink.decision.blends import share_at
+from weaklink.decision.blends import BentTail, log_hazard, share_at
 from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component, Loading
-from weaklink.decision.posterior import Posterior
+from weaklink.decision.posterior import Posterior, within_floats
 from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.allowable import Allowables
@@ -27,6 +28,9 @@ from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.published import PublishedFit
 
 _LOG_ODDS_OF_UNLIKE_DATASETS = math.log(1 / 3)
+# In m·ln(σ/σ₀): close together among the specimens, and ever wider apart below them.
+_NODES_OF_A_BEND = 3 * np.sinh(np.arange(1, -12, -0.25))
+_NEGLIGIBLE_LOG_HAZARD = -60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +106,10 @@ class AmongBatches(OnePopulation):
 
     @remembered(256)
     def risk(self, loading: Loading) -> float:
-        risks = self.failure_probability(loading)
+        return self.over_its_batches(self.failure_probability(loading))
+
+    def over_its_batches(self, risks: Floats) -> float:
+        """Average a risk that is given for each draw."""
         risk = float(self.weights @ risks)
         if self.parts_from == FUTURE_BATCHES:  # a normal scatter gives a rogue too little weight
             risk = max(risk, float(self.population.tested.ravel() @ risks))
@@ -142,3 +149,39 @@ class AmongBatches(OnePopulation):
     @remembered(2)
     def _risks(self, sizes: Sizes | None) -> Callable[[float], Floats]:
         return self.population.risks(self.size_ratio(sizes))
+
+
+@dataclass(frozen=True, eq=False)
+class BentBatches(BentTail):
+    """Each batch's risk is bent before they are averaged.
+
+    Bending their average would give every batch the tail of the rare, wide ones.
+    """
+
+    law: AmongBatches
+    one: OnePopulation
+
+    @remembered(256)
+    def risk(self, loading: Loading) -> float:
+        bend = self._bend(loading.sizes)
+        before = log_hazard(self.law.failure_probability(loading))
+        after = bend(np.clip(before, bend.x[0], bend.x[-1]))
+        return self.law.over_its_batches(-np.expm1(-np.exp(after)))
+
+    @remembered(16)
+    def _as_residual(self, loading: Loading) -> Loading:
+        risk = min(self.risk(loading), 1 - 1e-9)
+        return Loading(self.fuller.stress_at(risk, Component(sizes=loading.sizes)), loading.sizes)
+
+    @remembered(16)
+    def _bend(self, sizes: Sizes | None) -> "scipy.interpolate.PchipInterpolator":
+        """Return ln of the hazard by the fuller model, against that by one population."""
+        log_scale = math.log(self.one.stress_at(1 - 1 / math.e, Component(sizes=sizes)))
+        found = {}
+        for log_stress in log_scale + _NODES_OF_A_BEND / self.one.typical_modulus:
+            loading = Loading(within_floats(log_stress), sizes)
+            by_one, by_fuller = log_hazard([self.one.risk(loading), self.fuller.risk(loading)])
+            found[by_one] = by_fuller
+            if max(by_one, by_fuller) < _NEGLIGIBLE_LOG_HAZARD:
+                break
+        return scipy.interpolate.PchipInterpolator(*zip(*sorted(found.items()), strict=True))

@@ -2,17 +2,18 @@
 
 import functools
 import math
+from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component, Loading
-from weaklink.decision.posterior import ModelName, Posterior, within_floats
+from weaklink.decision.posterior import Posterior, within_floats
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.arrays import Floats
-from weaklink.stats.risk_table import RiskTable
 from weaklink.stats.roots import rising_root
 
 # A model starts to count at a chance of one in three, and counts in full from about six in seven.
@@ -105,7 +106,7 @@ class Blend(Posterior):
 
         def excess(gap: float) -> float:
             own, rivals = apart_by(gap)
-            return _log_hazard(self.plain.risk(own)) - _log_hazard(self.rival.risk(rivals))
+            return float(log_hazard(self.plain.risk(own)) - log_hazard(self.rival.risk(rivals)))
 
         return apart_by(min(max(rising_root(excess, 0.25, 1e-10), -_FARTHEST), _FARTHEST))
 
@@ -114,20 +115,13 @@ class Blend(Posterior):
 class BentTail(Posterior):
     """What bends the tail of a `law`'s residuals bends that of the law itself as much.
 
-    The law is one of batches or of crack growth. Its risk is taken as that of `one` population of
-    the residuals, and the draws are those of a `fuller` model of them at the same residual.
+    The law is one of batches or of crack growth, and stands for `one` population of residuals.
+    The draws are those of a `fuller` model of the residuals.
     """
 
     law: Posterior
     one: Posterior
     fuller: Posterior
-
-    @classmethod
-    def of(cls, law: Posterior, one: Posterior, fuller: Posterior) -> Posterior:
-        if law is one:
-            return fuller
-        name = ModelName(fuller.name.model, *law.name[1:])
-        return cls(name, law.dataset, law, one, fuller)
 
     @property
     def share(self) -> float:
@@ -171,22 +165,13 @@ class BentTail(Posterior):
     def typical_size_ratio(self, sizes: Sizes | None) -> float:
         return self.law.typical_size_ratio(sizes)
 
-    def bent(self, risk_by_the_law: float, sizes: Sizes | None) -> float:
-        return self.fuller.risk(self._residual_at(risk_by_the_law, sizes))
-
+    @abstractmethod
     def _as_residual(self, loading: Loading) -> Loading:
-        return self._residual_at(self.law.risk(loading), loading.sizes)
-
-    def _residual_at(self, risk_by_one: float, sizes: Sizes | None) -> Loading:
-        return Loading(self._table_of_one(sizes).stress(risk_by_one), sizes)
-
-    @remembered(256)  # one table serves every life and load
-    def _table_of_one(self, sizes: Sizes | None) -> RiskTable:
-        return self.one.risk_table(sizes)
+        """Return the loading of the residuals at which `fuller` has this one's risk."""
 
 
-def _log_hazard(risk: float) -> float:
-    return math.log(-math.log1p(-min(max(risk, 1e-300), 1 - 1e-15)))
+def log_hazard(risk: ArrayLike) -> Floats:
+    return np.log(-np.log1p(-np.clip(np.asarray(risk), 1e-300, 1 - 1e-15)))
 
 
 def _together(*errors: float) -> float:
