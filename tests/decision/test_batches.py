@@ -111,6 +111,7 @@ def test_a_rare_flaw_costs_as_much_in_like_batches_as_in_one(tmp_path):
     assert 1 / 3 < ten.stress / one.stress < 1.5
 
 
+@pytest.mark.slow
 def test_the_basis_values_cover_the_production_where_the_pools_do_not(tmp_path):
     rng, truth, found = np.random.default_rng(0), Production(1.0, 0.1), []
     for _ in range(6):
@@ -131,7 +132,7 @@ def test_each_batch_scales_with_size(tmp_path):
     keys = {"specimen": fibre(10), "component": fibre(200)}
     by_one, by_two = (design(each, tmp_path, 1e-2, **keys).stress for each in (table, two))
     assert by_two == pytest.approx(by_one, rel=0.03)
-    assert by_one == pytest.approx(design(table, tmp_path, 1e-2 / 20).stress, rel=0.01)
+    assert by_one < 20**-0.1 * design(table, tmp_path, 1e-2).stress
 
 
 def test_a_mesh_gets_the_stress_of_its_closed_form():

@@ -358,10 +358,10 @@ def test_a_pools_posterior_serves_its_other_datasets(keys, is_reused, tmp_path, 
         analysis = Analysis(Question(own, targets, given.keys, stored_evidence=evidence))
         return [each.guarded_stress for each in analysis.designs]
 
-    expected, calls = stresses({}), []
-    sample = material.sample_two_populations
+    calls, sample = [], material.sample_two_populations
     monkeypatch.setattr(
         material, "sample_two_populations", lambda *a: calls.append(a) or sample(*a)
     )
+    expected, unshared = stresses({}), len(calls)
     assert stresses(shared) == pytest.approx(expected, rel=1e-6)
-    assert bool(calls) != is_reused
+    assert len(calls) == 2 * unshared - is_reused

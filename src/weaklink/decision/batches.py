@@ -177,7 +177,7 @@ class BentBatches(BentTail):
     def _bend(self, sizes: Sizes | None) -> "scipy.interpolate.PchipInterpolator":
         """Return ln of the hazard by the fuller model, against that by one population."""
         log_scale = math.log(self.one.stress_at(1 - 1 / math.e, Component(sizes=sizes)))
-        found = {}
+        found = {float(log_hazard(1)): float(log_hazard(1))}
         for log_stress in log_scale + _NODES_OF_A_BEND / self.one.typical_modulus:
             loading = Loading(within_floats(log_stress), sizes)
             by_one, by_fuller = log_hazard([self.one.risk(loading), self.fuller.risk(loading)])

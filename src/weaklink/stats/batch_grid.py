@@ -7,6 +7,7 @@ Every axis is fine where the posterior is, and widens steadily, so that it reach
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ MOST_FAILURES = 1000
 _FLOOR = -150.0  # of logarithms, so that no product of three factors underflows
 _RESOLVED = 0.6  # of a standard deviation, the longest step that resolves it
 _REACH = 6.0  # standard deviations
+_SCATTER_OF_A_ROGUE = 4.0  # in m·ln σ₀
 _MOST_NODES = 1500
 _LATTICE = (np.outer([1, 13], np.arange(34)) % 34 + 0.5) / 34  # Fibonacci's, in the unit square
 _FINE = 0.04  # a step that resolves the narrower posterior of batches that are all the same
@@ -171,10 +173,20 @@ class Grid:
         """Return the table of weights of a batch that is yet to be made."""
         return self._spread(self.weight)
 
-    def tested_batch(self, index: int) -> Floats:
-        """Return the table of weights of this batch, whose prior is all the others."""
+    def tested_batch(self, index: int, rogue_chance: float = 0) -> Floats:
+        """Return the table of weights of this batch, whose prior is all the others.
+
+        With `rogue_chance`, its scale may lie far from theirs.
+        """
         likelihood, _ = self._likelihood(self._problem.batches[index])
-        return likelihood * self._spread(self.weight / self.averaged(likelihood))
+        prior = self._spread(self.weight / self.averaged(likelihood))
+        table = likelihood * ((1 - rogue_chance) * prior + rogue_chance * self._far_apart @ prior)
+        return np.asarray(table / table.sum())
+
+    @cached_property
+    def _far_apart(self) -> Floats:
+        sd = _SCATTER_OF_A_ROGUE / math.exp(self._axes.log_modulus.centre)
+        return self.scales.normal_weights(self.scales.nodes, np.array(sd)).T
 
     def even_draws(self, table: Floats) -> Floats:
         """Return a row of ln σ₀ and one of ln m, which move smoothly with a batch's table."""

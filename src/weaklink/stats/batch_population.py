@@ -23,6 +23,7 @@ from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens, log_ratio, s
 
 _NO_LONGER_ONE_PROCESS = 5.0  # in t
 _FAR_BETTER = 20.0  # a Bayes factor
+_ROGUE_CHANCE = 0.02
 _MOST_T, _MOST_OMEGA = 40.0, 1.5
 _LOWEST_LOG_MODULUS = -9.0  # from the pooled one; a modulus so low leaves no stress anyway
 _LOWEST_LOG_HAZARD = -300.0  # so that no product with a weight underflows
@@ -116,8 +117,9 @@ class BatchPopulation:
     def future(self) -> Floats:
         return self._grid.future_batch()
 
-    def of_batch(self, label: str) -> Floats:
-        return self._grid.tested_batch(self.labels.index(label))
+    def of_batch(self, label: str, rogue_chance: float = _ROGUE_CHANCE) -> Floats:
+        """A normal scatter alone would pull a rogue too far towards the others."""
+        return self._grid.tested_batch(self.labels.index(label), rogue_chance)
 
     @property
     def tested(self) -> Floats:
@@ -150,7 +152,7 @@ class BatchPopulation:
     @cached_property
     def _each_batch(self) -> tuple[Floats, Floats]:
         total, draws = np.zeros_like(self.future), []
-        for table in map(self._grid.tested_batch, range(len(self.labels))):
+        for table in map(self.of_batch, self.labels):
             total += table
             draws.append(self._grid.even_draws(table))
         return total / len(self.labels), np.stack(draws, axis=1)
