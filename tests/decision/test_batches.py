@@ -71,11 +71,12 @@ def test_the_tested_batches_run_the_mean_of_their_risks():
 
 
 def test_a_rogue_counts_at_least_as_often_as_it_was_seen(tmp_path):
-    table = table_of([ideal(12, 400, 10)] * 24 + [ideal(12, 250, 10)])
+    rng = np.random.default_rng(0)
+    table = table_of([*(400 * rng.weibull(12, (24, 10))), ideal(12, 250, 10)])
     future = design(table, tmp_path, 1e-3)
     of_the_rogue = -np.expm1(-((future.stress / 250) ** 12))
-    assert of_the_rogue / 25 < 2e-3
-    assert future.stress <= design(table, tmp_path, 1e-3, parts_from="tested_batches").stress
+    assert of_the_rogue / 25 < 1.5e-3 and future.model == "weibull"
+    assert design(table, tmp_path, parts_from="tested_batches").risk(future.stress) < 1.000001e-3
 
 
 def test_materials_that_are_passed_off_as_batches_are_unproven(tmp_path):

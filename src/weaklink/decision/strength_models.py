@@ -44,7 +44,7 @@ class Rivals(NamedTuple):
     accounts: Sequence[Account] = ()
 
 
-class Options(NamedTuple):
+class PartModels(NamedTuple):
     """The guards count only for the guarded stress."""
 
     open: list[Posterior]
@@ -101,7 +101,7 @@ class StrengthModels(Models):
         return self.dataset.highest_carried / self._test_rate / (self.exponent.median + 1)
 
     @remembered()
-    def options(self, part: Component) -> Options:
+    def options(self, part: Component) -> PartModels:
         """List every model of the strengths for this part."""
         found, guards = [], []
         for kind in self.kinds(part):
@@ -119,7 +119,7 @@ class StrengthModels(Models):
                     found.append(tested)
                     guards += guarding
         found = list(dict.fromkeys(found))
-        return Options(found, [each for each in dict.fromkeys(guards) if each not in found])
+        return PartModels(found, [each for each in dict.fromkeys(guards) if each not in found])
 
     @remembered()
     def _blend(self, plain: Posterior, rival: Posterior, share: float) -> Posterior:

@@ -30,7 +30,7 @@ _LATTICE = (np.outer([1, 13], np.arange(34)) % 34 + 0.5) / 34  # Fibonacci's, in
 _FINE = 0.04  # a step that resolves the narrower posterior of batches that are all the same
 
 
-class Cells(NamedTuple):
+class AxisCells(NamedTuple):
     """These are the midpoint rule's cells along one axis. There is one more edge than nodes."""
 
     nodes: Floats
@@ -61,13 +61,13 @@ class Axis(NamedTuple):
     low: float
     high: float
 
-    def cells(self, step: float) -> Cells:
+    def cells(self, step: float) -> AxisCells:
         """The cells at the centre are `step` times the width."""
         start, stop = np.arcsinh((np.array([self.low, self.high]) - self.centre) / self.width)
         count = min(math.ceil((stop - start) / step), _MOST_NODES)
         x, half_step = np.linspace(start, stop, 2 * count + 1, retstep=True)
         points = self.centre + self.width * np.sinh(x)
-        return Cells(points[1::2], 2 * half_step * self.width * np.cosh(x[1::2]), points[::2])
+        return AxisCells(points[1::2], 2 * half_step * self.width * np.cosh(x[1::2]), points[::2])
 
 
 class Axes(NamedTuple):
@@ -137,7 +137,7 @@ class Problem(NamedTuple):
     log_prior_of_scatter: Callable[[Floats, Floats], Floats]
 
 
-class Grid:
+class BatchGrid:
     """The posterior `weight` has a dimension for each of the `cells`, in the order of `Axes`.
 
     A table over one batch's own parameters has a row for each of `scales` and a column for each
@@ -232,7 +232,7 @@ class Grid:
         return np.exp(np.maximum(logs - logs.max(), _FLOOR)), float(logs.max())
 
 
-def _cells_of_a_batch(problem: Problem, axes: Axes) -> tuple[Cells, Cells]:
+def _cells_of_a_batch(problem: Problem, axes: Axes) -> tuple[AxisCells, AxisCells]:
     """Return cells in ln σ₀ and ln m that resolve the largest batch, and reach any future one."""
     tau, log_scale, log_modulus, omega = axes
     modulus, broken = np.exp([log_modulus.centre]), [b for b in problem.batches if b.failures]

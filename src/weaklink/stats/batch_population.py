@@ -14,7 +14,7 @@ import numpy as np
 
 from weaklink._errors import NoEstimateError
 from weaklink.stats.arrays import Floats
-from weaklink.stats.batch_grid import Axes, Axis, Batch, Grid, Problem
+from weaklink.stats.batch_grid import Axes, Axis, Batch, BatchGrid, Problem
 from weaklink.stats.models import WEIBULL, Estimates
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
@@ -70,7 +70,7 @@ class BatchPopulation:
     """
 
     def __init__(
-        self, specimens: Specimens, batch: np.ndarray, scatter: ScatterPrior, grid: Grid
+        self, specimens: Specimens, batch: np.ndarray, scatter: ScatterPrior, grid: BatchGrid
     ) -> None:
         self.specimens, self._scatter, self._grid = specimens, scatter, grid
         labels, self.batch_of_row = np.unique(batch, return_inverse=True)
@@ -196,11 +196,11 @@ def fit_batch_population(
     )
     axes = _first_axes(pooled)
     for _ in range(_MOST_SEARCHES):
-        grid = Grid(problem, axes, _SEARCH_STEP)
+        grid = BatchGrid(problem, axes, _SEARCH_STEP)
         before, axes = axes, grid.axes_that_fit(_SEARCH_DROP)
         if all(map(_is_resolved_by, axes, before)):
             break
-    grid = Grid(problem, grid.axes_that_fit(_DROP), _STEP)
+    grid = BatchGrid(problem, grid.axes_that_fit(_DROP), _STEP)
     return BatchPopulation(specimens, batch, scatter, grid)
 
 
