@@ -1,7 +1,7 @@
 rule sample_posterior:
-    """Draw from the Weibull posterior with PyMC, and check the draws."""
+    """Draw from the posterior of one sample, and of any batches, with PyMC, and check the draws."""
     input:
-        dataset=rules.read_specimens.output,
+        dataset=with_its_pool,
     output:
         netcdf=f"{DATASET}/posterior.nc",
         diagnostics=f"{DATASET}/diagnostics.csv",
@@ -14,7 +14,14 @@ rule sample_posterior:
     resources:
         pymc=1,
     params:
-        job=study.job("sampling.sample_posterior", *PRIOR, "sampler", "dataset_seed", worker="pymc"),
+        job=study.job(
+            "sampling.sample_posterior",
+            *PRIOR,
+            "parts_from",
+            "sampler",
+            "dataset_seed",
+            worker="pymc",
+        ),
     run:
         run_step(params.job, input, output, log)
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 import xarray as xr
 
 from weaklink.stats.arrays import Floats
+from weaklink.stats.batch_population import BatchPopulation
 from weaklink.stats.populations.law import Law
 from weaklink.stats.populations.posterior import WeightedDraws
 from weaklink.stats.posterior.importance import FEWEST_EFFECTIVE
@@ -24,6 +26,8 @@ _LARGEST_R_HAT = 1.01
 _LARGEST_GAP = 4.5
 _LEVELS = (0.05, 0.5, 0.95)
 _TAIL_PROBABILITY = 1e-3
+_FUTURE_PROBABILITY = 1e-2  # a smaller mean risk would rest on a few draws
+_GRID_AS_DRAWS = 10_000  # the quadrature of batches is held to the error of so many draws
 
 
 @dataclass(frozen=True)
@@ -70,6 +74,41 @@ def check_draws(draws: Draws, posterior: WeibullPosterior) -> list[SamplerCheck]
     return checks
 
 
+def check_batches(draws: Draws, population: BatchPopulation) -> list[SamplerCheck]:
+    """Check that the chains converged, and that the draws agree with the quadrature of batches."""
+    drawn = draws.parameters
+    comparisons = {
+        "modulus": (np.log(drawn["modulus"]), population.log_modulus),
+        "scale": (drawn["log_scale"], population.log_scale),
+        "scale scatter": (drawn["scale_scatter"], population.scale_scatter),
+        "modulus scatter": (drawn["modulus_scatter"], population.modulus_scatter),
+    }
+    checks = check_convergence(
+        {name: values for name, (values, _) in comparisons.items()}, draws.statistics["diverging"]
+    )
+    gaps = {name: _gap_to_nodes(*pair, population.weight) for name, pair in comparisons.items()}
+    gaps |= _gaps_of_a_future_batch(drawn, population)
+    return checks + [_at_most("quadrature_gap", *each, _LARGEST_GAP) for each in gaps.items()]
+
+
+def _gaps_of_a_future_batch(
+    drawn: dict[str, Floats], population: BatchPopulation
+) -> dict[str, float]:
+    """Make a new batch for each draw, and compare its risk at a stress in the lower tail."""
+    of_scale, of_modulus = np.random.default_rng(0).standard_normal((2, *drawn["modulus"].shape))
+    log_scale = drawn["log_scale"] + of_scale * drawn["scale_scatter"] / drawn["modulus"]
+    modulus = drawn["modulus"] * np.exp(of_modulus * drawn["modulus_scatter"])
+    log_stress = np.median(log_scale + math.log(_FUTURE_PROBABILITY) / modulus)
+    if not (stress := math.exp(log_stress)):  # with two or three failures it may be below any float
+        return {}
+    risk = -np.expm1(-np.exp(np.clip(modulus * (log_stress - log_scale), -300, 4)))
+    table, weight = population.risks()(stress).ravel(), population.future.ravel()
+    return {
+        "risk of a future batch": _gap_to_nodes(np.log(risk), np.log(table), weight),
+        "mean risk of future batches": _gap_of_mean(risk, float(weight @ table)),
+    }
+
+
 def check_weights(chains: Floats, weighted: WeightedDraws) -> list[SamplerCheck]:
     """Compare risks, which do not depend on how the populations are numbered.
 
@@ -103,11 +142,11 @@ def check_points(
 def as_tree(draws: Draws | None, attributes: dict[str, Any]) -> xr.DataTree:
     """Put the draws into ArviZ's layout. With none, only the attributes say why."""
     groups = {"posterior": draws.parameters, "sample_stats": draws.statistics} if draws else {}
-    datasets = {name: _dataset(arrays) for name, arrays in groups.items()}
+    datasets = {name: as_dataset(arrays) for name, arrays in groups.items()}
     return xr.DataTree.from_dict({"/": xr.Dataset(attrs=attributes), **datasets})
 
 
-def _dataset(arrays: dict[str, np.ndarray]) -> xr.Dataset:
+def as_dataset(arrays: dict[str, np.ndarray]) -> xr.Dataset:
     chains, draws = next(iter(arrays.values())).shape
     return xr.Dataset(
         {name: (("chain", "draw"), values) for name, values in arrays.items()},
@@ -131,3 +170,20 @@ def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf
                 / math.sqrt(level * (1 - level) * (1 / size + 1 / their_size))
             )
     return float(np.max(gaps)) if gaps else math.nan
+
+
+def _gap_to_nodes(values: Floats, nodes: Floats, weight: Floats) -> float:
+    """Compare the shares below three points. Each edge is soft, since the nodes are far apart."""
+    points, gaps = np.quantile(values, _LEVELS), []
+    width = np.ptp(points) / 10
+    for point in points:
+        drawn, of_nodes = (scipy.special.expit((point - each) / width) for each in (values, nodes))
+        gaps.append(_gap_of_mean(drawn, float(weight @ of_nodes)))
+    return float(np.max(gaps))
+
+
+def _gap_of_mean(values: Floats, expected: float) -> float:
+    """Measure in standard errors how far the draws' mean is from the quadrature's."""
+    size = float(az.ess(values, method="mean"))
+    error = values.std() * math.sqrt(1 / size + 1 / _GRID_AS_DRAWS)
+    return float(abs(values.mean() - expected) / error)

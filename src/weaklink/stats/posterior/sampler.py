@@ -21,7 +21,7 @@ _TABLES = {
     "survived": ("weight", "stress", "start"),
     "interval": ("weight", "high", "low", "log_size"),
 }
-_FAR_BELOW = -1e30  # stands for ln 0, whose infinity would turn the gradient into NaN
+FAR_BELOW = -1e30  # stands for ln 0, whose infinity would turn the gradient into NaN
 
 
 def draw(
@@ -51,9 +51,9 @@ def draw(
 @functools.cache
 def _compiled_model() -> CompiledModel:
     with pm.Model() as model:
-        data = _named_rows(pm.Data("scalars", np.ones(len(_SCALARS))), _SCALARS)
+        data = named_rows(pm.Data("scalars", np.ones(len(_SCALARS))), _SCALARS)
         exact, survived, interval = (
-            _named_rows(pm.Data(name, -np.ones((len(rows), 2))), rows)
+            named_rows(pm.Data(name, -np.ones((len(rows), 2))), rows)
             for name, rows in _TABLES.items()
         )
 
@@ -83,7 +83,7 @@ def _compiled_model() -> CompiledModel:
     return compile_model(model)
 
 
-def _named_rows(table: Any, names: tuple[str, ...]) -> SimpleNamespace:
+def named_rows(table: Any, names: tuple[str, ...]) -> SimpleNamespace:
     return SimpleNamespace(**{name: table[index] for index, name in enumerate(names)})
 
 
@@ -115,5 +115,5 @@ def _model_data(sample: Specimens, prior: WeibullPrior, near_modulus: float) -> 
     for name, table in tables.items():
         # Two specimens of no weight keep every table long enough not to be broadcast.
         padding = np.tile([[0.0], [0.0], [-1.0], [0.0]], 2)[: len(table)]
-        data[name] = np.hstack([np.maximum(table, _FAR_BELOW), padding])
+        data[name] = np.hstack([np.maximum(table, FAR_BELOW), padding])
     return data

@@ -7,23 +7,28 @@ import numpy as np
 import xarray as xr
 
 from weaklink._errors import NoEstimateError
-from weaklink.decision.dataset import Dataset
+from weaklink.decision.dataset import FUTURE_BATCHES, Dataset
 from weaklink.decision.growth_evidence import GrowthEvidence, campaign_of
 from weaklink.decision.strength_posteriors import Populations
 from weaklink.mechanics.crack_growth import sampler as growth_sampler
 from weaklink.mechanics.crack_growth.estimates import withheld
 from weaklink.mechanics.crack_growth.likelihood import Likelihood
 from weaklink.mechanics.crack_growth.posterior import Space
+from weaklink.stats.batch_population import ScatterPrior, fit_batch_population
 from weaklink.stats.populations.sampler import draw_populations
 from weaklink.stats.populations.solution import FAMILIES, fit_populations
+from weaklink.stats.posterior.batch_sampler import draw_batches
 from weaklink.stats.posterior.diagnostics import (
     SamplerCheck,
+    as_dataset,
     as_tree,
+    check_batches,
     check_convergence,
     check_draws,
     check_weights,
 )
 from weaklink.stats.posterior.nuts import Draws
+from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.quadrature import WeibullPosterior
 from weaklink.stats.posterior.sampler import draw
 from weaklink.stats.sample import Strengths, condensed
@@ -36,8 +41,17 @@ _LONGER = 4
 
 
 def sample_posterior(
-    *, dataset: Dataset, sampler: dict[str, int], dataset_seed: int, **keys: Any
+    *,
+    dataset: Dataset,
+    parts_from: str | None,
+    sampler: dict[str, int],
+    dataset_seed: int,
+    **keys: Any,
 ) -> dict[str, Any]:
+    """Draw from the posterior of one sample, which the report plots, and from any of batches.
+
+    The checks are of the one on which the design rests.
+    """
     sample, prior = dataset.specimens(), to_priors(keys)[0]
     sample = condensed(sample) if isinstance(sample, Strengths) else sample
     attributes = {"model": "weibull", "prior": prior.name, "unit": dataset.unit}
@@ -50,7 +64,29 @@ def sample_posterior(
         sample = sample.in_classes(median).frozen_at(median)
         exact = WeibullPosterior(sample, prior)
     draws = draw(sample, prior, near_modulus=median, seed=seed, **sampler)
-    return _outputs(draws, attributes, check_draws(draws, exact))
+    if not (dataset.has_batches or parts_from == FUTURE_BATCHES):
+        return _outputs(draws, attributes, check_draws(draws, exact))
+    seed = derive_seed(dataset_seed, "batch_posterior")
+    of_batches, checks = _sample_batches(dataset, prior, seed=seed, **sampler)
+    outputs = _outputs(draws, attributes, checks)
+    outputs["netcdf"]["batches"] = as_dataset(of_batches.parameters)
+    return outputs
+
+
+def _sample_batches(
+    dataset: Dataset, prior: WeibullPrior, **settings: int
+) -> tuple[Draws, list[SamplerCheck]]:
+    """Take the batches of the whole pool, as the design does, by the first kind of size."""
+    members = dataset.members if dataset.kinds_in_pool else (dataset,)
+    sample, scatter = dataset.specimens(), ScatterPrior()
+    if dataset.kinds_in_pool:
+        sized = dataset.sized(members, dataset.kinds_in_pool[0]).centred()
+        median = WeibullPosterior(sized, prior).modulus_quantile(0.5)
+        sample = sized.frozen_at(median)  # as the sampler sees it
+    batch = np.concatenate([f"{index} " + each.batch for index, each in enumerate(members)])
+    exact = fit_batch_population(sample, batch, prior, scatter)
+    draws = draw_batches(sample, batch, prior, scatter, near_modulus=exact.modulus, **settings)
+    return draws, check_batches(draws, exact)
 
 
 def sample_populations(
