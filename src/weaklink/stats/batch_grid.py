@@ -191,7 +191,10 @@ class BatchGrid:
     def even_draws(self, table: Floats) -> Floats:
         """Return a row of ln σ₀ and one of ln m, which move smoothly with a batch's table."""
         log_modulus = self.moduli.quantiles(table.sum(axis=0), _LATTICE[0])
-        columns = scipy.interpolate.make_interp_spline(self.moduli.nodes, table.T, k=1)(log_modulus)
+        nodes = self.moduli.nodes
+        share, left = np.modf(np.interp(log_modulus, nodes[:-1], np.arange(nodes.size - 1)))
+        below, above = table.T[left.astype(int)], table.T[left.astype(int) + 1]
+        columns = below + share[:, None] * (above - below)
         log_scale = list(map(self.scales.quantiles, columns, _LATTICE[1]))
         return np.array([log_scale, log_modulus])
 
