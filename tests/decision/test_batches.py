@@ -79,6 +79,30 @@ def test_a_rogue_counts_at_least_as_often_as_it_was_seen(tmp_path):
     assert design(table, tmp_path, parts_from="tested_batches").risk(future.stress) < 1.000001e-3
 
 
+def test_a_batch_of_far_more_scatter_keeps_its_own_modulus(tmp_path):
+    table = table_of([*(400 * np.random.default_rng(0).weibull(20, (20, 10))), ideal(6, 400, 10)])
+    named, future = (design(table, tmp_path, parts_from=each) for each in ("B20", "future_batches"))
+    assert (named.stress / 400) ** 6 < 1e-6 and (future.stress / 400) ** 6 / 21 < 1e-6
+    assert named.stress > weaklink.allowable_stress(ideal(6, 400, 10), 1e-6)
+
+
+def test_a_weak_specimen_is_not_explained_away_as_a_batch_of_its_own(tmp_path):
+    table = table_of([*(400 * np.random.default_rng(0).weibull(20, (10, 10))), [150]])
+    answer = design(table, tmp_path)
+    assert answer.model == "weibull_averaged" and answer.second_population_chance > 0.5
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_batch_that_was_hardly_loaded_counts_for_nothing(count, tmp_path):
+    table = table_of(400 * np.random.default_rng(0).weibull(12, (count, 15))).assign(censored="no")
+    idle = pd.DataFrame({"batch": ["Z"], "strength_mpa": [20], "censored": ["yes"]})
+    for keys in ({}, {"parts_from": "tested_batches"}):
+        before, after = (
+            design(each, tmp_path, **keys) for each in (table, pd.concat([table, idle]))
+        )
+        assert after.stress == pytest.approx(before.stress, rel=0.01)
+
+
 def test_materials_that_are_passed_off_as_batches_are_unproven(tmp_path):
     answer = design(table_of([ideal(30, scale, 15) for scale in (200, 400, 800)]), tmp_path)
     assert answer.unproven and "prior_limit" in {doubt.code for doubt in answer.doubts}
@@ -168,3 +192,5 @@ def test_crack_growth_tests_cover_future_batches_too(tmp_path):
     )
     assert future.stress < four.stress < one.stress
     assert (one.parts_from, four.parts_from) == ("tested_batches", "future_batches")
+    confounded = table.assign(batch="lot " + table.iloc[:, 0].astype(str))
+    assert design(confounded, tmp_path, service_life="1 year").unproven and not four.unproven

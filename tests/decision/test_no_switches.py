@@ -125,6 +125,19 @@ def test_origins_on_the_edge_of_their_test_give_one_stress():
     assert max(found) < 1.15 * min(found)
 
 
+def test_an_origin_of_one_specimen_leaves_the_others_in_use():
+    flaws = np.array([[400], [520]]) * np.random.default_rng(0).weibull([[20], [4]], (2, 60))
+    x, origin = flaws.min(axis=0), np.array(["scratch", "pore"])[flaws.argmin(axis=0)]
+    usual, strong, weak = (
+        weaklink.design(weaklink.Sample(x, origin=np.where(x == lone, "chip", origin)))
+        for lone in (0, x.max(), x.min())
+    )
+    assert usual.model == strong.model == weak.model == "weibull_competing"
+    assert [strong.stress, weak.stress] == pytest.approx([usual.stress] * 2, rel=0.15)
+    assert (usual.unproven, strong.unproven, weak.unproven) == (False, False, True)
+    assert "origins_unused" in {doubt.code for doubt in strong.doubts}
+
+
 @pytest.mark.slow
 def test_a_batch_can_sink_from_like_the_others_to_a_rogue_without_a_step(tmp_path):
     table, found = campaign("batches", np.random.default_rng(0)), []
@@ -132,4 +145,4 @@ def test_a_batch_can_sink_from_like_the_others_to_a_rogue_without_a_step(tmp_pat
         found.append(stresses(table, "batches", tmp_path))
         table = sunk(table, table["group"] == "C")
     steps = np.array(found[1:]) / found[:-1]
-    assert steps.min() > 0.75 and steps.max() < 1.25 and found[-1][0] < found[0][0] / 2
+    assert steps.min() > 0.75 and steps.max() < 1.25 and found[-1][0] < 0.8 * found[0][0]

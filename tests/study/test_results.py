@@ -71,15 +71,15 @@ def test_the_manifest_holds_the_hash_of_every_input_and_result(example):
     assert manifest["config"]["datasets"]["zns_disks"]["plotting_position"] == "hazen"
 
 
-def test_the_weakest_batch_sets_the_design_stress_when_batches_differ(awkward):
+def test_the_design_is_for_future_batches_and_each_tested_one_stands_beside_it(awkward):
     table = result_table(awkward, "simulated_batches", "allowable")
     predictive = table.query("method == 'predictive' and failure_probability == 0.01")
-    predictive = predictive.query("model == 'weibull'")
-    assert predictive.loc[predictive["stress"].idxmin(), "design"]
-    raw = pd.read_csv(awkward / "data/simulated_batches.csv")
-    expected = weaklink.allowable_stress(raw.query("group == '007'")["strength_mpa"], 0.01)
-    assert predictive.query("group == '007'")["stress"].item() == pytest.approx(expected)
-    assert "'=B" in set(table["group"])
+    predictive = predictive.query("model == 'weibull'").set_index("parts_from")
+    assert predictive["design"].idxmax() == predictive["stress"].idxmin() == "future_batches"
+    path = awkward / "data/simulated_batches.csv"
+    expected = weaklink.design(path, 0.01, parts_from="007").stress
+    assert predictive.loc["007", "stress"] == pytest.approx(expected)
+    assert "'=B" in set(table["group"]) & set(predictive.index)
 
 
 def test_a_fixed_modulus_and_a_proof_stress_reach_the_fits(awkward):

@@ -9,7 +9,7 @@ import scipy
 
 from weaklink._errors import NoEstimateError
 from weaklink.decision.batches import AmongBatches, BentBatches
-from weaklink.decision.blends import blend, share_at
+from weaklink.decision.blends import blend
 from weaklink.decision.material import Material
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component
@@ -19,6 +19,7 @@ from weaklink.decision.strength_posteriors import (
     OnePopulation,
     SeveralPopulations,
 )
+from weaklink.stats.conventions import share_at
 
 
 @dataclass(frozen=True, eq=False)

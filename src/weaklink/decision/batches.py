@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from weaklink.decision.blends import BentTail, log_hazard, share_at
+from weaklink.decision.blends import BentTail, log_hazard
 from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset
 from weaklink.decision.memo import remembered
 from weaklink.decision.parts import Component, Loading
@@ -24,6 +24,7 @@ from weaklink.stats.batch_population import (
     fit_batch_population,
 )
 from weaklink.stats.batch_residuals import as_one_batch
+from weaklink.stats.conventions import share_at
 from weaklink.stats.posterior.prior import WeibullPrior
 from weaklink.stats.posterior.published import PublishedFit
 
@@ -67,10 +68,10 @@ class Lots:
         rows = [each.line.size for each in self.members]
         labels = np.repeat([self.label(each) for each in self.members], rows)
         as_batches = fit_batch_population(self.source.sample, labels, prior, self.scatter)
-        share = share_at(_LOG_ODDS_OF_UNLIKE_DATASETS + as_batches.log_bayes_factor_of_vague)
-        if share == 0:
+        shares = [share_at(_LOG_ODDS_OF_UNLIKE_DATASETS + each) for each in as_batches.for_vague]
+        if not any(shares):
             return as_batches
-        wider = self.scatter.towards(VAGUE_SCATTER, share)
+        wider = self.scatter.towards(VAGUE_SCATTER, *shares)
         return fit_batch_population(self.source.sample, labels, prior, wider)
 
     def as_one_batch(self, prior: WeibullPrior) -> dict[Dataset, Dataset]:

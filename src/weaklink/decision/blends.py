@@ -14,16 +14,10 @@ from weaklink.decision.parts import Component, Loading
 from weaklink.decision.posterior import Posterior, within_floats
 from weaklink.mechanics.scaling import Sizes
 from weaklink.stats.arrays import Floats
+from weaklink.stats.conventions import LOG_ODDS_TO_FULL
 from weaklink.stats.roots import rising_root
 
-# A model starts to count at a chance of one in three, and counts in full from about six in seven.
-_FIRST_LOG_ODDS, _LOG_ODDS_TO_FULL = math.log(1 / 2), 2.5
 _FARTHEST = 1400.0  # in ln σ, across all floats
-
-
-def share_at(log_odds: float) -> float:
-    """Return how far the design goes towards a model with these posterior odds, from 0 to 1."""
-    return min(max((log_odds - _FIRST_LOG_ODDS) / _LOG_ODDS_TO_FULL, 0.0), 1.0)
 
 
 def blend(plain: Posterior, rival: Posterior, share: float) -> Posterior:
@@ -76,7 +70,7 @@ class Blend(Posterior):
 
     def stress_error(self, loading: Loading) -> float:
         own, rivals = self._equally_risky(loading)
-        of_share = self.rival.log_odds_error / _LOG_ODDS_TO_FULL
+        of_share = self.rival.log_odds_error / LOG_ODDS_TO_FULL
         return _together(
             (1 - self.way) * self.plain.stress_error(own),
             self.way * self.rival.stress_error(rivals),

@@ -150,10 +150,15 @@ class Dataset:
         names, first, member = np.unique(self.batch, return_index=True, return_inverse=True)
         return {str(names[index]): np.flatnonzero(member == index) for index in np.argsort(first)}
 
+    @cached_property
+    def telling_batches(self) -> int:
+        """A batch does not count if it was never loaded as far as the weakest failure."""
+        return np.unique(self.batch[~self.strengths.idle]).size
+
     @property
     def has_batches(self) -> bool:
         """Tell whether it, or any dataset of its pool, has two batches or more."""
-        return any(len(each.batch_rows) > 1 for each in self.members)
+        return any(each.telling_batches > 1 for each in self.members)
 
     @property
     def has_several_sizes(self) -> bool:

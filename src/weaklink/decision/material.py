@@ -204,9 +204,28 @@ class Material:
         return np.random.default_rng(self.settings.seed)
 
     @functools.cached_property
+    def lone_origins(self) -> list[str]:
+        """Each of these broke one specimen, which says nothing of its scatter."""
+        strengths = joined(member.strengths for member in self._dataset.members)
+        (*_, count, origin), names = strengths.columns(), origins_of(strengths)
+        broken = count * strengths.stack.failed[0]
+        return [name for name in names if len(names) > 1 and broken[origin == name].sum() == 1]
+
+    @functools.cached_property
+    def _labelled(self) -> Dataset:
+        """This is the dataset with the lone origins taken as unknown."""
+        if not self.lone_origins:
+            return self._dataset
+        own, *pool = (
+            replace(each, strengths=each.strengths.without_origins(self.lone_origins))
+            for each in self._dataset.members
+        )
+        return replace(own, pool=tuple(pool))
+
+    @functools.cached_property
     def origins(self) -> Origins | None:
         """All datasets count together. It is None unless they broke at several kinds of flaw."""
-        strengths = joined(member.strengths for member in self._dataset.members)
+        strengths = joined(member.strengths for member in self._labelled.members)
         if len(origins_of(strengths)) < 2:
             return None
         try:
@@ -230,7 +249,7 @@ class Material:
 
     def _sized(self, kind: SizeKind) -> SizedSample:
         """Join all datasets. Large ones get the same classes for each kind of size."""
-        dataset = self._dataset
+        dataset = self._labelled
         few = dataset.sized(dataset.members, dataset.kinds_in_pool[0]).in_classes(self._modulus)
         log_size = dataset.sized(dataset.members, kind).log_sizes
         return SizedSample(few.strengths, few.level, log_size).tabulated(self._modulus)
@@ -263,7 +282,7 @@ class Material:
     def _sample_origins(self, kinds: tuple[SizeKind, ...]) -> Populations:
         assert self.origins and self.origins.fit
         if not kinds:
-            return posterior_of_populations(self._dataset, COMPETING.name, self.settings.seed)
+            return posterior_of_populations(self._labelled, COMPETING.name, self.settings.seed)
         found = sample_over_sizes(self.origins.fit, list(map(self._sized, kinds)), self._rng())
         return Populations(COMPETING.name, self.origins.fit.labels, *found)
 

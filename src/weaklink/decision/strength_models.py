@@ -11,7 +11,7 @@ from typing import NamedTuple
 from weaklink._errors import NoEstimateError
 from weaklink.decision.accounts import Account
 from weaklink.decision.batches import AmongBatches, Lots
-from weaklink.decision.blends import blend, share_at
+from weaklink.decision.blends import blend
 from weaklink.decision.dataset import FUTURE_BATCHES, TESTED_BATCHES, Dataset, Settings
 from weaklink.decision.evidence import Evidence, has_flaws_elsewhere
 from weaklink.decision.growth_evidence import NO_EXPONENT
@@ -30,6 +30,7 @@ from weaklink.decision.proof import ProofTest, from_strengths
 from weaklink.decision.strength_posteriors import OnePopulation
 from weaklink.mechanics.crack_growth.exponent import Exponent
 from weaklink.mechanics.geometry import SizeKind
+from weaklink.stats.conventions import share_at
 from weaklink.stats.size_effect import log_bayes_factor_of_a_weaker_effect
 
 # Before the tests, there is one chance in four that the pooled datasets differ, and as much that
@@ -173,8 +174,7 @@ class StrengthModels(Models):
     ) -> OnePopulation:
         """Take the members as one Weibull sample, or as a population of batches."""
         whole = self.material.one(members, kind, scaling)
-        has_batches = any(len(each.batch_rows) > 1 for each in members)
-        if not (has_batches or parts_from == FUTURE_BATCHES):
+        if parts_from == TESTED_BATCHES and all(each.telling_batches < 2 for each in members):
             return whole
         lots = self.material.lots(members, kind, False)
         if parts_from in (FUTURE_BATCHES, TESTED_BATCHES):

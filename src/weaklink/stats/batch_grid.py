@@ -15,6 +15,7 @@ import scipy
 from numpy.typing import ArrayLike
 
 from weaklink.stats.arrays import Floats, log_one_minus_exp
+from weaklink.stats.conventions import share_at
 from weaklink.stats.models import SMALLEST_EXTREME
 from weaklink.stats.sample import SampleStack
 
@@ -24,7 +25,8 @@ MOST_FAILURES = 1000
 _FLOOR = -150.0  # of logarithms, so that no product of three factors underflows
 _RESOLVED = 0.6  # of a standard deviation, the longest step that resolves it
 _REACH = 6.0  # standard deviations
-_SCATTER_OF_A_ROGUE = 4.0  # in m·ln σ₀
+_ROGUE_CHANCE, _ROGUE_T, _ROGUE_OMEGA = 0.04, 4.0, 0.8
+_FAILURES_FOR_A_MODULUS = 8  # in fewer, one weak specimen would pass for a rogue modulus
 _MOST_NODES = 1500
 _LATTICE = (np.outer([1, 13], np.arange(34)) % 34 + 0.5) / 34  # Fibonacci's, in the unit square
 _FINE = 0.04  # a step that resolves the narrower posterior of batches that are all the same
@@ -51,6 +53,10 @@ class AxisCells(NamedTuple):
         weights = np.exp(np.maximum(-(z**2) / 2, _FLOOR)).reshape(-1, self.nodes.size)
         weights *= self.lengths
         return weights / weights.sum(axis=1, keepdims=True)
+
+    def blur(self, sd: float) -> Floats:
+        """Return a row of weights about each node."""
+        return self.normal_weights(self.nodes, np.array(sd))
 
 
 class Axis(NamedTuple):
@@ -173,20 +179,27 @@ class BatchGrid:
         """Return the table of weights of a batch that is yet to be made."""
         return self._spread(self.weight)
 
-    def tested_batch(self, index: int, rogue_chance: float = 0) -> Floats:
-        """Return the table of weights of this batch, whose prior is all the others.
+    def tested_batch(self, index: int) -> tuple[Floats, Floats]:
+        """Return this batch's table of weights, and the same if it may be a rogue.
 
-        With `rogue_chance`, its scale may lie far from theirs.
+        Its prior is all the other batches. A rogue's scale or modulus lies far from theirs.
         """
-        likelihood, _ = self._likelihood(self._problem.batches[index])
-        prior = self._spread(self.weight / self.averaged(likelihood))
-        table = likelihood * ((1 - rogue_chance) * prior + rogue_chance * self._far_apart @ prior)
-        return np.asarray(table / table.sum())
+        batch = self._problem.batches[index]
+        likelihood, _ = self._likelihood(batch)
+        usual = self._spread(self.weight / self.averaged(likelihood))
+        far_scale, far_modulus = self._of_a_rogue
+        prior = (1 - _ROGUE_CHANCE) * usual + _ROGUE_CHANCE * far_scale.T @ usual
+        # Even a slight weight on a very low modulus would decide the stress, so a share it is.
+        factor = np.vdot(likelihood, prior @ far_modulus) / np.vdot(likelihood, prior)
+        share = share_at(math.log(factor * _ROGUE_CHANCE / (1 - _ROGUE_CHANCE)))
+        if share and batch.failures >= _FAILURES_FOR_A_MODULUS:
+            prior = prior @ self.moduli.blur(share * _ROGUE_OMEGA)
+        return likelihood * usual, likelihood * prior / np.vdot(likelihood, prior)
 
     @cached_property
-    def _far_apart(self) -> Floats:
-        sd = _SCATTER_OF_A_ROGUE / math.exp(self._axes.log_modulus.centre)
-        return self.scales.normal_weights(self.scales.nodes, np.array(sd)).T
+    def _of_a_rogue(self) -> tuple[Floats, Floats]:
+        tau = _ROGUE_T / math.exp(self._axes.log_modulus.centre)
+        return self.scales.blur(tau), self.moduli.blur(_ROGUE_OMEGA)
 
     def even_draws(self, table: Floats) -> Floats:
         """Return a row of ln σ₀ and one of ln m, which move smoothly with a batch's table."""
@@ -252,7 +265,7 @@ def _cells_of_a_batch(problem: Problem, axes: Axes) -> tuple[AxisCells, AxisCell
     moduli = Axis(
         centre=log_modulus.centre,
         width=0.5,
-        low=log_modulus.low - _REACH * omega.high,
+        low=log_modulus.low - max(_REACH * omega.high, _REACH / 2 * _ROGUE_OMEGA),
         high=log_modulus.high + _REACH / 2 * omega.high,  # a high modulus adds no risk
     )
     error = 1 / math.sqrt(failures)  # of ln m and of m·ln σ₀, roughly

@@ -7,7 +7,7 @@ shifted or stretched, so one prior for them serves every material.
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,8 +22,7 @@ from weaklink.stats.sample import Strengths, condensed, joined
 from weaklink.stats.sizes import SizedSample, SizeRatio, Specimens, log_ratio, strengths_of
 
 _NO_LONGER_ONE_PROCESS = 5.0  # in t
-_FAR_BETTER = 20.0  # a Bayes factor
-_ROGUE_CHANCE = 0.02
+_FAR_BETTER = 10.0  # a Bayes factor
 _MOST_T, _MOST_OMEGA = 40.0, 1.5
 _LOWEST_LOG_MODULUS = -9.0  # from the pooled one; a modulus so low leaves no stress anyway
 _LOWEST_LOG_HAZARD = -300.0  # so that no product with a weight underflows
@@ -53,9 +52,12 @@ class ScatterPrior:
         """Return a t and an ω."""
         return rng.exponential(self.scale), self.modulus * rng.gamma(1 / 4) ** (1 / 4)
 
-    def towards(self, other: "ScatterPrior", share: float) -> "ScatterPrior":
-        scale, modulus = np.array(astuple(self)) ** (1 - share) * np.array(astuple(other)) ** share
-        return ScatterPrior(scale, modulus)
+    def towards(self, other: "ScatterPrior", in_t: float, in_omega: float) -> "ScatterPrior":
+        """Go these shares of the way to another prior."""
+        return ScatterPrior(
+            self.scale * (other.scale / self.scale) ** in_t,
+            self.modulus * (other.modulus / self.modulus) ** in_omega,
+        )
 
 
 VAGUE_SCATTER = ScatterPrior(scale=3.0, modulus=1.0)
@@ -90,15 +92,17 @@ class BatchPopulation:
         return float(self.weight @ self.scale_scatter)
 
     @cached_property
-    def log_bayes_factor_of_vague(self) -> float:
-        """This is for `VAGUE_SCATTER`, against the prior that was used."""
-        at = self.scale_scatter, self.modulus_scatter
-        log_ratio = VAGUE_SCATTER.log_density(*at) - self._scatter.log_density(*at)
-        return math.log(self.weight @ np.exp(np.minimum(log_ratio, 100)))
+    def for_vague(self) -> list[float]:
+        """These are ln of the Bayes factors for a vague prior of t, and for one of ω."""
+        at, own, found = (self.scale_scatter, self.modulus_scatter), self._scatter, []
+        for vague in (own.towards(VAGUE_SCATTER, 1, 0), own.towards(VAGUE_SCATTER, 0, 1)):
+            log_ratio = vague.log_density(*at) - own.log_density(*at)
+            found.append(math.log(self.weight @ np.exp(np.minimum(log_ratio, 100))))
+        return found
 
     @property
     def is_beyond_prior(self) -> bool:
-        return self.log_bayes_factor_of_vague > math.log(_FAR_BETTER)
+        return max(self.for_vague) > math.log(_FAR_BETTER)
 
     @cached_property
     def log_bayes_factor(self) -> float:
@@ -117,9 +121,10 @@ class BatchPopulation:
     def future(self) -> Floats:
         return self._grid.future_batch()
 
-    def of_batch(self, label: str, rogue_chance: float = _ROGUE_CHANCE) -> Floats:
+    def of_batch(self, label: str, *, may_be_a_rogue: bool = True) -> Floats:
         """A normal scatter alone would pull a rogue too far towards the others."""
-        return self._grid.tested_batch(self.labels.index(label), rogue_chance)
+        usual, allowing = self._grid.tested_batch(self.labels.index(label))
+        return allowing if may_be_a_rogue else usual
 
     @property
     def tested(self) -> Floats:
@@ -151,11 +156,15 @@ class BatchPopulation:
 
     @cached_property
     def _each_batch(self) -> tuple[Floats, Floats]:
+        telling = set(self.batch_of_row[~strengths_of(self.specimens).idle])
         total, draws = np.zeros_like(self.future), []
-        for table in map(self.of_batch, self.labels):
-            total += table
-            draws.append(self._grid.even_draws(table))
-        return total / len(self.labels), np.stack(draws, axis=1)
+        for index in range(len(self.labels)):
+            usual, allowing_for_a_rogue = self._grid.tested_batch(index)
+            if index in telling:
+                total += allowing_for_a_rogue
+            # As a rogue, a batch of one would explain away a weak specimen.
+            draws.append(self._grid.even_draws(usual))
+        return total / len(telling), np.stack(draws, axis=1)
 
 
 def population_of(batches: Sequence[Strengths]) -> BatchPopulation:

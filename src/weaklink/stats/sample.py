@@ -159,6 +159,12 @@ class Strengths:
         """The number of specimens that broke."""
         return int(self.stack.weight[self.stack.failed].sum())
 
+    @property
+    def idle(self) -> Flags:
+        """These rows survived a stress below that of every failure, and so tell little."""
+        flags: Flags = ~self.stack.failed[0] & (self.stack.low[0] < self.stack.high.min())
+        return flags
+
     @classmethod
     def from_stack(cls, stack: SampleStack) -> "Strengths":
         """Take a stack of one sample, whose counts may be 0."""
@@ -171,6 +177,10 @@ class Strengths:
         """Return some of the rows, with their stresses multiplied by `factor`."""
         low, high, proof, count, origin = (column[index] for column in self.columns())
         return _from_columns(low * factor, high * factor, proof * factor, count, origin)
+
+    def without_origins(self, names: list[str]) -> "Strengths":
+        *others, origin = self.columns()
+        return _from_columns(*others, np.where(np.isin(origin, names), "", origin))
 
     def columns(self) -> tuple[np.ndarray, ...]:
         """Return each row's limits, proof stress, count and origin, for `from_intervals`."""

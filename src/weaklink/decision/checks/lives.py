@@ -34,6 +34,7 @@ _FAILED_ASSUMPTIONS = {
 }
 _SHARE_AT_A_LIMIT = 0.15
 _LARGEST_DOUBT, _LEAST_SHARE_KEPT = 0.1, 0.8
+_MOST_VARIANCE_BY_BATCHES = 2.0
 _LARGEST_ERROR = 0.02
 
 # Ordinary strengths
@@ -109,6 +110,27 @@ def several_origins(case: GrowthCase) -> Findings:
         yield (
             "The specimens broke at several kinds of flaw, but one law is fitted to all, so "
             "the stresses are unproven."
+        )
+
+
+def batches_go_with_conditions(case: GrowthCase) -> Findings:
+    """The exponent then takes up the batches' scatter, which no residual can show."""
+    dataset, campaign = case.dataset, case.models.campaign
+    if len(dataset.batch_rows) < 2 or not case.answered:
+        return
+    times = campaign.equivalent_time(case.models.best_fit.material.n[0])
+    log_time = np.zeros(times.size)
+    for condition in campaign.conditions:
+        log_time[condition.rows] = np.log(np.mean(times[condition.rows]))
+    log_time -= np.average(log_time, weights=campaign.count)
+    leverage = [campaign.count[rows] @ log_time[rows] for rows in dataset.batch_rows.values()]
+    # Each is the variance that they give to the slope of the law, but for one factor.
+    by_batches = case.settings.batch_prior.scale**2 * np.square(leverage).sum()
+    by_specimens = campaign.count @ log_time**2
+    if by_batches > _MOST_VARIANCE_BY_BATCHES * by_specimens:
+        yield (
+            "The batches were tested under different conditions, so their differences pass for "
+            "crack growth, and the lives are unproven."
         )
 
 

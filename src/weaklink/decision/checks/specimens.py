@@ -18,8 +18,10 @@ from weaklink.decision.parts import Component
 from weaklink.decision.strength_models import StrengthModels
 from weaklink.decision.wording import FLAW_NAMES, allows_for, size_verdict
 from weaklink.mechanics.geometry import SizeKind
+from weaklink.stats.sample import joined
 
 _FEW_FAILURES, _FEW_BATCHES = 10, 6
+_WEAKEST_SHARE = 0.2
 _MOSTLY = 0.5  # of a model's share in the design
 
 
@@ -84,6 +86,22 @@ def _residuals(case: StrengthCase) -> Material:
 def origins_not_fitted(case: StrengthCase) -> Findings:
     if (origins := _residuals(case).origins) and origins.fit is None:
         yield f"The fracture origins could not be fitted, and are pooled. {origins.why_no_fit}"
+
+
+def lone_origins(case: StrengthCase) -> Findings:
+    """One that broke a weak specimen may be the kind of flaw that decides the tail."""
+    if not (names := case.models.material.lone_origins):
+        return
+    strengths = joined(member.at_one_size for member in case.dataset.members)
+    _, high, _, count, origin = strengths.columns()
+    is_weak = count[high < high[np.isin(origin, names)].min()].sum() < _WEAKEST_SHARE * strengths.n
+    message = (
+        f"Only one specimen broke at {'each of ' if len(names) > 1 else ''}"
+        f"{fmt.listed([f'“{name}”' for name in names])}, so its origin counts as unknown."
+    )
+    if is_weak:
+        message += " It is among the weakest, so the stresses are unproven."
+    yield Found(message, is_mild=not is_weak)
 
 
 def origins_lack_a_size(case: StrengthCase) -> Findings:
