@@ -103,7 +103,7 @@ def test_a_slightly_different_prior_is_noticed(three_of_ten, scatter, quantity):
 
 
 def test_a_future_batch_that_is_one_of_those_tested_is_noticed(three_of_ten, monkeypatch):
-    monkeypatch.setattr(batch_grid.BatchGrid, "future_batch", lambda grid: grid.tested_batch(0))
+    monkeypatch.setattr(batch_grid.BatchGrid, "future_batch", lambda grid: grid.tested_batch(0)[0])
     found = failed(three_of_ten, *complete(10, 10, 10))
     assert ("quadrature_gap", "risk of a future batch") in found
     assert all("future" in quantity for _, quantity in found)

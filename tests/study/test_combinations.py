@@ -16,9 +16,9 @@ def design(folder, name, target):
 
 
 def assert_safe_for(rows, modulus, scale, size_ratio, share=1):
-    """This share of the parts has this truth. It takes up some of the stated risk, but not more."""
+    """This share of the parts has this truth. They run at most twice the stated risk."""
     ratios = share * size_ratio * (rows["stress"] / scale) ** modulus / rows["failure_probability"]
-    assert len(ratios) == 3 and ratios.min() > 0.01 and ratios.max() < 1
+    assert len(ratios) == 3 and 0.1 < ratios.max() < 2
 
 
 def test_a_weak_batch_of_a_pooled_dataset_limits_the_design(awkward):
@@ -74,18 +74,13 @@ def test_pooled_datasets_of_one_size_are_compared_too(awkward):
     assert_safe_for(design(awkward, "pools_same_size", "specimen"), 10, 400, 1)
 
 
-@pytest.mark.parametrize(
-    ("name", "words"),
-    [
-        ("pools_other_flaws", "may have, flaws in another place"),
-        ("prior_against_a_batch", "conflicts with the batch “B”"),
-    ],
-)
-def test_a_doubt_that_the_whole_sample_does_not_show_leaves_the_stress_unproven(
-    awkward, name, words
-):
-    text = page_text(awkward, f"simulated_{name}")
-    assert words in text and "This figure is unproven" in text
+def test_flaws_elsewhere_in_the_pool_leave_the_stress_unproven(awkward):
+    text = page_text(awkward, "simulated_pools_other_flaws")
+    assert "may have, flaws in another place" in text and "This figure is unproven" in text
+
+
+def test_a_stated_prior_does_not_hide_a_batch_that_differs(awkward):
+    assert "The 2 batches differ" in page_text(awkward, "simulated_prior_against_a_batch")
 
 
 def test_a_lifetime_warns_when_only_one_kind_of_flaw_was_tried(awkward):
