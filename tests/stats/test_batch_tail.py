@@ -15,7 +15,8 @@ from weaklink.stats.sample import Strengths
 from weaklink.stats.sizes import SizedSample
 
 RISK = 1e-6
-ROGUE_CHANCE, ROGUE_SCATTER = 0.02, 4  # a named batch may lie so much further off, in m·ln σ₀
+# A named batch may lie so much further off, in m·ln σ₀. None here has the modulus of a rogue.
+ROGUE_CHANCE, ROGUE_SCATTER = 0.04, 4
 GRID_ERROR = 0.02  # of the risk
 
 

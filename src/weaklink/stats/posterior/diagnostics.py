@@ -86,7 +86,11 @@ def check_batches(draws: Draws, population: BatchPopulation) -> list[SamplerChec
     checks = check_convergence(
         {name: values for name, (values, _) in comparisons.items()}, draws.statistics["diverging"]
     )
-    gaps = {name: _gap_to_nodes(*pair, population.weight) for name, pair in comparisons.items()}
+    gaps = {}
+    for name, (values, nodes) in comparisons.items():
+        # The quadrature does not tell a slight scatter from none, since no risk depends on that.
+        levels = _LEVELS[1:] if name.endswith("scatter") else _LEVELS
+        gaps[name] = _gap_to_nodes(values, nodes, population.weight, levels)
     gaps |= _gaps_of_a_future_batch(drawn, population)
     return checks + [_at_most("quadrature_gap", *each, _LARGEST_GAP) for each in gaps.items()]
 
@@ -172,11 +176,12 @@ def _largest_gap(values: Floats, quantiles: Floats, their_size: float = math.inf
     return float(np.max(gaps)) if gaps else math.nan
 
 
-def _gap_to_nodes(values: Floats, nodes: Floats, weight: Floats) -> float:
-    """Compare the shares below three points. Each edge is soft, since the nodes are far apart."""
-    points, gaps = np.quantile(values, _LEVELS), []
-    width = np.ptp(points) / 10
-    for point in points:
+def _gap_to_nodes(
+    values: Floats, nodes: Floats, weight: Floats, levels: tuple[float, ...] = _LEVELS
+) -> float:
+    """Compare the shares below some quantiles. Each edge is soft, since the nodes are far apart."""
+    width, gaps = np.ptp(np.quantile(values, _LEVELS)) / 10, []
+    for point in np.quantile(values, levels):
         drawn, of_nodes = (scipy.special.expit((point - each) / width) for each in (values, nodes))
         gaps.append(_gap_of_mean(drawn, float(weight @ of_nodes)))
     return float(np.max(gaps))
