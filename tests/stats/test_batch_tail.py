@@ -150,7 +150,7 @@ def by_quadrature(data, part_size):
             scipy.optimize.brentq(lambda y: np.vdot(table, risks(np.exp(y))) - RISK, -50, 7)
         )
 
-    tables = population.of_batch(str(data.batch[-1]), may_be_a_rogue=False), population.future
+    tables = population.of_batch(str(data.batch[-1])), population.future
     return population.modulus, list(map(stress_at_the_risk, tables))
 
 
