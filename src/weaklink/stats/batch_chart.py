@@ -29,9 +29,7 @@ from weaklink.stats.sizes import SizedSample, Specimens, strengths_of
 FEWEST_FOR_A_DRIFT = 4
 
 _FALSE_ALARMS = SIGNIFICANCE / 3  # for each of the three ways to be a rogue
-# t and ω are half-Cauchy with these medians. The design's prior has shorter tails, with which a
-# process that scatters more than most would set off false alarms.
-_TYPICAL_T, _TYPICAL_OMEGA = 0.4, 0.1
+_LARGE_T, _LARGE_OMEGA = 2.0, 0.5  # about twice the most that real lots showed
 _MODULUS_NODES = np.linspace(-12, 5, 52)  # in rough standard errors of a batch's ln m
 _STRETCH_NODES = np.linspace(-4, 4, 9)  # in standard errors of the material's ln m
 _POOLED_MODULUS_ERROR = 0.3  # in ln m, where scatter within and between batches is not told apart
@@ -111,7 +109,8 @@ def chart_batches(specimens: Specimens, rows: dict[str, np.ndarray]) -> BatchCha
     # Strengths are charted as m·ln σ₀, in which the batches' standard deviation is t.
     found = Points(*np.array([_strength_point(each, modulus) for each in batches]).T)
     known = np.flatnonzero(np.isfinite(found.value))
-    points, nodes = found.rows(known), _strength_nodes(moduli.error)
+    points = found.rows(known)
+    nodes = _strength_nodes(points, moduli.error)
     limits = control_limits(points, nodes, _FALSE_ALARMS, both_sides=True)
     lower, upper = (_spread_over(known, each, len(rows)) for each in (limits.lower, limits.upper))
     columns = [*np.exp(np.array([found.value, lower, upper]) / modulus), moduli.own, moduli.lower]
@@ -146,9 +145,9 @@ def _of_the_moduli(batches: Sequence[Strengths]) -> _Moduli:
             raise NoEstimateError("Too few specimens broke to chart the batches.")
         return _Moduli(found.value, found.value, math.exp(-pooled), _POOLED_MODULUS_ERROR)
     omega = np.geomspace(0.003, 1.5, 50)
-    log_prior = _log_prior(omega, _TYPICAL_OMEGA)
-    nodes = ScatterNodes(omega, np.ones(omega.size), log_prior)
-    limits = control_limits(found.rows(known), nodes, _FALSE_ALARMS, both_sides=False)
+    points = found.rows(known)
+    nodes = ScatterNodes(omega, np.ones(omega.size), _log_prior(omega, points, _LARGE_OMEGA))
+    limits = control_limits(points, nodes, _FALSE_ALARMS, both_sides=False)
     lower = np.exp(-_spread_over(known, limits.upper, len(batches)))
     return _Moduli(np.exp(-found.value), lower, math.exp(-limits.centre), limits.centre_error)
 
@@ -186,16 +185,22 @@ def _strength_point(batch: Strengths, modulus: float) -> tuple[float, float, flo
     return modulus * log_scale + math.log(batch.failures) - mean, variance, third
 
 
-def _strength_nodes(modulus_error: float) -> ScatterNodes:
+def _strength_nodes(points: Points, modulus_error: float) -> ScatterNodes:
     """Return nodes in t, and in the factor by which the chart's modulus may be too high."""
     t, z = (each.ravel() for each in np.meshgrid(np.geomspace(0.01, 30, 60), _STRETCH_NODES))
     stretch = np.exp(modulus_error * z)
-    return ScatterNodes(t * stretch, stretch, _log_prior(t, _TYPICAL_T) - z**2 / 2)
+    return ScatterNodes(t * stretch, stretch, _log_prior(t, points, _LARGE_T) - z**2 / 2)
 
 
-def _log_prior(scatter: Floats, typical: float) -> Floats:
-    """Return ln of the prior's weight at nodes that are evenly spaced in their logarithm."""
-    return np.log(scatter / (1 + (scatter / typical) ** 2))
+def _log_prior(scatter: Floats, points: Points, large: float) -> Floats:
+    """Return ln of the prior's weight at nodes that are evenly spaced in their logarithm.
+
+    It is Jeffreys's prior, which gives equal batches Student's limits. One that favoured a typical
+    scatter, as the design's does, would set off false alarms wherever the scatter is more. It falls
+    off beyond a `large` scatter, so that even a few batches can show a gross rogue.
+    """
+    share = scatter[:, None] ** 2 / (scatter[:, None] ** 2 + points.variance)
+    return np.log(np.vecdot(share, share)) / 2 - np.log1p((scatter / large) ** 2)
 
 
 def _logarithms(batch: Strengths) -> SampleStack:

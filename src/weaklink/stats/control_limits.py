@@ -17,6 +17,7 @@ from weaklink.stats.roots import rising_roots
 
 _MOST_SUSPECTS = 10  # so many rogues are found even if each hides the others
 _BATCHES_FOR_A_SUSPECT = 5
+_STRICTER_IF_HIDDEN = 10
 _NEGLIGIBLE = 1e-7  # a node's weight
 _SHAPES = np.geomspace(0.3, 1e5, 200)
 
@@ -84,7 +85,8 @@ def _without_rogues(points: Points, nodes: ScatterNodes, tail: float, *, both_si
     """Return which batches set the limits.
 
     As in Rosner's test, the most extreme batch is set aside several times over. All are rogues up
-    to the last one that was outside its limits when its turn came.
+    to the last one that was outside its limits when its turn came. Setting a sound batch aside
+    narrows the limits unduly, so the next must then lie further out.
     """
     count = points.value.size
     kept = sound = np.ones(count, bool)
@@ -95,8 +97,9 @@ def _without_rogues(points: Points, nodes: ScatterNodes, tail: float, *, both_si
         # Far outside the limits every chance rounds to 0, and the distance breaks the tie.
         distance = abs(points.value - np.median(points.value[kept]))
         worst = np.lexsort((-distance, np.maximum(beyond, 1e-12), ~kept))[0]
+        least = tail if (kept == sound).all() else tail / _STRICTER_IF_HIDDEN
         kept = kept & (np.arange(count) != worst)
-        if beyond[worst] < tail:
+        if beyond[worst] < least:
             sound = kept
         elif turn + 1 >= suspects:
             break
