@@ -146,8 +146,6 @@ class StoredResults(ABC):
         if not self.has_table("diagnostics"):
             return set()
         tables = [self.table("diagnostics")]
-        if self.has_table("batch_diagnostics"):
-            tables.append(self.table("batch_diagnostics"))
         if any(design.model == "weibull_competing" for design in self.verdict.designs):
             tables.append(self.table("population_diagnostics"))
         return {row.check for table in tables for row in table.itertuples() if not row.passed}

@@ -32,10 +32,7 @@ def _model(model: str, rows: pd.DataFrame) -> Fragment:
 
 
 def sampler_checks(results: DatasetResults) -> Fragment:
-    found = [checks(results, "diagnostics", "Weibull")]
-    if results.has_table("batch_diagnostics"):
-        found.append(checks(results, "batch_diagnostics", "batches'"))
-    return join(found)
+    return checks(results, "diagnostics", "batches'" if results.is_among_batches else "Weibull")
 
 
 def checks(results: StoredResults, table: str, posterior: str = "") -> Fragment:
