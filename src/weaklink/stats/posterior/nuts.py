@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-from unittest import mock
 
 import numpy as np
 import nutpie
@@ -14,7 +13,6 @@ import pytensor
 import pytensor.tensor as pt
 from pytensor.compile.mode import Mode
 from pytensor.graph.replace import vectorize_graph
-from pytensor.tensor.rewriting import elemwise
 
 from weaklink.stats.arrays import Floats
 
@@ -49,12 +47,9 @@ def compile_model(model: Any) -> CompiledModel:
     packed = pytensor.shared(_pack(examples), name="packed")
     pieces = dict(zip(model.data_vars, _unpack(packed, examples), strict=True))
     free = [each.name for each in model.free_RVs]
-    # Without a C compiler, PyTensor fuses no loop of over 32 arrays, which is NumPy's limit and not
-    # Numba's. It would compile each step by itself. Only the speed depends on this private name.
-    with mock.patch.object(elemwise, "elemwise_max_operands_fct", lambda _: 1024, create=True):
-        sampler = nutpie.compile_pymc_model(
-            pm.do(model, pieces), backend="numba", freeze_model=False, var_names=free
-        )
+    sampler = nutpie.compile_pymc_model(
+        pm.do(model, pieces), backend="numba", freeze_model=False, var_names=free
+    )
     return CompiledModel(model, sampler)
 
 
