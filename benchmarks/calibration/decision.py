@@ -1,4 +1,4 @@
-"""The risk of the design stress and the guarded stress: every test and choice that is made."""
+"""The risk of the design stress and the guarded stress, with every model that counts."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -78,6 +78,7 @@ def _figures(
 def measure(rng: np.random.Generator) -> Iterator[Figure]:
     of_one = {_kept(*target): gate for target, gate in _KEPT.items()}
     of_one["The design is the averaged one, %"] = _SELDOM
+    of_one["Design: risk ratio at 1e-06"] = Gate(0.85, 1.1)
     of_two = {"Guarded: risk ratio at 1e-06": _AT_MOST_TENFOLD}
     for name, truth in {"one population": ONE_POPULATION, **TRUTHS}.items():
         for n, count in _CAMPAIGNS.items():

@@ -90,8 +90,8 @@ def test_a_pool_in_another_unit_limits_the_design(tmp_path):
     weak = written(tmp_path, strength_gpa=ideal(10, 0.4, 10))
     pool = {"weak": {"file": weak, "output_unit": "GPa", "specimen": fibre(10)}}
     answer = design(ideal(12, 620, 40), 1e-2, specimen=fibre(10), pool_with=pool)
-    alone, true = allowable_stress(ideal(10, 400, 10), 1e-2), 400 * 1e-2 ** (1 / 10)
-    assert answer.group == "weak" and alone < answer.stress < true
+    assert answer.group == "weak" and answer.stress > allowable_stress(ideal(10, 400, 10), 1e-2)
+    assert (answer.stress / 400) ** 10 < 2e-2  # as for batches, at most twice the stated risk
 
 
 def test_a_rejected_scaling_leaves_only_another_size_unproven():

@@ -1,6 +1,7 @@
 """What each release promised. Its program, profile and study of simulated data never change."""
 
 import json
+import re
 import subprocess
 import sys
 import tarfile
@@ -102,14 +103,16 @@ def test_the_study_reruns_to_the_same_files_columns_and_stresses(stored):
     # of one material more than the shorter ones.
     is_pooled = now["dataset"] == "simulated_long_bars"
     shorter = now.query("dataset == 'simulated_bars' and target == 'specimen'")["stress"].to_numpy()
-    assert is_same[~is_pooled].all()
+    # It also took the two batches of the shorter bars for one, and covered no others.
+    has_batches = now["parts_from"] == "future_batches"
+    assert set(now["dataset"][~has_batches]) == {"simulated_rates"} and is_same[~has_batches].all()
     assert (now["stress"][is_pooled] < shorter).all() and (
         shorter < then["stress"][is_pooled]
     ).all()
     assert list(now["unproven"]) == list(then["unproven"])
     assert "may carry" in page_text(stored, "simulated_bars")
     changes = weaklink_command("diff", "_previous/v1", "v1", "--study", stored).stdout
-    assert "Same design stresses and fits: simulated_bars" in changes
+    assert "weibull  →  weibull_pooled" in re.sub(" {2,}", "  ", changes)
 
 
 def test_the_second_releases_study_opens(tmp_path):

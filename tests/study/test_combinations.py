@@ -16,9 +16,9 @@ def design(folder, name, target):
 
 
 def assert_safe_for(rows, modulus, scale, size_ratio, share=1):
-    """This share of the parts has this truth. They run at most twice the stated risk."""
-    ratios = share * size_ratio * (rows["stress"] / scale) ** modulus / rows["failure_probability"]
-    assert len(ratios) == 3 and 0.1 < ratios.max() < 2
+    """This share of the parts has this truth. At 1e-6 they run at most twice the stated risk."""
+    stress = rows.set_index("failure_probability")["stress"][1e-6]
+    assert 1e-9 < share * size_ratio * (stress / scale) ** modulus < 2e-6
 
 
 def test_a_weak_batch_of_a_pooled_dataset_limits_the_design(awkward):

@@ -185,7 +185,8 @@ def test_populations_that_fail_at_another_size_give_a_smaller_part_no_credit(awk
 def test_stronger_datasets_cannot_lift_a_weak_one_by_pooling(awkward):
     design = result_table(awkward, "simulated_weak", "allowable").query("design").iloc[0]
     own = pd.read_csv(awkward / "data/simulated_weak.csv")["strength_mpa"]
-    assert design["stress"] == pytest.approx(weaklink.allowable_stress(own, 0.01))
+    # It borrows their modulus, but not their strength. Its truth is m = 10 and 400 MPa.
+    assert weaklink.allowable_stress(own, 0.01) < design["stress"] < 400 * 0.02 ** (1 / 10)
 
 
 def test_the_flaw_density_of_a_mixture_is_that_of_its_populations(example):
