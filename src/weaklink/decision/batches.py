@@ -78,7 +78,8 @@ class Lots:
         """Return each member as it would have been, had all its specimens been of a typical lot."""
         strengths, found, start = as_one_batch(self.population(prior)), {}, 0
         for member in self.members:
-            own = strengths.rows(slice(start, start := start + member.line.size))
+            own = strengths.rows(slice(start, start + member.line.size))
+            start += member.line.size
             found[member] = replace(member, strengths=own, batch=np.full(member.line.size, ""))
         return found
 

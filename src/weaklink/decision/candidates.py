@@ -83,7 +83,7 @@ def rank(stress: float) -> float:
     return -math.inf if math.isnan(stress) else stress
 
 
-def is_one_sample(candidate: Candidate) -> bool:
-    """Tell whether it takes the whole dataset, alone, for one Weibull sample."""
-    is_whole = not candidate.group and candidate.scaling != NO_SIZE_EFFECT
+def is_one_sample(candidate: Candidate, parts_from: str) -> bool:
+    """Tell whether it is one population of the dataset alone, or of the batch that was named."""
+    is_whole = candidate.group in ("", parts_from) and candidate.scaling != NO_SIZE_EFFECT
     return candidate.model == "weibull" and is_whole

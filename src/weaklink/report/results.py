@@ -4,7 +4,6 @@ import functools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -271,11 +270,9 @@ class DatasetResults(StoredResults):
         return all(self._is_alone(each) and each.size_kind == kind for each in answers)
 
     def _is_alone(self, answer: Candidate) -> bool:
-        if answer.group == self.parts_from:
-            answer = replace(answer, group="")
         # In a pool, a model of this dataset borrows from the others.
         borrows = self.settings["pool_with"] and self.batch_prior
-        return is_one_sample(answer) and answer.weight == 1 and not borrows
+        return is_one_sample(answer, self.parts_from) and answer.weight == 1 and not borrows
 
     @functools.cached_property
     def batches_differ(self) -> bool:

@@ -189,11 +189,11 @@ class BatchGrid:
         usual = self._spread(self.weight / self.averaged(likelihood))
         far_scale, far_modulus = self._of_a_rogue
         prior = (1 - _ROGUE_CHANCE) * usual + _ROGUE_CHANCE * far_scale.T @ usual
-        # Even a slight weight on a very low modulus would decide the stress, so a share it is.
-        factor = np.vdot(likelihood, prior @ far_modulus) / np.vdot(likelihood, prior)
-        share = share_at(math.log(factor * _ROGUE_CHANCE / (1 - _ROGUE_CHANCE)))
-        if share and batch.failures >= _FAILURES_FOR_A_MODULUS:
-            prior = prior @ self.moduli.blur(share * _ROGUE_OMEGA)
+        if batch.failures >= _FAILURES_FOR_A_MODULUS:
+            # Even a slight weight on a very low modulus would decide the stress, so a share it is.
+            factor = np.vdot(likelihood, prior @ far_modulus) / np.vdot(likelihood, prior)
+            if share := share_at(math.log(factor * _ROGUE_CHANCE / (1 - _ROGUE_CHANCE))):
+                prior = prior @ self.moduli.blur(share * _ROGUE_OMEGA)
         return likelihood * usual, likelihood * prior / np.vdot(likelihood, prior)
 
     @cached_property

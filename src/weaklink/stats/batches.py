@@ -64,7 +64,7 @@ def compare_groups(
 def compare_with_their_pool(
     samples: list[Strengths], replicates: int, rng: np.random.Generator
 ) -> GroupTest:
-    """Run only the test of "both". It gives the same p-value, in a tenth of the time."""
+    """Run only the test of "both". It gives the same p-value, far sooner."""
     observed, _, pooled = _observed(samples)
     null = _simulate(_ratio_to_the_pool, samples, [pooled] * len(samples), replicates, rng)
     return GroupTest.of("both", observed[2], 2 * (len(samples) - 1), null)

@@ -65,9 +65,7 @@ def governing(case: StrengthCase) -> Findings:
     considered = [each for design in case.designs for each in design.considered]
     if case.settings.design_to_hidden_flaws:  # its guards are no finding
         considered = [replace(c, model=c.model.removesuffix("_averaged")) for c in considered]
-    if case.models.parts_from in case.dataset.batch_rows:  # nor is the user's own choice
-        considered = [replace(c, group="") for c in considered]
-    if all(map(is_one_sample, considered)):
+    if all(is_one_sample(each, case.models.parts_from) for each in considered):
         return
     by_target: dict[str, dict[str, list[Design]]] = defaultdict(lambda: defaultdict(list))
     for design in case.answered:

@@ -11,7 +11,7 @@ import scipy
 from weaklink._errors import NoEstimateError
 from weaklink.mechanics.crack_growth.maximum import GrowthMaximum
 from weaklink.stats.arrays import Flags, Floats
-from weaklink.stats.batches import GroupTest, compare_groups
+from weaklink.stats.batches import GroupTest, compare_groups, compare_with_their_pool
 from weaklink.stats.choice.goodness import goodness_of_fit
 from weaklink.stats.conventions import SIGNIFICANCE
 from weaklink.stats.sample import Strengths, by_strengths
@@ -65,7 +65,7 @@ class Residuals:
         with suppress(NoEstimateError):
             if len(batches) > 1:
                 samples = sorted(map(self.sample, batches), key=by_strengths)
-                both = compare_groups(samples, replicates, rng)[2]
+                both = compare_with_their_pool(samples, replicates, rng)
                 yield _simulated("batches", both)
 
 
